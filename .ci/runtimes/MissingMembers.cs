@@ -3,7 +3,7 @@ using System.Reflection;
 using System.Reflection.Emit;
 
 /// <summary>Finds the calls that a runtime cannot resolve, which would otherwise throw only when their method first runs.</summary>
-/// <remarks>Debian's Mono declares some members otherwise than netstandard2.1 does: see src/MonoSupport.</remarks>
+/// <remarks>Debian's Mono declares some members otherwise than netstandard2.1 does: see .ci/mono.</remarks>
 internal static class MissingMembers
 {
     private const BindingFlags Declared = BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Static | BindingFlags.Instance
