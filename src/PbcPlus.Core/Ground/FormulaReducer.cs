@@ -162,7 +162,7 @@ internal sealed class FormulaReducer(GroundProgramBuilder builder)
         {
             builder.AddChoice(head, Literals(body, inConstraint: false));
         }
-        else if (body is [{ Formula.Connective: Connective.AtLeast } count] && _openedInBody.Add(count))
+        else if (body is [{ Formula.Connective: GroundConnective.AtLeast } count] && _openedInBody.Add(count))
         {
             var (size, bound) = (count.Formula.Operands.Length, count.Formula.Bound);
             var operands = Enumerable.Range(0, size).Select(count.Operand).ToList();

@@ -1,6 +1,6 @@
 namespace PbcPlus.Core;
 
-internal enum Connective
+internal enum GroundConnective
 {
     Atom,
     Not,
@@ -20,27 +20,27 @@ public sealed class GroundFormula
         HighestAtom = (uint)atom.Id;
     }
 
-    private GroundFormula(Connective connective, GroundFormula[] operands, int bound)
+    private GroundFormula(GroundConnective connective, GroundFormula[] operands, int bound)
     {
         Connective = connective;
         Operands = operands;
         Bound = bound;
         HighestAtom = -1;
-        CountsPositively = connective == Connective.AtLeast;
+        CountsPositively = connective == GroundConnective.AtLeast;
         foreach (var operand in operands)
         {
             HighestAtom = Math.Max(HighestAtom, operand.HighestAtom);
-            CountsPositively |= operand.CountsPositively && connective != Connective.Not;
+            CountsPositively |= operand.CountsPositively && connective != GroundConnective.Not;
         }
     }
 
     /// <summary>The formula that always holds.</summary>
-    public static GroundFormula True { get; } = new(Connective.And, [], 0);
+    public static GroundFormula True { get; } = new(GroundConnective.And, [], 0);
 
     /// <summary>The formula that never holds.</summary>
-    public static GroundFormula False { get; } = new(Connective.Or, [], 1);
+    public static GroundFormula False { get; } = new(GroundConnective.Or, [], 1);
 
-    internal Connective Connective { get; }
+    internal GroundConnective Connective { get; }
 
     internal GroundFormula[] Operands { get; }
 
@@ -65,16 +65,16 @@ public sealed class GroundFormula
             throw new ArgumentNullException(nameof(operand));
         if (operand == True || operand == False)
             return operand == True ? False : True;
-        return operand is { Connective: Connective.Not, Operands: [{ Connective: Connective.Not } inner] }
+        return operand is { Connective: GroundConnective.Not, Operands: [{ Connective: GroundConnective.Not } inner] }
             ? inner
-            : new(Connective.Not, [operand], 0);
+            : new(GroundConnective.Not, [operand], 0);
     }
 
     /// <summary>The conjunction; <see cref="True"/> of no operands.</summary>
-    public static GroundFormula All(params IEnumerable<GroundFormula> operands) => Join(Connective.And, True, False, operands);
+    public static GroundFormula All(params IEnumerable<GroundFormula> operands) => Join(GroundConnective.And, True, False, operands);
 
     /// <summary>The disjunction; <see cref="False"/> of no operands.</summary>
-    public static GroundFormula Any(params IEnumerable<GroundFormula> operands) => Join(Connective.Or, False, True, operands);
+    public static GroundFormula Any(params IEnumerable<GroundFormula> operands) => Join(GroundConnective.Or, False, True, operands);
 
     /// <summary><c>f ∨ ¬f</c>. As a head, it allows the formula to be derived without demanding it.</summary>
     public static GroundFormula Choice(GroundFormula operand) => Any(operand, Not(operand));
@@ -88,7 +88,7 @@ public sealed class GroundFormula
         var missing = (long)bound - open.RemoveAll(operand => operand == True);
         if (missing <= 0)
             return True;
-        return missing > open.Count ? False : new(Connective.AtLeast, [.. open], (int)missing);
+        return missing > open.Count ? False : new(GroundConnective.AtLeast, [.. open], (int)missing);
     }
 
     /// <summary>Whether the formula is true when exactly the given atoms are.</summary>
@@ -106,7 +106,7 @@ public sealed class GroundFormula
             if (!formula.IsSettled(next, held))
             {
                 var operand = formula.Operands[next++];
-                if (operand.Connective == Connective.Atom)
+                if (operand.Connective == GroundConnective.Atom)
                 {
                     held += isTrue(operand.Atom) ? 1 : 0;
                 }
@@ -125,8 +125,8 @@ public sealed class GroundFormula
 
             var holds = formula.Connective switch
             {
-                Connective.Atom => isTrue(formula.Atom),
-                Connective.Not => held == 0,
+                GroundConnective.Atom => isTrue(formula.Atom),
+                GroundConnective.Not => held == 0,
                 _ => held >= formula.Bound,
             };
             if (suspended is not { Count: > 0 })
@@ -138,10 +138,10 @@ public sealed class GroundFormula
     }
 
     private bool IsSettled(int seen, int held) =>
-        seen == Operands.Length || (Connective != Connective.Not && (held >= Bound || held + Operands.Length - seen < Bound));
+        seen == Operands.Length || (Connective != GroundConnective.Not && (held >= Bound || held + Operands.Length - seen < Bound));
 
     private static GroundFormula Join(
-        Connective connective, GroundFormula neutral, GroundFormula absorbing, IEnumerable<GroundFormula> operands)
+        GroundConnective connective, GroundFormula neutral, GroundFormula absorbing, IEnumerable<GroundFormula> operands)
     {
         var kept = Without(neutral, operands);
         if (kept.Contains(absorbing))
@@ -150,7 +150,7 @@ public sealed class GroundFormula
         {
             0 => neutral,
             1 => kept[0],
-            _ => new(connective, [.. kept], connective == Connective.And ? kept.Count : 1),
+            _ => new(connective, [.. kept], connective == GroundConnective.And ? kept.Count : 1),
         };
     }
 

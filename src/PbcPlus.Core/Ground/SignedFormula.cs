@@ -6,7 +6,7 @@ internal readonly record struct SignedFormula
 {
     public SignedFormula(GroundFormula formula, Sign sign = Sign.Positive)
     {
-        for (; formula.Connective == Connective.Not; formula = formula.Operands[0])
+        for (; formula.Connective == GroundConnective.Not; formula = formula.Operands[0])
             sign = Negate(sign);
         Formula = formula;
         Sign = sign;
@@ -16,11 +16,11 @@ internal readonly record struct SignedFormula
 
     public Sign Sign { get; }
 
-    public bool IsAtom => Formula.Connective == Connective.Atom;
+    public bool IsAtom => Formula.Connective == GroundConnective.Atom;
 
-    public bool IsConjunction => Formula.Connective == (Sign == Sign.Not ? Connective.Or : Connective.And);
+    public bool IsConjunction => Formula.Connective == (Sign == Sign.Not ? GroundConnective.Or : GroundConnective.And);
 
-    public bool IsDisjunction => Formula.Connective == (Sign == Sign.Not ? Connective.And : Connective.Or);
+    public bool IsDisjunction => Formula.Connective == (Sign == Sign.Not ? GroundConnective.And : GroundConnective.Or);
 
     public SignedFormula Negated => new(Formula, Negate(Sign));
 

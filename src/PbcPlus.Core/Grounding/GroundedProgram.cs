@@ -228,7 +228,7 @@ public sealed class GroundedProgram
             Source.FindPredicates(predicate.ToString(), location);
     }
 
-    private Budget NewBudget(CancellationToken cancellationToken) =>
+    private GroundingBudget NewBudget(CancellationToken cancellationToken) =>
         new(_limits.MaxAtoms, _limits.MaxLiterals, _limits.MaxSteps, cancellationToken);
 
     private int Own(Atom atom) => (uint)atom.Id < (uint)_symbols.Length

@@ -16,7 +16,7 @@ public static class Grounder
         if (program is null)
             throw new ArgumentNullException(nameof(program));
         options ??= new();
-        var work = new Workspace(new Database(), new Budget(options.MaxAtoms, options.MaxLiterals, options.MaxSteps, cancellationToken));
+        var work = new Workspace(new Database(), new GroundingBudget(options.MaxAtoms, options.MaxLiterals, options.MaxSteps, cancellationToken));
         Constants.Define(program, options.Constants, work);
         var vocabulary = new Vocabulary(program, options.Constants);
         vocabulary.WarnOfUnderivable(program, work.Budget);
@@ -53,7 +53,7 @@ public static class Grounder
         var values = new int[arguments.Length];
         for (var i = 0; i < values.Length; i++)
         {
-            if ((values[i] = terms.ValueOf(arguments[i])) == ValueTable.Undefined)
+            if ((values[i] = terms.ValueOf(arguments[i])) == SymbolTable.Undefined)
                 return;
         }
 

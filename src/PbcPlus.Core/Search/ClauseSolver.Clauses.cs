@@ -16,12 +16,12 @@ internal sealed partial class ClauseSolver
     /// <summary>Clauses of two literals live in the watch lists alone.</summary>
     private const int NoAddress = -1;
 
-    private Buffer<int> _arena;
-    private Buffer<int> _learned;
-    private Buffer<int> _scratch;
+    private InlineList<int> _arena;
+    private InlineList<int> _learned;
+    private InlineList<int> _scratch;
 
     /// <summary>For each literal, the clauses to visit when it becomes false.</summary>
-    private Buffer<Watch>[] _watches = [];
+    private InlineList<Watch>[] _watches = [];
     private int _propagated;
     private int _clauseCount;
     private int _learnedLimit;

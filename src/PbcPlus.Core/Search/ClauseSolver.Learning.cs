@@ -6,11 +6,11 @@ internal sealed partial class ClauseSolver
     /// <summary>Bounds the recursion of minimisation, and with it the stack.</summary>
     private const int MaxMinimiseDepth = 100;
 
-    private Buffer<int> _conflict;
-    private Buffer<int> _lesson;
-    private Buffer<int> _explanation;
-    private Buffer<int> _marked;
-    private Buffer<int> _causes;
+    private InlineList<int> _conflict;
+    private InlineList<int> _lesson;
+    private InlineList<int> _explanation;
+    private InlineList<int> _marked;
+    private InlineList<int> _causes;
     private long[] _levelStamps = [];
     private long _stamp;
     private int _conflicts;

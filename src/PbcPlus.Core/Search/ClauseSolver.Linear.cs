@@ -3,14 +3,14 @@ namespace PbcPlus.Core.Search;
 // Linear constraints, propagated by counting and explained on demand.
 internal sealed partial class ClauseSolver
 {
-    private Buffer<(Term[] Terms, long Slack)> _unattached;
-    private Buffer<Linear> _linear;
+    private InlineList<(WeightedLit[] Terms, long Slack)> _unattached;
+    private InlineList<Linear> _linear;
 
     /// <summary>For each literal, its terms; null if the problem has no linear constraint.</summary>
-    private Buffer<(int Constraint, int Term)>[]? _linearWatches;
+    private InlineList<(int Constraint, int Term)>[]? _linearWatches;
 
     /// <summary>Demands that the false literals among the terms weigh at most the slack. Takes over the array.</summary>
-    public void AddLinear(Term[] terms, long slack) => _unattached.Add((terms, slack));
+    public void AddLinear(WeightedLit[] terms, long slack) => _unattached.Add((terms, slack));
 
     /// <summary>Runs once the clauses' facts are known, since those often settle a constraint or reduce it to a clause.</summary>
     private void AttachLinear()
@@ -26,7 +26,7 @@ internal sealed partial class ClauseSolver
         _unattached = default;
     }
 
-    private void AttachLinear(Term[] terms, long slack)
+    private void AttachLinear(WeightedLit[] terms, long slack)
     {
         foreach (var term in terms)
         {
@@ -50,7 +50,7 @@ internal sealed partial class ClauseSolver
             return;
         }
 
-        _linearWatches ??= new Buffer<(int, int)>[2 * _variableCount];
+        _linearWatches ??= new InlineList<(int, int)>[2 * _variableCount];
         for (var i = 0; i < terms.Length; i++)
             _linearWatches[terms[i].Literal].Add((_linear.Count, i));
         _linear.Add(new() { Terms = terms, Slack = slack });
@@ -122,10 +122,10 @@ internal sealed partial class ClauseSolver
     private struct Linear
     {
         /// <summary>Heaviest first.</summary>
-        public Term[] Terms;
+        public WeightedLit[] Terms;
 
         /// <summary>In the order of the trail.</summary>
-        public Buffer<Term> Falsified;
+        public InlineList<WeightedLit> Falsified;
 
         /// <summary>How much more weight may become false.</summary>
         public long Slack;

@@ -12,9 +12,9 @@ internal sealed partial class ClauseSolver
     private const int RestartUnit = 100;
 
     private readonly VariableOrder _order = new();
-    private Buffer<IPropagator> _propagators;
-    private Buffer<int> _levelStart;
-    private Buffer<int> _decisions;
+    private InlineList<IPropagator> _propagators;
+    private InlineList<int> _levelStart;
+    private InlineList<int> _decisions;
     private sbyte[] _value = [];
     private VariableState[] _variables = [];
     private int[] _trail = [];

@@ -10,8 +10,8 @@ internal sealed class Enumeration
     private readonly ClauseSolver _solver;
     private readonly int[]? _projection;
     private readonly HashSet<int>? _projected;
-    private Buffer<int> _path;
-    private Buffer<int> _untried;
+    private InlineList<int> _path;
+    private InlineList<int> _untried;
     private bool _finished;
 
     public Enumeration(ClauseSolver solver, int[] assumptions, int[]? projection)

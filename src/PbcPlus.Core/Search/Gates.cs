@@ -38,7 +38,7 @@ internal static class Gates
     /// <param name="terms">The terms, whose total weight fits in 64 bits.</param>
     /// <param name="bound">The weight to reach.</param>
     /// <param name="name">The literal to use if one is needed, or null for a new variable.</param>
-    public static int DefineAtLeast(this ClauseSolver solver, Term[] terms, long bound, int? name)
+    public static int DefineAtLeast(this ClauseSolver solver, WeightedLit[] terms, long bound, int? name)
     {
         long total = 0;
         foreach (var term in terms)

@@ -6,9 +6,9 @@ internal sealed class VariableOrder
     private const double Decay = 0.94;
     private const double Ceiling = 1e100;
 
-    private Buffer<double> _activity;
-    private Buffer<int> _position;
-    private Buffer<int> _heap;
+    private InlineList<double> _activity;
+    private InlineList<int> _position;
+    private InlineList<int> _heap;
     private double _increment = 1;
 
     public void AddVariable()

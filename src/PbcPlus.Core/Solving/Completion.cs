@@ -12,18 +12,18 @@ internal sealed class Completion
     private readonly GroundProgram _program;
     private readonly PositiveDependencies _dependencies;
     private readonly ClauseSolver _solver;
-    private readonly Buffer<int>[] _supports;
+    private readonly InlineList<int>[] _supports;
     private readonly int[] _bodies;
     private readonly HashSet<int> _headCycles = [];
     private UnfoundedSets? _unfounded;
-    private Buffer<int> _literals;
+    private InlineList<int> _literals;
 
     private Completion(GroundProgram program)
     {
         _program = program;
         _dependencies = new(program);
         _solver = new(program.AtomCount + (program.Rules.Length / 4));
-        _supports = new Buffer<int>[program.AtomCount];
+        _supports = new InlineList<int>[program.AtomCount];
         _bodies = new int[program.Rules.Length];
     }
 
@@ -118,7 +118,7 @@ internal sealed class Completion
         var head = rule.Head.Distinct().ToArray();
         _solver.AddClause([Lit.Not(body), .. head.Select(atom => LiteralOf(atom))]);
         int? single = head.Length > ShortHead
-            ? And([body, Lit.Not(_solver.DefineAtLeast([.. head.Select(atom => new Search.Term(LiteralOf(atom), 1))], 2, null))])
+            ? And([body, Lit.Not(_solver.DefineAtLeast([.. head.Select(atom => new WeightedLit(LiteralOf(atom), 1))], 2, null))])
             : null;
         foreach (var group in head.GroupBy(_dependencies.ComponentOf))
         {
@@ -151,7 +151,7 @@ internal sealed class Completion
     {
         if (!rule.Weights.IsEmpty)
         {
-            var terms = new Search.Term[rule.Body.Length];
+            var terms = new WeightedLit[rule.Body.Length];
             for (var i = 0; i < terms.Length; i++)
                 terms[i] = new(LiteralOf(rule.Body[i]), rule.Weights[i]);
             return _solver.DefineAtLeast(terms, rule.Bound, name);

@@ -59,7 +59,7 @@ internal sealed class MinimalityCheck : IPropagator
             var body = rule.Weights.IsEmpty
                 ? search.DefineAnd(rule.Body.Select(InReduct).ToArray(), null)
                 : search.DefineAtLeast(
-                    [.. rule.Body.Select((item, i) => new Search.Term(InReduct(item), rule.Weights[i]))], rule.Bound, null);
+                    [.. rule.Body.Select((item, i) => new WeightedLit(InReduct(item), rule.Weights[i]))], rule.Bound, null);
             if (rule.IsChoice)
             {
                 foreach (var atom in rule.Head.Where(kept.ContainsKey))

@@ -12,15 +12,15 @@ internal sealed class UnfoundedSets(ClauseSolver solver, PositiveDependencies de
     private const int NoSource = -1;
 
     private readonly Node[] _nodes = new Node[atomCount];
-    private Buffer<Support> _supports;
+    private InlineList<Support> _supports;
 
     /// <summary>For each literal, the supports that may be lost when it becomes false.</summary>
-    private Buffer<int>[] _watches = [];
-    private Buffer<int> _waiting;
-    private Buffer<(int Atom, int Level)> _parked;
-    private Buffer<int> _stack;
-    private Buffer<int> _unfounded;
-    private Buffer<int> _externalSupport;
+    private InlineList<int>[] _watches = [];
+    private InlineList<int> _waiting;
+    private InlineList<(int Atom, int Level)> _parked;
+    private InlineList<int> _stack;
+    private InlineList<int> _unfounded;
+    private InlineList<int> _externalSupport;
     private int _trailRead;
 
     /// <summary>Notes that the rule can derive the atom unless the literal is false.</summary>
@@ -49,7 +49,7 @@ internal sealed class UnfoundedSets(ClauseSolver solver, PositiveDependencies de
     /// <summary>Call once, when all variables and supports are there.</summary>
     public void Seal()
     {
-        _watches = new Buffer<int>[2 * solver.VariableCount];
+        _watches = new InlineList<int>[2 * solver.VariableCount];
         for (var index = 0; index < _supports.Count; index++)
         {
             _watches[_supports[index].Condition].Add(index);
@@ -263,8 +263,8 @@ internal sealed class UnfoundedSets(ClauseSolver solver, PositiveDependencies de
 
     private struct Node
     {
-        public Buffer<int> Supports;
-        public Buffer<int> Dependents;
+        public InlineList<int> Supports;
+        public InlineList<int> Dependents;
         public int Source;
         public bool IsWaiting;
         public bool IsUnfounded;

@@ -14,7 +14,7 @@ internal readonly record struct Flow(int Node, Scaled Weight, Scaled Utility);
 /// </remarks>
 internal sealed class DecisionCircuit
 {
-    private readonly Circuit.Node[] _nodes;
+    private readonly ArithmeticCircuit.Node[] _nodes;
     private readonly Layer[] _layers;
     private readonly int _true, _false;
 

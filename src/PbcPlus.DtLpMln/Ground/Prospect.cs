@@ -19,7 +19,7 @@ internal readonly record struct Prospect(int Survives, Scaled Least, Scaled Most
 
     /// <summary>The prospect of each node of a <see cref="TappedDiagram"/>.</summary>
     [MethodImpl(Bdd.Hot)]
-    public static Prospect[] OfAll(Circuit.Node[] nodes, Layer[] layers, int maxNodes, CancellationToken cancellationToken)
+    public static Prospect[] OfAll(ArithmeticCircuit.Node[] nodes, Layer[] layers, int maxNodes, CancellationToken cancellationToken)
     {
         var survival = Survival(nodes, layers, maxNodes, cancellationToken);
         var prospects = new Prospect[nodes.Length];
@@ -68,7 +68,7 @@ internal readonly record struct Prospect(int Survives, Scaled Least, Scaled Most
     /// For each node, the decisions that it survives as a function of a BDD, and whether no decision lets both children survive.
     /// </summary>
     private static (int Survives, bool IsExclusive)[] Survival(
-        Circuit.Node[] nodes, Layer[] layers, int maxNodes, CancellationToken cancellationToken)
+        ArithmeticCircuit.Node[] nodes, Layer[] layers, int maxNodes, CancellationToken cancellationToken)
     {
         var bdd = new Bdd(layers.Length);
         bdd.Allow(maxNodes, cancellationToken);

@@ -31,7 +31,7 @@ internal sealed class TappedDiagram
     private readonly List<int> _layerOf = [], _nextTap = [];
     private readonly List<(int Layer, int Function)> _taps = [];
     private readonly Dictionary<long, int> _numbers = [];
-    private Buffer<(int Function, int Layer)> _found;
+    private InlineList<(int Function, int Layer)> _found;
 
     /// <param name="diagram">The part, with a level for each decision atom and the utility atoms prepared.</param>
     /// <param name="decisions">The decision atoms.</param>
@@ -40,17 +40,17 @@ internal sealed class TappedDiagram
     public TappedDiagram(PartDiagram diagram, Atom[] decisions, Payoff[] payoffs, int maxNodes)
     {
         _bdd = diagram.Bdd;
-        _models = [.. new Circuit(_bdd, [diagram.Models]).Functions];
+        _models = [.. new ArithmeticCircuit(_bdd, [diagram.Models]).Functions];
         Layers = Interleave(diagram, decisions, payoffs);
         var root = Visit(diagram.Models, 0);
-        Nodes = Circuit.Sort(Expand(maxNodes), Layers.Length, out var position);
+        Nodes = ArithmeticCircuit.Sort(Expand(maxNodes), Layers.Length, out var position);
         Root = position[root];
     }
 
     public Layer[] Layers { get; }
 
     /// <summary>Sorted by layer. The last two are the constants true and false.</summary>
-    public Circuit.Node[] Nodes { get; }
+    public ArithmeticCircuit.Node[] Nodes { get; }
 
     public int Root { get; }
 
@@ -81,9 +81,9 @@ internal sealed class TappedDiagram
     }
 
     [MethodImpl(Bdd.Hot)]
-    private Span<Circuit.Node> Expand(int maxNodes)
+    private Span<ArithmeticCircuit.Node> Expand(int maxNodes)
     {
-        var nodes = default(Buffer<Circuit.Node>);
+        var nodes = default(InlineList<ArithmeticCircuit.Node>);
         for (var next = 0; next < _found.Count; next++)
         {
             var (function, layer) = _found[next];

@@ -10,7 +10,7 @@ internal static class Conditionals
     /// <summary>The probability of each function given the condition, which must be satisfiable.</summary>
     public static double[] Of(Bdd bdd, Coin[] coins, int condition, int[] functions)
     {
-        var circuit = new Circuit(bdd, [condition]);
+        var circuit = new ArithmeticCircuit(bdd, [condition]);
         var (nodes, below) = (circuit.Nodes, circuit.Weigh(coins));
         var above = new Scaled[nodes.Length];
         above[circuit.Roots[0]] = Scaled.One;
@@ -42,7 +42,7 @@ internal static class Conditionals
             }
         }
 
-        var joint = new Circuit(bdd, joined);
+        var joint = new ArithmeticCircuit(bdd, joined);
         var values = joint.Weigh(coins);
         for (var i = 0; i < shares.Count; i++)
             sums[shares[i].Function] += shares[i].Mass * values[joint.Roots[i]];

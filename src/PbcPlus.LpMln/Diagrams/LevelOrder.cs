@@ -198,7 +198,7 @@ internal sealed class LevelOrder
     /// <summary>A binary heap of cells by score. Scores only fall, so a cell's stale entries come out after its current one.</summary>
     private sealed class Candidates
     {
-        private Buffer<Entry> _heap;
+        private InlineList<Entry> _heap;
         private int _added;
 
         public void Add(int cell, double score)

@@ -28,9 +28,9 @@ internal sealed class PartDiagram
     /// <param name="order">Its atoms, the top level first.</param>
     /// <param name="maxNodes">The budget.</param>
     /// <param name="cancellationToken">Stops the work.</param>
-    public PartDiagram(WeightedProgram weights, Strata strata, IEnumerable<Atom> order, int maxNodes, CancellationToken cancellationToken)
+    public PartDiagram(WeightedProgram weights, Stratification strata, IEnumerable<Atom> order, int maxNodes, CancellationToken cancellationToken)
     {
-        (_program, Strata) = (weights.Program, strata);
+        (_program, Stratification) = (weights.Program, strata);
         Variables = [.. order.Where(strata.IsGuessed)];
         Coins = Array.ConvertAll(Variables, atom => Coin.Of(weights.WeightOf(atom)));
         (_levelOf, _derived) = (new int[_program.AtomCount], new int[_program.AtomCount]);
@@ -49,7 +49,7 @@ internal sealed class PartDiagram
 
     public Bdd Bdd { get; }
 
-    public Strata Strata { get; }
+    public Stratification Stratification { get; }
 
     /// <summary>The atom of each level.</summary>
     public Atom[] Variables { get; }
@@ -68,14 +68,14 @@ internal sealed class PartDiagram
     }
 
     /// <summary>The function of an atom that was prepared.</summary>
-    public int Of(Atom atom) => Strata.IsGuessed(atom) ? Bdd.Variable(_levelOf[atom.Id]) : _derived[atom.Id];
+    public int Of(Atom atom) => Stratification.IsGuessed(atom) ? Bdd.Variable(_levelOf[atom.Id]) : _derived[atom.Id];
 
     /// <summary>The function of a formula whose atoms were prepared.</summary>
     public int Of(GroundFormula formula) => GroundFormulas.Fold(formula, Of, (part, operands) => part.Connective switch
     {
-        Connective.Not => Bdd.Not(operands[0]),
-        Connective.And => Bdd.All(operands),
-        Connective.Or => Bdd.Any(operands),
+        GroundConnective.Not => Bdd.Not(operands[0]),
+        GroundConnective.And => Bdd.All(operands),
+        GroundConnective.Or => Bdd.Any(operands),
         _ => Bdd.AtLeast(part.Bound, operands, _ => 1),
     });
 
@@ -85,11 +85,11 @@ internal sealed class PartDiagram
         var pending = new Stack<Atom>(atoms);
         while (pending.TryPop(out var atom))
         {
-            if (_derived[atom.Id] != Unknown || !needed.Add(Strata.StratumOf(atom)))
+            if (_derived[atom.Id] != Unknown || !needed.Add(Stratification.StratumOf(atom)))
                 continue;
-            foreach (var member in Strata.Members[Strata.StratumOf(atom)])
+            foreach (var member in Stratification.Members[Stratification.StratumOf(atom)])
             {
-                foreach (var index in Strata.RulesFor(member))
+                foreach (var index in Stratification.RulesFor(member))
                 {
                     foreach (var literal in _program.Rules[index].Body)
                         pending.Push(literal.Atom);
@@ -97,7 +97,7 @@ internal sealed class PartDiagram
             }
         }
 
-        foreach (var members in needed.OrderBy(stratum => stratum).Select(stratum => Strata.Members[stratum]))
+        foreach (var members in needed.OrderBy(stratum => stratum).Select(stratum => Stratification.Members[stratum]))
         {
             var isDone = false;
             try
@@ -126,12 +126,12 @@ internal sealed class PartDiagram
         {
             isWaiting.Remove(atom);
             var head = atom;
-            var function = Bdd.Any(Strata.RulesFor(head).ToArray().Select(index => SupportOf(_program.Rules[index], head)));
+            var function = Bdd.Any(Stratification.RulesFor(head).ToArray().Select(index => SupportOf(_program.Rules[index], head)));
             if (function == _derived[atom.Id])
                 continue;
             _derived[atom.Id] = function;
             Tidy([]);
-            foreach (var reader in Strata.ReadersOf(atom).Where(isWaiting.Add))
+            foreach (var reader in Stratification.ReadersOf(atom).Where(isWaiting.Add))
                 waiting.Enqueue(reader);
         }
     }
@@ -158,7 +158,7 @@ internal sealed class PartDiagram
         for (var i = 0; i < literals.Length; i++)
         {
             var literal = rule.Body[i];
-            var function = head is { } atom && Strata.IsRecursive(atom, literal) ? _derived[literal.Atom.Id] : Of(literal.Atom);
+            var function = head is { } atom && Stratification.IsRecursive(atom, literal) ? _derived[literal.Atom.Id] : Of(literal.Atom);
             literals[i] = literal.Sign == Sign.Not ? Bdd.Not(function) : function;
         }
 

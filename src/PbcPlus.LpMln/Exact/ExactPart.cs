@@ -50,7 +50,7 @@ internal sealed class ExactPart(Part part, Atom[] decisions)
         Likeliest? Follow(PartDiagram diagram)
         {
             diagram.Prepare(GroundFormulas.Atoms(evidence), options.MaxNodes, cancellationToken);
-            var circuit = new Circuit(diagram.Bdd, [diagram.Bdd.And(diagram.Models, diagram.Of(evidence))]);
+            var circuit = new ArithmeticCircuit(diagram.Bdd, [diagram.Bdd.And(diagram.Models, diagram.Of(evidence))]);
             if (circuit.Roots[0] == circuit.False)
                 return null;
             var (outcome, values, weight) = (circuit.Likeliest(diagram.Coins), new bool[part.Program.AtomCount], Scaled.One);
@@ -60,7 +60,7 @@ internal sealed class ExactPart(Part part, Atom[] decisions)
                 weight *= outcome[level] ? diagram.Coins[level].True : diagram.Coins[level].False;
             }
 
-            new Consequences(part.Program, diagram.Strata).Derive(values);
+            new Consequences(part.Program, diagram.Stratification).Derive(values);
             return new(values, Math.Min(1, (weight / circuit.Weigh(diagram.Coins)[circuit.Roots[0]]).ToDouble()));
         }
     }

@@ -16,7 +16,7 @@ internal sealed class HeaviestModel : IPropagator
 
     /// <summary>The dearest first, so that explanations are short.</summary>
     private readonly (int Literal, double Cost)[] _costs;
-    private Buffer<int> _explanation;
+    private InlineList<int> _explanation;
     private double _bound = double.PositiveInfinity;
 
     private HeaviestModel(WeightedProgram weights)

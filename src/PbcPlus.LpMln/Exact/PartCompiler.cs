@@ -11,7 +11,7 @@ internal sealed class PartCompiler(WeightedProgram weights, IEnumerable<Atom> pi
     /// <summary>So few models that visiting them takes no time worth saving.</summary>
     public const int FewModels = 1000;
 
-    private readonly Strata _strata = new(weights, pinned);
+    private readonly Stratification _strata = new(weights, pinned);
     private Atom[]? _order;
     private PartDiagram? _diagram;
 

@@ -3,7 +3,7 @@ using PbcPlus.Core;
 namespace PbcPlus.LpMln;
 
 /// <summary>Completes a stable model of a part from its guessed atoms, without search. One thread at a time may use it.</summary>
-internal sealed class Consequences(GroundProgram program, Strata strata)
+internal sealed class Consequences(GroundProgram program, Stratification strata)
 {
     private readonly Atom[] _derived = [.. strata.Members.SelectMany(stratum => stratum).Where(atom => !strata.IsGuessed(atom))];
     private readonly Stack<Atom> _fresh = new();

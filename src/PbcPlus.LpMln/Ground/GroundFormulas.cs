@@ -19,11 +19,11 @@ internal static class GroundFormulas
             var (part, holds) = next;
             if (!met.Add(next))
                 continue;
-            if (part.Connective == Connective.Not)
+            if (part.Connective == GroundConnective.Not)
             {
                 pending.Push((part.Operands[0], !holds));
             }
-            else if (part.Connective == (holds ? Connective.And : Connective.Or))
+            else if (part.Connective == (holds ? GroundConnective.And : GroundConnective.Or))
             {
                 for (var i = part.Operands.Length - 1; i >= 0; i--)
                     pending.Push((part.Operands[i], holds));
@@ -39,26 +39,26 @@ internal static class GroundFormulas
 
     /// <summary>The atoms in the formula, from left to right; one may come more than once.</summary>
     public static IEnumerable<Atom> Atoms(GroundFormula formula) =>
-        BottomUp(formula).Where(part => part.Connective == Connective.Atom).Select(part => part.Atom);
+        BottomUp(formula).Where(part => part.Connective == GroundConnective.Atom).Select(part => part.Atom);
 
     public static GroundFormula Substitute(GroundFormula formula, Func<Atom, GroundFormula> replace) =>
         Fold(formula, replace, (part, operands) => part.Connective switch
         {
-            Connective.Not => GroundFormula.Not(operands[0]),
-            Connective.And => GroundFormula.All(operands),
-            Connective.Or => GroundFormula.Any(operands),
+            GroundConnective.Not => GroundFormula.Not(operands[0]),
+            GroundConnective.And => GroundFormula.All(operands),
+            GroundConnective.Or => GroundFormula.Any(operands),
             _ => GroundFormula.AtLeast(part.Bound, operands),
         });
 
     /// <summary>Computes a value for each distinct part from those of its operands, and returns the whole formula's.</summary>
     public static T Fold<T>(GroundFormula formula, Func<Atom, T> ofAtom, Func<GroundFormula, T[], T> combine)
     {
-        if (formula.Connective == Connective.Atom)
+        if (formula.Connective == GroundConnective.Atom)
             return ofAtom(formula.Atom);
         var values = new Dictionary<GroundFormula, T>();
         foreach (var part in BottomUp(formula))
         {
-            values[part] = part.Connective == Connective.Atom
+            values[part] = part.Connective == GroundConnective.Atom
                 ? ofAtom(part.Atom)
                 : combine(part, Array.ConvertAll(part.Operands, operand => values[operand]));
         }

@@ -185,8 +185,8 @@ internal sealed class Simplification
 
     private struct AtomState
     {
-        public Buffer<(int Rule, int Position)> InBodies;
-        public Buffer<int> InHeads;
+        public InlineList<(int Rule, int Position)> InBodies;
+        public InlineList<int> InHeads;
         public int Supports;
         public bool? Value;
         public bool IsFree;

@@ -7,10 +7,10 @@ namespace PbcPlus.LpMln;
 internal sealed class WishSolver(GroundProgram program)
 {
     private readonly ClauseSolver _solver = Completion.Encode(program);
-    private Buffer<int> _assumed;
+    private InlineList<int> _assumed;
 
     /// <summary>For each assumption, its position among the wishes.</summary>
-    private Buffer<int> _positions;
+    private InlineList<int> _positions;
 
     /// <summary>The atom's value in the model last found.</summary>
     public bool IsTrue(Atom atom) => _solver.IsTrue(Completion.LiteralOf(atom));

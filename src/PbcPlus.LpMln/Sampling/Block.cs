@@ -29,7 +29,7 @@ internal abstract class Block
     public sealed class Compiled : Block
     {
         private readonly Atom[] _atoms;
-        private readonly Circuit _circuit;
+        private readonly ArithmeticCircuit _circuit;
         private readonly Coin[] _coins;
         private readonly Scaled[] _below;
 

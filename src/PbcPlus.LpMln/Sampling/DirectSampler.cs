@@ -30,7 +30,7 @@ internal sealed class DirectSampler
         if (part.Program.Rules is [{ IsChoice: true, Head: [var only], Body: [] }])
             return new([new Block.Free(only, part.WeightOf(only))], [false], new(part.Program, new(part, [])), []);
 
-        var strata = new Strata(part, []);
+        var strata = new Stratification(part, []);
         var trial = options.Copy();
         (trial.MaxNodes, trial.MaxModels) =
             (PartCompiler.TrialNodes(part.Program, options), Math.Min(options.MaxModels, PartCompiler.FewModels));
@@ -76,7 +76,7 @@ internal sealed class DirectSampler
     }
 
     private static DirectSampler? TryCreate(
-        WeightedProgram part, Strata strata, GroundRule[] leftOut, InferenceOptions options, CancellationToken cancellationToken)
+        WeightedProgram part, Stratification strata, GroundRule[] leftOut, InferenceOptions options, CancellationToken cancellationToken)
     {
         var decomposition = new Decomposition(part.With(Base(part.Program, strata, leftOut)));
         var blocks = new List<Block>();
@@ -95,7 +95,7 @@ internal sealed class DirectSampler
         return new(blocks, decomposition.SettledValues(), new(part.Program, strata), leftOut);
     }
 
-    private static PartDiagram? Compile(Part block, Strata strata, int maxNodes, CancellationToken cancellationToken)
+    private static PartDiagram? Compile(Part block, Stratification strata, int maxNodes, CancellationToken cancellationToken)
     {
         // The block must draw every atom that the whole part takes as guessed.
         Atom[] guessed =
@@ -104,7 +104,7 @@ internal sealed class DirectSampler
     }
 
     /// <summary>The constraints but for those left out, and the rules for the guessed atoms and for all that any of these read.</summary>
-    private static GroundProgram Base(GroundProgram program, Strata strata, GroundRule[] leftOut)
+    private static GroundProgram Base(GroundProgram program, Stratification strata, GroundRule[] leftOut)
     {
         var rules = program.Rules.Where(rule => rule.Head.IsEmpty).Except(leftOut).ToHashSet();
         var pending = new Stack<Atom>(strata.Guessed.Concat(rules.SelectMany(rule => rule.Body).Select(literal => literal.Atom)));
@@ -124,7 +124,7 @@ internal sealed class DirectSampler
         return new(program.AtomCount, program.Rules.RemoveAll(rule => !rules.Contains(rule)));
     }
 
-    private static GroundRule[] DeepConstraints(GroundProgram program, Strata strata)
+    private static GroundRule[] DeepConstraints(GroundProgram program, Stratification strata)
     {
         var depth = new int[program.AtomCount];
         foreach (var atom in strata.Members.SelectMany(stratum => stratum).Where(atom => !strata.IsGuessed(atom)))

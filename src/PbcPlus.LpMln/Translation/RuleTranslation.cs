@@ -48,7 +48,7 @@ internal sealed class RuleTranslation(GroundedProgram grounded, TextWriter write
     {
         foreach (var (name, value) in Grounded.Constants())
             WriteLine($"#const {name} = {WithoutReals(value)}.");
-        var budget = new Budget(int.MaxValue, int.MaxValue, long.MaxValue, cancellationToken);
+        var budget = new GroundingBudget(int.MaxValue, int.MaxValue, long.MaxValue, cancellationToken);
         var (domains, pools) = (new RuleRewriter(Grounded.Source, budget), new Pools(budget));
         foreach (var statement in Grounded.Source.Statements)
         {

@@ -1,69 +1,10 @@
-using System.Runtime.CompilerServices;
+using PbcPlus.Mdp.Shared;
 
 namespace PbcPlus.Mdp;
 
-/// <summary>Strongly connected components, by Tarjan's search without recursion. Each comes after all those it can lead to.</summary>
-internal sealed class Components
+/// <summary>The strongly connected components of a choice graph's states, under some of its rows.</summary>
+internal sealed class Components(int[] from, int[] to, int[] targets) : StrongComponents(from, to, targets)
 {
-    private readonly Buffer<int> _starts = new();
-
-    /// <summary>State s leads to the targets from <paramref name="from"/>[s] up to <paramref name="to"/>[s]. Uses up the former.</summary>
-    [MethodImpl(Hot.Path)]
-    private Components(int[] from, int[] to, int[] targets)
-    {
-        var count = from.Length;
-        Of = new int[count];
-        Order = new int[count];
-        Array.Fill(Of, -1);
-        int[] found = new int[count], low = new int[count], path = new int[count], open = new int[count];
-        int clock = 0, depth = 0, opened = 0, placed = 0;
-        _starts.Add(0);
-        for (var root = 0; root < count; root++)
-        {
-            if (found[root] == 0)
-                path[depth++] = root;
-            while (depth > 0)
-            {
-                var state = path[depth - 1];
-                if (found[state] == 0)
-                {
-                    found[state] = low[state] = ++clock;
-                    open[opened++] = state;
-                }
-
-                // A target that has yet to be searched is looked at again afterwards.
-                for (; from[state] < to[state] && found[targets[from[state]]] != 0; from[state]++)
-                {
-                    if (Of[targets[from[state]]] < 0)
-                        low[state] = Math.Min(low[state], low[targets[from[state]]]);
-                }
-
-                if (from[state] < to[state])
-                {
-                    path[depth++] = targets[from[state]];
-                    continue;
-                }
-
-                depth--;
-                if (low[state] < found[state])
-                    continue;
-                while (Of[state] < 0)
-                    Of[Order[placed++] = open[--opened]] = Count;
-                _starts.Add(placed);
-            }
-        }
-    }
-
-    public int Count => _starts.Count - 1;
-
-    /// <summary>For each state, its component.</summary>
-    public int[] Of { get; }
-
-    /// <summary>The states, component by component.</summary>
-    public int[] Order { get; }
-
-    public Span<int> this[int component] => Order.AsSpan(_starts[component], _starts[component + 1] - _starts[component]);
-
     public static Components UnderPolicy(ChoiceGraph graph, int[] policy) => new(
         Array.ConvertAll(policy, row => graph.EntryStarts[row]),
         Array.ConvertAll(policy, row => graph.EntryStarts[row + 1]),

@@ -15,7 +15,7 @@ public sealed class MdpPlanner<TState>
     // Trials and proofs share effort, in which an expansion weighs as much as this many other steps.
     private const int ExpansionEffort = 30;
 
-    private readonly Expander<TState> _expander;
+    private readonly NodeExpander<TState> _expander;
     private readonly Search<TState> _search;
     private readonly Trials<TState> _trials;
     private readonly Proof<TState> _proof;
@@ -42,7 +42,7 @@ public sealed class MdpPlanner<TState>
 
         // Rows and edges are numbered with ints.
         (_maxBytes, _bytesPerState) = (Math.Min(options.MaxBytes, 32L << 30), options.BytesPerState);
-        _expander = new Expander<TState>(process, Guard.DiscountBelowOne(discount), heuristic);
+        _expander = new NodeExpander<TState>(process, Guard.DiscountBelowOne(discount), heuristic);
         _search = new Search<TState>(_expander, new SearchGraph<TState>(_bytesPerState));
         _trials = new Trials<TState>(_search, new SeededRandom(options.Seed, "planner"), discount);
         _proof = new Proof<TState>(_search, options.Tolerance * (1 - discount) / 2);

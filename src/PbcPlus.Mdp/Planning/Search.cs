@@ -1,7 +1,7 @@
 namespace PbcPlus.Mdp;
 
 /// <summary>What trials and proofs share: the graph, its root, and the work done on it.</summary>
-internal sealed class Search<TState>(Expander<TState> expander, SearchGraph<TState> graph)
+internal sealed class Search<TState>(NodeExpander<TState> expander, SearchGraph<TState> graph)
     where TState : notnull
 {
     public SearchGraph<TState> Graph { get; set; } = graph;

@@ -1,5 +1,8 @@
 using System.Diagnostics.CodeAnalysis;
-using System.Runtime.CompilerServices;
+using PbcPlus.Engine.Policies;
+using PbcPlus.FrontEnds.Diagnosis;
+using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Language.Formulas;
 
 namespace PbcPlus;
 
@@ -10,27 +13,15 @@ namespace PbcPlus;
 /// </remarks>
 public sealed class Agent
 {
-    private readonly ulong[] _key;
     private readonly PolicyTables _tables;
-    private readonly StateTable _table;
-    private readonly DomainStates _states;
-
-    // Null where the regular fluents alone identify a state.
-    private readonly OpenChoice? _open;
-
-    // The multi-valued fluents that have no value yet, by position; null once there is none.
-    private List<int>? _unset;
+    private readonly LawWorld _world;
+    private readonly StateTracker _tracker;
 
     /// <summary>An agent for which each regular Boolean fluent is false, and each multi-valued one is still to be set.</summary>
     public Agent(Policy policy)
     {
         Policy = Guard.NotNull(policy);
-        (_tables, _table, _states) = (policy.Tables, policy.Tables.States, policy.Domain.States);
-        _key = new ulong[_table.Words];
-        _open = policy.OpenStates is { } open ? new OpenChoice(open) : null;
-        var fluents = _states.Description.Fluents;
-        _unset = [.. Enumerable.Range(0, fluents.Length).Where(i => fluents[i] is { Kind: ConstantKinds.Regular, IsBoolean: false })];
-        _unset = _unset.Count == 0 ? null : _unset;
+        (_tables, _world, _tracker) = (policy.Tables, policy.Domain.World, new StateTracker(policy.Tables));
     }
 
     /// <summary>An agent that starts in this state.</summary>
@@ -54,22 +45,15 @@ public sealed class Agent
     }
 
     /// <summary>Gives every fluent the value that it has in this state.</summary>
-    public void Set(State state)
-    {
-        var key = Guard.NotNull(state).KeyIn(_states, nameof(state));
-        for (var word = 0; word < key.Length; word++)
-            _key[word] = key[word];
-        _unset = null;
-        _open?.TakeFrom(_key);
-    }
+    public void Set(State state) => _tracker.Set(_world.KeyOf(state, nameof(state)));
 
     /// <summary>Finds the policy's decision for the values set. False if they are not a state that it knows.</summary>
     /// <exception cref="InvalidOperationException">A multi-valued fluent was never set.</exception>
     /// <exception cref="ArgumentOutOfRangeException">The step is past the policy's horizon.</exception>
     public bool TryDecide([NotNullWhen(true)] out Decision? decision, int step = 0)
     {
-        var (table, state) = (_tables.TableOf(step), Find());
-        decision = state < 0 ? null : _tables.DecisionAt(table, state);
+        var (table, state) = (_tables.TableOf(step), _tracker.Find());
+        decision = state < 0 ? null : Policy.DecisionAt(table, state);
         return state >= 0;
     }
 
@@ -79,28 +63,10 @@ public sealed class Agent
     public Decision Decide(int step = 0) =>
         TryDecide(out var decision, step) ? decision : throw new InvalidOperationException(WhyUnknown());
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Find() => _unset is not null ? throw NeverSet() : _open is null ? _table.Find(_key) : _open.Find(_key);
-
-    private InvalidOperationException NeverSet() =>
-        new($"Say which value {_states.Description.Fluents[_unset![0]]} has: it was never set.");
-
     private void Set(Constant fluent, int value)
     {
-        var position = _states.Description.PositionOf(fluent);
-        if (_states.Space.Layout.FieldOf(position) is not { } field)
+        if (!_tracker.TrySet(_world.Description.PositionOf(fluent), value))
             throw Follows(fluent);
-        if (fluent.Kind != ConstantKinds.Regular)
-        {
-            _open!.Give(field, value);
-            return;
-        }
-
-        if (_open is not null && field.Read(_key) != value)
-            _open.ForgetTaken();
-        field.Write(_key, value);
-        if (_unset is not null && _unset.Remove(position) && _unset.Count == 0)
-            _unset = null;
     }
 
     private static ArgumentException Follows(Constant fluent) =>
@@ -108,18 +74,11 @@ public sealed class Agent
 
     private string WhyUnknown()
     {
-        var values = new SortedDictionary<int, int>();
-        foreach (var field in _states.Space.Layout.Fields)
-        {
-            var isRegular = _states.Description.Fluents[field.Fluent].Kind == ConstantKinds.Regular;
-            if ((isRegular ? field.Read(_key) : _open!.ValueGiven(field)) is { } value)
-                values[field.Fluent] = value;
-        }
-
-        var found = _states.Complete(values);
+        var values = _tracker.Values();
+        var found = _world.States.Complete(values);
         if (found.Count < 2)
-            return found.Count == 0 ? StateFacts.WhyNot(_states, values) : Policy.Lacks(new State(_states, found[0]));
-        var open = _states.Space.Layout.Fields.First(field => field.Read(found[0]) != field.Read(found[1])).Fluent;
-        return $"The static laws allow {_states.Description.Fluents[open]} more than one value here. Set it too.";
+            return found.Count == 0 ? StateFacts.WhyNot(_world.DomainStates, values) : _tables.Lacks(found[0]);
+        var open = _world.Layout.Fields.First(field => field.Read(found[0]) != field.Read(found[1])).Fluent;
+        return $"The static laws allow {_world.Description.Fluents[open]} more than one value here. Set it too.";
     }
 }

@@ -1,6 +1,6 @@
 using PbcPlus.Mdp;
 
-namespace PbcPlus;
+namespace PbcPlus.Acting;
 
 /// <summary>A domain or a model as a process for the simulator and the planner. Both order successors by their keys.</summary>
 internal static class DomainProcess
@@ -10,8 +10,8 @@ internal static class DomainProcess
         Domain domain, CompileOptions? options, Func<TState, ulong[]> keyOf, Func<ulong[], TState> stateOf)
         where TState : notnull
     {
-        var finder = domain.NewSuccessorFinder(domain.StartWork(options, CancellationToken.None));
-        var actionCount = domain.Decisions.All.Count;
+        var finder = domain.World.NewSuccessorFinder(domain.World.StartWork(options, CancellationToken.None));
+        var actionCount = domain.World.Decisions.All.Count;
         return DecisionProcess.Create<TState>(actionCount, (state, successors) =>
         {
             var key = keyOf(state);
@@ -22,7 +22,7 @@ internal static class DomainProcess
 
     public static IDecisionProcess<State> Of(Model model) => DecisionProcess.Create<State>(model.Actions.Count, (state, successors) =>
     {
-        var number = model.NumberOf(state);
+        var number = model.Inner.NumberOf(state);
         for (var action = 0; action < model.Actions.Count; action++)
         {
             foreach (var next in model.Mdp.Transitions(number, action).OrderBy(outcome => outcome.Successor))

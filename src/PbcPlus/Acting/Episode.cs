@@ -1,3 +1,4 @@
+using PbcPlus.FrontEnds.Laws;
 using PbcPlus.Mdp;
 
 namespace PbcPlus;

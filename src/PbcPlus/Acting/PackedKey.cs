@@ -1,4 +1,4 @@
-namespace PbcPlus;
+namespace PbcPlus.Acting;
 
 /// <summary>A key that is no object of its own up to two words, so that a million of them give the garbage collector no work.</summary>
 internal readonly struct PackedKey(ulong[] key) : IEquatable<PackedKey>

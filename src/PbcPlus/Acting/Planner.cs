@@ -1,3 +1,5 @@
+using PbcPlus.Acting;
+using PbcPlus.Language.Sorts;
 using PbcPlus.Mdp;
 
 namespace PbcPlus;
@@ -28,11 +30,11 @@ public sealed class Planner
     {
         _domain = Guard.NotNull(domain);
         Guard.DiscountBelowOne(discount);
-        var words = domain.States.Space.Layout.Words;
+        var words = domain.World.Layout.Words;
         _search = new MdpPlanner<PackedKey>(
             DomainProcess.Of(domain, compileOptions, key => key.ToArray(words), key => new PackedKey(key)),
             discount,
-            heuristic is null ? null : key => Guess(heuristic, new State(domain.States, key.ToArray(words))),
+            heuristic is null ? null : key => Guess(heuristic, domain.World.StateOf(key.ToArray(words))),
             (options ?? new PlannerOptions()).WithBytesPerState(PackedKey.Bytes(words)));
     }
 
@@ -54,7 +56,7 @@ public sealed class Planner
         ? guess
         : throw new InvalidOperationException($"The heuristic gave {ValueText.Of(guess)} for {state}. It must give a finite number.");
 
-    private PackedKey KeyOf(State state) => new(Guard.NotNull(state).KeyIn(_domain.States, nameof(state)));
+    private PackedKey KeyOf(State state) => new(Guard.NotNull(state).KeyIn(_domain.World.DomainStates, nameof(state)));
 
-    private Advice AdviceOf(MdpAdvice result) => new(_domain.Decisions[result.Action], result);
+    private Advice AdviceOf(MdpAdvice result) => new(_domain.World.Decisions[result.Action], result);
 }

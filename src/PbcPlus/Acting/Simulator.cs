@@ -1,3 +1,6 @@
+using PbcPlus.Acting;
+using PbcPlus.Engine.Policies;
+using PbcPlus.Engine.States;
 using PbcPlus.Mdp;
 
 namespace PbcPlus;
@@ -18,8 +21,8 @@ public sealed class Simulator
     public Simulator(Model model, int seed = 0)
     {
         (_model, _domain) = (Guard.NotNull(model), model.Domain);
-        _starts = [.. Enumerable.Range(0, model.States.Count).Where(state => model.InitialProbability(state) > 0)
-            .Select(state => KeyValuePair.Create(model.States[state], model.InitialProbability(state)))];
+        _starts = [.. Enumerable.Range(0, model.States.Count).Where(state => model.Inner.InitialProbability(state) > 0)
+            .Select(state => KeyValuePair.Create(model.States[state], model.Inner.InitialProbability(state)))];
         _world = new MdpSimulator<State>(DomainProcess.Of(model), _starts, seed);
     }
 
@@ -32,9 +35,9 @@ public sealed class Simulator
     public Simulator(Domain domain, State start, int seed = 0, CompileOptions? options = null)
     {
         _domain = Guard.NotNull(domain);
-        Guard.NotNull(start).KeyIn(domain.States, nameof(start));
+        Guard.NotNull(start).KeyIn(domain.World.DomainStates, nameof(start));
         _starts = [KeyValuePair.Create(start, 1.0)];
-        var process = DomainProcess.Of(domain, options, state => state.Key, key => new State(domain.States, key));
+        var process = DomainProcess.Of(domain, options, state => state.Key, key => domain.World.StateOf(key));
         _world = new MdpSimulator<State>(process, _starts, seed);
     }
 
@@ -42,7 +45,7 @@ public sealed class Simulator
     public State State => _world.State;
 
     /// <summary>What can be done now; nothing at all in a dead end.</summary>
-    public IReadOnlyList<Decision> AvailableActions => [.. _world.AvailableActions.Select(action => _domain.Decisions[action])];
+    public IReadOnlyList<Decision> AvailableActions => [.. _world.AvailableActions.Select(action => _domain.World.Decisions[action])];
 
     /// <summary>Starts a new episode. The random numbers go on from where they were.</summary>
     public void Reset() => _world.Reset();
@@ -51,8 +54,8 @@ public sealed class Simulator
     /// <exception cref="ArgumentException">The state is of another domain, or the model left it out.</exception>
     public void Reset(State state)
     {
-        Guard.NotNull(state).KeyIn(_domain.States, nameof(state));
-        _model?.NumberOf(state);
+        Guard.NotNull(state).KeyIn(_domain.World.DomainStates, nameof(state));
+        _model?.Inner.NumberOf(state);
         _world.Reset(state);
     }
 
@@ -68,7 +71,7 @@ public sealed class Simulator
     /// <exception cref="ArgumentException">The policy made a decision that is not available.</exception>
     public Episode Run(
         Func<State, int, Decision> policy, int horizon, double discount = 1, CancellationToken cancellationToken = default) =>
-        new(_world.Run(Numbered(policy), horizon, discount, cancellationToken), _domain.Decisions);
+        new(_world.Run(Numbered(policy), horizon, discount, cancellationToken), _domain.World.Decisions);
 
     /// <summary>Estimates a policy's expected return from many episodes, with a reset before each.</summary>
     /// <param name="policy">The decision for a state and step, such as <see cref="Policy.Decide"/>.</param>
@@ -94,23 +97,25 @@ public sealed class Simulator
     {
         options ??= new QLearningOptions();
         var learnt = QLearning.Learn(_world, discount, options, cancellationToken);
-        var layout = _domain.States.Space.Layout;
+        var layout = _domain.World.Layout;
         var table = new StateTable(layout, StateTable.Sorted(learnt.KnownStates.SelectMany(state => state.Key).ToArray(), layout.Words));
-        var states = Enumerable.Range(0, table.Count).Select(number => new State(_domain.States, table[number].ToArray())).ToArray();
-        var choices = new ActionTable(states.Length, _domain.Decisions.All.Count);
+        var states = Enumerable.Range(0, table.Count).Select(number => _domain.World.StateOf(table[number].ToArray())).ToArray();
+        var choices = new ActionTable(states.Length, _domain.World.Decisions.All.Count);
         choices.Set(0, Array.ConvertAll(states, state => learnt.Decide(state) ?? Bellman.NoAction));
         var tables = new PolicyTables
         {
+            World = _domain.World,
             States = table,
-            Decisions = [Decision.DeadEnd, .. _domain.Decisions.All],
+            Actions = _domain.World.Actions,
             Choices = [choices],
             Values = [new(Array.ConvertAll(states, learnt.Value))],
             Horizon = null,
             Discount = discount,
             Accuracy = new Accuracy(SolveStatus.IterationLimit, double.PositiveInfinity, options.Episodes),
+            ExpectedValue = new(_starts.Sum(start => start.Value * (learnt.Knows(start.Key) ? learnt.Value(start.Key) : double.NaN))),
+            ActionValue = (state, action, _) => learnt.ActionValue(states[state], action),
         };
-        var expected = _starts.Sum(start => start.Value * (learnt.Knows(start.Key) ? learnt.Value(start.Key) : double.NaN));
-        return new Policy(_domain, tables, () => expected, (state, action, _) => learnt.ActionValue(states[state], action));
+        return new Policy(_domain, tables);
     }
 
     private Func<State, int, int?> Numbered(Func<State, int, Decision> policy)
@@ -120,5 +125,5 @@ public sealed class Simulator
     }
 
     private int NumberOf(Decision? decision, string parameter) =>
-        _domain.Decisions.RequireAvailable(decision, State, _world.AvailableActions.Contains, parameter);
+        _domain.World.Decisions.RequireAvailable(decision, State, _world.AvailableActions.Contains, parameter);
 }

@@ -1,3 +1,5 @@
+using PbcPlus.Engine.Steps;
+
 namespace PbcPlus.Tests;
 
 /// <summary>Gives every step the LPMLN reading, and makes any action without a successor unavailable.</summary>
@@ -9,7 +11,7 @@ internal sealed class LenientReviewer : IStepReviewer
 
     public string FindFault(StepCase step, CancellationToken cancellationToken) => null;
 
-    public string Describe(Breach breach, StepCase step, CancellationToken cancellationToken) => breach.ToString();
+    public string Describe(Violation violation, StepCase step, CancellationToken cancellationToken) => violation.ToString();
 
     public string Describe(StepCase step) => step.ToString();
 

@@ -14,7 +14,7 @@ internal sealed class HeadWriter : Step
     private readonly List<Disjunct> _conditional = [];
     private readonly TermCompiler _terms;
     private Expression? _weight;
-    private Buffer<Literal> _head;
+    private InlineList<Literal> _head;
 
     public HeadWriter(NormalRule rule, RulePlanner planner, RuleStore output, Workspace work)
     {
@@ -32,7 +32,7 @@ internal sealed class HeadWriter : Step
 
     /// <summary>The number that a rule's weight stands for.</summary>
     public static double Evaluate(Term weight, Expression compiled, int[] slots, Workspace work) =>
-        compiled.Evaluate(slots) is not ValueTable.Undefined and var value
+        compiled.Evaluate(slots) is not SymbolTable.Undefined and var value
             ? work.Values.SymbolOf(value).RealValue
             : throw new ProgramException(
                 $"The weight {weight} is not a number. If it names a constant, give that a value.",

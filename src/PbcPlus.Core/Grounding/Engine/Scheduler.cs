@@ -1,3 +1,5 @@
+using PbcPlus.Core.Shared;
+
 namespace PbcPlus.Core.Grounding;
 
 /// <summary>Grounds rules by strongly connected component, each after those that it depends on.</summary>
@@ -20,8 +22,8 @@ internal sealed class Scheduler(List<NormalRule> rules, RuleStore output, Worksp
 
         for (var rule = 0; rule < rules.Count; rule++)
             Connect(rule);
-        var component = Components.Of(_edges);
-        var cycle = Components.Of(_positiveEdges);
+        var component = StrongComponents.In(_edges).Of;
+        var cycle = StrongComponents.In(_positiveEdges).Of;
         var members = new List<int>?[component.Length];
         for (var node = 0; node < component.Length; node++)
             (members[component[node]] ??= []).Add(node);

@@ -1,12 +1,12 @@
 namespace PbcPlus.Core.Grounding;
 
 /// <summary>A comparison of two bound terms.</summary>
-internal sealed class ComparisonStep(Expression left, ComparisonOperator comparison, Expression right, ValueTable values) : Step
+internal sealed class ComparisonStep(Expression left, ComparisonOperator comparison, Expression right, SymbolTable values) : Step
 {
     public override bool First(int[] slots)
     {
         var (a, b) = (left.Evaluate(slots), right.Evaluate(slots));
-        if (a == ValueTable.Undefined || b == ValueTable.Undefined)
+        if (a == SymbolTable.Undefined || b == SymbolTable.Undefined)
             return false;
         return comparison switch
         {
@@ -21,7 +21,7 @@ internal sealed class ComparisonStep(Expression left, ComparisonOperator compari
 internal sealed class AssignmentStep(Pattern target, Expression source) : Step
 {
     public override bool First(int[] slots) =>
-        source.Evaluate(slots) is not ValueTable.Undefined and var value && target.Match(value, slots);
+        source.Evaluate(slots) is not SymbolTable.Undefined and var value && target.Match(value, slots);
 }
 
 /// <summary><c>#true</c> or <c>#false</c>.</summary>
@@ -59,12 +59,12 @@ internal sealed class IntervalStep(Term interval, int slot, bool isBound, Expres
     {
         number = 0;
         var value = end.Evaluate(slots);
-        if (value == ValueTable.Undefined)
+        if (value == SymbolTable.Undefined)
             return false;
         if (work.Values.TryInteger(value, out number))
             return true;
         if (!_hasWarned)
-            Operation.WarnOfOperand(interval, work.Values.SymbolOf(value), "an integer", work.Budget);
+            Arithmetic.WarnOfOperand(interval, work.Values.SymbolOf(value), "an integer", work.Budget);
         _hasWarned = true;
         return false;
     }

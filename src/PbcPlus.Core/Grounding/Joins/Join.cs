@@ -21,7 +21,7 @@ internal abstract class Step
 }
 
 /// <summary>Walks through the instances of a conjunction by backtracking, without recursion.</summary>
-internal sealed class Join(Step[] steps, Budget budget)
+internal sealed class Join(Step[] steps, GroundingBudget budget)
 {
     private int _start;
 

@@ -159,7 +159,7 @@ internal sealed class JoinPlanner(TermCompiler terms, HashSet<string> bound, Wor
         if (interval.HasVariables)
             return UnknownLength;
         var (first, last) = (terms.ValueOf(interval.Arguments[0]), terms.ValueOf(interval.Arguments[1]));
-        var length = first != ValueTable.Undefined && last != ValueTable.Undefined
+        var length = first != SymbolTable.Undefined && last != SymbolTable.Undefined
             && work.Values.TryInteger(first, out var from) && work.Values.TryInteger(last, out var to) ? 1.0 + to - from : 0;
         return bound.Count > 0 && length > 1 ? length * (1 << 20) : length;
     }

@@ -45,7 +45,7 @@ internal sealed class AggregateGrounding(
             if (tuples[i].Length == 0 && function != AggregateFunction.Count)
                 continue;
             for (var column = tuples[i].Length; column < width; column++)
-                tuple[column] = ValueTable.Undefined;
+                tuple[column] = SymbolTable.Undefined;
             for (var found = conditions[i].First(slots); found; found = conditions[i].Next(slots))
             {
                 if (!Expression.EvaluateAll(tuples[i], slots, tuple))
@@ -117,7 +117,7 @@ internal sealed class AggregateStep(
     {
         if (_truth != Truth.Open)
             return;
-        var conjuncts = new List<Threshold>();
+        var conjuncts = new List<WeightConstraint>();
         for (var i = 0; i < _bounds.Length; i++)
             encoder.Encode(_ground, _ground.Oriented(aggregate.Guards[i].Comparison), _bounds[i], conjuncts);
         if (aggregate.Sign == Sign.Not)
@@ -135,7 +135,7 @@ internal sealed class AggregateStep(
         _truth = Truth.True;
         for (var i = 0; i < _bounds.Length; i++)
         {
-            if ((_bounds[i] = i == targetGuard ? assigned : bounds[i].Evaluate(slots)) == ValueTable.Undefined)
+            if ((_bounds[i] = i == targetGuard ? assigned : bounds[i].Evaluate(slots)) == SymbolTable.Undefined)
                 return false;
             var meets = _ground.Meets(_ground.Oriented(aggregate.Guards[i].Comparison), _bounds[i]);
             _truth = _truth == Truth.False || meets == Truth.True ? _truth : meets;
@@ -156,7 +156,7 @@ internal sealed class GroundImplication
     public List<Literal[]> Alternatives { get; } = [];
 
     /// <summary>Their conjunction, once it is written.</summary>
-    public Threshold? Encoded { get; set; }
+    public WeightConstraint? Encoded { get; set; }
 }
 
 /// <summary>Collects the instances of a conditional literal in a body.</summary>
@@ -213,7 +213,7 @@ internal sealed class ImplicationStep(ImplicationGrounding grounding, AggregateE
             var conjuncts = new Literal[_ground.Conditions.Count];
             for (var i = 0; i < conjuncts.Length; i++)
                 conjuncts[i] = rules.NameOf(encoder.Implies(_ground.Conditions[i], _ground.Alternatives[i]));
-            _ground.Encoded = Threshold.AtLeast(conjuncts.Length, conjuncts);
+            _ground.Encoded = WeightConstraint.AtLeast(conjuncts.Length, conjuncts);
         }
 
         body.Add(_ground.Encoded);

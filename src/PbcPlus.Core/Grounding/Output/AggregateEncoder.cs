@@ -6,7 +6,7 @@ namespace PbcPlus.Core.Grounding;
 internal sealed class AggregateEncoder(RuleStore rules, Func<Literal, bool> isRecursive)
 {
     /// <summary>Adds thresholds that all hold exactly when the aggregate meets a bound, given by an oriented comparison.</summary>
-    public void Encode(GroundAggregate aggregate, ComparisonOperator comparison, int value, List<Threshold> conjuncts)
+    public void Encode(GroundAggregate aggregate, ComparisonOperator comparison, int value, List<WeightConstraint> conjuncts)
     {
         if (aggregate.Meets(comparison, value) == Truth.True)
             return;
@@ -27,22 +27,22 @@ internal sealed class AggregateEncoder(RuleStore rules, Func<Literal, bool> isRe
     /// <param name="conjunction">The condition.</param>
     /// <param name="alternatives">What it must imply.</param>
     /// <param name="inHead">Whether the rule derives the alternatives, so that they are recursive in any case.</param>
-    public Threshold Implies(Literal[] conjunction, Literal[] alternatives, bool inHead = false)
+    public WeightConstraint Implies(Literal[] conjunction, Literal[] alternatives, bool inHead = false)
     {
         if (!AnyRecursive(conjunction) || !(inHead || AnyRecursive(alternatives)))
         {
             var literals = new Literal[conjunction.Length + alternatives.Length];
             for (var i = 0; i < literals.Length; i++)
                 literals[i] = i < alternatives.Length ? alternatives[i] : RuleStore.Not(conjunction[i - alternatives.Length]);
-            return Threshold.Any(literals);
+            return WeightConstraint.Any(literals);
         }
 
         var name = rules.NewHelper();
         rules.Add([name], new Saturation(rules, name, isRecursive).Implies(conjunction, alternatives));
-        return Threshold.Any(name);
+        return WeightConstraint.Any(name);
     }
 
-    private Threshold Encode(GroundAggregate aggregate, ComparisonOperator comparison, int value)
+    private WeightConstraint Encode(GroundAggregate aggregate, ComparisonOperator comparison, int value)
     {
         var sums = new List<long[]>();
         var bounds = new long[2];
@@ -70,11 +70,11 @@ internal sealed class AggregateEncoder(RuleStore rules, Func<Literal, bool> isRe
         var saturation = rises && falls ? new Saturation(rules, name, isRecursive) : null;
         for (var i = 0; i < sums.Count; i++)
             rules.Add([name], WithPositiveWeights(aggregate, sums[i], bounds[i], saturation));
-        return Threshold.Any(name);
+        return WeightConstraint.Any(name);
     }
 
     /// <summary>A tuple of negative weight becomes its absence, with the opposite weight.</summary>
-    private Threshold WithPositiveWeights(GroundAggregate aggregate, long[] signed, long bound, Saturation? saturation)
+    private WeightConstraint WithPositiveWeights(GroundAggregate aggregate, long[] signed, long bound, Saturation? saturation)
     {
         var count = 0;
         foreach (var weight in signed)
@@ -99,7 +99,7 @@ internal sealed class AggregateEncoder(RuleStore rules, Func<Literal, bool> isRe
     private Literal Absence(GroundElement element, Saturation saturation)
     {
         var failures = element.Conditions!.ConvertAll(condition => rules.NameOf(saturation.Implies(condition)));
-        return rules.NameOf(Threshold.AtLeast(failures.Count, [.. failures]));
+        return rules.NameOf(WeightConstraint.AtLeast(failures.Count, [.. failures]));
     }
 
     private Literal NameOf(GroundElement element)

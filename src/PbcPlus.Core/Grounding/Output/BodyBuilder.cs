@@ -5,9 +5,9 @@ namespace PbcPlus.Core.Grounding;
 /// <summary>What is left of one instance's body once everything that grounding has settled is taken out.</summary>
 internal sealed class BodyBuilder(RuleStore rules)
 {
-    private readonly List<Threshold> _thresholds = [];
-    private Buffer<Literal> _literals;
-    private List<Threshold>? _notAll;
+    private readonly List<WeightConstraint> _thresholds = [];
+    private InlineList<Literal> _literals;
+    private List<WeightConstraint>? _notAll;
 
     public void Clear()
     {
@@ -18,10 +18,10 @@ internal sealed class BodyBuilder(RuleStore rules)
 
     public void Add(Literal literal) => _literals.Add(literal);
 
-    public void Add(Threshold threshold) => _thresholds.Add(threshold);
+    public void Add(WeightConstraint threshold) => _thresholds.Add(threshold);
 
     /// <summary>Adds the negation of a conjunction.</summary>
-    public void AddNotAll(List<Threshold> thresholds)
+    public void AddNotAll(List<WeightConstraint> thresholds)
     {
         if (thresholds.Count == 1)
             Add(thresholds[0].Negated);
@@ -76,15 +76,15 @@ internal sealed class BodyBuilder(RuleStore rules)
         }
     }
 
-    private Threshold AnyFails(List<Threshold> thresholds)
+    private WeightConstraint AnyFails(List<WeightConstraint> thresholds)
     {
         var failures = new Literal[thresholds.Count];
         for (var i = 0; i < failures.Length; i++)
             failures[i] = RuleStore.Not(rules.NameOf(thresholds[i]));
-        return Threshold.Any(failures);
+        return WeightConstraint.Any(failures);
     }
 
-    private void Flatten(Threshold threshold)
+    private void Flatten(WeightConstraint threshold)
     {
         if (threshold is { IsConjunction: true, IsUsed: false })
         {

@@ -67,7 +67,7 @@ internal sealed class GroundAggregate
     public List<GroundElement> Open { get; } = [];
 
     /// <summary>The thresholds made so far, by comparison and value.</summary>
-    public Dictionary<long, Threshold> Thresholds => field ??= [];
+    public Dictionary<long, WeightConstraint> Thresholds => field ??= [];
 
     /// <summary>The comparison, with "greater" meaning "reaches further".</summary>
     public ComparisonOperator Oriented(ComparisonOperator comparison) => _direction < 0 ? comparison.Mirrored() : comparison;

@@ -7,9 +7,9 @@ namespace PbcPlus.Core.Grounding;
 internal sealed class ProgramWriter(AtomTable atoms, RuleStore rules)
 {
     private readonly ImmutableArray<GroundRule>.Builder _written = ImmutableArray.CreateBuilder<GroundRule>(rules.Count);
-    private Buffer<Atom> _head;
-    private Buffer<Literal> _body;
-    private Buffer<long> _weights;
+    private InlineList<Atom> _head;
+    private InlineList<Literal> _body;
+    private InlineList<long> _weights;
 
     /// <summary>The final number of each atom of the table, or -1 for one that is left out.</summary>
     public int[] Numbers { get; } = new int[atoms.Count];

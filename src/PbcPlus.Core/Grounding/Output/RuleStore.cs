@@ -5,8 +5,8 @@ namespace PbcPlus.Core.Grounding;
 /// <summary>The ground rules and soft weights of one run, over the atoms of the <see cref="AtomTable"/>.</summary>
 internal sealed class RuleStore(Workspace work)
 {
-    private Buffer<Entry> _entries;
-    private Buffer<Literal> _literals;
+    private InlineList<Entry> _entries;
+    private InlineList<Literal> _literals;
 
     public int Count => _entries.Count;
 
@@ -40,7 +40,7 @@ internal sealed class RuleStore(Workspace work)
 
     public void AddChoice(Literal head, ReadOnlySpan<Literal> body) => Append([head], isChoice: true, body, null, body.Length);
 
-    public void Add(ReadOnlySpan<Literal> head, Threshold body)
+    public void Add(ReadOnlySpan<Literal> head, WeightConstraint body)
     {
         if (body.IsConjunction)
             Add(head, body.Literals);
@@ -58,7 +58,7 @@ internal sealed class RuleStore(Workspace work)
     }
 
     /// <summary>A literal that holds exactly when the threshold is reached.</summary>
-    public Literal NameOf(Threshold threshold)
+    public Literal NameOf(WeightConstraint threshold)
     {
         if (threshold is { IsConjunction: true, Literals: [var only] })
             return only;

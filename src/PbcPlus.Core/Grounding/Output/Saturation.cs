@@ -26,6 +26,6 @@ internal sealed class Saturation(RuleStore rules, Atom head, Func<Literal, bool>
     }
 
     /// <summary>The conjunction fails, or one of the alternatives holds.</summary>
-    public Threshold Implies(Literal[] conjunction, params Literal[] alternatives) =>
-        Threshold.Any([.. Array.ConvertAll(conjunction, Fails), .. alternatives]);
+    public WeightConstraint Implies(Literal[] conjunction, params Literal[] alternatives) =>
+        WeightConstraint.Any([.. Array.ConvertAll(conjunction, Fails), .. alternatives]);
 }

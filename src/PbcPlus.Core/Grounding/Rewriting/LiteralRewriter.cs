@@ -6,7 +6,7 @@ namespace PbcPlus.Core.Grounding;
 /// <param name="rules">Takes the rules that define helper predicates.</param>
 /// <param name="pools">Expands pools.</param>
 /// <param name="budget">Knows the rule at work.</param>
-internal sealed class LiteralRewriter(List<NormalRule> rules, Pools pools, Budget budget)
+internal sealed class LiteralRewriter(List<NormalRule> rules, Pools pools, GroundingBudget budget)
 {
     private readonly Dictionary<string, string> _projections = new(StringComparer.Ordinal);
     private int _names;

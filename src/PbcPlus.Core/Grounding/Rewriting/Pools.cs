@@ -1,7 +1,7 @@
 namespace PbcPlus.Core.Grounding;
 
 /// <summary>Writes out the alternatives that pools stand for.</summary>
-internal sealed class Pools(Budget budget)
+internal sealed class Pools(GroundingBudget budget)
 {
     /// <summary>How many parts the combinations of several pools may have in all. Each further pool multiplies them.</summary>
     private const int MaxExpansion = 1_000_000;

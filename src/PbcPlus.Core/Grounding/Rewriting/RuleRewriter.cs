@@ -4,13 +4,13 @@ namespace PbcPlus.Core.Grounding;
 internal sealed class RuleRewriter
 {
     private readonly Dictionary<string, List<AtomLiteral>> _domains = new(StringComparer.Ordinal);
-    private readonly Budget _budget;
+    private readonly GroundingBudget _budget;
     private readonly Pools _pools;
     private readonly LiteralRewriter _literals;
 
     /// <param name="program">The program whose <c>#domain</c> declarations apply.</param>
     /// <param name="budget">Knows the rule at work.</param>
-    public RuleRewriter(LogicProgram program, Budget budget)
+    public RuleRewriter(LogicProgram program, GroundingBudget budget)
     {
         _budget = budget;
         _pools = new(budget);

@@ -34,7 +34,7 @@ internal sealed class Vocabulary
     /// <summary>The predicates in heads, each with its first rule.</summary>
     public Dictionary<Predicate, SourceLocation> Derived { get; } = [];
 
-    public void WarnOfUnderivable(LogicProgram program, Budget budget)
+    public void WarnOfUnderivable(LogicProgram program, GroundingBudget budget)
     {
         var seen = new HashSet<Predicate>();
         var strangers = new HashSet<string>(StringComparer.Ordinal);
@@ -47,7 +47,7 @@ internal sealed class Vocabulary
         Action<Term> skip = _ => { };
         foreach (var statement in program.Statements)
         {
-            if (budget.Warnings.Count > Budget.MaxWarnings)
+            if (budget.Warnings.Count > GroundingBudget.MaxWarnings)
                 return;
             budget.Location = statement.Location;
             if (statement is ShowPredicate { Predicate: { } shown })
@@ -78,7 +78,7 @@ internal sealed class Vocabulary
 
         void Warn(string what, string name, IEnumerable<string> known, SourceLocation? location)
         {
-            if (budget.Warnings.Count > Budget.MaxWarnings)
+            if (budget.Warnings.Count > GroundingBudget.MaxWarnings)
                 return;
             var hint = Names.Nearest(name, known) is { } nearest ? $" The nearest name is {nearest}." : "";
             budget.Warn(name, $"No rule can derive {what}.{hint}", location);

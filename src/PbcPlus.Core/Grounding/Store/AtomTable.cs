@@ -30,7 +30,7 @@ internal sealed class AtomTable
     }
 
     /// <summary>An atom of no relation.</summary>
-    public int NewHelper(Budget budget)
+    public int NewHelper(GroundingBudget budget)
     {
         budget.RequireRoom(Count + 1, "atoms");
         if (Count == _entries.Length)
@@ -40,7 +40,7 @@ internal sealed class AtomTable
     }
 
     /// <summary>The atom of a row, which is added if it is new.</summary>
-    public int Derive(Relation relation, ReadOnlySpan<int> arguments, Budget budget)
+    public int Derive(Relation relation, ReadOnlySpan<int> arguments, GroundingBudget budget)
     {
         var row = relation.Rows.Add(arguments);
         if (row < relation.Atoms.Count)
@@ -55,7 +55,7 @@ internal sealed class AtomTable
     }
 
     /// <summary>The atom that a row will have if it is ever derived.</summary>
-    public int Await(Relation relation, ReadOnlySpan<int> arguments, Budget budget)
+    public int Await(Relation relation, ReadOnlySpan<int> arguments, GroundingBudget budget)
     {
         var row = (relation.Awaited ??= new(arguments.Length)).Add(arguments);
         if (row == (relation.AwaitedAtoms ??= []).Count)

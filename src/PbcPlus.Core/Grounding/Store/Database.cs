@@ -3,7 +3,7 @@ namespace PbcPlus.Core.Grounding;
 /// <summary>What a grounding leaves behind, so that atoms can be named and later constraints can be grounded against them.</summary>
 internal sealed class Database
 {
-    public ValueTable Values { get; } = new();
+    public SymbolTable Values { get; } = new();
 
     public AtomTable Atoms { get; } = new();
 

@@ -27,7 +27,7 @@ internal sealed class Relation(Predicate predicate)
     public List<RelationIndex>? Indexes => _indexes;
 
     /// <summary>The index on the parts of a row that these paths lead to.</summary>
-    public RelationIndex IndexOn(List<int[]> paths, ValueTable values)
+    public RelationIndex IndexOn(List<int[]> paths, SymbolTable values)
     {
         foreach (var known in _indexes ??= [])
         {

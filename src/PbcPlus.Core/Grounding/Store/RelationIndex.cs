@@ -11,7 +11,7 @@ internal interface IRowListener
 /// <param name="rows">The relation's rows.</param>
 /// <param name="paths">For each part of the key, a column and then the argument to take at each level of a nested term.</param>
 /// <param name="values">The table that takes terms apart.</param>
-internal sealed class RelationIndex(TupleTable rows, int[][] paths, ValueTable values)
+internal sealed class RelationIndex(TupleTable rows, int[][] paths, SymbolTable values)
 {
     private readonly TupleTable _keys = new(paths.Length);
     private readonly List<int> _first = [];
@@ -94,7 +94,7 @@ internal sealed class RelationIndex(TupleTable rows, int[][] paths, ValueTable v
             for (var level = 1; level < path.Length; level++)
             {
                 var arguments = values.ArgumentsOf(value);
-                value = path[level] < arguments.Length ? arguments[path[level]] : ValueTable.Undefined;
+                value = path[level] < arguments.Length ? arguments[path[level]] : SymbolTable.Undefined;
             }
 
             _key[i] = value;

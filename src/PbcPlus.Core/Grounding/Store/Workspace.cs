@@ -1,17 +1,17 @@
 namespace PbcPlus.Core.Grounding;
 
 /// <summary>The state of one run of the grounder over a database.</summary>
-internal sealed class Workspace(Database database, Budget budget)
+internal sealed class Workspace(Database database, GroundingBudget budget)
 {
     private readonly Dictionary<Predicate, Relation> _helpers = [];
 
     public Database Database { get; } = database;
 
-    public ValueTable Values { get; } = database.Values;
+    public SymbolTable Values { get; } = database.Values;
 
     public AtomTable Atoms { get; } = database.Atoms;
 
-    public Budget Budget { get; } = budget;
+    public GroundingBudget Budget { get; } = budget;
 
     /// <summary>A recursive join sees only the atoms derived up to this stamp, so that it finds each instance once.</summary>
     public int Now { get; set; }

@@ -1,3 +1,5 @@
+using PbcPlus.Core.Shared;
+
 namespace PbcPlus.Core.Grounding;
 
 /// <summary>Gives constants their values, each after those that it names.</summary>
@@ -38,7 +40,7 @@ internal static class Constants
             });
         }
 
-        var component = Components.Of(uses);
+        var component = StrongComponents.In(uses).Of;
         var ordered = new ConstantDefinition[definitions.Count];
         for (var i = 0; i < ordered.Length; i++)
         {
@@ -56,7 +58,7 @@ internal static class Constants
         {
             work.Budget.Location = definition.Location;
             var value = compiler.ValueOf(definition.Value);
-            work.Database.Constants[definition.Name] = value != ValueTable.Undefined
+            work.Database.Constants[definition.Name] = value != SymbolTable.Undefined
                 ? value
                 : throw Error(definition, $"has no value: {definition.Value} is undefined");
         }

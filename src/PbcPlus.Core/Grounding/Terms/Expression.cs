@@ -27,14 +27,14 @@ internal class Expression
     {
         for (var i = 0; i < expressions.Length; i++)
         {
-            if ((results[i] = expressions[i].Evaluate(slots)) == ValueTable.Undefined)
+            if ((results[i] = expressions[i].Evaluate(slots)) == SymbolTable.Undefined)
                 return false;
         }
 
         return true;
     }
 
-    /// <summary>The value, or <see cref="ValueTable.Undefined"/>.</summary>
+    /// <summary>The value, or <see cref="SymbolTable.Undefined"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Evaluate(int[] slots) => _slot >= 0 ? slots[_slot] : _slot == IsConstant ? _value : Compute(slots);
 
@@ -49,6 +49,6 @@ internal sealed class CompoundExpression(Functor functor, Expression[] arguments
     protected override int Compute(int[] slots)
     {
         work.Budget.RequireRoom(work.Values.Count, "terms");
-        return EvaluateAll(arguments, slots, _values) ? work.Values.Compound(functor, _values, work.Budget.Location) : ValueTable.Undefined;
+        return EvaluateAll(arguments, slots, _values) ? work.Values.Compound(functor, _values, work.Budget.Location) : SymbolTable.Undefined;
     }
 }

@@ -29,7 +29,7 @@ internal sealed class EqualPattern(Expression expected) : Pattern
 }
 
 /// <summary>A function or a tuple.</summary>
-internal sealed class CompoundPattern(Functor functor, Pattern[] arguments, ValueTable values) : Pattern
+internal sealed class CompoundPattern(Functor functor, Pattern[] arguments, SymbolTable values) : Pattern
 {
     protected override bool Test(int value, int[] slots)
     {
@@ -47,12 +47,12 @@ internal sealed class CompoundPattern(Functor functor, Pattern[] arguments, Valu
 }
 
 /// <summary>A negation, a sum, a difference or a multiple, solved for its one unknown operand.</summary>
-internal sealed class InversePattern(TermKind kind, Pattern unknown, bool unknownIsLeft, Expression? known, ValueTable values) : Pattern
+internal sealed class InversePattern(TermKind kind, Pattern unknown, bool unknownIsLeft, Expression? known, SymbolTable values) : Pattern
 {
     protected override bool Test(int value, int[] slots)
     {
         var other = known?.Evaluate(slots) ?? 0;
-        if (other == ValueTable.Undefined)
+        if (other == SymbolTable.Undefined)
             return false;
         if (values.TryInteger(value, out var whole) && values.TryInteger(other, out var part))
         {

@@ -27,7 +27,7 @@ internal sealed class TermCompiler(Workspace work)
         return slot;
     }
 
-    /// <summary>The value of a term without variables, or <see cref="ValueTable.Undefined"/>.</summary>
+    /// <summary>The value of a term without variables, or <see cref="SymbolTable.Undefined"/>.</summary>
     public int ValueOf(Term term) => term.Value is { } symbol ? work.Values.Of(symbol) : Compile(term).Evaluate([]);
 
     public Expression[] Compile(IReadOnlyList<Term> terms)
@@ -55,7 +55,7 @@ internal sealed class TermCompiler(Workspace work)
             default:
                 isReal |= term.Kind is TermKind.Log or TermKind.Exp;
                 var left = Compile(term.Arguments[0], isReal);
-                expression = new Operation(term, left, term.Arguments.Length > 1 ? Compile(term.Arguments[1], isReal) : null, isReal, work);
+                expression = new Arithmetic(term, left, term.Arguments.Length > 1 ? Compile(term.Arguments[1], isReal) : null, isReal, work);
                 break;
         }
 
@@ -76,7 +76,7 @@ internal sealed class TermCompiler(Workspace work)
 
     /// <summary>Both <c>X*0 = 0</c> and <c>X+0.5 = 1.5</c> have several: the latter has 1 and 1.0.</summary>
     private bool HasOneSolution(TermKind kind, int known) =>
-        known == ValueTable.Undefined || (known == 0 ? kind != TermKind.Multiply : work.Values.SymbolOf(known).Kind != SymbolKind.Real);
+        known == SymbolTable.Undefined || (known == 0 ? kind != TermKind.Multiply : work.Values.SymbolOf(known).Kind != SymbolKind.Real);
 
     private Pattern? PatternOf(Term term, HashSet<string> bound, List<string> added)
     {

@@ -1,3 +1,6 @@
+using PbcPlus.Language.Constants;
+using PbcPlus.Language.Formulas;
+
 namespace PbcPlus;
 
 /// <summary>A biased coin. As a formula it says that it came up true, and <c>!chance</c> that it came up false.</summary>

@@ -1,4 +1,8 @@
-namespace PbcPlus;
+using PbcPlus.Language.Formulas;
+using PbcPlus.Language.Laws;
+using PbcPlus.Language.Sorts;
+
+namespace PbcPlus.Language.Constants;
 
 /// <summary>Makes the typed handles of one name's constants, a handle for each member of a sort of arguments.</summary>
 internal sealed class Declarer(LawBook book, string name, ConstantKinds kind)

@@ -1,3 +1,5 @@
+using PbcPlus.Language.Formulas;
+
 namespace PbcPlus;
 
 /// <summary>Something the agent can do. As a formula it says that it is done, and <c>!action</c> that it is not.</summary>

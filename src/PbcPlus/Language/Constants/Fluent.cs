@@ -1,4 +1,7 @@
 using System.Runtime.CompilerServices;
+using PbcPlus.Language.Constants;
+using PbcPlus.Language.Formulas;
+using PbcPlus.Language.Laws;
 
 namespace PbcPlus;
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PbcPlus.Language.Laws;
 
 namespace PbcPlus;
 

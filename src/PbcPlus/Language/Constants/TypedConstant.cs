@@ -1,4 +1,6 @@
-namespace PbcPlus;
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus.Language.Constants;
 
 /// <summary>Turns a caller's values into the atoms of a multi-valued constant.</summary>
 internal sealed class TypedConstant<T>(Constant constant, Sort<T> values)

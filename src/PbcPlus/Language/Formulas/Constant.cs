@@ -1,4 +1,4 @@
-namespace PbcPlus;
+namespace PbcPlus.Language.Formulas;
 
 /// <summary>The kinds of constant, as flags so that a formula can say which it mentions.</summary>
 [Flags]

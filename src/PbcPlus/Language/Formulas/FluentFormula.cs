@@ -1,3 +1,5 @@
+using PbcPlus.Language.Formulas;
+
 namespace PbcPlus;
 
 /// <summary>A formula that speaks of fluents alone, and so is true or false of a state. Only these can be caused.</summary>

@@ -1,3 +1,5 @@
+using PbcPlus.Language.Formulas;
+
 namespace PbcPlus;
 
 /// <summary>A statement about fluents, actions and chance. Immutable.</summary>

@@ -1,6 +1,7 @@
 using System.Text;
+using PbcPlus.Language.Sorts;
 
-namespace PbcPlus;
+namespace PbcPlus.Language.Formulas;
 
 /// <summary>Prints formulas for people. A very long one is cut short.</summary>
 internal static class FormulaText

@@ -1,4 +1,4 @@
-namespace PbcPlus;
+namespace PbcPlus.Language.Formulas;
 
 internal enum Connective
 {

@@ -1,65 +1,12 @@
-namespace PbcPlus;
+using PbcPlus.Language.Formulas;
 
-/// <summary>A finished action description: what the paper calls D. Immutable.</summary>
-internal sealed class Description
+namespace PbcPlus.Language.Laws;
+
+/// <summary>A finished action description, what the paper calls D: a signature and its laws. Immutable.</summary>
+internal sealed class Description(Constant[] constants, Law[] laws, int maxConcurrentActions, bool allowDoingNothing)
+    : Signature(constants, maxConcurrentActions, allowDoingNothing)
 {
-    private const int MostShownInFull = 8;
+    public Law[] Laws => laws;
 
-    private readonly int[] _positions;
-
-    public Description(Constant[] constants, Law[] laws, int maxConcurrentActions, bool allowDoingNothing)
-    {
-        Constants = constants;
-        Laws = laws;
-        MaxConcurrentActions = maxConcurrentActions;
-        AllowDoingNothing = allowDoingNothing;
-        _positions = new int[constants.Length];
-        Fluents = Number(ConstantKinds.Fluent);
-        Actions = Number(ConstantKinds.Action);
-        Chances = Number(ConstantKinds.Chance);
-        InitialChances = Number(ConstantKinds.InitialChance);
-
-        Constant[] Number(ConstantKinds kinds)
-        {
-            var members = Array.FindAll(constants, constant => (constant.Kind & kinds) != 0);
-            for (var i = 0; i < members.Length; i++)
-                _positions[members[i].Index] = i;
-            return members;
-        }
-    }
-
-    public Constant[] Constants { get; }
-
-    public Law[] Laws { get; }
-
-    public int MaxConcurrentActions { get; }
-
-    public bool AllowDoingNothing { get; }
-
-    public Constant[] Fluents { get; }
-
-    public Constant[] Actions { get; }
-
-    public Constant[] Chances { get; }
-
-    public Constant[] InitialChances { get; }
-
-    /// <summary>A constant's position among the fluents, the actions or the chances, whichever it is one of.</summary>
-    /// <exception cref="ArgumentException">It belongs to another domain.</exception>
-    public int PositionOf(Constant constant) =>
-        constant.IsAmong(Constants)
-            ? _positions[constant.Index]
-            : throw new ArgumentException($"{constant} is not a constant of this domain.");
-
-    /// <summary>The state with these values, as the paper writes it. A large one leaves out what is false.</summary>
-    public string StateText(IReadOnlyList<int> values)
-    {
-        var shown = Enumerable.Range(0, Fluents.Length).Where(i => IsShown(i, values[i]));
-        return "{" + string.Join(", ", shown.Select(i => Fluents[i].AtomText(values[i]))) + "}";
-    }
-
-    public bool IsShown(int fluent, int value) => Fluents.Length <= MostShownInFull || !Fluents[fluent].IsBoolean || value == Constant.True;
-
-    /// <summary>The actions at these positions, done in one step.</summary>
-    public string ActionText(IReadOnlyList<int> done) => string.Join(" & ", done.Select(i => Actions[i]));
+    public bool HasInitialLaws => Array.Exists(laws, law => law.Form == LawForm.Initially);
 }

@@ -1,14 +1,16 @@
+using PbcPlus.Language.Laws;
+
 namespace PbcPlus;
 
 /// <summary>One law of a domain, and where it was written. A law in a loop is one of these for each time round. Immutable.</summary>
 public sealed class DomainLaw
 {
-    private readonly Law _law;
+    private readonly Citation _law;
 
-    internal DomainLaw(Law law) => _law = law;
+    internal DomainLaw(Citation law) => _law = law;
 
     /// <summary>The law in the paper's notation: <c>Push causes Open if ~Locked</c>.</summary>
-    public string Text => _law.ToString();
+    public string Text => _law.Text;
 
     /// <summary>The source file's path, as the compiler gave it.</summary>
     public string File => _law.Source.File;
@@ -17,16 +19,5 @@ public sealed class DomainLaw
     public int Line => _law.Source.Line;
 
     /// <summary>The file's name, the line and the text.</summary>
-    public override string ToString() => $"{_law.Source}  {_law}";
-
-    /// <summary>The laws in order, with a fluent's inertia once instead of once for each value.</summary>
-    internal static DomainLaw[] ListOf(IEnumerable<Law> laws)
-    {
-        var inertial = new HashSet<(Constant?, LawSource)>();
-        return
-        [
-            .. laws.Distinct().Where(law => law.Form != LawForm.Inertial || inertial.Add((law.Subject.Constant, law.Source)))
-                .Select(law => new DomainLaw(law)),
-        ];
-    }
+    public override string ToString() => _law.ToString();
 }

@@ -1,4 +1,7 @@
-namespace PbcPlus;
+using PbcPlus.Language.Formulas;
+using PbcPlus.Language.Sorts;
+
+namespace PbcPlus.Language.Laws;
 
 /// <summary>How a law was written. Each form but the last two stands for <c>caused F if G</c>, with or without <c>after H</c>.</summary>
 internal enum LawForm
@@ -64,11 +67,16 @@ internal sealed record Law(LawForm Form, LawSource Source)
     };
 
     /// <summary>The laws, a line each with its source, as error messages list them.</summary>
-    public static string List(IEnumerable<Law> laws, int most = 12)
+    public static string List(IEnumerable<Law> laws, int most = 12) => Citation.List(laws.Select(law => law.Cite()), most);
+
+    /// <summary>The laws in order, with a fluent's inertia once instead of once for each value.</summary>
+    public static IEnumerable<Law> AsWritten(IEnumerable<Law> laws)
     {
-        var lines = laws.Select(law => $"\n  {law.Source}  {law}").Distinct().ToList();
-        return string.Concat(lines.Take(most)) + (lines.Count > most ? $"\n  and {ValueText.Of(lines.Count - most)} more" : "");
+        var inertial = new HashSet<(Constant?, LawSource)>();
+        return laws.Distinct().Where(law => law.Form != LawForm.Inertial || inertial.Add((law.Subject.Constant, law.Source)));
     }
+
+    public Citation Cite() => new(Source, ToString());
 
     public override string ToString() => Form switch
     {

@@ -1,4 +1,6 @@
-namespace PbcPlus;
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus.Language.Laws;
 
 /// <summary>The constants and laws of a domain while it is being written.</summary>
 internal sealed class LawBook
@@ -52,8 +54,8 @@ internal sealed class LawBook
 
     public void Require(Law law)
     {
-        if (LawRestrictions.Breach(law, _constants) is { } breach)
-            throw new ArgumentException(breach + Law.List([law]));
+        if (LawRestrictions.FindFault(law, _constants) is { } fault)
+            throw new ArgumentException(fault + Law.List([law]));
     }
 
     public Law[] FinishedLaws()

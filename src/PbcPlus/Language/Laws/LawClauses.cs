@@ -1,3 +1,5 @@
+using PbcPlus.Language.Laws;
+
 namespace PbcPlus;
 
 /// <summary>A registered law that can take an <c>if</c> and an <c>after</c> clause, each once.</summary>

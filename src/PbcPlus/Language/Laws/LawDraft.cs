@@ -1,4 +1,6 @@
-namespace PbcPlus;
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus.Language.Laws;
 
 internal enum DraftStatus
 {

@@ -1,10 +1,12 @@
-namespace PbcPlus;
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus.Language.Laws;
 
 /// <summary>The paper's restrictions on each kind of law, as far as the C# types cannot enforce them.</summary>
 internal static class LawRestrictions
 {
     /// <summary>What is wrong with the law, or null.</summary>
-    public static string? Breach(Law law, IReadOnlyList<Constant> declared)
+    public static string? FindFault(Law law, IReadOnlyList<Constant> declared)
     {
         foreach (var part in (Span<Node?>)[law.Subject, law.Action, law.IfClause, law.AfterClause])
         {

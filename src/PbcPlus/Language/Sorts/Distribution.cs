@@ -1,3 +1,5 @@
+using PbcPlus.Language.Sorts;
+
 namespace PbcPlus;
 
 /// <summary>Makes the distributions of chance constants.</summary>

@@ -1,4 +1,5 @@
 using System.Collections;
+using PbcPlus.Language.Sorts;
 
 namespace PbcPlus;
 

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
 
-namespace PbcPlus;
+namespace PbcPlus.Language.Sorts;
 
 /// <summary>Spells a caller's values the same way in every culture.</summary>
 internal static class ValueText

@@ -1,0 +1,4 @@
+namespace PbcPlus.Core.Search;
+
+/// <summary>A literal with a positive weight.</summary>
+internal readonly record struct WeightedLit(int Literal, long Weight);

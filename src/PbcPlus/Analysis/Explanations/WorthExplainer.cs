@@ -1,0 +1,43 @@
+using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.Policies;
+using PbcPlus.FrontEnds.Diagnosis;
+using PbcPlus.Language.Sorts;
+
+namespace PbcPlus.Analysis.Explanations;
+
+/// <summary>Breaks an action's value under a policy down into its outcomes, in any world.</summary>
+internal static class WorthExplainer
+{
+    /// <summary>The state and the action are the model's numbers, and the action is available there.</summary>
+    public static Explanation Explain(CompiledWorld model, PolicyTables policy, int state, int action, int step)
+    {
+        var (world, key) = (model.World, model.States[state].ToArray());
+        var outcomes = model.Mdp.Transitions(state, action).OrderBy(outcome => outcome.Successor).ToList();
+        var successors = outcomes.ConvertAll(outcome => model.States[outcome.Successor].ToArray());
+        var futures = successors.ConvertAll(next => step + 1 == policy.Horizon ? 0 : policy.ValuesAt(step + 1)[policy.NumberOf(next)]);
+        var shares = outcomes.Select((outcome, i) => outcome.Probability * (outcome.Reward + (policy.Discount * futures[i]))).ToList();
+        var name = world.ActionText(action) is var done and not "nothing" ? done : "Doing nothing";
+        var text = new ExplanationWriter().Say(
+            $"{name} in {world.StateText(key)} at step {ValueText.Of(step)} is worth {ValueText.Rounded(shares.Sum())}. "
+            + $"The policy chooses {Choice(policy, key, action, step)}.", []);
+        var discount = policy.Discount == 1 ? "" : $"{ValueText.Rounded(policy.Discount)} × ";
+        foreach (var i in Enumerable.Range(0, outcomes.Count).OrderByDescending(i => outcomes[i].Probability))
+        {
+            text.Cite(
+                $"{ValueText.Rounded(shares[i])} = probability {ValueText.Rounded(outcomes[i].Probability)} × (reward "
+                + $"{ValueText.Rounded(outcomes[i].Reward)} + {discount}future {ValueText.Rounded(futures[i])}), "
+                + $"reaching {world.StateText(successors[i])}",
+                world.RewardCauses(key, action, successors[i]));
+        }
+
+        return text.Finish();
+    }
+
+    private static string Choice(PolicyTables policy, ulong[] key, int action, int step)
+    {
+        var state = policy.NumberOf(key);
+        var atoms = policy.Actions[policy.Choices[policy.TableOf(step)][state]];
+        var chosen = Array.FindIndex(policy.World.Actions, atoms.SequenceEqual);
+        return chosen == action ? "it" : $"{policy.World.ActionText(chosen)}, worth {ValueText.Rounded(policy.ValuesAt(step)[state])}";
+    }
+}

@@ -1,0 +1,172 @@
+using PbcPlus.Core;
+using PbcPlus.DtLpMln;
+using PbcPlus.Formats.Export;
+using PbcPlus.FrontEnds.Encodings;
+using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Language.Formulas;
+using PbcPlus.Language.Laws;
+using PbcPlus.LpMln;
+
+namespace PbcPlus.Analysis.Histories;
+
+/// <summary>Answers from Tr(D,m) as a DT-LPMLN program, which needs none of the paper's assumptions.</summary>
+/// <remarks>The program is grounded by the first question that needs it.</remarks>
+internal sealed class LogicEngine : IHistoryEngine
+{
+    private readonly LawWorld _world;
+    private readonly Description _description;
+    private readonly int _steps;
+    private readonly GroundOptions _grounding;
+    private readonly InferenceOptions _inference;
+    private readonly CompileOptions _compiling;
+    private readonly object _gate = new();
+    private DtLpMlnProgram? _program;
+    private State[]? _reachable;
+
+    public LogicEngine(LawWorld world, int steps, HistoryOptions options)
+    {
+        (_world, _description, _steps) = (world, world.Description, steps);
+        (_inference, _compiling) = (options.Inference.Copy(), options.Compiling.Copy());
+        (_compiling.ReachableOnly, _compiling.AllowLpMlnReading) = (true, true);
+        var limits = options.Grounding;
+        _grounding = new GroundOptions { MaxAtoms = limits.MaxAtoms, MaxLiterals = limits.MaxLiterals, MaxSteps = limits.MaxSteps };
+        (_grounding.Constants[AtomNames.Steps], _grounding.Constants[Spelling.Init]) = (steps, 1);
+    }
+
+    private Spelling Spelling => field ??= new Spelling(_description);
+
+    public double Probability(HistoryQuestion question, Node query) => Ask(question, program =>
+        program.Probabilities.Probability(ToProposition(query, question.CancellationToken), _inference, question.CancellationToken).Value);
+
+    public double ExpectedUtility(HistoryQuestion question) =>
+        Ask(question, program => program.ExpectedUtility(Proposition.True, _inference, question.CancellationToken).Value);
+
+    // The heaviest stable model will not do: a history weighs as much as all the chance outcomes that lead to it.
+    public History MostProbable(HistoryQuestion question) => Ask(question, program =>
+    {
+        var heaviest = program.Probabilities.Models(_inference, question.CancellationToken)
+            .GroupBy(model => HistoryKey(model, question.CancellationToken))
+            .Select(same => (Model: same.First(), Probability: same.Sum(model => model.Probability!.Value)))
+            .Aggregate((x, y) => y.Probability > x.Probability ? y : x);
+        var layout = _world.Layout;
+        var states = EachStep(_steps + 1, step => _world.StateOf(layout.KeyOf(ValuesIn(heaviest.Model, step))));
+        var actions = EachStep(_steps, step => DecisionAt(step, heaviest.Model.Contains));
+        var utility = EachStep(_steps, step => StepTruth.RewardLaws(states[step], actions[step], states[step + 1]).Sum(law => law.Reward));
+        return new History(states, actions, Math.Min(1, heaviest.Probability), utility.Sum());
+    });
+
+    public Plan BestPlan(HistoryQuestion question, PlanOptions options) => Ask(question, program =>
+    {
+        var walk = new MaxWalkSatOptions { Tries = options.Tries, Noise = options.Noise, Seed = options.Seed };
+        walk.Flips = options.FlipsFor(_steps);
+        var result = options.Method == PlanMethod.Exact
+            ? program.Decide(Evaluating(new ExactSearchOptions()), question.CancellationToken)
+            : program.MaxWalkSat(Evaluating(walk), question.CancellationToken);
+        var chosen = new HashSet<Symbol>(result.Atoms);
+        return new Plan(EachStep(_steps, step => DecisionAt(step, chosen.Contains)), result.Utility.Value, result.IsProvenBest);
+    });
+
+    public DtLpMlnProgram Given(Node evidence, CancellationToken cancellationToken)
+    {
+        lock (_gate)
+        {
+            _program ??= DtLpMlnProgram.Prepare(EncodingWriter.ToProgram(_description), ActionAtoms(), _grounding, cancellationToken);
+        }
+
+        return evidence == Node.True ? _program : _program.Given(ToProposition(evidence, cancellationToken), cancellationToken);
+    }
+
+    public Proposition ToProposition(Node timed, CancellationToken cancellationToken) =>
+        Translate(timed, atom => PropositionOf((StepFact)atom.Constant!, cancellationToken));
+
+    private static T[] EachStep<T>(int count, Func<int, T> item) => [.. Enumerable.Range(0, count).Select(item)];
+
+    private static Proposition Translate(Node formula, Func<Node, Proposition> atom) => formula.Fold<Proposition>((node, parts) =>
+        node.Connective switch
+        {
+            Connective.Atom => atom(node),
+            Connective.Not => !parts[0],
+            Connective.And => Proposition.All(parts),
+            Connective.Or => Proposition.Any(parts),
+            Connective.AtLeast => AtLeast(node.Number, parts),
+            Connective.AtMost => !AtLeast(Math.Min(node.Number, parts.Length) + 1, parts),
+            _ => Proposition.True,
+        });
+
+    private static Proposition AtLeast(int count, Proposition[] parts)
+    {
+        if (count > parts.Length)
+            return Proposition.False;
+        var reached = EachStep(count + 1, some => some == 0 ? Proposition.True : Proposition.False);
+        foreach (var part in parts)
+        {
+            for (var some = count; some > 0; some--)
+                reached[some] |= reached[some - 1] & part;
+        }
+
+        return reached[count];
+    }
+
+    private T Ask<T>(HistoryQuestion question, Func<DtLpMlnProgram, T> ask)
+    {
+        try
+        {
+            return ask(Given(question.Evidence, question.CancellationToken));
+        }
+        catch (ProgramException error) when (error is ImpossibleEvidenceException or NoStableModelException or NoFeasibleDecisionException)
+        {
+            throw _world.WhyNoStates(question.CancellationToken) is { } why ? new DomainException(why.ToString()) : question.Impossible();
+        }
+    }
+
+    private TOptions Evaluating<TOptions>(TOptions options)
+        where TOptions : DecisionSearchOptions
+    {
+        var evaluation = options.Evaluation;
+        (evaluation.Method, evaluation.MaxNodes, evaluation.MaxModels) = (_inference.Method, _inference.MaxNodes, _inference.MaxModels);
+        return options;
+    }
+
+    private DecisionSet ActionAtoms() => Enumerable.Range(0, _steps)
+        .SelectMany(step => _description.Actions.Select(action => Spelling.AtomOf(action, Constant.True, step)))
+        .Aggregate(new DecisionSet(), (set, atom) => set.Add(atom));
+
+    private State[] Reachable(CancellationToken cancellationToken)
+    {
+        lock (_gate)
+            return _reachable ??= [.. _world.Compile(_compiling, cancellationToken).States];
+    }
+
+    private Proposition PropositionOf(StepFact fact, CancellationToken cancellationToken) => fact switch
+    {
+        { Formula: { } formula } => At(formula, fact.Step),
+        { Decision: { } decision } => At(decision, fact.Step),
+
+        // The paper's C_π, for one step.
+        _ => Proposition.All(Reachable(cancellationToken)
+            .Select(state => !ToProposition(state.At(fact.Step).Node, cancellationToken) | At(fact.Rule!(state), fact.Step))),
+    };
+
+    private Proposition At(Node formula, int step) => Translate(formula, atom => Spelling.AtomOf(atom.Constant!, atom.Number, step));
+
+    private Proposition At(Decision decision, int step) => decision.IsDeadEnd
+        ? Proposition.False
+        : Proposition.All([.. _description.Actions.Select(action =>
+            Spelling.AtomOf(action, decision.Is(new DomainAction(action)) ? Constant.True : Constant.False, step))]);
+
+    private Decision DecisionAt(int step, Func<Symbol, bool> isTrue) => Decision.Of(
+        [.. _description.Actions.Where(action => isTrue(Spelling.AtomOf(action, Constant.True, step)))
+            .Select(action => new DomainAction(action))]);
+
+    private int ValueIn(ProbableModel model, Constant constant, int step) =>
+        Enumerable.Range(0, constant.Values.Count).First(value => model.Contains(Spelling.AtomOf(constant, value, step)));
+
+    private int[] ValuesIn(ProbableModel model, int step) => Array.ConvertAll(_description.Fluents, fluent => ValueIn(model, fluent, step));
+
+    private string HistoryKey(ProbableModel model, CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        return string.Join(" ", Enumerable.Range(0, _steps + 1).SelectMany(step =>
+            _description.Fluents.Concat(step < _steps ? _description.Actions : []).Select(constant => ValueIn(model, constant, step))));
+    }
+}

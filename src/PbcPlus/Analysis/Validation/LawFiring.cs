@@ -1,0 +1,109 @@
+using PbcPlus.Core;
+using PbcPlus.Engine.States;
+using PbcPlus.Engine.Steps;
+using PbcPlus.FrontEnds.Diagnosis;
+using PbcPlus.FrontEnds.Laws;
+using PbcPlus.FrontEnds.Translation;
+using PbcPlus.Language.Formulas;
+using PbcPlus.Language.Laws;
+
+namespace PbcPlus.Analysis.Validation;
+
+/// <summary>Finds out whether laws ever apply in the states of a model, by asking the solver for an example.</summary>
+/// <remarks>
+/// A law fires when its conditions hold in a state or a transition; inertia and a default must also get their way. A law that forbids
+/// a step fires when what it says of the time before holds, and an initial law when its condition holds at some start.
+/// </remarks>
+internal sealed class LawFiring
+{
+    private const int MostUnreachableListed = 64;
+
+    private readonly LawModel _model;
+    private readonly CancellationToken _cancellationToken;
+    private readonly Dictionary<Law, (Probe Probe, Atom Fires)> _tests = [];
+
+    public LawFiring(LawModel model, CancellationToken cancellationToken)
+    {
+        (_model, _cancellationToken) = (model, cancellationToken);
+        var description = model.World.Description;
+        var laws = Array.FindAll(description.Laws, CanBeJudged);
+        AddInitial(description, laws.Where(law => law.Form == LawForm.Initially));
+        var others = laws.Where(law => law.Form != LawForm.Initially).ToLookup(law => !law.IsStatic && !Forbids(law));
+        AddStep(description, withSuccessor: false, others[false]);
+        AddStep(description, withSuccessor: true, others[true]);
+    }
+
+    /// <summary>A constraint on states that rules nothing out is an assertion that holds, and not a finding.</summary>
+    public static bool CanBeJudged(Law law) => !(law.IsStatic && Forbids(law));
+
+    /// <summary>Whether one of these laws fires.</summary>
+    public bool AnyFires(Law[] laws) => Array.Exists(laws, law => Fires(_tests[law].Probe, _tests[law].Fires));
+
+    private static bool Forbids(Law law) => law.IsCausal && law.Head is { Connective: Connective.Or, Parts: [] };
+
+    private bool Fires(Probe probe, Atom fires)
+    {
+        var layout = _model.World.Layout;
+        var unreachable = 0;
+        foreach (var example in probe.Solver.Enumerate([fires], layout.AtomsIn(probe.State), _cancellationToken))
+        {
+            if (_model.Table.Find(layout.KeyOf(example, probe.State)) != StateTable.Missing)
+                return true;
+            if (++unreachable > MostUnreachableListed)
+                break;
+        }
+
+        // The unreachable states can be past counting, so from here on only the model's are tried.
+        return unreachable > MostUnreachableListed && Enumerable.Range(0, _model.Table.Count)
+            .Any(state => probe.Solver.Solve([fires, .. layout.Assume(_model.Table[state], probe.State)], _cancellationToken) is not null);
+    }
+
+    private void AddInitial(Description description, IEnumerable<Law> laws)
+    {
+        var translator = new Translator(description);
+        var draws = translator.AddDraws(description.InitialChances);
+        var state = translator.AddFirstState(isSubject: false);
+        translator.AddInitialLaws(state);
+        var given = new Group?[description.Constants.Length];
+        for (var i = 0; i < draws.Length; i++)
+            given[description.InitialChances[i].Index] = draws[i].Values;
+        Add(new Probe(translator.Finish(state).Program.ToBuilder(), state), draws, laws,
+            law => Translator.Ground(law.IfClause ?? Node.True, description, state, given));
+    }
+
+    private void AddStep(Description description, bool withSuccessor, IEnumerable<Law> laws)
+    {
+        var step = new OpenStep(description, withSuccessor);
+        var builder = step.Translated.Program.ToBuilder();
+        if (description.MaxConcurrentActions < step.Actions.Length)
+            builder.AddCardinalityRule([], description.MaxConcurrentActions + 1, Array.ConvertAll(step.Actions, atom => (Literal)atom));
+        if (!description.AllowDoingNothing)
+            builder.AddConstraint(Array.ConvertAll(step.Actions, atom => atom.Not));
+        Add(new Probe(builder, step.Before), step.Draws, laws, law => GroundFormula.All(
+            step.Ground(law.Before, step.Before),
+            step.Ground(Forbids(law) ? Node.True : law.Condition, step.After),
+            step.Ground(law.Form is LawForm.Default or LawForm.Inertial ? law.Subject : Node.True, step.After)));
+    }
+
+    private void Add(Probe probe, Draw[] draws, IEnumerable<Law> laws, Func<Law, GroundFormula> firing)
+    {
+        foreach (var impossible in InitialStates.Possible(draws))
+            probe.Builder.AddConstraint(impossible.Atom);
+        foreach (var law in laws)
+        {
+            var fires = probe.Builder.NewAtom();
+            probe.Builder.AddRule(GroundFormula.Of(fires), firing(law));
+            _tests[law] = (probe, fires);
+        }
+    }
+
+    /// <summary>A program to ask, and the state in it that must be one of the model's.</summary>
+    private sealed class Probe(GroundProgramBuilder builder, Group[] state)
+    {
+        public GroundProgramBuilder Builder => builder;
+
+        public Group[] State => state;
+
+        public StableModelSolver Solver => field ??= new StableModelSolver(builder.Build());
+    }
+}

@@ -1,0 +1,107 @@
+using PbcPlus.Analysis.Explanations;
+using PbcPlus.Analysis.Histories;
+using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Language.Laws;
+
+namespace PbcPlus.Analysis.Validation;
+
+/// <summary>Looks over a model that was compiled with the LPMLN reading allowed.</summary>
+internal sealed class Validator(LawModel model, bool isReachableOnly, CancellationToken cancellationToken)
+{
+    // Each explanation takes dozens of solver calls.
+    private const int MostExplained = 5;
+
+    private readonly Description _description = model.World.Description;
+
+    private string Anywhere => isReachableOnly ? "any reachable state" : "any state";
+
+    private StepExplainer Explainer => field ??= new StepExplainer(model.World, cancellationToken);
+
+    /// <summary>Compiles the world and looks it over. A fault that stops compiling is the only finding.</summary>
+    public static IEnumerable<ValidationIssue> Validate(LawWorld world, CompileOptions? options, CancellationToken cancellationToken)
+    {
+        var lenient = options?.Copy() ?? new CompileOptions();
+        lenient.AllowLpMlnReading = true;
+        LawModel model;
+        try
+        {
+            model = world.Compile(lenient, cancellationToken);
+        }
+        catch (DomainException fault)
+        {
+            return [new ValidationIssue(IssueKind.Fault, fault.Message)];
+        }
+
+        return new Validator(model, lenient.ReachableOnly, cancellationToken).Issues();
+    }
+
+    private IEnumerable<ValidationIssue> Issues()
+    {
+        var report = model.Report;
+        int[] firstAvailable = [.. Enumerable.Range(0, model.Actions.Count).Select(FirstStateWith)];
+        return
+        [
+            .. Of(IssueKind.ConcurrentActions, Concurrent(firstAvailable).Take(1)),
+            .. Of(IssueKind.UndeterminedStep, report.Warnings.Take(report.StepWarningCount)),
+            .. Of(IssueKind.UndeterminedStart, report.Warnings.Skip(report.StepWarningCount).Concat(MissingInitialLaws())),
+            .. Of(IssueKind.DeadEnd, DeadEnds()),
+            .. Of(IssueKind.ActionNeverAvailable, NeverAvailable(firstAvailable)),
+            .. Of(IssueKind.LawNeverFires, NeverFiring()),
+        ];
+    }
+
+    private static IEnumerable<ValidationIssue> Of(IssueKind kind, IEnumerable<string> messages) =>
+        messages.Select(message => new ValidationIssue(kind, message));
+
+    private int FirstStateWith(int action)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        for (var state = 0; state < model.Mdp.StateCount; state++)
+        {
+            if (model.Mdp.IsAvailable(state, action))
+                return state;
+        }
+
+        return -1;
+    }
+
+    private IEnumerable<string> Concurrent(int[] firstAvailable) => Enumerable.Range(0, firstAvailable.Length)
+        .Where(action => firstAvailable[action] >= 0 && model.Actions[action].Actions.Count > 1)
+        .Select(action => $"{model.Actions[action]} can be done in one step in {model.States[firstAvailable[action]]}.");
+
+    private IEnumerable<string> MissingInitialLaws()
+    {
+        if (model.States.Count > 1 && !_description.HasInitialLaws)
+            yield return $"There is no initial law, so each of the {Plural.Of(model.States.Count, "state")} is as likely a start.";
+    }
+
+    private IEnumerable<string> DeadEnds()
+    {
+        if (model.Report.DeadEndCount == 0)
+            yield break;
+        var way = ShortestHistories.Find(model, from: null, model.Mdp.IsDeadEnd, withinSteps: null, cancellationToken);
+        var example = way?.States[^1] ?? model.States[Enumerable.Range(0, model.States.Count).First(model.Mdp.IsDeadEnd)];
+        yield return $"No action is available in {Plural.Of(model.Report.DeadEndCount, "state")}, such as {example}. "
+            + (way is null ? "None can be reached from an initial state." : $"The shortest way there: {way}")
+            + string.Concat(model.Actions.Take(MostExplained).Select(action => $"\n{Explainer.WhyUnavailable(example, action)}"));
+    }
+
+    private IEnumerable<string> NeverAvailable(int[] firstAvailable)
+    {
+        var used = new HashSet<DomainAction>(model.Actions.Where((_, action) => firstAvailable[action] >= 0)
+            .SelectMany(done => done.Actions));
+        return _description.Actions.Select(constant => new DomainAction(constant)).Where(action => !used.Contains(action))
+            .Select((action, i) => $"{action} is not available in {Anywhere}."
+                + (i < MostExplained ? $"\n{Explainer.WhyUnavailable(model.States[0], action)}" : ""));
+    }
+
+    // A loop over sorts is bound to write some laws that cannot apply, so a line counts as one law.
+    private IEnumerable<string> NeverFiring()
+    {
+        var firing = new LawFiring(model, cancellationToken);
+        return _description.Laws.Where(LawFiring.CanBeJudged).GroupBy(law => (law.Source, law.Form))
+            .Where(line => !firing.AnyFires([.. line]))
+            .Select(line => (Law.AsWritten(line).Count() == 1 ? "This law does not apply" : "None of the laws from this line applies")
+                + $" in {Anywhere}:{Law.List(line, most: 3)}");
+    }
+}

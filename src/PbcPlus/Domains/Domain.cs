@@ -1,0 +1,87 @@
+using PbcPlus.Core;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Formats.Export;
+using PbcPlus.FrontEnds.Diagnosis;
+using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Language.Laws;
+
+namespace PbcPlus;
+
+/// <summary>A world described by causal laws, as <c>DomainBuilder.Build</c> left it. Immutable, so threads may share it.</summary>
+public sealed partial class Domain
+{
+    internal Domain(Description description) => World = new LawWorld(description);
+
+    internal LawWorld World { get; }
+
+    internal Description Description => World.Description;
+
+    /// <summary>The state with these values: <c>State(open, at.Is(Room.Hall))</c>.</summary>
+    /// <remarks>A regular Boolean fluent that is not mentioned is false. Derived fluents follow from the others.</remarks>
+    /// <exception cref="ArgumentException">
+    /// A fact does not give one fluent one value, a multi-valued regular fluent gets none, or the static laws allow no such state.
+    /// </exception>
+    public State State(params FluentFormula[] facts) => State(Guard.NotNull(facts).AsEnumerable());
+
+    /// <inheritdoc cref="State(FluentFormula[])"/>
+    public State State(IEnumerable<FluentFormula> facts) => World.StateOf(StateFacts.KeyOf(World.DomainStates, Guard.NotNull(facts), fallback: null));
+
+    /// <summary>Finds the states and the transitions.</summary>
+    /// <param name="options">Which states to keep, limits, threads, progress and logging.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="DomainException">
+    /// There is no state or no initial state, or a step does not have exactly one outcome for each chance.
+    /// </exception>
+    /// <exception cref="LimitExceededException">The domain is larger than the options allow.</exception>
+    public Model Compile(CompileOptions? options = null, CancellationToken cancellationToken = default) =>
+        new(this, World.Compile(options, cancellationToken));
+
+    /// <summary>The ways that a decision can turn out in one state, without compiling the domain; none if it is unavailable.</summary>
+    /// <param name="state">The state.</param>
+    /// <param name="action">The decision.</param>
+    /// <param name="options">The limits, and whether to accept the LPMLN reading.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="DomainException">The step does not have exactly one outcome for each chance.</exception>
+    public IReadOnlyList<Transition> Transitions(
+        State state, Decision action, CompileOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        var key = World.KeyOf(state, nameof(state));
+        var finder = World.NewSuccessorFinder(World.StartWork(options, cancellationToken));
+        return World.Decisions.NumberOf(action) is { } number
+            ? finder.Find(key, number, 1).ConvertAll(found => new Transition(World.StateOf(found.Key), found.Probability, found.Reward))
+            : [];
+    }
+
+    /// <summary>What can be done in one state, without compiling the domain; nothing at all in a dead end.</summary>
+    /// <param name="state">The state.</param>
+    /// <param name="options">The limits, and whether to accept the LPMLN reading.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="DomainException">A step does not have exactly one outcome for each chance.</exception>
+    public IReadOnlyList<Decision> AvailableActions(
+        State state, CompileOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        var key = World.KeyOf(state, nameof(state));
+        var found = World.NewSuccessorFinder(World.StartWork(options, cancellationToken)).Find(key, 0, World.Decisions.All.Count);
+        return [.. found.Select(successor => World.Decisions[successor.Action]).Distinct()];
+    }
+
+    /// <summary>A minimal set of laws that leave the domain no state at all; null if it has one.</summary>
+    public Explanation? WhyNoStates(CancellationToken cancellationToken = default) => World.WhyNoStates(cancellationToken);
+
+    /// <summary>Writes the domain as the text of an <c>.lpmln</c> file: Tr(D,m), in the convention of pbcplus2mdp.</summary>
+    /// <remarks>
+    /// The constant <c>m</c> is the number of steps. The initial laws and chances take part only when the constant <c>init</c> is 1,
+    /// because they would otherwise rule out states.
+    /// </remarks>
+    public void WriteLpMln(TextWriter writer) => EncodingWriter.Write(Description, Guard.NotNull(writer));
+
+    /// <summary>The program that <see cref="WriteLpMln"/> writes.</summary>
+    public LogicProgram ToLogicProgram() => EncodingWriter.ToProgram(Description);
+
+    /// <summary>Sixteen hexadecimal digits that change when the constants or laws do. A saved policy loads where they match.</summary>
+    /// <remarks>It is the same in every process, runtime and release. The order of the laws, and where they stand, play no part.</remarks>
+    public string Fingerprint => field ??= StableHash.Text(World.Fingerprint);
+
+    /// <summary>The laws, a line each.</summary>
+    public override string ToString() => string.Join("\n", Description.Laws.Select(law => law.ToString()).Distinct());
+}

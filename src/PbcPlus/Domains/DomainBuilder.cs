@@ -1,0 +1,90 @@
+using System.Runtime.CompilerServices;
+using PbcPlus.Language.Laws;
+
+namespace PbcPlus;
+
+/// <summary>Collects the constants and causal laws of a world. Not safe for use by several threads.</summary>
+/// <remarks>
+/// A law is registered by its first call, with the caller's file and line. A name used twice, a constant of another domain, or a
+/// law that pBC+ does not allow throws <see cref="ArgumentException"/> at once, and leaves the builder as it was before that law.
+/// </remarks>
+public sealed partial class DomainBuilder
+{
+    private readonly LawBook _book;
+
+    /// <summary>Starts an empty domain.</summary>
+    public DomainBuilder() => _book = new LawBook([], []);
+
+    /// <summary>Starts from a domain's constants, laws and settings, to add more. That domain does not change.</summary>
+    /// <remarks>The handles of its constants serve for the new domain too.</remarks>
+    public DomainBuilder(Domain original)
+    {
+        var description = Guard.NotNull(original).Description;
+        _book = new LawBook(description.Constants, description.Laws);
+        MaxConcurrentActions = description.MaxConcurrentActions;
+        AllowDoingNothing = description.AllowDoingNothing;
+    }
+
+    /// <summary>How many actions can be done in one step. By default 1.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">The value is not positive.</exception>
+    public int MaxConcurrentActions
+    {
+        get;
+        set => field = value > 0
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "At least one action must fit in a step.");
+    } = 1;
+
+    /// <summary>Whether a step may pass with no action done. By default true.</summary>
+    public bool AllowDoingNothing { get; set; } = true;
+
+    /// <summary>Starts the law <c>A causes F if G</c>: <c>Doing(push).Causes(open).If(!locked)</c>.</summary>
+    public ActionEffects Doing(DomainAction action, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        new(_book.Add(new Law(LawForm.Causes, new(file, line)) { Action = Guard.NotNull(action).Node }, isFinished: false));
+
+    /// <summary>Adds the law <c>caused F if G after H</c>. With no <c>After</c> it is static, and holds within every state.</summary>
+    public LawClauses Caused(FluentFormula effect, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        new(Add(LawForm.Caused, Guard.NotNull(effect), file, line));
+
+    /// <summary>Adds the law <c>default F if G after H</c>: like <see cref="Caused"/>, but it gives way to any other cause.</summary>
+    public LawClauses Default(FluentFormula effect, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        new(Add(LawForm.Default, Guard.NotNull(effect), file, line));
+
+    /// <summary>Adds the law that a fluent keeps its value unless something causes another.</summary>
+    public void Inertial(IFluent fluent, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        _book.AddInertia(Guard.NotNull(fluent).Constant, new(file, line));
+
+    /// <summary>Adds the law that this holds in every state. An action that would surely break it is unavailable.</summary>
+    public void Constraint(FluentFormula formula, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        Add(LawForm.Constraint, Guard.NotNull(formula), file, line);
+
+    /// <summary>Adds the law <c>nonexecutable A if G</c>: the action is unavailable where the condition holds.</summary>
+    public LawCondition Nonexecutable(DomainAction action, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        new(_book.Add(new Law(LawForm.Nonexecutable, new(file, line)) { Action = Guard.NotNull(action).Node }));
+
+    /// <summary>Adds the law <c>initially F if G</c>. The condition may mention fluents and <c>InitialChance</c> constants.</summary>
+    public LawCondition Initially(FluentFormula formula, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        new(Add(LawForm.Initially, Guard.NotNull(formula), file, line));
+
+    /// <summary>
+    /// Adds the law <c>reward v if F after G</c>: a step earns the amount when F holds of the state it reaches, and G of the state
+    /// it leaves and the action done. With neither clause, every step earns it. The rewards of different laws add up.
+    /// </summary>
+    /// <exception cref="ArgumentOutOfRangeException">The amount is NaN or infinite.</exception>
+    public LawClauses Reward(double amount, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) => double.IsFinite(amount)
+        ? new(_book.Add(new Law(LawForm.Reward, new(file, line)) { Reward = amount }))
+        : throw new ArgumentOutOfRangeException(nameof(amount), amount, "A reward must be finite. To forbid an action, use Nonexecutable.");
+
+    /// <summary>An immutable snapshot of the domain so far. The builder can go on being used.</summary>
+    /// <exception cref="DomainException">A law is unfinished, or no action at all is allowed.</exception>
+    public Domain Build()
+    {
+        var description = new Description([.. _book.Constants], _book.FinishedLaws(), MaxConcurrentActions, AllowDoingNothing);
+        if (!AllowDoingNothing && description.Actions.Length == 0)
+            throw new DomainException("Doing nothing is not allowed, and the domain declares no action.");
+        return new Domain(description);
+    }
+
+    private LawDraft Add(LawForm form, Formula subject, string file, int line) =>
+        _book.Add(new Law(form, new(file, line)) { Subject = subject.Node });
+}

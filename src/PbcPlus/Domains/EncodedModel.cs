@@ -1,0 +1,106 @@
+using PbcPlus.Core;
+using PbcPlus.DtLpMln;
+using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Formats.Pictures;
+using PbcPlus.FrontEnds.Encodings;
+using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Mdp;
+
+namespace PbcPlus;
+
+/// <summary>The MDP of an LPMLN program in the convention of pbcplus2mdp. Immutable, so threads may share it.</summary>
+/// <remarks>
+/// The program is Tr(D,m), with the constant <c>m</c> for the number of steps, <c>fl_</c> and <c>act_</c> atoms whose last argument is
+/// the step, and <c>utility</c> atoms. Give <see cref="Mdp"/> to any solver: its numbers are the positions in <see cref="States"/> and
+/// <see cref="Actions"/>.
+/// </remarks>
+public sealed class EncodedModel
+{
+    private EncodedModel(EncodedWorld world, CompiledWorld compiled)
+    {
+        var (states, step) = (world.EncodedStates, world.EncodedStep);
+        Compiled = compiled;
+        States = new ComputedList<IReadOnlyList<Symbol>>(compiled.States.Count, state => states.AtomsOf(compiled.States[state]));
+        Actions = new ComputedList<IReadOnlyList<Symbol>>(step.Program.Actions.Length, step.AtomsOf);
+        Fluents = [.. states.Names.SelectMany(names => names).Where(name => !name.SaysFalse()).Select(name => name.Readable())];
+    }
+
+    /// <summary>Each state's true <c>fl_</c> atoms, at step 0.</summary>
+    public IReadOnlyList<IReadOnlyList<Symbol>> States { get; }
+
+    /// <summary>
+    /// Each action's true <c>act_</c> atoms, at step 0. Doing nothing comes first, and the others as the program has them.
+    /// </summary>
+    public IReadOnlyList<IReadOnlyList<Symbol>> Actions { get; }
+
+    /// <summary>All that <see cref="TrueFluents"/> can list.</summary>
+    public IReadOnlyList<string> Fluents { get; }
+
+    /// <summary>The process.</summary>
+    public SparseMdp Mdp => Compiled.Mdp;
+
+    /// <summary>Warnings, those of grounding included, dead ends, and what was left to the solver.</summary>
+    public CompileReport Report => Compiled.Report;
+
+    internal CompiledWorld Compiled { get; }
+
+    /// <summary>Finds the states from m=0 and the transitions from m=1.</summary>
+    /// <param name="program">The encoding.</param>
+    /// <param name="groundOptions">Constants, apart from <c>m</c>, and the limits on grounding.</param>
+    /// <param name="options">Limits, threads, progress and logging. Each step gets the LPMLN reading.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="ArgumentException"><see cref="CompileOptions.ReachableOnly"/> is set.</exception>
+    /// <exception cref="ProgramException">The program has a fault, no <c>m</c> or no fluent, or grounding reached a limit.</exception>
+    /// <exception cref="DomainException">There is no state, or a successor is not a state.</exception>
+    /// <exception cref="LimitExceededException">The MDP is larger than the options allow.</exception>
+    public static EncodedModel Compile(
+        LogicProgram program, GroundOptions? groundOptions = null, CompileOptions? options = null,
+        CancellationToken cancellationToken = default)
+    {
+        if (!Guard.NotNull(program).UsesConstant(AtomNames.Steps))
+            throw new ProgramException("The program never uses m, the number of steps. It usually starts: astep(0..m-1). step(0..m).");
+        UtilityRule.Check(program);
+        var budget = new Budget(options ?? new CompileOptions(), cancellationToken) { CouldKeepFewerStates = false };
+        if (budget.Options.ReachableOnly)
+            throw new ArgumentException("ReachableOnly needs initial states, which an encoding does not tell from the others.",
+                nameof(options));
+        var world = new EncodedWorld(program, groundOptions ?? new GroundOptions(), budget);
+        return new EncodedModel(world, world.Compile(budget));
+    }
+
+    /// <summary>
+    /// What is true in a state, for people: <c>On(1,2)</c> for <c>fl_On(1,2,t,0)</c>, <c>At(1,l2)</c> for <c>fl_At(1,l2,0)</c>.
+    /// </summary>
+    public IReadOnlyList<string> TrueFluents(int state) =>
+        [.. States[state].Where(atom => !atom.SaysFalse()).Select(atom => atom.Readable())];
+
+    /// <summary>What an action does, in the same style, or <c>nothing</c>.</summary>
+    public string DescribeAction(int action) => (uint)action < (uint)Actions.Count
+        ? Compiled.World.ActionText(action)
+        : throw new ArgumentOutOfRangeException(nameof(action), action, $"There are {Actions.Count} actions, numbered from 0.");
+
+    /// <summary>Draws the transition system; past <see cref="PictureOptions.MaxStates"/>, the neighbourhood of one state.</summary>
+    /// <param name="around">That state's number; by default the first. It is drawn in bold.</param>
+    /// <param name="options">The size, and what to leave out.</param>
+    public Picture Draw(int? around = null, PictureOptions? options = null) => Draw(around, options ?? new PictureOptions(), policy: null);
+
+    /// <summary>Draws each state with its value under a policy, and the transitions of the policy's action alone.</summary>
+    /// <param name="policy">A policy for <see cref="Mdp"/>.</param>
+    /// <param name="around">The state whose neighbourhood is drawn if there are too many; by default the first.</param>
+    /// <param name="options">The size, and the policy's step.</param>
+    /// <exception cref="ArgumentException">The policy is for another process.</exception>
+    public Picture DrawPolicy(MdpPolicy policy, int? around = null, PictureOptions? options = null)
+    {
+        if (Guard.NotNull(policy).Mdp != Mdp)
+            throw new ArgumentException("The policy is for another process.", nameof(policy));
+        options ??= new PictureOptions();
+        return Draw(around, options, state => (policy.Decide(state, options.Step), policy.Value(state, options.Step)));
+    }
+
+    /// <inheritdoc/>
+    public override string ToString() => Mdp.ToString();
+
+    private Picture Draw(int? around, PictureOptions options, Func<int, (int?, double)>? policy) =>
+        new(new Sketcher(Compiled, options) { Policy = policy }.Draw(around is { } chosen ? Mdp.RequireState(chosen) : null));
+}

@@ -1,0 +1,133 @@
+using PbcPlus.Engine.Policies;
+using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Mdp;
+
+namespace PbcPlus;
+
+/// <summary>A compiled domain: its states and transitions, the paper's M(D). Immutable, so threads may share it.</summary>
+/// <remarks>A state that the model does not have, or an action of another domain, throws <see cref="ArgumentException"/>.</remarks>
+public sealed partial class Model
+{
+    internal Model(Domain domain, LawModel inner) => (Domain, Inner) = (domain, inner);
+
+    /// <summary>The domain that was compiled.</summary>
+    public Domain Domain { get; }
+
+    /// <summary>The states, ordered by their fluents' values. Each is made when it is read.</summary>
+    public IReadOnlyList<State> States => Inner.States;
+
+    /// <summary>Every decision, available or not: nothing, then the actions as declared, then any combinations.</summary>
+    public IReadOnlyList<Decision> Actions => Inner.World.Decisions.All;
+
+    /// <summary>How many triples of state, action and successor have a positive probability.</summary>
+    public long TransitionCount => Mdp.TransitionCount;
+
+    /// <summary>Warnings, dead ends and times.</summary>
+    public CompileReport Report => Inner.Report;
+
+    /// <summary>The same process by numbers, which are the positions in <see cref="States"/> and <see cref="Actions"/>.</summary>
+    public SparseMdp Mdp => Inner.Mdp;
+
+    internal LawModel Inner { get; }
+
+    /// <summary>The state's position in <see cref="States"/>, or -1 if it was left out as unreachable.</summary>
+    public int IndexOf(State state) => Inner.IndexOf(state);
+
+    /// <summary>The probability of starting in this state. With no initial law, all states are equally likely.</summary>
+    public double InitialProbability(State state) => IndexOf(state) is >= 0 and var number ? Inner.InitialProbability(number) : 0;
+
+    /// <summary>What can be done in the state; nothing at all in a dead end.</summary>
+    public IReadOnlyList<Decision> AvailableActions(State state)
+    {
+        var number = Inner.NumberOf(state);
+        return [.. Actions.Where((_, action) => Mdp.IsAvailable(number, action))];
+    }
+
+    /// <summary>The ways that a decision can turn out in a state, one for each successor; none if it is unavailable.</summary>
+    public IReadOnlyList<Transition> Transitions(State state, Decision action)
+    {
+        var number = Inner.NumberOf(state);
+        return Inner.World.Decisions.NumberOf(action) is { } done
+            ? [.. Mdp.Transitions(number, done).OrderBy(o => o.Successor)
+                .Select(o => new Transition(States[o.Successor], o.Probability, o.Reward))]
+            : [];
+    }
+
+    /// <summary>Finds the policy with the greatest expected total reward over a number of steps, exactly.</summary>
+    /// <param name="horizon">How many steps there are.</param>
+    /// <param name="discount">From 0 to 1: the reward of step i counts discount^i, so the first counts in full.</param>
+    /// <param name="options">Threads, memory and progress.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <inheritdoc cref="BackwardInduction.Solve" path="/exception"/>
+    public Policy Solve(int horizon, double discount = 1, SolveOptions? options = null, CancellationToken cancellationToken = default) =>
+        PolicyOf(BackwardInduction.Solve(Mdp, horizon, discount, options, cancellationToken));
+
+    /// <summary>Finds the policy with the greatest expected total reward when there is no last step.</summary>
+    /// <remarks>Look at the result's <see cref="Policy.Status"/> before relying on it.</remarks>
+    /// <param name="discount">From 0 to 1: the reward of step i counts discount^i, so the first counts in full.</param>
+    /// <param name="method">How to solve it.</param>
+    /// <param name="options">Tolerance, limits, threads and progress.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <inheritdoc cref="ValueIteration.Solve" path="/exception"/>
+    public Policy SolveInfinite(
+        double discount, SolveMethod method = SolveMethod.ValueIteration, SolveOptions? options = null,
+        CancellationToken cancellationToken = default) => PolicyOf(method switch
+        {
+            SolveMethod.ValueIteration => ValueIteration.Solve(Mdp, discount, options, cancellationToken),
+            SolveMethod.PolicyIteration => PolicyIteration.Solve(Mdp, discount, options, cancellationToken),
+            _ => throw new ArgumentOutOfRangeException(nameof(method), method, "There is no such method."),
+        });
+
+    /// <summary>Finds exactly what a policy of your own earns over a number of steps, from every state.</summary>
+    /// <param name="policy">The decision for a state and step. It is asked on the calling thread, and never about a dead end.</param>
+    /// <param name="horizon">How many steps there are.</param>
+    /// <param name="discount">From 0 to 1: the reward of step i counts discount^i, so the first counts in full.</param>
+    /// <param name="options">Memory and progress.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <returns>The same decisions as a table, with their values.</returns>
+    /// <exception cref="ArgumentException">The policy made a decision that is not available.</exception>
+    public Policy Evaluate(
+        Func<State, int, Decision> policy, int horizon, double discount = 1, SolveOptions? options = null,
+        CancellationToken cancellationToken = default)
+    {
+        Guard.NotNull(policy);
+        return PolicyOf(
+            PolicyEvaluation.Evaluate(Mdp, (state, step) => Ask(policy, state, step), horizon, discount, options, cancellationToken));
+    }
+
+    /// <inheritdoc cref="Evaluate(Func{State, int, Decision}, int, double, SolveOptions?, CancellationToken)"/>
+    public Policy Evaluate(
+        Func<State, Decision> policy, int horizon, double discount = 1, SolveOptions? options = null,
+        CancellationToken cancellationToken = default) => Evaluate(AtAnyStep(policy), horizon, discount, options, cancellationToken);
+
+    /// <summary>Finds what a policy of your own earns when there is no last step, from every state.</summary>
+    /// <param name="policy">The decision for a state. It is asked on the calling thread, and never about a dead end.</param>
+    /// <param name="discount">From 0 to 1: the reward of step i counts discount^i, so the first counts in full.</param>
+    /// <param name="options">Tolerance, limits and progress.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <returns>The same decisions as a table, with their values, a status and an error bound.</returns>
+    /// <exception cref="ArgumentException">The policy made a decision that is not available.</exception>
+    public Policy EvaluateInfinite(
+        Func<State, Decision> policy, double discount, SolveOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        var atAnyStep = AtAnyStep(policy);
+        return PolicyOf(PolicyEvaluation.EvaluateInfinite(Mdp, state => Ask(atAnyStep, state, 0), discount, options, cancellationToken));
+    }
+
+    /// <inheritdoc/>
+    public override string ToString() => Mdp.ToString();
+
+    private Policy PolicyOf(MdpPolicy solved) => new(Domain, PolicyTables.Of(solved, Inner.Compiled));
+
+    private static Func<State, int, Decision> AtAnyStep(Func<State, Decision> policy)
+    {
+        Guard.NotNull(policy);
+        return (state, _) => policy(state);
+    }
+
+    private int Ask(Func<State, int, Decision> policy, int number, int step)
+    {
+        var state = States[number];
+        return Inner.World.Decisions.RequireAvailable(policy(state, step), state, action => Mdp.IsAvailable(number, action), nameof(policy));
+    }
+}

@@ -1,0 +1,115 @@
+using System.Runtime.CompilerServices;
+using PbcPlus.Engine.Policies;
+using PbcPlus.Engine.States;
+using PbcPlus.Formats.Policies;
+using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Mdp;
+
+namespace PbcPlus;
+
+/// <summary>What to do in each state at each step, and what that is worth. Immutable, so threads may share it.</summary>
+/// <remarks>
+/// Steps count from 0. A value looks forward from its step: that step's reward counts in full, the next one's is discounted once.
+/// A state that the policy does not know throws <see cref="ArgumentException"/>, and a step past its horizon
+/// <see cref="ArgumentOutOfRangeException"/>.
+/// </remarks>
+public sealed class Policy
+{
+    // A dead end, then the decisions that the tables number from 0.
+    private readonly Decision[] _decisions;
+
+    internal Policy(Domain domain, PolicyTables tables)
+    {
+        (Domain, Tables) = (domain, tables);
+        _decisions = [Decision.DeadEnd, .. tables.ActionValue is null
+            ? DecisionTable.DecisionsOf(domain.World.Signature, tables.Actions)
+            : domain.World.Decisions.All.AsEnumerable()];
+        States = new ComputedList<State>(tables.States.Count, number => domain.World.StateOf(tables.States[number].ToArray()));
+    }
+
+    /// <summary>The domain that it is for.</summary>
+    public Domain Domain { get; }
+
+    /// <summary>The states that it knows. Each is made when it is read.</summary>
+    public IReadOnlyList<State> States { get; }
+
+    /// <summary>How many steps there are; null for no end.</summary>
+    public int? Horizon => Tables.Horizon;
+
+    /// <summary>What a reward is worth for each step that it lies ahead.</summary>
+    public double Discount => Tables.Discount;
+
+    /// <summary>The expected total reward from the start, under the initial distribution.</summary>
+    public double ExpectedValue => Tables.ExpectedValue.Value;
+
+    /// <summary>How solving ended. With a horizon it has always converged; a learnt policy never claims to have.</summary>
+    public SolveStatus Status => Tables.Accuracy.Status;
+
+    /// <summary>No finite value is further than this from what the policy earns, nor, if it was solved for, from the optimum.</summary>
+    /// <remarks>It is infinite when no bound was proved. With a horizon it is 0: the values are exact up to rounding.</remarks>
+    public double ErrorBound => Tables.Accuracy.ErrorBound;
+
+    /// <summary>How many sweeps, rounds of policy improvement, or episodes of learning it took. With a horizon, that horizon.</summary>
+    public int Iterations => Tables.Accuracy.Iterations;
+
+    internal PolicyTables Tables { get; }
+
+    /// <summary>Whether it has a decision for the state. It lacks those left out as unreachable, or never met while learning.</summary>
+    public bool Knows(State state) => Tables.States.Find(KeyOf(state)) != StateTable.Missing;
+
+    /// <summary>The decision. Of equally good ones, a solver takes the first in <see cref="Model.Actions"/> that earns the value.</summary>
+    public Decision Decide(State state, int step = 0) => DecisionAt(Tables.TableOf(step), NumberOf(state));
+
+    /// <summary>The expected total reward from this state and step on.</summary>
+    public double Value(State state, int step = 0) => Tables.ValuesAt(step)[NumberOf(state)];
+
+    /// <summary>For each available decision, the expected total reward of making it now and following the policy afterwards.</summary>
+    /// <remarks>A learnt policy leaves out the decisions that it has no estimate for.</remarks>
+    public IReadOnlyDictionary<Decision, double> ActionValues(State state, int step = 0) =>
+        Tables.ActionValues(KeyOf(state), step).ToDictionary(found => Domain.World.Decisions[found.Action], found => found.Value);
+
+    /// <summary>Loads a policy that <see cref="Save(string)"/> wrote, in this or an earlier release. Nothing is compiled.</summary>
+    /// <param name="domain">A domain with the constants and laws that the policy was found for.</param>
+    /// <param name="path">The file.</param>
+    /// <exception cref="PolicyFileException">The file is not an intact policy for this domain. The problem says why.</exception>
+    /// <exception cref="IOException">The file cannot be read.</exception>
+    public static Policy Load(Domain domain, string path)
+    {
+        Guard.NotNull(domain);
+        using var stream = new FileStream(Guard.NotNull(path), FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
+        var body = Envelope.Read(stream, path);
+        return stream.ReadByte() < 0 ? new Policy(domain, PolicyReader.Read(body, domain.World)) : throw body.Damaged("it goes on after the policy's end");
+    }
+
+    /// <summary>Loads a policy from a stream, which need not seek. It is left open, just after the policy's last byte.</summary>
+    /// <param name="domain">A domain with the constants and laws that the policy was found for.</param>
+    /// <param name="stream">What <see cref="Save(Stream)"/> wrote.</param>
+    /// <exception cref="PolicyFileException">The bytes are not an intact policy for this domain. The problem says why.</exception>
+    public static Policy Load(Domain domain, Stream stream)
+    {
+        Guard.NotNull(domain);
+        return new Policy(domain, PolicyReader.Read(Envelope.Read(Guard.NotNull(stream), "The policy data"), domain.World));
+    }
+
+    /// <summary>Saves the decisions and values. The file is replaced in one step, so a failure leaves the old one as it was.</summary>
+    /// <exception cref="IOException">The file cannot be written.</exception>
+    public void Save(string path) => AtomicFile.Write(Guard.NotNull(path), Save);
+
+    /// <summary>Saves the decisions and values to a stream, which need not seek and is left open.</summary>
+    public void Save(Stream stream) => Envelope.Write(Guard.NotNull(stream), PolicyWriter.Write(Tables));
+
+    /// <summary>Writes every state's decisions and values as JSON, for people and other programs. It cannot be loaded.</summary>
+    public void WriteJson(TextWriter writer) => PolicyJson.Write(Tables, Guard.NotNull(writer));
+
+    /// <inheritdoc/>
+    public override string ToString() => Horizon is null
+        ? FormattableString.Invariant($"{States.Count:N0} states, discount {Discount:G12}: {Status}, error at most {ErrorBound:G2}")
+        : FormattableString.Invariant($"{States.Count:N0} states, discount {Discount:G12}, horizon {Horizon:N0}");
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Decision DecisionAt(int table, int state) => _decisions[Tables.Choices[table][state] - Bellman.NoAction];
+
+    private ulong[] KeyOf(State state) => Domain.World.KeyOf(state, nameof(state));
+
+    private int NumberOf(State state) => Tables.NumberOf(KeyOf(state));
+}

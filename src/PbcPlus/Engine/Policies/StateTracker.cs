@@ -1,0 +1,78 @@
+using System.Runtime.CompilerServices;
+using PbcPlus.Engine.States;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus.Engine.Policies;
+
+/// <summary>A key that is changed a fluent at a time, and looked up among a policy's states with no allocation. For one thread.</summary>
+internal sealed class StateTracker
+{
+    private readonly ulong[] _key;
+    private readonly StateTable _table;
+    private readonly KeyLayout _layout;
+    private readonly Constant[] _fluents;
+
+    // Null where the regular fluents alone identify a state.
+    private readonly OpenChoice? _open;
+
+    // The multi-valued fluents that have no value yet, by position; null once there is none.
+    private List<int>? _unset;
+
+    /// <summary>Starts with each regular Boolean fluent false, and each multi-valued one still to be set.</summary>
+    public StateTracker(PolicyTables policy)
+    {
+        (_table, _layout, _fluents) = (policy.States, policy.World.Layout, policy.World.Signature.Fluents);
+        _key = new ulong[_table.Words];
+        _open = policy.OpenStates is { } open ? new OpenChoice(open) : null;
+        _unset = [.. Enumerable.Range(0, _fluents.Length).Where(i => _fluents[i] is { Kind: ConstantKinds.Regular, IsBoolean: false })];
+        _unset = _unset.Count == 0 ? null : _unset;
+    }
+
+    /// <summary>Gives the fluent at a position a value. False if it follows from the others, and so cannot be set.</summary>
+    public bool TrySet(int position, int value)
+    {
+        if (_layout.FieldOf(position) is not { } field)
+            return false;
+        if (_fluents[position].Kind != ConstantKinds.Regular)
+        {
+            _open!.Give(field, value);
+            return true;
+        }
+
+        if (_open is not null && field.Read(_key) != value)
+            _open.ForgetTaken();
+        field.Write(_key, value);
+        if (_unset is not null && _unset.Remove(position) && _unset.Count == 0)
+            _unset = null;
+        return true;
+    }
+
+    public void Set(ulong[] key)
+    {
+        for (var word = 0; word < key.Length; word++)
+            _key[word] = key[word];
+        _unset = null;
+        _open?.TakeFrom(_key);
+    }
+
+    /// <summary>The policy's number for the state, or <see cref="StateTable.Missing"/>.</summary>
+    /// <exception cref="InvalidOperationException">A multi-valued fluent was never set.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Find() => _unset is not null ? throw NeverSet() : _open is null ? _table.Find(_key) : _open.Find(_key);
+
+    /// <summary>The values that were set, by position.</summary>
+    public SortedDictionary<int, int> Values()
+    {
+        var values = new SortedDictionary<int, int>();
+        foreach (var field in _layout.Fields)
+        {
+            if ((_fluents[field.Fluent].Kind == ConstantKinds.Regular ? field.Read(_key) : _open!.ValueGiven(field)) is { } value)
+                values[field.Fluent] = value;
+        }
+
+        return values;
+    }
+
+    private InvalidOperationException NeverSet() => new($"Say which value {_fluents[_unset![0]]} has: it was never set.");
+}

@@ -1,0 +1,68 @@
+using PbcPlus.Core;
+using PbcPlus.Engine.Circuits;
+using PbcPlus.Engine.Steps;
+
+namespace PbcPlus.Engine.States;
+
+/// <summary>Works out the fluents that keys leave out. Threads may share it.</summary>
+internal sealed class StateReader
+{
+    private readonly StateSpace _space;
+    private readonly int[] _unkeyed;
+    private readonly StateCircuit _circuit;
+    private readonly Machine _machine;
+    private readonly KeyPlanes _planes;
+
+    public StateReader(StateSpace space)
+    {
+        _space = space;
+        _unkeyed = [.. Enumerable.Range(0, space.Fluents.Length).Where(fluent => space.Layout.FieldOf(fluent) is null)];
+        _circuit = StateCircuit.ForAtoms(space, space.Program, [.. _unkeyed.SelectMany(fluent => space.Fluents[fluent].Atoms)]);
+        _machine = new Machine(_circuit.Routines);
+        _planes = new KeyPlanes(space.Layout);
+    }
+
+    /// <summary>For each of a table's states, whether an atom holds that the program defines from the fluents.</summary>
+    public static bool[] Test(StateSpace space, GroupedProgram program, Atom atom, StateTable states)
+    {
+        var circuit = StateCircuit.ForAtoms(space, program, [atom]);
+        var (machine, planes) = (new Machine(circuit.Routines), new KeyPlanes(space.Layout));
+        var holds = new bool[states.Count];
+        var lanes = new int[Lanes.Count];
+        for (var first = 0; first < holds.Length; first += Lanes.Count)
+        {
+            var count = Math.Min(Lanes.Count, holds.Length - first);
+            planes.Load(states.Keys(first, count), machine);
+            circuit.Run(machine);
+            foreach (var lane in (machine.Read(circuit.WireOfAtom(0)) & Lanes.First(count)).List(lanes))
+                holds[first + lane] = true;
+        }
+
+        return holds;
+    }
+
+    /// <summary>Every fluent's value in the state with this key.</summary>
+    public int[] ValuesOf(Span<ulong> key)
+    {
+        var values = new int[_space.Fluents.Length];
+        foreach (var field in _space.Layout.Fields)
+            values[field.Fluent] = field.Read(key);
+        if (_unkeyed.Length == 0)
+            return values;
+
+        lock (_machine)
+        {
+            _planes.Load(key, _machine);
+            _circuit.Run(_machine);
+            var position = 0;
+            foreach (var fluent in _unkeyed)
+            {
+                var group = _space.Fluents[fluent];
+                for (var value = group.FirstValue; value < group.ValueCount; value++)
+                    values[fluent] = _machine.Read(_circuit.WireOfAtom(position++)).IsEmpty ? values[fluent] : value;
+            }
+        }
+
+        return values;
+    }
+}

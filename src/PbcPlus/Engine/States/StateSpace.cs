@@ -1,0 +1,39 @@
+using PbcPlus.Core;
+using PbcPlus.Engine.Propagation;
+using PbcPlus.Engine.Steps;
+
+namespace PbcPlus.Engine.States;
+
+/// <summary>A state program with the layout of its keys. Immutable.</summary>
+/// <remarks>A fluent is left out of the key when stratified rules compute it from the free ones.</remarks>
+internal sealed class StateSpace
+{
+    public StateSpace(StateProgram states)
+    {
+        (Program, Fluents) = (states.Program, states.Fluents);
+        var keyed = Enumerable.Range(0, Fluents.Length).Where(fluent => states.IsFree[fluent]).ToList();
+        if (keyed.Count < Fluents.Length)
+        {
+            var rules = new Normalizer(Program, keyed.SelectMany(fluent => Fluents[fluent].Atoms), []);
+            var strata = new Strata(rules.Program);
+            var isOpen = strata.Downstream(strata.OpenAtoms());
+            keyed.AddRange(Enumerable.Range(0, Fluents.Length)
+                .Where(fluent => !states.IsFree[fluent] && Array.Exists(Fluents[fluent].Atoms, atom => isOpen[atom.Id])));
+        }
+
+        Layout = new KeyLayout(keyed, Fluents);
+    }
+
+    public GroupedProgram Program { get; }
+
+    public Group[] Fluents { get; }
+
+    public KeyLayout Layout { get; }
+
+    /// <summary>The keys of the states that satisfy the assumptions, in no particular order.</summary>
+    /// <param name="solver">A solver for the state program, or for one that adds to it.</param>
+    /// <param name="assumptions">What the states must satisfy.</param>
+    /// <param name="cancellationToken">Stops the search.</param>
+    public IEnumerable<ulong[]> Search(StableModelSolver solver, IEnumerable<Literal> assumptions, CancellationToken cancellationToken) =>
+        solver.Enumerate(assumptions, Layout.AtomsIn(Fluents), cancellationToken).Select(model => Layout.KeyOf(model, Fluents));
+}

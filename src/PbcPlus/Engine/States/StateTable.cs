@@ -1,0 +1,119 @@
+using System.Runtime.CompilerServices;
+using PbcPlus.Engine.Steps;
+
+namespace PbcPlus.Engine.States;
+
+/// <summary>Numbers keys, and finds a key's number. Threads may share a table that nobody adds to.</summary>
+internal sealed class StateTable
+{
+    public const int Missing = -1;
+
+    private readonly Buffer<ulong> _keys;
+
+    // A slot holds a number plus 1. Where keys are dense enough, the key itself is the slot.
+    private int[] _slots = [];
+    private int _shift;
+    private readonly bool _isDirect;
+
+    /// <summary>An empty table, to be added to.</summary>
+    public StateTable(int words)
+    {
+        (Words, _keys) = (words, new());
+        Rehash();
+    }
+
+    /// <summary>A table of these distinct keys, in this order, which it keeps. It must not be added to.</summary>
+    public StateTable(KeyLayout layout, Buffer<ulong> keys)
+    {
+        (Words, _keys, Count) = (layout.Words, keys, keys.Count / layout.Words);
+        _isDirect = layout.Bits.Length <= Math.Min(30, Bits.Length((ulong)Count) + 2);
+        if (!_isDirect)
+        {
+            Rehash();
+            return;
+        }
+
+        _slots = new int[1 << layout.Bits.Length];
+        for (var state = 0; state < Count; state++)
+            _slots[keys[state]] = state + 1;
+    }
+
+    public int Words { get; }
+
+    public int Count { get; private set; }
+
+    public Span<ulong> this[int state] => Keys(state, 1);
+
+    public Span<ulong> Keys(int first, int count) => _keys.Span.Slice(first * Words, count * Words);
+
+    /// <summary>A copy of some keys, in rising order.</summary>
+    public static Buffer<ulong> Sorted(Span<ulong> keys, int words)
+    {
+        var sorted = new Buffer<ulong>();
+        var all = keys.ToArray();
+        if (words == 1)
+        {
+            Array.Sort(all);
+            sorted.AddRange(all);
+            return sorted;
+        }
+
+        var order = Enumerable.Range(0, all.Length / words).ToArray();
+        Array.Sort(order, (x, y) => all.AsSpan(x * words, words).SequenceCompareTo(all.AsSpan(y * words, words)));
+        foreach (var position in order)
+            sorted.AddRange(all.AsSpan(position * words, words));
+        return sorted;
+    }
+
+    /// <summary>The key's number, or <see cref="Missing"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Find(Span<ulong> key) => (_isDirect ? _slots[key[0]] : SlotOf(key)) - 1;
+
+    /// <summary>The key's number; the next free one if it is new.</summary>
+    public int Add(Span<ulong> key)
+    {
+        ref var slot = ref SlotOf(key);
+        if (slot != 0)
+            return slot - 1;
+        _keys.AddRange(key);
+        slot = ++Count;
+        if (2L * Count > _slots.Length)
+            Rehash();
+        return Count - 1;
+    }
+
+    public void Clear()
+    {
+        _keys.Clear();
+        _slots.AsSpan().Clear();
+        Count = 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref int SlotOf(Span<ulong> key)
+    {
+        var hash = 0UL;
+        foreach (var word in key)
+            hash = Bits.Mix(hash, word);
+        var slots = _slots;
+        for (var at = (int)(hash >> _shift); ; at = (at + 1) & (slots.Length - 1))
+        {
+            if (slots[at] == 0)
+                return ref slots[at];
+            var (start, word) = ((slots[at] - 1) * key.Length, 0);
+            while (word < key.Length && _keys[start + word] == key[word])
+                word++;
+            if (word == key.Length)
+                return ref slots[at];
+        }
+    }
+
+    [MethodImpl(Hot.Path)]
+    private void Rehash()
+    {
+        var bits = Math.Min(30, Bits.Length((ulong)Math.Max(Count, 8)) + 1);
+        (_slots, _shift) = (new int[1 << bits], 64 - bits);
+        for (var state = 0; state < Count; state++)
+            SlotOf(this[state]) = state + 1;
+    }
+}

@@ -1,0 +1,69 @@
+namespace PbcPlus.Engine.Steps;
+
+/// <summary>Holds one piece of work, on any number of threads, to its limits and its cancellation.</summary>
+internal sealed class Budget(CompileOptions options, CancellationToken cancellationToken)
+{
+    // Keys are kept in one array, and hashed into another.
+    private const long MostKeyWords = 1 << 29;
+
+    private long _states;
+    private long _transitions;
+    private long _bytes;
+
+    public CompileOptions Options => options;
+
+    public CancellationToken CancellationToken => cancellationToken;
+
+    /// <summary>Whether to advise <see cref="CompileOptions.ReachableOnly"/> at the limit on states.</summary>
+    public bool CouldKeepFewerStates { get; init; } = !options.ReachableOnly;
+
+    /// <summary>Counts states that were found, or with a negative count, dropped.</summary>
+    public void AddStates(int count, int words)
+    {
+        RequireStates(Interlocked.Add(ref _states, count), words);
+
+        // A key is held twice while the list is put together, and its hash slots take up to 16 bytes.
+        AddBytes(count * ((2L * words * sizeof(ulong)) + 16));
+    }
+
+    public void RequireStates(long count, int words)
+    {
+        var most = MostKeyWords / words;
+        if (count > most && most <= options.MaxStates)
+            throw new LimitExceededException($"The domain has more than {most:N0} states, the most that fit with so many fluents.", most);
+        if (count > options.MaxStates)
+        {
+            throw Exceeded($"The domain has more than {options.MaxStates:N0} states.", nameof(options.MaxStates), options.MaxStates,
+                CouldKeepFewerStates ? ", add constraints, or keep only the reachable states" : ", or add constraints");
+        }
+    }
+
+    public void AddTransitions(long count)
+    {
+        if (Interlocked.Add(ref _transitions, count) > options.MaxTransitions)
+            throw Exceeded($"The domain has more than {options.MaxTransitions:N0} transitions.", nameof(options.MaxTransitions),
+                options.MaxTransitions);
+    }
+
+    public void AddBytes(long count)
+    {
+        if (Interlocked.Add(ref _bytes, count) > options.MaxBytes)
+            throw Exceeded($"The domain's states and transitions take more than {options.MaxBytes:N0} bytes.", nameof(options.MaxBytes),
+                options.MaxBytes);
+    }
+
+    public void RequireActions(double count)
+    {
+        if (count > options.MaxActions)
+        {
+            throw Exceeded($"The domain has more than {options.MaxActions:N0} actions.", nameof(options.MaxActions), options.MaxActions,
+                ", or allow fewer at once");
+        }
+    }
+
+    public LimitExceededException TooManyOutcomes(string where) =>
+        Exceeded($"{where} has more than {options.MaxOutcomes:N0} outcomes.", nameof(options.MaxOutcomes), options.MaxOutcomes);
+
+    private static LimitExceededException Exceeded(FormattableString problem, string option, long limit, string advice = "") =>
+        new(problem, $"{nameof(CompileOptions)}.{option}", limit, advice);
+}

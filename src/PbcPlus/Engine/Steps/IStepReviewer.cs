@@ -1,0 +1,39 @@
+namespace PbcPlus.Engine.Steps;
+
+/// <summary>One state, action and chance outcome: a counterexample, or a case for the solver.</summary>
+internal sealed record StepCase(ulong[] Key, int Action, DrawValue[] Drawn);
+
+/// <summary>The ways in which a step can break the paper's assumption of exactly one successor for each outcome.</summary>
+internal enum Violation
+{
+    /// <summary>This outcome has no successor, although another has.</summary>
+    Partial,
+
+    /// <summary>This outcome has several successors.</summary>
+    Several,
+
+    /// <summary>This outcome has a successor that is not a state.</summary>
+    NotAState,
+}
+
+/// <summary>A front end's rules for steps that go wrong, and its words for them. Several threads may call it at once.</summary>
+internal interface IStepReviewer
+{
+    /// <summary>Whether an action with no successor must be explained by a constraint. If not, it is simply unavailable.</summary>
+    bool DemandsReason { get; }
+
+    /// <summary>Whether partial and several successors get the LPMLN reading. If not, they are errors.</summary>
+    bool AcceptsLpMlnReading { get; }
+
+    /// <summary>For a case with no successor: null if a constraint forbids it, or else the error's message.</summary>
+    string? FindFault(StepCase step, CancellationToken cancellationToken);
+
+    /// <summary>The message for an error or a warning.</summary>
+    string Describe(Violation violation, StepCase step, CancellationToken cancellationToken);
+
+    /// <summary>The action and the state, as the subject of a sentence.</summary>
+    string Describe(StepCase step);
+
+    /// <summary>The laws or rules behind the atoms that propagation left undecided in either program, a line each.</summary>
+    IReadOnlyList<string> DescribeCauses(HashSet<int> inStates, HashSet<int> inSteps);
+}

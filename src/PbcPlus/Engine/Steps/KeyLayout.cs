@@ -1,0 +1,85 @@
+using System.Runtime.CompilerServices;
+using PbcPlus.Core;
+
+namespace PbcPlus.Engine.Steps;
+
+/// <summary>Where a fluent's value, or one bit of it, stands in a key.</summary>
+internal readonly record struct KeyField(int Fluent, int Word, int Shift, int Width)
+{
+    public ulong Mask => ((1UL << Width) - 1) << Shift;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Read(Span<ulong> key) => (int)((key[Word] & Mask) >> Shift);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Write(Span<ulong> key, int value) => key[Word] = (key[Word] & ~Mask) | ((ulong)value << Shift);
+}
+
+/// <summary>Packs the fluents that identify a state into a few words. Keys sort as the values do, the first fluent slowest.</summary>
+internal sealed class KeyLayout
+{
+    private readonly int[] _fieldOfFluent;
+
+    /// <param name="keyed">The fluents to store, in order.</param>
+    /// <param name="fluents">All the fluents.</param>
+    public KeyLayout(IReadOnlyList<int> keyed, Group[] fluents)
+    {
+        // Filled from the low end of the last word, so that a short key is a small number. No field crosses a word.
+        var fields = new KeyField[keyed.Count];
+        var (wordsAfter, shift) = (0, 0);
+        for (var i = fields.Length - 1; i >= 0; i--)
+        {
+            var width = PbcPlus.Bits.Length((ulong)fluents[keyed[i]].ValueCount - 1);
+            if (shift + width > 64)
+                (wordsAfter, shift) = (wordsAfter + 1, 0);
+            fields[i] = new KeyField(keyed[i], wordsAfter, width == 0 ? 0 : shift, width);
+            shift += width;
+        }
+
+        Words = wordsAfter + 1;
+        Fields = Array.ConvertAll(fields, field => field with { Word = wordsAfter - field.Word });
+        Bits = [.. Fields.SelectMany(field => Enumerable.Range(1, field.Width)
+            .Select(rank => field with { Shift = field.Shift + field.Width - rank, Width = 1 }))];
+        _fieldOfFluent = new int[fluents.Length];
+        Array.Fill(_fieldOfFluent, -1);
+        for (var i = 0; i < keyed.Count; i++)
+            _fieldOfFluent[keyed[i]] = i;
+    }
+
+    public int Words { get; }
+
+    public KeyField[] Fields { get; }
+
+    /// <summary>Each bit of each field, the most significant first.</summary>
+    public KeyField[] Bits { get; }
+
+    /// <summary>A fluent's field, or null if its value follows from the others.</summary>
+    public KeyField? FieldOf(int fluent) => _fieldOfFluent[fluent] < 0 ? null : Fields[_fieldOfFluent[fluent]];
+
+    public ulong[] KeyOf(IReadOnlyList<int> values)
+    {
+        var key = new ulong[Words];
+        foreach (var field in Fields)
+            field.Write(key, values[field.Fluent]);
+        return key;
+    }
+
+    public ulong[] KeyOf(StableModel model, Group[] fluents)
+    {
+        var key = new ulong[Words];
+        foreach (var field in Fields)
+            field.Write(key, fluents[field.Fluent].ValueIn(model));
+        return key;
+    }
+
+    public IEnumerable<Atom> AtomsIn(Group[] fluents) => Fields.SelectMany(field => fluents[field.Fluent].Atoms);
+
+    /// <summary>The literals that select the state with this key.</summary>
+    public List<Literal> Assume(Span<ulong> key, Group[] fluents)
+    {
+        var assumptions = new List<Literal>();
+        foreach (var field in Fields)
+            fluents[field.Fluent].Assume(field.Read(key), assumptions);
+        return assumptions;
+    }
+}

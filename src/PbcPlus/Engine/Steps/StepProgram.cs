@@ -1,0 +1,82 @@
+using PbcPlus.Core;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.Engine.Steps;
+
+/// <summary>An independent random choice among a group's values. An unconditional choice is the only rule for each of its atoms.</summary>
+/// <param name="Values">The atoms.</param>
+/// <param name="Probabilities">One for each value; they sum to 1.</param>
+/// <param name="IsInitial">
+/// Whether it only explains the state that the step starts in, so that most of its values are expected to fail.
+/// </param>
+internal sealed record Draw(Group Values, double[] Probabilities, bool IsInitial = false)
+{
+    /// <summary>A value that can come up, to stand for all of them where the draw makes no difference.</summary>
+    public int AnyValue { get; } = Array.FindIndex(Probabilities, probability => probability > 0);
+}
+
+/// <summary>The value that a draw came up with.</summary>
+internal readonly record struct DrawValue(int Draw, int Value);
+
+/// <summary>A number that counts when an atom is true.</summary>
+internal readonly record struct AtomAmount(Atom Atom, double Amount)
+{
+    /// <summary>The sum; exactly 0 where amounts cancel but for rounding, lest a free step count as endless gain or loss.</summary>
+    public static double Add(double total, double amount) => Ties.Net(total + amount, Math.Abs(amount));
+
+    public static double Total(IEnumerable<double> amounts) => amounts.Aggregate(0.0, Add);
+}
+
+/// <summary>The paper's D_1, where both front ends meet: its stable models for a state and an action are the outcomes.</summary>
+internal sealed class StepProgram
+{
+    /// <summary>The rules. Its groups include <see cref="Before"/> and the draws.</summary>
+    public required GroupedProgram Program { get; init; }
+
+    /// <summary>Each fluent's atoms at the start of the step, in the order of <see cref="StateProgram.Fluents"/>.</summary>
+    public required Group[] Before { get; init; }
+
+    /// <summary>The same at the end of the step.</summary>
+    public required Group[] After { get; init; }
+
+    public required Atom[] ActionAtoms { get; init; }
+
+    /// <summary>For each action of the MDP, the positions of the action atoms that are true. The others are false.</summary>
+    public required int[][] Actions { get; init; }
+
+    public required Draw[] Draws { get; init; }
+
+    public AtomAmount[] Rewards { get; init; } = [];
+
+    /// <summary>Log-weights that are no part of a draw. An outcome with such an atom is left to the solver.</summary>
+    public AtomAmount[] Weights { get; init; } = [];
+
+    /// <summary>True when the fluents at the end of the step do not even have the form of a state.</summary>
+    public Atom? NotAState { get; init; }
+
+    /// <summary>Adds the literals that select an action and an outcome. Draws that are not among those drawn take any value.</summary>
+    public void Assume(int action, DrawValue[] drawn, List<Literal> assumptions)
+    {
+        AssumeAction(action, assumptions);
+
+        var values = ValuesOfDraws(drawn);
+        for (var i = 0; i < values.Length; i++)
+            Draws[i].Values.Assume(values[i], assumptions);
+    }
+
+    public void AssumeAction(int action, List<Literal> assumptions)
+    {
+        var first = assumptions.Count;
+        assumptions.AddRange(ActionAtoms.Select(atom => atom.Not));
+        foreach (var done in Actions[action])
+            assumptions[first + done] = ActionAtoms[done];
+    }
+
+    public int[] ValuesOfDraws(DrawValue[] drawn)
+    {
+        var values = Array.ConvertAll(Draws, draw => draw.AnyValue);
+        foreach (var drew in drawn)
+            values[drew.Draw] = drew.Value;
+        return values;
+    }
+}

@@ -1,0 +1,26 @@
+using PbcPlus.Engine.Steps;
+
+namespace PbcPlus.Engine.Transitions;
+
+/// <summary>What was noticed while some states were expanded, besides their transitions.</summary>
+internal sealed class Findings
+{
+    /// <summary>For each accepted violation, the first case and how many pairs of state and action have it.</summary>
+    public SortedDictionary<Violation, (StepCase First, long Count)> Violations { get; } = [];
+
+    public long SolverCalls { get; set; }
+
+    /// <summary>The atoms that were undecided where the solver was called.</summary>
+    public HashSet<int> OpenAtoms { get; } = [];
+
+    public void Add(Violation violation, StepCase first, long count = 1) =>
+        Violations[violation] = Violations.TryGetValue(violation, out var seen) ? (seen.First, seen.Count + count) : (first, count);
+
+    public void Add(Findings later)
+    {
+        foreach (var (violation, (first, count)) in later.Violations)
+            Add(violation, first, count);
+        SolverCalls += later.SolverCalls;
+        OpenAtoms.UnionWith(later.OpenAtoms);
+    }
+}

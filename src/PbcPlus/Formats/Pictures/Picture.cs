@@ -1,0 +1,27 @@
+using PbcPlus.Formats.Pictures;
+
+namespace PbcPlus;
+
+/// <summary>A drawing of a transition system or of a policy, to be written as Graphviz DOT or as Mermaid. Immutable.</summary>
+/// <remarks>An edge has a line <c>action: probability, reward</c> for each transition. Names stay text, whatever they contain.</remarks>
+public sealed class Picture
+{
+    private readonly Sketch _sketch;
+
+    internal Picture(Sketch sketch) => _sketch = sketch;
+
+    /// <summary>How many states are drawn.</summary>
+    public int StateCount => _sketch.Boxes.Count(box => box.Style != BoxStyle.Elsewhere);
+
+    /// <summary>Whether every state is drawn, and not just a neighbourhood.</summary>
+    public bool IsComplete => _sketch.Caption is null;
+
+    /// <summary>The text for Graphviz: <c>dot -Tsvg</c> renders it.</summary>
+    public string ToDot() => DotText.Of(_sketch);
+
+    /// <summary>The text of a Mermaid flowchart.</summary>
+    public string ToMermaid() => MermaidText.Of(_sketch);
+
+    /// <inheritdoc/>
+    public override string ToString() => _sketch.Caption ?? $"All {Plural.Of(StateCount, "state")}";
+}

@@ -1,0 +1,22 @@
+namespace PbcPlus.Formats.Pictures;
+
+internal enum BoxStyle
+{
+    Plain,
+
+    /// <summary>The state that the picture was asked to be around.</summary>
+    Chosen,
+
+    /// <summary>Stands for all the states that are not drawn.</summary>
+    Elsewhere,
+}
+
+/// <summary>A line of a label: a name that may hold anything, then figures that need no escaping.</summary>
+internal readonly record struct LabelLine(string Name, string Figures = "");
+
+internal sealed record Box(string Id, LabelLine[] Label, BoxStyle Style);
+
+internal sealed record Arrow(string From, string To, LabelLine[] Label);
+
+/// <summary>A picture in no particular format. It has a caption if it leaves states out.</summary>
+internal sealed record Sketch(List<Box> Boxes, List<Arrow> Arrows, string? Caption);

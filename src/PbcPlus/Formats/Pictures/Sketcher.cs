@@ -1,0 +1,100 @@
+using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Language.Sorts;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.Formats.Pictures;
+
+/// <summary>Chooses the states and transitions of a process to draw, and labels them.</summary>
+internal sealed class Sketcher(CompiledWorld model, PictureOptions options)
+{
+    private const int MostLinesOnAnArrow = 10;
+    private const int LongestName = 1000;
+    private const int LineWidth = 48;
+    private const string Elsewhere = "elsewhere";
+
+    /// <summary>For a policy, its action in a state, if any, and the state's value.</summary>
+    public Func<int, (int? Action, double Value)>? Policy { get; init; }
+
+    /// <param name="around">The state that the caller chose; null for the likeliest initial one, if there are too many.</param>
+    public Sketch Draw(int? around)
+    {
+        var isComplete = model.Mdp.StateCount <= options.MaxStates;
+        var centre = isComplete ? around : around ?? LikeliestStart();
+        List<int> states = isComplete ? [.. Enumerable.Range(0, model.Mdp.StateCount)] : Neighbourhood(centre!.Value);
+        var drawn = new HashSet<int>(states);
+        var boxes = states.ConvertAll(state => new Box(Id(state), Label(state), state == centre ? BoxStyle.Chosen : BoxStyle.Plain));
+        var arrows = states.SelectMany(state => Transitions(state).OrderBy(transition => transition.Outcome.Successor)
+            .GroupBy(transition => drawn.Contains(transition.Outcome.Successor) ? Id(transition.Outcome.Successor) : Elsewhere)
+            .Select(parallel => new Arrow(Id(state), parallel.Key, Label([.. parallel.OrderBy(one => one.Action)])))).ToList();
+        if (arrows.Exists(arrow => arrow.To == Elsewhere))
+            boxes.Add(new Box(Elsewhere, [new LabelLine("other states")], BoxStyle.Elsewhere));
+        var caption = $"{ValueText.Of(states.Count)} of {Plural.Of(model.Mdp.StateCount, "state")}, the nearest to the one in bold";
+        return new Sketch(boxes, arrows, isComplete ? null : caption);
+    }
+
+    private static string Id(int state) => $"s{ValueText.Of(state)}";
+
+    private static string Clip(string name) =>
+        name.Length <= LongestName ? name : name[..(LongestName - (char.IsLowSurrogate(name[LongestName]) ? 1 : 0))] + "…";
+
+    /// <summary>Breaks a state's name after the commas between its fluents.</summary>
+    private static IEnumerable<string> Wrap(string name)
+    {
+        var (start, lastBreak, depth) = (0, 0, 0);
+        for (var i = 0; i < name.Length; i++)
+        {
+            depth += name[i] switch { '(' => 1, ')' => -1, _ => 0 };
+            if (i - start >= LineWidth && lastBreak > start)
+            {
+                yield return name[start..(lastBreak - 1)];
+                start = lastBreak;
+            }
+
+            if (name[i] == ' ' && depth <= 0)
+                lastBreak = i + 1;
+        }
+
+        yield return name[start..];
+    }
+
+    private int LikeliestStart() => model.Starts().Aggregate((x, y) => model.InitialProbability(y) > model.InitialProbability(x) ? y : x);
+
+    private List<int> Neighbourhood(int centre)
+    {
+        List<int> states = [centre];
+        HashSet<int> seen = [centre];
+        for (var i = 0; i < states.Count && states.Count < options.MaxStates; i++)
+        {
+            var successors = Transitions(states[i]).Select(transition => transition.Outcome.Successor).ToList();
+            states.AddRange(successors.Where(seen.Add).Take(options.MaxStates - states.Count));
+        }
+
+        return states;
+    }
+
+    private IEnumerable<(int Action, MdpTransition Outcome)> Transitions(int state)
+    {
+        if (Policy is not null)
+            return Policy(state).Action is { } chosen ? model.Mdp.Transitions(state, chosen).Select(outcome => (chosen, outcome)) : [];
+        return from action in Enumerable.Range(0, model.Mdp.ActionCount)
+               let outcomes = model.Mdp.Transitions(state, action)
+               where !(options.HideIdleActions && outcomes is [{ Reward: 0 } only] && only.Successor == state)
+               from outcome in outcomes
+               select (action, outcome);
+    }
+
+    private LabelLine[] Label(int state)
+    {
+        var lines = Wrap(Clip(model.StateText(state))).Select(line => new LabelLine(line));
+        return Policy is null ? [.. lines] : [.. lines, new LabelLine("value", $" {ValueText.Rounded(Policy(state).Value)}")];
+    }
+
+    private LabelLine[] Label(List<(int Action, MdpTransition Outcome)> parallel)
+    {
+        var shown = parallel.Count <= MostLinesOnAnArrow ? parallel.Count : MostLinesOnAnArrow - 1;
+        var lines = parallel.Take(shown).Select(one => new LabelLine(
+            Clip(model.World.ActionText(one.Action)), $": {ValueText.Rounded(one.Outcome.Probability)}, {ValueText.Rounded(one.Outcome.Reward)}"));
+        return shown == parallel.Count ? [.. lines] : [.. lines, new LabelLine($"and {ValueText.Of(parallel.Count - shown)} more")];
+    }
+}

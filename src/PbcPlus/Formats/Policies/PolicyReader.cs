@@ -1,0 +1,94 @@
+using System.Runtime.CompilerServices;
+using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.Policies;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Language.Formulas;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.Formats.Policies;
+
+/// <summary>Reads the body of format 1, which docs/policy-format.md describes. No count is trusted beyond the bytes that remain.</summary>
+internal static class PolicyReader
+{
+    public static PolicyTables Read(BodyReader body, World world)
+    {
+        var fingerprint = StableHash.Text(world.Fingerprint);
+        if (StableHash.Text(body.ReadWord()) is var savedFor && savedFor != fingerprint)
+        {
+            throw new PolicyFileException(PolicyFileProblem.DomainChanged, $"{body.Source} was saved for a domain with other constants or "
+                + $"laws: its fingerprint is {savedFor}, and this domain's is {fingerprint}. Solve and save again.");
+        }
+
+        var horizon = body.Read() is var steps and not PolicyWriter.NoHorizon ? steps : (int?)null;
+        var (discount, expectedValue) = (body.ReadDouble(), body.ReadDouble());
+        var accuracy = new Accuracy(PolicyWriter.Statuses[body.ReadBelow(PolicyWriter.Statuses.Length)], body.ReadDouble(), body.Read());
+        if (horizon < 0 || discount is not (>= 0 and <= 1) || accuracy is not { ErrorBound: >= 0, Iterations: >= 0 })
+            throw body.Damaged("its horizon, discount or error bound is impossible");
+
+        var states = StateListReader.Read(body, world);
+        var decisions = ReadDecisions(body, world.Signature);
+        var kept = body.ReadCount(((long)states.Count * (BodyWriter.WidthFor(decisions.Length + 1) + 1)) + 64);
+        if (kept != (horizon ?? 1) && (kept != 1 || horizon == 0))
+            throw body.Damaged("its steps do not match its horizon");
+        var row = new int[states.Count];
+        var tables = new PolicyTables
+        {
+            World = world,
+            States = states,
+            Actions = decisions,
+            Choices = [.. Enumerable.Range(0, kept).Select(_ => ReadChoices(body, row, decisions.Length + 1))],
+            Values = [.. Enumerable.Range(0, horizon is null ? 1 : kept + 1).Select(_ => ReadValues(body, row))],
+            Horizon = horizon,
+            Discount = discount,
+            Accuracy = accuracy,
+            ExpectedValue = new(expectedValue),
+        };
+        return body.BitsLeft == 0 ? tables : throw body.Damaged("it holds more than a policy");
+    }
+
+    private static int[][] ReadDecisions(BodyReader body, Signature signature)
+    {
+        var decisions = new int[body.ReadCount(32)][];
+        for (var i = 0; i < decisions.Length; i++)
+        {
+            var actions = new int[body.ReadBelow(Math.Min(signature.MaxConcurrentActions, signature.Actions.Length) + 1)];
+            for (var j = 0; j < actions.Length; j++)
+                actions[j] = body.ReadBelow(signature.Actions.Length);
+            decisions[i] = actions.Length > 0 || signature.AllowDoingNothing
+                ? [.. actions.Distinct().OrderBy(position => position)]
+                : throw body.Damaged("it does nothing where that is not allowed");
+        }
+
+        var distinct = decisions.Select(actions => string.Join(",", actions)).Distinct();
+        return distinct.Count() == decisions.Length ? decisions : throw body.Damaged("it lists a decision twice");
+    }
+
+    [MethodImpl(Hot.Path)]
+    private static ActionTable ReadChoices(BodyReader body, int[] row, int decisionCount)
+    {
+        body.ReadPacked(decisionCount, row);
+        for (var state = 0; state < row.Length; state++)
+            row[state] += Bellman.NoAction;
+        var choices = new ActionTable(row.Length, decisionCount - 1);
+        choices.Set(0, row);
+        return choices;
+    }
+
+    private static ValueTable ReadValues(BodyReader body, int[] row)
+    {
+        var distinct = ReadDoubles(body, body.ReadCount(64));
+        if (distinct.Length == 0)
+            return new ValueTable(ReadDoubles(body, row.Length));
+        body.ReadPacked(distinct.Length, row);
+        return new ValueTable(distinct, row);
+    }
+
+    [MethodImpl(Hot.Path)]
+    private static double[] ReadDoubles(BodyReader body, int count)
+    {
+        var numbers = new double[count];
+        for (var i = 0; i < numbers.Length; i++)
+            numbers[i] = body.ReadDouble();
+        return numbers;
+    }
+}

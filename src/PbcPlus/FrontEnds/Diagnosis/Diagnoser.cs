@@ -1,0 +1,124 @@
+using PbcPlus.Core;
+using PbcPlus.FrontEnds.Translation;
+using PbcPlus.Language.Formulas;
+using PbcPlus.Language.Laws;
+
+namespace PbcPlus.FrontEnds.Diagnosis;
+
+/// <summary>Why there is no stable model.</summary>
+/// <param name="IsForbidden">Whether constraints rule it out, rather than a fault in the causal laws.</param>
+/// <param name="Reason">A sentence, in lower case to follow a colon.</param>
+/// <param name="Laws">The laws that the sentence speaks of.</param>
+internal sealed record Verdict(bool IsForbidden, string Reason, Law[] Laws)
+{
+    public Explanation About(string subject) => new ExplanationWriter().Say($"{subject}: {Reason}", Laws).Finish();
+
+    public override string ToString() => Reason + Law.List(Laws);
+}
+
+/// <summary>
+/// Explains, in a domain's laws, why a translated program has no stable model under some assumptions. Threads may share it.
+/// </summary>
+internal sealed class Diagnoser(Translated source, Description description)
+{
+    private readonly object _gate = new();
+
+    private SwitchedProgram Strict => field ??= new SwitchedProgram(source, description, isRelaxed: false);
+
+    private SwitchedProgram Relaxed => field ??= new SwitchedProgram(source, description, isRelaxed: true);
+
+    /// <summary>The verdict if it is a fault; null if constraints are the reason, without finding out which.</summary>
+    public Verdict? FindFault(List<Literal> assumptions, CancellationToken cancellationToken)
+    {
+        lock (_gate)
+            return Forbidder(assumptions, cancellationToken) is null ? Fault(assumptions, cancellationToken) : null;
+    }
+
+    public Verdict Explain(List<Literal> assumptions, CancellationToken cancellationToken)
+    {
+        lock (_gate)
+        {
+            if (Forbidder(assumptions, cancellationToken) is not { } program)
+                return Fault(assumptions, cancellationToken);
+            var laws = program.Conflict(assumptions, program.Causes, program.Constraints, cancellationToken);
+            return RuledOut(laws);
+        }
+    }
+
+    /// <summary>Like <see cref="Explain"/>, but with every law that takes part: a set that conflicts, and has none to spare.</summary>
+    public Verdict Conflict(List<Literal> assumptions, CancellationToken cancellationToken)
+    {
+        lock (_gate)
+        {
+            var verdict = Explain(assumptions, cancellationToken);
+            List<Literal> single = [.. assumptions, .. Relaxed.SingleValued];
+            if (RelaxedModel(single, cancellationToken) is not null)
+            {
+                // The laws agree, but only if some fluent goes without a value.
+                var gap = Fault(single, cancellationToken);
+                return verdict.IsForbidden ? gap with { Reason = $"where the constraints hold, {gap.Reason}" } : gap;
+            }
+
+            var conflict = Relaxed.Conflict(single, [], [.. Relaxed.Constraints, .. Relaxed.Causes], cancellationToken);
+            if (verdict.IsForbidden)
+                return RuledOut(conflict);
+            return conflict.Except(verdict.Laws).Any() ? CannotHold(conflict) : verdict;
+        }
+    }
+
+    /// <summary>The laws with a rule that derives one of these atoms and whose body holds in the model.</summary>
+    public Law[] Causes(IEnumerable<Atom> atoms, StableModel model, bool withChoices)
+    {
+        var derived = new HashSet<Atom>(atoms.Where(model.Contains));
+        return LawsWith(rule => (withChoices || !rule.IsChoice) && rule.Head.Any(derived.Contains) && Holds(rule, model));
+    }
+
+    public Law[] LawsWith(Func<GroundRule, bool> test) =>
+        [.. source.LawOfRule.Where((law, rule) => law is not null && test(source.Program.Rules.Rules[rule])).OfType<Law>().Distinct()];
+
+    private static Verdict RuledOut(Law[] laws) =>
+        new(true, laws.Length == 1 ? "this law rules it out." : "these laws together rule it out.", laws);
+
+    private static Verdict CannotHold(Law[] laws) =>
+        new(false, laws.Length == 1 ? "this law cannot hold." : "these laws cannot all hold.", laws);
+
+    private static bool Holds(GroundRule rule, StableModel model) => rule.Bound <= rule.Body
+        .Select((literal, i) => model.Contains(literal.Atom) == (literal.Sign != Sign.Not) ? rule.Weights.IsEmpty ? 1 : rule.Weights[i] : 0)
+        .Sum();
+
+    /// <summary>A form of the program that has a model without its constraints but none with them; null if neither form does.</summary>
+    private SwitchedProgram? Forbidder(List<Literal> assumptions, CancellationToken cancellationToken)
+    {
+        if (Strict.Solve(assumptions, Strict.Causes, cancellationToken) is not null)
+            return Strict;
+        return Relaxed.Solve(assumptions, Relaxed.Causes, cancellationToken) is not null
+            && RelaxedModel(assumptions, cancellationToken) is null
+            ? Relaxed
+            : null;
+    }
+
+    private StableModel? RelaxedModel(List<Literal> assumptions, CancellationToken cancellationToken) =>
+        Relaxed.Solve(assumptions, Relaxed.Causes.Concat(Relaxed.Constraints), cancellationToken);
+
+    private Verdict Fault(List<Literal> assumptions, CancellationToken cancellationToken)
+    {
+        if (RelaxedModel(assumptions, cancellationToken) is not { } model)
+            return CannotHold(Relaxed.Conflict(assumptions, [], Relaxed.Causes, cancellationToken));
+
+        // Regular fluents go first: what is wrong with a derived one often follows from them.
+        var counts = Array.ConvertAll(source.Subject, values => values.Atoms.Count(model.Contains));
+        var faulty = Enumerable.Range(0, counts.Length).Where(i => counts[i] != 1).OrderBy(i => description.Fluents[i].Kind).First();
+        var (fluent, atoms) = (description.Fluents[faulty], source.Subject[faulty].Atoms);
+        if (counts[faulty] > 1)
+        {
+            var laws = Causes(atoms, model, withChoices: false);
+            var who = laws.Length switch { 1 => "a law gives", 2 => "two laws give", _ => "several laws give" };
+            return new Verdict(false, $"{who} {fluent} different values.", laws);
+        }
+
+        var candidates = LawsWith(rule => rule.Head.Any(atoms.Contains));
+        var advice = fluent.Kind == ConstantKinds.Regular ? "Make it Inertial, or give it a Default." : "Give it a Default.";
+        var lead = candidates.Length > 0 ? " These laws do not apply:" : "";
+        return new Verdict(false, $"no law gives {fluent} a value. {advice}{lead}", candidates);
+    }
+}

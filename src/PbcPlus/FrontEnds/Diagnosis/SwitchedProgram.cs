@@ -1,0 +1,135 @@
+using PbcPlus.Core;
+using PbcPlus.Engine.Steps;
+using PbcPlus.FrontEnds.Translation;
+using PbcPlus.Language.Formulas;
+using PbcPlus.Language.Laws;
+
+namespace PbcPlus.FrontEnds.Diagnosis;
+
+/// <summary>A translated program whose laws can be switched off one by one. For one thread at a time.</summary>
+/// <remarks>
+/// Each law has one switch for its constraints and one for its other rules. In the relaxed form, the subject's fluents may have no
+/// value or several, a choice is taken just when nothing else gives a value, and a constraint sleeps while a fluent of it has none.
+/// </remarks>
+internal sealed class SwitchedProgram
+{
+    private readonly GroundProgramBuilder _builder = new();
+    private readonly Dictionary<Atom, Atom> _hasOtherValue = [];
+    private readonly Dictionary<Constant, Atom> _hasValue = [];
+    private readonly Dictionary<(Law, bool), Switch> _switches = [];
+    private readonly StableModelSolver _solver;
+
+    public SwitchedProgram(Translated source, Description description, bool isRelaxed)
+    {
+        while (_builder.AtomCount < source.Program.Rules.AtomCount)
+            _builder.NewAtom();
+        foreach (var group in isRelaxed ? source.Program.Groups.Except(source.Subject) : source.Program.Groups)
+            GroupedProgram.Constrain(_builder, group);
+        for (var fluent = 0; isRelaxed && fluent < source.Subject.Length; fluent++)
+            Relax(description.Fluents[fluent], source.Subject[fluent]);
+        for (var rule = 0; rule < source.LawOfRule.Length; rule++)
+            Add(source.Program.Rules.Rules[rule], source.LawOfRule[rule]);
+        _solver = new StableModelSolver(_builder.Build());
+    }
+
+    public List<Switch> Constraints { get; } = [];
+
+    public List<Switch> Causes { get; } = [];
+
+    /// <summary>In the relaxed form, the assumptions that no fluent has two values.</summary>
+    public List<Literal> SingleValued { get; } = [];
+
+    /// <summary>A stable model with just these switches on, or null.</summary>
+    public StableModel? Solve(IEnumerable<Literal> assumptions, IEnumerable<Switch> on, CancellationToken cancellationToken)
+    {
+        var chosen = new HashSet<Switch>(on);
+        return _solver.Solve(assumptions.Concat(_switches.Values.Select(s => chosen.Contains(s) ? s.Atom : s.Atom.Not)), cancellationToken);
+    }
+
+    /// <summary>
+    /// Given that these switches and the fixed ones leave no model, the laws of a minimal part of them that still leaves none.
+    /// </summary>
+    public Law[] Conflict(List<Literal> assumptions, List<Switch> fixedOn, List<Switch> candidates, CancellationToken cancellationToken)
+    {
+        // Ever smaller stretches are dropped, so a few laws among thousands are found in a few dozen calls.
+        var kept = new List<Switch>(candidates);
+        for (var stretch = kept.Count; stretch > 0;)
+        {
+            var dropped = false;
+            for (var end = kept.Count; end > 0; end -= stretch)
+            {
+                var start = Math.Max(0, end - stretch);
+                if (Solve(assumptions, fixedOn.Concat(kept.Take(start)).Concat(kept.Skip(end)), cancellationToken) is not null)
+                    continue;
+                kept.RemoveRange(start, end - start);
+                dropped = true;
+            }
+
+            // Laws are not monotonic: with one gone, another that was needed may no longer be.
+            stretch = stretch > 1 ? (stretch + 1) / 2 : dropped ? 1 : 0;
+        }
+
+        return [.. kept.Select(s => s.Law).Distinct()];
+    }
+
+    private void Relax(Constant fluent, Group values)
+    {
+        var (any, two) = (_hasValue[fluent] = _builder.NewAtom(), _builder.NewAtom());
+        _builder.AddCardinalityRule([two], 2, Array.ConvertAll(values.Atoms, atom => (Literal)atom));
+        SingleValued.Add(two.Not);
+        foreach (var atom in values.Atoms)
+        {
+            var other = _hasOtherValue[atom] = _builder.NewAtom();
+            _builder.AddRule(any, atom);
+            _builder.AddRule(other, any, atom.Not);
+            _builder.AddRule(other, two);
+        }
+    }
+
+    private void Add(GroundRule rule, Law? law)
+    {
+        List<Literal> body = [.. rule.Body];
+        if (!rule.Weights.IsEmpty)
+        {
+            var reached = _builder.NewAtom();
+            _builder.AddWeightRule([reached], rule.Bound, rule.Body.AsSpan(), rule.Weights.AsSpan());
+            body = [reached];
+        }
+
+        if (law is not null)
+            body.Add(SwitchFor(law, rule.Head.IsEmpty).Atom);
+        if (law is not null && rule.Head.IsEmpty && _hasValue.Count > 0)
+            body.AddRange(Node.And(law.Head, law.Condition).Constants().Where(c => c.IsFluent)
+                .Select(fluent => (Literal)_hasValue[fluent]));
+        if (!rule.IsChoice)
+        {
+            _builder.AddDisjunction(rule.Head.AsSpan(), [.. body]);
+            return;
+        }
+
+        foreach (var head in rule.Head)
+        {
+            if (_hasOtherValue.TryGetValue(head, out var other))
+                _builder.AddRule(head, [.. body, other.Not]);
+            else
+                _builder.AddChoice([head], [.. body]);
+        }
+    }
+
+    private Switch SwitchFor(Law law, bool isConstraint)
+    {
+        if (_switches.TryGetValue((law, isConstraint), out var found))
+            return found;
+        var made = _switches[(law, isConstraint)] = new Switch(law, _builder.NewAtom());
+        _builder.AddChoice([made.Atom]);
+        (isConstraint ? Constraints : Causes).Add(made);
+        return made;
+    }
+
+    internal sealed class Switch(Law law, Atom atom)
+    {
+        public Law Law => law;
+
+        public Atom Atom => atom;
+    }
+}

@@ -1,0 +1,91 @@
+using PbcPlus.Core;
+using PbcPlus.Engine.Propagation;
+using PbcPlus.Engine.States;
+using PbcPlus.Engine.Steps;
+
+namespace PbcPlus.FrontEnds.Encodings;
+
+/// <summary>The states of an encoding: its stable models for m=0, projected on the <c>fl_</c> atoms. Threads may share it.</summary>
+internal sealed class EncodedStates
+{
+    /// <exception cref="ProgramException">There is no fluent.</exception>
+    public EncodedStates(TimedProgram program, TimedProgram step, CancellationToken cancellationToken)
+    {
+        Source = program;
+        var names = program.Named(AtomNames.Fluent, 0);
+        if (names.Count == 0)
+        {
+            throw new ProgramException(
+                "No rule derives an fl_ atom at step 0, so there is no state. A fluent is written fl_Name(ARGUMENTS, VALUE, STEP).");
+        }
+
+        // An atom that only a step can derive is a fluent too: one that is false in every state.
+        names = [.. names.Union(step.Named(AtomNames.Fluent, 0)).Union(step.Named(AtomNames.Fluent, 1).Select(name => name.AtStep(0)))];
+        var nameOf = names.ToDictionary(program.AtomOf);
+        var groups = GroupFinder.Find(program, [], [], cancellationToken);
+        var groupOf = groups.SelectMany(group => group.Atoms.Select(atom => (atom, group)))
+            .ToDictionary(pair => pair.atom, pair => pair.group);
+        Group[] fluents = [.. names.Select(program.AtomOf).Select(atom => groupOf.GetValueOrDefault(atom) ?? new Group([atom], true))
+            .Distinct()];
+        Names = Array.ConvertAll(fluents, fluent => Array.ConvertAll(fluent.Atoms, atom => nameOf[atom]));
+
+        var rules = program.Without(groups, cancellationToken).Build();
+        var isChosen = Normalizer.FreeAtoms(rules);
+        var isFree = Array.ConvertAll(fluents, fluent => Array.Exists(fluent.Atoms, atom => isChosen[atom.Id]));
+        var differing = StaticDefinitions.Differing(Names.Where((_, i) => !isFree[i]).SelectMany(atoms => atoms), program, step);
+        Space = new StateSpace(new StateProgram(
+            new GroupedProgram(rules, groups), fluents, [.. isFree.Select((free, i) => free || Names[i].Any(differing.Contains))]));
+        Set = new GroundStateSet(Space);
+    }
+
+    public TimedProgram Source { get; }
+
+    public StateSpace Space { get; }
+
+    public IStateSet Set { get; }
+
+    /// <summary>For each fluent, the names of its atoms at step 0.</summary>
+    public Symbol[][] Names { get; }
+
+    public static string Text(IEnumerable<Symbol> atoms) =>
+        "{" + string.Join(", ", atoms.Where(atom => !atom.SaysFalse()).Select(atom => atom.Readable())) + "}";
+
+    public List<Symbol> AtomsOf(Span<ulong> key)
+    {
+        var values = Set.ValuesOf(key);
+        var atoms = new List<Symbol>(values.Length);
+        for (var fluent = 0; fluent < values.Length; fluent++)
+        {
+            if (values[fluent] - Space.Fluents[fluent].FirstValue is >= 0 and var position)
+                atoms.Add(Names[fluent][position]);
+        }
+
+        return atoms;
+    }
+
+    public string TextOf(ulong[] key) => Text(AtomsOf(key));
+
+    /// <summary>Why there is no state: a minimal set of constraints that leave none, if constraints are the cause.</summary>
+    public string ExplainNone(CancellationToken cancellationToken)
+    {
+        var rules = Source.Rules.Rules;
+        var builder = RedundantConstraints.Keep(Source.Rules, index => !rules[index].Head.IsEmpty);
+        var statements = Enumerable.Range(0, rules.Length).Where(index => rules[index].Head.IsEmpty).GroupBy(Source.Grounded.LocationOf)
+            .Select(same =>
+                (Rule: rules[same.First()], Holds: same.Select(index => RedundantConstraints.NameBody(builder, rules[index]).Not).ToList()))
+            .ToList();
+        var solver = new StableModelSolver(builder.Build());
+        for (var i = statements.Count - 1; i >= 0; i--)
+        {
+            if (solver.Solve(statements.Where((_, other) => other != i).SelectMany(statement => statement.Holds),
+                cancellationToken) is null)
+                statements.RemoveAt(i);
+        }
+
+        return "The encoding has no state: with m=0 it has no stable model" + (statements.Count == 0
+            ? ", even without its constraints. Look for an atom that follows from its own negation."
+            : ", because of these constraints. Is each regular fluent free at step 0, as in { fl_Name(V, 0) } :- value(V)?"
+                + string.Concat(
+                    Source.Quote(rule => statements.Exists(statement => statement.Rule == rule)).Select(line => $"\n  {line}")));
+    }
+}

@@ -1,0 +1,138 @@
+using PbcPlus.Core;
+using PbcPlus.DtLpMln;
+using PbcPlus.Engine.Propagation;
+using PbcPlus.Engine.Steps;
+
+namespace PbcPlus.FrontEnds.Encodings;
+
+/// <summary>The step program of an encoding, from its grounding for m=1.</summary>
+internal sealed class EncodedStep
+{
+    // Log-weights further apart than this are left to the solver, which keeps them as logs.
+    private const double WidestDraw = 100;
+
+    private readonly TimedProgram _program;
+
+    public EncodedStep(TimedProgram program, TimedProgram stateProgram, EncodedStates states, Budget budget)
+    {
+        _program = program;
+        var (before, after) = (FluentsAt(states, 0), FluentsAt(states, 1));
+        ActionNames = [.. program.Named(AtomNames.Action, 0)];
+        var actionAtoms = Array.ConvertAll(ActionNames, program.AtomOf);
+
+        // A step starts in a state, so what holds of states may be taken for granted there.
+        var beforeAtoms = before.SelectMany(fluent => fluent.Atoms).ToList();
+        var groups = GroupFinder.Find(program, before.Where(fluent => fluent.Atoms.Length > 1), beforeAtoms, budget.CancellationToken);
+        var builder = program.Without(groups, budget.CancellationToken);
+        var notAState = AddNotAState(builder, after, groups);
+        var grouped = new GroupedProgram(builder.Build(), groups);
+
+        var weights = program.Grounded.LogWeights.ToDictionary(pair => new Atom(pair.Key), pair => pair.Value);
+        var given = new HashSet<Atom>([.. beforeAtoms, .. actionAtoms]);
+        var draws = FindDraws(grouped, weights, [.. given, .. after.SelectMany(fluent => fluent.Atoms)], stateProgram);
+        given.UnionWith(draws.SelectMany(draw => draw.Values.Atoms));
+        Program = new StepProgram
+        {
+            Program = grouped,
+            Before = before,
+            After = after,
+            ActionAtoms = actionAtoms,
+            Actions = ListActions(grouped, actionAtoms, budget),
+            Draws = draws,
+            Rewards = Array.ConvertAll(
+                UtilityRule.Collect(program.Grounded, program.Grounded.Source.Predicates()),
+                payoff => new AtomAmount(payoff.Atom, payoff.Value)),
+
+            // A weight on the state or the action is the same in all the models of a step, and cancels.
+            Weights = [.. weights.Where(pair => pair.Value != 0 && !given.Contains(pair.Key))
+                .Select(pair => new AtomAmount(pair.Key, pair.Value))],
+            NotAState = notAState,
+        };
+    }
+
+    public StepProgram Program { get; }
+
+    /// <summary>The names of <see cref="StepProgram.ActionAtoms"/>.</summary>
+    public Symbol[] ActionNames { get; }
+
+    public List<Symbol> AtomsOf(int action) => [.. Program.Actions[action].Select(position => ActionNames[position])];
+
+    public string TextOf(int action) =>
+        string.Join(" & ", AtomsOf(action).Where(atom => !atom.SaysFalse()).Select(atom => atom.Readable()).DefaultIfEmpty("nothing"));
+
+    /// <summary>
+    /// Defines an atom that is true when a fluent of the successor has several values or none, unless its own constraints forbid that.
+    /// </summary>
+    private static Atom AddNotAState(GroundProgramBuilder builder, Group[] after, Group[] groups)
+    {
+        var notAState = builder.NewAtom();
+        var byFirstAtom = groups.ToDictionary(group => group.Atoms[0]);
+        foreach (var fluent in after)
+        {
+            var kept = byFirstAtom.GetValueOrDefault(fluent.Atoms[0]) is { } group && group.Atoms.SequenceEqual(fluent.Atoms)
+                ? group
+                : null;
+            if (kept is null && fluent.Atoms.Length > 1)
+                builder.AddCardinalityRule([notAState], 2, Array.ConvertAll(fluent.Atoms, atom => (Literal)atom));
+            if (kept?.IsOptional != false && !fluent.IsOptional)
+                builder.AddRule(notAState, Array.ConvertAll(fluent.Atoms, atom => atom.Not));
+        }
+
+        return notAState;
+    }
+
+    private Group[] FluentsAt(EncodedStates states, int step) => [.. states.Names.Select((names, fluent) =>
+        new Group(Array.ConvertAll(names, name => _program.AtomOf(name.AtStep(step))), states.Space.Fluents[fluent].IsOptional))];
+
+    /// <summary>
+    /// The groups, and the single atoms, that nothing but a free choice derives and that have a weight or are named as chance.
+    /// </summary>
+    private Draw[] FindDraws(GroupedProgram program, Dictionary<Atom, double> weights, HashSet<Atom> taken, TimedProgram stateProgram)
+    {
+        var isFree = Normalizer.FreeAtoms(program.Rules);
+        taken.UnionWith(program.Rules.Rules.Where(rule => !rule.IsChoice).SelectMany(rule => rule.Head));
+        var inGroups = program.Groups.SelectMany(group => group.Atoms).ToHashSet();
+        var singles = Enumerable.Range(0, isFree.Length).Where(id => isFree[id]).Select(id => new Atom(id))
+            .Where(atom => !inGroups.Contains(atom));
+
+        var draws = new List<Draw>();
+        foreach (var group in program.Groups.Concat(singles.Select(atom => new Group([atom], isOptional: true))))
+        {
+            if (!Array.TrueForAll(group.Atoms, atom => isFree[atom.Id] && !taken.Contains(atom))
+                || !Array.Exists(group.Atoms, atom =>
+                    weights.ContainsKey(atom) || _program.NameOf(atom)?.HasPrefix(AtomNames.Chance) == true))
+                continue;
+            var logs = Enumerable.Range(0, group.ValueCount).Select(v => group.AtomOf(v) is { } atom ? weights.GetValueOrDefault(atom) : 0)
+                .ToArray();
+            var isInitial = _program.NameOf(group.Atoms[0]) is { } name && stateProgram.Grounded.Find(name) is not null;
+            if (logs.Max() - logs.Min() <= WidestDraw)
+                draws.Add(new Draw(group, Probabilities(logs), isInitial));
+        }
+
+        return [.. draws];
+
+        static double[] Probabilities(double[] logs)
+        {
+            var shift = logs.Max();
+            var total = logs.Sum(log => Math.Exp(log - shift));
+            return Array.ConvertAll(logs, log => Math.Exp(log - shift) / total);
+        }
+    }
+
+    /// <summary>The stable models projected on the action atoms: those that do the least first, then in the order of the source.</summary>
+    private int[][] ListActions(GroupedProgram program, Atom[] atoms, Budget budget)
+    {
+        var actions = new List<(int[] True, int[] Done)>();
+        foreach (var model in program.ToSolver().Enumerate(assumptions: null, atoms, budget.CancellationToken))
+        {
+            var positions = Enumerable.Range(0, atoms.Length).Where(position => model.Contains(atoms[position])).ToArray();
+            actions.Add((positions, Array.FindAll(positions, position => !ActionNames[position].SaysFalse())));
+            budget.RequireActions(actions.Count);
+        }
+
+        actions.Sort((x, y) => x.Done.Length != y.Done.Length
+            ? x.Done.Length.CompareTo(y.Done.Length)
+            : ((int[])[.. x.Done, .. x.True]).AsSpan().SequenceCompareTo([.. y.Done, .. y.True]));
+        return [.. actions.Select(action => action.True)];
+    }
+}

@@ -1,0 +1,107 @@
+using PbcPlus.Core;
+using PbcPlus.DtLpMln;
+using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.States;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Language.Formulas;
+using PbcPlus.Language.Laws;
+using static PbcPlus.Engine.Steps.StableHash;
+
+namespace PbcPlus.FrontEnds.Encodings;
+
+/// <summary>The world of an LPMLN program in the convention of pbcplus2mdp: its states from m=0, and its step from m=1.</summary>
+internal sealed class EncodedWorld : World
+{
+    private readonly TimedProgram _moving;
+    private readonly List<string> _warnings;
+
+    /// <exception cref="ProgramException">The program has a fault or no fluent, or grounding reached a limit.</exception>
+    public EncodedWorld(LogicProgram program, GroundOptions options, Budget budget)
+    {
+        var still = new TimedProgram(program, 0, options, budget.CancellationToken);
+        _moving = new TimedProgram(program, 1, options, budget.CancellationToken);
+        _warnings = [.. _moving.Grounded.Warnings.Select(warning => warning.ToString())];
+        if (!program.Predicates().Any(UtilityRule.IsUtility))
+            _warnings.Add("The program has no utility rule, so every policy is worth 0.");
+        _warnings.ForEach(warning => budget.Options.Logger?.Warn(warning));
+        EncodedStates = new EncodedStates(still, _moving, budget.CancellationToken);
+        EncodedStep = new EncodedStep(_moving, still, EncodedStates, budget);
+    }
+
+    public EncodedStates EncodedStates { get; }
+
+    public EncodedStep EncodedStep { get; }
+
+    /// <summary>A fluent is a group of atoms, named after the first, and its values are those atoms.</summary>
+    public override Signature Signature => field ??= new Signature(
+        [.. EncodedStates.Names.Select(FluentAt), .. EncodedStep.ActionNames.Select(ActionAt)],
+        Step.ActionAtoms.Length,
+        allowDoingNothing: true);
+
+    public override IStateSet States => EncodedStates.Set;
+
+    public override int[][] Actions => Step.Actions;
+
+    public override StepProgram Step => EncodedStep.Program;
+
+    /// <summary>A hash of the ground step, so it changes with the file's constants too.</summary>
+    public override ulong Fingerprint
+    {
+        get
+        {
+            var hash = Start;
+            foreach (var rule in Step.Program.Rules.Rules)
+            {
+                hash = rule.Head.Aggregate(hash.Add(rule.IsChoice ? 1 : 0).Add(rule.Head.Length), (sum, atom) => sum.Add(atom.Id));
+                hash = rule.Body.Aggregate(hash.Add((ulong)rule.Bound), (sum, literal) => sum.Add(literal.Atom.Id).Add((int)literal.Sign));
+                hash = rule.Weights.Aggregate(hash, (sum, weight) => sum.Add((ulong)weight));
+            }
+
+            return Step.Rewards.Concat(Step.Weights).Select(amount => amount.Amount).Concat(Step.Draws.SelectMany(draw => draw.Probabilities))
+                .Aggregate(hash, (sum, number) => sum.Add(Rounded(number)));
+        }
+    }
+
+    public override string StateText(ulong[] key) => EncodedStates.TextOf(key);
+
+    public override string ActionText(int action) => EncodedStep.TextOf(action);
+
+    public override IStepReviewer NewReviewer(bool acceptsLpMlnReading) => new EncodingReviewer(_moving, EncodedStates, EncodedStep);
+
+    public override Citation[] RewardCauses(ulong[] key, int action, ulong[] successor)
+    {
+        List<Literal> assumptions = [.. Layout.Assume(key, Step.Before), .. Layout.Assume(successor, Step.After)];
+        Step.AssumeAction(action, assumptions);
+        var models = Step.Program.ToSolver().Enumerate(assumptions, Step.Rewards.Select(reward => reward.Atom)).ToList();
+        var paid = Step.Rewards.Select(reward => reward.Atom).Where(atom => models.Exists(model => model.Contains(atom))).ToHashSet();
+        return [.. _moving.Cite(rule => rule.Head.Any(paid.Contains))];
+    }
+
+    /// <exception cref="DomainException">There is no state, or a successor is not a state.</exception>
+    public CompiledWorld Compile(Budget budget)
+    {
+        var compiled = MdpCompiler.Compile(this, NewReviewer(acceptsLpMlnReading: true), starts: null, budget);
+        if (compiled.States.Count == 0)
+            throw new DomainException(EncodedStates.ExplainNone(budget.CancellationToken));
+        compiled.Report.Warnings = [.. _warnings, .. compiled.Report.Warnings];
+        return compiled;
+    }
+
+    private Constant FluentAt(Symbol[] atoms, int position) => new()
+    {
+        Index = position,
+        Kind = Layout.FieldOf(position) is null ? ConstantKinds.Derived : ConstantKinds.Regular,
+        FamilyName = atoms[0].Readable(),
+        Arguments = [],
+        Values = [.. Step.Before[position].IsOptional ? new[] { "none" } : [], .. atoms.Select(atom => atom.ToString())],
+    };
+
+    private Constant ActionAt(Symbol atom, int position) => new()
+    {
+        Index = EncodedStates.Names.Length + position,
+        Kind = ConstantKinds.Action,
+        FamilyName = atom.Readable(),
+        Arguments = [],
+        Values = Constant.BooleanValues,
+    };
+}

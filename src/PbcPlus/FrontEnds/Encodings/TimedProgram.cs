@@ -1,0 +1,82 @@
+using PbcPlus.Core;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Language.Laws;
+using PbcPlus.Language.Sorts;
+
+namespace PbcPlus.FrontEnds.Encodings;
+
+/// <summary>An encoding grounded for one value of m, with the atoms that it lacks added as they are asked for.</summary>
+internal sealed class TimedProgram
+{
+    private readonly Dictionary<Symbol, Atom> _added = [];
+
+    public TimedProgram(LogicProgram source, int steps, GroundOptions given, CancellationToken cancellationToken)
+    {
+        var options = new GroundOptions { MaxAtoms = given.MaxAtoms, MaxLiterals = given.MaxLiterals, MaxSteps = given.MaxSteps };
+        foreach (var (name, value) in given.Constants)
+            options.Constants[name] = value;
+        options.Constants[AtomNames.Steps] = steps;
+        Grounded = Grounder.Ground(source, options, cancellationToken);
+    }
+
+    public GroundedProgram Grounded { get; }
+
+    public GroundProgram Rules => Grounded.Program;
+
+    public Exclusions Exclusions => field ??= new Exclusions(Rules);
+
+    /// <summary>The grounder's atoms and the added ones.</summary>
+    public int AtomCount => Rules.AtomCount + _added.Count;
+
+    /// <summary>The atom's name; null for a helper, and for one that was added.</summary>
+    public Symbol? NameOf(Atom atom) => atom.Id < Rules.AtomCount ? Grounded.SymbolOf(atom) : null;
+
+    /// <summary>The atom of this name. If no rule can derive it, a new one that is always false.</summary>
+    public Atom AtomOf(Symbol name)
+    {
+        if (Grounded.Find(name) is { } found || _added.TryGetValue(name, out found))
+            return found;
+        return _added[name] = new Atom(AtomCount);
+    }
+
+    /// <summary>The names with a prefix and a step, by predicate as the source first derives them, and then as the grounder did.</summary>
+    /// <exception cref="ProgramException">An atom with the prefix has no step.</exception>
+    public List<Symbol> Named(string prefix, int step)
+    {
+        var names = new List<Symbol>();
+        var derived = Grounded.Source.Rules.SelectMany(rule => rule.DerivedAtoms()).SelectMany(atom => atom.Predicates());
+        var prefixed = derived.Where(predicate => predicate.Name.StartsWith(prefix, StringComparison.Ordinal)).Distinct();
+        foreach (var atom in prefixed.SelectMany(Grounded.AtomsOf))
+        {
+            var name = Grounded.SymbolOf(atom)!;
+            if (name.Step() is null)
+            {
+                var origin = Origins(rule => rule.Head.Contains(atom)).FirstOrDefault();
+                throw new ProgramException($"The last argument of {name} must be its step, as in every {prefix} atom.", origin);
+            }
+
+            if (name.Step() == step)
+                names.Add(name);
+        }
+
+        return names;
+    }
+
+    /// <summary>A builder with all the atoms so far, and the rules that say more than the groups do.</summary>
+    public GroundProgramBuilder Without(Group[] groups, CancellationToken cancellationToken)
+    {
+        var program = new GroundProgram(AtomCount, Rules.Rules);
+        var redundant = RedundantConstraints.Find(program, Exclusions, groups, cancellationToken);
+        return RedundantConstraints.Keep(program, index => !redundant[index]);
+    }
+
+    /// <summary>The source lines of some ground rules, as messages list them.</summary>
+    public List<string> Quote(Func<GroundRule, bool> isWanted) =>
+        [.. Cite(isWanted).Select(rule => $"{rule.Source.File}:{ValueText.Of(rule.Source.Line)}  {rule.Text}")];
+
+    public IEnumerable<Citation> Cite(Func<GroundRule, bool> isWanted) => Origins(isWanted).Distinct().OrderBy(at => at.Line)
+        .Select(at => new Citation(new LawSource(at.File, at.Line), at.LineText.Trim())).Distinct();
+
+    private IEnumerable<SourceLocation> Origins(Func<GroundRule, bool> isWanted) =>
+        Enumerable.Range(0, Rules.Rules.Length).Where(index => isWanted(Rules.Rules[index])).Select(Grounded.LocationOf);
+}

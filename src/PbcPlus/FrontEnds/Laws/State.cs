@@ -1,0 +1,68 @@
+using PbcPlus.FrontEnds.Diagnosis;
+using PbcPlus.FrontEnds.Translation;
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus;
+
+/// <summary>A value for every fluent of a domain, in keeping with its static laws. Immutable, so threads may share it.</summary>
+/// <remarks>A fluent of another domain throws <see cref="ArgumentException"/>.</remarks>
+public sealed class State : IEquatable<State>
+{
+    internal State(DomainStates owner, ulong[] key) => (Owner, Key) = (owner, key);
+
+    internal DomainStates Owner { get; }
+
+    internal ulong[] Key { get; }
+
+    /// <summary>Each fluent's value, by position.</summary>
+    internal int[] Values => field ??= Owner.Set.ValuesOf(Key);
+
+    /// <summary>A Boolean fluent's value.</summary>
+    public bool this[Fluent fluent] => ValueOf(Guard.NotNull<IFluent>(fluent).Constant) == Constant.True;
+
+    /// <summary>A multi-valued fluent's value.</summary>
+    public T Get<T>(Fluent<T> fluent)
+        where T : notnull => Guard.NotNull(fluent).Values[ValueOf(((IFluent)fluent).Constant)];
+
+    /// <summary>Whether the formula is true here.</summary>
+    public bool Satisfies(FluentFormula formula) => Guard.NotNull(formula).Node.Holds((fluent, value) => ValueOf(fluent) == value);
+
+    /// <summary>The state with these values instead, the other regular fluents as they are, and the derived ones following.</summary>
+    /// <inheritdoc cref="Domain.State(FluentFormula[])" path="/exception"/>
+    public State With(params FluentFormula[] facts) => new(Owner, StateFacts.KeyOf(Owner, Guard.NotNull(facts), Values));
+
+    /// <summary>Whether they are the same state of the same domain.</summary>
+    public static bool operator ==(State? left, State? right) => left?.Equals(right) ?? right is null;
+
+    /// <summary>Whether they differ.</summary>
+    public static bool operator !=(State? left, State? right) => !(left == right);
+
+    /// <inheritdoc/>
+    public bool Equals(State? other) => other?.Owner == Owner && other.Key.AsSpan().SequenceEqual(Key);
+
+    /// <inheritdoc/>
+    public override bool Equals(object? obj) => Equals(obj as State);
+
+    /// <inheritdoc/>
+    public override int GetHashCode()
+    {
+        var hash = 0UL;
+        foreach (var word in Key)
+            hash = Bits.Mix(hash, word);
+        return (int)(hash >> 32);
+    }
+
+    /// <summary>The values, as in <c>{Open, ~Locked, At=Hall}</c>. With more than 8 fluents, the false ones are left out.</summary>
+    public override string ToString() => Owner.Description.StateText(Values);
+
+    /// <summary>The key, for a domain that this must be a state of.</summary>
+    internal ulong[] KeyIn(DomainStates domain, string parameter) => domain == Owner
+        ? Key
+        : throw new ArgumentException($"{this} is a state of another domain. Each Build() makes a new one.", parameter);
+
+    private int ValueOf(Constant fluent)
+    {
+        var position = Owner.Description.PositionOf(fluent);
+        return Owner.Layout.FieldOf(position) is { } stored ? stored.Read(Key) : Values[position];
+    }
+}

@@ -1,0 +1,62 @@
+namespace PbcPlus.Language.Formulas;
+
+/// <summary>A world's constants, and how many actions fit in a step. Immutable.</summary>
+internal class Signature
+{
+    private const int MostShownInFull = 8;
+
+    private readonly int[] _positions;
+
+    public Signature(Constant[] constants, int maxConcurrentActions, bool allowDoingNothing)
+    {
+        Constants = constants;
+        MaxConcurrentActions = maxConcurrentActions;
+        AllowDoingNothing = allowDoingNothing;
+        _positions = new int[constants.Length];
+        Fluents = Number(ConstantKinds.Fluent);
+        Actions = Number(ConstantKinds.Action);
+        Chances = Number(ConstantKinds.Chance);
+        InitialChances = Number(ConstantKinds.InitialChance);
+
+        Constant[] Number(ConstantKinds kinds)
+        {
+            var members = Array.FindAll(constants, constant => (constant.Kind & kinds) != 0);
+            for (var i = 0; i < members.Length; i++)
+                _positions[members[i].Index] = i;
+            return members;
+        }
+    }
+
+    public Constant[] Constants { get; }
+
+    public int MaxConcurrentActions { get; }
+
+    public bool AllowDoingNothing { get; }
+
+    public Constant[] Fluents { get; }
+
+    public Constant[] Actions { get; }
+
+    public Constant[] Chances { get; }
+
+    public Constant[] InitialChances { get; }
+
+    /// <summary>A constant's position among the fluents, the actions or the chances, whichever it is one of.</summary>
+    /// <exception cref="ArgumentException">It belongs to another domain.</exception>
+    public int PositionOf(Constant constant) =>
+        constant.IsAmong(Constants)
+            ? _positions[constant.Index]
+            : throw new ArgumentException($"{constant} is not a constant of this domain.");
+
+    /// <summary>The state with these values, as the paper writes it. A large one leaves out what is false.</summary>
+    public string StateText(IReadOnlyList<int> values)
+    {
+        var shown = Enumerable.Range(0, Fluents.Length).Where(i => IsShown(i, values[i]));
+        return "{" + string.Join(", ", shown.Select(i => Fluents[i].AtomText(values[i]))) + "}";
+    }
+
+    public bool IsShown(int fluent, int value) => Fluents.Length <= MostShownInFull || !Fluents[fluent].IsBoolean || value == Constant.True;
+
+    /// <summary>The actions at these positions, done in one step.</summary>
+    public string ActionText(IReadOnlyList<int> done) => string.Join(" & ", done.Select(i => Actions[i]));
+}

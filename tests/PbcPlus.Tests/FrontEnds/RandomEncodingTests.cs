@@ -1,0 +1,106 @@
+using PbcPlus.Core;
+using PbcPlus.Formats.Export;
+
+namespace PbcPlus.Tests;
+
+[Parallelizable(ParallelScope.All)]
+public class RandomEncodingTests
+{
+    [Test]
+    public void A_domain_written_out_and_read_back_gives_the_same_MDP([Values] bool isWild)
+    {
+        var compared = 0;
+        for (var seed = 0; seed < RandomDomainTests.Seeds; seed++)
+        {
+            var random = new RandomDomain(seed, isWild);
+            if (RandomDomainTests.TryCompile(random.Domain, new CompileOptions { AllowLpMlnReading = true }) is not { } model)
+                continue;
+            var text = new StringWriter();
+            random.Domain.WriteLpMln(text);
+            var read = EncodedModel.Compile(ProgramReader.Parse(text.ToString()));
+
+            var (description, spelling) = (random.Domain.Description, new Spelling(random.Domain.Description));
+            var states = model.States.Select(state => Name(description.Fluents.Select((f, i) => spelling.AtomOf(f, state.Values[i], 0))));
+            var actions = model.Actions.Select(
+                done => Name(random.Actions.Select(a => spelling.AtomOf(a.Constant, done.Is(a) ? 1 : 0, 0))));
+            AssertSame(Table(read), Table(model.Mdp, [.. states], [.. actions]), $"seed {seed}:\n{text}");
+            Assert.That(read.States.Select(Name), Is.EquivalentTo(states), $"seed {seed}");
+            compared++;
+        }
+
+        Assert.That(compared, Is.GreaterThan(RandomDomainTests.Seeds / 5));
+    }
+
+    [Test]
+    public void An_encoding_has_the_transitions_that_enumerating_its_stable_models_gives()
+    {
+        var (compared, refused, fast) = (0, 0, 0);
+        for (var seed = 0; seed < 2 * RandomDomainTests.Seeds; seed++)
+        {
+            var text = new RandomEncodings(seed).Write();
+            var (program, context) = (ProgramReader.Parse(text), $"seed {seed}:\n{text}");
+            var states = Models(program, 0).Select(model => Name(model.Atoms, "fl_", 0)).ToHashSet();
+            var steps = Models(program, 1).Where(model => states.Contains(Name(model.Atoms, "fl_", 0))).ToList();
+            if (states.Count == 0 || steps.Exists(model => !states.Contains(Name(model.Atoms, "fl_", 1))))
+            {
+                Assert.That(() => EncodedModel.Compile(program),
+                    Throws.TypeOf<DomainException>().With.Message.Contains(states.Count == 0 ? "no state" : "is not a state"), context);
+                refused++;
+                continue;
+            }
+
+            var expected = new Dictionary<string, (double, double)>();
+            foreach (var row in steps.GroupBy(model => $"{Name(model.Atoms, "fl_", 0)} | {Name(model.Atoms, "act_", 0)}"))
+            {
+                var top = row.Max(model => model.LogWeight);
+                var total = row.Sum(model => Math.Exp(model.LogWeight - top));
+                foreach (var same in row.GroupBy(model => Name(model.Atoms, "fl_", 1)))
+                {
+                    var weight = same.Sum(model => Math.Exp(model.LogWeight - top)) / total;
+                    var share = same.Sum(model => Math.Exp(model.LogWeight - top) * Utility(model.Atoms)) / total;
+                    expected[$"{row.Key} | {same.Key}"] = (weight, share);
+                }
+            }
+
+            var compiled = EncodedModel.Compile(program);
+            Assert.That(compiled.States.Select(Name), Is.EquivalentTo(states), context);
+            AssertSame(Table(compiled), expected, context);
+            (compared, fast) = (compared + 1, fast + (compiled.Report.SolverCalls == 0 ? 1 : 0));
+        }
+
+        Assert.That(new[] { refused, fast, compared - fast }, Is.All.GreaterThan(RandomDomainTests.Seeds / 10));
+    }
+
+    private static IEnumerable<(Symbol[] Atoms, double LogWeight)> Models(LogicProgram program, int steps)
+    {
+        var grounded = Grounder.Ground(program, new GroundOptions { Constants = { ["m"] = steps } });
+        return new StableModelSolver(grounded.Program).Enumerate().Select(model =>
+            (grounded.Show(model).ToArray(), model.Atoms.Sum(atom => grounded.LogWeights.GetValueOrDefault(atom.Id))));
+    }
+
+    private static double Utility(Symbol[] atoms) => atoms.Where(atom => atom.Name == "utility").Sum(atom => atom.Arguments[0].RealValue);
+
+    private static string Name(IEnumerable<Symbol> atoms) => string.Join(" ", atoms.Order().Select(atom => $"{atom}"[..^2]));
+
+    private static string Name(Symbol[] atoms, string prefix, int step) =>
+        Name(atoms.Where(atom => atom.Name.StartsWith(prefix, StringComparison.Ordinal) && atom.Arguments[^1].Equals((Symbol)step)));
+
+    private static Dictionary<string, (double, double)> Table(EncodedModel model) =>
+        Table(model.Mdp, [.. model.States.Select(Name)], [.. model.Actions.Select(Name)]);
+
+    /// <summary>Each transition's probability, and its reward times that.</summary>
+    private static Dictionary<string, (double, double)> Table(Mdp.SparseMdp mdp, string[] states, string[] actions) =>
+        (from state in Enumerable.Range(0, states.Length)
+         from action in Enumerable.Range(0, actions.Length)
+         from outcome in mdp.Transitions(state, action)
+         select ($"{states[state]} | {actions[action]} | {states[outcome.Successor]}",
+             (outcome.Probability, outcome.Probability * outcome.Reward)))
+        .ToDictionary();
+
+    private static void AssertSame(
+        Dictionary<string, (double, double)> actual, Dictionary<string, (double, double)> expected, string context)
+    {
+        Assert.That(actual.Keys.Order(), Is.EqualTo(expected.Keys.Order()), context);
+        Assert.That(expected.Keys.Select(key => actual[key]), Is.EqualTo(expected.Values).Within(1e-10), context);
+    }
+}
