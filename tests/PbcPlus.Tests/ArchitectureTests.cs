@@ -11,9 +11,9 @@ public partial class ArchitectureTests
     /// <summary>From the bottom up. A folder may use itself and those before it.</summary>
     private static readonly string[] Folders =
     [
-        "Language/Sorts", "Language/Formulas", "Language/Laws", "Language/Constants",
-        "Engine/Steps", "Engine/Circuits", "Engine/Propagation", "Engine/States", "Engine/Transitions", "Engine/Compiling",
-        "Engine/Policies",
+        "Language/Sorts", "Language/Formulas", "Language/Numbers", "Language/Laws", "Language/Constants",
+        "Engine/Steps", "Engine/Circuits", "Engine/Propagation", "Engine/States", "Engine/Transitions",
+        "Engine/Expressions", "Engine/Functions", "Engine/Compiling", "Engine/Policies",
         "FrontEnds/Encodings", "FrontEnds/Translation", "FrontEnds/Diagnosis", "FrontEnds/Laws",
         "Formats/Export", "Formats/Pictures", "Formats/Policies",
         "Analysis/Histories", "Analysis/Explanations", "Analysis/Validation",
@@ -74,7 +74,7 @@ public partial class ArchitectureTests
 
     private static string ThisFolder([CallerFilePath] string path = "") => Path.GetDirectoryName(path);
 
-    [GeneratedRegex(@"^(public|internal) [a-z ]*(?:class|struct|record|enum|interface|delegate \w+) ([A-Z]\w*)", RegexOptions.Multiline)]
+    [GeneratedRegex(@"^(public|internal) [a-z ]*(?:class|struct|record|enum|interface|delegate [\w?]+) ([A-Z]\w*)", RegexOptions.Multiline)]
     private static partial Regex TopLevelType();
 
     [GeneratedRegex(@"^namespace (.+);", RegexOptions.Multiline)]

@@ -26,6 +26,8 @@ public sealed class GroundProgramBuilder
 
     internal int RuleCount => _rules.Count;
 
+    internal GroundRule this[int rule] => _rules[rule];
+
     /// <summary>Makes an atom, which is false unless a rule derives it.</summary>
     public Atom NewAtom() => new(AtomCount++);
 

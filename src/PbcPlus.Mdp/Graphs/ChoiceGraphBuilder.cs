@@ -109,6 +109,8 @@ internal sealed class ChoiceGraphBuilder
 
     private void AddState(StateBlock block, int state, double discount)
     {
+        // Only at discount 1 does it matter whether the outcomes' rewards cancel.
+        block = discount < 1 ? block : block.Detailed;
         var loop = block.BestLoops[state];
         for (var at = block.RowStarts[state]; at < block.RowStarts[state + 1];)
         {
@@ -123,7 +125,7 @@ internal sealed class ChoiceGraphBuilder
             for (var entry = shape.First; entry < shape.First + shape.Count; entry++)
             {
                 AddEntry(block.Rows[at++], discount * block.Probabilities[entry]);
-                gross += block.Probabilities[entry] * Math.Abs(block.Rewards[entry]);
+                gross += discount < 1 ? 0 : block.Probabilities[entry] * Math.Abs(block.Rewards[entry - shape.First + shape.FirstReward]);
             }
 
             EndRow(shape.Action, discount < 1 ? shape.ExpectedReward : Ties.Net(shape.ExpectedReward, gross), 1 - discount);

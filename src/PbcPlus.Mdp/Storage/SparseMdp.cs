@@ -45,14 +45,14 @@ public sealed class SparseMdp
         var block = BlockOf(state, out var offset);
         if (block.HasLoop(offset, RequireAction(action)))
             return [new MdpTransition(state, 1, block.LoopRewards[action])];
-        var row = block.FindRow(offset, action);
+        var row = (block = block.Detailed).FindRow(offset, action);
         if (row < 0)
             return [];
 
         var shape = block.Shapes[block.Rows[row]];
         var outcomes = new MdpTransition[shape.Count];
         for (var i = 0; i < outcomes.Length; i++)
-            outcomes[i] = new MdpTransition(block.Rows[row + 1 + i], block.Probabilities[shape.First + i], block.Rewards[shape.First + i]);
+            outcomes[i] = new MdpTransition(block.Rows[row + 1 + i], block.Probabilities[shape.First + i], block.Rewards[shape.FirstReward + i]);
         return outcomes;
     }
 
@@ -99,5 +99,13 @@ public sealed class SparseMdp
     {
         offset = RequireState(state) & (StateBlock.Size - 1);
         return Blocks[state >> StateBlock.Shift];
+    }
+
+    internal List<int> DeadEnds()
+    {
+        var found = new List<int>();
+        for (var index = 0; index < Blocks.Length; index++)
+            Blocks[index].AddDeadEnds(index * StateBlock.Size, found);
+        return found;
     }
 }

@@ -1,11 +1,14 @@
+using System.Runtime.CompilerServices;
+
 namespace PbcPlus.Mdp;
 
 /// <summary>An action with its probabilities and rewards, but no successors: many states of a block share one.</summary>
 /// <param name="Action">The action.</param>
-/// <param name="First">Where its entries start in the block's probabilities and rewards.</param>
+/// <param name="First">Where its entries start in the block's probabilities, which other shapes may share.</param>
+/// <param name="FirstReward">Where they start in the block's rewards.</param>
 /// <param name="Count">How many successors a row of this shape has.</param>
 /// <param name="ExpectedReward">The rewards, weighted by the probabilities.</param>
-internal readonly record struct RowShape(int Action, int First, int Count, double ExpectedReward);
+internal readonly record struct RowShape(int Action, int First, int FirstReward, int Count, double ExpectedReward);
 
 /// <summary>The transitions out of up to <see cref="Size"/> consecutive states. Immutable.</summary>
 /// <remarks>
@@ -26,9 +29,19 @@ internal sealed class StateBlock
 
     public required RowShape[] Shapes { get; init; }
 
+    /// <summary>Shared with the blocks that were built just before and after it, so that a sweep finds them in the cache.</summary>
     public required double[] Probabilities { get; init; }
 
+    /// <summary>How many of those this block added.</summary>
+    public required int OwnProbabilities { get; init; }
+
+    /// <summary>Each outcome's own reward. Read it from the <see cref="Detailed"/> block.</summary>
     public required double[] Rewards { get; init; }
+
+    /// <summary>No sweep reads the outcomes' rewards. Where they are many they are left out, and this makes the block again with them.</summary>
+    public Lazy<StateBlock>? WithRewards { get; init; }
+
+    public StateBlock Detailed => WithRewards?.Value ?? this;
 
     /// <summary>For each action, a bit for each state that it loops on.</summary>
     public required ulong[] Loops { get; init; }
@@ -43,15 +56,28 @@ internal sealed class StateBlock
 
     public required long TransitionCount { get; init; }
 
+    /// <summary>Whether every state has a row, and none has a loop.</summary>
+    public required bool HasOnlyRows { get; init; }
+
     public int StateCount => BestLoops.Length;
 
     public long Bytes =>
         (4L * (RowStarts.Length + BestLoops.Length)) + (4L * Rows.Length) + (24L * Shapes.Length) + (12L * Runs.Length)
-        + (16L * Probabilities.Length) + (8L * (Loops.Length + LoopRewards.Length));
+        + (8L * (OwnProbabilities + Rewards.Length + Loops.Length + LoopRewards.Length));
 
     public bool HasLoop(int state, int action) => ((Loops[(action * WordsPerAction) + (state >> 6)] >> state) & 1) != 0;
 
     public bool IsDeadEnd(int state) => BestLoops[state] < 0 && RowStarts[state] == RowStarts[state + 1];
+
+    [MethodImpl(Hot.Path)]
+    public void AddDeadEnds(int firstState, List<int> found)
+    {
+        for (var state = 0; state < BestLoops.Length; state++)
+        {
+            if (IsDeadEnd(state))
+                found.Add(firstState + state);
+        }
+    }
 
     /// <summary>Where the action's row starts in <see cref="Rows"/>, or -1 if it has none.</summary>
     public int FindRow(int state, int action)

@@ -6,6 +6,8 @@ namespace PbcPlus.Mdp;
 /// <remarks>It trusts its caller: each state's actions come in rising order, and each row is a distribution over distinct states.</remarks>
 internal sealed class StateBlockBuilder(int actionCount)
 {
+    private const int MostRewardsKept = 4 * StateBlock.Size;
+
     private readonly ShapeTable _shapes = new();
 
     // Rows as they arrive: the state, the shape, the successors.
@@ -14,16 +16,25 @@ internal sealed class StateBlockBuilder(int actionCount)
     private ulong[] _loops = [];
     private double[] _loopRewards = [];
     private int _firstState;
+    private Func<StateBlock>? _buildAgain;
 
     public long TransitionCount { get; private set; }
 
     /// <summary>Roughly what the rows added so far take.</summary>
-    public long Bytes => (4L * _arrivals.Count) + (16L * _shapes.Probabilities.Count);
+    public long Bytes => (4L * _arrivals.Count) + (8L * (_shapes.AddedProbabilities + _shapes.Rewards.Count));
 
-    public void Start(int firstState, int stateCount)
+    /// <summary>How much of this block the caller has counted against its limits.</summary>
+    public (long Transitions, long Bytes) Charged { get; set; }
+
+    /// <param name="firstState">The first state's number.</param>
+    /// <param name="stateCount">How many states there are.</param>
+    /// <param name="buildAgain">Builds the same block with none of these. If there is one, many rewards may be left out.</param>
+    public void Start(int firstState, int stateCount, Func<StateBlock>? buildAgain = null)
     {
+        _buildAgain = buildAgain;
+        Charged = default;
         _firstState = firstState;
-        _shapes.Clear();
+        _shapes.Clear(buildAgain is null ? int.MaxValue : MostRewardsKept);
         _arrivals.Clear();
         _rowStarts = new int[stateCount + 1];
         _loops = new ulong[actionCount * StateBlock.WordsPerAction];
@@ -45,62 +56,101 @@ internal sealed class StateBlockBuilder(int actionCount)
     [MethodImpl(Hot.Path)]
     public void AddRow(int state, int action, ReadOnlySpan<MdpTransition> outcomes)
     {
+        if (outcomes.Length == 1 && TryAddLoop(state, action, outcomes[0].Successor, outcomes[0].Reward))
+            return;
+        var row = _arrivals.Extend(2 + outcomes.Length);
+        (row[0], row[1]) = (state, _shapes.NumberOf(action, outcomes));
+        var successors = row[2..];
+        for (var i = 0; i < successors.Length; i++)
+            successors[i] = outcomes[i].Successor;
+        _rowStarts[state + 1] += 1 + outcomes.Length;
         TransitionCount += outcomes.Length;
-        if (outcomes.Length == 1 && outcomes[0].Successor == _firstState + state)
+    }
+
+    /// <summary>Adds a sure outcome if it stays where it is, for the reward usual for the action.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryAddLoop(int state, int action, int successor, double reward)
+    {
+        if (successor != _firstState + state || !(double.IsNaN(_loopRewards[action]) || _loopRewards[action] == reward))
+            return false;
+        _loopRewards[action] = reward;
+        _loops[(action * StateBlock.WordsPerAction) + (state >> 6)] |= 1UL << state;
+        TransitionCount++;
+        return true;
+    }
+
+    /// <summary>The number, in this block, of these probabilities and rewards.</summary>
+    public int ShapeOf(int action, ReadOnlySpan<MdpTransition> outcomes) => _shapes.NumberOf(action, outcomes);
+
+    /// <summary>Adds rows of one shape, which are no loops, for some states.</summary>
+    /// <param name="states">The states.</param>
+    /// <param name="shape">The shape.</param>
+    /// <param name="successors">With the columns, the successors: those of the i-th state stand i places on from each column.</param>
+    /// <param name="columns">For each outcome, where its column starts.</param>
+    /// <returns>Whether no successor was negative.</returns>
+    [MethodImpl(Hot.Path)]
+    public unsafe bool AddRows(Span<int> states, int shape, int* successors, Span<int> columns)
+    {
+        var all = 0;
+        TransitionCount += states.Length * columns.Length;
+        fixed (int* room = _arrivals.Extend(states.Length * (2 + columns.Length)), starts = _rowStarts)
         {
-            ref var usual = ref _loopRewards[action];
-            if (double.IsNaN(usual) || usual == outcomes[0].Reward)
+            var to = room;
+            foreach (var state in states)
             {
-                usual = outcomes[0].Reward;
-                _loops[(action * StateBlock.WordsPerAction) + (state >> 6)] |= 1UL << state;
-                return;
+                (to[0], to[1]) = (state, shape);
+                to += 2;
+                foreach (var column in columns)
+                    all |= *to++ = successors[column];
+                starts[state + 1] += 1 + columns.Length;
+                successors++;
             }
         }
 
-        var row = _arrivals.Extend(2 + outcomes.Length);
-        row[0] = state;
-        row[1] = _shapes.NumberOf(action, outcomes);
-        for (var i = 0; i < outcomes.Length; i++)
-            row[2 + i] = outcomes[i].Successor;
-        _rowStarts[state + 1] += 1 + outcomes.Length;
+        return all >= 0;
     }
 
     public StateBlock Build()
     {
-        var (rows, shapes, bestLoops) = (RowsByState(), _shapes.Shapes.ToArray(), BestLoops());
+        var (rows, shapes, bestLoops) = (RowsByState(), _shapes.Shapes.ToLastingArray(), BestLoops());
         return new StateBlock
         {
             Rows = rows,
             RowStarts = _rowStarts,
             Shapes = shapes,
-            Probabilities = _shapes.Probabilities.ToArray(),
-            Rewards = _shapes.Rewards.ToArray(),
+            Probabilities = _shapes.Probabilities.Room,
+            Rewards = _shapes.HasDroppedRewards ? [] : _shapes.Rewards.ToLastingArray(),
+            WithRewards = _shapes.HasDroppedRewards ? new(_buildAgain!) : null,
             Loops = _loops,
             LoopRewards = _loopRewards,
             BestLoops = bestLoops,
             Runs = StateRun.Find(_rowStarts, rows, shapes, bestLoops),
             TransitionCount = TransitionCount,
+            HasOnlyRows = HasOnlyRows(bestLoops),
+            OwnProbabilities = _shapes.AddedProbabilities,
         };
     }
 
     [MethodImpl(Hot.Path)]
-    private int[] RowsByState()
+    private unsafe int[] RowsByState()
     {
         for (var state = 1; state < _rowStarts.Length; state++)
             _rowStarts[state] += _rowStarts[state - 1];
 
-        var rows = new int[_rowStarts[^1]];
-        Span<int> next = stackalloc int[_rowStarts.Length];
-        _rowStarts.CopyTo(next);
-        var arrivals = _arrivals.Span;
-        for (var from = 0; from < arrivals.Length;)
+        var rows = Buffer<int>.Lasting(_rowStarts[^1]);
+        var next = stackalloc int[_rowStarts.Length];
+        _rowStarts.CopyTo(new Span<int>(next, _rowStarts.Length));
+        fixed (int* arrivals = _arrivals.Span, target = rows)
+        fixed (RowShape* shapes = _shapes.Shapes.Span)
         {
-            ref var to = ref next[arrivals[from++]];
-            var length = 1 + _shapes.Shapes[arrivals[from]].Count;
-            for (var i = 0; i < length; i++)
-                rows[to + i] = arrivals[from + i];
-            to += length;
-            from += length;
+            for (int* from = arrivals, end = arrivals + _arrivals.Count; from < end;)
+            {
+                var (state, length) = (*from++, 1 + shapes[*from].Count);
+                var to = target + next[state];
+                next[state] += length;
+                for (var last = to + length; to < last;)
+                    *to++ = *from++;
+            }
         }
 
         return rows;
@@ -134,6 +184,15 @@ internal sealed class StateBlockBuilder(int actionCount)
         }
 
         return best;
+    }
+
+    [MethodImpl(Hot.Path)]
+    private bool HasOnlyRows(int[] bestLoops)
+    {
+        var state = 0;
+        while (state < bestLoops.Length && bestLoops[state] < 0 && _rowStarts[state] < _rowStarts[state + 1])
+            state++;
+        return state == bestLoops.Length;
     }
 
     /// <summary>Within each run of rewards that differ by rounding alone, puts the actions back in their own order.</summary>

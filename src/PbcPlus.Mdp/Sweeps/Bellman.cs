@@ -4,7 +4,7 @@ namespace PbcPlus.Mdp;
 
 /// <summary>One step of lookahead: what a state is worth now, given what each state is worth a step later.</summary>
 /// <remarks>Every path through here adds in the same order and fuses nothing, so results are the same on every processor.</remarks>
-internal static class Bellman
+internal static unsafe class Bellman
 {
     public const int NoAction = -1;
 
@@ -70,20 +70,31 @@ internal static class Bellman
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Future(double[] probabilities, int entry, int[] rows, int at, int count, double[] later)
     {
+        fixed (double* first = &probabilities[entry], values = later)
+        {
+            fixed (int* successors = &rows[at])
+                return Future(first, successors, count, values);
+        }
+    }
+
+    // A block's successors are states, and there is a later value for each state, so nothing here is out of bounds.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Future(double* probabilities, int* successors, nint count, double* later)
+    {
         if (count >= StateRun.LongRow)
-            return LongFuture(probabilities.AsSpan(entry, count), rows.AsSpan(at, count), later);
-        var future = probabilities[entry] * later[rows[at]];
-        for (var i = 1; i < count; i++)
-            future += probabilities[entry + i] * later[rows[at + i]];
+            return LongFuture(probabilities, successors, count, later);
+        var future = probabilities[0] * later[successors[0]];
+        for (nint i = 1; i < count; i++)
+            future += probabilities[i] * later[successors[i]];
         return future;
     }
 
     // Four sums, so that no addition waits for the one before.
-    [MethodImpl(Hot.Path)]
-    private static double LongFuture(Span<double> probabilities, Span<int> successors, double[] later)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double LongFuture(double* probabilities, int* successors, nint count, double* later)
     {
         double a = 0, b = 0, c = 0, d = 0;
-        for (; probabilities.Length >= 4 && successors.Length >= 4; probabilities = probabilities[4..], successors = successors[4..])
+        for (; count >= 4; count -= 4, probabilities += 4, successors += 4)
         {
             a += probabilities[0] * later[successors[0]];
             b += probabilities[1] * later[successors[1]];
@@ -91,42 +102,96 @@ internal static class Bellman
             d += probabilities[3] * later[successors[3]];
         }
 
-        for (var i = 0; i < probabilities.Length; i++)
+        for (nint i = 0; i < count; i++)
             a += probabilities[i] * later[successors[i]];
         return a + b + (c + d);
+    }
+
+    /// <summary>The value of the row at a place, which moves on to the next row.</summary>
+    /// <remarks>
+    /// Where that row starts is loaded from this one's shape, which is loaded from the row. Moving on in each branch by its own amount
+    /// lets the processor guess the place, and so work on several rows at once.
+    /// </remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double TakeRow(ref int* row, RowShape* shape, double* probabilities, double discount, double* later)
+    {
+        double future;
+        var first = probabilities + shape->First;
+        if (shape->Count == 2)
+        {
+            future = (first[0] * later[row[1]]) + (first[1] * later[row[2]]);
+            row += 3;
+        }
+        else if (shape->Count >= StateRun.LongRow)
+        {
+            future = LongFuture(first, row + 1, shape->Count, later);
+            row += 1 + shape->Count;
+        }
+        else
+        {
+            var last = first + shape->Count - 1;
+            future = *first++ * later[row[1]];
+            for (row += 2; first < last; first += 2, row += 2)
+                future = future + (first[0] * later[row[0]]) + (first[1] * later[row[1]]);
+            if (first == last)
+                future += *first * later[*row++];
+        }
+
+        return shape->ExpectedReward + (discount * future);
     }
 
     [MethodImpl(Hot.Path)]
     private static void BackupEach(
         StateBlock block, int firstState, int from, int to, double discount, double[] later, Span<double> values, Span<int> actions)
     {
-        var (rows, shapes, probabilities) = (block.Rows, block.Shapes, block.Probabilities);
-        var choosing = !actions.IsEmpty;
-        var at = block.RowStarts[from];
-        for (var state = from; state < to; state++)
+        if (from == to)
+            return;
+        fixed (double* probabilities = block.Probabilities, laterValues = later, results = values)
+        fixed (RowShape* shapes = block.Shapes)
+        fixed (int* rows = block.Rows, starts = block.RowStarts)
         {
-            var (best, toBeat, chosen) = (double.NegativeInfinity, double.NegativeInfinity, NoAction);
-            for (var end = block.RowStarts[state + 1]; at < end;)
+            if (actions.IsEmpty)
+                BestOfRows(rows, starts + from, to - from, shapes, probabilities, discount, laterValues, results + from);
+            for (var state = actions.IsEmpty && block.HasOnlyRows ? to : from; state < to; state++)
             {
-                ref readonly var shape = ref shapes[rows[at]];
-                var value = shape.ExpectedReward + (discount * Future(probabilities, shape.First, rows, at + 1, shape.Count, later));
-                at += 1 + shape.Count;
-                best = Larger(value, best);
-                if (choosing && value > toBeat)
-                    (toBeat, chosen) = (value + Ties.Margin(value), shape.Action);
-            }
+                var (best, toBeat, chosen) = (actions.IsEmpty ? values[state] : double.NegativeInfinity, double.NegativeInfinity, NoAction);
+                for (var row = rows + starts[state]; !actions.IsEmpty && row < rows + starts[state + 1];)
+                {
+                    var shape = shapes + *row;
+                    var value = TakeRow(ref row, shape, probabilities, discount, laterValues);
+                    best = Larger(value, best);
+                    if (value > toBeat)
+                        (toBeat, chosen) = (value + Ties.Margin(value), shape->Action);
+                }
 
-            if (block.BestLoops[state] is var loop and not NoAction)
-            {
-                var value = block.LoopRewards[loop] + (discount * later[firstState + state]);
-                if (choosing && (value > toBeat || (loop < chosen && value >= best - Ties.Margin(best))))
-                    chosen = loop;
-                best = Larger(value, best);
-            }
+                if (block.BestLoops[state] is var loop and not NoAction)
+                {
+                    var value = block.LoopRewards[loop] + (discount * later[firstState + state]);
+                    if (!actions.IsEmpty && (value > toBeat || (loop < chosen && value >= best - Ties.Margin(best))))
+                        chosen = loop;
+                    best = Larger(value, best);
+                }
 
-            values[state] = best == double.NegativeInfinity ? 0 : best;
-            if (choosing)
-                actions[state] = chosen;
+                values[state] = best == double.NegativeInfinity ? 0 : best;
+                if (!actions.IsEmpty)
+                    actions[state] = chosen;
+            }
+        }
+    }
+
+    /// <summary>For some consecutive states, the best value of a row; minus infinity where there is none.</summary>
+    /// <remarks>It stands alone and calls nothing, so that its variables stay in registers.</remarks>
+    [MethodImpl(Hot.Path | MethodImplOptions.NoInlining)]
+    private static void BestOfRows(
+        int* rows, int* starts, int count, RowShape* shapes, double* probabilities, double discount, double* later, double* results)
+    {
+        var row = rows + *starts;
+        for (var last = results + count; results < last; results++)
+        {
+            var best = double.NegativeInfinity;
+            for (var end = rows + *++starts; row < end;)
+                best = Larger(TakeRow(ref row, shapes + *row, probabilities, discount, later), best);
+            *results = best;
         }
     }
 

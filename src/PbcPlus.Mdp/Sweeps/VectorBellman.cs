@@ -20,7 +20,9 @@ internal static class VectorBellman
     public static void Backup(
         StateBlock block, int firstState, StateRun run, double discount, double[] later, Span<double> values, Span<int> actions)
     {
-        if (run.Shifted)
+        if (run.Stepping)
+            Backup<AdjacentAndStepping>(block, firstState, run, discount, later, values, actions);
+        else if (run.Shifted)
             Backup<Adjacent>(block, firstState, run, discount, later, values, actions);
         else
             Backup<Scattered>(block, firstState, run, discount, later, values, actions);
@@ -42,22 +44,38 @@ internal static class VectorBellman
         {
             // The last four overlap those before them. A shifted run needs only its first state's rows.
             var offset = Math.Min(next, run.Count - StateRun.Lanes);
-            ref var rows = ref Unsafe.Add(ref firstRows, typeof(T) == typeof(Adjacent) ? 0 : offset * stride);
-            ref var source = ref later[typeof(T) == typeof(Adjacent) ? offset : 0];
+            ref var rows = ref Unsafe.Add(ref firstRows, typeof(T) != typeof(Scattered) ? 0 : offset * stride);
+            ref var source = ref later[typeof(T) != typeof(Scattered) ? offset : 0];
             var best = Vector256.Create(double.NegativeInfinity);
             var (toBeat, chosen) = (best, Vector256<double>.Zero);
             for (nint at = 0; at < stride;)
             {
-                ref var shape = ref Unsafe.Add(ref shapes, Unsafe.Add(ref rows, at));
+                // Each lane's shape is this many after that of the lane before.
+                nint step = typeof(T) == typeof(AdjacentAndStepping) ? Unsafe.Add(ref rows, at + stride) - Unsafe.Add(ref rows, at) : 0;
+                ref var shape = ref Unsafe.Add(ref shapes, Unsafe.Add(ref rows, at) + (step * offset));
                 ref var probability = ref Unsafe.Add(ref probabilities, shape.First);
                 ref var successor = ref Unsafe.Add(ref rows, at + 1);
                 nint count = shape.Count;
-                var future = T.Load(ref source, ref successor, stride) * probability;
-                for (nint i = 1; i < count; i++)
-                    future += T.Load(ref source, ref Unsafe.Add(ref successor, i), stride) * Unsafe.Add(ref probability, i);
-                at += 1 + count;
+                nint second = Unsafe.Add(ref shape, step).First - shape.First, third = Unsafe.Add(ref shape, 2 * step).First - shape.First;
+                nint fourth = Unsafe.Add(ref shape, 3 * step).First - shape.First;
+                Vector256<double> future;
+                if (typeof(T) != typeof(AdjacentAndStepping) || (second | third | fourth) == 0)
+                {
+                    future = T.Load(ref source, ref successor, stride) * probability;
+                    for (nint i = 1; i < count; i++)
+                        future += T.Load(ref source, ref Unsafe.Add(ref successor, i), stride) * Unsafe.Add(ref probability, i);
+                }
+                else
+                {
+                    future = T.Load(ref source, ref successor, stride) * Gather(ref probability, second, third, fourth);
+                    for (nint i = 1; i < count; i++)
+                        future += T.Load(ref source, ref Unsafe.Add(ref successor, i), stride) * Gather(ref Unsafe.Add(ref probability, i), second, third, fourth);
+                }
 
-                var value = Vector256.Create(shape.ExpectedReward) + (discounts * future);
+                at += 1 + count;
+                var rewards = step == 0 ? Vector256.Create(shape.ExpectedReward) : Vector256.Create(
+                    shape.ExpectedReward, Unsafe.Add(ref shape, 1).ExpectedReward, Unsafe.Add(ref shape, 2).ExpectedReward, Unsafe.Add(ref shape, 3).ExpectedReward);
+                var value = rewards + (discounts * future);
                 best = Vector256.MaxNative(value, best);
                 if (choosing)
                 {
@@ -86,11 +104,21 @@ internal static class VectorBellman
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<double> Margin(Vector256<double> value) => Vector256.Abs(value) * Ties.Margin(1);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<double> Gather(ref double first, nint second, nint third, nint fourth) =>
+        Vector256.Create(first, Unsafe.Add(ref first, second), Unsafe.Add(ref first, third), Unsafe.Add(ref first, fourth));
+
     private readonly struct Adjacent : ISuccessors
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Vector256<double> Load(ref double later, ref int successor, nint stride) =>
             Vector256.LoadUnsafe(ref later, (uint)successor);
+    }
+
+    private readonly struct AdjacentAndStepping : ISuccessors
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Vector256<double> Load(ref double later, ref int successor, nint stride) => Adjacent.Load(ref later, ref successor, stride);
     }
 
     private readonly struct Scattered : ISuccessors

@@ -42,4 +42,13 @@ internal static class Bits
         hash = (hash ^ word) * 0x9E3779B97F4A7C15;
         return (hash ^ (hash >> 32)) * 0xD6E8FEB86659FD93;
     }
+
+    /// <summary>A whole number that fits, without the checks that a cast makes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static long Truncate(double number) =>
+#if NET
+        double.ConvertToIntegerNative<long>(number);
+#else
+        (long)number;
+#endif
 }

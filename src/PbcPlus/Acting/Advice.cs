@@ -8,7 +8,7 @@ public sealed class Advice
     internal Advice(Decision decision, MdpAdvice result) =>
         (Action, Value, Converged, Steps) = (decision, result.Value, result.Converged, result.Steps);
 
-    /// <summary>The available decision that looks best, or a dead end.</summary>
+    /// <summary>The available decision that looks best, or else an end or a dead end.</summary>
     public Decision Action { get; }
 
     /// <inheritdoc cref="MdpAdvice.Value"/>

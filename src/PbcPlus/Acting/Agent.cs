@@ -22,6 +22,9 @@ public sealed class Agent
     {
         Policy = Guard.NotNull(policy);
         (_tables, _world, _tracker) = (policy.Tables, policy.Domain.World, new StateTracker(policy.Tables));
+
+        // Worked out now, so that deciding never allocates.
+        _ = policy.Ends;
     }
 
     /// <summary>An agent that starts in this state.</summary>
@@ -43,6 +46,10 @@ public sealed class Agent
         var constant = Guard.NotNull<IFluent>(fluent).Constant;
         Set(constant, fluent.Values.PositionOf(value, constant.FamilyName, nameof(value)));
     }
+
+    /// <summary>Gives a number a value, which it keeps until it is set again.</summary>
+    /// <exception cref="ArgumentException">The value is out of its range, or it is derived and follows from the others.</exception>
+    public void Set(NumberFluent fluent, int value) => Set(Guard.NotNull(fluent).Constant, fluent.PositionOf(value));
 
     /// <summary>Gives every fluent the value that it has in this state.</summary>
     public void Set(State state) => _tracker.Set(_world.KeyOf(state, nameof(state)));

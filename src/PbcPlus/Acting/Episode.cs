@@ -23,8 +23,8 @@ public sealed class Episode
     /// <summary>The discounted sum of the rewards.</summary>
     public double Return => _trace.Return;
 
-    /// <summary>Whether nothing is available in the last state.</summary>
-    public bool EndedInDeadEnd => _trace.EndedInDeadEnd;
+    /// <summary>Whether nothing is available in the last state, although it is no <see cref="State.IsEnd"/>.</summary>
+    public bool EndedInDeadEnd => _trace.EndedInDeadEnd && !States[^1].IsEnd;
 
     /// <summary>The start, then a line for each step.</summary>
     public override string ToString() => States[0] + string.Concat(Actions.Select((action, step) =>

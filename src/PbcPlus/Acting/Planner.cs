@@ -46,11 +46,11 @@ public sealed class Planner
 
     /// <inheritdoc cref="MdpPlanner{TState}.Think(TState, TimeSpan, CancellationToken)"/>
     public Advice Think(State state, TimeSpan time, CancellationToken cancellationToken = default) =>
-        AdviceOf(_search.Think(KeyOf(state), time, cancellationToken));
+        AdviceOf(state, _search.Think(KeyOf(state), time, cancellationToken));
 
     /// <inheritdoc cref="MdpPlanner{TState}.Think(TState, int, CancellationToken)"/>
     public Advice Think(State state, int steps, CancellationToken cancellationToken = default) =>
-        AdviceOf(_search.Think(KeyOf(state), steps, cancellationToken));
+        AdviceOf(state, _search.Think(KeyOf(state), steps, cancellationToken));
 
     private static double Guess(Func<State, double> heuristic, State state) => heuristic(state) is var guess && double.IsFinite(guess)
         ? guess
@@ -58,5 +58,6 @@ public sealed class Planner
 
     private PackedKey KeyOf(State state) => new(Guard.NotNull(state).KeyIn(_domain.World.DomainStates, nameof(state)));
 
-    private Advice AdviceOf(MdpAdvice result) => new(_domain.World.Decisions[result.Action], result);
+    private Advice AdviceOf(State state, MdpAdvice result) =>
+        new(result.Action is { } action ? _domain.World.Decisions[action] : state.IsEnd ? Decision.End : Decision.DeadEnd, result);
 }

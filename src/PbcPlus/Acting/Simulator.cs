@@ -1,4 +1,5 @@
 using PbcPlus.Acting;
+using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.States;
 using PbcPlus.Mdp;
@@ -8,7 +9,7 @@ namespace PbcPlus;
 /// <summary>Plays a domain out by drawing its chances. A seed gives the same run on every runtime.</summary>
 /// <remarks>
 /// It starts out reset, and works on the calling thread. Not safe for use by several threads.
-/// A policy is never asked about a dead end, where an episode stops early.
+/// A policy is never asked about an end or a dead end, where an episode stops early.
 /// </remarks>
 public sealed class Simulator
 {
@@ -23,7 +24,8 @@ public sealed class Simulator
         (_model, _domain) = (Guard.NotNull(model), model.Domain);
         _starts = [.. Enumerable.Range(0, model.States.Count).Where(state => model.Inner.InitialProbability(state) > 0)
             .Select(state => KeyValuePair.Create(model.States[state], model.Inner.InitialProbability(state)))];
-        _world = new MdpSimulator<State>(DomainProcess.Of(model), _starts, seed);
+        var sampler = LawSampler.TryCreate(_domain.World, CompileOptions.Passed) ?? (ISampler<State>)new ProcessSampler<State>(DomainProcess.Of(model));
+        _world = new MdpSimulator<State>(sampler, _starts, seed);
     }
 
     /// <summary>A simulator that needs no compiling, so the domain can be of any size. Its episodes all start in one state.</summary>
@@ -37,8 +39,9 @@ public sealed class Simulator
         _domain = Guard.NotNull(domain);
         Guard.NotNull(start).KeyIn(domain.World.DomainStates, nameof(start));
         _starts = [KeyValuePair.Create(start, 1.0)];
-        var process = DomainProcess.Of(domain, options, state => state.Key, key => domain.World.StateOf(key));
-        _world = new MdpSimulator<State>(process, _starts, seed);
+        var sampler = LawSampler.TryCreate(domain.World, options)
+            ?? (ISampler<State>)new ProcessSampler<State>(DomainProcess.Of(domain, options, state => state.Key, domain.World.StateOf));
+        _world = new MdpSimulator<State>(sampler, _starts, seed);
     }
 
     /// <summary>The current state.</summary>
@@ -59,9 +62,11 @@ public sealed class Simulator
         _world.Reset(state);
     }
 
-    /// <summary>Makes a decision, moves to the state that it turns out to lead to, and returns the reward.</summary>
+    /// <summary>Makes a decision, moves to the state that it turns out to lead to, and returns the reward that was drawn.</summary>
     /// <exception cref="ArgumentException">The decision is not available. Nothing has changed.</exception>
-    public double Step(Decision action) => _world.Step(NumberOf(Guard.NotNull(action), nameof(action)));
+    public double Step(Decision action) =>
+        (_domain.World.Decisions.NumberOf(Guard.NotNull(action)) is { } number ? _world.TryStep(number) : null)
+        ?? throw _domain.World.Decisions.Unavailable(action, State, _world.AvailableActions.Contains, nameof(action));
 
     /// <summary>Runs from the current state, and records what happened.</summary>
     /// <param name="policy">The decision for a state and step, such as <see cref="Policy.Decide"/>.</param>

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using PbcPlus.Analysis.Explanations;
 using PbcPlus.Analysis.Validation;
+using PbcPlus.Engine.Compiling;
 using PbcPlus.FrontEnds.Diagnosis;
 using PbcPlus.Language.Laws;
 
@@ -11,7 +12,7 @@ namespace PbcPlus;
 public sealed partial class Domain
 {
     /// <summary>The laws, in the order they were written.</summary>
-    public IReadOnlyList<DomainLaw> Laws => field ??= Law.AsWritten(Description.Laws).Select(law => new DomainLaw(law.Cite())).ToList().AsReadOnly();
+    public IReadOnlyList<DomainLaw> Laws => field ??= Law.Cite(Description.Laws).Select(law => new DomainLaw(law)).ToList().AsReadOnly();
 
     internal string Summary => $"{Plural.Of(Description.Fluents.Length, "fluent")}, "
         + $"{Plural.Of(Description.Actions.Length, "action")}, {Plural.Of(Laws.Count, "law")}";

@@ -1,4 +1,5 @@
 using PbcPlus.Core;
+using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Formats.Export;
 using PbcPlus.FrontEnds.Diagnosis;
@@ -61,8 +62,8 @@ public sealed partial class Domain
         State state, CompileOptions? options = null, CancellationToken cancellationToken = default)
     {
         var key = World.KeyOf(state, nameof(state));
-        var found = World.NewSuccessorFinder(World.StartWork(options, cancellationToken)).Find(key, 0, World.Decisions.All.Count);
-        return [.. found.Select(successor => World.Decisions[successor.Action]).Distinct()];
+        var finder = World.NewSuccessorFinder(World.StartWork(options, cancellationToken));
+        return [.. finder.Find(key, 0, World.Actions.Length).Select(found => World.Decisions[found.Action]).Distinct()];
     }
 
     /// <summary>A minimal set of laws that leave the domain no state at all; null if it has one.</summary>

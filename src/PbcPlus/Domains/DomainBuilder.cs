@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PbcPlus.Language.Formulas;
 using PbcPlus.Language.Laws;
 
 namespace PbcPlus;
@@ -40,15 +41,35 @@ public sealed partial class DomainBuilder
 
     /// <summary>Starts the law <c>A causes F if G</c>: <c>Doing(push).Causes(open).If(!locked)</c>.</summary>
     public ActionEffects Doing(DomainAction action, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
-        new(_book.Add(new Law(LawForm.Causes, new(file, line)) { Action = Guard.NotNull(action).Node }, isFinished: false));
+        Doing(Guard.NotNull(action).Node, new LawSource(file, line));
+
+    /// <summary>Starts a law about every action of a family: <c>Doing(order).Increases(stock, order.Argument())</c>.</summary>
+    public ActionEffects Doing(Family<DomainAction> actions, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        Doing(actions.AnyDone(), new LawSource(file, line));
+
+    /// <summary>Adds the law that a step, whatever is done, gives the fluent this value, worked out from the state that it starts in.</summary>
+    public LawClauses Sets(NumberFluent fluent, Number value, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        new(Add(LawForm.Sets, ActionEffects.Effect(fluent, value), file, line));
+
+    /// <summary>Adds the law that a step, whatever is done, gives the fluent the value that a variable has as it starts.</summary>
+    public LawClauses Sets<T>(Fluent<T> fluent, Variable<T> value, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
+        where T : notnull => new(Add(LawForm.Sets, Guard.NotNull(fluent).SameAs(Guard.NotNull(value)).Node, file, line));
+
+    /// <summary>Adds the law that a step adds this to the fluent. All the increases and decreases that apply in a step add up.</summary>
+    public LawClauses Increases(NumberFluent fluent, Number amount, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        new(Add(LawForm.Increases, ActionEffects.Effect(fluent, amount), file, line));
+
+    /// <summary>Adds the law that a step takes this from the fluent. All the increases and decreases that apply in a step add up.</summary>
+    public LawClauses Decreases(NumberFluent fluent, Number amount, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        new(Add(LawForm.Decreases, ActionEffects.Effect(fluent, amount), file, line));
 
     /// <summary>Adds the law <c>caused F if G after H</c>. With no <c>After</c> it is static, and holds within every state.</summary>
     public LawClauses Caused(FluentFormula effect, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
-        new(Add(LawForm.Caused, Guard.NotNull(effect), file, line));
+        new(Add(LawForm.Caused, Guard.NotNull(effect).Node, file, line));
 
     /// <summary>Adds the law <c>default F if G after H</c>: like <see cref="Caused"/>, but it gives way to any other cause.</summary>
     public LawClauses Default(FluentFormula effect, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
-        new(Add(LawForm.Default, Guard.NotNull(effect), file, line));
+        new(Add(LawForm.Default, Guard.NotNull(effect).Node, file, line));
 
     /// <summary>Adds the law that a fluent keeps its value unless something causes another.</summary>
     public void Inertial(IFluent fluent, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
@@ -56,24 +77,42 @@ public sealed partial class DomainBuilder
 
     /// <summary>Adds the law that this holds in every state. An action that would surely break it is unavailable.</summary>
     public void Constraint(FluentFormula formula, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
-        Add(LawForm.Constraint, Guard.NotNull(formula), file, line);
+        Add(LawForm.Constraint, Guard.NotNull(formula).Node, file, line);
 
     /// <summary>Adds the law <c>nonexecutable A if G</c>: the action is unavailable where the condition holds.</summary>
     public LawCondition Nonexecutable(DomainAction action, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
         new(_book.Add(new Law(LawForm.Nonexecutable, new(file, line)) { Action = Guard.NotNull(action).Node }));
 
+    /// <summary>Adds that law for every action of a family. The condition may read the action's argument.</summary>
+    public LawCondition Nonexecutable(Family<DomainAction> actions, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        new(_book.Add(new Law(LawForm.Nonexecutable, new(file, line)) { Action = actions.AnyDone() }));
+
+    /// <summary>Adds the law that no step is like this: a formula about the state that it starts in, the action and the draws.</summary>
+    /// <remarks>With <see cref="LawClauses.If"/>, only the steps that lead to such a state. An action that is left no step is unavailable.</remarks>
+    public LawClauses Forbid(Formula step, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        new(_book.Add(new Law(LawForm.Forbid, new(file, line)) { AfterClause = Guard.NotNull(step).Node }));
+
+    /// <summary>Adds the law that an episode is over where this holds: nothing more is done or earned, and that is no dead end.</summary>
+    public void Ends(FluentFormula condition, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        Add(LawForm.Ends, Guard.NotNull(condition).Node, file, line);
+
     /// <summary>Adds the law <c>initially F if G</c>. The condition may mention fluents and <c>InitialChance</c> constants.</summary>
     public LawCondition Initially(FluentFormula formula, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
-        new(Add(LawForm.Initially, Guard.NotNull(formula), file, line));
+        new(Add(LawForm.Initially, Guard.NotNull(formula).Node, file, line));
 
     /// <summary>
     /// Adds the law <c>reward v if F after G</c>: a step earns the amount when F holds of the state it reaches, and G of the state
-    /// it leaves and the action done. With neither clause, every step earns it. The rewards of different laws add up.
+    /// it leaves, the action done and the draws. With neither clause, every step earns it. The rewards of different laws add up.
     /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">The amount is NaN or infinite.</exception>
     public LawClauses Reward(double amount, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) => double.IsFinite(amount)
         ? new(_book.Add(new Law(LawForm.Reward, new(file, line)) { Reward = amount }))
         : throw new ArgumentOutOfRangeException(nameof(amount), amount, "A reward must be finite. To forbid an action, use Nonexecutable.");
+
+    /// <summary>Adds a reward whose amount is worked out from the state that the step leaves, the action, the draws, and any <c>Next</c>.</summary>
+    /// <remarks>A transition carries the mean over the draws that lead to its successor. A simulator pays the amount drawn.</remarks>
+    public LawClauses Reward(Amount amount, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        new(Add(LawForm.RewardAmount, Amount.NodeOf(amount), file, line));
 
     /// <summary>An immutable snapshot of the domain so far. The builder can go on being used.</summary>
     /// <exception cref="DomainException">A law is unfinished, or no action at all is allowed.</exception>
@@ -85,6 +124,9 @@ public sealed partial class DomainBuilder
         return new Domain(description);
     }
 
-    private LawDraft Add(LawForm form, Formula subject, string file, int line) =>
-        _book.Add(new Law(form, new(file, line)) { Subject = subject.Node });
+    private ActionEffects Doing(Node action, LawSource source) =>
+        new(_book.Add(new Law(LawForm.Causes, source) { Action = action }, isFinished: false));
+
+    private LawDraft Add(LawForm form, Node subject, string file, int line) =>
+        _book.Add(new Law(form, new(file, line)) { Subject = subject });
 }

@@ -10,7 +10,8 @@ namespace PbcPlus;
 /// <summary>A domain's histories of some length, under some evidence: the paper's Tr(D,m). Immutable, so threads may share it.</summary>
 /// <remarks>
 /// Every answer is exact, and conditional on the evidence. A step whose action is left open takes each available one with equal weight,
-/// and a history that meets an unavailable action or a dead end does not count. If no history is left, a question throws
+/// and a history that meets an unavailable action or a dead end does not count. One that meets an end stays there, and whatever is
+/// decided from then on changes and earns nothing. If no history is left, a question throws
 /// <see cref="DomainException"/>. A formula about another domain, or past the last step, throws <see cref="ArgumentException"/>.
 /// </remarks>
 public sealed class Histories
@@ -77,7 +78,7 @@ public sealed class Histories
         Guard.NotNull(policy);
         return Given(TimedFormula.All(Enumerable.Range(0, Steps).Select(step => new TimedFormula(StepFact.Of(state =>
         {
-            var decision = policy(state, step) ?? throw new InvalidOperationException($"The policy gave null for {state} at step {step}.");
+            var decision = (state.IsEnd ? _world.Decisions[0] : policy(state, step)) ?? throw new InvalidOperationException($"The policy gave null for {state} at step {step}.");
             RequireOwn(decision);
             return decision;
         }, step, "policy")))));
@@ -140,7 +141,7 @@ public sealed class Histories
         {
             fact.State?.KeyIn(_world.DomainStates, parameter);
             RequireOwn(fact.Decision ?? Decision.Nothing);
-            if (fact.Formula?.Find(constant => !constant.IsAmong(_world.Description.Constants)) is { } foreign)
+            if (fact.Formula?.FindOutside(_world.Description.Constants) is { } foreign)
                 throw new ArgumentException($"{foreign} is not a constant of this domain.", parameter);
             if (fact.Step > Steps - (fact.IsDuringStep ? 1 : 0))
             {

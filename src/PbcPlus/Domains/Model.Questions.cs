@@ -1,5 +1,6 @@
 using PbcPlus.Analysis.Explanations;
 using PbcPlus.Analysis.Histories;
+using PbcPlus.Engine.Steps;
 using PbcPlus.Formats.Pictures;
 using PbcPlus.Mdp;
 
@@ -25,7 +26,7 @@ public sealed partial class Model
         FluentFormula goal, int? withinSteps = null, State? from = null, SolveOptions? options = null,
         CancellationToken cancellationToken = default)
     {
-        var holds = Inner.World.DomainStates.Test(Guard.NotNull(goal).Node, Inner.Table);
+        var holds = Inner.World.DomainStates.Test(Guard.NotNull(goal).AboutAState, Inner.Table);
         var starts = ShortestHistories.Starts(Inner, from);
         var best = Reachability.Best(Mdp, state => holds[state], withinSteps, options, cancellationToken);
         var worst = Reachability.Worst(Mdp, state => holds[state], withinSteps, options, cancellationToken);
@@ -49,7 +50,7 @@ public sealed partial class Model
     /// <param name="cancellationToken">Stops the work.</param>
     public History? FindCounterexample(FluentFormula invariant, State? from = null, CancellationToken cancellationToken = default)
     {
-        var holds = Inner.World.DomainStates.Test(Guard.NotNull(invariant).Node, Inner.Table);
+        var holds = Inner.World.DomainStates.Test(Guard.NotNull(invariant).AboutAState, Inner.Table);
         return ShortestHistories.Find(Inner, from, state => !holds[state], withinSteps: null, cancellationToken);
     }
 

@@ -3,6 +3,7 @@ using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.States;
 using PbcPlus.Formats.Policies;
 using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Language.Formulas;
 using PbcPlus.Mdp;
 
 namespace PbcPlus;
@@ -15,15 +16,18 @@ namespace PbcPlus;
 /// </remarks>
 public sealed class Policy
 {
-    // A dead end, then the decisions that the tables number from 0.
+    // The decisions that the tables number.
     private readonly Decision[] _decisions;
+    private readonly Lazy<HashSet<int>> _ends;
 
     internal Policy(Domain domain, PolicyTables tables)
     {
         (Domain, Tables) = (domain, tables);
-        _decisions = [Decision.DeadEnd, .. tables.ActionValue is null
+        _decisions = tables.ActionValue is null
             ? DecisionTable.DecisionsOf(domain.World.Signature, tables.Actions)
-            : domain.World.Decisions.All.AsEnumerable()];
+            : [.. domain.World.Decisions.All];
+        _ends = new(() => domain.Description.End == Node.False || tables.Choices.Length == 0 ? [] :
+            [.. Enumerable.Range(0, tables.States.Count).Where(state => tables.Choices[0][state] == Bellman.NoAction && tables.World.IsEnd(tables.States[state]))]);
         States = new ComputedList<State>(tables.States.Count, number => domain.World.StateOf(tables.States[number].ToArray()));
     }
 
@@ -53,6 +57,9 @@ public sealed class Policy
     public int Iterations => Tables.Accuracy.Iterations;
 
     internal PolicyTables Tables { get; }
+
+    /// <summary>The numbers of the states where an episode ends.</summary>
+    internal HashSet<int> Ends => _ends.Value;
 
     /// <summary>Whether it has a decision for the state. It lacks those left out as unreachable, or never met while learning.</summary>
     public bool Knows(State state) => Tables.States.Find(KeyOf(state)) != StateTable.Missing;
@@ -107,7 +114,8 @@ public sealed class Policy
         : FormattableString.Invariant($"{States.Count:N0} states, discount {Discount:G12}, horizon {Horizon:N0}");
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal Decision DecisionAt(int table, int state) => _decisions[Tables.Choices[table][state] - Bellman.NoAction];
+    internal Decision DecisionAt(int table, int state) =>
+        Tables.Choices[table][state] is var action and not Bellman.NoAction ? _decisions[action] : Ends.Contains(state) ? Decision.End : Decision.DeadEnd;
 
     private ulong[] KeyOf(State state) => Domain.World.KeyOf(state, nameof(state));
 

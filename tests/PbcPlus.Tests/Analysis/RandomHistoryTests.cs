@@ -1,3 +1,5 @@
+using PbcPlus.Language.Formulas;
+
 namespace PbcPlus.Tests;
 
 /// <summary>Questions about histories against the stable models of Tr(D,m), on domains that may break any assumption.</summary>

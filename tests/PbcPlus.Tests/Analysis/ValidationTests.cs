@@ -1,5 +1,4 @@
 using PbcPlus.Analysis.Validation;
-using PbcPlus.FrontEnds.Laws;
 using PbcPlus.Language.Formulas;
 using PbcPlus.Language.Laws;
 using RobotAndBlocks;
@@ -100,7 +99,7 @@ public class ValidationTests
     {
         var lamps = _d.Fluent("Lit", Sort.Between(1, 40)).Inertial();
         _d.Initially(Formula.All(lamps.Select(lamp => !lamp)));
-        _d.Reward(1).If(_open);
+        _d.Reward(1).If(_open).After(Formula.True);
         _d.Reward(2).If(lamps[7]);
 
         Assert.That(Report(new CompileOptions { ReachableOnly = true }), Does.StartWith("1 issue:").And.EndWith("reward 2 if Lit(7)"));
@@ -129,9 +128,9 @@ public class ValidationTests
                 if ((law.Before.Mentions & ConstantKinds.Chance) != 0)
                     continue;
                 var expected = pairs.Exists(pair => law.IsStatic
-                    ? StepTruth.Holds(law.Condition, pair.state, pair.action)
-                    : StepTruth.Holds(law.Before, pair.state, pair.action) && (law.IsCausal && law.Head.ToString() == "false"
-                        || model.Transitions(pair.state, pair.action).Any(t => StepTruth.Holds(law.Condition, t.Successor, pair.action))));
+                    ? law.Condition.Holds(pair.state.Under(pair.action))
+                    : law.Before.Holds(pair.state.Under(pair.action)) && (law.IsCausal && law.Head.ToString() == "false"
+                        || model.Transitions(pair.state, pair.action).Any(t => law.Condition.Holds(t.Successor.Under(pair.action)))));
                 Assert.That(judge.AnyFires([law]), Is.EqualTo(expected), $"seed {seed}: {law}");
                 (firing, idle) = expected ? (firing + 1, idle) : (firing, idle + 1);
             }

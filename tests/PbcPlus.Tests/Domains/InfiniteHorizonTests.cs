@@ -1,3 +1,4 @@
+using PbcPlus.Language.Formulas;
 using RobotAndBlocks;
 
 namespace PbcPlus.Tests;

@@ -1,7 +1,9 @@
 using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Transitions;
 using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Tests;
 

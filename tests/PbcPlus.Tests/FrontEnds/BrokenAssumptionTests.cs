@@ -27,6 +27,7 @@ public partial class BrokenAssumptionTests
             Push has no successor in {Jammed, ~Open}: two laws give Open different values.
               HERE  Push causes Open
               HERE  Push causes ~Open if Jammed
+            Let only one of them apply, by a condition on the other. Effects on a number add up if they are written with Increases and Decreases.
             """));
     }
 

@@ -89,7 +89,7 @@ public class DomainBuilderTests
         Assert.That(Refusal(() => _d.Caused(lit).After(_push)), Does.StartWith("Lit is derived"));
         Assert.That(Refusal(() => _d.Inertial(lit)), Does.StartWith("Lit is derived"));
         Assert.That(Refusal(() => new DomainBuilder().Derived("Lit").Inertial()), Does.StartWith("Lit is derived"));
-        Assert.That(Refusal(() => _d.Reward(1).After(coin)), Does.StartWith("Coin is left to chance"));
+        Assert.That(Refusal(() => _d.Reward(1).After(coin & first)), Does.StartWith("First is drawn only for the initial state"));
         Assert.That(Refusal(() => _d.Initially(_open).If(coin)), Does.StartWith("Coin belongs to a step"));
         Assert.That(Refusal(() => _d.Initially(_open).If(_push)), Does.StartWith("Push belongs to a step"));
         Assert.That(Refusal(() => _d.Doing(_push).Causes(_open).If(first)), Does.StartWith("First is drawn only for the initial state"));

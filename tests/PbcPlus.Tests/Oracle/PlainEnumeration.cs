@@ -1,3 +1,5 @@
+using PbcPlus.Language.Formulas;
+
 namespace PbcPlus.Tests;
 
 /// <summary>The stable models of D_0, D_1 and D_init, straight from the definition: try every assignment, and every smaller one.</summary>

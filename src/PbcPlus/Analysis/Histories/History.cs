@@ -7,8 +7,11 @@ namespace PbcPlus;
 [DebuggerDisplay("{Actions.Count} steps, probability {Probability}, utility {Utility}")]
 public sealed class History
 {
-    internal History(State[] states, Decision[] actions, double probability, double utility) =>
-        (States, Actions, Probability, Utility) = (Array.AsReadOnly(states), Array.AsReadOnly(actions), probability, utility);
+    internal History(State[] states, Decision[] actions, double probability, double utility)
+    {
+        (States, Probability, Utility) = (Array.AsReadOnly(states), probability, utility);
+        Actions = actions.Select((action, step) => states[step].IsEnd ? Decision.End : action).ToList().AsReadOnly();
+    }
 
     /// <summary>The states, from step 0. There is one more than there are decisions.</summary>
     public IReadOnlyList<State> States { get; }

@@ -46,13 +46,13 @@ internal sealed class LogicEngine : IHistoryEngine
     {
         var heaviest = program.Probabilities.Models(_inference, question.CancellationToken)
             .GroupBy(model => HistoryKey(model, question.CancellationToken))
-            .Select(same => (Model: same.First(), Probability: same.Sum(model => model.Probability!.Value)))
+            .Select(same => (Model: same.First(), Probability: same.Sum(model => model.Probability!.Value), Models: same))
             .Aggregate((x, y) => y.Probability > x.Probability ? y : x);
         var layout = _world.Layout;
         var states = EachStep(_steps + 1, step => _world.StateOf(layout.KeyOf(ValuesIn(heaviest.Model, step))));
         var actions = EachStep(_steps, step => DecisionAt(step, heaviest.Model.Contains));
-        var utility = EachStep(_steps, step => StepTruth.RewardLaws(states[step], actions[step], states[step + 1]).Sum(law => law.Reward));
-        return new History(states, actions, Math.Min(1, heaviest.Probability), utility.Sum());
+        var utility = heaviest.Models.Sum(model => model.Probability!.Value / heaviest.Probability * UtilityOf(model));
+        return new History(states, actions, Math.Min(1, heaviest.Probability), utility);
     });
 
     public Plan BestPlan(HistoryQuestion question, PlanOptions options) => Ask(question, program =>
@@ -70,41 +70,31 @@ internal sealed class LogicEngine : IHistoryEngine
     {
         lock (_gate)
         {
-            _program ??= DtLpMlnProgram.Prepare(EncodingWriter.ToProgram(_description), ActionAtoms(), _grounding, cancellationToken);
+            _program ??= RequireSound(
+                DtLpMlnProgram.Prepare(EncodingWriter.ToProgram(_description), ActionAtoms(), _grounding, cancellationToken), cancellationToken);
         }
 
         return evidence == Node.True ? _program : _program.Given(ToProposition(evidence, cancellationToken), cancellationToken);
     }
 
     public Proposition ToProposition(Node timed, CancellationToken cancellationToken) =>
-        Translate(timed, atom => PropositionOf((StepFact)atom.Constant!, cancellationToken));
+        new PropositionInstances((fact, _) => PropositionOf((StepFact)fact, cancellationToken)).Of(timed);
 
     private static T[] EachStep<T>(int count, Func<int, T> item) => [.. Enumerable.Range(0, count).Select(item)];
 
-    private static Proposition Translate(Node formula, Func<Node, Proposition> atom) => formula.Fold<Proposition>((node, parts) =>
-        node.Connective switch
-        {
-            Connective.Atom => atom(node),
-            Connective.Not => !parts[0],
-            Connective.And => Proposition.All(parts),
-            Connective.Or => Proposition.Any(parts),
-            Connective.AtLeast => AtLeast(node.Number, parts),
-            Connective.AtMost => !AtLeast(Math.Min(node.Number, parts.Length) + 1, parts),
-            _ => Proposition.True,
-        });
+    private static double UtilityOf(ProbableModel model) =>
+        model.Atoms.Where(atom => atom.Name == "utility").Sum(atom => atom.Arguments[0].RealValue);
 
-    private static Proposition AtLeast(int count, Proposition[] parts)
+    /// <summary>The program, once it is known that no history meets a fault, where it would go on with a stand-in for the value.</summary>
+    private DtLpMlnProgram RequireSound(DtLpMlnProgram program, CancellationToken cancellationToken)
     {
-        if (count > parts.Length)
-            return Proposition.False;
-        var reached = EachStep(count + 1, some => some == 0 ? Proposition.True : Proposition.False);
-        foreach (var part in parts)
-        {
-            for (var some = count; some > 0; some--)
-                reached[some] |= reached[some - 1] & part;
-        }
+        var isFaulty = Proposition.Any([.. Enumerable.Range(0, _steps + 1).Select(step => Proposition.Of(Spelling.FaultAt(step)))]);
+        if (_description.Faults.Length == 0 || program.Probabilities.Probability(isFaulty, _inference, cancellationToken).Value == 0)
+            return program;
 
-        return reached[count];
+        // Compiling meets the same fault, and names it.
+        _world.Compile(_compiling, cancellationToken);
+        throw new DomainException("In some history a value is undefined or out of range.");
     }
 
     private T Ask<T>(HistoryQuestion question, Func<DtLpMlnProgram, T> ask)
@@ -147,10 +137,10 @@ internal sealed class LogicEngine : IHistoryEngine
             .Select(state => !ToProposition(state.At(fact.Step).Node, cancellationToken) | At(fact.Rule!(state), fact.Step))),
     };
 
-    private Proposition At(Node formula, int step) => Translate(formula, atom => Spelling.AtomOf(atom.Constant!, atom.Number, step));
+    private Proposition At(Node formula, int step) =>
+        new PropositionInstances((constant, value) => Spelling.AtomOf(constant, value, step)).Of(formula);
 
-    private Proposition At(Decision decision, int step) => decision.IsDeadEnd
-        ? Proposition.False
+    private Proposition At(Decision decision, int step) => decision.IsDeadEnd || decision.IsEnd ? Proposition.False
         : Proposition.All([.. _description.Actions.Select(action =>
             Spelling.AtomOf(action, decision.Is(new DomainAction(action)) ? Constant.True : Constant.False, step))]);
 

@@ -1,4 +1,3 @@
-using PbcPlus.FrontEnds.Laws;
 using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Analysis.Histories;
@@ -46,7 +45,7 @@ internal sealed class Progression(StepFact[] facts, List<Demand> earlier, Func<i
         {
             if (stateNumber != _choicesState)
                 _choices[i] = facts[i].Rule?.Invoke(state);
-            _latest[i] = facts[i].Formula is { } formula ? StepTruth.Holds(formula, state, action) : action.Equals(_choices[i]);
+            _latest[i] = facts[i].Formula is { } formula ? formula.Ask(state.Under(action), state) : action.Equals(_choices[i]);
             var slot = at + (_latest[i] ? 1 : 0);
             if (_trie[slot] == 0)
             {

@@ -57,7 +57,9 @@ public static class TimedFormulaExtensions
     {
         if (step > 0 && Guard.NotNull(formula).Node.Find(constant => constant.Kind == ConstantKinds.InitialChance) is { } initial)
             throw new ArgumentException($"{initial} is drawn only for the initial state, so ask about it at step 0.", nameof(step));
-        return new(StepFact.Of(Guard.NotNull(formula).Node, step, formula.Node));
+        if (Guard.NotNull(formula).Node.ReadsNext)
+            throw new ArgumentException($"{formula} reads Next. Ask about the fluent at the next step instead.", nameof(formula));
+        return new(StepFact.Of(formula.Node, step, formula.Node));
     }
 
     /// <summary>This is the state at this step.</summary>

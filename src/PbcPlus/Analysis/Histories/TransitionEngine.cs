@@ -1,6 +1,7 @@
 using PbcPlus.FrontEnds.Laws;
 using PbcPlus.Language.Formulas;
 using PbcPlus.LpMln;
+using PbcPlus.Mdp;
 
 namespace PbcPlus.Analysis.Histories;
 
@@ -105,8 +106,9 @@ internal sealed class TransitionEngine(LawModel model) : IHistoryEngine
             var next = new Dictionary<int, double>();
             foreach (var (state, weight) in belief)
             {
-                stuck += model.Mdp.IsAvailable(state, action) ? 0 : weight;
-                foreach (var outcome in model.Mdp.Transitions(state, action))
+                var outcomes = model.IsEnd(state) ? [new MdpTransition(state, 1)] : model.Mdp.Transitions(state, action);
+                stuck += outcomes.Count > 0 ? 0 : weight;
+                foreach (var outcome in outcomes)
                     next[outcome.Successor] = next.GetValueOrDefault(outcome.Successor) + (weight * outcome.Probability);
             }
 

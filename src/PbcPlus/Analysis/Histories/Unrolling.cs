@@ -65,15 +65,16 @@ internal sealed class Unrolling
             _question.RequireRoom((long)(places.Count + Count) * BytesPerPlace);
             var (state, before) = places[from];
             var block = _model.Mdp.BlockOf(state, out var offset);
+            var hasEnded = _model.IsEnd(state);
             for (var action = 0; action < _actions.Length; action++)
             {
                 if (acting.Next(before, state, _actions[action]) is not (var demand and not Progression.Refuted))
                     continue;
 
                 // Most actions change nothing, and those need no list.
-                if (block.HasLoop(offset, action))
+                if (hasEnded || block.HasLoop(offset, action))
                 {
-                    Follow(from, action, demand, new MdpTransition(state, 1, block.LoopRewards[action]));
+                    Follow(from, action, demand, new MdpTransition(state, 1, hasEnded ? 0 : block.LoopRewards[action]));
                     continue;
                 }
 

@@ -1,7 +1,6 @@
 using PbcPlus.Core;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
-using PbcPlus.FrontEnds.Diagnosis;
 using PbcPlus.FrontEnds.Laws;
 using PbcPlus.FrontEnds.Translation;
 using PbcPlus.Language.Formulas;
@@ -34,12 +33,12 @@ internal sealed class LawFiring
     }
 
     /// <summary>A constraint on states that rules nothing out is an assertion that holds, and not a finding.</summary>
-    public static bool CanBeJudged(Law law) => !(law.IsStatic && Forbids(law));
+    public static bool CanBeJudged(Law law) => law.Form != LawForm.Clamped && !(law.IsStatic && Forbids(law));
 
     /// <summary>Whether one of these laws fires.</summary>
     public bool AnyFires(Law[] laws) => Array.Exists(laws, law => Fires(_tests[law].Probe, _tests[law].Fires));
 
-    private static bool Forbids(Law law) => law.IsCausal && law.Head is { Connective: Connective.Or, Parts: [] };
+    public static bool Forbids(Law law) => law.IsCausal && law.Head is { Connective: Connective.Or, Parts: [] };
 
     private bool Fires(Probe probe, Atom fires)
     {
@@ -64,11 +63,8 @@ internal sealed class LawFiring
         var draws = translator.AddDraws(description.InitialChances);
         var state = translator.AddFirstState(isSubject: false);
         translator.AddInitialLaws(state);
-        var given = new Group?[description.Constants.Length];
-        for (var i = 0; i < draws.Length; i++)
-            given[description.InitialChances[i].Index] = draws[i].Values;
-        Add(new Probe(translator.Finish(state).Program.ToBuilder(), state), draws, laws,
-            law => Translator.Ground(law.IfClause ?? Node.True, description, state, given));
+        var builder = translator.Finish(state).Program.ToBuilder();
+        Add(new Probe(builder, state), draws, laws, law => translator.In(state, builder: builder).Of(law.IfClause ?? Node.True));
     }
 
     private void AddStep(Description description, bool withSuccessor, IEnumerable<Law> laws)
@@ -80,14 +76,14 @@ internal sealed class LawFiring
         if (!description.AllowDoingNothing)
             builder.AddConstraint(Array.ConvertAll(step.Actions, atom => atom.Not));
         Add(new Probe(builder, step.Before), step.Draws, laws, law => GroundFormula.All(
-            step.Ground(law.Before, step.Before),
-            step.Ground(Forbids(law) ? Node.True : law.Condition, step.After),
-            step.Ground(law.Form is LawForm.Default or LawForm.Inertial ? law.Subject : Node.True, step.After)));
+            step.In(step.Before, builder).Of(law.Before),
+            step.In(step.After, builder).Of(Forbids(law) ? Node.True : law.Condition),
+            step.In(step.After, builder).Of(law.Form is LawForm.Default or LawForm.Inertial ? law.Subject : Node.True)));
     }
 
     private void Add(Probe probe, Draw[] draws, IEnumerable<Law> laws, Func<Law, GroundFormula> firing)
     {
-        foreach (var impossible in InitialStates.Possible(draws))
+        foreach (var impossible in Draw.Possible(draws))
             probe.Builder.AddConstraint(impossible.Atom);
         foreach (var law in laws)
         {

@@ -26,6 +26,12 @@ public enum IssueKind
 
     /// <summary>No law that was written on some line ever applies.</summary>
     LawNeverFires,
+
+    /// <summary>An effect denies a value without giving another, as in <c>Causes(!at.Is(x))</c>, and so only rules steps out.</summary>
+    EffectOnlyForbids,
+
+    /// <summary>A reward for being in a state, such as a goal, can be collected at every step by staying there.</summary>
+    EndlessReward,
 }
 
 /// <summary>One finding of validation. Immutable.</summary>

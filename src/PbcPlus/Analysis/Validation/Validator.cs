@@ -47,11 +47,15 @@ internal sealed class Validator(LawModel model, bool isReachableOnly, Cancellati
             .. Of(IssueKind.DeadEnd, DeadEnds()),
             .. Of(IssueKind.ActionNeverAvailable, NeverAvailable(firstAvailable)),
             .. Of(IssueKind.LawNeverFires, NeverFiring()),
+            .. Of(IssueKind.EffectOnlyForbids, Slips.EffectsThatOnlyForbid(_description)),
+            .. Of(IssueKind.EndlessReward, Slips.EndlessRewards(model, cancellationToken)),
         ];
     }
 
     private static IEnumerable<ValidationIssue> Of(IssueKind kind, IEnumerable<string> messages) =>
         messages.Select(message => new ValidationIssue(kind, message));
+
+    private bool IsDeadEnd(int state) => model.Mdp.IsDeadEnd(state) && !model.IsEnd(state);
 
     private int FirstStateWith(int action)
     {
@@ -79,8 +83,8 @@ internal sealed class Validator(LawModel model, bool isReachableOnly, Cancellati
     {
         if (model.Report.DeadEndCount == 0)
             yield break;
-        var way = ShortestHistories.Find(model, from: null, model.Mdp.IsDeadEnd, withinSteps: null, cancellationToken);
-        var example = way?.States[^1] ?? model.States[Enumerable.Range(0, model.States.Count).First(model.Mdp.IsDeadEnd)];
+        var way = ShortestHistories.Find(model, from: null, IsDeadEnd, withinSteps: null, cancellationToken);
+        var example = way?.States[^1] ?? model.States[Enumerable.Range(0, model.States.Count).First(IsDeadEnd)];
         yield return $"No action is available in {Plural.Of(model.Report.DeadEndCount, "state")}, such as {example}. "
             + (way is null ? "None can be reached from an initial state." : $"The shortest way there: {way}")
             + string.Concat(model.Actions.Take(MostExplained).Select(action => $"\n{Explainer.WhyUnavailable(example, action)}"));
@@ -98,9 +102,10 @@ internal sealed class Validator(LawModel model, bool isReachableOnly, Cancellati
     // A loop over sorts is bound to write some laws that cannot apply, so a line counts as one law.
     private IEnumerable<string> NeverFiring()
     {
-        var firing = new LawFiring(model, cancellationToken);
+        Func<Law[], bool> anyFires =
+            _description.HasNumbers ? new NumberFiring(model, cancellationToken).AnyFires : new LawFiring(model, cancellationToken).AnyFires;
         return _description.Laws.Where(LawFiring.CanBeJudged).GroupBy(law => (law.Source, law.Form))
-            .Where(line => !firing.AnyFires([.. line]))
+            .Where(line => !anyFires([.. line]))
             .Select(line => (Law.AsWritten(line).Count() == 1 ? "This law does not apply" : "None of the laws from this line applies")
                 + $" in {Anywhere}:{Law.List(line, most: 3)}");
     }

@@ -1,6 +1,5 @@
 using System.Diagnostics;
-using System.Runtime.CompilerServices;
-using PbcPlus.Engine.Circuits;
+using PbcPlus.Engine.Functions;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Transitions;
@@ -20,16 +19,17 @@ internal static class MdpCompiler
     public static CompiledWorld Compile(World world, IStepReviewer reviewer, IEnumerable<ulong[]>? starts, Budget budget)
     {
         var (logger, clock) = (budget.Options.Logger, Stopwatch.StartNew());
-        var circuit = new Lazy<StepCircuit>(() => Specializer.ForEachAction(world.Step, world.Layout, budget));
+        var evaluators = new Evaluators(world, budget);
         var listing = starts is null
             ? world.States.List(budget)
-            : new Listing(ReachableStates.List(circuit.Value, reviewer, starts, budget), 0, []);
+            : new Listing(evaluators.Run(evaluator => ReachableStates.List(world.Layout, () => evaluator.NewExpander(reviewer, budget), starts, budget)), 0, []);
         var (states, findings) = (listing.States, new Findings { SolverCalls = listing.SolverCalls });
         var listingTime = clock.Elapsed;
         logger?.ListedStates(states.Count, listingTime);
+        world.RequireSound(states);
 
-        var mdp = FindTransitions(circuit.Value, reviewer, states, budget, findings);
-        var deadEnds = Enumerable.Range(0, states.Count).Where(mdp.IsDeadEnd).ToList();
+        var mdp = evaluators.Run(evaluator => FindTransitions(world, evaluator, reviewer, states, budget, findings));
+        var deadEnds = mdp.DeadEnds().FindAll(state => !world.IsEnd(states[state]));
         var report = new CompileReport
         {
             DeadEndCount = deadEnds.Count,
@@ -56,63 +56,78 @@ internal static class MdpCompiler
         budget.Options.Logger?.Warn(warning);
     }
 
-    /// <summary>Calls <paramref name="work"/> with (worker, batch, expander) for each batch of states, loaded, on all threads.</summary>
-    public static void ForEachBatch(
-        StepCircuit circuit, IStepReviewer reviewer, StateTable states, Budget budget, Action<int, int, CircuitExpander> work)
+    /// <summary>Calls <paramref name="work"/> with (its thread's tool, first state, count) for each batch of states, on all threads.</summary>
+    public static void ForEachBatch<TTool>(StateTable states, Budget budget, Func<TTool> newTool, Action<TTool, int, int> work)
+        where TTool : class
     {
-        var batches = BatchesOf(states);
-        var expanders = new CircuitExpander?[Math.Min(batches, budget.Options.MaxThreads)];
-        Workers.Run(batches, expanders.Length, (worker, batch) =>
+        var tools = new TTool?[Math.Min(BatchesOf(states), budget.Options.MaxThreads)];
+        Workers.Run(BatchesOf(states), tools.Length, (worker, batch) =>
         {
-            var expander = expanders[worker] ??= new CircuitExpander(circuit, reviewer, budget, states);
-            expander.LoadStates(batch * Lanes.Count, SizeOf(batch, states));
-            work(worker, batch, expander);
+            var first = batch * StateBlock.Size;
+            work(tools[worker] ??= newTool(), first, Math.Min(StateBlock.Size, states.Count - first));
         }, budget.CancellationToken);
     }
 
-    public static int SizeOf(int batch, StateTable states) => Math.Min(Lanes.Count, states.Count - (batch * Lanes.Count));
-
-    private static int BatchesOf(StateTable states) => (states.Count + Lanes.Count - 1) / Lanes.Count;
+    private static int BatchesOf(StateTable states) => (states.Count + StateBlock.Size - 1) / StateBlock.Size;
 
     private static SparseMdp FindTransitions(
-        StepCircuit circuit, IStepReviewer reviewer, StateTable states, Budget budget, Findings findings)
+        World world, IEvaluator evaluator, IStepReviewer reviewer, StateTable states, Budget budget, Findings findings)
     {
-        var actionCount = circuit.Outcomes.Length;
+        var actionCount = world.Actions.Length;
         var progress = new ProgressCounter(budget.Options.Progress, WorkStage.FindingTransitions, states.Count);
         var blocks = new StateBlock[BatchesOf(states)];
         var noticed = new Findings[blocks.Length];
-        var builders = new StateBlockBuilder?[Math.Min(blocks.Length, budget.Options.MaxThreads)];
-        ForEachBatch(circuit, reviewer, states, budget, (worker, batch, expander) =>
+        var again = new SecondLook(evaluator, reviewer, states, actionCount, budget.Options.ForWorkDoneBefore());
+        ForEachBatch(states, budget, () => Tuple.Create(evaluator.NewExpander(reviewer, budget), new StateBlockBuilder(actionCount)), (tools, first, count) =>
         {
-            var builder = builders[worker] ??= new StateBlockBuilder(actionCount);
-            builder.Start(batch * StateBlock.Size, SizeOf(batch, states));
-            noticed[batch] = expander.Findings = new Findings();
-            for (var action = 0; action < actionCount; action++)
-            {
-                var (transitions, bytes) = (builder.TransitionCount, builder.Bytes);
-                expander.Expand(action);
-                Store(expander, action, builder);
-                budget.AddTransitions(builder.TransitionCount - transitions);
-                budget.AddBytes(builder.Bytes - bytes);
-            }
-
-            var charged = builder.Bytes;
+            var ((expander, builder), batch) = (tools, first / StateBlock.Size);
+            builder.Start(first, count, evaluator is FunctionEvaluator ? again.Of(first, count) : null);
+            noticed[batch] = expander.Fill(states, first, count, builder);
             blocks[batch] = builder.Build();
-            budget.AddBytes(blocks[batch].Bytes - charged);
-            progress.Advance(SizeOf(batch, states));
+            budget.AddBytes(blocks[batch].Bytes - builder.Charged.Bytes);
+            progress.Advance(count);
         });
-
         Array.ForEach(noticed, findings.Add);
         return new SparseMdp(blocks, actionCount);
     }
 
-    [MethodImpl(Hot.Path)]
-    private static void Store(CircuitExpander expander, int action, StateBlockBuilder builder)
+    /// <summary>Expands a block again, for the rewards that it left out. Threads may share it.</summary>
+    private sealed class SecondLook(IEvaluator evaluator, IStepReviewer reviewer, StateTable states, int actionCount, CompileOptions options)
     {
-        var selfLoops = expander.SelfLoops;
-        if (!selfLoops.IsEmpty)
-            builder.AddLoops(action, Lanes.WordsOf(ref selfLoops), expander.SelfLoopReward);
-        foreach (var lane in expander.ListRows())
-            builder.AddRow(lane, action, expander.RowOf(lane));
+        private readonly StateBlockBuilder _builder = new(actionCount);
+        private IBatchExpander? _expander;
+
+        public Func<StateBlock> Of(int first, int count) => () =>
+        {
+            lock (_builder)
+            {
+                _builder.Start(first, count);
+                (_expander ??= evaluator.NewExpander(reviewer, new Budget(options, CancellationToken.None))).Fill(states, first, count, _builder);
+                return _builder.Build();
+            }
+        };
+    }
+
+    /// <summary>Runs each stage by the world's step function while that serves, and by circuits from then on.</summary>
+    private sealed class Evaluators(World world, Budget budget)
+    {
+        private IEvaluator? _current;
+
+        public T Run<T>(Func<IEvaluator, T> stage)
+        {
+            _current ??= world.FunctionForBatches(budget) is { } function ? new FunctionEvaluator(function) : Circuits();
+            var before = budget.Spent;
+            try
+            {
+                return stage(_current);
+            }
+            catch (NeedsSearchException)
+            {
+                budget.Spent = before;
+                return stage(_current = Circuits());
+            }
+        }
+
+        private CircuitEvaluator Circuits() => new(Specializer.ForEachAction(world.Step, world.Layout, budget));
     }
 }

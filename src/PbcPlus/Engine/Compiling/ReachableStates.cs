@@ -1,73 +1,67 @@
-using PbcPlus.Engine.Circuits;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Transitions;
+using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Compiling;
 
-/// <summary>Lists the states that some actions can lead to from given ones, in the order of their keys.</summary>
+/// <summary>Lists the states that some actions can lead to from given ones, breadth first, and returns them in the order of their keys.</summary>
+/// <remarks>
+/// Only successors are worked out here. Keeping whole rows would save the second look at each state, but they would all have to be
+/// copied and renumbered once the order of the keys is known, which takes twice the memory.
+/// </remarks>
 internal static class ReachableStates
 {
-    // How many batches are expanded before what they found is merged.
-    private const int BatchesPerRound = 64;
+    private const int LeastBatches = 6;
+    private const int SmallestBatch = 64;
 
-    public static StateTable List(StepCircuit circuit, IStepReviewer reviewer, IEnumerable<ulong[]> starts, Budget budget)
+    public static StateTable List(KeyLayout layout, Func<IBatchExpander> newExpander, IEnumerable<ulong[]> starts, Budget budget)
     {
-        var words = circuit.Layout.Words;
+        var (reached, threads) = (new ReachedStates(layout, budget), budget.Options.MaxThreads);
         var progress = new ProgressCounter(budget.Options.Progress, WorkStage.ListingStates, total: null);
-        var seen = new StateTable(words);
+        var workers = new List<(Lazy<IBatchExpander> Expander, ReachedStates.Collector Collector)> { (new(newExpander), reached.NewCollector()) };
+        var (frontier, batchLength) = (new Buffer<ulong>(), StateBlock.Size * layout.Words);
         foreach (var key in starts)
         {
-            budget.AddStates(1, words);
-            seen.Add(key);
+            workers[0].Collector.Add(key);
+            reached.Take(workers[0].Collector, frontier);
         }
 
-        var expanders = new CircuitExpander?[Math.Min(BatchesPerRound, budget.Options.MaxThreads)];
-        for (var done = 0; done < seen.Count;)
+        using var crew = new Workers(threads);
+        while (frontier.Count > 0 && !reached.HasEveryKey)
         {
-            var (first, end) = (done, Math.Min(seen.Count, done + (BatchesPerRound * Lanes.Count)));
-            var fresh = new Buffer<ulong>[(end - first + Lanes.Count - 1) / Lanes.Count];
-            Workers.Run(fresh.Length, expanders.Length, (worker, batch) =>
+            // A small frontier is cut small, so that threads can share it and the search can stop early.
+            batchLength = Math.Clamp(frontier.Count / layout.Words / LeastBatches, SmallestBatch, StateBlock.Size) * layout.Words;
+            var batches = (frontier.Count + batchLength - 1) / batchLength;
+            while (workers.Count < Math.Min(batches, threads))
+                workers.Add((new(newExpander), reached.NewCollector()));
+            try
             {
-                var expander = expanders[worker] ??= new CircuitExpander(circuit, reviewer, budget, states: null);
-                var start = first + (batch * Lanes.Count);
-                fresh[batch] = NewSuccessors(expander, circuit.Outcomes.Length, seen, start, Math.Min(Lanes.Count, end - start));
-                budget.AddBytes((long)fresh[batch].Count * sizeof(ulong));
-            }, budget.CancellationToken);
-
-            foreach (var keys in fresh)
+                crew.Run(batches, (worker, piece) =>
+                {
+                    // The states found last lie farthest out, so they are likeliest to find the last keys.
+                    if (!reached.HasEveryKey)
+                        workers[worker].Expander.Value.Reach(Batch(batches - 1 - piece), workers[worker].Collector);
+                }, budget.CancellationToken);
+            }
+            catch (DomainException)
             {
-                var before = seen.Count;
-                for (var at = 0; at < keys.Count; at += words)
-                    seen.Add(keys.Span.Slice(at, words));
-                budget.AddBytes((long)-keys.Count * sizeof(ulong));
-                budget.AddStates(seen.Count - before, words);
+                // The frontier's order depends on the threads, and the error must not.
+                (frontier, var expander) = (StateTable.Sorted(frontier.Span, layout.Words), newExpander());
+                for (var batch = 0; batch < batches; batch++)
+                    expander.Reach(Batch(batch), workers[0].Collector);
+                throw;
             }
 
-            progress.Advance(end - first);
-            done = end;
+            progress.Advance(frontier.Count / layout.Words);
+            frontier.Clear();
+            foreach (var worker in workers)
+                reached.Take(worker.Collector, frontier);
         }
 
-        return new StateTable(circuit.Layout, StateTable.Sorted(seen.Keys(0, seen.Count), words));
-    }
+        progress.Advance(frontier.Count / layout.Words);
+        return reached.ToTable();
 
-    private static Buffer<ulong> NewSuccessors(CircuitExpander expander, int actionCount, StateTable seen, int first, int count)
-    {
-        var met = expander.States;
-        met.Clear();
-        for (var state = first; state < first + count; state++)
-            met.Add(seen[state]);
-        expander.LoadStates(0, count);
-        for (var action = 0; action < actionCount; action++)
-            expander.Expand(action);
-
-        var fresh = new Buffer<ulong>();
-        for (var state = count; state < met.Count; state++)
-        {
-            if (seen.Find(met[state]) == StateTable.Missing)
-                fresh.AddRange(met[state]);
-        }
-
-        return fresh;
+        Span<ulong> Batch(int batch) => frontier.Span.Slice(batch * batchLength, Math.Min(batchLength, frontier.Count - (batch * batchLength)));
     }
 }

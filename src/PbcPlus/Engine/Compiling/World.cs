@@ -1,3 +1,4 @@
+using PbcPlus.Engine.Functions;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Transitions;
@@ -26,6 +27,9 @@ internal abstract class World
     /// <summary>Changes when the source's meaning may have. A saved policy loads where it matches.</summary>
     public abstract ulong Fingerprint { get; }
 
+    /// <summary>Whether a gate for each value, run for each action on all states, is cheap here.</summary>
+    protected virtual bool SuitsCircuits => true;
+
     public abstract string StateText(ulong[] key);
 
     public abstract string ActionText(int action);
@@ -35,6 +39,29 @@ internal abstract class World
     /// <summary>The laws or rules that pay the reward of a transition.</summary>
     public abstract Citation[] RewardCauses(ulong[] key, int action, ulong[] successor);
 
-    public SuccessorFinder NewSuccessorFinder(Budget budget) => new(
-        _anyAction ??= Specializer.ForAnyAction(Step, Layout, budget), NewReviewer(budget.Options.AllowLpMlnReading), budget);
+    /// <summary>Whether the state has no action by design, and so is no dead end.</summary>
+    public virtual bool IsEnd(Span<ulong> key) => false;
+
+    /// <exception cref="DomainException">One of the states is an error.</exception>
+    public virtual void RequireSound(StateTable states)
+    {
+    }
+
+    /// <summary>The step as a function; null if it is none.</summary>
+    public virtual StepFunction? Function(CancellationToken cancellationToken) => null;
+
+    /// <summary>The function, unless circuits are likely to expand many states faster.</summary>
+    public StepFunction? FunctionForBatches(Budget budget) =>
+        budget.Options.Evaluator == EvaluatorKind.Fastest && SuitsCircuits ? null : FunctionUnder(budget);
+
+    public SuccessorFinder NewSuccessorFinder(Budget budget)
+    {
+        var reviewer = NewReviewer(budget.Options.AllowLpMlnReading);
+        return FunctionUnder(budget) is { } function ? new FunctionFinder(function, reviewer, budget, ByCircuit) : ByCircuit();
+
+        SuccessorFinder ByCircuit() => new CircuitFinder(_anyAction ??= Specializer.ForAnyAction(Step, Layout, budget), reviewer, budget);
+    }
+
+    private StepFunction? FunctionUnder(Budget budget) =>
+        budget.Options.Evaluator == EvaluatorKind.Circuits ? null : Function(budget.CancellationToken);
 }

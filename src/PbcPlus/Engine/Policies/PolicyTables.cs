@@ -90,8 +90,7 @@ internal sealed class PolicyTables
 
     private IEnumerable<(int Action, double Value)> LookAhead(ulong[] state, ValueTable later)
     {
-        // Whatever limits and reading the policy was made under, the world has passed them.
-        var budget = new Budget(new CompileOptions { AllowLpMlnReading = true, MaxOutcomes = int.MaxValue }, CancellationToken.None);
+        var budget = new Budget(CompileOptions.Passed, CancellationToken.None);
         return World.NewSuccessorFinder(budget).Find(state, 0, World.Actions.Length).GroupBy(next => next.Action)
             .Where(row => row.All(next => States.Find(next.Key) != StateTable.Missing))
             .Select(row => (row.Key, row.Sum(next => next.Probability * (next.Reward + (Discount * later[States.Find(next.Key)])))));

@@ -8,6 +8,9 @@ namespace PbcPlus.Engine.States;
 /// <remarks>A fluent is left out of the key when stratified rules compute it from the free ones.</remarks>
 internal sealed class StateSpace
 {
+    /// <summary>A space whose layout is known already.</summary>
+    public StateSpace(GroupedProgram program, Group[] fluents, KeyLayout layout) => (Program, Fluents, Layout) = (program, fluents, layout);
+
     public StateSpace(StateProgram states)
     {
         (Program, Fluents) = (states.Program, states.Fluents);
@@ -21,7 +24,7 @@ internal sealed class StateSpace
                 .Where(fluent => !states.IsFree[fluent] && Array.Exists(Fluents[fluent].Atoms, atom => isOpen[atom.Id])));
         }
 
-        Layout = new KeyLayout(keyed, Fluents);
+        Layout = new KeyLayout(keyed, Array.ConvertAll(Fluents, fluent => fluent.ValueCount));
     }
 
     public GroupedProgram Program { get; }

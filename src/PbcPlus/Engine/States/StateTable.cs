@@ -23,6 +23,7 @@ internal sealed class StateTable
     }
 
     /// <summary>A table of these distinct keys, in this order, which it keeps. It must not be added to.</summary>
+    [MethodImpl(Hot.Path)]
     public StateTable(KeyLayout layout, Buffer<ulong> keys)
     {
         (Words, _keys, Count) = (layout.Words, keys, keys.Count / layout.Words);
@@ -69,7 +70,43 @@ internal sealed class StateTable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Find(Span<ulong> key) => (_isDirect ? _slots[key[0]] : SlotOf(key)) - 1;
 
+    /// <summary>The same for a column of keys of one word. What is no key at all gives any number.</summary>
+    [MethodImpl(Hot.Path)]
+    public unsafe void FindAll(double* keys, int* numbers, nint count)
+    {
+        if (!_isDirect)
+        {
+            for (nint i = 0; i < count; i++)
+                numbers[i] = FindByHash((ulong)Bits.Truncate(keys[i]));
+            return;
+        }
+
+        long mask = _slots.Length - 1;
+        fixed (int* slots = _slots)
+        {
+            for (nint i = 0; i < count; i++)
+                numbers[i] = slots[Bits.Truncate(keys[i]) & mask] - 1;
+        }
+    }
+
+    /// <summary>The same for some keys of one word, each with these bits set too.</summary>
+    [MethodImpl(Hot.Path)]
+    public void FindAll(ulong common, Span<ulong> keys, Span<int> numbers)
+    {
+        var slots = _slots;
+        if (_isDirect)
+        {
+            for (var i = 0; i < keys.Length; i++)
+                numbers[i] = slots[common | keys[i]] - 1;
+            return;
+        }
+
+        for (var i = 0; i < keys.Length; i++)
+            numbers[i] = FindByHash(common | keys[i]);
+    }
+
     /// <summary>The key's number; the next free one if it is new.</summary>
+    [MethodImpl(Hot.Path)]
     public int Add(Span<ulong> key)
     {
         ref var slot = ref SlotOf(key);
@@ -107,6 +144,9 @@ internal sealed class StateTable
                 return ref slots[at];
         }
     }
+
+    [MethodImpl(Hot.Path | MethodImplOptions.NoInlining)]
+    private int FindByHash(ulong key) => SlotOf([key]) - 1;
 
     [MethodImpl(Hot.Path)]
     private void Rehash()

@@ -1,3 +1,4 @@
+using PbcPlus.Mdp;
 namespace PbcPlus.Engine.Steps;
 
 /// <summary>Holds one piece of work, on any number of threads, to its limits and its cancellation.</summary>
@@ -17,6 +18,19 @@ internal sealed class Budget(CompileOptions options, CancellationToken cancellat
     /// <summary>Whether to advise <see cref="CompileOptions.ReachableOnly"/> at the limit on states.</summary>
     public bool CouldKeepFewerStates { get; init; } = !options.ReachableOnly;
 
+    /// <summary>Says, in a sentence or two, where the number of states comes from.</summary>
+    public Func<string>? ExplainStates { get; init; }
+
+    /// <summary>Whether outcomes with the same successor stay apart where their rewards differ, as a simulator needs them.</summary>
+    public bool KeepsRewardsApart { get; init; }
+
+    /// <summary>What was counted so far. Work that is given up sets it back.</summary>
+    public (long States, long Transitions, long Bytes) Spent
+    {
+        get => (_states, _transitions, _bytes);
+        set => (_states, _transitions, _bytes) = value;
+    }
+
     /// <summary>Counts states that were found, or with a negative count, dropped.</summary>
     public void AddStates(int count, int words)
     {
@@ -34,11 +48,23 @@ internal sealed class Budget(CompileOptions options, CancellationToken cancellat
         if (count > options.MaxStates)
         {
             throw Exceeded($"The domain has more than {options.MaxStates:N0} states.", nameof(options.MaxStates), options.MaxStates,
-                CouldKeepFewerStates ? ", add constraints, or keep only the reachable states" : ", or add constraints");
+                (CouldKeepFewerStates ? ", add constraints, or keep only the reachable states" : ", or add constraints")
+                + (ExplainStates is null ? "" : $". {ExplainStates()}"));
         }
     }
 
-    public void AddTransitions(long count)
+    /// <summary>Counts what was added to a block since the last call.</summary>
+    public void Charge(StateBlockBuilder block)
+    {
+        var before = block.Charged;
+        block.Charged = (block.TransitionCount, block.Bytes);
+        if (block.TransitionCount == before.Transitions)
+            return;
+        AddTransitions(block.TransitionCount - before.Transitions);
+        AddBytes(block.Bytes - before.Bytes);
+    }
+
+    private void AddTransitions(long count)
     {
         if (Interlocked.Add(ref _transitions, count) > options.MaxTransitions)
             throw Exceeded($"The domain has more than {options.MaxTransitions:N0} transitions.", nameof(options.MaxTransitions),

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using PbcPlus.Engine.Steps;
 
 namespace PbcPlus;
 
@@ -33,6 +34,16 @@ public sealed class CompileOptions : WorkOptions
 
     /// <summary>Up to how many outcomes of an action each get a circuit of their own. Only speed and rounding depend on it.</summary>
     internal int MostFixedOutcomes { get; set; } = 8;
+
+    /// <summary>For a world that was compiled before: whatever limits and reading it was compiled under, it passes these.</summary>
+    internal static CompileOptions Passed => new() { AllowLpMlnReading = true, MaxActions = int.MaxValue, MaxOutcomes = int.MaxValue };
+
+    /// <summary>Which evaluator to use where it can be. Only speed and rounding depend on it.</summary>
+    internal EvaluatorKind Evaluator { get; set; }
+
+    /// <summary>Options under which work that these allowed is done again to the same bits, with no limit and no report.</summary>
+    internal CompileOptions ForWorkDoneBefore() =>
+        new() { MaxOutcomes = MaxOutcomes, Evaluator = Evaluator, MaxTransitions = long.MaxValue, MaxBytes = long.MaxValue };
 
     internal CompileOptions Copy() => (CompileOptions)MemberwiseClone();
 }

@@ -4,7 +4,10 @@ namespace PbcPlus.Engine.Steps;
 
 /// <summary>Atoms of which exactly one is true, or at most one if the group is optional: the values of one constant.</summary>
 /// <remarks>Values are numbered in the atoms' order. In an optional group, value 0 is "none of them" and the atoms follow.</remarks>
-internal sealed class Group(Atom[] atoms, bool isOptional = false)
+/// <param name="atoms">The atoms.</param>
+/// <param name="isOptional">Whether none may be true.</param>
+/// <param name="values">Where only some of a constant's values can occur, the one that each atom stands for, in rising order.</param>
+internal sealed class Group(Atom[] atoms, bool isOptional = false, int[]? values = null)
 {
     public Atom[] Atoms => atoms;
 
@@ -15,9 +18,13 @@ internal sealed class Group(Atom[] atoms, bool isOptional = false)
 
     public int ValueCount => atoms.Length + FirstValue;
 
-    public Atom? AtomOf(int value) => value < FirstValue ? null : atoms[value - FirstValue];
+    /// <summary>The values that can occur.</summary>
+    public IEnumerable<int> Values => values ?? Enumerable.Range(0, ValueCount);
 
-    public int ValueIn(StableModel model) => Math.Max(0, Array.FindIndex(atoms, model.Contains) + FirstValue);
+    public Atom? AtomOf(int value) => (values is null ? value - FirstValue : Array.BinarySearch(values, value)) is >= 0 and var at ? atoms[at] : null;
+
+    public int ValueIn(StableModel model) =>
+        Math.Max(0, Array.FindIndex(atoms, model.Contains) + FirstValue) is var at && values is null ? at : values[at];
 
     /// <summary>Adds the literals that give the constant this value, in a program that keeps to the group.</summary>
     public void Assume(int value, List<Literal> assumptions)

@@ -21,15 +21,15 @@ internal sealed class KeyLayout
     private readonly int[] _fieldOfFluent;
 
     /// <param name="keyed">The fluents to store, in order.</param>
-    /// <param name="fluents">All the fluents.</param>
-    public KeyLayout(IReadOnlyList<int> keyed, Group[] fluents)
+    /// <param name="valueCounts">For each of all the fluents, how many values it has.</param>
+    public KeyLayout(IReadOnlyList<int> keyed, int[] valueCounts)
     {
         // Filled from the low end of the last word, so that a short key is a small number. No field crosses a word.
         var fields = new KeyField[keyed.Count];
         var (wordsAfter, shift) = (0, 0);
         for (var i = fields.Length - 1; i >= 0; i--)
         {
-            var width = PbcPlus.Bits.Length((ulong)fluents[keyed[i]].ValueCount - 1);
+            var width = PbcPlus.Bits.Length((ulong)valueCounts[keyed[i]] - 1);
             if (shift + width > 64)
                 (wordsAfter, shift) = (wordsAfter + 1, 0);
             fields[i] = new KeyField(keyed[i], wordsAfter, width == 0 ? 0 : shift, width);
@@ -37,16 +37,20 @@ internal sealed class KeyLayout
         }
 
         Words = wordsAfter + 1;
+        KeyCount = keyed.Aggregate(1.0, (count, fluent) => count * valueCounts[fluent]);
         Fields = Array.ConvertAll(fields, field => field with { Word = wordsAfter - field.Word });
         Bits = [.. Fields.SelectMany(field => Enumerable.Range(1, field.Width)
             .Select(rank => field with { Shift = field.Shift + field.Width - rank, Width = 1 }))];
-        _fieldOfFluent = new int[fluents.Length];
+        _fieldOfFluent = new int[valueCounts.Length];
         Array.Fill(_fieldOfFluent, -1);
         for (var i = 0; i < keyed.Count; i++)
             _fieldOfFluent[keyed[i]] = i;
     }
 
     public int Words { get; }
+
+    /// <summary>How many combinations of values there are.</summary>
+    public double KeyCount { get; }
 
     public KeyField[] Fields { get; }
 

@@ -13,6 +13,13 @@ internal sealed record Draw(Group Values, double[] Probabilities, bool IsInitial
 {
     /// <summary>A value that can come up, to stand for all of them where the draw makes no difference.</summary>
     public int AnyValue { get; } = Array.FindIndex(Probabilities, probability => probability > 0);
+
+    /// <summary>The front end's own number for the chance that this is a draw of.</summary>
+    public int Chance { get; init; }
+
+    /// <summary>The assumptions that no draw comes up with a value of probability 0.</summary>
+    public static List<Literal> Possible(Draw[] draws) =>
+        [.. draws.SelectMany(draw => draw.Values.Atoms.Where((_, value) => draw.Probabilities[value] == 0)).Select(atom => atom.Not)];
 }
 
 /// <summary>The value that a draw came up with.</summary>
@@ -51,7 +58,7 @@ internal sealed class StepProgram
     /// <summary>Log-weights that are no part of a draw. An outcome with such an atom is left to the solver.</summary>
     public AtomAmount[] Weights { get; init; } = [];
 
-    /// <summary>True when the fluents at the end of the step do not even have the form of a state.</summary>
+    /// <summary>True when the outcome leads to no state: its fluents do not have the form of one, or a value is undefined or out of range.</summary>
     public Atom? NotAState { get; init; }
 
     /// <summary>Adds the literals that select an action and an outcome. Draws that are not among those drawn take any value.</summary>

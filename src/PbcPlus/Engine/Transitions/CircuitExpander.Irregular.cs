@@ -8,9 +8,6 @@ namespace PbcPlus.Engine.Transitions;
 // The lanes that do not simply have one successor: those that fail, and those that need the solver.
 internal sealed partial class CircuitExpander
 {
-    // Below this, sums of products of probabilities have lost their precision.
-    private const double LeastMass = 1e-290;
-
     private readonly DrawValue[]?[] _firstLost = new DrawValue[]?[Lanes.Count];
     private readonly DrawValue[]?[] _firstSeveral = new DrawValue[]?[Lanes.Count];
     private readonly string?[] _faults = new string?[Lanes.Count];
@@ -117,9 +114,8 @@ internal sealed partial class CircuitExpander
         Report(Violation.Several, _several, _firstSeveral);
         foreach (var lane in _filled.List(_lanes))
         {
-            if ((_masses[lane] = _rows.Finish(lane, isWhole: !_irregular.Has(lane))) < LeastMass)
-                throw new DomainException(
-                    $"{_reviewer.Describe(CaseOf(lane, []))} has successors only under outcomes too unlikely to compare.");
+            if ((_masses[lane] = _rows.Finish(lane, isWhole: !_irregular.Has(lane))) < Findings.LeastMass)
+                throw Findings.TooUnlikely(CaseOf(lane, []), _reviewer);
         }
     }
 
@@ -128,9 +124,6 @@ internal sealed partial class CircuitExpander
         if (lanes.IsEmpty)
             return;
         var all = lanes.List(_irregularLanes);
-        var first = CaseOf(all[0], drawn[all[0]]!);
-        if (!_reviewer.AcceptsLpMlnReading)
-            throw Error(violation, first);
-        Findings.Add(violation, first, all.Length);
+        Findings.Report(violation, CaseOf(all[0], drawn[all[0]]!), all.Length, _reviewer, _budget.CancellationToken);
     }
 }

@@ -5,6 +5,9 @@ namespace PbcPlus.Engine.Transitions;
 /// <summary>What was noticed while some states were expanded, besides their transitions.</summary>
 internal sealed class Findings
 {
+    /// <summary>Below this, sums of products of probabilities have lost their precision.</summary>
+    public const double LeastMass = 1e-290;
+
     /// <summary>For each accepted violation, the first case and how many pairs of state and action have it.</summary>
     public SortedDictionary<Violation, (StepCase First, long Count)> Violations { get; } = [];
 
@@ -15,6 +18,18 @@ internal sealed class Findings
 
     public void Add(Violation violation, StepCase first, long count = 1) =>
         Violations[violation] = Violations.TryGetValue(violation, out var seen) ? (seen.First, seen.Count + count) : (first, count);
+
+    /// <summary>Adds a violation if the reviewer accepts it.</summary>
+    /// <exception cref="DomainException">It does not.</exception>
+    public void Report(Violation violation, StepCase first, long count, IStepReviewer reviewer, CancellationToken cancellationToken)
+    {
+        if (!reviewer.AcceptsLpMlnReading)
+            throw new DomainException(reviewer.Describe(violation, first, cancellationToken));
+        Add(violation, first, count);
+    }
+
+    public static DomainException TooUnlikely(StepCase step, IStepReviewer reviewer) =>
+        new($"{reviewer.Describe(step)} has successors only under outcomes too unlikely to compare.");
 
     public void Add(Findings later)
     {

@@ -1,3 +1,4 @@
+using PbcPlus.Engine.Circuits;
 using PbcPlus.Engine.Steps;
 
 namespace PbcPlus.Engine.Transitions;

@@ -103,13 +103,13 @@ internal sealed class RowSet(Budget budget)
             var at = 0;
             if (slots.IsEmpty)
             {
-                while (at < kept && row[at].Successor != row[i].Successor)
+                while (at < kept && Differ(row[at], row[i]))
                     at++;
             }
             else
             {
                 var slot = (int)(Bits.Mix(0, (uint)row[i].Successor) >> 33) & (slots.Length - 1);
-                while (slots[slot] != 0 && row[slots[slot] - 1].Successor != row[i].Successor)
+                while (slots[slot] != 0 && Differ(row[slots[slot] - 1], row[i]))
                     slot = (slot + 1) & (slots.Length - 1);
                 at = (slots[slot] = slots[slot] == 0 ? kept + 1 : slots[slot]) - 1;
             }
@@ -122,6 +122,9 @@ internal sealed class RowSet(Budget budget)
 
         return row[..(_counts[lane] = kept)];
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Differ(in MdpTransition x, in MdpTransition y) => x.Successor != y.Successor || (budget.KeepsRewardsApart && x.Reward != y.Reward);
 
     private Span<int> EmptySlots(int outcomes)
     {

@@ -1,29 +1,36 @@
 using System.Globalization;
 using PbcPlus.Core;
-using PbcPlus.Engine.Steps;
 using PbcPlus.FrontEnds.Encodings;
-using PbcPlus.FrontEnds.Translation;
 using PbcPlus.Language.Formulas;
 using PbcPlus.Language.Laws;
-using PbcPlus.Language.Sorts;
 
 namespace PbcPlus.Formats.Export;
 
-/// <summary>Writes a domain as Tr(D,m): the ground rules that the compiler uses, with a variable for the step.</summary>
+/// <summary>Writes a domain as Tr(D,m), with a variable for the step.</summary>
 internal sealed class EncodingWriter
 {
-    private const string AnyState = "step(I)";
-    private const string AnyStep = "astep(I)";
     private const string AtTheStart = $"{Spelling.Init} = 1";
+
+    private static readonly Frame AnyState = new("I", "step(I)");
+    private static readonly Frame AnyStep = new("I", "astep(I)");
+    private static readonly Frame Start = new("0", AtTheStart);
 
     private readonly Description _description;
     private readonly Spelling _spelling;
-    private readonly TextWriter _writer;
-    private readonly Dictionary<Atom, string> _names = [];
-    private int _firstHelper;
+    private readonly RuleText _rules;
+    private readonly FormulaWriter _formulas;
 
-    private EncodingWriter(Description description, TextWriter writer) =>
-        (_description, _spelling, _writer) = (description, new(description), writer);
+    // A step that does not come after an end.
+    private readonly Frame _liveStep;
+    private string? _latestComment;
+    private int _rewards;
+
+    private EncodingWriter(Description description, TextWriter writer)
+    {
+        (_description, _spelling, _rules) = (description, new(description), new(writer));
+        _formulas = new FormulaWriter(_rules, _spelling, description);
+        _liveStep = description.End == Node.False ? AnyStep : new("I", "astep(I), not ended(I)");
+    }
 
     public static void Write(Description description, TextWriter writer)
     {
@@ -32,9 +39,14 @@ internal sealed class EncodingWriter
         self.Line("% and switch the initial laws on with -c init=1.");
         self.Line($"#const {Spelling.Init} = 0.");
         self.Line($"astep(0..{AtomNames.Steps}-1). step(0..{AtomNames.Steps}).");
-        self.WriteConstants();
-        self.WriteStateLaws();
-        self.WriteStepLaws();
+        self.WriteFluents();
+        self.WriteActionsAndChance();
+        self.WriteLaws(law => law.IsAboutAState, AnyState);
+        self.WriteLaws(law => law.Form == LawForm.Initially, Start);
+        self.WriteEnds();
+        self.WriteLaws(law => !law.IsAboutAState && !law.IsReward && law.Form != LawForm.Initially && !IsEnd(law), self._liveStep);
+        self.Line("\n% Rewards. Each has a number of its own, so that equal amounts add up.");
+        self.WriteLaws(law => law.IsReward, self._liveStep);
     }
 
     public static LogicProgram ToProgram(Description description)
@@ -44,121 +56,127 @@ internal sealed class EncodingWriter
         return ProgramReader.Parse(text.ToString(), "<domain>", new ReadOptions { MaxLength = int.MaxValue });
     }
 
-    private static string Number(double value) =>
-        value == (int)value && value != int.MinValue ? ValueText.Of((int)value) : ((Term)value).ToString();
+    private static bool IsEnd(Law law) => law.Origins is [{ Form: LawForm.Ends }];
 
-    private void Line(string text) => _writer.Write(text + "\n");
+    private void Line(string text) => _rules.Line(text);
 
-    private string AllValues(Constant constant, string step) => string.Join("; ", Enumerable.Range(0, constant.Values.Count)
-        .Where(value => IsPossible(constant, value)).Select(value => _spelling.TextOf(constant, value, step)));
+    private string AllValues(Constant constant, string step) => constant is { IsNumber: true, IsFluent: true }
+        ? $"{_spelling.TextOf(constant, "V", step)} : V = {constant.Values[0]}..{constant.Values[^1]}"
+        : string.Join("; ", Enumerable.Range(0, constant.Values.Count)
+            .Where(value => FormulaWriter.IsPossible(constant, value)).Select(value => _spelling.TextOf(constant, value, step)));
 
-    private static bool IsPossible(Constant constant, int value) => constant.Probabilities.Length == 0 || constant.Probabilities[value] > 0;
-
-    private void WriteConstants()
+    private void WriteFluents()
     {
         Line("\n% Each fluent has one value, and a regular one may have any at step 0.");
         foreach (var fluent in _description.Fluents)
         {
-            Line($":- {AnyState}, not 1 {{ {AllValues(fluent, "I")} }} 1.");
+            Line($":- {AnyState.Guard}, not 1 {{ {AllValues(fluent, "I")} }} 1.");
             if (fluent.Kind == ConstantKinds.Regular)
                 Line($"{{ {AllValues(fluent, "0")} }}.");
         }
+    }
 
+    private void WriteActionsAndChance()
+    {
         Line("\n% Actions and chance.");
         foreach (var action in _description.Actions)
-            Line($"1 {{ {AllValues(action, "I")} }} 1 :- {AnyStep}.");
+            Line($"1 {{ {AllValues(action, "I")} }} 1 :- {AnyStep.Guard}.");
         var done = string.Join("; ", _description.Actions.Select(action => _spelling.TextOf(action, Constant.True, "I")));
         if (_description.MaxConcurrentActions < _description.Actions.Length)
-            Line($":- {AnyStep}, {Number(_description.MaxConcurrentActions + 1)} {{ {done} }}.");
+            Line($":- {AnyStep.Guard}, {Spelling.Number(_description.MaxConcurrentActions + 1)} {{ {done} }}.");
         if (!_description.AllowDoingNothing)
-            Line($":- {AnyStep}, {{ {done} }} 0.");
+            Line($":- {AnyStep.Guard}, {{ {done} }} 0.");
         foreach (var chance in _description.Chances.Concat(_description.InitialChances))
         {
-            var guard = chance.Kind == ConstantKinds.Chance ? AnyStep : AtTheStart;
-            Line($":- {guard}, not 1 {{ {AllValues(chance, "I")} }} 1.");
-            foreach (var value in Enumerable.Range(0, chance.Values.Count).Where(value => IsPossible(chance, value)))
-                Line($"@log({(Term)chance.Probabilities[value]}) {_spelling.TextOf(chance, value, "I")} :- {guard}.");
+            _rules.Frame = chance.Kind == ConstantKinds.Chance ? AnyStep : Start;
+            if (chance.Odds is null)
+                WriteDraw(chance.Probabilities, value => _spelling.TextOf(chance, value, "I"));
+            else
+                WriteDistributions(chance);
         }
     }
 
-    private void WriteStateLaws()
+    private void WriteDraw(double[] probabilities, Func<int, string> atom)
     {
-        var translator = new Translator(_description);
-        var draws = translator.AddDraws(_description.InitialChances);
-        var state = translator.AddFirstState(isSubject: true);
-        translator.AddInitialLaws(state);
-        var translated = translator.Finish(state);
-
-        Name(_description.Fluents, state, "I");
-        WriteRules(translated, law => law.IsStatic, "I", AnyState);
-        Name(_description.Fluents, state, "0");
-        Name(_description.InitialChances, Array.ConvertAll(draws, draw => draw.Values), "");
-        WriteRules(translated, law => !law.IsStatic, "0", AtTheStart);
-        _firstHelper = translated.Program.Rules.AtomCount;
-        _names.Clear();
+        var possible = Enumerable.Range(0, probabilities.Length).Where(value => probabilities[value] > 0).ToList();
+        Line($":- {_rules.Frame.Guard}, not 1 {{ {string.Join("; ", possible.Select(atom))} }} 1.");
+        foreach (var value in possible)
+            Line($"@log({(Term)probabilities[value]}) {atom(value)} :- {_rules.Frame.Guard}.");
     }
 
-    private void WriteStepLaws()
+    /// <summary>A draw for each distribution, made in every step. The chance has the value of the one that applies.</summary>
+    private void WriteDistributions(Constant chance)
     {
-        var translator = new Translator(_description);
-        var before = translator.AddFirstState(isSubject: false);
-        var actions = translator.AddActions();
-        var draws = translator.AddDraws(_description.Chances);
-        var after = translator.AddNextState(before);
-        var firstRewardRule = translator.Builder.RuleCount;
-        var rewards = translator.AddRewards(before, after);
-        var translated = translator.Finish(after);
-
-        Name(_description.Fluents, before, "I");
-        Name(_description.Fluents, after, "I+1");
-        Name(_description.Chances, Array.ConvertAll(draws, draw => draw.Values), "I");
-        for (var i = 0; i < actions.Length; i++)
-            _names[actions[i]] = _spelling.TextOf(_description.Actions[i], Constant.True, "I");
-        for (var i = 0; i < rewards.Length; i++)
-            _names[rewards[i].Atom] = $"utility({Number(rewards[i].Amount)},{Number(i + 1)},I)";
-        WriteRules(translated, law => !law.IsStatic && law.IsCausal, "I", AnyStep);
-
-        Line("\n% Rewards. Each law has a number of its own, so that equal amounts add up.");
-        foreach (var rule in translated.Program.Rules.Rules.Skip(firstRewardRule))
-            WriteRule(rule, "I", AnyStep);
-    }
-
-    private void Name(Constant[] constants, Group[] groups, string step)
-    {
-        for (var i = 0; i < constants.Length; i++)
+        var count = 0;
+        foreach (var (probabilities, bodies) in _formulas.Tabulate(chance.Odds!))
         {
-            for (var value = 0; value < groups[i].Atoms.Length; value++)
-                _names[groups[i].Atoms[value]] = IsPossible(constants[i], value) ? _spelling.TextOf(constants[i], value, step) : "#false";
+            var (applies, name) = (_rules.NewHelper(), $"{Spelling.Number(chance.Index)},{Spelling.Number(++count)}");
+            foreach (var body in bodies)
+                _rules.Write(applies, body);
+            WriteDraw(probabilities, value => $"draw({name},{_spelling.SymbolOf(chance, value)},I)");
+            _rules.Write(_spelling.TextOf(chance, "V", "I"), applies, $"draw({name},V,I)");
         }
     }
 
-    private void WriteRules(Translated translated, Func<Law, bool> isWanted, string step, string guard)
+    private void WriteEnds()
     {
-        string? lastComment = null;
-        for (var index = 0; index < translated.LawOfRule.Length; index++)
+        if (_description.End == Node.False)
+            return;
+        Line("\n% An end has no action. In a history, with init=1, the world stays as it is from there on, whatever is done.");
+        _rules.Frame = AnyState;
+        _rules.Write(_rules.Atom("ended(I)"), _formulas.Of(_description.End));
+        _rules.Frame = AnyStep;
+        _rules.Write("", "ended(I)", $"{Spelling.Init} = 0");
+        foreach (var fluent in _description.Fluents.Where(fluent => fluent.Kind == ConstantKinds.Regular))
+            _rules.Write(_spelling.TextOf(fluent, "V", "I+1"), _spelling.TextOf(fluent, "V", "I"), "ended(I)", AtTheStart);
+    }
+
+    private void WriteLaws(Func<Law, bool> isWanted, Frame frame)
+    {
+        _rules.Frame = frame;
+        var isStep = frame == _liveStep;
+        foreach (var law in _description.BasicLaws.Where(isWanted))
         {
-            if (translated.LawOfRule[index] is not { } law || !isWanted(law))
-                continue;
-            var comment = string.Concat(law.ToString().Select(c => char.IsControl(c) || char.IsSurrogate(c) ? ' ' : c));
-            if (comment != lastComment)
-                Line($"\n% {lastComment = comment}");
-            WriteRule(translated.Program.Rules.Rules[index], step, guard);
+            Comment(law);
+            var body = GroundFormula.All(_formulas.Of(isStep ? law.Condition.Later() : law.Condition), _formulas.Of(law.Before));
+            if (law.IsReward)
+                WriteReward(law, _rules.BodyOf(body));
+            else if (law.Form == LawForm.Fault)
+                _rules.Write($"{Spelling.Fault}({(isStep ? "I+1" : "I")})", _rules.BodyOf(body));
+            else if (law.Head.HasNumbers)
+                WriteAssignment(law, isStep ? "I+1" : "I", _rules.BodyOf(body));
+            else
+                _rules.Write(_formulas.Of(isStep ? law.Head.Later() : law.Head), body);
         }
     }
 
-    private void WriteRule(GroundRule rule, string step, string guard)
+    private void Comment(Law law)
     {
-        var head = string.Join("; ", rule.Head.Select(NameOf));
-        var body = rule.Body.Select(literal => literal.Sign switch { Sign.Not => "not ", Sign.NotNot => "not not ", _ => "" }
-            + NameOf(literal.Atom));
-        if (!rule.Weights.IsEmpty)
+        var lines = Law.Cite([law]).Select(cited => string.Concat(cited.Text.Select(c => char.IsControl(c) || char.IsSurrogate(c) ? ' ' : c)));
+        var comment = (law.Form == LawForm.Fault ? "\n% What is an error in:" : "") + string.Concat(lines.Select(line => $"\n% {line}"));
+        if (comment != _latestComment)
+            Line(_latestComment = comment);
+    }
+
+    private void WriteAssignment(Law law, string step, List<string> body)
+    {
+        var (fluent, number) = Assignment.In(law.Subject)!.Value;
+        var value = _formulas.SymbolAt(fluent, _formulas.TermOf(number));
+        var atom = _spelling.TextOf(fluent, value.Term, step);
+        _rules.Write(law.Form == LawForm.Default ? $"{{ {atom} }}" : atom, [.. body, .. value.Body]);
+    }
+
+    private void WriteReward(Law law, List<string> body)
+    {
+        var (amount, name) = (law.Subject as NumberNode ?? NumberNode.Literal(law.Reward), Spelling.Number(++_rewards));
+        if (FormulaWriter.IsPlainInteger(amount) && amount.Mentions != 0)
         {
-            var elements = body.Select((literal, i) => $"{Number(rule.Weights[i])},{Number(i)} : {literal}");
-            body = [$"#sum {{ {string.Join("; ", elements)} }} >= {Number(rule.Bound)}"];
+            var value = _formulas.TermOf(amount);
+            _rules.Write($"utility({value.Term},{name},I)", [.. body, .. value.Body]);
+            return;
         }
 
-        Line($"{(rule.IsChoice ? $"{{ {head} }}" : head)} :- {string.Join(", ", body.Append(guard))}.".TrimStart());
-
-        string NameOf(Atom atom) => _names.GetValueOrDefault(atom) ?? $"helper({Number(_firstHelper + atom.Id)},{step})";
+        foreach (var (value, inputs) in _formulas.Tabulate(amount))
+            _rules.Write($"utility({Spelling.Number(value)},{name},I)", [.. body, .. inputs]);
     }
 }

@@ -17,6 +17,8 @@ internal sealed class Spelling
     /// <summary>The constant that switches the initial laws on.</summary>
     public const string Init = "init";
 
+    public const string Fault = AtomNames.Fluent + "Fault";
+
     private static readonly Symbol[] BooleanValues = [Symbol.Function("f"), Symbol.Function("t")];
 
     private readonly Symbol[] _constants;
@@ -40,7 +42,8 @@ internal sealed class Spelling
                 isPlain ? prefix + constant.FamilyName : prefix, [.. first, .. constant.Arguments.Select(Word), .. mark]));
         });
 
-        foreach (var values in description.Constants.Select(constant => constant.Values).Where(values => !_values.ContainsKey(values)))
+        foreach (var values in description.Constants.Where(constant => !constant.IsNumber).Select(constant => constant.Values)
+            .Where(values => !_values.ContainsKey(values)))
         {
             var usedValues = new HashSet<Symbol>();
             _values[values] = [.. values.Select(
@@ -51,12 +54,24 @@ internal sealed class Spelling
     /// <summary>The atom that gives a constant a value at a step. An initial chance has no step, and ignores it.</summary>
     public Symbol AtomOf(Constant constant, int value, int step) => Symbol.Function(
         _constants[constant.Index].Name,
-        [.. _constants[constant.Index].Arguments, _values[constant.Values][value],
+        [.. _constants[constant.Index].Arguments, SymbolOf(constant, value),
             .. constant.Kind == ConstantKinds.InitialChance ? [] : new Symbol[] { step }]);
 
     /// <summary>The same as text, with any term for the step.</summary>
-    public string TextOf(Constant constant, int value, string step) =>
-        AtomOf(constant, value, 0).ToString() is var text && constant.Kind == ConstantKinds.InitialChance ? text : $"{text[..^2]}{step})";
+    public string TextOf(Constant constant, int value, string step) => TextOf(constant, SymbolOf(constant, value).ToString(), step);
+
+    /// <summary>The same with any term for the value.</summary>
+    public string TextOf(Constant constant, string value, string step) => $"{_constants[constant.Index].Name}("
+        + string.Concat(_constants[constant.Index].Arguments.Select(argument => $"{argument},"))
+        + (constant.Kind == ConstantKinds.InitialChance ? $"{value})" : $"{value},{step})");
+
+    public Symbol SymbolOf(Constant constant, int value) => constant.IsNumber ? constant.Offset + value : _values[constant.Values][value];
+
+    /// <summary>A fluent that no state has, so that a step that goes wrong leads outside the states. It has no value, unlike any other.</summary>
+    public static Symbol FaultAt(int step) => Symbol.Function(Fault, [step]);
+
+    public static string Number(double value) =>
+        value == (int)value && value != int.MinValue ? ValueText.Of((int)value) : ((Term)value).ToString();
 
     private static Symbol Word(string text)
     {

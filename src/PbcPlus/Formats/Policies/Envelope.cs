@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Formats.Policies;
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Language.Formulas;

@@ -11,6 +11,9 @@ namespace PbcPlus.FrontEnds.Diagnosis;
 /// <param name="Laws">The laws that the sentence speaks of.</param>
 internal sealed record Verdict(bool IsForbidden, string Reason, Law[] Laws)
 {
+    /// <summary>Whether two laws give a fluent different values.</summary>
+    public bool IsConflict { get; init; }
+
     public Explanation About(string subject) => new ExplanationWriter().Say($"{subject}: {Reason}", Laws).Finish();
 
     public override string ToString() => Reason + Law.List(Laws);
@@ -19,7 +22,7 @@ internal sealed record Verdict(bool IsForbidden, string Reason, Law[] Laws)
 /// <summary>
 /// Explains, in a domain's laws, why a translated program has no stable model under some assumptions. Threads may share it.
 /// </summary>
-internal sealed class Diagnoser(Translated source, Description description)
+internal sealed class Diagnoser(Translated source, Description description, bool isStep = false)
 {
     private readonly object _gate = new();
 
@@ -113,10 +116,13 @@ internal sealed class Diagnoser(Translated source, Description description)
         {
             var laws = Causes(atoms, model, withChoices: false);
             var who = laws.Length switch { 1 => "a law gives", 2 => "two laws give", _ => "several laws give" };
-            return new Verdict(false, $"{who} {fluent} different values.", laws);
+            return new Verdict(false, $"{who} {fluent} different values.", laws) { IsConflict = laws.Length > 1 };
         }
 
-        var candidates = LawsWith(rule => rule.Head.Any(atoms.Contains));
+        // Around one state, a law that does not apply has left no rule.
+        var candidates = description.HasNumbers
+            ? Array.FindAll(description.BasicLaws, law => law.IsCausal && (isStep || law.IsStatic) && law.Gives(fluent))
+            : LawsWith(rule => rule.Head.Any(atoms.Contains));
         var advice = fluent.Kind == ConstantKinds.Regular ? "Make it Inertial, or give it a Default." : "Give it a Default.";
         var lead = candidates.Length > 0 ? " These laws do not apply:" : "";
         return new Verdict(false, $"no law gives {fluent} a value. {advice}{lead}", candidates);

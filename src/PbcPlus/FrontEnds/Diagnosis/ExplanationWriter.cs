@@ -11,7 +11,7 @@ internal sealed class ExplanationWriter
     private readonly StringBuilder _text = new();
     private readonly List<Citation> _reasons = [];
 
-    public ExplanationWriter Say(string sentence, IEnumerable<Law> reasons) => Cite(sentence, [.. reasons.Select(law => law.Cite())]);
+    public ExplanationWriter Say(string sentence, IEnumerable<Law> reasons) => Cite(sentence, [.. Law.Cite(reasons)]);
 
     public ExplanationWriter Cite(string sentence, IReadOnlyCollection<Citation> reasons)
     {
@@ -20,7 +20,7 @@ internal sealed class ExplanationWriter
     }
 
     /// <summary>Names laws that are worth knowing of, but are not reasons.</summary>
-    public ExplanationWriter Remark(string sentence, IEnumerable<Law> laws) => Write(sentence, laws.Select(law => law.Cite()));
+    public ExplanationWriter Remark(string sentence, IEnumerable<Law> laws) => Write(sentence, Law.Cite(laws));
 
     public Explanation Finish() => new(_text.ToString(), [.. _reasons.Distinct().Select(reason => new DomainLaw(reason))]);
 

@@ -1,72 +1,118 @@
 using PbcPlus.Core;
 using PbcPlus.Engine.Steps;
 using PbcPlus.FrontEnds.Translation;
+using PbcPlus.Language.Formulas;
 using PbcPlus.Language.Laws;
 
 namespace PbcPlus.FrontEnds.Diagnosis;
 
 /// <summary>Judges the steps of a domain written in C#, and speaks of them in its laws.</summary>
-internal sealed class LawReviewer(DomainStates states, DomainStep step, bool acceptsLpMlnReading) : IStepReviewer
+internal sealed class LawReviewer(DomainStates states, StepSource steps, int[][] actions, bool acceptsLpMlnReading) : IStepReviewer
 {
-    private const string Way = "\nTo share the probability among the successors that there are, set "
+    private const string IfForbidden = "\nIf it should then do nothing, add a condition to the effect. If it should not be tried where "
+        + "that can happen, make it Nonexecutable there.";
+
+    private const string IfInConflict = "\nLet only one of them apply, by a condition on the other. Effects on a number add up if they "
+        + "are written with Increases and Decreases.";
+
+    private const string Otherwise = "\nTo share the probability among the successors that there are instead, set "
         + $"{nameof(CompileOptions)}.{nameof(CompileOptions.AllowLpMlnReading)}.";
 
     private readonly Description _description = states.Description;
-
-    public Diagnoser Diagnoser { get; } = new(step.Translated, states.Description);
 
     public bool DemandsReason => true;
 
     public bool AcceptsLpMlnReading => acceptsLpMlnReading;
 
-    public string? FindFault(StepCase stepCase, CancellationToken cancellationToken) =>
-        Diagnoser.FindFault(Assume(stepCase), cancellationToken) is { } fault ? $"{Lacks(stepCase)}: {fault}" : null;
+    public string? FindFault(StepCase stepCase, CancellationToken cancellationToken)
+    {
+        var (ground, drawn) = Locate(stepCase);
+        return ground.Diagnoser.FindFault(Assume(stepCase, ground.Step, drawn), cancellationToken) is { } fault
+            ? $"{Lacks(stepCase, drawn)}: {fault}{Advice(fault)}"
+            : null;
+    }
 
     public string Describe(StepCase stepCase) => $"{Subject(stepCase)} in {states.TextOf(stepCase.Key)}";
 
-    public string Describe(Violation violation, StepCase stepCase, CancellationToken cancellationToken) => violation switch
+    public string Describe(Violation violation, StepCase stepCase, CancellationToken cancellationToken)
     {
-        Violation.Partial =>
-            $"{Lacks(stepCase)}, although it has one under another outcome: {Diagnoser.Explain(Assume(stepCase), cancellationToken)}",
-        Violation.Several => Several(stepCase, cancellationToken),
-        _ => throw new InvalidOperationException($"{Describe(stepCase)} led outside the states, which the static laws should not allow."),
-    } + (acceptsLpMlnReading ? "" : Way);
+        var (ground, drawn) = Locate(stepCase);
+        var assumptions = Assume(stepCase, ground.Step, drawn);
+        if (violation == Violation.NotAState)
+            return Fault(stepCase, ground.Step, drawn, cancellationToken);
+        var verdict = violation == Violation.Partial ? ground.Diagnoser.Explain(assumptions, cancellationToken) : null;
+        return (verdict is null
+            ? $"{Subject(stepCase)} has several successors {Where(stepCase, drawn)}, {Several(ground, assumptions, cancellationToken)}"
+            : $"{Lacks(stepCase, drawn)}, although it has one under another outcome: {verdict}{Advice(verdict)}")
+            + (acceptsLpMlnReading ? "" : Otherwise);
+    }
 
     public IReadOnlyList<string> DescribeCauses(HashSet<int> inStates, HashSet<int> inSteps) =>
-        [.. new Diagnoser(states.Translated, _description).LawsWith(rule => UndecidedAtoms.StemFrom(rule, inStates))
-            .Concat(Diagnoser.LawsWith(rule => UndecidedAtoms.StemFrom(rule, inSteps)))
-            .OrderBy(law => law.Form == LawForm.Inertial).Select(law => $"{law.Source}  {law}").Distinct()];
+    [
+        .. Law.Cite(new Diagnoser(states.Translated, _description).LawsWith(rule => UndecidedAtoms.StemFrom(rule, inStates))
+            .Concat(steps.Whole.Diagnoser.LawsWith(rule => UndecidedAtoms.StemFrom(rule, inSteps)))
+            .OrderBy(law => (law.Origins?[0] ?? law).Form == LawForm.Inertial)).Select(law => law.ToString()).Distinct(),
+    ];
 
-    public List<Literal> Assume(StepCase stepCase)
+    private static string Advice(Verdict verdict) => verdict.IsForbidden ? IfForbidden : verdict.IsConflict ? IfInConflict : "";
+
+    /// <summary>The ground step for a case, and its draws by the positions of their chances.</summary>
+    private (GroundStep Ground, DrawValue[] Drawn) Locate(StepCase stepCase)
     {
-        var assumptions = states.Layout.Assume(stepCase.Key, step.Program.Before);
-        step.Program.Assume(stepCase.Action, stepCase.Drawn, assumptions);
+        var ground = steps.For(stepCase.Key, actions[stepCase.Action]);
+
+        // All of D_1 has a further draw for each distribution of a chance. Only the one that applies here counts.
+        var drawn = from value in stepCase.Drawn
+                    let draw = (value.Draw < _description.Chances.Length ? ground : steps.Whole).Step.Draws[value.Draw]
+                    where draw.Probabilities.SequenceEqual(ground.Step.Draws[draw.Chance].Probabilities)
+                    orderby draw.Chance
+                    select value with { Draw = draw.Chance };
+        return (ground, [.. drawn]);
+    }
+
+    private List<Literal> Assume(StepCase stepCase, OpenStep step, DrawValue[] drawn)
+    {
+        var assumptions = states.Layout.Assume(stepCase.Key, step.Before);
+        step.ToProgram(actions).Assume(stepCase.Action, drawn, assumptions);
         return assumptions;
     }
 
-    private string Subject(StepCase stepCase) =>
-        step.Program.Actions[stepCase.Action] is { Length: > 0 } done ? _description.ActionText(done) : "Doing nothing";
+    private string Subject(StepCase stepCase) => actions[stepCase.Action] is { Length: > 0 } done ? _description.ActionText(done) : "Doing nothing";
 
-    private string Where(StepCase stepCase) => $"in {states.TextOf(stepCase.Key)}" + (stepCase.Drawn.Length == 0
-        ? ""
-        : $" when {string.Join(" & ", stepCase.Drawn.Select(drew => _description.Chances[drew.Draw].AtomText(drew.Value)))}");
+    private string Where(StepCase stepCase, DrawValue[] drawn) => $"in {states.TextOf(stepCase.Key)}"
+        + (drawn.Length == 0 ? "" : $" when {string.Join(" & ", drawn.Select(value => _description.Chances[value.Draw].AtomText(value.Value)))}");
 
-    private string Lacks(StepCase stepCase) => $"{Subject(stepCase)} has no successor {Where(stepCase)}";
+    private string Lacks(StepCase stepCase, DrawValue[] drawn) => $"{Subject(stepCase)} has no successor {Where(stepCase, drawn)}";
 
-    private string Several(StepCase stepCase, CancellationToken cancellationToken)
+    private string Fault(StepCase stepCase, OpenStep step, DrawValue[] drawn, CancellationToken cancellationToken)
     {
-        var after = step.Program.After;
-        var models = step.Program.Program.ToSolver()
-            .Enumerate(Assume(stepCase), after.SelectMany(values => values.Atoms), cancellationToken)
-            .Take(2).ToArray();
+        List<Literal> assumptions =
+            [.. step.Assume(states.Layout, stepCase.Key, actions[stepCase.Action]), .. drawn.Select(value => step.Draws[value.Draw].Values.Atoms[value.Value])];
+        if (step.Fault is not { } fault || step.Translated.Program.ToSolver().Solve([.. assumptions, fault], cancellationToken) is not { } model)
+            throw new InvalidOperationException($"{Describe(stepCase)} led outside the states, which the static laws should not allow.");
+        var values = step.ValuationIn(model);
+
+        // A draw that is undefined has no value worth naming.
+        var subject = $"{Subject(stepCase)} {Where(stepCase, Array.FindAll(drawn, value => _description.Chances[value.Draw].Odds?.IsInvalid.Holds(values) != true))}";
+        return _description.FindFault(values, ofState: false) is { } reason
+            ? $"{subject} goes wrong: {reason}"
+            : $"{subject} leads to {states.TextOf(states.Layout.KeyOf(model, step.After))}, where "
+                + _description.FindFault((constant, _) => values(constant, isNext: true), ofState: true);
+    }
+
+    private string Several(GroundStep ground, List<Literal> assumptions, CancellationToken cancellationToken)
+    {
+        var after = ground.Step.After;
+        var models = ground.Step.Translated.Program.ToSolver()
+            .Enumerate(assumptions, after.SelectMany(values => values.Atoms), cancellationToken).Take(2).ToArray();
         var open = Enumerable.Range(0, after.Length).Where(i => after[i].ValueIn(models[0]) != after[i].ValueIn(models[1]))
             .OrderBy(i => _description.Fluents[i].Kind).First();
         models = [.. models.OrderBy(after[open].ValueIn)];
         var both = string.Join(" and ", models.Select(model => states.TextOf(states.Layout.KeyOf(model, after))));
-        var causes = models.SelectMany(model => Diagnoser.Causes(after[open].Atoms, model, withChoices: true)).Distinct().ToArray();
+        var causes = models.SelectMany(model => ground.Diagnoser.Causes(after[open].Atoms, model, withChoices: true)).Distinct().ToArray();
         var reason = causes.Length > 1 && Array.TrueForAll(causes, law => law.Form is LawForm.Inertial or LawForm.Default)
             ? $"these laws offer {_description.Fluents[open]} different values, and neither gives way. Let only one of them apply."
             : $"no chance constant decides {_description.Fluents[open]}.";
-        return $"{Subject(stepCase)} has several successors {Where(stepCase)}, such as {both}: {reason}{Law.List(causes)}";
+        return $"such as {both}: {reason}{Law.List(causes)}";
     }
 }

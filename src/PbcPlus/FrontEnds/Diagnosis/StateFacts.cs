@@ -19,7 +19,7 @@ internal static class StateFacts
         if (found.Count == 0)
             throw new ArgumentException(WhyNot(states, values), nameof(facts));
         if (found.Count == 1)
-            return found[0];
+            return states.RequireSound(found[0]);
 
         var (one, other) = (states.Set.ValuesOf(found[0]), states.Set.ValuesOf(found[1]));
         var open = description.Fluents.Where((_, i) => one[i] != other[i]).First();
@@ -30,7 +30,7 @@ internal static class StateFacts
     public static SortedDictionary<int, int> Read(Description description, IEnumerable<FluentFormula> facts, int[]? fallback)
     {
         var values = new SortedDictionary<int, int>();
-        foreach (var fact in facts.SelectMany(formula => Guard.NotNull(formula, nameof(facts)).Node.Chain(Connective.And)))
+        foreach (var fact in facts.SelectMany(formula => Guard.NotNull(formula, nameof(facts)).AboutAState.Chain(Connective.And)))
         {
             var (fluent, value) = fact switch
             {
@@ -71,7 +71,10 @@ internal static class StateFacts
         var shown = values.Where(pair => !regular.ContainsKey(pair.Key) || description.IsShown(pair.Key, pair.Value));
         var subject = "{" + string.Join(", ", shown.Select(pair => fluents[pair.Key].AtomText(pair.Value))) + "} is not a state";
         if (states.Set.Complete(regular) is not [var key, ..])
-            return new Diagnoser(states.Translated, description).Conflict(Group.Assume(states.Space.Fluents, regular), cancellationToken).About(subject);
+        {
+            var translated = states.TranslatedAround(regular);
+            return new Diagnoser(translated, description).Conflict(Group.Assume(translated.Subject, regular), cancellationToken).About(subject);
+        }
 
         var actual = states.Set.ValuesOf(key);
         var differing = values.First(pair => actual[pair.Key] != pair.Value).Key;

@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using PbcPlus.Language.Formulas;
 
 namespace PbcPlus;
 
@@ -8,7 +9,8 @@ public sealed class Decision : IEquatable<Decision>
 {
     private readonly DomainAction[] _actions;
 
-    private Decision(DomainAction[] actions, bool isDeadEnd = false) => (_actions, IsDeadEnd) = (actions, isDeadEnd);
+    private Decision(DomainAction[] actions, bool isDeadEnd = false, bool isEnd = false) =>
+        (_actions, IsDeadEnd, IsEnd) = (actions, isDeadEnd, isEnd);
 
     /// <summary>Letting the step pass.</summary>
     public static Decision Nothing { get; } = new([]);
@@ -17,15 +19,20 @@ public sealed class Decision : IEquatable<Decision>
     public IReadOnlyList<DomainAction> Actions => _actions;
 
     /// <summary>Whether this is the choice to do nothing.</summary>
-    public bool IsNothing => _actions.Length == 0 && !IsDeadEnd;
+    public bool IsNothing => _actions.Length == 0 && !IsDeadEnd && !IsEnd;
 
     /// <summary>Whether there was no choice to make, because not even doing nothing is possible.</summary>
     public bool IsDeadEnd { get; }
 
+    /// <summary>Whether there was no choice to make, because the episode is over by an <c>Ends</c> law.</summary>
+    public bool IsEnd { get; }
+
+    internal static Decision End { get; } = new([], isEnd: true);
+
     internal static Decision DeadEnd { get; } = new([], isDeadEnd: true);
 
     /// <summary>The decision to do this action alone.</summary>
-    public static implicit operator Decision(DomainAction action) => Of(action);
+    public static implicit operator Decision(DomainAction action) => new([Guard.NotNull(action)]);
 
     /// <summary>The decision to do these actions in one step.</summary>
     public static Decision Of(params DomainAction[] actions) =>
@@ -75,7 +82,7 @@ public sealed class Decision : IEquatable<Decision>
     public static bool operator !=(Decision? left, Decision? right) => !(left == right);
 
     /// <inheritdoc/>
-    public bool Equals(Decision? other) => other?.IsDeadEnd == IsDeadEnd && other._actions.SequenceEqual(_actions);
+    public bool Equals(Decision? other) => other?.IsDeadEnd == IsDeadEnd && other.IsEnd == IsEnd && other._actions.SequenceEqual(_actions);
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => Equals(obj as Decision);
@@ -85,7 +92,18 @@ public sealed class Decision : IEquatable<Decision>
         (int)(_actions.Aggregate(0UL, (hash, action) => Bits.Mix(hash, (uint)action.Constant.Index + 1)) >> 32);
 
     /// <inheritdoc/>
-    public override string ToString() => IsDeadEnd ? "dead end" : IsNothing ? "nothing" : string.Join(" & ", _actions.AsEnumerable());
+    public override string ToString() => IsDeadEnd ? "dead end" : IsEnd ? "end" : IsNothing ? "nothing" : string.Join(" & ", _actions.AsEnumerable());
+
+    internal bool Does(Constant action)
+    {
+        foreach (var done in _actions)
+        {
+            if (done.Constant == action)
+                return true;
+        }
+
+        return false;
+    }
 
     // A family's constants are numbered consecutively.
     private int PositionIn(Family<DomainAction> family)

@@ -24,6 +24,8 @@ internal sealed class LawModel(LawWorld world, CompiledWorld compiled)
 
     public double InitialProbability(int state) => compiled.InitialProbability(state);
 
+    public bool IsEnd(int state) => Mdp.IsDeadEnd(state) && world.IsEnd(Table[state]);
+
     public int IndexOf(State state) => Table.Find(world.KeyOf(state, nameof(state)));
 
     public int NumberOf(State state) => IndexOf(state) is >= 0 and var number

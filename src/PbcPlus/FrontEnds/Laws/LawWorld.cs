@@ -1,4 +1,7 @@
+using PbcPlus.Core;
 using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.Expressions;
+using PbcPlus.Engine.Functions;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.FrontEnds.Diagnosis;
@@ -9,28 +12,50 @@ using PbcPlus.Language.Laws;
 namespace PbcPlus.FrontEnds.Laws;
 
 /// <summary>The world of a domain written in C#. Each translation is made when it is first needed.</summary>
-internal sealed class LawWorld(Description description) : World
+internal sealed class LawWorld : World
 {
-    private readonly Lazy<DomainStates> _states = new(() => new DomainStates(description));
-    private readonly Lazy<DomainStep> _step = new(() => new DomainStep(description));
-    private readonly Lazy<DecisionTable> _decisions = new(() => new DecisionTable(description));
+    // Circuits spend a gate on each value of each fluent under each action. Past either of these, the step function is faster.
+    private const int MostValuesForCircuits = 8;
+    private const int MostActionsForCircuits = 256;
 
-    public Description Description => description;
+    private readonly Lazy<DomainStates> _states;
+    private readonly Lazy<StepSource> _steps;
+    private readonly Lazy<StepProgram> _program;
+    private readonly Lazy<DecisionTable> _decisions;
+    private readonly object _gate = new();
+    private StepFunction? _function;
+    private bool _isFunctionKnown;
+
+    public LawWorld(Description description)
+    {
+        Description = description;
+        _states = new(() => new DomainStates(description));
+        _steps = new(() => new StepSource(DomainStates));
+        _program = new(() => Steps.Whole.Step.ToProgram(Actions));
+        _decisions = new(() => new DecisionTable(description));
+    }
+
+    public Description Description { get; }
 
     public DomainStates DomainStates => _states.Value;
+
+    public StepSource Steps => _steps.Value;
 
     /// <summary>Check the number of actions first, as <see cref="StartWork"/> does.</summary>
     public DecisionTable Decisions => _decisions.Value;
 
-    public override Signature Signature => description;
+    public override Signature Signature => Description;
 
     public override IStateSet States => DomainStates.Set;
 
     public override int[][] Actions => Decisions.Sets;
 
-    public override StepProgram Step => _step.Value.Program;
+    public override StepProgram Step => _program.Value;
 
-    public override ulong Fingerprint => LawFingerprint.Of(description);
+    public override ulong Fingerprint => LawFingerprint.Of(Description);
+
+    protected override bool SuitsCircuits => !Description.HasNumbers && Actions.Length <= MostActionsForCircuits
+        && Array.TrueForAll(Description.Fluents, fluent => fluent.Values.Count <= MostValuesForCircuits);
 
     public State StateOf(ulong[] key) => new(DomainStates, key);
 
@@ -40,16 +65,49 @@ internal sealed class LawWorld(Description description) : World
 
     public override string ActionText(int action) => Decisions[action].ToString();
 
-    public override IStepReviewer NewReviewer(bool acceptsLpMlnReading) => new LawReviewer(DomainStates, _step.Value, acceptsLpMlnReading);
+    public override bool IsEnd(Span<ulong> key) => DomainStates.IsEnd(key);
 
-    public override Citation[] RewardCauses(ulong[] key, int action, ulong[] successor) =>
-        Array.ConvertAll(StepTruth.RewardLaws(StateOf(key), Decisions[action], StateOf(successor)), law => law.Cite());
+    public override void RequireSound(StateTable states) => DomainStates.RequireSound(states);
 
-    public Budget StartWork(CompileOptions? options, CancellationToken cancellationToken)
+    public override IStepReviewer NewReviewer(bool acceptsLpMlnReading) => new LawReviewer(DomainStates, Steps, Actions, acceptsLpMlnReading);
+
+    // Not a Lazy, which would remember that one caller cancelled.
+    public override StepFunction? Function(CancellationToken cancellationToken)
+    {
+        lock (_gate)
+        {
+            if (!_isFunctionKnown && DomainStates.Function is not null)
+                _function = new DefiniteLaws(Description).ToStep(Actions, cancellationToken);
+            _isFunctionKnown = true;
+            return _function;
+        }
+    }
+
+    public override Citation[] RewardCauses(ulong[] key, int action, ulong[] successor)
+    {
+        if (!Description.RewardsReadDraws)
+        {
+            var values = Description.ValuationOf(States.ValuesOf(key), Actions[action], States.ValuesOf(successor));
+            return [.. Law.Cite(Description.Laws.Where(law => law.IsReward && Shorthands.Applies(law).Holds(values)
+                && (law.Form == LawForm.Reward || law.Subject.Evaluate(values) != 0)))];
+        }
+
+        var step = Steps.For(key, Actions[action]).Step;
+        var solver = step.Translated.Program.ToSolver();
+        List<Literal> assumptions = [.. step.Assume(Layout, key, Actions[action]), .. Layout.Assume(successor, step.After)];
+        return [.. Law.Cite(step.Rewards.Where(paid => paid.Reward.Amount != 0).GroupBy(paid => paid.Law, paid => paid.Reward.Atom)
+            .Where(atoms => atoms.Any(atom => solver.Solve([.. assumptions, atom]) is not null)).Select(atoms => atoms.Key))];
+    }
+
+    public Budget StartWork(CompileOptions? options, CancellationToken cancellationToken, bool paysWhatIsDrawn = false)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        var budget = new Budget(options ?? new CompileOptions(), cancellationToken);
-        budget.RequireActions(ActionSets.Count(description));
+        var budget = new Budget(options ?? new CompileOptions(), cancellationToken)
+        {
+            ExplainStates = () => StateCountAdvice.For(Description),
+            KeepsRewardsApart = paysWhatIsDrawn && Description.RewardsReadDraws,
+        };
+        budget.RequireActions(ActionSets.Count(Description));
         return budget;
     }
 
@@ -57,24 +115,41 @@ internal sealed class LawWorld(Description description) : World
     public LawModel Compile(CompileOptions? options, CancellationToken cancellationToken)
     {
         var budget = StartWork(options, cancellationToken);
-        var initial = description.HasInitialLaws ? new InitialStates(DomainStates) : null;
-        var starts = budget.Options.ReachableOnly ? initial?.Keys(cancellationToken) : null;
+        var initial = !Description.HasInitialLaws ? null : FunctionStarts.TryCreate(DomainStates) ?? (IStarts)new GroundStarts(DomainStates);
+        var starts = budget.Options.ReachableOnly ? initial?.Keys(budget) : null;
         var compiled = MdpCompiler.Compile(this, NewReviewer(budget.Options.AllowLpMlnReading), starts, budget);
         if (compiled.States.Count == 0 && WhyNoStates(cancellationToken) is { } why)
             throw new DomainException(why.ToString());
         if (initial is null)
             return new LawModel(this, compiled);
 
-        var distribution = initial.Distribution(compiled.States, budget, out var warning)
-            ?? throw new DomainException($"The domain has no initial state: {initial.ExplainNone(cancellationToken)}");
+        var distribution = initial.Distribution(compiled.States, budget, out var warning) ?? throw new DomainException(
+            $"The domain has no initial state: {OrAllOf(() => new GroundStarts(DomainStates).ExplainNone(cancellationToken), Description.InitialLaws)}");
         if (warning is not null)
             MdpCompiler.Warn(compiled.Report, warning, budget);
         return new LawModel(this, compiled with { Initial = distribution });
     }
 
     /// <summary>A minimal set of laws that leave no state at all; null if there is one.</summary>
-    public Explanation? WhyNoStates(CancellationToken cancellationToken) =>
-        DomainStates.Space.Program.ToSolver().Solve(null, cancellationToken) is null
-            ? new Diagnoser(DomainStates.Translated, description).Conflict([], cancellationToken).About("The domain has no state")
-            : null;
+    public Explanation? WhyNoStates(CancellationToken cancellationToken)
+    {
+        var hasState = Description.HasNumbers && DomainStates.Function is { } function
+            ? new RangeSearch().Boxes(function.Variables, function.Broken, cancellationToken).Any()
+            : DomainStates.Space.Program.ToSolver().Solve(null, cancellationToken) is not null;
+        return hasState ? null : OrAllOf(() => new Diagnoser(DomainStates.Translated, Description).Conflict([], cancellationToken), [])
+            .About("The domain has no state");
+    }
+
+    /// <summary>A verdict or, where the numbers are too large to find one, some laws with the static ones.</summary>
+    private Verdict OrAllOf(Func<Verdict> verdict, Law[] laws)
+    {
+        try
+        {
+            return verdict();
+        }
+        catch (LimitExceededException)
+        {
+            return new Verdict(IsForbidden: true, "these laws cannot all hold.", [.. laws, .. Description.StateLaws.Where(law => law.IsStatic)]);
+        }
+    }
 }

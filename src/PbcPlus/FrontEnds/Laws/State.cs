@@ -10,6 +10,9 @@ public sealed class State : IEquatable<State>
 {
     internal State(DomainStates owner, ulong[] key) => (Owner, Key) = (owner, key);
 
+    /// <summary>Whether an episode ends here, by an <c>Ends</c> law.</summary>
+    public bool IsEnd => Owner.IsEnd(Key);
+
     internal DomainStates Owner { get; }
 
     internal ulong[] Key { get; }
@@ -20,12 +23,16 @@ public sealed class State : IEquatable<State>
     /// <summary>A Boolean fluent's value.</summary>
     public bool this[Fluent fluent] => ValueOf(Guard.NotNull<IFluent>(fluent).Constant) == Constant.True;
 
+    /// <summary>A number's value.</summary>
+    public int this[NumberFluent fluent] => ValueOf(Guard.NotNull(fluent).Constant) + fluent.Constant.Offset;
+
     /// <summary>A multi-valued fluent's value.</summary>
     public T Get<T>(Fluent<T> fluent)
         where T : notnull => Guard.NotNull(fluent).Values[ValueOf(((IFluent)fluent).Constant)];
 
     /// <summary>Whether the formula is true here.</summary>
-    public bool Satisfies(FluentFormula formula) => Guard.NotNull(formula).Node.Holds((fluent, value) => ValueOf(fluent) == value);
+    /// <exception cref="ArgumentException">It is undefined here, or reads more than a state.</exception>
+    public bool Satisfies(FluentFormula formula) => Guard.NotNull(formula).AboutAState.Ask((fluent, _) => ValueOf(fluent), this);
 
     /// <summary>The state with these values instead, the other regular fluents as they are, and the derived ones following.</summary>
     /// <inheritdoc cref="Domain.State(FluentFormula[])" path="/exception"/>
@@ -59,6 +66,10 @@ public sealed class State : IEquatable<State>
     internal ulong[] KeyIn(DomainStates domain, string parameter) => domain == Owner
         ? Key
         : throw new ArgumentException($"{this} is a state of another domain. Each Build() makes a new one.", parameter);
+
+    /// <summary>The values of the fluents here, and of the actions under a decision.</summary>
+    internal Valuation Under(Decision action) =>
+        (constant, _) => constant.IsFluent ? ValueOf(constant) : action.Does(constant) ? Constant.True : Constant.False;
 
     private int ValueOf(Constant fluent)
     {

@@ -1,3 +1,5 @@
+using PbcPlus.Engine.Transitions;
+
 namespace PbcPlus;
 
 /// <summary>One way that a decision can turn out. Immutable.</summary>

@@ -1,4 +1,6 @@
 using PbcPlus.Core;
+using PbcPlus.Engine.Expressions;
+using PbcPlus.Engine.Functions;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Language.Formulas;
@@ -6,37 +8,117 @@ using PbcPlus.Language.Laws;
 
 namespace PbcPlus.FrontEnds.Translation;
 
-/// <summary>A domain's D_0, and what can be asked of single states. Threads may share it.</summary>
+/// <summary>A domain's states, as a function where the static laws are one and as D_0 otherwise. Threads may share it.</summary>
 internal sealed class DomainStates
 {
+    private readonly Lazy<Translated> _translated;
+    private readonly Lazy<StateSpace> _space;
+    private readonly DefiniteLaws _laws;
+
     public DomainStates(Description description)
     {
-        Description = description;
-        var translator = new Translator(description);
-        Translated = translator.Finish(translator.AddFirstState(isSubject: true));
-        var isFree = Array.ConvertAll(description.Fluents, fluent => fluent.Kind == ConstantKinds.Regular);
-        Space = new StateSpace(new StateProgram(Translated.Program, Translated.Subject, isFree));
-        Set = new GroundStateSet(Space);
+        (Description, _laws) = (description, new DefiniteLaws(description));
+        _translated = new(() => Translate(around: null));
+        Function = _laws.ToStates();
+        _space = new(() => Function is not null
+            ? new StateSpace(Translated.Program, Translated.Subject, Function.Layout)
+            : new StateSpace(new StateProgram(
+                Translated.Program, Translated.Subject, Array.ConvertAll(description.Fluents, fluent => fluent.Kind == ConstantKinds.Regular))));
+        Set = Function is null ? new GroundStateSet(Space)
+            : description.HasNumbers || Function.Broken.Length == 0 ? Function
+            : new ListedByCircuit(Function, _space);
     }
 
     public Description Description { get; }
 
-    public Translated Translated { get; }
-
-    public StateSpace Space { get; }
+    public StateFunction? Function { get; }
 
     public IStateSet Set { get; }
 
     public KeyLayout Layout => Set.Layout;
 
+    /// <summary>D_0, with every value of every number.</summary>
+    /// <exception cref="LimitExceededException">That is too large.</exception>
+    public Translated Translated => _translated.Value;
+
+    /// <inheritdoc cref="Translated"/>
+    public StateSpace Space => _space.Value;
+
     public string TextOf(ulong[] key) => Description.StateText(Set.ValuesOf(key));
 
+    /// <summary>The values in the state with this key. Derived fluents are worked out only if one is asked for.</summary>
+    public Valuation ValuationOf(ulong[] key)
+    {
+        int[]? values = null;
+        return (constant, isNext) => !constant.IsFluent || isNext ? null
+            : Layout.FieldOf(Description.PositionOf(constant))?.Read(key) ?? (values ??= Set.ValuesOf(key))[Description.PositionOf(constant)];
+    }
+
+    public bool IsEnd(Span<ulong> key) => Description.End != Node.False && Description.End.Holds(ValuationOf(key.ToArray()));
+
+    /// <summary>D_0, good at least for the states whose regular fluents have these values.</summary>
+    public Translated TranslatedAround(IReadOnlyDictionary<int, int> regular) =>
+        Description.HasNumbers ? new Surroundings((fluent, _) => regular[Description.PositionOf(fluent)]).Translate(Translate) : Translated;
+
+    /// <summary>Gives formulas about a state as expressions for <see cref="Function"/>, to one thread at a time. Null if there is none, or one was too deep.</summary>
+    public T? Lower<T>(Func<Func<Node, Expr>, T> work)
+        where T : class
+    {
+        lock (_laws)
+        {
+            var result = Function is null || _laws.Rules.Builder.IsSpoilt ? null : work(formula => _laws.Rules.InState(_laws.Lowering.Of(formula)));
+            return _laws.Rules.Builder.IsSpoilt ? null : result;
+        }
+    }
+
     /// <summary>For each of a table's states, whether the formula holds there.</summary>
+    /// <exception cref="ArgumentException">It is undefined in one, or is about another domain.</exception>
     public bool[] Test(Node formula, StateTable states)
     {
+        if (formula.FindOutside(Description.Constants) is { } foreign)
+            Description.PositionOf(foreign);
+        if (formula.IsPartial && Array.IndexOf(Evaluate(formula.UndefinedWhen(), states), true) is >= 0 and var undefined)
+            formula.Ask(ValuationOf(states[undefined].ToArray()), TextOf(states[undefined].ToArray()));
+        return Evaluate(formula, states);
+    }
+
+    /// <exception cref="DomainException">A static law is undefined in the state, or gives a value out of range.</exception>
+    public ulong[] RequireSound(ulong[] key) =>
+        Description.FindFault(ValuationOf(key), ofState: true) is { } fault ? throw new DomainException($"In {TextOf(key)}, {fault}") : key;
+
+    /// <inheritdoc cref="RequireSound(ulong[])"/>
+    public void RequireSound(StateTable states)
+    {
+        var isFaulty = Node.Any(Description.Faults.Where(law => law.IsAboutAState).Select(law => law.Condition));
+        if (isFaulty != Node.False && Array.IndexOf(Evaluate(isFaulty, states), true) is >= 0 and var faulty)
+            RequireSound(states[faulty].ToArray());
+    }
+
+    private Translated Translate(Surroundings? around)
+    {
+        var translator = new Translator(Description, around);
+        return translator.Finish(translator.AddFirstState(isSubject: true));
+    }
+
+    private bool[] Evaluate(Node formula, StateTable states)
+    {
+        if (Lower(lower => lower(formula)) is { } condition)
+            return Function!.Test(condition, states);
         var builder = new GroundProgramBuilder(Space.Program.Rules);
-        var holds = builder.NewAtom();
-        builder.AddRule(GroundFormula.Of(holds), Translator.Ground(formula, Description, Space.Fluents));
+        var (holds, instances) = (builder.NewAtom(), new GroundInstances(builder, (fluent, _) => Space.Fluents[Description.PositionOf(fluent)], new()));
+        builder.AddRule(GroundFormula.Of(holds), instances.Of(formula));
         return StateReader.Test(Space, Space.Program with { Rules = builder.Build() }, holds, states);
+    }
+
+    /// <summary>Without numbers, constraints prune faster on circuits, and the solver stands by for those that are hard.</summary>
+    private sealed class ListedByCircuit(StateFunction function, Lazy<StateSpace> space) : IStateSet
+    {
+        public KeyLayout Layout => function.Layout;
+
+        public int[] ValuesOf(Span<ulong> key) => function.ValuesOf(key);
+
+        public List<ulong[]> Complete(IReadOnlyDictionary<int, int> values) => function.Complete(values);
+
+        public Listing List(Budget budget) => StateLister.List(space.Value, budget);
     }
 }

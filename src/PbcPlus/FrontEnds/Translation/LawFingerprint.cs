@@ -22,6 +22,8 @@ internal static class LawFingerprint
             var name = Encoding.UTF8.GetBytes(constant.FamilyName);
             hash = name.Aggregate(hash.Add(CodeOf(constant.Kind)).Add(name.Length), (sum, letter) => sum.Add((int)letter));
             hash = constant.Probabilities.Aggregate(hash.Add(constant.Values.Count), (sum, probability) => sum.Add(Rounded(probability)));
+            hash = constant.IsNumber ? hash.Add(constant.Offset) : hash;
+            hash = (constant.Odds?.Written ?? []).Aggregate(hash, (sum, probability) => sum.Add(Of(probability)));
         }
 
         var laws = Array.ConvertAll(description.Laws, Of);
@@ -38,7 +40,13 @@ internal static class LawFingerprint
         var hash = Start.Add(CodeOf(node.Connective)).Add(node.Number).Add(node.Constant?.Index ?? parts.Length);
         foreach (var part in parts)
             hash = hash.Add(part);
-        return hash;
+        return node switch
+        {
+            NumberNode { Connective: Connective.Literal } literal => hash.Add(Rounded(literal.Bounds.Low)),
+            NumberNode { Connective: Connective.Lookup } lookup => lookup.Table.Aggregate(hash, (sum, entry) => sum.Add(Rounded(entry))),
+            { Connective: Connective.Value } => hash.Add(node.ReadsNext ? 1 : 0),
+            _ => hash,
+        };
     }) ?? 0;
 
     private static int CodeOf(ConstantKinds kind) => kind switch
@@ -61,6 +69,13 @@ internal static class LawFingerprint
         LawForm.Nonexecutable => 6,
         LawForm.Initially => 7,
         LawForm.Reward => 8,
+        LawForm.Forbid => 9,
+        LawForm.RewardAmount => 10,
+        LawForm.Sets => 11,
+        LawForm.Increases => 12,
+        LawForm.Decreases => 13,
+        LawForm.Ends => 14,
+        LawForm.Clamped => 15,
         _ => throw new ArgumentOutOfRangeException(nameof(form)),
     };
 
@@ -73,6 +88,13 @@ internal static class LawFingerprint
         Connective.Choice => 5,
         Connective.AtLeast => 6,
         Connective.AtMost => 7,
+        Connective.Literal => 8,
+        Connective.Value => 9,
+        Connective.Member => 10,
+        Connective.Binary => 11,
+        Connective.Conditional => 12,
+        Connective.Lookup => 13,
+        Connective.Undefined => 14,
         _ => throw new ArgumentOutOfRangeException(nameof(connective)),
     };
 }

@@ -15,41 +15,44 @@ internal sealed record Translated(GroupedProgram Program, Law?[] LawOfRule, Grou
 
 /// <summary>Writes parts of the paper's Tr(D,m) as one ground program.</summary>
 /// <remarks>An action is one atom, whose absence is the value false. Exactly-one is left to the groups.</remarks>
-internal sealed class Translator(Description description)
+/// <param name="description">The domain.</param>
+/// <param name="around">The one state to translate for; null for all.</param>
+internal sealed class Translator(Description description, Surroundings? around = null)
 {
     private readonly List<Group> _groups = [];
     private readonly List<Law?> _lawOfRule = [];
     private readonly Group?[] _given = new Group?[description.Constants.Length];
+    private readonly InstanceCounter _counter = around?.Counter ?? new();
+
+    // The state whose values are known, and so are put in as true and false.
+    private Group[]? _knownState;
 
     public GroundProgramBuilder Builder { get; } = new();
 
-    /// <summary>A formula over the fluents of one state, and over whatever else <paramref name="given"/> has a group for.</summary>
-    public static GroundFormula Ground(Node formula, Description description, Group[] state, Group?[]? given = null) =>
-        formula.Fold<GroundFormula>((node, parts) => node.Connective switch
-        {
-            Connective.Atom => GroundAtom(
-                node.Constant!.IsFluent ? state[description.PositionOf(node.Constant)] : given![node.Constant.Index]!, node.Number),
-            Connective.Not => GroundFormula.Not(parts[0]),
-            Connective.And => GroundFormula.All(parts),
-            Connective.Or => GroundFormula.Any(parts),
-            Connective.Choice => GroundFormula.Choice(parts[0]),
-            Connective.AtLeast => GroundFormula.AtLeast(node.Number, parts),
-            _ => GroundFormula.Not(GroundFormula.AtLeast(Math.Min(node.Number, parts.Length) + 1, parts)),
-        });
+    /// <summary>The values of an action or a chance, once it is added.</summary>
+    public Group GroupOf(Constant constant) => _given[constant.Index]!;
+
+    /// <summary>Grounds formulas about a state and the step from it, with helper atoms in a builder that has this program's atoms.</summary>
+    public GroundInstances In(Group[] state, Group[]? next = null, GroundProgramBuilder? builder = null) => new(
+        builder ?? Builder,
+        (constant, isNext) => constant.IsFluent ? (isNext ? next! : state)[description.PositionOf(constant)] : GroupOf(constant),
+        _counter,
+        state == _knownState ? around!.Known : null);
 
     /// <summary>A state whose regular fluents are free, under the static laws.</summary>
     /// <param name="isSubject">Whether its rules are to be traced back to their laws.</param>
     public Group[] AddFirstState(bool isSubject)
     {
-        var state = NewState();
+        var isKnown = around is not null && !isSubject;
+        var state = NewState(fluent => isKnown || (fluent.IsNumber && fluent.Kind == ConstantKinds.Regular) ? around?.Known(fluent, false) : null);
         for (var fluent = 0; fluent < state.Length; fluent++)
         {
-            if (description.Fluents[fluent].Kind == ConstantKinds.Regular)
+            if (isKnown || description.Fluents[fluent].Kind == ConstantKinds.Regular)
                 Builder.AddChoice(state[fluent].Atoms);
         }
 
-        foreach (var law in description.Laws.Where(law => law.IsStatic))
-            AddLaw(law, state, state, isSubject);
+        _knownState = isKnown ? state : null;
+        AddLaws(description.BasicLaws.Where(law => law.IsStatic && !isKnown), state, state, isSubject);
         return state;
     }
 
@@ -61,36 +64,70 @@ internal sealed class Translator(Description description)
         return atom;
     });
 
-    public Draw[] AddDraws(Constant[] chances) => Array.ConvertAll(chances, chance =>
+    /// <summary>A draw for each chance, at its position.</summary>
+    /// <remarks>
+    /// A chance whose probabilities vary has a draw that is never read there, and one for each of its distributions after them all.
+    /// Those need the state that the step starts in, and the actions.
+    /// </remarks>
+    public Draw[] AddDraws(Constant[] chances, Group[]? before = null)
     {
-        var values = _given[chance.Index] = NewGroup(chance);
-        Builder.AddChoice(values.Atoms);
-        return new Draw(values, chance.Probabilities, IsInitial: chance.Kind == ConstantKinds.InitialChance);
-    });
+        var more = new List<Draw>();
+        var draws = Array.ConvertAll(chances, chance =>
+        {
+            if (chance.Odds is not null && around is null)
+            {
+                more.AddRange(AddDistributions(chance, In(before!)));
+                return NewDraw(chance, [1]);
+            }
+
+            var draw = NewDraw(chance, chance.Odds is { } odds ? Array.ConvertAll(odds.Probabilities, p => p.Evaluate(around!.Known)) : chance.Probabilities);
+            _given[chance.Index] = draw.Values;
+            return draw;
+        });
+        return [.. draws, .. more];
+    }
 
     /// <summary>The state a step after another, once the actions and the draws are added.</summary>
     public Group[] AddNextState(Group[] before)
     {
-        var after = NewState();
-        foreach (var law in description.Laws.Where(law => law.IsCausal))
-            AddLaw(law, before, after, isSubject: true);
+        var after = NewState(_ => null);
+        AddLaws(description.BasicLaws.Where(law => law.IsCausal), before, after, isSubject: true);
         return after;
     }
 
-    public AtomAmount[] AddRewards(Group[] before, Group[] after) =>
-        Array.ConvertAll(Array.FindAll(description.Laws, law => law.Form == LawForm.Reward), law =>
+    /// <summary>An atom for each amount that each reward law can pay.</summary>
+    public List<(AtomAmount Reward, Law Law)> AddRewards(Group[] before, Group[] after)
+    {
+        var (rewards, step, later) = (new List<(AtomAmount, Law)>(), In(before, after), In(after));
+        foreach (var law in description.BasicLaws.Where(law => law.IsReward))
         {
-            var earned = Builder.NewAtom();
-            Builder.AddRule(GroundFormula.Of(earned), BodyOf(law, before, after));
-            return new AtomAmount(earned, law.Reward);
-        });
+            var body = GroundFormula.All(later.Of(law.Condition), step.Of(law.Before));
+            var amounts = law.Form == LawForm.Reward ? [(law.Reward, GroundFormula.True)] : step.CasesOf((NumberNode)law.Subject);
+            body = amounts.Count > 1 ? step.Named(body) : body;
+            foreach (var (amount, when) in amounts)
+            {
+                var earned = Builder.NewAtom();
+                Builder.AddRule(GroundFormula.Of(earned), GroundFormula.All(body, when));
+                rewards.Add((new AtomAmount(earned, amount), law));
+            }
+        }
+
+        return rewards;
+    }
+
+    /// <summary>An atom that is true when the step, or the state that it leads to, is a fault; null if there can be none.</summary>
+    public Atom? AddFaults(Group[] before, Group[] after)
+    {
+        if (description.Faults.Length == 0)
+            return null;
+        var fault = Builder.NewAtom();
+        foreach (var law in description.Faults)
+            Builder.AddRule(GroundFormula.Of(fault), law.IsAboutAState ? In(after).Of(law.Condition) : In(before, after).Of(law.Before));
+        return fault;
+    }
 
     /// <summary>The initial laws, once the initial draws are added.</summary>
-    public void AddInitialLaws(Group[] state)
-    {
-        foreach (var law in description.Laws.Where(law => law.Form == LawForm.Initially))
-            AddLaw(law, state, state, isSubject: true);
-    }
+    public void AddInitialLaws(Group[] state) => AddLaws(description.InitialLaws, state, state, isSubject: true);
 
     public Translated Finish(Group[] subject)
     {
@@ -98,25 +135,80 @@ internal sealed class Translator(Description description)
         return new Translated(new GroupedProgram(Builder.Build(), [.. _groups]), [.. _lawOfRule], subject);
     }
 
-    private static GroundFormula GroundAtom(Group values, int value) =>
-        values.AtomOf(value) is { } atom ? GroundFormula.Of(atom) : GroundFormula.Not(GroundFormula.Of(values.Atoms[0]));
-
-    private Group[] NewState() => Array.ConvertAll(description.Fluents, NewGroup);
-
-    private Group NewGroup(Constant constant)
+    private Group[] NewState(Func<Constant, int?> only) => Array.ConvertAll(description.Fluents, fluent =>
     {
-        _groups.Add(new Group([.. constant.Values.Select(_ => Builder.NewAtom())]));
+        var values = only(fluent) is { } value ? [value] : fluent.IsNumber ? around?.CandidatesFor(fluent) : null;
+        _counter.Add(fluent.IsNumber ? values?.Length ?? fluent.Values.Count : 0);
+        return NewGroup(values?.Length ?? fluent.Values.Count, values);
+    });
+
+    private Group NewGroup(int count, int[]? values = null)
+    {
+        _groups.Add(new Group([.. Enumerable.Range(0, count).Select(_ => Builder.NewAtom())], isOptional: false, values));
         return _groups[^1];
     }
 
-    private GroundFormula BodyOf(Law law, Group[] before, Group[] after) =>
-        GroundFormula.All(Ground(law.Condition, description, after, _given), Ground(law.Before, description, before, _given));
-
-    private void AddLaw(Law law, Group[] before, Group[] after, bool isSubject)
+    private Draw NewDraw(Constant chance, double[] probabilities)
     {
-        Credit(null);
-        Builder.AddRule(Ground(law.Head, description, after), BodyOf(law, before, after));
-        Credit(isSubject ? law : null);
+        var values = NewGroup(probabilities.Length);
+        Builder.AddChoice(values.Atoms);
+        return new Draw(values, probabilities, IsInitial: chance.Kind == ConstantKinds.InitialChance) { Chance = description.PositionOf(chance) };
+    }
+
+    /// <summary>The chance has the value of the draw whose distribution applies.</summary>
+    private List<Draw> AddDistributions(Constant chance, GroundInstances step)
+    {
+        var (values, table) = (_given[chance.Index] = NewGroup(chance.Values.Count), new Tabulation(chance.Odds!.Probabilities, _counter));
+        var cases = Array.ConvertAll(table.Inputs, input => step.CasesOf(input).ToDictionary(one => (int)one.Value, one => one.When));
+        return [.. table.Distributions().Select(distribution =>
+        {
+            var applies = step.Named(GroundFormula.Any(distribution.Where.Select(
+                inputs => GroundFormula.All(inputs.Select((value, i) => cases[i].GetValueOrDefault(value, GroundFormula.False))))));
+            var draw = NewDraw(chance, distribution.Probabilities);
+            for (var value = 0; value < values.Atoms.Length; value++)
+                Builder.AddRule(GroundFormula.Of(values.Atoms[value]), GroundFormula.All(applies, GroundFormula.Of(draw.Values.Atoms[value])));
+            return draw;
+        })];
+    }
+
+    private void AddLaws(IEnumerable<Law> laws, Group[] before, Group[] after, bool isSubject)
+    {
+        var (step, later) = (In(before, after), In(after));
+        foreach (var law in laws)
+        {
+            Credit(null);
+            var body = GroundFormula.All(later.Of(law.Condition), step.Of(law.Before));
+            if (law.Head.HasNumbers)
+            {
+                AddAssignment(law, later.Named(body), law.IsStatic ? later : step, after);
+            }
+            else
+            {
+                if (around is not null && body != GroundFormula.False)
+                    law.Head.Fold<bool>((node, _) => node.Constant is { IsNumber: true } fluent && Wants(fluent, node.Number, after) is null);
+                Builder.AddRule(later.Of(law.Head), body);
+            }
+
+            Credit(isSubject ? law : null);
+        }
+    }
+
+    private void AddAssignment(Law law, GroundFormula body, GroundInstances reading, Group[] state)
+    {
+        var (fluent, number) = Assignment.In(law.Subject)!.Value;
+        foreach (var (value, when) in body == GroundFormula.False ? [] : reading.CasesOf(number))
+        {
+            var head = Wants(fluent, (int)(value - fluent.Offset), state) is { } atom ? GroundFormula.Of(atom) : GroundFormula.False;
+            Builder.AddRule(law.Form == LawForm.Default ? GroundFormula.Choice(head) : head, GroundFormula.All(body, when));
+        }
+    }
+
+    /// <summary>The atom for a value that a head gives. If there is none, the next repetition will have it, unless the fluent is given.</summary>
+    private Atom? Wants(Constant fluent, int value, Group[] state)
+    {
+        if (fluent.IsNumber)
+            around?.Ask(fluent, value);
+        return state[description.PositionOf(fluent)].AtomOf(value);
     }
 
     private void Credit(Law? law)

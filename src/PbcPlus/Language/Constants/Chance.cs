@@ -19,22 +19,23 @@ public sealed class Chance : Formula
 
 /// <summary>A random draw among several values.</summary>
 /// <typeparam name="T">The type of the values.</typeparam>
-public sealed class Chance<T>
+public sealed class Chance<T> : Variable<T>
     where T : notnull
 {
     private readonly TypedConstant<T> _typed;
 
-    internal Chance(Constant constant, Sort<T> values) => _typed = new TypedConstant<T>(constant, values);
+    internal Chance(Constant constant, Sort<T> values)
+        : base(NumberNode.ValueOf(constant), values) => _typed = new TypedConstant<T>(constant, values);
 
     /// <summary>The values it can come up with.</summary>
     public Sort<T> Values => _typed.Values;
 
     /// <summary>It came up with this value.</summary>
     /// <exception cref="ArgumentException">The value is not one of <see cref="Values"/>.</exception>
-    public Formula Is(T value) => new(_typed.Is(value));
+    public new Formula Is(T value) => new(_typed.Is(value).Node);
 
     /// <summary>It came up with one of the values that pass the test, which is run now, once for each value.</summary>
-    public Formula Matches(Func<T, bool> test) => new(_typed.Matches(test));
+    public new Formula Matches(Func<T, bool> test) => new(_typed.Matches(test));
 
     /// <inheritdoc/>
     public override string ToString() => _typed.Constant.ToString();

@@ -11,62 +11,100 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind)
     public static Sort<ValueTuple> NoArguments { get; } = Sort.Of(default(ValueTuple));
 
     public Fluent[] Fluents<TKey>(Sort<TKey> keys)
-        where TKey : notnull => Declare(keys, _ => (Constant.BooleanValues, []), (constant, _) => new Fluent(constant, book));
+        where TKey : notnull => Declare(keys, _ => new(Constant.BooleanValues), (constant, _) => new Fluent(constant, book));
 
     public Fluent<T>[] Fluents<TKey, T>(Sort<TKey> keys, Values<T> values)
         where TKey : notnull
         where T : notnull
     {
         var names = Names(Guard.NotNull(values).Sort);
-        return Declare(keys, _ => (names, []), (constant, _) => new Fluent<T>(constant, values.Sort, book));
+        return Declare(keys, _ => new(names), (constant, _) => new Fluent<T>(constant, values.Sort, book));
+    }
+
+    public NumberFluent[] Numbers<TKey>(Sort<TKey> keys, int min, int max)
+        where TKey : notnull
+    {
+        var names = new IntegerNames(min, max);
+        return Declare(keys, _ => new(names), (constant, _) => new NumberFluent(constant, book));
     }
 
     public DomainAction[] Actions<TKey>(Sort<TKey> keys)
-        where TKey : notnull => Declare(keys, _ => (Constant.BooleanValues, []), (constant, _) => new DomainAction(constant));
+        where TKey : notnull => Declare(keys, _ => new(Constant.BooleanValues), (constant, _) => new DomainAction(constant));
 
     public Chance[] Chances<TKey>(Sort<TKey> keys, Func<TKey, double> probability)
         where TKey : notnull
     {
         var probabilities = Guard.NotNull(keys).Select(Guard.NotNull(probability)).ToArray();
-        if (Array.FindIndex(probabilities, p => p is not (>= 0 and <= 1)) is >= 0 and var bad)
-            throw new ArgumentOutOfRangeException(nameof(probability), probabilities[bad],
-                $"The probability of {name} must be between 0 and 1.");
-        return Declare(keys, i => (Constant.BooleanValues, [1 - probabilities[i], probabilities[i]]),
-            (constant, _) => new Chance(constant));
+        return Declare(keys, i => Coin(probabilities[i]), (constant, _) => new Chance(constant));
+    }
+
+    public Chance[] VaryingChances<TKey>(Sort<TKey> keys, Func<TKey, Amount> probability)
+        where TKey : notnull
+    {
+        var nodes = Guard.NotNull(keys).Select(Guard.NotNull(probability)).Select(amount => Amount.NodeOf(amount, nameof(probability))).ToArray();
+        return Declare(keys, Describe, (constant, _) => new Chance(constant));
+
+        Outline Describe(int i) => nodes[i] is { Mentions: 0, IsPartial: false }
+            ? Coin(nodes[i].Evaluate((_, _) => null))
+            : new(Constant.BooleanValues, [], text => Odds.OfCoin(text, nodes[i]));
     }
 
     public Chance<T>[] Chances<TKey, T>(Sort<TKey> keys, Func<TKey, Distribution<T>> distribution)
         where TKey : notnull
         where T : notnull
     {
-        Guard.NotNull(distribution);
-        var drawn = Guard.NotNull(keys).Select(key => distribution(key) ?? throw new ArgumentNullException(nameof(distribution))).ToArray();
-        return Declare(keys, i => (Names(drawn[i].Sort), drawn[i].Probabilities), (constant, i) => new Chance<T>(constant, drawn[i].Sort));
+        var drawn = Each(keys, distribution);
+        return Declare(keys, i => Drawn(Names(drawn[i].Sort), drawn[i]), (constant, i) => new Chance<T>(constant, drawn[i].Sort));
+    }
+
+    public Number[] NumberChances<TKey>(Sort<TKey> keys, Func<TKey, NumberDistribution> distribution)
+        where TKey : notnull
+    {
+        var drawn = Array.ConvertAll(Each(keys, distribution), each => each.Values);
+        return Declare(
+            keys, i => Drawn(new IntegerNames(drawn[i].Sort[0], drawn[i].Sort[^1]), drawn[i]), (constant, _) => new Number(NumberNode.ValueOf(constant)));
     }
 
     private static string[] Names<T>(Sort<T> values)
         where T : notnull => [.. values.Select(ValueText.Of)];
 
-    private THandle[] Declare<TKey, THandle>(
-        Sort<TKey> keys, Func<int, (IReadOnlyList<string> Names, double[] Probabilities)> valuesAt, Func<Constant, int, THandle> handle)
+    private static T[] Each<TKey, T>(Sort<TKey> keys, Func<TKey, T> distribution)
+        where TKey : notnull
+    {
+        Guard.NotNull(distribution);
+        return [.. Guard.NotNull(keys).Select(key => distribution(key) ?? throw new ArgumentNullException(nameof(distribution)))];
+    }
+
+    private static Outline Drawn<T>(IReadOnlyList<string> names, Distribution<T> distribution)
+        where T : notnull => new(names, distribution.Probabilities, distribution.Varying is { } nodes ? text => Odds.Of(text, names, nodes) : null);
+
+    private Outline Coin(double probability) => probability is >= 0 and <= 1
+        ? new(Constant.BooleanValues, [1 - probability, probability])
+        : throw new ArgumentOutOfRangeException(nameof(probability), probability, $"The probability of {name} must be between 0 and 1.");
+
+    private THandle[] Declare<TKey, THandle>(Sort<TKey> keys, Func<int, Outline> outlineAt, Func<Constant, int, THandle> handle)
         where TKey : notnull
     {
         var constants = new Constant[Guard.NotNull(keys).Count];
         for (var i = 0; i < constants.Length; i++)
         {
-            var (names, probabilities) = valuesAt(i);
+            var (outline, arguments) = (outlineAt(i), ValueText.Arguments(keys[i]));
             constants[i] = new Constant
             {
                 Index = book.Constants.Count + i,
                 Kind = kind,
                 FamilyName = name,
-                Arguments = ValueText.Arguments(keys[i]),
-                Values = names,
-                Probabilities = probabilities,
+                Arguments = arguments,
+                Values = outline.Names,
+                Probabilities = outline.Probabilities ?? [],
+                Odds = outline.OddsFor?.Invoke(Constant.NameOf(name, arguments)),
             };
         }
 
         book.Declare(name, constants);
         return [.. constants.Select(handle)];
     }
+
+    /// <summary>A constant's values and, for a chance, their probabilities or a way to make those that vary from its name.</summary>
+    private sealed record Outline(IReadOnlyList<string> Names, double[]? Probabilities = null, Func<string, Odds>? OddsFor = null);
 }

@@ -20,7 +20,7 @@ public abstract class Family<TMember> : IReadOnlyCollection<TMember>
 
     internal TMember[] Members { get; }
 
-    private protected string Name { get; }
+    internal string Name { get; }
 
     /// <inheritdoc/>
     public IEnumerator<TMember> GetEnumerator() => ((IEnumerable<TMember>)Members).GetEnumerator();
@@ -54,17 +54,18 @@ public sealed class Family<T1, T2, TMember> : Family<TMember>
     where T1 : notnull
     where T2 : notnull
 {
-    private readonly Sort<T1> _first;
-    private readonly Sort<T2> _second;
-
     internal Family(string name, Sort<T1> first, Sort<T2> second, TMember[] members)
-        : base(name, members) => (_first, _second) = (first, second);
+        : base(name, members) => (First, Second) = (first, second);
+
+    internal Sort<T1> First { get; }
+
+    internal Sort<T2> Second { get; }
 
     /// <summary>The constant with these arguments.</summary>
     public TMember this[T1 first, T2 second] =>
-        Members[(_first.PositionOf(first, Name, nameof(first)) * _second.Count) + _second.PositionOf(second, Name, nameof(second))];
+        Members[(First.PositionOf(first, Name, nameof(first)) * Second.Count) + Second.PositionOf(second, Name, nameof(second))];
 
-    internal (T1, T2) ArgumentsAt(int position) => (_first[position / _second.Count], _second[position % _second.Count]);
+    internal (T1, T2) ArgumentsAt(int position) => (First[position / Second.Count], Second[position % Second.Count]);
 }
 
 /// <summary>Constants with three arguments. For more, take a sort of tuples as an argument.</summary>

@@ -53,13 +53,14 @@ public sealed class Fluent : FluentFormula, IFluent
 
 /// <summary>A part of the state that has one of several values.</summary>
 /// <typeparam name="T">The type of the values.</typeparam>
-public sealed class Fluent<T> : IFluent
+public sealed class Fluent<T> : Variable<T>, IFluent
     where T : notnull
 {
     private readonly TypedConstant<T> _typed;
     private readonly LawBook _book;
 
     internal Fluent(Constant constant, Sort<T> values, LawBook book)
+        : base(NumberNode.ValueOf(constant), values)
     {
         _typed = new TypedConstant<T>(constant, values);
         _book = book;
@@ -76,10 +77,10 @@ public sealed class Fluent<T> : IFluent
 
     /// <summary>The fluent has this value.</summary>
     /// <exception cref="ArgumentException">The value is not one of <see cref="Values"/>.</exception>
-    public FluentFormula Is(T value) => new(_typed.Is(value));
+    public new FluentFormula Is(T value) => _typed.Is(value);
 
     /// <summary>The fluent has one of the values that pass the test, which is run now, once for each value.</summary>
-    public FluentFormula Matches(Func<T, bool> test) => new(_typed.Matches(test));
+    public new FluentFormula Matches(Func<T, bool> test) => new(_typed.Matches(test));
 
     /// <inheritdoc cref="Fluent.Inertial"/>
     public Fluent<T> Inertial([CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
@@ -91,7 +92,7 @@ public sealed class Fluent<T> : IFluent
     /// <inheritdoc cref="Fluent.Default"/>
     public Fluent<T> Default(T value, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
     {
-        Book.Add(new Law(LawForm.Default, new LawSource(file, line)) { Subject = _typed.Is(value) });
+        Book.Add(new Law(LawForm.Default, new LawSource(file, line)) { Subject = _typed.Is(value).Node });
         return this;
     }
 

@@ -36,4 +36,23 @@ public static class FluentFamilyExtensions
             fluent.Default(value, file, line);
         return fluents;
     }
+
+    /// <summary>Each number has this value unless something causes another.</summary>
+    public static TFamily Default<TFamily>(
+        this TFamily fluents, int value, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
+        where TFamily : IEnumerable<NumberFluent>
+    {
+        foreach (var fluent in Guard.NotNull(fluents))
+            fluent.Default(value, file, line);
+        return fluents;
+    }
+
+    /// <summary>For each number, a value beyond its range counts as the nearest within it.</summary>
+    public static TFamily Clamped<TFamily>(this TFamily fluents, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
+        where TFamily : IEnumerable<NumberFluent>
+    {
+        foreach (var fluent in Guard.NotNull(fluents))
+            fluent.Clamped(file, line);
+        return fluents;
+    }
 }

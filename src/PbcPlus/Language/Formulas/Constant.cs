@@ -1,3 +1,5 @@
+using PbcPlus.Language.Sorts;
+
 namespace PbcPlus.Language.Formulas;
 
 /// <summary>The kinds of constant, as flags so that a formula can say which it mentions.</summary>
@@ -35,6 +37,15 @@ internal class Constant
     /// <summary>For a chance constant, the probability of each value.</summary>
     public double[] Probabilities { get; init; } = [];
 
+    /// <summary>For a chance whose probabilities vary, those. <see cref="Probabilities"/> is then empty.</summary>
+    public Odds? Odds { get; init; }
+
+    /// <summary>Whether its values are a range of integers, which are never listed.</summary>
+    public bool IsNumber => Values is IntegerNames;
+
+    /// <summary>What is added to a value's position to give a number's value.</summary>
+    public int Offset => (Values as IntegerNames)?.First ?? 0;
+
     public bool IsBoolean => ReferenceEquals(Values, BooleanValues);
 
     public bool IsFluent => (Kind & ConstantKinds.Fluent) != 0;
@@ -45,5 +56,8 @@ internal class Constant
     /// <summary>The atom that gives it a value, as the paper writes it: <c>Open</c>, <c>~Open</c>, <c>At(b1)=R2</c>.</summary>
     public string AtomText(int value) => !IsBoolean ? $"{this}={Values[value]}" : value == True ? ToString() : $"~{this}";
 
-    public override string ToString() => Arguments.Count == 0 ? FamilyName : $"{FamilyName}({string.Join(", ", Arguments)})";
+    public static string NameOf(string family, IReadOnlyList<string> arguments) =>
+        arguments.Count == 0 ? family : $"{family}({string.Join(", ", arguments)})";
+
+    public override string ToString() => NameOf(FamilyName, Arguments);
 }

@@ -23,6 +23,20 @@ internal static class FormulaText
             case var _ when depth > MaxDepth:
                 text.Append('…');
                 break;
+            case var _ when node is NumberNode number:
+                foreach (var piece in number.Pieces.TakeWhile(_ => text.Length <= MaxLength))
+                {
+                    if (piece is Node part)
+                        Append(text, part, depth + 1, bracket: false);
+                    else
+                        text.Append(piece);
+                }
+
+                text.Append(text.Length > MaxLength && depth == 0 ? "…" : "");
+                break;
+            case Connective.Not when node.Parts[0] is NumberNode { Precedence: Precedence.Comparison }:
+                AppendList("not (", node.Parts, "", ")");
+                break;
             case Connective.Atom:
                 text.Append(node.Constant!.AtomText(node.Number));
                 break;

@@ -1,6 +1,8 @@
+using System.Runtime.CompilerServices;
+
 namespace PbcPlus.Language.Formulas;
 
-internal enum Connective
+internal enum Connective : byte
 {
     Atom,
     Not,
@@ -9,21 +11,46 @@ internal enum Connective
     Choice,
     AtLeast,
     AtMost,
+
+    // The rest are those of a NumberNode.
+    Literal,
+    Value,
+    Member,
+    Binary,
+    Conditional,
+    Lookup,
+    Undefined,
+}
+
+/// <summary>What a node has somewhere within it.</summary>
+[Flags]
+internal enum NodeTraits : byte
+{
+    None = 0,
+    Count = 1,
+    Numbers = 2,
+
+    /// <summary>A fluent as it is after the step, within a formula about the time before.</summary>
+    Next = 4,
+
+    /// <summary>Something that can be undefined.</summary>
+    Partial = 8,
 }
 
 /// <summary>A formula without the types that guard its use. Immutable; parts may be shared.</summary>
-internal sealed class Node
+internal class Node
 {
     // Trees up to this size are walked by recursion. Larger ones may be very deep, or share parts exponentially often.
     private const int SmallTree = 256;
+    private const int MostRecursion = 256;
+    private const int MostVisits = 1 << 22;
 
     private readonly int _treeSize = 1;
 
-    public Node(Constant constant, int value)
+
+    public Node(Constant constant, int value, bool isNext = false)
+        : this(Connective.Atom, constant, value, isNext)
     {
-        Constant = constant;
-        Number = value;
-        Mentions = constant.Kind;
     }
 
     public Node(Connective connective, Node[] parts, int bound = 0)
@@ -31,13 +58,27 @@ internal sealed class Node
         Connective = connective;
         Parts = parts;
         Number = bound;
-        HasCount = connective is Connective.AtLeast or Connective.AtMost;
         foreach (var part in parts)
         {
             Mentions |= part.Mentions;
-            HasCount |= part.HasCount;
+            Traits |= part.Traits;
             _treeSize = Math.Min(_treeSize + part._treeSize, SmallTree + 1);
         }
+
+        Traits = connective switch
+        {
+            Connective.AtLeast or Connective.AtMost => Traits | NodeTraits.Count,
+            Connective.Undefined => NodeTraits.Numbers | NodeTraits.Partial,
+            >= Connective.Literal => (Traits | NodeTraits.Numbers) & ~NodeTraits.Count,
+            _ => Traits,
+        };
+    }
+
+    protected Node(Connective connective, Constant constant, int number, bool isNext)
+    {
+        (Connective, Constant, Number, Mentions) = (connective, constant, number, constant.Kind);
+        Traits = (connective == Connective.Atom ? 0 : NodeTraits.Numbers) | (isNext ? NodeTraits.Next : 0)
+            | (constant.Odds is null ? 0 : constant.Odds.Check.Traits & NodeTraits.Partial);
     }
 
     public static Node True { get; } = new(Connective.And, []);
@@ -48,24 +89,44 @@ internal sealed class Node
 
     public Node[] Parts { get; } = [];
 
-    /// <summary>An atom's constant; null for anything else.</summary>
+    /// <summary>The constant of an atom or a value, or a family's first; null for anything else.</summary>
     public Constant? Constant { get; }
 
-    /// <summary>An atom's value, or a count's bound.</summary>
+    /// <summary>An atom's value, a count's bound, an operator's code or a family's size.</summary>
     public int Number { get; }
 
     public ConstantKinds Mentions { get; }
 
-    public bool HasCount { get; }
+    public NodeTraits Traits { get; }
+
+    public bool HasCount => (Traits & NodeTraits.Count) != 0;
+
+    public bool HasNumbers => (Traits & NodeTraits.Numbers) != 0;
+
+    public bool ReadsNext => (Traits & NodeTraits.Next) != 0;
+
+    public bool IsPartial => (Traits & NodeTraits.Partial) != 0;
+
+    /// <summary>Whether plain recursion over it is quick and safe.</summary>
+    public bool IsSmall => _treeSize <= SmallTree;
 
     public static Node Not(Node part) => new(Connective.Not, [part]);
 
     public static Node And(Node left, Node right) => left == True ? right : right == True ? left : new(Connective.And, [left, right]);
 
+    /// <summary>The conjunction, with <see cref="True"/> and <see cref="False"/> worked out.</summary>
+    public static Node All(params IEnumerable<Node> parts) => Join(Connective.And, True, False, parts);
+
+    /// <summary>The disjunction, likewise.</summary>
+    public static Node Any(params IEnumerable<Node> parts) => Join(Connective.Or, False, True, parts);
+
+    /// <summary>The negation, likewise.</summary>
+    public static Node Unless(Node part) => part == True ? False : part == False ? True : Not(part);
+
     /// <summary>Computes a result for each node from those of its parts, in time linear in the distinct nodes and at any depth.</summary>
     public T Fold<T>(Func<Node, T[], T> combine)
     {
-        if (_treeSize <= SmallTree)
+        if (IsSmall)
         {
             var results = Parts.Length == 0 ? [] : new T[Parts.Length];
             for (var i = 0; i < results.Length; i++)
@@ -95,24 +156,31 @@ internal sealed class Node
     public Constant? Find(Func<Constant, bool> test) => Fold<Constant?>((node, found) =>
         node.Constant is { } constant ? test(constant) ? constant : null : Array.Find(found, part => part is not null));
 
-    /// <summary>The constants in the formula.</summary>
-    public HashSet<Constant> Constants()
+    /// <summary>The constants in the formula, of the leaves that pass a test if there is one.</summary>
+    public HashSet<Constant> Constants(Func<Node, bool>? test = null)
     {
         var found = new HashSet<Constant>();
-        Fold<bool>((node, _) => node.Constant is { } constant && found.Add(constant));
+        Fold<bool>((node, _) => node.Constant is { } constant && test?.Invoke(node) != false && found.Add(constant));
         return found;
     }
 
-    /// <summary>Whether the formula is true, classically, given which atoms are.</summary>
-    public bool Holds(Func<Constant, int, bool> atomHolds) => Fold<bool>((node, parts) => node.Connective switch
+    /// <summary>Whether every constant in the formula is one of a domain's.</summary>
+    public bool IsWithin(List<Constant> declared)
     {
-        Connective.Atom => atomHolds(node.Constant!, node.Number),
-        Connective.Not => !parts[0],
-        Connective.And => Array.IndexOf(parts, false) < 0,
-        Connective.Or => Array.IndexOf(parts, true) >= 0,
-        Connective.AtLeast => parts.Count(part => part) >= node.Number,
-        Connective.AtMost => parts.Count(part => part) <= node.Number,
-        _ => true,
+        var visits = MostVisits;
+        return IsPlainlyWithin(declared, MostRecursion, ref visits) || FindOutside(declared) is null;
+    }
+
+    /// <summary>The first constant in the formula that is not one of a domain's, or null.</summary>
+    public Constant? FindOutside(IReadOnlyList<Constant> declared) => Find(constant => !constant.IsAmong(declared));
+
+    /// <summary>The same formula or number, about the state after the step.</summary>
+    public Node Later() => Fold<Node>((node, parts) => node switch
+    {
+        { Constant.IsFluent: true } => node is NumberNode ? NumberNode.ValueOf(node.Constant, isNext: true) : new Node(node.Constant, node.Number, true),
+        _ when (node.Mentions & ConstantKinds.Fluent) == 0 && node.Connective != Connective.Undefined => node,
+        NumberNode number => number.Later(parts),
+        _ => new Node(node.Connective, parts, node.Number),
     });
 
     /// <summary>The parts of a chain of one connective, left to right: a, b and c for <c>(a &amp; b) &amp; c</c>.</summary>
@@ -135,4 +203,28 @@ internal sealed class Node
     }
 
     public override string ToString() => FormulaText.Of(this);
+
+    /// <summary>A walk that allocates nothing. It gives up, with false, on a formula that is very deep or shares parts very often.</summary>
+    [MethodImpl(Hot.Path)]
+    private bool IsPlainlyWithin(List<Constant> declared, int depth, ref int visits)
+    {
+        if (Constant is { } constant)
+            return constant.Index < declared.Count && declared[constant.Index] == constant;
+        if (depth == 0 || (visits -= Parts.Length) < 0)
+            return false;
+        for (var i = 0; i < Parts.Length; i++)
+        {
+            var isChecked = i > 0 && Parts[i].Constant is { } same && same == Parts[i - 1].Constant;
+            if (!isChecked && !Parts[i].IsPlainlyWithin(declared, depth - 1, ref visits))
+                return false;
+        }
+
+        return true;
+    }
+
+    private static Node Join(Connective connective, Node neutral, Node absorbing, IEnumerable<Node> parts)
+    {
+        Node[] kept = [.. parts.Where(part => part != neutral)];
+        return kept.Length == 0 ? neutral : kept.Contains(absorbing) ? absorbing : kept.Length == 1 ? kept[0] : new(connective, kept);
+    }
 }

@@ -3,10 +3,59 @@ using PbcPlus.Language.Formulas;
 namespace PbcPlus.Language.Laws;
 
 /// <summary>A finished action description, what the paper calls D: a signature and its laws. Immutable.</summary>
-internal sealed class Description(Constant[] constants, Law[] laws, int maxConcurrentActions, bool allowDoingNothing)
-    : Signature(constants, maxConcurrentActions, allowDoingNothing)
+internal sealed class Description : Signature
 {
-    public Law[] Laws => laws;
+    public Description(Constant[] constants, Law[] laws, int maxConcurrentActions, bool allowDoingNothing)
+        : base(constants, maxConcurrentActions, allowDoingNothing)
+    {
+        Laws = laws;
+        var (isBasic, ends, initial, statics) = (true, new List<Node>(), new List<Law>(), new List<Law>());
+        foreach (var law in laws)
+        {
+            isBasic &= Shorthands.IsBasic(law);
+            RewardsReadDraws |= law.IsReward && ((law.Subject.Mentions | law.Before.Mentions) & ConstantKinds.Chance) != 0;
+            HasNumbers |= (law.Traits & NodeTraits.Numbers) != 0;
+            if (law.Form == LawForm.Ends)
+                ends.Add(law.Subject);
+            else if (law.Form == LawForm.Initially)
+                initial.Add(law);
+            else if (law.IsStatic)
+                statics.Add(law);
+        }
 
-    public bool HasInitialLaws => Array.Exists(laws, law => law.Form == LawForm.Initially);
+        HasNumbers |= Array.Exists(constants, constant => constant.IsNumber || constant.Odds is not null);
+        (BasicLaws, InitialLaws, End) = (isBasic ? laws : Shorthands.Expand(laws), [.. initial], Node.Any(ends));
+        StateLaws = isBasic ? [.. statics] : Array.FindAll(BasicLaws, law => law.IsAboutAState);
+        Faults = isBasic ? [] : Array.FindAll(BasicLaws, law => law.Form == LawForm.Fault);
+    }
+
+    /// <summary>The laws as they were written.</summary>
+    public Law[] Laws { get; }
+
+    /// <summary>The same with their <see cref="Shorthands"/> rewritten.</summary>
+    public Law[] BasicLaws { get; }
+
+    /// <summary>Those of the basic laws that are about one state.</summary>
+    public Law[] StateLaws { get; }
+
+    public Law[] InitialLaws { get; }
+
+    /// <summary>Those of the basic laws that say what is an error. One with no <c>after</c> is about a state.</summary>
+    public Law[] Faults { get; }
+
+    /// <summary>Holds in the states where an episode ends.</summary>
+    public Node End { get; }
+
+    /// <summary>Whether anything is computed, so that the laws may have far more instances than can be listed.</summary>
+    public bool HasNumbers { get; }
+
+    public bool RewardsReadDraws { get; }
+
+    public bool HasInitialLaws => InitialLaws.Length > 0;
+
+    /// <summary>Why a state, or a step, is an error, with the laws; null if it is none.</summary>
+    public string? FindFault(Valuation values, bool ofState) =>
+        Array.Find(Faults, law => law.IsAboutAState == ofState && (ofState ? law.Condition : law.Before).Holds(values)) is { } fault
+            ? $"{fault.Subject.WhyUndefined(values)}.{Law.List([ofState ? fault : Shorthands.AsApplied(fault, values)])}"
+            : null;
 }

@@ -3,7 +3,7 @@ using PbcPlus.Language.Sorts;
 
 namespace PbcPlus.Language.Laws;
 
-/// <summary>How a law was written. Each form but the last two stands for <c>caused F if G</c>, with or without <c>after H</c>.</summary>
+/// <summary>How a law was written.</summary>
 internal enum LawForm
 {
     Caused,
@@ -14,6 +14,20 @@ internal enum LawForm
     Nonexecutable,
     Initially,
     Reward,
+    Forbid,
+
+    /// <summary>A reward whose amount is its subject.</summary>
+    RewardAmount,
+
+    // Shorthands rewrites these five, so no translation meets them.
+    Sets,
+    Increases,
+    Decreases,
+    Ends,
+    Clamped,
+
+    /// <summary>Made by <see cref="Shorthands"/> alone: it is an error that its conditions hold. Its subject is then undefined, and says why.</summary>
+    Fault,
 }
 
 /// <summary>Where a law stands in the caller's source.</summary>
@@ -23,13 +37,13 @@ internal readonly record struct LawSource(string File, int Line)
     public override string ToString() => $"{File[(File.LastIndexOfAny(['/', '\\']) + 1)..]}:{ValueText.Of(Line)}";
 }
 
-/// <summary>One ground law, with its clauses as the caller wrote them.</summary>
+/// <summary>One law, with its clauses as the caller wrote them. Most stand for <c>caused F if G</c>, with or without <c>after H</c>.</summary>
 internal sealed record Law(LawForm Form, LawSource Source)
 {
-    /// <summary>What is caused, constrained or initially so.</summary>
+    /// <summary>What is caused, constrained or initially so. For an effect on a number, an <see cref="Assignment"/>.</summary>
     public Node Subject { get; init; } = Node.False;
 
-    /// <summary>The action of <c>causes</c> and <c>nonexecutable</c>.</summary>
+    /// <summary>The action of a law that starts with one. Its <see cref="IfClause"/> is then about the time it is done.</summary>
     public Node? Action { get; init; }
 
     public Node? IfClause { get; init; }
@@ -38,55 +52,96 @@ internal sealed record Law(LawForm Form, LawSource Source)
 
     public double Reward { get; init; }
 
-    public bool IsCausal => Form is not (LawForm.Initially or LawForm.Reward);
+    /// <summary>For a law made by <see cref="Shorthands"/>, the caller's laws that it stands for.</summary>
+    public Law[]? Origins { get; init; }
 
-    public bool IsStatic => IsCausal && Action is null && AfterClause is null && Form != LawForm.Inertial;
+    public bool IsReward => Form is LawForm.Reward or LawForm.RewardAmount;
+
+    public bool IsCausal => !IsReward && Form is not (LawForm.Initially or LawForm.Clamped or LawForm.Fault);
+
+    public bool IsStatic => Form is LawForm.Caused or LawForm.Default or LawForm.Constraint && AfterClause is null;
+
+    /// <summary>Whether it is static, or a fault of a state.</summary>
+    public bool IsAboutAState => IsStatic || (Form == LawForm.Fault && AfterClause is null);
+
+    /// <summary>Whether its subject reads the state that the step starts in, to give a fluent a value or change it.</summary>
+    public bool IsEffect => Form is LawForm.Sets or LawForm.Increases or LawForm.Decreases;
 
     /// <summary>F in <c>caused F if G after H</c>. An initial law is a constraint.</summary>
     public Node Head => Form switch
     {
         LawForm.Default or LawForm.Inertial => new Node(Connective.Choice, [Subject]),
-        LawForm.Caused or LawForm.Causes => Subject,
-        _ => Node.False,
+        _ => Form is LawForm.Caused or LawForm.Causes || IsEffect ? Subject : Node.False,
     };
 
     /// <summary>G: the condition on the same state as the head.</summary>
-    public Node Condition => Form switch
-    {
-        LawForm.Constraint or LawForm.Initially => Node.And(Node.Not(Subject), IfClause ?? Node.True),
-        LawForm.Causes or LawForm.Nonexecutable => Node.True,
-        _ => IfClause ?? Node.True,
-    };
+    public Node Condition => Form is LawForm.Constraint or LawForm.Initially ? Node.And(Node.Not(Subject), IfClause ?? Node.True)
+        : Action is null ? IfClause ?? Node.True
+        : Node.True;
 
     /// <summary>H: the condition on the step before.</summary>
-    public Node Before => Form switch
-    {
-        LawForm.Inertial => Subject,
-        LawForm.Causes or LawForm.Nonexecutable => Node.And(Action!, IfClause ?? Node.True),
-        _ => AfterClause ?? Node.True,
-    };
+    public Node Before => Form == LawForm.Inertial ? Subject.HasNumbers ? Node.True : Subject
+        : Form == LawForm.Ends ? Subject
+        : Action is null ? AfterClause ?? Node.True
+        : Node.And(Action, IfClause ?? Node.True);
+
+    /// <summary>All that it has within it.</summary>
+    public NodeTraits Traits => Subject.Traits | (Action?.Traits ?? 0) | (IfClause?.Traits ?? 0) | (AfterClause?.Traits ?? 0);
 
     /// <summary>The laws, a line each with its source, as error messages list them.</summary>
-    public static string List(IEnumerable<Law> laws, int most = 12) => Citation.List(laws.Select(law => law.Cite()), most);
+    public static string List(IEnumerable<Law> laws, int most = 12) => Citation.List(Cite(laws), most);
 
     /// <summary>The laws in order, with a fluent's inertia once instead of once for each value.</summary>
     public static IEnumerable<Law> AsWritten(IEnumerable<Law> laws)
     {
         var inertial = new HashSet<(Constant?, LawSource)>();
-        return laws.Distinct().Where(law => law.Form != LawForm.Inertial || inertial.Add((law.Subject.Constant, law.Source)));
+        return laws.SelectMany(law => law.Origins ?? [law]).Distinct()
+            .Where(law => law.Form != LawForm.Inertial || inertial.Add((law.Target, law.Source)));
     }
 
-    public Citation Cite() => new(Source, ToString());
+    public static IEnumerable<Citation> Cite(IEnumerable<Law> laws) => AsWritten(laws).Select(law => new Citation(law.Source, law.ToString()));
+
+    /// <summary>The fluent of a subject that is one atom, one value or one assignment.</summary>
+    public Constant? Target => Subject.Constant ?? Assignment.In(Subject)?.Fluent;
+
+    /// <summary>Whether its head names a value of the fluent outside any negation, other than one to pass over.</summary>
+    public bool Gives(Constant fluent, int except = -1) => Head.Fold<bool>((node, parts) =>
+        node is NumberNode ? Assignment.In(node)?.Fluent == fluent
+        : node.Constant == fluent ? node.Number != except
+        : node.Connective != Connective.Not && parts.Contains(true));
 
     public override string ToString() => Form switch
     {
         LawForm.Caused => $"caused {Subject}",
         LawForm.Default => $"default {Subject}",
         LawForm.Causes => $"{Action} causes {Subject}",
-        LawForm.Inertial => $"inertial {Subject.Constant}",
+        LawForm.Inertial => $"inertial {Target}",
         LawForm.Constraint => $"constraint {Subject}",
         LawForm.Nonexecutable => $"nonexecutable {Action}",
         LawForm.Initially => $"initially {Subject}",
-        _ => $"reward {ValueText.Of(Reward)}",
-    } + (IfClause is null ? "" : $" if {IfClause}") + (AfterClause is null ? "" : $" after {AfterClause}");
+        LawForm.Reward => $"reward {ValueText.Of(Reward)}",
+        LawForm.RewardAmount => $"reward {Subject}",
+        LawForm.Forbid => $"forbid {AfterClause}",
+        LawForm.Sets => Effect("set", "to"),
+        LawForm.Increases => Effect("increase", "by"),
+        LawForm.Decreases => Effect("decrease", "by"),
+        LawForm.Ends => $"ends {Subject}",
+        LawForm.Clamped => $"clamped {Target}",
+        _ => "fault",
+    } + (IfClause is null ? "" : $" if {IfClause}") + (AfterClause is null || Form == LawForm.Forbid ? "" : $" after {AfterClause}");
+
+    private string Effect(string verb, string preposition) =>
+        $"{(Action is null ? verb : $"{Action} {verb}s")} {Target} {preposition} {Subject.Parts[1]}";
+}
+
+/// <summary>A fluent and the number that a law gives it, written as their equality. For a fluent of any type, that is a position.</summary>
+internal readonly record struct Assignment(Constant Fluent, NumberNode Value)
+{
+    public static Assignment? In(Node node) =>
+        node is NumberNode { Connective: Connective.Binary, Operator: Operator.Equal, Left: { Connective: Connective.Value, ReadsNext: false } left } test
+        && left.Constant!.IsFluent
+            ? new(left.Constant, test.Right)
+            : null;
+
+    public Node ToNode() => Notation.Equality(NumberNode.ValueOf(Fluent), Value);
 }

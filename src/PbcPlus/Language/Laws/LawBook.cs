@@ -20,10 +20,13 @@ internal sealed class LawBook
     public IReadOnlyList<Constant> Constants => _constants;
 
     /// <summary>Declares a family's constants, all or none. They must be numbered on from <see cref="Constants"/>.</summary>
-    public void Declare(string name, IEnumerable<Constant> members)
+    public void Declare(string name, Constant[] members)
     {
         if (string.IsNullOrWhiteSpace(name))
             throw new ArgumentException("A constant needs a name.", nameof(name));
+        var faults = members.SelectMany(member => member.Odds?.Written ?? [], (chance, odds) => LawRestrictions.FindFault(chance, odds, _constants));
+        if (faults.FirstOrDefault(found => found is not null) is { } fault)
+            throw new ArgumentException(fault);
         if (!_names.Add(name))
             throw new ArgumentException($"The domain already has a constant named {name}.", nameof(name));
         _constants.AddRange(members);
@@ -38,9 +41,22 @@ internal sealed class LawBook
         return draft;
     }
 
+    /// <summary>Registers a law that an unfinished one began. The first takes its place, if nothing was written in between.</summary>
+    public LawDraft Continue(LawDraft opening, Law law)
+    {
+        var isLast = opening.Status == DraftStatus.Unfinished && _drafts[^1] == opening;
+        opening.Abandon();
+        if (!isLast)
+            return Add(law);
+        opening.Become(law);
+        return opening;
+    }
+
     public void AddInertia(Constant fluent, LawSource source)
     {
-        for (var value = 0; value < fluent.Values.Count; value++)
+        if (fluent.IsNumber)
+            Add(new Law(LawForm.Inertial, source) { Subject = new Assignment(fluent, NumberNode.ValueOf(fluent)).ToNode() });
+        for (var value = 0; !fluent.IsNumber && value < fluent.Values.Count; value++)
             Add(new Law(LawForm.Inertial, source) { Subject = new Node(fluent, value) });
     }
 

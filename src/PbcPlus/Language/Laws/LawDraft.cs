@@ -10,6 +10,7 @@ internal enum DraftStatus
 }
 
 /// <summary>A registered law that is still taking clauses.</summary>
+/// <remarks>Without a refused clause a law would say more than was meant, so it is withdrawn until it gets a good one.</remarks>
 internal sealed class LawDraft(LawBook book, Law law)
 {
     public LawBook Book => book;
@@ -18,21 +19,24 @@ internal sealed class LawDraft(LawBook book, Law law)
 
     public DraftStatus Status { get; set; }
 
-    public void SetIf(Formula condition) => Refine("If", Law.IfClause, () => Law with { IfClause = Guard.NotNull(condition).Node });
+    public void SetIf(Node? condition) => Become(Law with { IfClause = NewClause("If", Law.IfClause, condition) });
 
-    public void SetAfter(Formula condition) =>
-        Refine("After", Law.AfterClause, () => Law with { AfterClause = Guard.NotNull(condition).Node });
+    public void SetAfter(Node? condition) => Become(Law with { AfterClause = NewClause("After", Law.AfterClause, condition) });
 
-    // Without its refused clause a law would say more than was meant, so it is withdrawn until it gets a good one.
-    private void Refine(string clause, Node? existing, Func<Law> refine)
+    public void Become(Law refined)
+    {
+        book.Require(refined);
+        (Law, Status) = (refined, DraftStatus.Finished);
+    }
+
+    /// <summary>Withdraws the law if it was never finished.</summary>
+    public void Abandon() => Status = Status == DraftStatus.Unfinished ? DraftStatus.Withdrawn : Status;
+
+    private Node NewClause(string clause, Node? existing, Node? condition)
     {
         if (existing is not null)
-            throw new InvalidOperationException(
-                $"The law already has an {clause}. Join conditions with &, or start another law.{Law.List([Law])}");
+            throw new InvalidOperationException($"The law already has an {clause}. Join conditions with &, or start another law.{Law.List([Law])}");
         Status = DraftStatus.Withdrawn;
-        var refined = refine();
-        book.Require(refined);
-        Law = refined;
-        Status = DraftStatus.Finished;
+        return Guard.NotNull(condition);
     }
 }

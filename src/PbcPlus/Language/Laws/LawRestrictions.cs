@@ -2,36 +2,79 @@ using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Language.Laws;
 
-/// <summary>The paper's restrictions on each kind of law, as far as the C# types cannot enforce them.</summary>
+/// <summary>The restrictions on each kind of law, as far as the C# types cannot enforce them.</summary>
 internal static class LawRestrictions
 {
+    private const ConstantKinds Draws = ConstantKinds.Chance | ConstantKinds.InitialChance;
+
+    private const string IsDerived = "is derived: it follows from the other fluents of its state, so no action or earlier state can cause it. "
+        + "Declare it with Fluent, or cause what it follows from.";
+
     /// <summary>What is wrong with the law, or null.</summary>
-    public static string? FindFault(Law law, IReadOnlyList<Constant> declared)
-    {
-        foreach (var part in (Span<Node?>)[law.Subject, law.Action, law.IfClause, law.AfterClause])
+    public static string? FindFault(Law law, List<Constant> declared) =>
+        Foreign(law.Subject, declared) ?? Foreign(law.Action, declared) ?? Foreign(law.IfClause, declared) ?? Foreign(law.AfterClause, declared)
+        ?? law.Form switch
         {
-            if (part?.Find(constant => !constant.IsAmong(declared)) is { } foreign)
-                return $"{foreign} was declared for another domain.";
+            LawForm.Initially => InInitialLaw(law.Condition),
+            LawForm.Constraint or LawForm.Ends => AboutOneState(law.Subject),
+            LawForm.RewardAmount => OnlyInitial(law.Subject) ?? InConditions(law),
+            LawForm.Caused or LawForm.Default or LawForm.Causes or LawForm.Inertial => InHead(law) ?? InConditions(law),
+            _ when law.IsEffect => InHead(law) ?? OnlyInitial(law.Subject) ?? InConditions(law),
+            _ => InConditions(law),
+        };
+
+    /// <summary>What is wrong with a probability that varies, or null.</summary>
+    public static string? FindFault(Constant chance, NumberNode probability, List<Constant> declared) => Foreign(probability, declared)
+        ?? (chance.Kind == ConstantKinds.InitialChance ? $"{chance} is drawn before there is a state, so its probabilities must be fixed."
+        : probability.ReadsNext || (probability.Mentions & Draws) != 0
+            ? $"The probability of {chance} is {probability}, but it may read only the action and the state that the step starts in."
+        : null);
+
+    private static string? Foreign(Node? part, List<Constant> declared) =>
+        part?.IsWithin(declared) != false ? null : $"{part.FindOutside(declared)} was declared for another domain.";
+
+    private static string? InInitialLaw(Node condition) =>
+        Ban(condition, ConstantKinds.Action | ConstantKinds.Chance,
+            "belongs to a step, and an initial law speaks of the state before the first. Use fluents and InitialChance constants.")
+        ?? (condition.ReadsNext ? "An initial law speaks of the first state, and cannot read Next."
+        : condition.IsPartial ? "An initial law must be defined in every state, and this one may divide by 0 or read outside a table."
+        : null);
+
+    private static string? InConditions(Law law) => law.Action is not null ? OnlyInitial(law.IfClause)
+        : AboutOneState(law.IfClause) ?? OnlyInitial(law.AfterClause);
+
+    private static string? InHead(Law law) =>
+        law.Subject.HasCount ? "A count cannot be caused. State it as a constraint, or use it in a condition."
+        : law.Subject.HasNumbers ? InHeadWithNumbers(law)
+        : law.IsStatic ? null
+        : Ban(law.Subject, ConstantKinds.Derived, IsDerived);
+
+    private static string? InHeadWithNumbers(Law law)
+    {
+        var parts = law.Form == LawForm.Default ? [law.Subject] : law.Subject.Chain(Connective.And).ToList();
+        if (parts.Find(part => part.HasNumbers && Assignment.In(part) is null) is { } test)
+        {
+            return $"{test} does not give one fluent one value, so it cannot be caused. "
+                + "Write fluent.Is(value), use Sets, or state it as a constraint.";
         }
 
-        if (law.Head.HasCount)
-            return "A count cannot be caused. State it as a constraint, or use it in a condition.";
-        return law.Form switch
-        {
-            LawForm.Initially => Ban(law.Condition, ConstantKinds.Action | ConstantKinds.Chance,
-                "belongs to a step, and an initial law speaks of the state before the first. Use fluents and InitialChance constants."),
-            LawForm.Reward => Ban(law.Before, ConstantKinds.Chance | ConstantKinds.InitialChance,
-                "is left to chance, and a reward may depend only on the action and the states before and after it. "
-                + "Let it cause a fluent, and reward that."),
-            _ when law.IsStatic => null,
-            _ => Ban(law.Head, ConstantKinds.Derived,
-                    "is derived: it follows from the other fluents of its state, so no action or earlier state can cause it. "
-                    + "Declare it with Fluent, or cause what it follows from.")
-                ?? Ban(law.Before, ConstantKinds.InitialChance,
-                    "is drawn only for the initial state. Declare it with Chance to draw it each step."),
-        };
+        if (law.Form == LawForm.Causes)
+            return "It is not clear whether this effect reads the state before the action or after it. Use Sets, with Next for the latter.";
+        return (law.IsEffect ? null : AboutOneState(law.Subject)) ?? parts.Where(_ => !law.IsStatic)
+            .Select(part => Ban(part.HasNumbers ? part.Parts[0] : part, ConstantKinds.Derived, IsDerived)).FirstOrDefault(fault => fault is not null);
     }
 
-    private static string? Ban(Node formula, ConstantKinds kinds, string reason) =>
-        (formula.Mentions & kinds) == 0 ? null : $"{formula.Find(constant => (constant.Kind & kinds) != 0)} {reason}";
+    private static string? AboutOneState(Node? formula) => formula is { ReadsNext: true }
+        ? "This part of the law speaks of one state, and cannot read Next."
+        : Ban(formula, ~ConstantKinds.Fluent, "belongs to a step, and this part of the law speaks of one state. Put it under After, or use Sets.");
+
+    private static string? OnlyInitial(Node? formula) =>
+        Ban(formula, ConstantKinds.InitialChance, "is drawn only for the initial state. Declare it with Chance to draw it each step.");
+
+    private static string? Ban(Node? formula, ConstantKinds kinds, string reason) =>
+        formula is null || (formula.Mentions & kinds) == 0 ? null : Name(formula, kinds, reason);
+
+    // Apart from Ban, which runs for every law, so that the closure is made only for a fault.
+    private static string Name(Node formula, ConstantKinds kinds, string reason) =>
+        $"{formula.Find(constant => (constant.Kind & kinds) != 0)} {reason}";
 }

@@ -1,5 +1,4 @@
 using PbcPlus.Core;
-using PbcPlus.Engine.Circuits;
 using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
@@ -10,11 +9,10 @@ using PbcPlus.Mdp;
 
 namespace PbcPlus.FrontEnds.Diagnosis;
 
-/// <summary>The distribution of D_init with D_0, for a domain that has initial laws.</summary>
+/// <summary>The initial states, from D_init and D_0 as a ground program.</summary>
 /// <remarks>It is compiled as a step that goes nowhere: a state's weight is the probability of the initial draws that allow it.</remarks>
-internal sealed class InitialStates : IStepReviewer
+internal sealed class GroundStarts : IStarts, IStepReviewer
 {
-    private const double MassTolerance = 1e-9;
     private const int MostOutcomesTried = 1000;
 
     private readonly DomainStates _states;
@@ -22,7 +20,7 @@ internal sealed class InitialStates : IStepReviewer
     private readonly Translated _translated;
     private readonly Draw[] _draws;
 
-    public InitialStates(DomainStates states)
+    public GroundStarts(DomainStates states)
     {
         (_states, _description) = (states, states.Description);
         var translator = new Translator(_description);
@@ -34,22 +32,18 @@ internal sealed class InitialStates : IStepReviewer
 
     bool IStepReviewer.AcceptsLpMlnReading => true;
 
-    /// <summary>The keys of the states that the domain can start in.</summary>
-    public IEnumerable<ulong[]> Keys(CancellationToken cancellationToken) => _translated.Program.ToSolver()
-        .Enumerate(Possible(_draws), _states.Layout.AtomsIn(_translated.Subject), cancellationToken)
+    public IEnumerable<ulong[]> Keys(Budget budget) => _translated.Program.ToSolver()
+        .Enumerate(Draw.Possible(_draws), _states.Layout.AtomsIn(_translated.Subject), budget.CancellationToken)
         .Select(model => _states.Layout.KeyOf(model, _translated.Subject));
 
     /// <summary>Why <see cref="Keys"/> has none.</summary>
     public Verdict ExplainNone(CancellationToken cancellationToken) =>
-        new Diagnoser(_translated, _description).Explain(Possible(_draws), cancellationToken);
+        new Diagnoser(_translated, _description).Explain(Draw.Possible(_draws), cancellationToken);
 
-    /// <summary>
-    /// Each state's probability, or null if none can be initial. A violation of the paper's third assumption gives a warning.
-    /// </summary>
     public double[]? Distribution(StateTable states, Budget budget, out string? warning)
     {
         var weights = new double[states.Count];
-        if (_draws.Length == 0 && Keys(budget.CancellationToken).Take(2).ToArray() is [var only])
+        if (_draws.Length == 0 && Keys(budget).Take(2).ToArray() is [var only])
         {
             (weights[states.Find(only)], warning) = (1, null);
             return weights;
@@ -65,19 +59,16 @@ internal sealed class InitialStates : IStepReviewer
             Draws = _draws,
         };
         var circuit = Specializer.ForEachAction(step, _states.Layout, budget);
-        MdpCompiler.ForEachBatch(circuit, this, states, budget, (_, batch, expander) =>
+        MdpCompiler.ForEachBatch(states, budget, () => new CircuitExpander(circuit, this, budget, states), (expander, first, count) =>
         {
+            expander.LoadStates(first, count);
             expander.Expand(0);
-            for (var lane = 0; lane < MdpCompiler.SizeOf(batch, states); lane++)
-                weights[(batch * Lanes.Count) + lane] = expander.MassOf(lane);
+            for (var lane = 0; lane < count; lane++)
+                weights[first + lane] = expander.MassOf(lane);
         });
 
         var total = weights.Sum();
-        warning = FindOpenFluent(budget.CancellationToken) ?? (total < 1 - MassTolerance
-            ? FormattableString.Invariant(
-                $"Some outcomes of the initial chances, {1 - total:G6} of the probability, allow no initial state. The others share it.")
-                + FindBarrenOutcome(budget.CancellationToken)
-            : null);
+        warning = FindOpenFluent(budget.CancellationToken) ?? (StartWarnings.IfBarren(total) is { } barren ? barren + FindBarrenOutcome(budget.CancellationToken) : null);
         return total == 0 ? null : Array.ConvertAll(weights, weight => weight / total);
     }
 
@@ -89,10 +80,6 @@ internal sealed class InitialStates : IStepReviewer
     string IStepReviewer.Describe(StepCase step) => $"Starting in {_states.TextOf(step.Key)}";
 
     IReadOnlyList<string> IStepReviewer.DescribeCauses(HashSet<int> inStates, HashSet<int> inSteps) => [];
-
-    /// <summary>The assumptions that no draw comes up with a value of probability 0.</summary>
-    public static List<Literal> Possible(Draw[] draws) =>
-        [.. draws.SelectMany(draw => draw.Values.Atoms.Where((_, value) => draw.Probabilities[value] == 0)).Select(atom => atom.Not)];
 
     private static Group[] AddState(Translator translator)
     {
@@ -106,7 +93,7 @@ internal sealed class InitialStates : IStepReviewer
     /// </summary>
     private string? FindBarrenOutcome(CancellationToken cancellationToken)
     {
-        var (solver, random) = (_translated.Program.ToSolver(), new SeededRandom(0, nameof(InitialStates)));
+        var (solver, random) = (_translated.Program.ToSolver(), new SeededRandom(0, "InitialStates"));
         var possible = Array.ConvertAll(_draws, draw =>
             Enumerable.Range(0, draw.Probabilities.Length).Where(value => draw.Probabilities[value] > 0).ToArray());
         for (var tries = 0; tries < MostOutcomesTried; tries++)
@@ -136,15 +123,10 @@ internal sealed class InitialStates : IStepReviewer
         var differences = layout.AtomsIn(first).Zip(layout.AtomsIn(second),
             (x, y) => GroundFormula.All(GroundFormula.Of(x), GroundFormula.Not(GroundFormula.Of(y))));
         translator.Builder.AddRule(GroundFormula.False, GroundFormula.Not(GroundFormula.Any(differences)));
-        if (translator.Finish(first).Program.ToSolver().Solve(Possible(draws), cancellationToken) is not { } model)
+        if (translator.Finish(first).Program.ToSolver().Solve(Draw.Possible(draws), cancellationToken) is not { } model)
             return null;
 
-        var open = Enumerable.Range(0, first.Length).Where(i => first[i].ValueIn(model) != second[i].ValueIn(model))
-            .Select(i => _description.Fluents[i]).OrderBy(fluent => fluent.Kind).First();
         var drawn = TextOf(draws.Select(draw => draw.Values.ValueIn(model)));
-        var both = new[] { first, second }.Select(state => _states.TextOf(layout.KeyOf(model, state)))
-            .OrderBy(text => text, StringComparer.Ordinal);
-        return $"The initial laws leave {open} open{(draws.Length > 0 ? $" when {drawn}" : "")}: the domain may start in "
-            + $"{string.Join(" or in ", both)}. Each such state gets the whole weight of the outcome.";
+        return StartWarnings.LeftOpen(_states, [layout.KeyOf(model, first), layout.KeyOf(model, second)], drawn);
     }
 }

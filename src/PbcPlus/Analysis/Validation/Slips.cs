@@ -1,0 +1,49 @@
+using PbcPlus.Engine.Expressions;
+using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Language.Formulas;
+using PbcPlus.Language.Laws;
+
+namespace PbcPlus.Analysis.Validation;
+
+/// <summary>Finds laws that are allowed, but that beginners write meaning something else. A line of source counts as one law.</summary>
+internal static class Slips
+{
+    public static IEnumerable<string> EffectsThatOnlyForbid(Description description) => description.Laws
+        .Where(law => law.Form is LawForm.Causes or LawForm.Caused or LawForm.Default)
+        .Select(law => (Law: law, Denial: law.Subject.Chain(Connective.And).FirstOrDefault(part => part.Connective == Connective.Not)))
+        .Where(found => found.Denial is not null).GroupBy(found => found.Law.Source)
+        .Select(line => $"The effect \"{line.First().Denial}\" gives no fluent a value, so it changes nothing and can only rule things out. "
+            + $"Cause the value that should hold instead. If a ban is meant, write it with Forbid or Constraint.{Law.List(line.Select(found => found.Law), most: 3)}");
+
+    /// <summary>Rewards for reaching a state that holds at no start, where the agent can then surely go on being paid.</summary>
+    public static IEnumerable<string> EndlessRewards(LawModel model, CancellationToken cancellationToken)
+    {
+        var lines = model.World.Description.Laws.Where(law => law is { Form: LawForm.Reward, Reward: > 0, IfClause.IsPartial: false, AfterClause: null })
+            .GroupBy(law => law.Source);
+        foreach (var line in lines)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            var holds = model.World.DomainStates.Test(Node.Any(line.Select(law => law.IfClause!)), model.Table);
+            var isGoal = model.Compiled.Initial is null ? holds.Contains(false) : !model.Compiled.Starts().Any(state => holds[state]);
+            if (isGoal && FindStay(model, holds) is var (state, action))
+            {
+                yield return $"This reward is paid again at every step, as by {(model.Actions[action].IsNothing ? "doing nothing" : model.Actions[action])} in {model.States[state]}. For a goal, "
+                    + "end the episode there with Ends, or pay on arrival with After(!goal). If it is meant so, say After(Formula.True)."
+                    + Law.List(line, most: 3);
+            }
+        }
+    }
+
+    /// <summary>A state and an action from which some policy surely keeps to the marked states for ever.</summary>
+    private static (int State, int Action)? FindStay(LawModel model, bool[] marked)
+    {
+        var kept = Enumerable.Range(0, marked.Length).Where(state => marked[state]).ToList();
+        while (kept.RemoveAll(state => !(marked[state] = Staying(state) >= 0)) > 0)
+            kept.Reverse();
+        return kept.Count == 0 ? null : (kept.Min(), Staying(kept.Min()));
+
+        int Staying(int state) => Enumerable.Range(0, model.Mdp.ActionCount)
+            .Where(action => model.Mdp.Transitions(state, action) is { Count: > 0 } outcomes && outcomes.All(outcome => marked[outcome.Successor]))
+            .DefaultIfEmpty(-1).First();
+    }
+}

@@ -1,0 +1,33 @@
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus.Engine.Expressions;
+
+/// <summary>What some rules, taken together, give a fluent or pay.</summary>
+/// <param name="Applies">Whether any of them applies.</param>
+/// <param name="Value">What it then gives. Elsewhere this means nothing.</param>
+/// <param name="Conflicts">Whether two of them apply and give different values.</param>
+internal readonly record struct Cause(Expr Applies, Expr Value, Expr Conflicts)
+{
+    public static Cause None(ExprBuilder builder) => new(builder.False, builder.False, builder.False);
+
+    public static Cause Join(ExprBuilder builder, List<Cause> causes) => ExprBuilder.Reduce(causes, (x, y) => x.Join(builder, y), None(builder));
+
+    public Cause Join(ExprBuilder builder, Cause other)
+    {
+        if (Applies.IsFalse || other.Applies.IsFalse)
+            return Applies.IsFalse ? other : this;
+        var differ = builder.And(builder.And(Applies, other.Applies), builder.Not(builder.Binary(Operator.Equal, Value, other.Value)));
+        return new(
+            builder.Or(Applies, other.Applies),
+            builder.If(Applies, Value, other.Value),
+            builder.Or(builder.Or(Conflicts, other.Conflicts), differ));
+    }
+
+    /// <summary>The same, where a condition holds too.</summary>
+    public Cause When(ExprBuilder builder, Expr condition) => new(builder.And(condition, Applies), Value, builder.And(condition, Conflicts));
+
+    /// <summary>As a reward: the value where it applies, and 0 elsewhere.</summary>
+    public Expr Paid(ExprBuilder builder) => builder.If(Applies, Value, builder.False);
+
+    public Cause Select(Func<Expr, Expr> change) => new(change(Applies), change(Value), change(Conflicts));
+}

@@ -1,0 +1,101 @@
+using PbcPlus.Engine.Steps;
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus.Engine.Expressions;
+
+internal enum ExprKind : byte
+{
+    Literal,
+
+    /// <summary>The position of a fluent's value.</summary>
+    Fluent,
+
+    /// <summary>The position of a draw's value.</summary>
+    Draw,
+
+    /// <summary>Which of some consecutive action atoms is true: 0 for none, its position from 1, or one more than the last for several.</summary>
+    Action,
+    Binary,
+
+    /// <summary>B where A is true, and C elsewhere. The connectives are made of this.</summary>
+    If,
+
+    /// <summary>A table's entry at A.</summary>
+    Lookup,
+
+    /// <summary>The case for A's value, or B if there is none.</summary>
+    Switch,
+}
+
+/// <summary>What an expression depends on.</summary>
+[Flags]
+internal enum Inputs : byte
+{
+    None = 0,
+    Action = 1,
+    State = 2,
+    Draws = 4,
+
+    /// <summary>A fluent after the step, which is still to be replaced by what it is computed from.</summary>
+    Next = 8,
+}
+
+/// <summary>A total function of the state, the action and the draws. Its value is a double, and a truth value is 0 or 1.</summary>
+/// <remarks>Only an <see cref="ExprBuilder"/> makes one, and makes equal ones the same object. It is never changed afterwards.</remarks>
+internal sealed class Expr
+{
+    /// <summary>Its number in its builder, which is higher than those of its operands.</summary>
+    public int Id { get; set; }
+
+    public required ExprKind Kind { get; init; }
+
+    public required Interval Bounds { get; init; }
+
+    public bool IsInteger { get; init; } = true;
+
+    public Operator Operator { get; init; }
+
+    public Expr A { get; init; } = null!;
+
+    public Expr B { get; init; } = null!;
+
+    public Expr C { get; init; } = null!;
+
+    /// <summary>The position of a fluent, a draw or the first action atom.</summary>
+    public int Index { get; init; }
+
+    /// <summary>Where a fluent stands in a key, if it does.</summary>
+    public KeyField Field { get; init; }
+
+    public ExprTable? Table { get; init; }
+
+    public Dictionary<int, Expr>? Cases { get; init; }
+
+    public Inputs Inputs { get; set; }
+
+    /// <summary>The variable that it reads, if that is just one.</summary>
+    public Expr? OnlyVariable { get; set; }
+
+    public int Depth { get; set; }
+
+    public bool HasSwitch { get; set; }
+
+    public bool IsLiteral => Kind == ExprKind.Literal;
+
+    public bool IsVariable => Kind is ExprKind.Fluent or ExprKind.Draw or ExprKind.Action;
+
+    public bool ReadsDraws => (Inputs & Inputs.Draws) != 0;
+
+    public bool ReadsAction => (Inputs & Inputs.Action) != 0;
+
+    public bool IsFalse => IsLiteral && Bounds.Low == 0;
+
+    public Expr[] Operands() => Kind switch
+    {
+        ExprKind.Binary => [A, B],
+        ExprKind.If => [A, B, C],
+        ExprKind.Lookup => [A],
+        ExprKind.Switch => [A, B, .. Cases!.Values],
+        _ => [],
+    };
+}

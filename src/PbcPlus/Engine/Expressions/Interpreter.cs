@@ -1,0 +1,142 @@
+using System.Runtime.CompilerServices;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Language.Formulas;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.Engine.Expressions;
+
+/// <summary>Evaluates expressions in one state, and walks the outcomes of the draws that they turn out to read. For one thread.</summary>
+/// <remarks>
+/// A draw gets its first value when it is first read. <see cref="NextOutcome"/> then counts through those that were read, like an
+/// odometer, so a draw that makes no difference in this state is never branched on.
+/// </remarks>
+/// <param name="exprCount">How many expressions their builder has made.</param>
+/// <param name="drawCount">How many draws there are.</param>
+/// <param name="words">The length of a key.</param>
+internal sealed class Interpreter(int exprCount, int drawCount, int words)
+{
+    private const int Undrawn = -1;
+
+    private readonly Known[] _known = new Known[exprCount];
+    private readonly ulong[] _key = new ulong[words];
+    private readonly DrawCases?[] _cases = new DrawCases?[drawCount];
+    private readonly int[] _drawn = [.. Enumerable.Repeat(Undrawn, drawCount)];
+    private readonly Choice[] _trail = new Choice[drawCount];
+    private int _depth;
+    private int _atom;
+
+    // A remembered value holds while its stamp is the state's or, if it read a draw or the action, the outcome's.
+    private long _stateStamp;
+    private long _outcomeStamp;
+
+    /// <summary>If set, each draw that is read gets a random value.</summary>
+    public SeededRandom? Random { get; set; }
+
+    public Span<ulong> Key => _key;
+
+    /// <summary>The probability of the values drawn so far.</summary>
+    public double Probability => _depth == 0 ? 1 : _trail[_depth - 1].Probability;
+
+    public void Load(Span<ulong> key)
+    {
+        for (var word = 0; word < key.Length; word++)
+            _key[word] = key[word];
+        _stateStamp = ++_outcomeStamp;
+    }
+
+    /// <summary>Says which action atom is true, for expressions that serve a whole family.</summary>
+    public void Do(int atom) => (_atom, _outcomeStamp) = (atom, _outcomeStamp + 1);
+
+    /// <summary>Forgets what was drawn, and says how the draws that may be read next can come out.</summary>
+    [MethodImpl(Hot.Path)]
+    public void StartDrawing(DrawCases[] draws)
+    {
+        for (; _depth > 0; _depth--)
+            _drawn[_trail[_depth - 1].Draw] = Undrawn;
+        foreach (var draw in draws)
+            _cases[draw.Draw] = draw;
+        _outcomeStamp++;
+    }
+
+    /// <summary>Moves on to the next outcome of the draws that were read. False if there is none.</summary>
+    [MethodImpl(Hot.Path)]
+    public bool NextOutcome()
+    {
+        _outcomeStamp++;
+        while (_depth > 0)
+        {
+            var last = _trail[--_depth];
+            if (Choose(last.Draw, last.Case + 1) != Undrawn)
+                return true;
+        }
+
+        return false;
+    }
+
+    public DrawValue[] Drawn() => [.. _trail.Take(_depth).Select(choice => new DrawValue(choice.Draw, _drawn[choice.Draw]))];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Holds(Expr condition) => Evaluate(condition) != 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Evaluate(Expr expr) => expr.Kind == ExprKind.Literal ? expr.Bounds.Low : Compute(expr);
+
+    [MethodImpl(Hot.Path)]
+    private double Compute(Expr expr)
+    {
+        ref var known = ref _known[expr.Id];
+        var stamp = (expr.Inputs & (Inputs.Draws | Inputs.Action)) != 0 ? _outcomeStamp : _stateStamp;
+        if (known.Stamp == stamp)
+            return known.Value;
+        known.Stamp = stamp;
+        return known.Value = expr.Kind switch
+        {
+            ExprKind.Fluent => expr.Field.Read(_key),
+            ExprKind.Draw => _drawn[expr.Index] is var value and not Undrawn ? value : Choose(expr.Index, Random is null ? 0 : Sample(expr.Index)),
+            ExprKind.Action => _atom - expr.Index + 1,
+            ExprKind.Binary => expr.Operator.Apply(Evaluate(expr.A), Evaluate(expr.B)),
+            ExprKind.If => Evaluate(Compute(expr.A) != 0 ? expr.B : expr.C),
+            ExprKind.Lookup => expr.Table![(long)Compute(expr.A)],
+            _ => Evaluate(expr.Cases!.TryGetValue((int)Compute(expr.A), out var chosen) ? chosen : expr.B),
+        };
+    }
+
+    /// <summary>Gives a draw the first possible value from this case on, and returns it.</summary>
+    [MethodImpl(Hot.Path)]
+    private int Choose(int draw, int first)
+    {
+        var cases = _cases[draw]!;
+        for (var at = first; at < cases.Values.Length; at++)
+        {
+            if (Evaluate(cases.Probabilities[at]) is > 0 and var probability)
+            {
+                _trail[_depth] = new Choice(draw, at, Probability * probability);
+                _depth++;
+                return _drawn[draw] = cases.Values[at];
+            }
+        }
+
+        return _drawn[draw] = Undrawn;
+    }
+
+    [MethodImpl(Hot.Path)]
+    private int Sample(int draw)
+    {
+        var (probabilities, left, chosen) = (_cases[draw]!.Probabilities, Random!.Fraction(), 0);
+        for (var at = 0; at < probabilities.Length && left >= 0; at++)
+        {
+            if (Evaluate(probabilities[at]) is > 0 and var probability)
+                (left, chosen) = (left - probability, at);
+        }
+
+        return chosen;
+    }
+
+    private readonly record struct Choice(int Draw, int Case, double Probability);
+
+    private struct Known
+    {
+        public long Stamp;
+        public double Value;
+    }
+}

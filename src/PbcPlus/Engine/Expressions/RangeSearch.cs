@@ -1,0 +1,110 @@
+using PbcPlus.Formats.Pictures;
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus.Engine.Expressions;
+
+/// <summary>Finds the values of some variables where no condition holds, by halving their ranges. For one thread at a time.</summary>
+/// <remarks>A range is given up, or taken whole, as soon as bounds settle the conditions. A million values cost about twenty steps.</remarks>
+internal sealed class RangeSearch
+{
+    private readonly Dictionary<Expr, Interval> _ranges = [];
+    private readonly Dictionary<Expr, Interval> _known = [];
+
+    /// <summary>The value of an expression of one variable.</summary>
+    public double ValueAt(Expr expr, int value) => BoundsWithin(expr, Interval.Point(value)).Low;
+
+    /// <summary>The ranges of its one variable where a condition is false, in rising order.</summary>
+    public IEnumerable<Interval> WhereFalse(Expr condition)
+    {
+        var pending = new Stack<Interval>([condition.OnlyVariable!.Bounds]);
+        while (pending.TryPop(out var range))
+        {
+            var truth = BoundsWithin(condition, range);
+            if (truth.High == 0)
+            {
+                yield return range;
+            }
+            else if (truth.Low == 0)
+            {
+                var middle = Math.Floor((range.Low + range.High) / 2);
+                pending.Push(range with { Low = middle + 1 });
+                pending.Push(range with { High = middle });
+            }
+        }
+    }
+
+    /// <summary>Each variable's range, narrowed by the conditions that read it alone and leave it one value.</summary>
+    public Interval[] Narrow(Expr[] variables, IEnumerable<Expr> conditions)
+    {
+        var byVariable = conditions.Where(condition => condition.OnlyVariable is not null).ToLookup(condition => condition.OnlyVariable);
+        return Array.ConvertAll(variables, variable => byVariable[variable].Select(condition => WhereFalse(condition).Take(2).ToList())
+            .FirstOrDefault(found => found is [{ IsPoint: true }])?[0] ?? variable.Bounds);
+    }
+
+    /// <summary>Boxes, a range for each variable, that together hold just the values sought. They come in rising order.</summary>
+    public IEnumerable<Interval[]> Boxes(Expr[] variables, Expr[] conditions, CancellationToken cancellationToken)
+    {
+        var pending = new Stack<(Interval[] Box, Expr[] Open)>([(Narrow(variables, conditions), conditions)]);
+        while (pending.TryPop(out var next))
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            _known.Clear();
+            for (var i = 0; i < variables.Length; i++)
+                _ranges[variables[i]] = next.Box[i];
+            if (Array.Exists(next.Open, condition => BoundsOf(condition).Low == 1))
+                continue;
+            var open = Array.FindAll(next.Open, condition => BoundsOf(condition).High == 1);
+            if (open.Length == 0)
+            {
+                yield return next.Box;
+                continue;
+            }
+
+            var (split, upper) = (Array.FindIndex(next.Box, range => !range.IsPoint), (Interval[])next.Box.Clone());
+            var middle = Math.Floor((upper[split].Low + upper[split].High) / 2);
+            (upper[split], next.Box[split]) = (upper[split] with { Low = middle + 1 }, upper[split] with { High = middle });
+            pending.Push((upper, open));
+            pending.Push((next.Box, open));
+        }
+    }
+
+    /// <summary>The points of a box in rising order, in one array that is reused.</summary>
+    public static IEnumerable<int[]> Points(Interval[] box)
+    {
+        var point = Array.ConvertAll(box, range => (int)range.Low);
+        while (true)
+        {
+            yield return point;
+            var last = box.Length - 1;
+            for (; last >= 0 && point[last] == box[last].High; last--)
+                point[last] = (int)box[last].Low;
+            if (last < 0)
+                yield break;
+            point[last]++;
+        }
+    }
+
+    private Interval BoundsWithin(Expr expr, Interval range)
+    {
+        _known.Clear();
+        _ranges[expr.OnlyVariable!] = range;
+        return BoundsOf(expr);
+    }
+
+    private Interval BoundsOf(Expr expr)
+    {
+        if (expr.IsLiteral || expr.IsVariable)
+            return expr.IsLiteral ? expr.Bounds : _ranges[expr];
+        if (_known.TryGetValue(expr, out var known))
+            return known;
+        var a = BoundsOf(expr.A);
+        return _known[expr] = expr.Kind switch
+        {
+            ExprKind.Binary when a.IsPoint && BoundsOf(expr.B) is { IsPoint: true } b => Interval.Point(expr.Operator.Apply(a.Low, b.Low)),
+            ExprKind.Binary => Interval.Of(expr.Operator, a, BoundsOf(expr.B)),
+            ExprKind.If => a.IsPoint ? BoundsOf(a.Low == 0 ? expr.C : expr.B) : BoundsOf(expr.B).Hull(BoundsOf(expr.C)),
+            ExprKind.Lookup => expr.Table!.BoundsAt(a),
+            _ => a.IsPoint ? BoundsOf(expr.Cases!.GetValueOrDefault((int)a.Low, expr.B)) : expr.Bounds,
+        };
+    }
+}

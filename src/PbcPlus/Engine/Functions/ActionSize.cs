@@ -1,0 +1,36 @@
+using PbcPlus.Engine.Expressions;
+
+namespace PbcPlus.Engine.Functions;
+
+/// <summary>What it takes to work an action out in columns.</summary>
+/// <param name="Exprs">How many expressions it has, its preconditions included.</param>
+/// <param name="Outcomes">The sum of its parts' outcomes.</param>
+/// <param name="JointOutcomes">Their product; 0 if that is too large for columns to multiply out.</param>
+internal sealed record ActionSize(int Exprs, int Outcomes, int JointOutcomes)
+{
+    // Merging outcomes in columns takes time quadratic in them.
+    private const int MostJoined = 64;
+
+    /// <summary>A part with more outcomes is never worked out in columns.</summary>
+    public const int MostOutcomes = 1024;
+
+    public static ActionSize Of(ActionFunction action)
+    {
+        var (seen, pending) = (new HashSet<Expr>(), new Stack<Expr>([action.Unavailable]));
+        var (outcomes, product) = (0, 1.0);
+        foreach (var part in action.Parts.Where(part => part is { Key: not null, HasSwitch: false, OutcomeCount: <= MostOutcomes }))
+        {
+            (outcomes, product) = (outcomes + (int)part.OutcomeCount, product * part.OutcomeCount);
+            foreach (var root in part.Draws.Where(draw => !draw.IsFixed).SelectMany(draw => draw.Probabilities).Concat([part.Key!, part.Reward, part.Irregular]))
+                pending.Push(root);
+        }
+
+        while (pending.TryPop(out var expr))
+        {
+            if (expr.Kind != ExprKind.Switch && seen.Add(expr))
+                Array.ForEach(expr.Operands(), pending.Push);
+        }
+
+        return new(seen.Count, outcomes, product <= MostJoined ? (int)product : 0);
+    }
+}

@@ -1,0 +1,127 @@
+using PbcPlus.Engine.Expressions;
+
+namespace PbcPlus.Engine.Functions;
+
+/// <summary>Folds one action after another into a step's expressions, at the cost of what that action changes in them.</summary>
+/// <remarks>
+/// Everything is first folded for doing nothing, noting which node asked for which. For an action, only the nodes above its atoms can come
+/// out otherwise. The laws of the other actions were cut off at their atoms, so they are not among those.
+/// </remarks>
+internal sealed class ActionSpecializer
+{
+    // A smaller family is prepared member by member, which folds more away.
+    private const int LeastShared = 32;
+
+    private readonly ExprBuilder _builder;
+    private readonly List<StepResult> _results;
+    private readonly Func<Expr, Expr> _fold;
+
+    // By the numbers of the expressions that there were at the start.
+    private readonly Expr?[] _idle;
+    private readonly Expr?[] _folded;
+    private readonly int[] _foldedFor;
+    private readonly int[] _affectedBy;
+    private readonly List<Expr>?[] _readers;
+
+    private readonly List<Expr> _actionLeaves = [];
+    private readonly ILookup<int, Expr> _leavesOfAtom;
+    private readonly HashSet<int> _singledOut;
+    private readonly ILookup<Expr, int> _resultsOf;
+    private readonly int[] _alwaysBusy;
+    private readonly Stack<Expr> _pending = new();
+    private int[] _done = [];
+    private Expr? _family;
+    private int _round;
+
+    /// <param name="builder">Made the expressions.</param>
+    /// <param name="results">The step's results.</param>
+    /// <param name="others">Any other expressions that will be folded.</param>
+    public ActionSpecializer(ExprBuilder builder, List<StepResult> results, IEnumerable<Expr> others)
+    {
+        (_builder, _results, _fold) = (builder, results, Fold);
+        var count = builder.Count;
+        (_idle, _folded, _foldedFor, _affectedBy, _readers) = (new Expr?[count], new Expr?[count], new int[count], new int[count], new List<Expr>?[count]);
+        _alwaysBusy = [.. Enumerable.Range(0, results.Count).Where(i => !(results[i] with { Expr = FoldIdle(results[i].Expr, null) }).IsIdle)];
+        foreach (var other in others)
+            FoldIdle(other, reader: null);
+        _singledOut = builder.SingleAtoms;
+        _resultsOf = Enumerable.Range(0, results.Count).ToLookup(i => results[i].Expr);
+        _leavesOfAtom = _actionLeaves.SelectMany(leaf => Enumerable.Range(leaf.Index, AtomCount(leaf)), (leaf, atom) => (leaf, atom))
+            .ToLookup(pair => pair.atom, pair => pair.leaf);
+    }
+
+    /// <summary>The large family that an action belongs to, if the rules treat all its members alike but for their argument.</summary>
+    public Expr? FamilyOf(int[] done) =>
+        done is [var atom] && _leavesOfAtom[atom].ToList() is [var only] && AtomCount(only) >= LeastShared && !_singledOut.Contains(atom) ? only : null;
+
+    /// <summary>Turns to the action with these true atoms, and returns its results that are not idle, in their first order.</summary>
+    /// <param name="done">The atoms.</param>
+    /// <param name="family">Its <see cref="FamilyOf"/>, to leave open which member it is; or null.</param>
+    public List<StepResult> TurnTo(int[] done, Expr? family)
+    {
+        (_done, _family, _round) = (done, family, _round + 1);
+        var busy = new List<int>(_alwaysBusy);
+        foreach (var atom in done)
+        {
+            foreach (var leaf in _leavesOfAtom[atom])
+                _pending.Push(leaf);
+        }
+
+        while (_pending.TryPop(out var expr))
+        {
+            if (_affectedBy[expr.Id] == _round)
+                continue;
+            _affectedBy[expr.Id] = _round;
+            if (_resultsOf.Contains(expr))
+                busy.AddRange(_resultsOf[expr]);
+            _readers[expr.Id]?.ForEach(_pending.Push);
+        }
+
+        busy.Sort();
+        var results = new List<StepResult>();
+        for (var i = 0; i < busy.Count; i++)
+        {
+            if ((i == 0 || busy[i] != busy[i - 1]) && _results[busy[i]] with { Expr = Fold(_results[busy[i]].Expr) } is { IsIdle: false } result)
+                results.Add(result);
+        }
+
+        return results;
+    }
+
+    /// <summary>The expression under the present action.</summary>
+    public Expr Fold(Expr expr)
+    {
+        if (!expr.ReadsAction)
+            return expr;
+        if (_affectedBy[expr.Id] != _round && _idle[expr.Id] is { } unaffected)
+            return unaffected;
+        if (_foldedFor[expr.Id] != _round)
+            (_folded[expr.Id], _foldedFor[expr.Id]) = (expr == _family ? _builder.OneOf(expr) : expr.IsVariable ? _builder.Literal(ValueOf(expr)) : _builder.Rebuild(expr, _fold), _round);
+        return _folded[expr.Id]!;
+    }
+
+    private static int AtomCount(Expr leaf) => Math.Max(1, (int)leaf.Bounds.High - 1);
+
+    private int ValueOf(Expr leaf)
+    {
+        var value = 0;
+        foreach (var atom in _done)
+        {
+            if ((uint)(atom - leaf.Index) < (uint)AtomCount(leaf))
+                value = value == 0 ? atom - leaf.Index + 1 : AtomCount(leaf) + 1;
+        }
+
+        return value;
+    }
+
+    private Expr FoldIdle(Expr expr, Expr? reader)
+    {
+        if (!expr.ReadsAction)
+            return expr;
+        if (reader is not null)
+            (_readers[expr.Id] ??= []).Add(reader);
+        if (_idle[expr.Id] is null && expr.IsVariable)
+            _actionLeaves.Add(expr);
+        return _idle[expr.Id] ??= expr.IsVariable ? _builder.False : _builder.Rebuild(expr, operand => FoldIdle(operand, expr));
+    }
+}

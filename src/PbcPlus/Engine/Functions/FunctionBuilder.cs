@@ -1,0 +1,151 @@
+using PbcPlus.Engine.Expressions;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus.Engine.Functions;
+
+/// <summary>Where a rule holds.</summary>
+internal enum RuleScope
+{
+    /// <summary>In every state. It reads that state alone.</summary>
+    State,
+
+    /// <summary>In every step. It reads the state before, the action and the draws, and may read the state after.</summary>
+    Step,
+}
+
+/// <summary>Collects definite rules, and works out from them each fluent's value as an expression. For one thread at a time.</summary>
+/// <remarks>
+/// A rule is definite if it gives one fluent one value, firmly or by default, or forbids something. Where no fluent depends on itself
+/// within a state, such rules have at most one stable model for each outcome, unless two defaults offer different values.
+/// </remarks>
+internal sealed class FunctionBuilder
+{
+    private readonly Signature _signature;
+    private readonly Dictionary<(RuleScope, int Fluent, bool IsDefault), Tabulator> _causes = [];
+    private readonly Dictionary<(RuleScope, int Fluent, bool IsDefault), Cause> _joined = [];
+    private readonly Tabulator[] _constraints;
+    private readonly Tabulator[] _faults;
+    private readonly Expr[] _now;
+    private readonly Expr[] _next;
+    private readonly Dictionary<Expr, Expr> _resolvedNow = [];
+    private readonly Dictionary<Expr, Expr> _resolvedLater = [];
+
+    public FunctionBuilder(Signature signature)
+    {
+        _signature = signature;
+        var fluents = signature.Fluents;
+        Layout = new KeyLayout(
+            [.. Enumerable.Range(0, fluents.Length).Where(i => fluents[i].Kind == ConstantKinds.Regular)],
+            Array.ConvertAll(fluents, fluent => fluent.Values.Count));
+        (_constraints, _faults, Rewards) = ([new(Builder), new(Builder)], [new(Builder), new(Builder)], new(Builder, adds: true));
+        (_now, _next) = ([.. Enumerable.Range(0, fluents.Length).Select(i => Fluent(i, isNext: false))], new Expr[fluents.Length]);
+    }
+
+    public ExprBuilder Builder { get; } = new();
+
+    /// <summary>Keys hold the regular fluents.</summary>
+    public KeyLayout Layout { get; }
+
+    public Tabulator Rewards { get; }
+
+    public Expr Fluent(int position, bool isNext) =>
+        Builder.Fluent(position, _signature.Fluents[position].Values.Count, Layout.FieldOf(position) ?? default, isNext);
+
+    /// <summary>Takes the rules that give a fluent the position of a value.</summary>
+    public Tabulator Causes(RuleScope scope, int fluent, bool isDefault) =>
+        _causes.GetValueOrDefault((scope, fluent, isDefault)) ?? (_causes[(scope, fluent, isDefault)] = new(Builder));
+
+    /// <summary>Takes the conditions that rule a state or an outcome out.</summary>
+    public Tabulator Constraints(RuleScope scope) => _constraints[(int)scope];
+
+    /// <summary>Takes the conditions that are errors in a state or an outcome that is not ruled out.</summary>
+    public Tabulator Faults(RuleScope scope) => _faults[(int)scope];
+
+    /// <summary>An expression about a state, over its regular fluents alone. Call <see cref="BuildStates"/> first.</summary>
+    public Expr InState(Expr expr) => Resolve(expr, isLater: false);
+
+    /// <summary>The states; null if a derived fluent may be offered two values by default, or something is too deep.</summary>
+    /// <param name="order">The derived fluents, each after those that it depends on.</param>
+    public StateFunction? BuildStates(IEnumerable<int> order)
+    {
+        var broken = new List<Expr>();
+        foreach (var fluent in order)
+        {
+            var (firm, offered) = (InState(fluent, isDefault: false), InState(fluent, isDefault: true));
+            if (!offered.Conflicts.IsFalse)
+                return null;
+            _now[fluent] = Builder.If(firm.Applies, firm.Value, offered.Value);
+            broken.Add(HasNoSingleValue(firm, offered));
+        }
+
+        foreach (var field in Layout.Fields)
+        {
+            var firm = InState(field.Fluent, isDefault: false);
+            broken.Add(Builder.And(firm.Applies, Builder.Or(firm.Conflicts, Builder.Not(Builder.Binary(Operator.Equal, firm.Value, _now[field.Fluent])))));
+        }
+
+        broken.AddRange(Conditions(_constraints, RuleScope.State).Select(InState));
+        return Builder.IsSpoilt ? null : new StateFunction(Builder, Layout, _now, [.. broken.Where(condition => !condition.IsFalse)]);
+    }
+
+    /// <summary>All that a step must work out, for any action. Call <see cref="BuildStates"/> first.</summary>
+    /// <param name="order">All the fluents, each after those that it depends on in the later state.</param>
+    /// <param name="searchesFailures">Whether a fluent with no value or two is left to search, and not judged by the reviewer.</param>
+    /// <param name="alreadyFalse">Takes the conditions that are false in every state, and so need no check where a step leaves them as they were.</param>
+    public List<StepResult> BuildStep(IEnumerable<int> order, bool searchesFailures, HashSet<Expr> alreadyFalse)
+    {
+        var results = new List<StepResult>();
+        foreach (var fluent in order)
+        {
+            var (firm, offered) = (InStep(fluent, isDefault: false), InStep(fluent, isDefault: true));
+            _next[fluent] = offered.Applies.IsFalse ? firm.Value : Builder.If(firm.Applies, firm.Value, offered.Value);
+            if (Layout.FieldOf(fluent) is { } field)
+                results.Add(new(ResultKind.Value, _next[fluent], field));
+            results.Add(new(searchesFailures ? ResultKind.Undecided : ResultKind.Failed, HasNoSingleValue(firm, offered)));
+            results.Add(new(ResultKind.Undecided, Builder.And(Builder.Not(firm.Applies), offered.Conflicts)));
+        }
+
+        foreach (var (rules, kind) in new[] { (_constraints, ResultKind.Forbidden), (_faults, ResultKind.Fault) })
+        {
+            foreach (var condition in Conditions(rules, RuleScope.State))
+            {
+                alreadyFalse.Add(InState(condition));
+                results.Add(new(kind, Resolve(condition, isLater: true)));
+            }
+
+            results.AddRange(Conditions(rules, RuleScope.Step).Select(condition => new StepResult(
+                kind == ResultKind.Forbidden && (condition.Inputs & Inputs.Next) == 0 ? ResultKind.Precondition : kind, InState(condition))));
+        }
+
+        results.AddRange(Rewards.Finish().Select(reward => new StepResult(ResultKind.Reward, InState(reward.Paid(Builder)))));
+        return results;
+    }
+
+    private static IEnumerable<Expr> Conditions(Tabulator[] rules, RuleScope scope) => rules[(int)scope].Finish().Select(cause => cause.Applies);
+
+    private Expr HasNoSingleValue(Cause firm, Cause offered) => Builder.Or(firm.Conflicts, Builder.Not(Builder.Or(offered.Applies, firm.Applies)));
+
+    private Cause Joined(RuleScope scope, int fluent, bool isDefault)
+    {
+        if (_causes.Remove((scope, fluent, isDefault), out var rules))
+            _joined[(scope, fluent, isDefault)] = rules.Join();
+        return _joined.TryGetValue((scope, fluent, isDefault), out var cause) ? cause : Cause.None(Builder);
+    }
+
+    private Cause InState(int fluent, bool isDefault) => Joined(RuleScope.State, fluent, isDefault).Select(InState);
+
+    private Cause InStep(int fluent, bool isDefault) => Joined(RuleScope.Step, fluent, isDefault).Select(InState)
+        .Join(Builder, Joined(RuleScope.State, fluent, isDefault).Select(expr => Resolve(expr, isLater: true)));
+
+    /// <summary>Replaces each derived or later fluent by what it is computed from.</summary>
+    private Expr Resolve(Expr expr, bool isLater)
+    {
+        if (expr.Kind is ExprKind.Literal or ExprKind.Draw or ExprKind.Action)
+            return expr;
+        if (expr.Kind == ExprKind.Fluent)
+            return (isLater || expr.Inputs == Inputs.Next ? _next : _now)[expr.Index];
+        var resolved = isLater ? _resolvedLater : _resolvedNow;
+        return resolved.GetValueOrDefault(expr) ?? (resolved[expr] = Builder.Rebuild(expr, operand => Resolve(operand, isLater)));
+    }
+}

@@ -1,0 +1,112 @@
+using System.Runtime.CompilerServices;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Engine.Transitions;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.Engine.Functions;
+
+/// <summary>Expands one state at a time by a step function, at the cost of its outcomes. For one thread at a time.</summary>
+/// <param name="function">The step.</param>
+/// <param name="reviewer">What to do about steps that go wrong.</param>
+/// <param name="budget">The limits.</param>
+/// <param name="search">Makes the finder that takes over where the function cannot tell.</param>
+internal sealed class FunctionFinder(StepFunction function, IStepReviewer reviewer, Budget budget, Func<SuccessorFinder> search) : SuccessorFinder
+{
+    private readonly PairExpander _pairs = new(function, reviewer, budget);
+    private readonly List<int> _candidates = [];
+
+    private SuccessorFinder Search => field ??= search();
+
+    public override List<Successor> Find(ulong[] key, int firstAction, int actionCount)
+    {
+        budget.CancellationToken.ThrowIfCancellationRequested();
+        try
+        {
+            var found = new List<Successor>();
+            foreach (var action in Candidates(key))
+            {
+                if (action < firstAction || action >= firstAction + actionCount || _pairs.Expand(action) is not { } outcomes)
+                    continue;
+                for (var i = 0; i < outcomes.Count; i++)
+                {
+                    var next = outcomes[i].SequenceEqual(key) ? key : outcomes[i].ToArray();
+                    found.Add(new Successor(action, next, outcomes.ProbabilityOf(i), outcomes.Rewards[i]));
+                }
+
+                found.Sort(found.Count - outcomes.Count, outcomes.Count, Successor.Order);
+            }
+
+            return found;
+        }
+        catch (NeedsSearchException)
+        {
+            return Search.Find(key, firstAction, actionCount);
+        }
+    }
+
+    public override List<int> Available(ulong[] key, int actionCount)
+    {
+        try
+        {
+            return Candidates(key).FindAll(_pairs.IsAvailable);
+        }
+        catch (NeedsSearchException)
+        {
+            return Search.Available(key, actionCount);
+        }
+    }
+
+    public override Successor? Sample(ulong[] key, int action, SeededRandom random)
+    {
+        _pairs.Load(key);
+        try
+        {
+            if (function.LeansOnSearch && !budget.KeepsRewardsApart)
+                return _pairs.Expand(action) is { } outcomes ? DrawInKeyOrder(action, outcomes, random.Fraction()) : null;
+            if (!_pairs.IsAvailable(action))
+                return null;
+            var next = new ulong[key.Length];
+            return new Successor(action, next, double.NaN, _pairs.Sample(action, random, next));
+        }
+        catch (NeedsSearchException)
+        {
+            return Search.Sample(key, action, random);
+        }
+    }
+
+    /// <summary>The outcome that <see cref="SuccessorFinder.Sample"/> would draw, found by selection, which needs no sorting.</summary>
+    [MethodImpl(Hot.Path)]
+    private Successor DrawInKeyOrder(int action, OutcomeList outcomes, double point)
+    {
+        var order = outcomes.Count <= 256 ? stackalloc int[outcomes.Count] : new int[outcomes.Count];
+        for (var i = 0; i < order.Length; i++)
+            order[i] = i;
+        var (keys, probabilities, isShort) = (outcomes.Keys, outcomes.Probabilities, function.Layout.Words == 1);
+        while (order.Length > 1)
+        {
+            var (pivot, lower, mass) = (order[order.Length / 2], 0, 0.0);
+            order[order.Length / 2] = order[^1];
+            for (var i = 0; i < order.Length - 1; i++)
+            {
+                var one = order[i];
+                if (isShort ? keys[one] > keys[pivot] : outcomes[one].SequenceCompareTo(outcomes[pivot]) > 0)
+                    continue;
+                (order[i], order[lower++], mass) = (order[lower], one, mass + probabilities[one]);
+            }
+
+            (order[^1], order[lower]) = (order[lower], pivot);
+            var isHigher = point >= mass + probabilities[pivot] && lower < order.Length - 1;
+            order = point < mass ? order[..lower] : isHigher ? order[(lower + 1)..] : order.Slice(lower, 1);
+            point -= isHigher ? mass + probabilities[pivot] : 0;
+        }
+
+        return new Successor(action, outcomes[order[0]].ToArray(), outcomes.ProbabilityOf(order[0]), outcomes.Rewards[order[0]]);
+    }
+
+    private List<int> Candidates(ulong[] key)
+    {
+        _pairs.Load(key);
+        function.Index.Find(key, _candidates);
+        return _candidates;
+    }
+}

@@ -1,0 +1,157 @@
+using PbcPlus.Engine.Expressions;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus.Engine.Functions;
+
+/// <summary>Divides an action's results into parts that share no draw, so that each is resolved on its own.</summary>
+/// <param name="builder">Made the expressions.</param>
+/// <param name="layout">The keys.</param>
+/// <param name="probabilities">For each draw, those of its values.</param>
+/// <param name="specializer">Is turned to the action.</param>
+internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][] probabilities, ActionSpecializer specializer)
+{
+    private const int NoDraw = -1;
+
+    private readonly Dictionary<Expr, Reading> _readings = [];
+    private readonly Dictionary<int, int> _joinedTo = [];
+
+    // For each draw, the largest expressions that read it and nothing else. Values that agree on all of those are alike.
+    private readonly Dictionary<int, List<Expr>> _views = [];
+    private readonly DrawCases?[] _everyValue = new DrawCases?[probabilities.Length];
+    private readonly RangeSearch _ranges = new();
+    private int _parts;
+
+    /// <summary>The action with these results.</summary>
+    public ActionFunction Divide(List<StepResult> results)
+    {
+        _readings.Clear();
+        _joinedTo.Clear();
+        _views.Clear();
+
+        // A constraint that reads the next state is as good as a precondition, unless a value in that state may be unsound.
+        var isSound = !results.Exists(result => result.Kind is ResultKind.Failed or ResultKind.Undecided);
+        var (kept, others) = (new ulong[layout.Words], new List<StepResult>());
+        Array.Fill(kept, ulong.MaxValue);
+        var preconditions = new List<Expr>();
+        foreach (var result in results)
+        {
+            if (!result.Expr.ReadsDraws && (result.Kind == ResultKind.Precondition || (result.Kind == ResultKind.Forbidden && isSound)))
+            {
+                preconditions.Add(result.Expr);
+                continue;
+            }
+
+            others.Add(result);
+            Read(result.Expr, reader: null);
+            if (result.Kind == ResultKind.Value)
+                kept[result.Field.Word] &= ~result.Field.Mask;
+        }
+
+        var parts = new SortedDictionary<int, (List<StepResult> Results, List<DrawCases> Draws)> { [NoDraw] = ([], []) };
+        foreach (var draw in _joinedTo.Keys.OrderBy(draw => draw).ToList())
+        {
+            parts.TryAdd(RootOf(draw), ([], []));
+            parts[RootOf(draw)].Draws.Add(CasesOf(draw));
+        }
+
+        foreach (var result in others)
+            parts[RootOf(Read(result.Expr).Draw)].Results.Add(result);
+        return new ActionFunction( preconditions, builder.Any(preconditions), kept, [.. parts.Values.Select(part => Assemble(part.Results, part.Draws))]);
+    }
+
+    private ActionPart Assemble(List<StepResult> results, List<DrawCases> draws)
+    {
+        var values = results.FindAll(result => result.Kind == ResultKind.Value);
+        var (bits, hasSwitch) = (0UL, false);
+        foreach (var expr in results.Select(result => result.Expr).Concat(draws.Where(draw => !draw.IsFixed).SelectMany(draw => draw.Probabilities)))
+            (bits, hasSwitch) = (bits | Read(expr).Bits, hasSwitch || expr.HasSwitch);
+        return new ActionPart
+        {
+            Number = _parts++,
+            Draws = [.. draws],
+            OutcomeCount = draws.Aggregate(1.0, (count, draw) => count * draw.Values.Length),
+            Values = [.. values],
+            Key = layout.Bits.Length > ActionPart.WidestKey ? null : builder.Total(
+                Operator.Add, values.ConvertAll(value => builder.Binary(Operator.Multiply, value.Expr, builder.Literal(1L << value.Field.Shift)))),
+            Reward = builder.Total(Operator.Net, Between(ResultKind.Reward, ResultKind.Reward)),
+            Forbidden = AnyOf(ResultKind.Precondition, ResultKind.Forbidden),
+            Failed = AnyOf(ResultKind.Failed, ResultKind.Failed),
+            Undecided = AnyOf(ResultKind.Undecided, ResultKind.Undecided),
+            Irregular = AnyOf(ResultKind.Precondition, ResultKind.Undecided),
+            BitsRead = bits,
+            HasSwitch = hasSwitch,
+            ReadsAction = results.Exists(result => result.Expr.ReadsAction) || draws.Exists(draw => Array.Exists(draw.Probabilities, p => p.ReadsAction)),
+        };
+
+        List<Expr> Between(ResultKind first, ResultKind last) =>
+            results.FindAll(result => result.Kind >= first && result.Kind <= last).ConvertAll(result => result.Expr);
+
+        Expr AnyOf(ResultKind first, ResultKind last) => Between(first, last) is { Count: > 0 } found ? builder.Any(found) : builder.False;
+    }
+
+    private DrawCases CasesOf(int draw)
+    {
+        var every = _everyValue[draw];
+        if (every is null)
+        {
+            var folded = Array.ConvertAll(probabilities[draw], specializer.Fold);
+            int[] possible = [.. Enumerable.Range(0, folded.Length).Where(value => !folded[value].IsFalse)];
+            every = new DrawCases(draw, possible, Array.ConvertAll(possible, value => folded[value]));
+            _everyValue[draw] = Array.TrueForAll(probabilities[draw], probability => !probability.ReadsAction) ? every : null;
+        }
+
+        var views = _views[draw];
+        if (every.Values.Length <= 2 || views.Exists(view => view.IsVariable))
+            return every;
+
+        // Each view in turn splits the classes of values that the earlier ones could not tell apart.
+        var classes = new int[every.Values.Length];
+        foreach (var view in views.Distinct())
+        {
+            var numbers = new Dictionary<(int, double), int>();
+            for (var i = 0; i < classes.Length; i++)
+            {
+                var look = (classes[i], _ranges.ValueAt(view, every.Values[i]));
+                classes[i] = numbers.TryAdd(look, numbers.Count) ? numbers.Count - 1 : numbers[look];
+            }
+        }
+
+        var alike = Enumerable.Range(0, classes.Length).GroupBy(i => classes[i]).ToList();
+        return new DrawCases(draw, [.. alike.Select(same => every.Values[same.First()])],
+            [.. alike.Select(same => builder.Total(Operator.Add, [.. same.Select(i => every.Probabilities[i])]))]);
+    }
+
+    private int RootOf(int draw) => draw == NoDraw || _joinedTo[draw] == draw ? draw : _joinedTo[draw] = RootOf(_joinedTo[draw]);
+
+    private Reading Read(Expr expr, Expr? reader)
+    {
+        if (expr.OnlyVariable is { Kind: ExprKind.Draw } draw && reader?.OnlyVariable is null)
+            (_views.GetValueOrDefault(draw.Index) ?? (_views[draw.Index] = [])).Add(expr);
+        return Read(expr);
+    }
+
+    /// <summary>What an expression reads. The draws that it reads are joined into one part.</summary>
+    private Reading Read(Expr expr)
+    {
+        if (expr.Kind == ExprKind.Draw)
+            _joinedTo.TryAdd(expr.Index, expr.Index);
+        if (expr.IsLiteral || expr.IsVariable)
+            return new(expr.Kind == ExprKind.Draw ? expr.Index : NoDraw, expr.Field.Mask);
+        if (_readings.TryGetValue(expr, out var all))
+            return all;
+        all = new(NoDraw, 0);
+        foreach (var operand in expr.Operands())
+        {
+            var one = Read(operand, expr);
+            var (x, y) = (RootOf(all.Draw), RootOf(one.Draw));
+            if (x != NoDraw && y != NoDraw)
+                _joinedTo[Math.Max(x, y)] = Math.Min(x, y);
+            all = new(Math.Max(x, y), all.Bits | one.Bits);
+        }
+
+        return _readings[expr] = all;
+    }
+
+    private readonly record struct Reading(int Draw, ulong Bits);
+}

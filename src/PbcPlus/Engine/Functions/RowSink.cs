@@ -1,0 +1,16 @@
+namespace PbcPlus.Engine.Functions;
+
+/// <summary>Takes the outcomes of a batch of states, one action at a time. A state is its row in the batch.</summary>
+internal abstract class RowSink
+{
+    public abstract bool NeedsRewards { get; }
+
+    /// <summary>Whether nothing more could be new to it.</summary>
+    public virtual bool HasAll => false;
+
+    /// <summary>Takes every pair of an outcome of each of two lists, which set different bits.</summary>
+    public abstract void Add(int action, int state, OutcomeList first, OutcomeList second);
+
+    /// <summary>Takes the joint outcomes of the rows that are not skipped.</summary>
+    public abstract void Add(int action, Span<int> states, in ColumnOutcomes outcomes);
+}

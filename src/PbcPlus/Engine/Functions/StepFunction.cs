@@ -1,0 +1,75 @@
+using PbcPlus.Engine.Expressions;
+using PbcPlus.Engine.Steps;
+
+namespace PbcPlus.Engine.Functions;
+
+/// <summary>A step whose successor is a function of the state, the action and the draws, prepared for each action. Immutable.</summary>
+internal sealed class StepFunction
+{
+    // With this few, trying them all costs less than looking them up.
+    private const int MostUnindexed = 16;
+
+    private StepFunction(KeyLayout layout, ActionFunction[] actions, ActionIndex index, int exprCount, int drawCount) =>
+        (Layout, Actions, Index, ExprCount, DrawCount) = (layout, actions, index, exprCount, drawCount);
+
+    public KeyLayout Layout { get; }
+
+    /// <summary>One for each action. The members of a large family share one, which reads the action's atom.</summary>
+    public ActionFunction[] Actions { get; }
+
+    /// <summary>For each action, that atom.</summary>
+    public int[] Atoms { get; private init; } = [];
+
+    public ActionIndex Index { get; }
+
+    public int ExprCount { get; }
+
+    public int DrawCount { get; }
+
+    /// <inheritdoc cref="StepOutline.LeansOnSearch"/>
+    public bool LeansOnSearch { get; private init; }
+
+    /// <summary>Null if the rules are not a function after all, or too deep.</summary>
+    /// <param name="rules">The rules.</param>
+    /// <param name="outline">The rest that the front end knows.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public static StepFunction? Of(FunctionBuilder rules, StepOutline outline, CancellationToken cancellationToken)
+    {
+        if (rules.BuildStates(outline.Order.Where(fluent => rules.Layout.FieldOf(fluent) is null)) is not { } states)
+            return null;
+        var (builder, alreadyFalse) = (rules.Builder, new HashSet<Expr>(states.Broken));
+        var results = rules.BuildStep(outline.Order, outline.LeansOnSearch, alreadyFalse);
+        var probabilities = Array.ConvertAll(outline.Probabilities, draw => Array.ConvertAll(draw, rules.InState));
+        var specializer = new ActionSpecializer(builder, results, probabilities.SelectMany(draw => draw));
+        var (parts, index) = (new PartFinder(builder, rules.Layout, probabilities, specializer), new ActionIndex(builder));
+        var (actions, families) = (new ActionFunction[outline.Actions.Length], new Dictionary<Expr, ActionFunction>());
+        for (var action = 0; action < actions.Length && !builder.IsSpoilt; action++)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            var (done, family) = (outline.Actions[action], specializer.FamilyOf(outline.Actions[action]));
+            if (family is null || !families.TryGetValue(family, out actions[action]!))
+            {
+                var own = specializer.TurnTo(done, family);
+                own.RemoveAll(result => result.Kind > ResultKind.Reward && alreadyFalse.Contains(result.Expr));
+                actions[action] = parts.Divide(own);
+            }
+
+            if (family is not null)
+                families[family] = actions[action];
+            index.Add(action, actions.Length > MostUnindexed ? actions[action].Preconditions : [], family is null ? null : builder.OneOf(family), done);
+        }
+
+        return builder.IsSpoilt ? null : new StepFunction(rules.Layout, actions, index, builder.Count, probabilities.Length)
+        {
+            Atoms = Array.ConvertAll(outline.Actions, done => done.FirstOrDefault()),
+            LeansOnSearch = outline.LeansOnSearch,
+        };
+    }
+}
+
+/// <summary>What a step has besides its rules.</summary>
+/// <param name="Order">The fluents, each after those that it depends on in the same state.</param>
+/// <param name="Actions">For each action, its true atoms.</param>
+/// <param name="Probabilities">For each draw, those of its values.</param>
+/// <param name="LeansOnSearch">Whether the step is cheap to ground, so that whatever is in doubt can be left to circuits and search.</param>
+internal sealed record StepOutline(int[] Order, int[][] Actions, Expr[][] Probabilities, bool LeansOnSearch);

@@ -1,0 +1,35 @@
+using PbcPlus.Engine.Expressions;
+using PbcPlus.Engine.Steps;
+
+namespace PbcPlus.Engine.Functions;
+
+/// <summary>What an expression of a step says.</summary>
+internal enum ResultKind
+{
+    /// <summary>The position of a regular fluent's next value.</summary>
+    Value,
+
+    /// <summary>A term of the reward.</summary>
+    Reward,
+
+    /// <summary>A constraint that does not read the next state rules the outcome out.</summary>
+    Precondition,
+
+    /// <summary>Any other constraint does.</summary>
+    Forbidden,
+
+    /// <summary>A fluent gets no value, or two.</summary>
+    Failed,
+
+    /// <summary>The outcome is an error, unless it is ruled out or has failed.</summary>
+    Fault,
+
+    /// <summary>Only search can tell what becomes of the outcome.</summary>
+    Undecided,
+}
+
+internal readonly record struct StepResult(ResultKind Kind, Expr Expr, KeyField Field = default)
+{
+    /// <summary>Whether it leaves its fluent as it was, pays nothing, or never holds.</summary>
+    public bool IsIdle => Kind == ResultKind.Value ? Field.Width == 0 || (Expr.Kind == ExprKind.Fluent && Expr.Index == Field.Fluent) : Expr.IsFalse;
+}

@@ -1,0 +1,78 @@
+using PbcPlus.Engine.Expressions;
+using PbcPlus.Engine.States;
+using PbcPlus.Engine.Steps;
+using PbcPlus.FrontEnds.Translation;
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus.FrontEnds.Diagnosis;
+
+/// <summary>The initial states, found by halving the ranges of the initial draws and the fluents, with nothing grounded.</summary>
+internal sealed class FunctionStarts : IStarts
+{
+    private readonly DomainStates _states;
+    private readonly Constant[] _chances;
+    private readonly Expr[] _variables;
+    private readonly Expr[] _broken;
+
+    private FunctionStarts(DomainStates states, Func<Node, Expr> lower)
+    {
+        var laws = states.Description.InitialLaws;
+        _states = states;
+        _chances = [.. laws.SelectMany(law => law.Condition.Constants()).Where(constant => !constant.IsFluent && constant.Values.Count > 1)
+            .Distinct().OrderBy(chance => chance.Index)];
+        _variables = [.. _chances.Select(chance => lower(NumberNode.ValueOf(chance)).OnlyVariable!), .. states.Function!.Variables];
+        var conditions = laws.SelectMany(law => law.IfClause is null ? law.Subject.Chain(Connective.And).Select(Node.Not) : [law.Condition]);
+        _broken = [.. conditions.Select(lower), .. states.Function.Broken];
+    }
+
+    /// <summary>Null where the ground program serves better: with no numbers, unless the laws simply name one state.</summary>
+    public static FunctionStarts? TryCreate(DomainStates states) => states.Lower(lower => new FunctionStarts(states, lower)) is { } starts
+        && (states.Description.HasNumbers
+            || (states.Description.InitialChances.Length == 0 && Array.TrueForAll(new RangeSearch().Narrow(starts._variables, starts._broken), range => range.IsPoint)))
+        ? starts
+        : null;
+
+    public IEnumerable<ulong[]> Keys(Budget budget)
+    {
+        var seen = new StateTable(_states.Layout.Words);
+        return Starts(budget).Select(start => start.Key).Where(key => seen.Count == seen.Add(key));
+    }
+
+    public double[]? Distribution(StateTable states, Budget budget, out string? warning)
+    {
+        var (weights, latest, total) = (new double[states.Count], default(Start), 0.0);
+        warning = null;
+        foreach (var start in Starts(budget))
+        {
+            weights[states.Find(start.Key)] += start.Probability;
+            total += start.Probability;
+            if (warning is null && latest is not null && latest.Drawn.SequenceEqual(start.Drawn))
+                warning = StartWarnings.LeftOpen(_states, [latest.Key, start.Key], string.Join(" & ", _chances.Select((chance, i) => chance.AtomText(start.Drawn[i]))));
+            latest = start;
+        }
+
+        warning ??= StartWarnings.IfBarren(total);
+        for (var state = 0; total is not (0 or 1) && state < weights.Length; state++)
+            weights[state] /= total;
+        return total == 0 ? null : weights;
+    }
+
+    /// <summary>Each outcome with each state that it allows, those of one outcome together.</summary>
+    private IEnumerable<Start> Starts(Budget budget)
+    {
+        var (count, most) = (0L, (long)budget.Options.MaxStates + budget.Options.MaxOutcomes);
+        foreach (var point in new RangeSearch().Boxes(_variables, _broken, budget.CancellationToken).SelectMany(RangeSearch.Points))
+        {
+            if (++count > most)
+                throw budget.TooManyOutcomes("The start");
+            var probabilities = _chances.Select((chance, i) => chance.Probabilities[point[i]]).ToList();
+            if (probabilities.Contains(0))
+                continue;
+            var key = new ulong[_states.Layout.Words];
+            _states.Function!.WriteKey(point.AsSpan(_chances.Length), key);
+            yield return new Start(point[.._chances.Length], key, probabilities.Aggregate(1.0, (x, y) => x * y));
+        }
+    }
+
+    private sealed record Start(int[] Drawn, ulong[] Key, double Probability);
+}

@@ -1,0 +1,131 @@
+using System.Runtime.CompilerServices;
+using PbcPlus.Engine.Expressions;
+using PbcPlus.Engine.Functions;
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus.FrontEnds.Translation;
+
+/// <summary>Turns a domain's formulas and numbers into expressions, read classically. For one thread at a time.</summary>
+internal sealed class Lowering(Signature signature, FunctionBuilder rules)
+{
+    // A disjunction of this many parts may be a table written out.
+    private const int LeastTabulated = 8;
+
+    private readonly ExprBuilder _builder = rules.Builder;
+    private readonly Dictionary<Node, Expr>[] _known = [[], []];
+    private readonly Dictionary<double[], ExprTable> _tables = [];
+    private readonly Expr?[]?[] _atoms = new Expr?[]?[2 * signature.Constants.Length];
+    private readonly Buffer<int> _values = new();
+    private int _depth;
+
+    /// <param name="node">The formula or number.</param>
+    /// <param name="isLater">Whether its fluents are those after the step.</param>
+    [MethodImpl(Hot.Path)]
+    public Expr Of(Node node, bool isLater = false)
+    {
+        if (node.Connective == Connective.Atom)
+            return Atom(node.Constant!, node.Number, isLater || node.ReadsNext);
+        var known = _known[isLater ? 1 : 0];
+        if (known.TryGetValue(node, out var expr))
+            return expr;
+        _builder.IsSpoilt |= ++_depth > ExprBuilder.MostDepth;
+        expr = known[node] = _builder.IsSpoilt ? _builder.False : Compute(node, isLater);
+        _depth--;
+        return expr;
+    }
+
+    /// <summary>Adds the parts of a conjunction, or any other formula alone.</summary>
+    [MethodImpl(Hot.Path)]
+    public void AddConjuncts(Node? formula, bool isLater, List<Expr> conjuncts)
+    {
+        if (formula is null)
+            return;
+        if (formula.Connective != Connective.And)
+        {
+            conjuncts.Add(Of(formula, isLater));
+            return;
+        }
+
+        foreach (var part in formula.Parts)
+        {
+            // A large part may be shared by many laws, so it is kept whole, and lowered once.
+            if (part.IsSmall)
+                AddConjuncts(part, isLater, conjuncts);
+            else
+                conjuncts.Add(Of(part, isLater));
+        }
+    }
+
+    /// <summary>The position of a constant's value.</summary>
+    public Expr Variable(Constant constant, bool isNext) => constant.IsFluent ? rules.Fluent(signature.PositionOf(constant), isNext)
+        : constant.Kind == ConstantKinds.Action ? _builder.Action(signature.PositionOf(constant), 1)
+        : _builder.Draw(signature.PositionOf(constant), constant.Values.Count);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Expr Atom(Constant constant, int value, bool isNext)
+    {
+        ref var atoms = ref _atoms[(2 * constant.Index) + (isNext ? 1 : 0)];
+        return atoms?[value] ?? (constant.IsNumber
+            ? _builder.Is(Variable(constant, isNext), value)
+            : (atoms ??= new Expr?[constant.Values.Count])[value] = _builder.Is(Variable(constant, isNext), value));
+    }
+
+    private Expr Compute(Node node, bool isLater)
+    {
+        var number = node as NumberNode;
+        return node.Connective switch
+        {
+            Connective.Not => _builder.Not(Part(0)),
+            Connective.And => _builder.All([.. node.Chain(Connective.And).Select(part => Of(part, isLater))]),
+            Connective.Or => AmongValues(node.Parts, isLater) ?? Disjunction([.. node.Chain(Connective.Or)], isLater),
+            Connective.Choice => _builder.True,
+            Connective.AtLeast => _builder.Binary(Operator.LessOrEqual, _builder.Literal(node.Number), Count()),
+            Connective.AtMost => _builder.Binary(Operator.LessOrEqual, Count(), _builder.Literal(node.Number)),
+            Connective.Value => _builder.Binary(Operator.Add, Variable(node.Constant!, isLater || node.ReadsNext), _builder.Literal(node.Constant!.Offset)),
+            Connective.Member => _builder.Action(signature.PositionOf(node.Constant!), node.Number),
+            Connective.Binary => _builder.Binary(number!.Operator, Part(0), Part(1)),
+            Connective.Conditional => _builder.If(Part(0), Part(1), Part(2)),
+            Connective.Lookup => _builder.Lookup(
+                _tables.GetValueOrDefault(number!.Table) ?? (_tables[number.Table] = new DenseTable(number.Table, number.Bounds, number.IsInteger)), Part(0)),
+            _ => _builder.Literal(number!.Bounds.Low),
+        };
+
+        Expr Part(int position) => Of(node.Parts[position], isLater);
+
+        Expr Count() => _builder.Total(Operator.Add, [.. node.Parts.Select(part => Of(part, isLater))]);
+    }
+
+    /// <summary>A disjunction of some values of one constant in rising order, as <c>Matches</c> writes it; null for any other.</summary>
+    [MethodImpl(Hot.Path)]
+    private Expr? AmongValues(Node[] parts, bool isLater)
+    {
+        _values.Clear();
+        foreach (var part in parts)
+        {
+            if (part.Connective != Connective.Atom || part.Constant != parts[0].Constant || part.Traits != parts[0].Traits
+                || (_values.Count > 0 && part.Number <= _values[_values.Count - 1]))
+            {
+                return null;
+            }
+
+            _values.Add(part.Number);
+        }
+
+        return parts.Length < 2 ? null : _builder.Lookup(new ValueSet(_values.Span), Variable(parts[0].Constant!, isLater || parts[0].ReadsNext));
+    }
+
+    private Expr Disjunction(List<Node> parts, bool isLater)
+    {
+        if (parts.Count < LeastTabulated)
+            return _builder.Any(parts.ConvertAll(part => Of(part, isLater)));
+        var (table, conjuncts) = (new Tabulator(_builder), new List<Expr>());
+        foreach (var part in parts)
+        {
+            conjuncts.Clear();
+            AddConjuncts(part, isLater, conjuncts);
+            table.Add(conjuncts, _builder.False);
+        }
+
+        return _builder.Any(table.Finish().Select(cause => cause.Applies));
+    }
+}

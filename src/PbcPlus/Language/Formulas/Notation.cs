@@ -1,0 +1,84 @@
+using static PbcPlus.Language.Formulas.NumberNode;
+
+namespace PbcPlus.Language.Formulas;
+
+/// <summary>The operations that a user writes, each as a few basic nodes that print as it was written.</summary>
+/// <remarks>Fingerprints hash the basic nodes, so what an operation is made of must not change.</remarks>
+internal static class Notation
+{
+    private const int MostTermsShown = 6;
+
+    public static NumberNode Infix(Operator op, NumberNode left, NumberNode right)
+    {
+        var (sign, precedence) = op switch
+        {
+            Operator.Add => (" + ", Precedence.Sum),
+            Operator.Subtract => (" - ", Precedence.Sum),
+            Operator.Multiply => (" * ", Precedence.Product),
+            Operator.Remainder => (" % ", Precedence.Product),
+            _ => (" / ", Precedence.Product),
+        };
+        var result = Binary(op, left, right);
+        if (op is Operator.Divide or Operator.Quotient or Operator.Remainder)
+            result = Guarded(Node.Unless(Compare(Operator.Equal, right, Literal(0))), result, $"it divides by {right}, which is 0");
+        return result.Shown(precedence, [.. Operand(left, precedence), sign, .. Operand(right, precedence + 1)]);
+    }
+
+    /// <summary>A comparison. If it is <paramref name="swapped"/>, the operator takes the right side first.</summary>
+    public static NumberNode Comparison(Operator op, NumberNode left, string sign, NumberNode right, bool swapped = false) =>
+        Binary(op, swapped ? right : left, swapped ? left : right).Shown(Precedence.Comparison, left, sign, right);
+
+    public static NumberNode Equality(NumberNode left, NumberNode right) => Comparison(Operator.Equal, left, " = ", right);
+
+    public static NumberNode Negative(NumberNode value) =>
+        Binary(Operator.Subtract, Literal(0), value).Shown(Precedence.Product, ["-", .. Operand(value, Precedence.Primary)]);
+
+    public static NumberNode Min(NumberNode left, NumberNode right) => Call(Binary(Operator.Min, left, right), "min", left, right);
+
+    public static NumberNode Max(NumberNode left, NumberNode right) => Call(Binary(Operator.Max, left, right), "max", left, right);
+
+    public static NumberNode Abs(NumberNode value) => Call(Binary(Operator.Max, value, Negative(value)), "abs", value);
+
+    public static NumberNode Clamp(NumberNode value, NumberNode least, NumberNode most) =>
+        Call(Min(Max(value, least), most), "clamp", value, least, most);
+
+    /// <summary>The nearest number within bounds, with no operation that the value's own bounds make needless.</summary>
+    public static NumberNode Nearest(NumberNode value, Interval bounds)
+    {
+        value = value.Bounds.Low >= bounds.Low ? value : Binary(Operator.Max, value, Literal(bounds.Low));
+        return value.Bounds.High <= bounds.High ? value : Binary(Operator.Min, value, Literal(bounds.High));
+    }
+
+    public static Node IsWithin(NumberNode value, Interval bounds) =>
+        Node.All(Compare(Operator.LessOrEqual, Literal(bounds.Low), value), Compare(Operator.LessOrEqual, value, Literal(bounds.High)));
+
+    public static NumberNode If(Node condition, NumberNode then, NumberNode otherwise) =>
+        Conditional(condition, then, otherwise).Shown(Precedence.Primary, "(if ", condition, " then ", then, " else ", otherwise, ")");
+
+    public static NumberNode Sum(NumberNode[] terms) => Call(Total(terms), "sum", terms).AsAggregate();
+
+    public static NumberNode Count(Node[] formulas) =>
+        Call(Total(Array.ConvertAll(formulas, formula => Conditional(formula, Literal(1), Literal(0)))), "count", formulas).AsAggregate();
+
+    /// <summary>The sum as a balanced tree, so that its depth stays small and a change to one term touches few nodes.</summary>
+    public static NumberNode Total(ArraySegment<NumberNode> terms) => terms.Count switch
+    {
+        0 => Literal(0),
+        1 => terms[0],
+        _ => Binary(Operator.Add, Total(terms.Slice(0, terms.Count / 2)), Total(terms.Slice(terms.Count / 2))),
+    };
+
+    /// <summary>The value where the condition holds. Elsewhere it is undefined, for this reason.</summary>
+    public static NumberNode Guarded(Node isDefined, NumberNode value, params object[] reason) => isDefined == Node.True
+        ? value
+        : Conditional(isDefined, value, Undefined(Math.Clamp(0, value.Bounds.Low, value.Bounds.High), reason));
+
+    /// <summary>The value, printed as a function of these arguments.</summary>
+    public static NumberNode Call(NumberNode value, string name, params Node[] arguments) =>
+        value.Shown(Precedence.Primary, [name + "(", .. Listed(arguments), ")"]);
+
+    public static IEnumerable<object> Listed(Node[] nodes) =>
+        nodes.Take(MostTermsShown).SelectMany(node => new object[] { ", ", node }).Skip(1).Concat(nodes.Length > MostTermsShown ? [", …"] : []);
+
+    private static object[] Operand(NumberNode operand, Precedence least) => operand.Precedence < least ? ["(", operand, ")"] : [operand];
+}

@@ -1,0 +1,139 @@
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus;
+
+/// <summary>Makes tables from the caller's own data or functions, for laws to look numbers up in.</summary>
+/// <remarks>
+/// Indices are consecutive integers, as from <see cref="Sort.Between"/>. A table that is empty, has other indices, or has more entries
+/// than a sort can hold throws <see cref="ArgumentException"/>.
+/// </remarks>
+public static class LookupTable
+{
+    /// <summary>A table of the items that a list has now, indexed from 0.</summary>
+    public static LookupTable<FluentFormula> Of(string name, IReadOnlyList<bool> items) => Truths(name, Cells.Of(items));
+
+    /// <summary>A table of the items that an array has now, with the same two indices.</summary>
+    public static LookupTable<FluentFormula> Of(string name, bool[,] items) => Truths(name, Cells.Of(items));
+
+    /// <summary>A table of a function, which is run now, once for each index.</summary>
+    public static LookupTable<FluentFormula> Of(string name, Sort<int> indices, Func<int, bool> function) =>
+        Truths(name, Cells.Of(indices, function));
+
+    /// <summary>A table of a function, which is run now, once for each pair of indices.</summary>
+    public static LookupTable<FluentFormula> Of(string name, Sort<int> first, Sort<int> second, Func<int, int, bool> function) =>
+        Truths(name, Cells.Of(first, second, function));
+
+    /// <summary>A table of the items that a list has now, indexed from 0.</summary>
+    public static LookupTable<Number> Of(string name, IReadOnlyList<int> items) => Numbers(name, Cells.Of(items));
+
+    /// <summary>A table of the items that an array has now, with the same two indices.</summary>
+    public static LookupTable<Number> Of(string name, int[,] items) => Numbers(name, Cells.Of(items));
+
+    /// <summary>A table of a function, which is run now, once for each index.</summary>
+    public static LookupTable<Number> Of(string name, Sort<int> indices, Func<int, int> function) =>
+        Numbers(name, Cells.Of(indices, function));
+
+    /// <summary>A table of a function, which is run now, once for each pair of indices.</summary>
+    public static LookupTable<Number> Of(string name, Sort<int> first, Sort<int> second, Func<int, int, int> function) =>
+        Numbers(name, Cells.Of(first, second, function));
+
+    /// <summary>A table of the items that a list has now, indexed from 0.</summary>
+    public static LookupTable<Amount> Of(string name, IReadOnlyList<double> items) => Amounts(name, Cells.Of(items));
+
+    /// <summary>A table of the items that an array has now, with the same two indices.</summary>
+    public static LookupTable<Amount> Of(string name, double[,] items) => Amounts(name, Cells.Of(items));
+
+    /// <summary>A table of a function, which is run now, once for each index.</summary>
+    public static LookupTable<Amount> Of(string name, Sort<int> indices, Func<int, double> function) =>
+        Amounts(name, Cells.Of(indices, function));
+
+    /// <summary>A table of a function, which is run now, once for each pair of indices.</summary>
+    public static LookupTable<Amount> Of(string name, Sort<int> first, Sort<int> second, Func<int, int, double> function) =>
+        Amounts(name, Cells.Of(first, second, function));
+
+    private static LookupTable<FluentFormula> Truths(string name, Cells<bool> cells) => new(
+        name, cells.Axes, [.. cells.Items.Select(item => item ? 1.0 : 0)],
+        entry => new(NumberNode.Binary(Operator.Equal, entry, NumberNode.Literal(1)).Shown(Precedence.Primary, entry)));
+
+    private static LookupTable<Number> Numbers(string name, Cells<int> cells) =>
+        new(name, cells.Axes, [.. cells.Items.Select(item => (double)item)], entry => new(entry));
+
+    private static LookupTable<Amount> Amounts(string name, Cells<double> cells) =>
+        new(name, cells.Axes, [.. cells.Items.Select(Amount.Finite)], entry => new(entry));
+
+    /// <summary>A table's items, the last index varying fastest.</summary>
+    private sealed record Cells<T>(Interval[] Axes, IEnumerable<T> Items);
+
+    private static class Cells
+    {
+        public static Cells<T> Of<T>(IReadOnlyList<T> items) => new(Checked(new Interval(0, Guard.NotNull(items).Count - 1)), items);
+
+        public static Cells<T> Of<T>(T[,] items) => new(
+            Checked(new(Guard.NotNull(items).GetLowerBound(0), items.GetUpperBound(0)), new(items.GetLowerBound(1), items.GetUpperBound(1))),
+            items.Cast<T>());
+
+        public static Cells<T> Of<T>(Sort<int> indices, Func<int, T> function) =>
+            new(Checked(AxisOf(indices)), indices.Select(Guard.NotNull(function)));
+
+        public static Cells<T> Of<T>(Sort<int> first, Sort<int> second, Func<int, int, T> function) =>
+            new(Checked(AxisOf(first), AxisOf(second)), first.SelectMany(_ => second, Guard.NotNull(function)));
+
+        private static Interval AxisOf(Sort<int> indices) =>
+            Guard.NotNull(indices).Count > 0 && indices.Select((index, i) => index - (long)i).All(first => first == indices[0])
+                ? new Interval(indices[0], indices[^1])
+                : throw new ArgumentException($"A table's indices must be consecutive and rising, and {indices} are not.", nameof(indices));
+
+        private static Interval[] Checked(params Interval[] axes) =>
+            Sort.RequireSize(axes.Aggregate(1.0, (size, axis) => size * (axis.High - axis.Low + 1)), "The table") > 0
+                ? axes
+                : throw new ArgumentException("A table needs at least one entry.");
+    }
+}
+
+/// <summary>Entries to look up by numbers. Immutable, and not tied to any domain.</summary>
+/// <remarks>
+/// An entry outside the table is undefined. That is no error where the rest of the formula settles it, as in
+/// <c>x &lt; width &amp; rock[x]</c>. The wrong number of indices throws <see cref="ArgumentException"/>.
+/// </remarks>
+/// <typeparam name="TEntry">A formula, a number or an amount.</typeparam>
+public sealed class LookupTable<TEntry>
+{
+    private readonly string _name;
+    private readonly Interval[] _axes;
+    private readonly NumberNode _anyEntry;
+    private readonly Func<NumberNode, TEntry> _typed;
+
+    internal LookupTable(string name, Interval[] axes, double[] entries, Func<NumberNode, TEntry> typed) =>
+        (_name, _axes, _anyEntry, _typed) = (Guard.NotNull(name), axes, NumberNode.Lookup(entries, NumberNode.Literal(0)), typed);
+
+    /// <summary>The entry at this index.</summary>
+    public TEntry this[Number index] => At(Amount.NodeOf(index));
+
+    /// <summary>The entry at these indices.</summary>
+    public TEntry this[Number first, Number second] => At(Amount.NodeOf(first), Amount.NodeOf(second));
+
+    /// <inheritdoc/>
+    public override string ToString() => _name;
+
+    private TEntry At(params NumberNode[] indices)
+    {
+        if (indices.Length != _axes.Length)
+            throw new ArgumentException($"{_name} takes {(_axes.Length == 1 ? "one index" : "two indices")}.");
+        var flat = FromZero(0);
+        if (indices.Length > 1)
+        {
+            var row = NumberNode.Binary(Operator.Multiply, flat, NumberNode.Literal(_axes[1].High - _axes[1].Low + 1));
+            flat = NumberNode.Binary(Operator.Add, row, FromZero(1));
+        }
+
+        object[] shown = [_name + "[", .. Notation.Listed(indices), "]"];
+        var entry = Notation.Guarded(
+            Node.All(indices.Select((index, axis) => Notation.IsWithin(index, _axes[axis]))),
+            NumberNode.Lookup(_anyEntry.Table, flat, _anyEntry.Bounds, _anyEntry.IsInteger),
+            ["it reads ", .. shown, ", which is outside the table"]);
+        return _typed(entry.Shown(Precedence.Primary, shown));
+
+        NumberNode FromZero(int axis) =>
+            _axes[axis].Low == 0 ? indices[axis] : NumberNode.Binary(Operator.Subtract, indices[axis], NumberNode.Literal(_axes[axis].Low));
+    }
+}
