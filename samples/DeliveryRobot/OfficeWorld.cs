@@ -33,21 +33,17 @@ public sealed class OfficeWorld
 
         var at = At = d.Fluent("At", Values.Of(place)).Inertial();
         var parcel = Parcel = d.Fluent("Parcel", Values.Of<Stage>()).Inertial();
-        var battery = Battery = d.Fluent("Battery", Values.Between(0, FullBattery)).Inertial();
+        var battery = Battery = d.Number("Battery", 0, FullBattery).Inertial();
         var crowded = Crowded = d.Fluent("Crowded");
-        var done = d.Derived("Done").Default(false);
         var drive = Drive = d.Action("DriveTo", place);
         var (load, unload, charge) = (Load, Unload, Charge) = (d.Action("Load"), d.Action("Unload"), d.Action("Charge"));
         var (slips, crowdShifts) = (d.Chance("Slips", 0.1), d.Chance("CrowdShifts", 0.3));
 
-        foreach (var to in place)
-        {
-            var isNear = at.Matches(from => AreJoined(from, to));
-            d.Nonexecutable(drive[to]).If(!isNear | battery.Is(0) | (crowded & at.Matches(from => IsCorridor(from, to))));
-            d.Doing(drive[to]).Causes(at.Is(to)).If(!slips);
-            for (var level = 1; level <= FullBattery; level++)
-                d.Doing(drive[to]).Causes(battery.Is(level - 1)).If(battery.Is(level));
-        }
+        var to = drive.Argument();
+        var (isNear, isCorridor) = (at.Map("Joined", to, AreJoined).Is(true), at.Map("Corridor", to, IsCorridor).Is(true));
+        d.Nonexecutable(drive).If(!isNear | battery.Is(0) | (crowded & isCorridor));
+        d.Doing(drive).Sets(at, to).If(!slips);
+        d.Doing(drive).Decreases(battery, 1);
 
         d.Caused(crowded).After((crowded & !crowdShifts) | (!crowded & crowdShifts));
         d.Default(!crowded);
@@ -56,11 +52,11 @@ public sealed class OfficeWorld
         d.Nonexecutable(load).If(!(at.Is(Place.MailRoom) & parcel.Is(Stage.Waiting)));
         d.Doing(unload).Causes(parcel.Is(Stage.Delivered));
         d.Nonexecutable(unload).If(!(at.Is(Place.Lab) & parcel.Is(Stage.Carried)));
-        d.Doing(charge).Causes(battery.Is(FullBattery));
+        d.Doing(charge).Sets(battery, FullBattery);
         d.Nonexecutable(charge).If(!at.Is(Place.Dock));
 
-        d.Caused(done).If(at.Is(Place.Dock) & parcel.Is(Stage.Delivered));
-        d.Reward(-1).After(!done);
+        d.Reward(-1);
+        d.Ends(at.Is(Place.Dock) & parcel.Is(Stage.Delivered));
         d.Initially(at.Is(Place.Dock) & parcel.Is(Stage.Waiting) & battery.Is(3) & !crowded);
         Domain = d.Build();
     }
@@ -71,7 +67,7 @@ public sealed class OfficeWorld
 
     public Fluent<Stage> Parcel { get; }
 
-    public Fluent<int> Battery { get; }
+    public NumberFluent Battery { get; }
 
     public Fluent Crowded { get; }
 

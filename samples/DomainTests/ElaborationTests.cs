@@ -53,8 +53,7 @@ public class ElaborationTests
         d.Doing(push).Causes(open).If(d.Chance("DoorGives", 0.75));
         d.Reward(-1.5).After(push);
         d.Initially(!open);
-        foreach (var move in World.Move)
-            d.Nonexecutable(move).If(!open);
+        d.Nonexecutable(World.Move).If(!open);
         var domain = d.Build();
 
         Assert.That(domain.Validate().Issues, Is.Empty);
@@ -66,8 +65,7 @@ public class ElaborationTests
     public void When_stacking_costs_more_than_a_trip_it_stacks_nothing()
     {
         var d = new DomainBuilder(World.Domain);
-        foreach (var stack in World.Stack)
-            d.Reward(-2).After(stack);
+        d.Reward(-2).After(Formula.Any(World.Stack));
         var model = d.Build().Compile();
         var working = model.Histories(50).Following(model.Solve(horizon: 50));
         var stacking = TimedFormula.Any(Enumerable.Range(0, 50).Select(step => Formula.Any(World.Stack).At(step)));

@@ -29,7 +29,9 @@ public partial class ArchitectureTests
     {
         var folderOf = Declarations.DistinctBy(type => type.FullName).ToDictionary(type => type.FullName, type => type.Folder);
         var types = new ArchLoader().LoadAssembly(typeof(Domain).Assembly).Build().Types;
-        var uses = types.SelectMany(type => type.Dependencies).Select(use => (From: Outermost(use.Origin), To: Outermost(use.Target)))
+        // A generic method is said to depend on the type parameters of its callers.
+        var uses = types.SelectMany(type => type.Dependencies).Where(use => !use.Target.IsGenericParameter)
+            .Select(use => (From: Outermost(use.Origin), To: Outermost(use.Target)))
             .Where(use => folderOf.ContainsKey(use.From) && folderOf.ContainsKey(use.To)).Distinct().ToList();
 
         Assert.That(uses, Does.Contain((typeof(Agent).FullName, typeof(Policy).FullName)));

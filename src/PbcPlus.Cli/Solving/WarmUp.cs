@@ -14,8 +14,10 @@ internal static class WarmUp
 
     private static void SolveSomething()
     {
+        // Few values, and a constraint on states, take this down the path that files take: grounding, then circuits.
         var d = new DomainBuilder();
-        var level = d.Fluent("Level", Values.Between(0, 15)).Inertial();
+        var level = d.Fluent("Level", Values.Between(0, 7)).Inertial();
+        d.Constraint(!level.Is(7) | d.Fluent("Lit").Inertial());
         d.Doing(d.Action("Reset")).Causes(level.Is(0)).If(d.Chance("Works", 0.5));
         d.Reward(1).If(level.Is(0));
         d.Initially(level.Is(1));

@@ -1,4 +1,5 @@
 using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Language.Sorts;
 using PbcPlus.Mdp;
 
 namespace PbcPlus;

@@ -4,7 +4,7 @@ using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Formats.Pictures;
 using PbcPlus.FrontEnds.Encodings;
-using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Language.Sorts;
 using PbcPlus.Mdp;
 
 namespace PbcPlus;

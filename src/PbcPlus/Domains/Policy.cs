@@ -4,6 +4,7 @@ using PbcPlus.Engine.States;
 using PbcPlus.Formats.Policies;
 using PbcPlus.FrontEnds.Laws;
 using PbcPlus.Language.Formulas;
+using PbcPlus.Language.Sorts;
 using PbcPlus.Mdp;
 
 namespace PbcPlus;

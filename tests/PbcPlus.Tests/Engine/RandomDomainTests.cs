@@ -14,14 +14,16 @@ public class RandomDomainTests
     internal static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("PBCPLUS_SEEDS"), out var seeds) ? seeds : 160;
 
     [Test]
-    public void States_and_transitions_are_the_stable_models([Values] bool isWild)
+    public void States_and_transitions_are_the_stable_models([Values] bool isWild, [Values("Circuits", "Columns", "Interpreter")] string by)
     {
+        var evaluator = Enum.Parse<EvaluatorKind>(by);
         var (searched, walked, compared) = (0, 0, 0);
         for (var seed = 0; seed < Seeds; seed++)
         {
             var random = new RandomDomain(seed, isWild);
             var oracle = new PlainEnumeration(random);
-            var (domain, budget) = (random.Domain, new Budget(new CompileOptions { MostFixedOutcomes = seed % 2 * 8 }, default));
+            var options = new CompileOptions { MostFixedOutcomes = seed % 2 * 8, Evaluator = evaluator };
+            var (domain, budget) = (random.Domain, new Budget(options, default));
 
             // With a reviewer that accepts anything, faulty domains are compared too.
             var model = new Model(domain, new LawModel(domain.World, MdpCompiler.Compile(domain.World, new LenientReviewer(), null, budget)));
@@ -61,7 +63,7 @@ public class RandomDomainTests
             var context = $"seed {seed}:\n{random.Domain}";
             try
             {
-                var model = random.Domain.Compile(new CompileOptions { AllowLpMlnReading = allowLpMln });
+                var model = random.Domain.Compile(new CompileOptions { AllowLpMlnReading = allowLpMln, Evaluator = EvaluatorFor(seed) });
                 Assert.That(mustRefuse, Is.False, context);
                 Assert.That(model.Report.Warnings.Any(warning => warning.Contains("successor")), Is.EqualTo(isIrregular), context);
                 AssertStart(random, oracle, model, context);
@@ -84,7 +86,8 @@ public class RandomDomainTests
         for (var seed = 2_000_000; seed < 2_000_000 + Seeds; seed++)
         {
             var random = new RandomDomain(seed, isWild);
-            if (TryCompile(random.Domain, new CompileOptions { ReachableOnly = true, AllowLpMlnReading = true }) is not { } model)
+            var options = new CompileOptions { ReachableOnly = true, AllowLpMlnReading = true, Evaluator = EvaluatorFor(seed) };
+            if (TryCompile(random.Domain, options) is not { } model)
                 continue;
             var oracle = new PlainEnumeration(random);
             var reached = oracle.Start().SelectMany(outcome => outcome.States).DistinctBy(PlainEnumeration.Name).ToList();
@@ -154,6 +157,8 @@ public class RandomDomainTests
             return null;
         }
     }
+
+    private static EvaluatorKind EvaluatorFor(int seed) => Enum.GetValues<EvaluatorKind>()[seed % 4];
 
     private static int AssertTransitions(RandomDomain random, PlainEnumeration oracle, Model model, string context)
     {

@@ -62,7 +62,8 @@ internal sealed class GroupChoices
 
             // For each value, the atom that makes the other values' choices give way.
             var rivals = group.Atoms.ToDictionary(atom => atom.Id, atom => atom.Id);
-            if (!group.IsOptional && !rivals.Keys.Any(isGiven) && AreExclusive(index))
+            var areExclusive = !group.IsOptional && !rivals.Keys.Any(isGiven) && AreExclusive(index);
+            if (areExclusive)
             {
                 foreach (var head in allowed.Select(choice => choice.Head).Distinct())
                     _program.AddRule(head, Positive(rivals[head] = _program.NewAtom()));
@@ -72,7 +73,8 @@ internal sealed class GroupChoices
                 _program.AddRule(rivals[head], body);
             if (allowed.Count == 0)
                 continue;
-            var noOther = NoOtherValue(group, Array.ConvertAll(group.Atoms, atom => rivals[atom.Id]));
+            var isForcedFromOutside = areExclusive && (_forced[index] ?? []).TrueForAll(rule => rule.Body.Select(AtomOf).All(isGiven));
+            var noOther = NoOtherValue(group, Array.ConvertAll(group.Atoms, atom => rivals[atom.Id]), isForcedFromOutside);
             foreach (var (head, body) in allowed)
                 _program.AddRule(head, [.. body, .. noOther[head], .. group.IsOptional ? new[] { Positive(_program.Unknown) } : []]);
         }
@@ -92,8 +94,15 @@ internal sealed class GroupChoices
     private int? OnlyChoiceOf(int index) =>
         _allowed[index] is { } choices && choices.TrueForAll(choice => choice.Head == choices[0].Head) ? choices[0].Head : null;
 
-    private Dictionary<int, int[]> NoOtherValue(Group group, int[] rivals)
+    private Dictionary<int, int[]> NoOtherValue(Group group, int[] rivals, bool isForcedFromOutside)
     {
+        // A choice may give way to its own value being forced, as long as that cannot in turn depend on the choice.
+        if (isForcedFromOutside && rivals.Length > MostNamed)
+        {
+            int[] noneForced = [Negative(_program.Any(rivals.Select(rival => new[] { Positive(rival) })))];
+            return group.Atoms.ToDictionary(atom => atom.Id, _ => noneForced);
+        }
+
         var literals = new Dictionary<int, int[]>();
         if (rivals.Length <= MostNamed)
         {

@@ -105,9 +105,13 @@ internal sealed partial class CircuitExpander
     private void Expand(OutcomeCircuit[] outcomes)
     {
         _budget.CancellationToken.ThrowIfCancellationRequested();
+        (SelfLoops, _filled, _lost, _faulty, _several, _irregular) = (default, default, default, default, default, default);
+        var precondition = _circuit.Routines.Own[outcomes[0].Precondition];
+        _machine.Run(precondition);
+        if ((_loaded & ~_machine.Read(precondition.Outputs[0])).IsEmpty)
+            return;
         _rows.Clear();
         _outcomeCounts.AsSpan().Clear();
-        (SelfLoops, _filled, _lost, _faulty, _several, _irregular) = (default, default, default, default, default, default);
         if (outcomes[0].Reads.Length == 0)
             RunFixed(outcomes);
         else

@@ -7,7 +7,7 @@ namespace PbcPlus.Engine.Transitions;
 internal sealed record DrawRead(int Draw, int[] Values, int FirstOutput);
 
 /// <summary>One routine of a step circuit, and what its outputs mean: an action with its draws either fixed or left as inputs.</summary>
-/// <remarks>The outputs are the six named ones, the successor's bits, the rewards, the openAtoms, and the reads.</remarks>
+/// <remarks>The outputs are the six named ones, the successor's bits, the rewards, the open atoms, and the reads.</remarks>
 internal sealed class OutcomeCircuit
 {
     /// <summary>A constraint fails that speaks only of the state and the action.</summary>
@@ -30,6 +30,9 @@ internal sealed class OutcomeCircuit
     public const int FirstBit = 6;
 
     public required int Routine { get; init; }
+
+    /// <summary>A short routine, the same for all of an action's circuits, whose one output is a part of <see cref="Unavailable"/>.</summary>
+    public required int Precondition { get; init; }
 
     public required DrawValue[] Drawn { get; init; }
 

@@ -21,6 +21,7 @@ internal sealed class Specializer
     private readonly Dictionary<int, DrawValue> _drawValueOfAtom = [];
     private readonly List<int[]> _outputs = [];
     private readonly Definition _definition = new();
+    private int _precondition;
     private long _charged;
 
     private Specializer(StepProgram step, KeyLayout layout, Budget budget, int actionInputs)
@@ -109,6 +110,9 @@ internal sealed class Specializer
         _budget.AddBytes(_circuit.Bytes - _charged);
         _charged = _circuit.Bytes;
         _signals.Propagate();
+        var unavailable = _signals[_rules.Unavailable].Lower;
+        _outputs.Add([_circuit.IsChanging(unavailable >> 1) ? Wire.False : unavailable]);
+        _precondition = _outputs.Count - 1;
         var reads = ByDraw(_relevance.Estimate());
         var outcomes = FewOutcomes(reads);
         if (outcomes is null)
@@ -198,6 +202,7 @@ internal sealed class Specializer
         return new OutcomeCircuit
         {
             Routine = _outputs.Count - 1,
+            Precondition = _precondition,
             Drawn = drawn,
             Probability = probability,
             BaseReward = AtomAmount.Total(rewards[Wire.True]),

@@ -21,14 +21,24 @@ internal sealed class Exclusions
         }
 
         var wide = new List<CountWindow>();
-        foreach (var ban in program.Rules.Select(BanOf).OfType<CountWindow>())
+        foreach (var rule in program.Rules)
         {
+            // Plain pairs can be most of a program, so they take a short cut.
+            if (rule is { Head.IsEmpty: true, IsChoice: false, Weights.IsEmpty: true, Body: [var first, var second] }
+                && IsPlain(first) && IsPlain(second) && first.Atom != second.Atom)
+            {
+                _pairs.Add(PairOf(first.Atom, second.Atom));
+                continue;
+            }
+
+            if (BanOf(rule) is not { } ban)
+                continue;
             if (ban.Least <= 0 && ban.Most >= 0)
                 Clauses.Add(ban.Atoms);
             if (ban.Atoms.Length > 2)
                 wide.Add(ban);
             else if (ban is { Atoms: [var x, var y], Least: <= 2, Most: >= 2 })
-                _pairs.Add((x.Id, y.Id));
+                _pairs.Add(PairOf(x, y));
         }
 
         foreach (var bans in wide.Where(ban => ban.Most >= 2).GroupBy(ban => string.Join(",", ban.Atoms)))
@@ -63,13 +73,15 @@ internal sealed class Exclusions
         {
             for (var j = 0; j < i; j++)
             {
-                if (!_pairs.Contains((Math.Min(atoms[i].Id, atoms[j].Id), Math.Max(atoms[i].Id, atoms[j].Id))))
+                if (!_pairs.Contains(PairOf(atoms[i], atoms[j])))
                     return false;
             }
         }
 
         return true;
     }
+
+    private static (int, int) PairOf(Atom x, Atom y) => (Math.Min(x.Id, y.Id), Math.Max(x.Id, y.Id));
 
     /// <summary>What the body says, if it counts atoms that are all plain or all negated.</summary>
     private static CountWindow? WindowOf(GroundRule rule)
@@ -90,6 +102,8 @@ internal sealed class Exclusions
             : count.Least == 0 ? count with { Least = count.Most + 1, Most = count.Atoms.Length }
             : count with { Least = 0, Most = count.Least - 1 };
     }
+
+    private bool IsPlain(Literal literal) => literal.Sign != Sign.Not && WindowOf(literal) is null;
 
     private void Index(HashSet<Atom> set)
     {

@@ -55,7 +55,7 @@ internal static class RedundantConstraints
 
     private static int Join(int x, int y) => x == NoGroup ? y : y == NoGroup || x == y ? x : Mixed;
 
-    /// <summary>For each atom, the one group that it is in or follows from.</summary>
+    /// <summary>For each atom, the one group that it is in or follows from. A free choice follows from no group alone.</summary>
     private static int[] SourcesOf(GroundProgram program, Dictionary<Atom, int> groupOf)
     {
         var sources = new int[program.AtomCount];
@@ -63,7 +63,9 @@ internal static class RedundantConstraints
         var readers = program.Rules.SelectMany(rule => rule.Head.Where(head => !groupOf.ContainsKey(head))
             .SelectMany(head => rule.Body.Select(literal => (Read: literal.Atom, Head: head))))
             .ToLookup(edge => edge.Read, edge => edge.Head);
-        var pending = new Stack<(Atom Atom, int Source)>(groupOf.Select(pair => (pair.Key, pair.Value)));
+        var chosen = program.Rules.Where(rule => rule.IsChoice).SelectMany(rule => rule.Head).Where(atom => !groupOf.ContainsKey(atom));
+        var pending = new Stack<(Atom Atom, int Source)>(
+            groupOf.Select(pair => (pair.Key, pair.Value)).Concat(chosen.Select(atom => (atom, Mixed))));
         while (pending.TryPop(out var next))
         {
             var joined = Join(sources[next.Atom.Id], next.Source);

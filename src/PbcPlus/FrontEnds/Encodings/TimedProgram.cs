@@ -63,11 +63,14 @@ internal sealed class TimedProgram
     }
 
     /// <summary>A builder with all the atoms so far, and the rules that say more than the groups do.</summary>
-    public GroundProgramBuilder Without(Group[] groups, CancellationToken cancellationToken)
+    /// <param name="groups">The groups.</param>
+    /// <param name="given">Those of them whose values are put in from outside, and so never clash or lack.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public GroundProgramBuilder Without(Group[] groups, Group[] given, CancellationToken cancellationToken)
     {
         var program = new GroundProgram(AtomCount, Rules.Rules);
         var redundant = RedundantConstraints.Find(program, Exclusions, groups, cancellationToken);
-        return RedundantConstraints.Keep(program, index => !redundant[index]);
+        return PairBans.Shorten(program, redundant, given);
     }
 
     /// <summary>The source lines of some ground rules, as messages list them.</summary>
