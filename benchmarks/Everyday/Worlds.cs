@@ -3,7 +3,9 @@ using PbcPlus;
 
 namespace Everyday;
 
-/// <summary>Five worlds of the kind that users bring. The gambler, the rental and the racetrack follow Sutton and Barto's examples.</summary>
+/// <summary>
+/// Five worlds of the kind that users bring. The gambler, the rental and the racetrack follow Sutton and Barto's examples.
+/// </summary>
 internal static class Worlds
 {
     public static Domain Named(string name, int size)

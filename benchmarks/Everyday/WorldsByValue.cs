@@ -32,7 +32,8 @@ internal static class WorldsByValue
         d.Caused(Formula.False).After(x.Matches(at => at >= n - 5) & y.Matches(at => at >= n - 5));
 
         Formula[] Steps(Fluent<int> velocity, Func<int, int, Formula> steers) => [.. speed.Select(step => (!grips & velocity.Is(step))
-            | (grips & Formula.Any(change.Cross(change).Select(by => steers(by.Item1, by.Item2) & velocity.Matches(v => Math.Clamp(v + by.Item1, 0, 4) == step)))))];
+            | (grips & Formula.Any(change.Cross(change)
+                .Select(by => steers(by.Item1, by.Item2) & velocity.Matches(v => Math.Clamp(v + by.Item1, 0, 4) == step)))))];
 
         Formula Blocked(int right, int up) => Formula.Any(
             cell.Select(i => x.Is(i) & y.Matches(j => i + right >= n || j + up >= n || Worlds.IsRock(i + right, j + up))));

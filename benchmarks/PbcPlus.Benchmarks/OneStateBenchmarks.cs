@@ -48,7 +48,8 @@ public class DuelBenchmarks
 
     private FluentFormula WriteByValue(DomainBuilder d, DomainAction strike, DomainAction heal, Chance isHit)
     {
-        var (hero, foe) = (d.Fluent("Hero", Values.Between(0, HitPoints)).Inertial(), d.Fluent("Foe", Values.Between(0, HitPoints)).Inertial());
+        var (hero, foe) =
+            (d.Fluent("Hero", Values.Between(0, HitPoints)).Inertial(), d.Fluent("Foe", Values.Between(0, HitPoints)).Inertial());
         var damage = d.Chance("Damage", Distribution.Uniform(Sort.Between(1, 3)));
         for (var left = 1; left <= HitPoints; left++)
         {

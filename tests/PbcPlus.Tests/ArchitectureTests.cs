@@ -50,7 +50,8 @@ public partial class ArchitectureTests
 
     [Test]
     public void A_type_lives_in_one_folder() =>
-        Assert.That(Declarations.GroupBy(type => type.FullName, type => type.Folder).Where(folders => folders.Distinct().Count() > 1), Is.Empty);
+        Assert.That(
+            Declarations.GroupBy(type => type.FullName, type => type.Folder).Where(folders => folders.Distinct().Count() > 1), Is.Empty);
 
     [Test]
     public void No_name_stands_for_two_types()
@@ -71,7 +72,8 @@ public partial class ArchitectureTests
                where folder.Split('/')[0] is not ("obj" or "bin")
                let text = File.ReadAllText(path)
                from type in TopLevelType().Matches(text)
-               select new Declaration(folder, Namespace().Match(text).Groups[1].Value, type.Groups[2].Value, type.Groups[1].Value == "public");
+               select new Declaration(
+                   folder, Namespace().Match(text).Groups[1].Value, type.Groups[2].Value, type.Groups[1].Value == "public");
     }
 
     private static string ThisFolder([CallerFilePath] string path = "") => Path.GetDirectoryName(path);

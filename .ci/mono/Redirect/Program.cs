@@ -36,7 +36,8 @@ static string? StandInFor(MethodReference call) => call.DeclaringType.Namespace.
     {
         "ReadOnlySpan`1.get_Item(Int32)" => nameof(SpanStandIns.Item),
         "ImmutableArray`1.AsSpan()" => nameof(SpanStandIns.AsSpan),
-        "ImmutableArray.Create(ReadOnlySpan`1)" or "ImmutableArray.ToImmutableArray(ReadOnlySpan`1)" => nameof(SpanStandIns.FromReadOnlySpan),
+        "ImmutableArray.Create(ReadOnlySpan`1)" or "ImmutableArray.ToImmutableArray(ReadOnlySpan`1)" =>
+            nameof(SpanStandIns.FromReadOnlySpan),
         "ImmutableArray.Create(Span`1)" or "ImmutableArray.ToImmutableArray(Span`1)" => nameof(SpanStandIns.FromSpan),
         _ => null,
     }

@@ -16,7 +16,8 @@ public static class Grounder
         if (program is null)
             throw new ArgumentNullException(nameof(program));
         options ??= new();
-        var work = new Workspace(new Database(), new GroundingBudget(options.MaxAtoms, options.MaxLiterals, options.MaxSteps, cancellationToken));
+        var work =
+            new Workspace(new Database(), new GroundingBudget(options.MaxAtoms, options.MaxLiterals, options.MaxSteps, cancellationToken));
         Constants.Define(program, options.Constants, work);
         var vocabulary = new Vocabulary(program, options.Constants);
         vocabulary.WarnOfUnderivable(program, work.Budget);

@@ -28,7 +28,8 @@ internal sealed class PartDiagram
     /// <param name="order">Its atoms, the top level first.</param>
     /// <param name="maxNodes">The budget.</param>
     /// <param name="cancellationToken">Stops the work.</param>
-    public PartDiagram(WeightedProgram weights, Stratification strata, IEnumerable<Atom> order, int maxNodes, CancellationToken cancellationToken)
+    public PartDiagram(
+        WeightedProgram weights, Stratification strata, IEnumerable<Atom> order, int maxNodes, CancellationToken cancellationToken)
     {
         (_program, Stratification) = (weights.Program, strata);
         Variables = [.. order.Where(strata.IsGuessed)];

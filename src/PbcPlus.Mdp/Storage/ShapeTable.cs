@@ -82,7 +82,8 @@ internal sealed class ShapeTable
     private int NumberByMean(int action, ReadOnlySpan<MdpTransition> outcomes)
     {
         var first = PlaceOf(outcomes, out var expected);
-        ref var slot = ref _slots[Bits.Mix((uint)action ^ ((ulong)first << 32), BitsOf(expected) + (BitsOf(expected) >> 29)) >> (64 - SlotBits)];
+        ref var slot =
+            ref _slots[Bits.Mix((uint)action ^ ((ulong)first << 32), BitsOf(expected) + (BitsOf(expected) >> 29)) >> (64 - SlotBits)];
         ref var known = ref Shapes[slot];
         if (known.ExpectedReward != expected || known.First != first || known.Action != action || known.Count != outcomes.Length)
         {
@@ -108,7 +109,8 @@ internal sealed class ShapeTable
 
         expectedReward = expected;
         ref var slot = ref _probabilitySlots[Bits.Mix(0, hash + (hash >> 29)) >> (64 - SlotBits)];
-        if (slot + copy.Length > first || !MemoryMarshal.AsBytes(copy).SequenceEqual(MemoryMarshal.AsBytes(Probabilities.Slice(slot, copy.Length))))
+        if (slot + copy.Length > first
+            || !MemoryMarshal.AsBytes(copy).SequenceEqual(MemoryMarshal.AsBytes(Probabilities.Slice(slot, copy.Length))))
             return slot = first;
         Probabilities.Truncate(first);
         return slot;

@@ -52,7 +52,8 @@ public sealed class SparseMdp
         var shape = block.Shapes[block.Rows[row]];
         var outcomes = new MdpTransition[shape.Count];
         for (var i = 0; i < outcomes.Length; i++)
-            outcomes[i] = new MdpTransition(block.Rows[row + 1 + i], block.Probabilities[shape.First + i], block.Rewards[shape.FirstReward + i]);
+            outcomes[i] =
+                new MdpTransition(block.Rows[row + 1 + i], block.Probabilities[shape.First + i], block.Rewards[shape.FirstReward + i]);
         return outcomes;
     }
 

@@ -38,7 +38,9 @@ internal sealed class StateBlock
     /// <summary>Each outcome's own reward. Read it from the <see cref="Detailed"/> block.</summary>
     public required double[] Rewards { get; init; }
 
-    /// <summary>No sweep reads the outcomes' rewards. Where they are many they are left out, and this makes the block again with them.</summary>
+    /// <summary>
+    /// No sweep reads the outcomes' rewards. Where they are many they are left out, and this makes the block again with them.
+    /// </summary>
     public Lazy<StateBlock>? WithRewards { get; init; }
 
     public StateBlock Detailed => WithRewards?.Value ?? this;

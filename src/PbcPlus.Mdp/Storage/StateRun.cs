@@ -39,7 +39,8 @@ internal readonly record struct StateRun(int First, int Count, bool Shifted, boo
             var shifted = StartsShifted(toPrevious, first);
             for (end = first + 1; end < toPrevious.Length; end++)
             {
-                if (shifted ? toPrevious[end] != toPrevious[first + 1] : toPrevious[end] is not (Alike or JustShifted) || StartsShifted(toPrevious, end))
+                if (shifted ? toPrevious[end] != toPrevious[first + 1]
+                    : toPrevious[end] is not (Alike or JustShifted) || StartsShifted(toPrevious, end))
                     break;
             }
 

@@ -69,12 +69,14 @@ internal static class VectorBellman
                 {
                     future = T.Load(ref source, ref successor, stride) * Gather(ref probability, second, third, fourth);
                     for (nint i = 1; i < count; i++)
-                        future += T.Load(ref source, ref Unsafe.Add(ref successor, i), stride) * Gather(ref Unsafe.Add(ref probability, i), second, third, fourth);
+                        future += T.Load(ref source, ref Unsafe.Add(ref successor, i), stride) * Gather(
+                            ref Unsafe.Add(ref probability, i), second, third, fourth);
                 }
 
                 at += 1 + count;
                 var rewards = step == 0 ? Vector256.Create(shape.ExpectedReward) : Vector256.Create(
-                    shape.ExpectedReward, Unsafe.Add(ref shape, 1).ExpectedReward, Unsafe.Add(ref shape, 2).ExpectedReward, Unsafe.Add(ref shape, 3).ExpectedReward);
+                    shape.ExpectedReward, Unsafe.Add(ref shape, 1).ExpectedReward, Unsafe.Add(ref shape, 2).ExpectedReward,
+                        Unsafe.Add(ref shape, 3).ExpectedReward);
                 var value = rewards + (discounts * future);
                 best = Vector256.MaxNative(value, best);
                 if (choosing)
@@ -118,7 +120,8 @@ internal static class VectorBellman
     private readonly struct AdjacentAndStepping : ISuccessors
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector256<double> Load(ref double later, ref int successor, nint stride) => Adjacent.Load(ref later, ref successor, stride);
+        public static Vector256<double> Load(ref double later, ref int successor, nint stride) =>
+            Adjacent.Load(ref later, ref successor, stride);
     }
 
     private readonly struct Scattered : ISuccessors

@@ -1,5 +1,4 @@
 using PbcPlus.Acting;
-using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.States;
 using PbcPlus.Mdp;
@@ -24,7 +23,8 @@ public sealed class Simulator
         (_model, _domain) = (Guard.NotNull(model), model.Domain);
         _starts = [.. Enumerable.Range(0, model.States.Count).Where(state => model.Inner.InitialProbability(state) > 0)
             .Select(state => KeyValuePair.Create(model.States[state], model.Inner.InitialProbability(state)))];
-        var sampler = LawSampler.TryCreate(_domain.World, CompileOptions.Passed) ?? (ISampler<State>)new ProcessSampler<State>(DomainProcess.Of(model));
+        var sampler = LawSampler.TryCreate(_domain.World, CompileOptions.Passed)
+            ?? (ISampler<State>)new ProcessSampler<State>(DomainProcess.Of(model));
         _world = new MdpSimulator<State>(sampler, _starts, seed);
     }
 

@@ -39,5 +39,6 @@ public sealed class ActionEffects
 
     internal static Node Effect(NumberFluent fluent, Number value) => Guard.NotNull(fluent).Is(Guard.NotNull(value)).Node;
 
-    private LawCondition Add(LawForm form, Node subject) => new(_opening.Book.Continue(_opening, _start with { Form = form, Subject = subject }));
+    private LawCondition Add(LawForm form, Node subject) =>
+        new(_opening.Book.Continue(_opening, _start with { Form = form, Subject = subject }));
 }

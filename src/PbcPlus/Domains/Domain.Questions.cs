@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using PbcPlus.Analysis.Explanations;
 using PbcPlus.Analysis.Validation;
-using PbcPlus.Engine.Compiling;
 using PbcPlus.FrontEnds.Diagnosis;
 using PbcPlus.Language.Laws;
 

@@ -1,5 +1,4 @@
 using PbcPlus.Core;
-using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Formats.Export;
 using PbcPlus.FrontEnds.Diagnosis;
@@ -25,7 +24,8 @@ public sealed partial class Domain
     public State State(params FluentFormula[] facts) => State(Guard.NotNull(facts).AsEnumerable());
 
     /// <inheritdoc cref="State(FluentFormula[])"/>
-    public State State(IEnumerable<FluentFormula> facts) => World.StateOf(StateFacts.KeyOf(World.DomainStates, Guard.NotNull(facts), fallback: null));
+    public State State(IEnumerable<FluentFormula> facts) =>
+        World.StateOf(StateFacts.KeyOf(World.DomainStates, Guard.NotNull(facts), fallback: null));
 
     /// <summary>Finds the states and the transitions.</summary>
     /// <param name="options">Which states to keep, limits, threads, progress and logging.</param>

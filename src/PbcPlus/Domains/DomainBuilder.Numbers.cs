@@ -6,9 +6,12 @@ namespace PbcPlus;
 // The declarations of numbers, and of chances that depend on them.
 public sealed partial class DomainBuilder
 {
-    /// <summary>Declares an integer fluent, from <paramref name="min"/> to <paramref name="max"/>. It usually needs <c>Inertial</c>.</summary>
+    /// <summary>
+    /// Declares an integer fluent, from <paramref name="min"/> to <paramref name="max"/>. It usually needs <c>Inertial</c>.
+    /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">The range is empty, or has 2^31 values or more.</exception>
-    public NumberFluent Number(string name, int min, int max) => Declare(name, ConstantKinds.Regular).Numbers(Declarer.NoArguments, min, max)[0];
+    public NumberFluent Number(string name, int min, int max) =>
+        Declare(name, ConstantKinds.Regular).Numbers(Declarer.NoArguments, min, max)[0];
 
     /// <summary>Declares an integer fluent for each value of a sort.</summary>
     public Family<T1, NumberFluent> Number<T1>(string name, Sort<T1> first, int min, int max)
@@ -20,9 +23,12 @@ public sealed partial class DomainBuilder
         where T2 : notnull =>
         new(name, first, second, Declare(name, ConstantKinds.Regular).Numbers(Guard.NotNull(first).Cross(second), min, max));
 
-    /// <summary>Declares a derived integer, from <paramref name="min"/> to <paramref name="max"/>. Only static laws give it a value.</summary>
+    /// <summary>
+    /// Declares a derived integer, from <paramref name="min"/> to <paramref name="max"/>. Only static laws give it a value.
+    /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">The range is empty, or has 2^31 values or more.</exception>
-    public NumberFluent DerivedNumber(string name, int min, int max) => Declare(name, ConstantKinds.Derived).Numbers(Declarer.NoArguments, min, max)[0];
+    public NumberFluent DerivedNumber(string name, int min, int max) =>
+        Declare(name, ConstantKinds.Derived).Numbers(Declarer.NoArguments, min, max)[0];
 
     /// <summary>Declares a derived integer for each value of a sort.</summary>
     public Family<T1, NumberFluent> DerivedNumber<T1>(string name, Sort<T1> first, int min, int max)
@@ -34,7 +40,9 @@ public sealed partial class DomainBuilder
         where T2 : notnull =>
         new(name, first, second, Declare(name, ConstantKinds.Derived).Numbers(Guard.NotNull(first).Cross(second), min, max));
 
-    /// <summary>Declares a coin, tossed anew each step, whose probability depends on the action and the state that the step starts in.</summary>
+    /// <summary>
+    /// Declares a coin, tossed anew each step, whose probability depends on the action and the state that the step starts in.
+    /// </summary>
     /// <remarks>Where that leaves 0 to 1 and the toss matters, compiling throws <see cref="DomainException"/> with the state.</remarks>
     public Chance Chance(string name, Amount probability) =>
         Declare(name, ConstantKinds.Chance).VaryingChances(Declarer.NoArguments, _ => probability)[0];
@@ -55,7 +63,9 @@ public sealed partial class DomainBuilder
     public Number InitialChance(string name, NumberDistribution distribution) =>
         Declare(name, ConstantKinds.InitialChance).NumberChances(Declarer.NoArguments, _ => distribution)[0];
 
-    /// <summary>Declares an independent number for each value of a sort, drawn from its own distribution once, for the initial state.</summary>
+    /// <summary>
+    /// Declares an independent number for each value of a sort, drawn from its own distribution once, for the initial state.
+    /// </summary>
     public Family<T1, Number> InitialChance<T1>(string name, Sort<T1> first, Func<T1, NumberDistribution> distribution)
         where T1 : notnull => new(name, first, Declare(name, ConstantKinds.InitialChance).NumberChances(first, distribution));
 }

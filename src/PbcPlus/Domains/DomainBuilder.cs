@@ -47,7 +47,9 @@ public sealed partial class DomainBuilder
     public ActionEffects Doing(Family<DomainAction> actions, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
         Doing(actions.AnyDone(), new LawSource(file, line));
 
-    /// <summary>Adds the law that a step, whatever is done, gives the fluent this value, worked out from the state that it starts in.</summary>
+    /// <summary>
+    /// Adds the law that a step, whatever is done, gives the fluent this value, worked out from the state that it starts in.
+    /// </summary>
     public LawClauses Sets(NumberFluent fluent, Number value, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
         new(Add(LawForm.Sets, ActionEffects.Effect(fluent, value), file, line));
 
@@ -88,7 +90,9 @@ public sealed partial class DomainBuilder
         new(_book.Add(new Law(LawForm.Nonexecutable, new(file, line)) { Action = actions.AnyDone() }));
 
     /// <summary>Adds the law that no step is like this: a formula about the state that it starts in, the action and the draws.</summary>
-    /// <remarks>With <see cref="LawClauses.If"/>, only the steps that lead to such a state. An action that is left no step is unavailable.</remarks>
+    /// <remarks>
+    /// With <see cref="LawClauses.If"/>, only the steps that lead to such a state. An action that is left no step is unavailable.
+    /// </remarks>
     public LawClauses Forbid(Formula step, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
         new(_book.Add(new Law(LawForm.Forbid, new(file, line)) { AfterClause = Guard.NotNull(step).Node }));
 
@@ -109,7 +113,9 @@ public sealed partial class DomainBuilder
         ? new(_book.Add(new Law(LawForm.Reward, new(file, line)) { Reward = amount }))
         : throw new ArgumentOutOfRangeException(nameof(amount), amount, "A reward must be finite. To forbid an action, use Nonexecutable.");
 
-    /// <summary>Adds a reward whose amount is worked out from the state that the step leaves, the action, the draws, and any <c>Next</c>.</summary>
+    /// <summary>
+    /// Adds a reward whose amount is worked out from the state that the step leaves, the action, the draws, and any <c>Next</c>.
+    /// </summary>
     /// <remarks>A transition carries the mean over the draws that lead to its successor. A simulator pays the amount drawn.</remarks>
     public LawClauses Reward(Amount amount, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
         new(Add(LawForm.RewardAmount, Amount.NodeOf(amount), file, line));

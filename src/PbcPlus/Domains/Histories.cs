@@ -78,7 +78,8 @@ public sealed class Histories
         Guard.NotNull(policy);
         return Given(TimedFormula.All(Enumerable.Range(0, Steps).Select(step => new TimedFormula(StepFact.Of(state =>
         {
-            var decision = (state.IsEnd ? _world.Decisions[0] : policy(state, step)) ?? throw new InvalidOperationException($"The policy gave null for {state} at step {step}.");
+            var decision = (state.IsEnd ? _world.Decisions[0] : policy(state, step))
+                ?? throw new InvalidOperationException($"The policy gave null for {state} at step {step}.");
             RequireOwn(decision);
             return decision;
         }, step, "policy")))));

@@ -1,6 +1,5 @@
 using PbcPlus.Analysis.Explanations;
 using PbcPlus.Analysis.Histories;
-using PbcPlus.Engine.Steps;
 using PbcPlus.Formats.Pictures;
 using PbcPlus.Mdp;
 

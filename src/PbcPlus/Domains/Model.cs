@@ -1,6 +1,5 @@
 using PbcPlus.Engine.Policies;
 using PbcPlus.FrontEnds.Laws;
-using PbcPlus.Language.Formulas;
 using PbcPlus.Mdp;
 
 namespace PbcPlus;
@@ -129,6 +128,7 @@ public sealed partial class Model
     private int Ask(Func<State, int, Decision> policy, int number, int step)
     {
         var state = States[number];
-        return Inner.World.Decisions.RequireAvailable(policy(state, step), state, action => Mdp.IsAvailable(number, action), nameof(policy));
+        return Inner.World.Decisions.RequireAvailable(
+            policy(state, step), state, action => Mdp.IsAvailable(number, action), nameof(policy));
     }
 }

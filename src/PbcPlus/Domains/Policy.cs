@@ -28,7 +28,8 @@ public sealed class Policy
             ? DecisionTable.DecisionsOf(domain.World.Signature, tables.Actions)
             : [.. domain.World.Decisions.All];
         _ends = new(() => domain.Description.End == Node.False || tables.Choices.Length == 0 ? [] :
-            [.. Enumerable.Range(0, tables.States.Count).Where(state => tables.Choices[0][state] == Bellman.NoAction && tables.World.IsEnd(tables.States[state]))]);
+            [.. Enumerable.Range(0, tables.States.Count)
+                .Where(state => tables.Choices[0][state] == Bellman.NoAction && tables.World.IsEnd(tables.States[state]))]);
         States = new ComputedList<State>(tables.States.Count, number => domain.World.StateOf(tables.States[number].ToArray()));
     }
 
@@ -86,7 +87,9 @@ public sealed class Policy
         Guard.NotNull(domain);
         using var stream = new FileStream(Guard.NotNull(path), FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
         var body = Envelope.Read(stream, path);
-        return stream.ReadByte() < 0 ? new Policy(domain, PolicyReader.Read(body, domain.World)) : throw body.Damaged("it goes on after the policy's end");
+        return stream.ReadByte() < 0
+            ? new Policy(domain, PolicyReader.Read(body, domain.World))
+            : throw body.Damaged("it goes on after the policy's end");
     }
 
     /// <summary>Loads a policy from a stream, which need not seek. It is left open, just after the policy's last byte.</summary>
@@ -116,7 +119,8 @@ public sealed class Policy
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal Decision DecisionAt(int table, int state) =>
-        Tables.Choices[table][state] is var action and not Bellman.NoAction ? _decisions[action] : Ends.Contains(state) ? Decision.End : Decision.DeadEnd;
+        Tables.Choices[table][state] is var action and not Bellman.NoAction ? _decisions[action] : Ends.Contains(state) ? Decision.End
+            : Decision.DeadEnd;
 
     private ulong[] KeyOf(State state) => Domain.World.KeyOf(state, nameof(state));
 

@@ -26,13 +26,15 @@ public class RandomDomainTests
             var (domain, budget) = (random.Domain, new Budget(options, default));
 
             // With a reviewer that accepts anything, faulty domains are compared too.
-            var model = new Model(domain, new LawModel(domain.World, MdpCompiler.Compile(domain.World, new LenientReviewer(), null, budget)));
+            var model =
+                new Model(domain, new LawModel(domain.World, MdpCompiler.Compile(domain.World, new LenientReviewer(), null, budget)));
             var context = $"seed {seed}:\n{domain}";
             Assert.That(model.States.Select(random.ValuesOf), Is.EquivalentTo(oracle.States), context);
             Assert.That(model.Actions, Is.EquivalentTo(oracle.Actions.Select(random.DecisionOf)), context);
             compared += AssertTransitions(random, oracle, model, context);
             searched += model.Report.SolverCalls > 0 ? 1 : 0;
-            walked += Specializer.ForEachAction(domain.World.Step, domain.World.Layout, budget).Outcomes.Any(plan => plan[0].Reads.Length > 0)
+            walked += Specializer.ForEachAction(domain.World.Step, domain.World.Layout, budget)
+                .Outcomes.Any(plan => plan[0].Reads.Length > 0)
                 ? 1
                 : 0;
         }

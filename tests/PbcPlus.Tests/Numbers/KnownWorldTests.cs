@@ -20,12 +20,14 @@ public class KnownWorldTests
     [TestCase("racetrack", 20)]
     public void A_law_for_each_value_gives_the_same_values(string name, int size)
     {
-        var (calculated, written) = (Worlds.Named(name, size).Compile(Reachable), Worlds.Named($"{name}-by-value", size).Compile(Reachable));
+        var (calculated, written) =
+            (Worlds.Named(name, size).Compile(Reachable), Worlds.Named($"{name}-by-value", size).Compile(Reachable));
 
         Assert.That(written.States, Has.Count.EqualTo(calculated.States.Count));
         Assert.That(ValuesOf(written), Is.EqualTo(ValuesOf(calculated)).Within(1e-9));
 
-        static IEnumerable<double> ValuesOf(Model model) => model.Solve(20, 0.98) is var policy ? policy.States.Select(state => policy.Value(state)).Order() : [];
+        static IEnumerable<double> ValuesOf(Model model) =>
+            model.Solve(20, 0.98) is var policy ? policy.States.Select(state => policy.Value(state)).Order() : [];
     }
 
     [TestCase("gambler", 150)]
@@ -39,7 +41,8 @@ public class KnownWorldTests
         var model = domain.Compile(Reachable);
         var policy = model.Solve(4, 0.9);
         var wrong = from state in model.States
-                    let worths = domain.AvailableActions(state).ToDictionary(action => action, action => Worth(domain.Transitions(state, action)))
+                    let worths = domain.AvailableActions(state)
+                        .ToDictionary(action => action, action => Worth(domain.Transitions(state, action)))
                     let best = worths.Values.DefaultIfEmpty().Max()
                     where !(Math.Abs(policy.Value(state) - best) + Math.Abs(worths.GetValueOrDefault(policy.Decide(state)) - best) < 1e-8)
                         || worths.Any(pair => Math.Abs(Worth(model.Transitions(state, pair.Key)) - pair.Value) > 1e-9)

@@ -6,14 +6,18 @@ public class NumberErrorTests
     private static IEnumerable<TestCaseData> Faults()
     {
         yield return Fault(
-            (d, n, a) => d.Doing(a).Increases(n, 2), "A in {N=2} goes wrong: N would be 4, outside its range of 0 to 3.", "A increases N by 2");
-        yield return Fault((d, n, a) => d.Doing(a).Sets(n, 3 / n), "A in {N=0} goes wrong: it divides by N, which is 0.", "A sets N to 3 / N");
-        yield return Fault((d, n, _) => d.Reward(LookupTable.Of("Price", [1.0, 2.0])[n]), "in {N=2} goes wrong: it reads Price[2], which is outside");
+            (d, n, a) => d.Doing(a).Increases(n, 2), "A in {N=2} goes wrong: N would be 4, outside its range of 0 to 3.",
+                "A increases N by 2");
+        yield return Fault(
+            (d, n, a) => d.Doing(a).Sets(n, 3 / n), "A in {N=0} goes wrong: it divides by N, which is 0.", "A sets N to 3 / N");
+        yield return Fault(
+            (d, n, _) => d.Reward(LookupTable.Of("Price", [1.0, 2.0])[n]), "in {N=2} goes wrong: it reads Price[2], which is outside");
         yield return Fault((d, n, _) => d.Sets(n, 0).After(d.Chance("C", n / 2.0)), "in {N=3} goes wrong: the probability of C is 1.5");
         yield return Fault(
             (d, n, _) => d.Sets(n, d.Chance("C", Distribution.Between(0, 1, k => k == 0 ? 0.5 : n / 4.0))),
             "in {N=0} goes wrong: the probabilities of C sum to 0.5, not 1.");
-        yield return Fault((d, n, _) => d.Caused(d.DerivedNumber("T", 0, 4).Is(2 * n)), "T would be 6, outside its range", "caused T = 2 * N");
+        yield return Fault(
+            (d, n, _) => d.Caused(d.DerivedNumber("T", 0, 4).Is(2 * n)), "T would be 6, outside its range", "caused T = 2 * N");
         yield return Fault(
             (d, n, a) => _ = (d.Doing(a).Sets(n, 1), d.Increases(n.Clamped(), 1)), "one law gives N a value while another adds to it");
         yield return Fault(
@@ -104,7 +108,8 @@ public class NumberErrorTests
             d.Initially(n.Is(0));
         }).Validate();
 
-        Assert.That(report.Issues.Select(issue => issue.Kind), Is.EquivalentTo(new[] { IssueKind.EffectOnlyForbids, IssueKind.LawNeverFires }));
+        Assert.That(
+            report.Issues.Select(issue => issue.Kind), Is.EquivalentTo(new[] { IssueKind.EffectOnlyForbids, IssueKind.LawNeverFires }));
         Assert.That(report.ToString(), Does.Contain("A causes not N=1").And.Contain("A sets N to 0 if N * N > 9"));
     }
 

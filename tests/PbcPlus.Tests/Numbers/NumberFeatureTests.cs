@@ -16,7 +16,8 @@ public class NumberFeatureTests
     {
         var (end, policy) = (Duel.At(0, 3), Model.SolveInfinite(0.9));
 
-        Assert.That((end.IsEnd, Duel.At(1, 3).IsEnd, policy.Decide(end).IsEnd, policy.Decide(end).IsDeadEnd), Is.EqualTo((true, false, true, false)));
+        Assert.That((end.IsEnd, Duel.At(1, 3).IsEnd, policy.Decide(end).IsEnd, policy.Decide(end).IsDeadEnd),
+            Is.EqualTo((true, false, true, false)));
         Assert.That((policy.Value(end), Model.AvailableActions(end).Count, Model.Report.DeadEndCount), Is.EqualTo((0.0, 0, 0)));
         Assert.That(Duel.Domain.Validate().Issues, Is.Empty);
         Assert.That(Duel.Domain.WhyUnavailable(end, Duel.Heal).Laws.Single().Text, Is.EqualTo("ends Hero=0 | Foe=0"));
@@ -25,7 +26,8 @@ public class NumberFeatureTests
     [Test]
     public void A_history_stays_at_an_end([Values] bool usesLogic)
     {
-        var striking = Model.Histories(4, new HistoryOptions { UseLogicProgram = usesLogic }).Doing(Enumerable.Repeat<Decision>(Duel.Strike, 4));
+        var striking = Model.Histories(4, new HistoryOptions { UseLogicProgram = usesLogic })
+            .Doing(Enumerable.Repeat<Decision>(Duel.Strike, 4));
 
         Assert.That(striking.Probability((Duel.Foe < 1).At(2)), Is.EqualTo(6.0 / 9).Within(1e-12));
         Assert.That(striking.Probability((Duel.Foe < 1).At(4)), Is.EqualTo(1).Within(1e-12));
@@ -97,7 +99,8 @@ public class NumberFeatureTests
             (d, n, _) => d.Reward(LookupTable.Of("T", [1, 2])[n]), (d, n, _) => d.Reward(LookupTable.Of("T", [1, 3])[n]),
             (d, n, _) => d.Reward(LookupTable.Of("T", Sort.Between(1, 2), k => k)[n]),
             (d, _, at) => d.Sets(at, at.Map("F", x => x / 2)), (d, _, at) => d.Sets(at, at.Map("F", x => 2 - x)),
-            (d, _, at) => d.Ends(at.Map("F", x => 2 - x).Matches(x => x > 0)), (d, _, at) => d.Ends(at.Map("F", x => 2 - x).Matches(x => x < 2)),
+            (d, _, at) => d.Ends(at.Map("F", x => 2 - x).Matches(x => x > 0)), (d, _, at) =>
+                d.Ends(at.Map("F", x => 2 - x).Matches(x => x < 2)),
         ];
 
         Assert.That(Duel.Domain.Fingerprint, Is.EqualTo("357a6018a6cf914c"));
@@ -119,7 +122,8 @@ public class NumberFeatureTests
         var poisoned = d.Build();
 
         Assert.That(
-            poisoned.Transitions(poisoned.State(Duel.Hero.Is(3), Duel.Foe.Is(3)), Duel.Heal).Select(outcome => outcome.Successor[Duel.Hero]),
+            poisoned.Transitions(poisoned.State(Duel.Hero.Is(3), Duel.Foe.Is(3)), Duel.Heal)
+                .Select(outcome => outcome.Successor[Duel.Hero]),
             Is.EquivalentTo(new[] { 1, 2 }));
     }
 
@@ -151,7 +155,8 @@ public class NumberFeatureTests
             new[] { drop, go[DayOfWeek.Monday], go[DayOfWeek.Friday] }.Select(action => $"{domain.Transitions(start, action).Single()}"),
             Is.EqualTo(new[]
             {
-                "{At=a, Mark=a}: probability 1, reward 1", "{At=a, Mark=c}: probability 1, reward 0", "{At=c, Mark=c}: probability 1, reward 1",
+                "{At=a, Mark=a}: probability 1, reward 1", "{At=a, Mark=c}: probability 1, reward 0",
+                    "{At=c, Mark=c}: probability 1, reward 1",
             }));
     }
 

@@ -22,9 +22,11 @@ public class RandomNumberTests
             foreach (var options in Evaluators.Select(evaluator => new CompileOptions { Evaluator = evaluator }))
             {
                 if (expected is null)
-                    Assert.That(() => random.Domain.Compile(options), Throws.TypeOf<DomainException>().With.Message.Contain("range"), context);
+                    Assert.That(
+                        () => random.Domain.Compile(options), Throws.TypeOf<DomainException>().With.Message.Contain("range"), context);
                 else
-                    AssertSame(Actual(random.Domain.Compile(options), random.Name, random.Actions), expected, $"{options.Evaluator}, {context}");
+                    AssertSame(
+                        Actual(random.Domain.Compile(options), random.Name, random.Actions), expected, $"{options.Evaluator}, {context}");
             }
 
             refused += expected is null ? 1 : 0;
@@ -41,7 +43,8 @@ public class RandomNumberTests
             var expected = Actual(random.Domain.Compile(), random.Name, random.Actions);
             var (domain, name, actions) = WrittenOut(random);
             foreach (var evaluator in Evaluators)
-                AssertSame(Actual(domain.Compile(new CompileOptions { Evaluator = evaluator }), name, actions), expected, $"{evaluator}, {context}");
+                AssertSame(Actual(domain.Compile(new CompileOptions { Evaluator = evaluator }), name, actions), expected,
+                    $"{evaluator}, {context}");
         }
     }
 
@@ -55,7 +58,8 @@ public class RandomNumberTests
             var read = EncodedModel.Compile(ProgramReader.Parse(text.ToString()));
             var (description, spelling) = (random.Domain.Description, new Spelling(random.Domain.Description));
             var states = read.States.Select(atoms => Name(description.Fluents.Take(3)
-                .Select(fluent => (int)atoms.Single(atom => atom.Name == spelling.AtomOf(fluent, 0, 0).Name).Arguments[0].RealValue))).ToList();
+                .Select(fluent => (int)atoms.Single(atom => atom.Name == spelling.AtomOf(fluent, 0, 0).Name).Arguments[0].RealValue)))
+                    .ToList();
             var actions = random.Actions.Select(action => action.IsNothing ? "nothing" : action.ToString()).ToList();
             var actual = from state in Enumerable.Range(0, states.Count)
                          from action in Enumerable.Range(0, read.Actions.Count)
@@ -82,7 +86,8 @@ public class RandomNumberTests
             var expected = Expected(random, reached);
             Assert.That(model.States.Select(random.Name), Is.EquivalentTo(reached.Select(Name)), context);
             AssertSame(Actual(model, random.Name, random.Actions), expected, context);
-            AssertSame(Actual(model.States, (state, action) => random.Domain.Transitions(state, action), random.Name, random.Actions), expected, context);
+            AssertSame(Actual(model.States, (state, action) => random.Domain.Transitions(state, action), random.Name, random.Actions),
+                expected, context);
         }
     }
 
@@ -107,7 +112,8 @@ public class RandomNumberTests
 
             double Worth(int[] state, int steps) => steps == 0 ? 0 : Enumerable.Range(0, random.Actions.Length)
                 .Select(action => random.Step(state, action)).Where(shares => shares.Count > 0)
-                .Select(shares => shares.Sum(share => share.Paid + (share.Probability * Worth(share.Successor, steps - 1)))).DefaultIfEmpty().Max();
+                .Select(shares => shares.Sum(share => share.Paid + (share.Probability * Worth(share.Successor, steps - 1))))
+                .DefaultIfEmpty().Max();
         }
     }
 
@@ -155,14 +161,17 @@ public class RandomNumberTests
          from share in random.Step(state, action)
          select (Key(Name(state), action, Name(share.Successor)), (share.Probability, share.Paid))).ToDictionary();
 
-    private static Table Actual(Model model, Func<State, string> name, Decision[] actions) => Actual(model.States, model.Transitions, name, actions);
+    private static Table Actual(Model model, Func<State, string> name, Decision[] actions) =>
+        Actual(model.States, model.Transitions, name, actions);
 
     private static Table Actual(
-        IEnumerable<State> states, Func<State, Decision, IEnumerable<Transition>> transitions, Func<State, string> name, Decision[] actions) =>
+        IEnumerable<State> states, Func<State, Decision, IEnumerable<Transition>> transitions, Func<State, string> name,
+            Decision[] actions) =>
         (from state in states
          from action in Enumerable.Range(0, actions.Length)
          from outcome in transitions(state, actions[action])
-         select (Key(name(state), action, name(outcome.Successor)), (outcome.Probability, outcome.Probability * outcome.Reward))).ToDictionary();
+         select (Key(name(state), action, name(outcome.Successor)), (outcome.Probability, outcome.Probability * outcome.Reward)))
+             .ToDictionary();
 
     private static void AssertSame(Table actual, Table expected, string context) =>
         Assert.That(

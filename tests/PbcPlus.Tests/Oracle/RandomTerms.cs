@@ -35,7 +35,8 @@ internal sealed class RandomTerms(Random random, params Count[] leaves)
             0 or 1 => new(a.Law + b.Law, m => a.In(m) + b.In(m)),
             2 => new(a.Law - b.Law, m => a.In(m) - b.In(m)),
             3 => new(a.Law * b.Law, m => a.In(m) * b.In(m)),
-            4 => new(Number.If(divisor.Law.Is(Number.Of(0)), 1, a.Law / divisor.Law), m => divisor.In(m) == 0 ? 1 : a.In(m) / divisor.In(m)),
+            4 => new(
+                Number.If(divisor.Law.Is(Number.Of(0)), 1, a.Law / divisor.Law), m => divisor.In(m) == 0 ? 1 : a.In(m) / divisor.In(m)),
             5 => new(a.Law % (Number.Abs(b.Law) + 2), m => a.In(m) % (Math.Abs(b.In(m)) + 2)),
             6 => new(Number.Min(a.Law, b.Law), m => Math.Min(a.In(m), b.In(m))),
             7 => new(Number.Max(a.Law, -b.Law), m => Math.Max(a.In(m), -b.In(m))),
@@ -65,7 +66,8 @@ internal sealed class RandomTerms(Random random, params Count[] leaves)
         };
     }
 
-    public static Count Within(Count count, int min, int max) => new(Number.Clamp(count.Law, min, max), m => Math.Clamp(count.In(m), min, max));
+    public static Count Within(Count count, int min, int max) =>
+        new(Number.Clamp(count.Law, min, max), m => Math.Clamp(count.In(m), min, max));
 
     private static bool IsOdd(int x, int y) => (x + y) % 2 != 0;
 }

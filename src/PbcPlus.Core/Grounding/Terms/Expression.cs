@@ -49,6 +49,8 @@ internal sealed class CompoundExpression(Functor functor, Expression[] arguments
     protected override int Compute(int[] slots)
     {
         work.Budget.RequireRoom(work.Values.Count, "terms");
-        return EvaluateAll(arguments, slots, _values) ? work.Values.Compound(functor, _values, work.Budget.Location) : SymbolTable.Undefined;
+        return EvaluateAll(arguments, slots, _values)
+            ? work.Values.Compound(functor, _values, work.Budget.Location)
+            : SymbolTable.Undefined;
     }
 }

@@ -55,7 +55,8 @@ internal sealed class TermCompiler(Workspace work)
             default:
                 isReal |= term.Kind is TermKind.Log or TermKind.Exp;
                 var left = Compile(term.Arguments[0], isReal);
-                expression = new Arithmetic(term, left, term.Arguments.Length > 1 ? Compile(term.Arguments[1], isReal) : null, isReal, work);
+                expression =
+                    new Arithmetic(term, left, term.Arguments.Length > 1 ? Compile(term.Arguments[1], isReal) : null, isReal, work);
                 break;
         }
 

@@ -34,11 +34,15 @@ internal sealed class StepExplainer(LawWorld world, CancellationToken cancellati
         var (value, values) = (successor.Values[position], step.ValuationIn(model));
         var derivation = Derivation.AfterStep(_description, successor.Values, values);
         var missed = Array.FindAll(
-            _description.Laws, law => law.IsCausal && SpeaksOf(law, action) && !law.Before.Holds(values) && law.Gives(fluent, except: value));
-        var chances = Law.AsWritten(derivation.Chain(position).SelectMany(link => link.Reasons)).SelectMany(law => Node.And(law.Before, law.Head).Constants())
+            _description.Laws, law =>
+                law.IsCausal && SpeaksOf(law, action) && !law.Before.Holds(values) && law.Gives(fluent, except: value));
+        var chances = Law.AsWritten(derivation.Chain(position).SelectMany(link => link.Reasons))
+            .SelectMany(law => Node.And(law.Before, law.Head).Constants())
             .Concat(missed.SelectMany(law => law.Before.Constants()))
             .Where(constant => constant.Kind == ConstantKinds.Chance).Distinct().OrderBy(chance => chance.Index).ToList();
-        var when = chances.Count == 0 ? "" : $" when {string.Join(" & ", chances.Select(chance => chance.AtomText(values(chance, false)!.Value)))}";
+        var when = chances.Count == 0
+            ? ""
+            : $" when {string.Join(" & ", chances.Select(chance => chance.AtomText(values(chance, false)!.Value)))}";
         var text = new ExplanationWriter();
         var done = action.IsNothing ? "doing nothing" : action.ToString();
         derivation.Write(position, $"{fluent.AtomText(value)} holds after {done} in {state}{when}, given by:", text, missed);
@@ -48,7 +52,8 @@ internal sealed class StepExplainer(LawWorld world, CancellationToken cancellati
     private static string Name(Decision action) => action.IsNothing ? "Doing nothing" : action.ToString();
 
     private static bool SpeaksOf(Law law, Decision action) =>
-        law.Before.Constants(leaf => leaf is NumberNode { Members: [_, ..] members } ? members.Any(action.Does) : action.Does(leaf.Constant!)).Count > 0;
+        law.Before.Constants(leaf => leaf is NumberNode { Members: [_, ..] members } ? members.Any(action.Does)
+            : action.Does(leaf.Constant!)).Count > 0;
 
     private string? Disallowed(Decision action) => action switch
     {

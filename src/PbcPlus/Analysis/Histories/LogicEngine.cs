@@ -71,7 +71,8 @@ internal sealed class LogicEngine : IHistoryEngine
         lock (_gate)
         {
             _program ??= RequireSound(
-                DtLpMlnProgram.Prepare(EncodingWriter.ToProgram(_description), ActionAtoms(), _grounding, cancellationToken), cancellationToken);
+                DtLpMlnProgram.Prepare(EncodingWriter.ToProgram(_description), ActionAtoms(), _grounding, cancellationToken),
+                    cancellationToken);
         }
 
         return evidence == Node.True ? _program : _program.Given(ToProposition(evidence, cancellationToken), cancellationToken);

@@ -12,7 +12,8 @@ internal static class ShortestHistories
         : [.. Enumerable.Range(0, model.Table.Count).Select(state => (state, model.InitialProbability(state)))
             .Where(start => start.Item2 > 0)];
 
-    public static History? Find(LawModel model, State? from, Func<int, bool> isTarget, int? withinSteps, CancellationToken cancellationToken)
+    public static History? Find(
+        LawModel model, State? from, Func<int, bool> isTarget, int? withinSteps, CancellationToken cancellationToken)
     {
         var arrivals = new Arrival[model.Table.Count];
         var layer = new List<int>();

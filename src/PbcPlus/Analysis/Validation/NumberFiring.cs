@@ -6,7 +6,9 @@ using PbcPlus.Language.Laws;
 namespace PbcPlus.Analysis.Validation;
 
 /// <summary>Does the work of <see cref="LawFiring"/> for a domain with numbers, by evaluating each law over the model.</summary>
-/// <remarks>A draw counts as able to have any of its values, whatever the successor, so a law may be thought to fire that never does.</remarks>
+/// <remarks>
+/// A draw counts as able to have any of its values, whatever the successor, so a law may be thought to fire that never does.
+/// </remarks>
 internal sealed class NumberFiring(LawModel model, CancellationToken cancellationToken)
 {
     // Past this many combinations of a law's draws, one of them is taken to fit.
@@ -21,13 +23,16 @@ internal sealed class NumberFiring(LawModel model, CancellationToken cancellatio
         // As in LawFiring, inertia and a default must get their way, and a law that forbids is judged by the time before.
         var gets = law.Form is LawForm.Default or LawForm.Inertial ? law.Subject : Node.True;
         if (law.IsStatic || law.Form == LawForm.Ends)
-            return model.World.DomainStates.Test(Defined(law.IsStatic ? Node.And(law.Condition, gets) : law.Subject), model.Table).Contains(true);
+            return model.World.DomainStates.Test(Defined(law.IsStatic ? Node.And(law.Condition, gets) : law.Subject), model.Table)
+                .Contains(true);
         if (law.Form == LawForm.Initially)
             return model.Compiled.Starts().Any(state => CanHold(law.IfClause ?? Node.True, _description.ValuationOf(ValuesOf(state))));
         gets = law.Form == LawForm.Inertial && law.Target is { IsNumber: true } kept
             ? NumberNode.Binary(Operator.Equal, NumberNode.ValueOf(kept, isNext: true), NumberNode.ValueOf(kept))
             : gets.Later();
-        return LawFiring.Forbids(law) ? FiresInStep(law.Before, needsSuccessor: false) : FiresInStep(Node.All(Shorthands.Applies(law), gets), true);
+        return LawFiring.Forbids(law)
+            ? FiresInStep(law.Before, needsSuccessor: false)
+            : FiresInStep(Node.All(Shorthands.Applies(law), gets), true);
     }
 
     private static Node Defined(Node formula) => Node.All(formula, Node.Unless(formula.UndefinedWhen()));
@@ -35,7 +40,8 @@ internal sealed class NumberFiring(LawModel model, CancellationToken cancellatio
     private bool FiresInStep(Node fires, bool needsSuccessor)
     {
         var actions = model.World.Actions;
-        var possible = Enumerable.Range(0, actions.Length).Where(action => fires.Evaluate(_description.ValuationOf(null, actions[action])) != 0).ToList();
+        var possible = Enumerable.Range(0, actions.Length)
+            .Where(action => fires.Evaluate(_description.ValuationOf(null, actions[action])) != 0).ToList();
         for (var state = 0; state < model.Table.Count && possible.Count > 0; state++)
         {
             cancellationToken.ThrowIfCancellationRequested();
@@ -66,7 +72,9 @@ internal sealed class NumberFiring(LawModel model, CancellationToken cancellatio
         Constant[] draws = [.. formula.Constants(leaf => leaf.Constant!.Kind is ConstantKinds.Chance or ConstantKinds.InitialChance)];
         return draws.Aggregate(1.0, (count, draw) => count * draw.Values.Count) > MostOutcomesTried
             || RangeSearch.Points(Array.ConvertAll(draws, draw => new Interval(0, draw.Values.Count - 1))).Any(
-                point => draws.Select((draw, i) => draw.Odds?.Probabilities[point[i]].Evaluate(known) ?? draw.Probabilities[point[i]]).All(p => p != 0)
-                    && formula.Evaluate((constant, isNext) => Array.IndexOf(draws, constant) is >= 0 and var i ? point[i] : known(constant, isNext)) != 0);
+                point => draws.Select((draw, i) => draw.Odds?.Probabilities[point[i]].Evaluate(known) ?? draw.Probabilities[point[i]])
+                    .All(p => p != 0)
+                    && formula.Evaluate((constant, isNext) => Array.IndexOf(draws, constant) is >= 0 and var i ? point[i]
+                    : known(constant, isNext)) != 0);
     }
 }

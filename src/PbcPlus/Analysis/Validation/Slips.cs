@@ -1,4 +1,3 @@
-using PbcPlus.Engine.Expressions;
 using PbcPlus.FrontEnds.Laws;
 using PbcPlus.Language.Formulas;
 using PbcPlus.Language.Laws;
@@ -12,13 +11,15 @@ internal static class Slips
         .Where(law => law.Form is LawForm.Causes or LawForm.Caused or LawForm.Default)
         .Select(law => (Law: law, Denial: law.Subject.Chain(Connective.And).FirstOrDefault(part => part.Connective == Connective.Not)))
         .Where(found => found.Denial is not null).GroupBy(found => found.Law.Source)
-        .Select(line => $"The effect \"{line.First().Denial}\" gives no fluent a value, so it changes nothing and can only rule things out. "
+        .Select(line =>
+            $"The effect \"{line.First().Denial}\" gives no fluent a value, so it changes nothing and can only rule things out. "
             + $"Cause the value that should hold instead. If a ban is meant, write it with Forbid or Constraint.{Law.List(line.Select(found => found.Law), most: 3)}");
 
     /// <summary>Rewards for reaching a state that holds at no start, where the agent can then surely go on being paid.</summary>
     public static IEnumerable<string> EndlessRewards(LawModel model, CancellationToken cancellationToken)
     {
-        var lines = model.World.Description.Laws.Where(law => law is { Form: LawForm.Reward, Reward: > 0, IfClause.IsPartial: false, AfterClause: null })
+        var lines = model.World.Description.Laws.Where(
+            law => law is { Form: LawForm.Reward, Reward: > 0, IfClause.IsPartial: false, AfterClause: null })
             .GroupBy(law => law.Source);
         foreach (var line in lines)
         {
@@ -43,7 +44,8 @@ internal static class Slips
         return kept.Count == 0 ? null : (kept.Min(), Staying(kept.Min()));
 
         int Staying(int state) => Enumerable.Range(0, model.Mdp.ActionCount)
-            .Where(action => model.Mdp.Transitions(state, action) is { Count: > 0 } outcomes && outcomes.All(outcome => marked[outcome.Successor]))
+            .Where(action => model.Mdp.Transitions(state, action) is { Count: > 0 } outcomes
+            && outcomes.All(outcome => marked[outcome.Successor]))
             .DefaultIfEmpty(-1).First();
     }
 }

@@ -103,7 +103,9 @@ internal sealed class Validator(LawModel model, bool isReachableOnly, Cancellati
     private IEnumerable<string> NeverFiring()
     {
         Func<Law[], bool> anyFires =
-            _description.HasNumbers ? new NumberFiring(model, cancellationToken).AnyFires : new LawFiring(model, cancellationToken).AnyFires;
+            _description.HasNumbers
+                ? new NumberFiring(model, cancellationToken).AnyFires
+                : new LawFiring(model, cancellationToken).AnyFires;
         return _description.Laws.Where(LawFiring.CanBeJudged).GroupBy(law => (law.Source, law.Form))
             .Where(line => !anyFires([.. line]))
             .Select(line => (Law.AsWritten(line).Count() == 1 ? "This law does not apply" : "None of the laws from this line applies")

@@ -1,5 +1,3 @@
-using PbcPlus.Engine.Propagation;
-
 namespace PbcPlus.Engine.Circuits;
 
 /// <summary>The first int of a definition, and of an instruction on a routine.</summary>

@@ -22,7 +22,8 @@ internal static class MdpCompiler
         var evaluators = new Evaluators(world, budget);
         var listing = starts is null
             ? world.States.List(budget)
-            : new Listing(evaluators.Run(evaluator => ReachableStates.List(world.Layout, () => evaluator.NewExpander(reviewer, budget), starts, budget)), 0, []);
+            : new Listing(evaluators.Run(evaluator =>
+                ReachableStates.List(world.Layout, () => evaluator.NewExpander(reviewer, budget), starts, budget)), 0, []);
         var (states, findings) = (listing.States, new Findings { SolverCalls = listing.SolverCalls });
         var listingTime = clock.Elapsed;
         logger?.ListedStates(states.Count, listingTime);
@@ -56,7 +57,9 @@ internal static class MdpCompiler
         budget.Options.Logger?.Warn(warning);
     }
 
-    /// <summary>Calls <paramref name="work"/> with (its thread's tool, first state, count) for each batch of states, on all threads.</summary>
+    /// <summary>
+    /// Calls <paramref name="work"/> with (its thread's tool, first state, count) for each batch of states, on all threads.
+    /// </summary>
     public static void ForEachBatch<TTool>(StateTable states, Budget budget, Func<TTool> newTool, Action<TTool, int, int> work)
         where TTool : class
     {
@@ -78,7 +81,8 @@ internal static class MdpCompiler
         var blocks = new StateBlock[BatchesOf(states)];
         var noticed = new Findings[blocks.Length];
         var again = new SecondLook(evaluator, reviewer, states, actionCount, budget.Options.ForWorkDoneBefore());
-        ForEachBatch(states, budget, () => Tuple.Create(evaluator.NewExpander(reviewer, budget), new StateBlockBuilder(actionCount)), (tools, first, count) =>
+        ForEachBatch(states, budget, () => Tuple.Create(evaluator.NewExpander(reviewer, budget), new StateBlockBuilder(actionCount)),
+            (tools, first, count) =>
         {
             var ((expander, builder), batch) = (tools, first / StateBlock.Size);
             builder.Start(first, count, evaluator is FunctionEvaluator ? again.Of(first, count) : null);
@@ -92,7 +96,8 @@ internal static class MdpCompiler
     }
 
     /// <summary>Expands a block again, for the rewards that it left out. Threads may share it.</summary>
-    private sealed class SecondLook(IEvaluator evaluator, IStepReviewer reviewer, StateTable states, int actionCount, CompileOptions options)
+    private sealed class SecondLook(
+        IEvaluator evaluator, IStepReviewer reviewer, StateTable states, int actionCount, CompileOptions options)
     {
         private readonly StateBlockBuilder _builder = new(actionCount);
         private IBatchExpander? _expander;
@@ -102,7 +107,8 @@ internal static class MdpCompiler
             lock (_builder)
             {
                 _builder.Start(first, count);
-                (_expander ??= evaluator.NewExpander(reviewer, new Budget(options, CancellationToken.None))).Fill(states, first, count, _builder);
+                (_expander ??= evaluator.NewExpander(reviewer, new Budget(options, CancellationToken.None)))
+                    .Fill(states, first, count, _builder);
                 return _builder.Build();
             }
         };

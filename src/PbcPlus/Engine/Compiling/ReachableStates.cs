@@ -5,7 +5,9 @@ using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Compiling;
 
-/// <summary>Lists the states that some actions can lead to from given ones, breadth first, and returns them in the order of their keys.</summary>
+/// <summary>
+/// Lists the states that some actions can lead to from given ones, breadth first, and returns them in the order of their keys.
+/// </summary>
 /// <remarks>
 /// Only successors are worked out here. Keeping whole rows would save the second look at each state, but they would all have to be
 /// copied and renumbered once the order of the keys is known, which takes twice the memory.
@@ -19,7 +21,8 @@ internal static class ReachableStates
     {
         var (reached, threads) = (new ReachedStates(layout, budget), budget.Options.MaxThreads);
         var progress = new ProgressCounter(budget.Options.Progress, WorkStage.ListingStates, total: null);
-        var workers = new List<(Lazy<IBatchExpander> Expander, ReachedStates.Collector Collector)> { (new(newExpander), reached.NewCollector()) };
+        var workers =
+            new List<(Lazy<IBatchExpander> Expander, ReachedStates.Collector Collector)> { (new(newExpander), reached.NewCollector()) };
         var (frontier, batchLength) = (new Buffer<ulong>(), StateBlock.Size * layout.Words);
         foreach (var key in starts)
         {
@@ -62,6 +65,7 @@ internal static class ReachableStates
         progress.Advance(frontier.Count / layout.Words);
         return reached.ToTable();
 
-        Span<ulong> Batch(int batch) => frontier.Span.Slice(batch * batchLength, Math.Min(batchLength, frontier.Count - (batch * batchLength)));
+        Span<ulong> Batch(int batch) =>
+            frontier.Span.Slice(batch * batchLength, Math.Min(batchLength, frontier.Count - (batch * batchLength)));
     }
 }

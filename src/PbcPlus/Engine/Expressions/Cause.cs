@@ -10,7 +10,8 @@ internal readonly record struct Cause(Expr Applies, Expr Value, Expr Conflicts)
 {
     public static Cause None(ExprBuilder builder) => new(builder.False, builder.False, builder.False);
 
-    public static Cause Join(ExprBuilder builder, List<Cause> causes) => ExprBuilder.Reduce(causes, (x, y) => x.Join(builder, y), None(builder));
+    public static Cause Join(ExprBuilder builder, List<Cause> causes) =>
+        ExprBuilder.Reduce(causes, (x, y) => x.Join(builder, y), None(builder));
 
     public Cause Join(ExprBuilder builder, Cause other)
     {
@@ -24,7 +25,8 @@ internal readonly record struct Cause(Expr Applies, Expr Value, Expr Conflicts)
     }
 
     /// <summary>The same, where a condition holds too.</summary>
-    public Cause When(ExprBuilder builder, Expr condition) => new(builder.And(condition, Applies), Value, builder.And(condition, Conflicts));
+    public Cause When(ExprBuilder builder, Expr condition) =>
+        new(builder.And(condition, Applies), Value, builder.And(condition, Conflicts));
 
     /// <summary>As a reward: the value where it applies, and 0 elsewhere.</summary>
     public Expr Paid(ExprBuilder builder) => builder.If(Applies, Value, builder.False);

@@ -4,7 +4,9 @@ using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Engine.Expressions;
 
-/// <summary>Evaluates expressions without a switch for many states at once, so that choosing an operation is paid for once. For one thread.</summary>
+/// <summary>
+/// Evaluates expressions without a switch for many states at once, so that choosing an operation is paid for once. For one thread.
+/// </summary>
 /// <remarks>
 /// It works on demand, like the <see cref="Interpreter"/>: where a condition is the same in every row, only one side is computed. What
 /// reads only the state is kept while the rows stay, so actions share it. What is the same in every row costs one vector.

@@ -1,5 +1,3 @@
-using PbcPlus.Engine.Steps;
-
 namespace PbcPlus.Engine.Expressions;
 
 /// <summary>The values of a draw that an action can tell apart, each standing for any others like it, with their probabilities.</summary>

@@ -13,7 +13,9 @@ internal enum ExprKind : byte
     /// <summary>The position of a draw's value.</summary>
     Draw,
 
-    /// <summary>Which of some consecutive action atoms is true: 0 for none, its position from 1, or one more than the last for several.</summary>
+    /// <summary>
+    /// Which of some consecutive action atoms is true: 0 for none, its position from 1, or one more than the last for several.
+    /// </summary>
     Action,
     Binary,
 

@@ -4,7 +4,9 @@ using PbcPlus.Language.Formulas;
 namespace PbcPlus.Engine.Expressions;
 
 /// <summary>Makes expressions, simplified by their operands' bounds. Equal ones are made once. For one thread at a time.</summary>
-/// <remarks>Sharing is what shows that an action leaves a fluent or a constraint as it was: the two expressions are the same object.</remarks>
+/// <remarks>
+/// Sharing is what shows that an action leaves a fluent or a constraint as it was: the two expressions are the same object.
+/// </remarks>
 internal sealed class ExprBuilder
 {
     /// <summary>Expressions are walked by recursion, so none may be deeper than this.</summary>
@@ -23,7 +25,9 @@ internal sealed class ExprBuilder
     /// <summary>The action atoms that were asked for on their own.</summary>
     public HashSet<int> SingleAtoms { get; } = [];
 
-    /// <summary>Whether something was too deep, and was replaced by <see cref="False"/>. Nothing from this builder can be used then.</summary>
+    /// <summary>
+    /// Whether something was too deep, and was replaced by <see cref="False"/>. Nothing from this builder can be used then.
+    /// </summary>
     public bool IsSpoilt { get; set; }
 
     public Expr Literal(double value)
@@ -51,7 +55,13 @@ internal sealed class ExprBuilder
     {
         var shape = new Shape(ExprKind.Action, -1, actions.Id, 0);
         return _known.GetValueOrDefault(shape)
-            ?? Keep(shape, new() { Kind = ExprKind.Action, Index = actions.Index, Bounds = new Interval(1, actions.Bounds.High - 1), Inputs = Inputs.Action });
+            ?? Keep(shape, new()
+            {
+                Kind = ExprKind.Action,
+                Index = actions.Index,
+                Bounds = new Interval(1, actions.Bounds.High - 1),
+                Inputs = Inputs.Action
+            });
     }
 
     public Expr Binary(Operator op, Expr a, Expr b)
@@ -71,7 +81,8 @@ internal sealed class ExprBuilder
             A = a,
             B = b,
             Bounds = bounds,
-            IsInteger = op.IsComparison() || (op != Operator.Divide && a.IsInteger && b.IsInteger && bounds.Magnitude <= Operators.LargestInteger),
+            IsInteger = op.IsComparison()
+                || (op != Operator.Divide && a.IsInteger && b.IsInteger && bounds.Magnitude <= Operators.LargestInteger),
         });
     }
 
@@ -174,7 +185,8 @@ internal sealed class ExprBuilder
     {
         return items.Count == 0 ? none : Between(0, items.Count);
 
-        T Between(int first, int end) => end - first == 1 ? items[first] : join(Between(first, (first + end) / 2), Between((first + end) / 2, end));
+        T Between(int first, int end) =>
+            end - first == 1 ? items[first] : join(Between(first, (first + end) / 2), Between((first + end) / 2, end));
     }
 
     private static int Lateness(Expr expr) => expr.Inputs >= Inputs.Draws ? 2 : expr.Inputs >= Inputs.State ? 1 : 0;
@@ -185,13 +197,16 @@ internal sealed class ExprBuilder
         Operator.Net when a.IsFalse => b,
         Operator.Multiply or Operator.Divide or Operator.Quotient when b == True => a,
         Operator.Subtract when b.IsLiteral => Binary(Operator.Add, a, Literal(-b.Bounds.Low)),
-        Operator.Add when b is { IsLiteral: true, IsInteger: true } && a is { Kind: ExprKind.Binary, Operator: Operator.Add, B.IsLiteral: true, IsInteger: true }
+        Operator.Add when b is { IsLiteral: true, IsInteger: true }
+            && a is { Kind: ExprKind.Binary, Operator: Operator.Add, B.IsLiteral: true, IsInteger: true }
             => Binary(op, a.A, Literal(a.B.Bounds.Low + b.Bounds.Low)),
         Operator.Min or Operator.Max when a == b || a.Bounds.High <= b.Bounds.Low => op == Operator.Min ? a : b,
         Operator.Min or Operator.Max when b.Bounds.High <= a.Bounds.Low => op == Operator.Min ? b : a,
         Operator.Equal when a == b => True,
-        Operator.Equal when b is { IsLiteral: true, IsInteger: true } && a.IsInteger && a.Bounds == Interval.Truth => b.IsFalse ? Not(a) : a,
-        _ when b.IsLiteral && a is { Kind: ExprKind.If, B.IsLiteral: true, C.IsLiteral: true } => If(a.A, Binary(op, a.B, b), Binary(op, a.C, b)),
+        Operator.Equal when b is { IsLiteral: true, IsInteger: true } && a.IsInteger && a.Bounds == Interval.Truth =>
+            b.IsFalse ? Not(a) : a,
+        _ when b.IsLiteral && a is { Kind: ExprKind.If, B.IsLiteral: true, C.IsLiteral: true } =>
+            If(a.A, Binary(op, a.B, b), Binary(op, a.C, b)),
         _ => null,
     };
 

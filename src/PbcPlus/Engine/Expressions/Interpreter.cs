@@ -92,7 +92,8 @@ internal sealed class Interpreter(int exprCount, int drawCount, int words)
         return known.Value = expr.Kind switch
         {
             ExprKind.Fluent => expr.Field.Read(_key),
-            ExprKind.Draw => _drawn[expr.Index] is var value and not Undrawn ? value : Choose(expr.Index, Random is null ? 0 : Sample(expr.Index)),
+            ExprKind.Draw =>
+                _drawn[expr.Index] is var value and not Undrawn ? value : Choose(expr.Index, Random is null ? 0 : Sample(expr.Index)),
             ExprKind.Action => _atom - expr.Index + 1,
             ExprKind.Binary => expr.Operator.Apply(Evaluate(expr.A), Evaluate(expr.B)),
             ExprKind.If => Evaluate(Compute(expr.A) != 0 ? expr.B : expr.C),

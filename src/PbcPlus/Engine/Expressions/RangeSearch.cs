@@ -1,10 +1,11 @@
-using PbcPlus.Formats.Pictures;
 using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Engine.Expressions;
 
 /// <summary>Finds the values of some variables where no condition holds, by halving their ranges. For one thread at a time.</summary>
-/// <remarks>A range is given up, or taken whole, as soon as bounds settle the conditions. A million values cost about twenty steps.</remarks>
+/// <remarks>
+/// A range is given up, or taken whole, as soon as bounds settle the conditions. A million values cost about twenty steps.
+/// </remarks>
 internal sealed class RangeSearch
 {
     private readonly Dictionary<Expr, Interval> _ranges = [];

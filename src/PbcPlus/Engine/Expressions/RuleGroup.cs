@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using PbcPlus.Engine.Steps;
-using PbcPlus.Formats.Export;
 using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Engine.Expressions;
@@ -63,11 +62,14 @@ internal sealed class RuleGroup(Expr action, Expr rest, Expr? computed, Expr[] v
         var columns = Enumerable.Range(0, variables.Length).ToLookup(Varies);
         var condition = builder.All([rest, .. columns[false].Select(variable => TestOf(builder, 0, variable))]);
         int[] dimensions = [.. columns[true]];
-        var (size, entries) = (dimensions.Aggregate(1.0, (product, variable) => product * (variables[variable].Bounds.High + 1)), Entries(dimensions));
+        var (size, entries) =
+            (dimensions.Aggregate(1.0, (product, variable) => product * (variables[variable].Bounds.High + 1)), Entries(dimensions));
         if (Count > 2 && size <= Operators.LargestInteger && entries <= MostEntries)
-            return [Tabulate(builder, dimensions, size <= Math.Min(MostEntries, Math.Max(AlwaysDense, LeastDenseShare * entries)) ? (int)size : 0, adds).When(builder, condition)];
+            return [Tabulate(builder, dimensions, size <= Math.Min(MostEntries, Math.Max(AlwaysDense, LeastDenseShare * entries))
+                ? (int)size : 0, adds).When(builder, condition)];
         return Enumerable.Range(0, Count).Select(rule => new Cause(
-            builder.All([condition, .. dimensions.Select(variable => TestOf(builder, rule, variable))]), ValueOf(builder, rule), builder.False));
+            builder.All([condition, .. dimensions.Select(variable => TestOf(builder, rule, variable))]), ValueOf(builder, rule),
+                builder.False));
     }
 
     private bool Varies(int variable)
@@ -93,7 +95,8 @@ internal sealed class RuleGroup(Expr action, Expr rest, Expr? computed, Expr[] v
         for (var rule = 0; rule < Count; rule++)
             Fill(filler, rule, dimensions, 0, 0);
         var index = dimensions.Aggregate(builder.False, (sum, variable) => builder.Binary(
-            Operator.Add, builder.Binary(Operator.Multiply, sum, builder.Literal(variables[variable].Bounds.High + 1)), variables[variable]));
+            Operator.Add, builder.Binary(Operator.Multiply, sum, builder.Literal(variables[variable].Bounds.High + 1)),
+                variables[variable]));
         var entry = builder.Lookup(filler.Finish(), index);
         if (adds)
             return new(builder.True, builder.Binary(Operator.Multiply, entry, computed ?? builder.True), builder.False);

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using PbcPlus.Formats.Export;
 using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Engine.Expressions;
@@ -63,7 +62,8 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryAddTest(Expr test)
     {
-        var isTest = test is { Kind: ExprKind.Binary, Operator: Operator.Equal, B: { IsLiteral: true, IsInteger: true } } or { Table: ValueSet };
+        var isTest =
+            test is { Kind: ExprKind.Binary, Operator: Operator.Equal, B: { IsLiteral: true, IsInteger: true } } or { Table: ValueSet };
         if (!isTest || test.A.Kind is not (ExprKind.Fluent or ExprKind.Draw))
             return false;
         var at = _tests.Count;
@@ -78,7 +78,8 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool FitsLatest(Expr action, Expr rest, Expr? computed)
     {
-        if (_latest is not { } group || group.Action != action || group.Rest != rest || group.Computed != computed || group.Variables.Length != _tests.Count)
+        if (_latest is not { } group || group.Action != action || group.Rest != rest || group.Computed != computed
+            || group.Variables.Length != _tests.Count)
             return false;
         for (var i = 0; i < _tests.Count; i++)
         {
@@ -96,7 +97,8 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
         foreach (var test in _tests)
             variables = builder.Binary(Operator.Add, variables, test.A);
         if (!_byShape.TryGetValue((action, rest, computed, variables), out var group))
-            _groups.Add(group = _byShape[(action, rest, computed, variables)] = new RuleGroup(action, rest, computed, [.. _tests.Select(test => test.A)]));
+            _groups.Add(group = _byShape[(action, rest, computed, variables)] = new RuleGroup(
+                action, rest, computed, [.. _tests.Select(test => test.A)]));
         return group;
     }
 
@@ -116,7 +118,8 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
         return causes.Concat(groups.SelectMany(group => group.ToCauses(builder, adds)));
 
         static IEnumerable<Expr> SplitsOf(RuleGroup group) =>
-            group.Variables.Where((_, variable) => Enumerable.Range(0, group.Count).All(rule => group.ValueTested(rule, variable) is not null));
+            group.Variables.Where(
+                (_, variable) => Enumerable.Range(0, group.Count).All(rule => group.ValueTested(rule, variable) is not null));
     }
 
     private Cause Split(Expr selector, IEnumerable<RuleGroup> groups)
@@ -135,9 +138,11 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
         }
 
         var cases = byValue.ToDictionary(pair => pair.Key, pair => adds ? pair.Value.Sum() : pair.Value.Join());
-        return new Cause(adds ? builder.True : Switch(cause => cause.Applies), Switch(cause => cause.Value), Switch(cause => cause.Conflicts));
+        return new Cause(
+            adds ? builder.True : Switch(cause => cause.Applies), Switch(cause => cause.Value), Switch(cause => cause.Conflicts));
 
-        Expr Switch(Func<Cause, Expr> part) => builder.Switch(selector, cases.Select(pair => KeyValuePair.Create(pair.Key, part(pair.Value))), builder.False);
+        Expr Switch(Func<Cause, Expr> part) =>
+            builder.Switch(selector, cases.Select(pair => KeyValuePair.Create(pair.Key, part(pair.Value))), builder.False);
     }
 
     private Cause Sum() => new(builder.True, builder.Total(Operator.Net, Finish().ConvertAll(cause => cause.Paid(builder))), builder.False);

@@ -4,7 +4,9 @@ using PbcPlus.Engine.Steps;
 namespace PbcPlus.Engine.Functions;
 
 /// <summary>Finds the actions that may be available in a state without trying them all. Immutable once they are all added.</summary>
-/// <remarks>An action is filed under the values of the one fluent that narrows it down most. One that no fluent narrows is always tried.</remarks>
+/// <remarks>
+/// An action is filed under the values of the one fluent that narrows it down most. One that no fluent narrows is always tried.
+/// </remarks>
 internal sealed class ActionIndex(ExprBuilder builder)
 {
     // An action that more values allow is cheap to try in all states, and dear to file.
@@ -59,7 +61,9 @@ internal sealed class ActionIndex(ExprBuilder builder)
             candidates.Sort();
     }
 
-    /// <summary>The fluent that allows the smallest share of its values, with those. Values alone, if the action is never available.</summary>
+    /// <summary>
+    /// The fluent that allows the smallest share of its values, with those. Values alone, if the action is never available.
+    /// </summary>
     private (Expr? Fluent, List<int>? Values) Narrowest(List<Expr> preconditions)
     {
         var (fluent, values) = (default(Expr), default(List<int>));
@@ -97,7 +101,9 @@ internal sealed class ActionIndex(ExprBuilder builder)
         Expr Fold(Expr expr) => !expr.ReadsAction ? expr : known.GetValueOrDefault(expr) ?? (known[expr] = builder.Rebuild(expr, Fold));
     }
 
-    /// <summary>Conditions that each imply that this one has a truth value: the parts of a disjunction, or of a negated conjunction.</summary>
+    /// <summary>
+    /// Conditions that each imply that this one has a truth value: the parts of a disjunction, or of a negated conjunction.
+    /// </summary>
     private IEnumerable<Expr> Alternatives(Expr condition, bool truth)
     {
         if (condition is not { OnlyVariable: null, Kind: ExprKind.If })

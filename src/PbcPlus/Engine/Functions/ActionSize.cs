@@ -21,7 +21,8 @@ internal sealed record ActionSize(int Exprs, int Outcomes, int JointOutcomes)
         foreach (var part in action.Parts.Where(part => part is { Key: not null, HasSwitch: false, OutcomeCount: <= MostOutcomes }))
         {
             (outcomes, product) = (outcomes + (int)part.OutcomeCount, product * part.OutcomeCount);
-            foreach (var root in part.Draws.Where(draw => !draw.IsFixed).SelectMany(draw => draw.Probabilities).Concat([part.Key!, part.Reward, part.Irregular]))
+            foreach (var root in part.Draws.Where(draw => !draw.IsFixed).SelectMany(draw => draw.Probabilities)
+                .Concat([part.Key!, part.Reward, part.Irregular]))
                 pending.Push(root);
         }
 

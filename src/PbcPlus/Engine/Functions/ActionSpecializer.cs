@@ -40,8 +40,10 @@ internal sealed class ActionSpecializer
     {
         (_builder, _results, _fold) = (builder, results, Fold);
         var count = builder.Count;
-        (_idle, _folded, _foldedFor, _affectedBy, _readers) = (new Expr?[count], new Expr?[count], new int[count], new int[count], new List<Expr>?[count]);
-        _alwaysBusy = [.. Enumerable.Range(0, results.Count).Where(i => !(results[i] with { Expr = FoldIdle(results[i].Expr, null) }).IsIdle)];
+        (_idle, _folded, _foldedFor, _affectedBy, _readers) =
+            (new Expr?[count], new Expr?[count], new int[count], new int[count], new List<Expr>?[count]);
+        _alwaysBusy =
+            [.. Enumerable.Range(0, results.Count).Where(i => !(results[i] with { Expr = FoldIdle(results[i].Expr, null) }).IsIdle)];
         foreach (var other in others)
             FoldIdle(other, reader: null);
         _singledOut = builder.SingleAtoms;
@@ -52,7 +54,9 @@ internal sealed class ActionSpecializer
 
     /// <summary>The large family that an action belongs to, if the rules treat all its members alike but for their argument.</summary>
     public Expr? FamilyOf(int[] done) =>
-        done is [var atom] && _leavesOfAtom[atom].ToList() is [var only] && AtomCount(only) >= LeastShared && !_singledOut.Contains(atom) ? only : null;
+        done is [var atom] && _leavesOfAtom[atom].ToList() is [var only] && AtomCount(only) >= LeastShared && !_singledOut.Contains(atom)
+            ? only
+            : null;
 
     /// <summary>Turns to the action with these true atoms, and returns its results that are not idle, in their first order.</summary>
     /// <param name="done">The atoms.</param>
@@ -81,7 +85,8 @@ internal sealed class ActionSpecializer
         var results = new List<StepResult>();
         for (var i = 0; i < busy.Count; i++)
         {
-            if ((i == 0 || busy[i] != busy[i - 1]) && _results[busy[i]] with { Expr = Fold(_results[busy[i]].Expr) } is { IsIdle: false } result)
+            if ((i == 0 || busy[i] != busy[i - 1])
+                && _results[busy[i]] with { Expr = Fold(_results[busy[i]].Expr) } is { IsIdle: false } result)
                 results.Add(result);
         }
 
@@ -96,7 +101,8 @@ internal sealed class ActionSpecializer
         if (_affectedBy[expr.Id] != _round && _idle[expr.Id] is { } unaffected)
             return unaffected;
         if (_foldedFor[expr.Id] != _round)
-            (_folded[expr.Id], _foldedFor[expr.Id]) = (expr == _family ? _builder.OneOf(expr) : expr.IsVariable ? _builder.Literal(ValueOf(expr)) : _builder.Rebuild(expr, _fold), _round);
+            (_folded[expr.Id], _foldedFor[expr.Id]) = (expr == _family ? _builder.OneOf(expr)
+                : expr.IsVariable ? _builder.Literal(ValueOf(expr)) : _builder.Rebuild(expr, _fold), _round);
         return _folded[expr.Id]!;
     }
 

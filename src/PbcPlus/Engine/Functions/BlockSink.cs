@@ -48,7 +48,8 @@ internal sealed unsafe class BlockSink(StateTable numbers) : RowSink
         fixed (int* successors = _successors)
         {
             for (var outcome = 0; outcome < outcomeCount; outcome++)
-                numbers.FindAll(keys + (outcome * ColumnOutcomes.OutcomeStride), successors + (outcome * ColumnMachine.Stride), states.Length);
+                numbers.FindAll(
+                    keys + (outcome * ColumnOutcomes.OutcomeStride), successors + (outcome * ColumnMachine.Stride), states.Length);
             for (int start = 0, end = 1; start < states.Length; start = end++)
             {
                 if (outcomes.Skipped.Start[start] != 0)
@@ -59,7 +60,8 @@ internal sealed unsafe class BlockSink(StateTable numbers) : RowSink
                 if (count == 1)
                     AddSure(action, states[start..end], successors + start + columns[0]);
                 else
-                    RequireStates(Block.AddRows(states[start..end], Block.ShapeOf(action, _row.AsSpan(0, count)), successors + start, new(columns, count)));
+                    RequireStates(Block.AddRows(
+                        states[start..end], Block.ShapeOf(action, _row.AsSpan(0, count)), successors + start, new(columns, count)));
             }
         }
     }

@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using PbcPlus.Engine.Expressions;
-using PbcPlus.Engine.Steps;
 using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Engine.Functions;
@@ -18,7 +17,9 @@ internal readonly unsafe ref struct ColumnOutcomes(double* memory, ActionFunctio
 
     private const int Stride = ColumnMachine.Stride;
 
-    /// <summary>Not 0 in the rows whose results mean nothing, because the action is unavailable there or an outcome may be irregular.</summary>
+    /// <summary>
+    /// Not 0 in the rows whose results mean nothing, because the action is unavailable there or an outcome may be irregular.
+    /// </summary>
     public Column Skipped => new(memory);
 
     /// <summary>The first joint outcome. With one part that draws, its outcomes are made joint where they stand.</summary>
@@ -96,7 +97,8 @@ internal readonly unsafe ref struct ColumnOutcomes(double* memory, ActionFunctio
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> Times(Vector<double> x, Vector<double> y)
     {
-        var vanishes = Vector.Equals(x * y, Vector<double>.Zero) & Vector.GreaterThan(x, Vector<double>.Zero) & Vector.GreaterThan(y, Vector<double>.Zero);
+        var vanishes = Vector.Equals(x * y, Vector<double>.Zero) & Vector.GreaterThan(x, Vector<double>.Zero)
+            & Vector.GreaterThan(y, Vector<double>.Zero);
         return Vector.ConditionalSelect(vanishes, new Vector<double>(double.Epsilon), x * y);
     }
 
@@ -125,7 +127,9 @@ internal readonly unsafe ref struct ColumnOutcomes(double* memory, ActionFunctio
         }
     }
 
-    /// <summary>Where two outcomes of a part have the same key, moves the later one into the earlier, as <see cref="Mdp.MdpTransition.Join"/> does.</summary>
+    /// <summary>
+    /// Where two outcomes of a part have the same key, moves the later one into the earlier, as <see cref="Mdp.MdpTransition.Join"/> does.
+    /// </summary>
     [MethodImpl(Hot.Path)]
     private void Merge(int earlier, int later)
     {
@@ -141,7 +145,8 @@ internal readonly unsafe ref struct ColumnOutcomes(double* memory, ActionFunctio
             if (Vector.EqualsAll(r, s))
                 continue;
             var (own, added) = (p / (p + q) * r, q / (p + q) * s);
-            Rewards(earlier)[i] = Vector.ConditionalSelect(merges & ~Vector.Equals(r, s), Column.Netted(own + added, Vector.Abs(own) + Vector.Abs(added)), r);
+            Rewards(earlier)[i] =
+                Vector.ConditionalSelect(merges & ~Vector.Equals(r, s), Column.Netted(own + added, Vector.Abs(own) + Vector.Abs(added)), r);
         }
     }
 

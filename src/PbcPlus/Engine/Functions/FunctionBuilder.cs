@@ -82,7 +82,8 @@ internal sealed class FunctionBuilder
         foreach (var field in Layout.Fields)
         {
             var firm = InState(field.Fluent, isDefault: false);
-            broken.Add(Builder.And(firm.Applies, Builder.Or(firm.Conflicts, Builder.Not(Builder.Binary(Operator.Equal, firm.Value, _now[field.Fluent])))));
+            broken.Add(Builder.And(
+                firm.Applies, Builder.Or(firm.Conflicts, Builder.Not(Builder.Binary(Operator.Equal, firm.Value, _now[field.Fluent])))));
         }
 
         broken.AddRange(Conditions(_constraints, RuleScope.State).Select(InState));
@@ -92,7 +93,9 @@ internal sealed class FunctionBuilder
     /// <summary>All that a step must work out, for any action. Call <see cref="BuildStates"/> first.</summary>
     /// <param name="order">All the fluents, each after those that it depends on in the later state.</param>
     /// <param name="searchesFailures">Whether a fluent with no value or two is left to search, and not judged by the reviewer.</param>
-    /// <param name="alreadyFalse">Takes the conditions that are false in every state, and so need no check where a step leaves them as they were.</param>
+    /// <param name="alreadyFalse">
+    /// Takes the conditions that are false in every state, and so need no check where a step leaves them as they were.
+    /// </param>
     public List<StepResult> BuildStep(IEnumerable<int> order, bool searchesFailures, HashSet<Expr> alreadyFalse)
     {
         var results = new List<StepResult>();
@@ -115,16 +118,20 @@ internal sealed class FunctionBuilder
             }
 
             results.AddRange(Conditions(rules, RuleScope.Step).Select(condition => new StepResult(
-                kind == ResultKind.Forbidden && (condition.Inputs & Inputs.Next) == 0 ? ResultKind.Precondition : kind, InState(condition))));
+                kind == ResultKind.Forbidden && (condition.Inputs & Inputs.Next) == 0
+                    ? ResultKind.Precondition
+                    : kind, InState(condition))));
         }
 
         results.AddRange(Rewards.Finish().Select(reward => new StepResult(ResultKind.Reward, InState(reward.Paid(Builder)))));
         return results;
     }
 
-    private static IEnumerable<Expr> Conditions(Tabulator[] rules, RuleScope scope) => rules[(int)scope].Finish().Select(cause => cause.Applies);
+    private static IEnumerable<Expr> Conditions(Tabulator[] rules, RuleScope scope) =>
+        rules[(int)scope].Finish().Select(cause => cause.Applies);
 
-    private Expr HasNoSingleValue(Cause firm, Cause offered) => Builder.Or(firm.Conflicts, Builder.Not(Builder.Or(offered.Applies, firm.Applies)));
+    private Expr HasNoSingleValue(Cause firm, Cause offered) =>
+        Builder.Or(firm.Conflicts, Builder.Not(Builder.Or(offered.Applies, firm.Applies)));
 
     private Cause Joined(RuleScope scope, int fluent, bool isDefault)
     {

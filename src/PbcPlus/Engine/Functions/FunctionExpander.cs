@@ -3,7 +3,6 @@ using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Transitions;
-using PbcPlus.Language.Formulas;
 using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Functions;
@@ -184,7 +183,8 @@ internal sealed unsafe class FunctionExpander : IBatchExpander
                 return false;
             if (count <= FewOutcomes)
                 continue;
-            if (PairExpander.IsRemembered(part, _function.Layout) && Bits.Count(part.BitsRead) + LeastBitsUnread <= _function.Layout.Bits.Length)
+            if (PairExpander.IsRemembered(part, _function.Layout)
+                && Bits.Count(part.BitsRead) + LeastBitsUnread <= _function.Layout.Bits.Length)
                 return false;
             _pairs.Load([sample]);
             if (count > MostWaste * _pairs.CountOutcomes(action, part, (int)count / MostWaste + 1))
@@ -231,7 +231,8 @@ internal sealed unsafe class FunctionExpander : IBatchExpander
             for (var end = outcome + part.OutcomeCount; outcome < end; outcome++)
             {
                 if (outcomes.Probabilities(outcome).Start[row] is > 0 and var probability)
-                    list.Add((ulong)Bits.Truncate(outcomes.Keys(outcome).Start[row]), probability, withRewards ? outcomes.Rewards(outcome).Start[row] : 0);
+                    list.Add((ulong)Bits.Truncate(outcomes.Keys(outcome).Start[row]), probability,
+                        withRewards ? outcomes.Rewards(outcome).Start[row] : 0);
             }
 
             _parts.Add(list);

@@ -10,7 +10,8 @@ namespace PbcPlus.Engine.Functions;
 /// <param name="reviewer">What to do about steps that go wrong.</param>
 /// <param name="budget">The limits.</param>
 /// <param name="search">Makes the finder that takes over where the function cannot tell.</param>
-internal sealed class FunctionFinder(StepFunction function, IStepReviewer reviewer, Budget budget, Func<SuccessorFinder> search) : SuccessorFinder
+internal sealed class FunctionFinder(StepFunction function, IStepReviewer reviewer, Budget budget, Func<SuccessorFinder> search)
+    : SuccessorFinder
 {
     private readonly PairExpander _pairs = new(function, reviewer, budget);
     private readonly List<int> _candidates = [];

@@ -105,7 +105,8 @@ internal sealed class OutcomeList(int words, int capacity = 16)
     public double ProbabilityOf(int outcome) => Count == 1 ? 1 : Probabilities[outcome] > 0 ? Probabilities[outcome] : double.Epsilon;
 
     /// <summary>A copy that is only to be read.</summary>
-    public OutcomeList Copy() => new(words, 0) { Count = Count, Keys = Keys[..(Count * words)], Probabilities = Probabilities[..Count], Rewards = Rewards[..Count] };
+    public OutcomeList Copy() =>
+        new(words, 0) { Count = Count, Keys = Keys[..(Count * words)], Probabilities = Probabilities[..Count], Rewards = Rewards[..Count] };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Put(int at, double probability, double reward)
@@ -116,7 +117,8 @@ internal sealed class OutcomeList(int words, int capacity = 16)
             return;
         }
 
-        var joined = new MdpTransition(0, Probabilities[at], Rewards[at]).Join(new MdpTransition(0, probability > 0 ? probability : double.Epsilon, reward));
+        var joined = new MdpTransition(0, Probabilities[at], Rewards[at])
+            .Join(new MdpTransition(0, probability > 0 ? probability : double.Epsilon, reward));
         (Probabilities[at], Rewards[at]) = (joined.Probability, joined.Reward);
     }
 

@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Transitions;
-using PbcPlus.Language.Formulas;
 using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Functions;
@@ -46,7 +45,8 @@ internal sealed class PairExpander(StepFunction function, IStepReviewer reviewer
         return !_interpreter.Holds(function.Actions[action].Unavailable);
     }
 
-    public bool IsAvailable(int action) => function.Actions[action].AlwaysHasOutcome ? MeetsPreconditions(action) : ExpandParts(action) is not null;
+    public bool IsAvailable(int action) =>
+        function.Actions[action].AlwaysHasOutcome ? MeetsPreconditions(action) : ExpandParts(action) is not null;
 
     /// <summary>The action's outcomes, valid until the next call; null if it is unavailable.</summary>
     /// <exception cref="DomainException">The step goes wrong.</exception>
@@ -106,7 +106,9 @@ internal sealed class PairExpander(StepFunction function, IStepReviewer reviewer
         return count;
     }
 
-    /// <summary>Draws an outcome of an action that is available, and returns the reward drawn. It costs one outcome, however many there are.</summary>
+    /// <summary>
+    /// Draws an outcome of an action that is available, and returns the reward drawn. It costs one outcome, however many there are.
+    /// </summary>
     [MethodImpl(Hot.Path)]
     public double Sample(int action, SeededRandom random, Span<ulong> successor)
     {
@@ -216,7 +218,9 @@ internal sealed class PairExpander(StepFunction function, IStepReviewer reviewer
         return outcomes;
     }
 
-    /// <summary>Looks at all the outcomes of an action where some are irregular. The rules are those of <see cref="CircuitExpander"/>.</summary>
+    /// <summary>
+    /// Looks at all the outcomes of an action where some are irregular. The rules are those of <see cref="CircuitExpander"/>.
+    /// </summary>
     private List<OutcomeList>? Judge(ActionFunction own)
     {
         _parts.Clear();
@@ -227,7 +231,8 @@ internal sealed class PairExpander(StepFunction function, IStepReviewer reviewer
         if (!Array.TrueForAll(notes, part => part.HasSuccessor))
         {
             var example = CaseOf(_action, notes.SelectMany(part => part.Example));
-            return Array.Exists(notes, part => part.HasFailure) && reviewer.DemandsReason && reviewer.FindFault(example, budget.CancellationToken) is { } fault
+            return Array.Exists(notes, part => part.HasFailure) && reviewer.DemandsReason
+                && reviewer.FindFault(example, budget.CancellationToken) is { } fault
                 ? throw new DomainException(fault)
                 : null;
         }
@@ -236,7 +241,8 @@ internal sealed class PairExpander(StepFunction function, IStepReviewer reviewer
             throw new DomainException(reviewer.Describe(Violation.NotAState, CaseOf(_action, faulty.Fault!), budget.CancellationToken));
         var lost = CaseOf(_action, Array.Find(notes, part => part.Lost is not null)!.Lost!);
         Findings.Report(Violation.Partial, lost, count: 1, reviewer, budget.CancellationToken);
-        var mass = Enumerable.Range(0, notes.Length).Where(i => notes[i].Lost is not null).Aggregate(1.0, (product, i) => product * _parts[i].Normalize());
+        var mass = Enumerable.Range(0, notes.Length).Where(i => notes[i].Lost is not null)
+            .Aggregate(1.0, (product, i) => product * _parts[i].Normalize());
         return mass >= Findings.LeastMass ? _parts : throw Findings.TooUnlikely(CaseOf(_action, []), reviewer);
     }
 

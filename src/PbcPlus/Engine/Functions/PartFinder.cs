@@ -57,14 +57,16 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
 
         foreach (var result in others)
             parts[RootOf(Read(result.Expr).Draw)].Results.Add(result);
-        return new ActionFunction( preconditions, builder.Any(preconditions), kept, [.. parts.Values.Select(part => Assemble(part.Results, part.Draws))]);
+        return new ActionFunction(
+            preconditions, builder.Any(preconditions), kept, [.. parts.Values.Select(part => Assemble(part.Results, part.Draws))]);
     }
 
     private ActionPart Assemble(List<StepResult> results, List<DrawCases> draws)
     {
         var values = results.FindAll(result => result.Kind == ResultKind.Value);
         var (bits, hasSwitch) = (0UL, false);
-        foreach (var expr in results.Select(result => result.Expr).Concat(draws.Where(draw => !draw.IsFixed).SelectMany(draw => draw.Probabilities)))
+        foreach (var expr in results.Select(result => result.Expr)
+            .Concat(draws.Where(draw => !draw.IsFixed).SelectMany(draw => draw.Probabilities)))
             (bits, hasSwitch) = (bits | Read(expr).Bits, hasSwitch || expr.HasSwitch);
         return new ActionPart
         {
@@ -73,7 +75,8 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
             OutcomeCount = draws.Aggregate(1.0, (count, draw) => count * draw.Values.Length),
             Values = [.. values],
             Key = layout.Bits.Length > ActionPart.WidestKey ? null : builder.Total(
-                Operator.Add, values.ConvertAll(value => builder.Binary(Operator.Multiply, value.Expr, builder.Literal(1L << value.Field.Shift)))),
+                Operator.Add,
+                    values.ConvertAll(value => builder.Binary(Operator.Multiply, value.Expr, builder.Literal(1L << value.Field.Shift)))),
             Reward = builder.Total(Operator.Net, Between(ResultKind.Reward, ResultKind.Reward)),
             Forbidden = AnyOf(ResultKind.Precondition, ResultKind.Forbidden),
             Failed = AnyOf(ResultKind.Failed, ResultKind.Failed),
@@ -81,7 +84,8 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
             Irregular = AnyOf(ResultKind.Precondition, ResultKind.Undecided),
             BitsRead = bits,
             HasSwitch = hasSwitch,
-            ReadsAction = results.Exists(result => result.Expr.ReadsAction) || draws.Exists(draw => Array.Exists(draw.Probabilities, p => p.ReadsAction)),
+            ReadsAction = results.Exists(result => result.Expr.ReadsAction)
+                || draws.Exists(draw => Array.Exists(draw.Probabilities, p => p.ReadsAction)),
         };
 
         List<Expr> Between(ResultKind first, ResultKind last) =>

@@ -3,7 +3,9 @@ using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Functions;
 
-/// <summary>For a batch of states, the actions to try and the rows to try each on, by the <see cref="ActionIndex"/>. For one thread.</summary>
+/// <summary>
+/// For a batch of states, the actions to try and the rows to try each on, by the <see cref="ActionIndex"/>. For one thread.
+/// </summary>
 internal sealed class Selections(StepFunction function)
 {
     private readonly int[] _allRows = [.. Enumerable.Range(0, StateBlock.Size)];

@@ -1,7 +1,6 @@
 using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
-using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Engine.Functions;
 
@@ -38,7 +37,9 @@ internal sealed class StateFunction(ExprBuilder builder, KeyLayout layout, Expr[
         lock (_interpreter)
         {
             _interpreter.Load(key);
-            return !Array.Exists(broken, _interpreter.Holds) && given.All(pair => _interpreter.Evaluate(values[pair.Key]) == pair.Value) ? [key] : [];
+            return !Array.Exists(broken, _interpreter.Holds) && given.All(pair => _interpreter.Evaluate(values[pair.Key]) == pair.Value)
+                ? [key]
+                : [];
         }
     }
 

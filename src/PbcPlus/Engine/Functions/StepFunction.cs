@@ -56,7 +56,8 @@ internal sealed class StepFunction
 
             if (family is not null)
                 families[family] = actions[action];
-            index.Add(action, actions.Length > MostUnindexed ? actions[action].Preconditions : [], family is null ? null : builder.OneOf(family), done);
+            index.Add(action, actions.Length > MostUnindexed ? actions[action].Preconditions : [],
+                family is null ? null : builder.OneOf(family), done);
         }
 
         return builder.IsSpoilt ? null : new StepFunction(rules.Layout, actions, index, builder.Count, probabilities.Length)
@@ -71,5 +72,7 @@ internal sealed class StepFunction
 /// <param name="Order">The fluents, each after those that it depends on in the same state.</param>
 /// <param name="Actions">For each action, its true atoms.</param>
 /// <param name="Probabilities">For each draw, those of its values.</param>
-/// <param name="LeansOnSearch">Whether the step is cheap to ground, so that whatever is in doubt can be left to circuits and search.</param>
+/// <param name="LeansOnSearch">
+/// Whether the step is cheap to ground, so that whatever is in doubt can be left to circuits and search.
+/// </param>
 internal sealed record StepOutline(int[] Order, int[][] Actions, Expr[][] Probabilities, bool LeansOnSearch);

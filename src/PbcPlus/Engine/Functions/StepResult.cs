@@ -31,5 +31,6 @@ internal enum ResultKind
 internal readonly record struct StepResult(ResultKind Kind, Expr Expr, KeyField Field = default)
 {
     /// <summary>Whether it leaves its fluent as it was, pays nothing, or never holds.</summary>
-    public bool IsIdle => Kind == ResultKind.Value ? Field.Width == 0 || (Expr.Kind == ExprKind.Fluent && Expr.Index == Field.Fluent) : Expr.IsFalse;
+    public bool IsIdle =>
+        Kind == ResultKind.Value ? Field.Width == 0 || (Expr.Kind == ExprKind.Fluent && Expr.Index == Field.Fluent) : Expr.IsFalse;
 }

@@ -32,7 +32,8 @@ internal sealed unsafe class SuccessorSink(ReachedStates.Collector reached, int 
         var collector = reached;
         for (var outcome = outcomes.FirstJoint; outcomeCount > 0; outcomeCount--, outcome++)
         {
-            double* keys = outcomes.Keys(outcome).Start, probabilities = outcomes.Probabilities(outcome).Start, skipped = outcomes.Skipped.Start;
+            double* keys = outcomes.Keys(outcome).Start, probabilities = outcomes.Probabilities(outcome).Start,
+                skipped = outcomes.Skipped.Start;
             for (nint row = 0; row < states.Length; row++)
             {
                 if (((long*)skipped)[row] == 0 && probabilities[row] > 0)

@@ -17,7 +17,9 @@ internal sealed class PolicyTables
 
     public required StateTable States { get; init; }
 
-    /// <summary>The actions that <see cref="Choices"/> numbers, each as the positions of its atoms. A file lists only those it uses.</summary>
+    /// <summary>
+    /// The actions that <see cref="Choices"/> numbers, each as the positions of its atoms. A file lists only those it uses.
+    /// </summary>
     public required int[][] Actions { get; init; }
 
     /// <summary>For each step that was kept, each state's action. With no horizon, one table serves every step.</summary>

@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using PbcPlus.Core;
 using PbcPlus.Engine.Circuits;
 using PbcPlus.Engine.Steps;
-using PbcPlus.FrontEnds.Encodings;
 
 namespace PbcPlus.Engine.States;
 

@@ -1,5 +1,3 @@
-using PbcPlus.Engine.Expressions;
-
 namespace PbcPlus.Engine.Steps;
 
 /// <summary>The ways to find transitions. The engine chooses, and tests can overrule it.</summary>

@@ -21,7 +21,8 @@ internal sealed class Group(Atom[] atoms, bool isOptional = false, int[]? values
     /// <summary>The values that can occur.</summary>
     public IEnumerable<int> Values => values ?? Enumerable.Range(0, ValueCount);
 
-    public Atom? AtomOf(int value) => (values is null ? value - FirstValue : Array.BinarySearch(values, value)) is >= 0 and var at ? atoms[at] : null;
+    public Atom? AtomOf(int value) =>
+        (values is null ? value - FirstValue : Array.BinarySearch(values, value)) is >= 0 and var at ? atoms[at] : null;
 
     public int ValueIn(StableModel model) =>
         Math.Max(0, Array.FindIndex(atoms, model.Contains) + FirstValue) is var at && values is null ? at : values[at];

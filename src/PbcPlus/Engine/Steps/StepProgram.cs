@@ -58,7 +58,9 @@ internal sealed class StepProgram
     /// <summary>Log-weights that are no part of a draw. An outcome with such an atom is left to the solver.</summary>
     public AtomAmount[] Weights { get; init; } = [];
 
-    /// <summary>True when the outcome leads to no state: its fluents do not have the form of one, or a value is undefined or out of range.</summary>
+    /// <summary>
+    /// True when the outcome leads to no state: its fluents do not have the form of one, or a value is undefined or out of range.
+    /// </summary>
     public Atom? NotAState { get; init; }
 
     /// <summary>Adds the literals that select an action and an outcome. Draws that are not among those drawn take any value.</summary>

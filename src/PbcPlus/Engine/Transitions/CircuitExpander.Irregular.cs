@@ -27,7 +27,8 @@ internal sealed partial class CircuitExpander
     private StepCase CaseOf(int lane, DrawValue[] drawn) =>
         new(States[StateOf(lane)].ToArray(), _firstAction + (lane * (1 - _stateStride)), drawn);
 
-    private DomainException Error(Violation violation, StepCase step) => new(_reviewer.Describe(violation, step, _budget.CancellationToken));
+    private DomainException Error(Violation violation, StepCase step) =>
+        new(_reviewer.Describe(violation, step, _budget.CancellationToken));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void CountOutcomes(OutcomeCircuit outcome, int lane, int count)

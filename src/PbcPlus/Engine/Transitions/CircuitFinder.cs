@@ -3,8 +3,6 @@ using PbcPlus.Engine.Steps;
 
 namespace PbcPlus.Engine.Transitions;
 
-
-
 /// <summary>Expands one state at a time, with an action in each lane, and needs no list of the states.</summary>
 /// <remarks>It takes a circuit for any action. For one thread at a time.</remarks>
 internal sealed class CircuitFinder(StepCircuit circuit, IStepReviewer reviewer, Budget budget) : SuccessorFinder

@@ -1,4 +1,3 @@
-using PbcPlus.Engine.Circuits;
 using PbcPlus.Engine.Steps;
 
 namespace PbcPlus.Engine.Transitions;
@@ -31,7 +30,9 @@ internal sealed class OutcomeCircuit
 
     public required int Routine { get; init; }
 
-    /// <summary>A short routine, the same for all of an action's circuits, whose one output is a part of <see cref="Unavailable"/>.</summary>
+    /// <summary>
+    /// A short routine, the same for all of an action's circuits, whose one output is a part of <see cref="Unavailable"/>.
+    /// </summary>
     public required int Precondition { get; init; }
 
     public required DrawValue[] Drawn { get; init; }

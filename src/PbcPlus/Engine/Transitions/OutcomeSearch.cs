@@ -20,7 +20,8 @@ internal sealed class OutcomeSearch(StepProgram step, KeyLayout layout)
         foreach (var model in _solver.Enumerate(assumptions, projection: null, cancellationToken))
         {
             var isNotAState = step.NotAState is { } notAState && model.Contains(notAState);
-            found.Add(new FoundOutcome(layout.KeyOf(model, step.After), Total(step.Rewards, model), Total(step.Weights, model), isNotAState));
+            found.Add(
+                new FoundOutcome(layout.KeyOf(model, step.After), Total(step.Rewards, model), Total(step.Weights, model), isNotAState));
             if (found.Count >= most)
                 break;
         }

@@ -124,7 +124,8 @@ internal sealed class RowSet(Budget budget)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Differ(in MdpTransition x, in MdpTransition y) => x.Successor != y.Successor || (budget.KeepsRewardsApart && x.Reward != y.Reward);
+    private bool Differ(in MdpTransition x, in MdpTransition y) =>
+        x.Successor != y.Successor || (budget.KeepsRewardsApart && x.Reward != y.Reward);
 
     private Span<int> EmptySlots(int outcomes)
     {

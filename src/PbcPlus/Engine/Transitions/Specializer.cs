@@ -151,18 +151,22 @@ internal sealed class Specializer
                 return null;
             outcomes = [.. from outcome in outcomes
                            from next in cases.ToArray()
-                           select ((DrawValue[])[.. outcome.Drawn, new DrawValue(read.Key, next.Value)], outcome.Probability * next.Probability)];
+                           select ((DrawValue[])[.. outcome.Drawn, new DrawValue(read.Key, next.Value)],
+                               outcome.Probability * next.Probability)];
         }
 
         return outcomes;
     }
 
-    /// <summary>Records the present signals as the outputs of a new routine, in the order that <see cref="OutcomeCircuit"/> gives.</summary>
+    /// <summary>
+    /// Records the present signals as the outputs of a new routine, in the order that <see cref="OutcomeCircuit"/> gives.
+    /// </summary>
     /// <remarks>
     /// Signals change with the next action, but their gates stay. Lower bounds suffice for the results, because they are read only in
     /// lanes where nothing is undecided. Rewards on one wire are added up here, so that each wire is read once.
     /// </remarks>
-    private OutcomeCircuit Capture(DrawValue[] drawn, double probability, IEnumerable<IGrouping<int, (DrawValue DrawValue, int Wire)>> reads)
+    private OutcomeCircuit Capture(
+        DrawValue[] drawn, double probability, IEnumerable<IGrouping<int, (DrawValue DrawValue, int Wire)>> reads)
     {
         var openAtoms = _rules.OpenAtoms.Select(atom => (Atom: atom, Wire: _circuit.Undecided(_signals[atom])))
             .Concat(_step.Weights.Select(weight => (Atom: weight.Atom.Id, Wire: _signals[weight.Atom.Id].Upper)))

@@ -18,9 +18,12 @@ internal abstract class SuccessorFinder
     public abstract List<Successor> Find(ulong[] key, int firstAction, int actionCount);
 
     /// <summary>The available actions, in rising order.</summary>
-    public virtual List<int> Available(ulong[] key, int actionCount) => [.. Find(key, 0, actionCount).Select(found => found.Action).Distinct()];
+    public virtual List<int> Available(ulong[] key, int actionCount) =>
+        [.. Find(key, 0, actionCount).Select(found => found.Action).Distinct()];
 
-    /// <summary>Draws an outcome, whose probability is not to be read. Null, with no random number used, if the action is unavailable.</summary>
+    /// <summary>
+    /// Draws an outcome, whose probability is not to be read. Null, with no random number used, if the action is unavailable.
+    /// </summary>
     public virtual Successor? Sample(ulong[] key, int action, SeededRandom random)
     {
         var found = Find(key, action, 1);

@@ -152,7 +152,8 @@ internal sealed class EncodingWriter
 
     private void Comment(Law law)
     {
-        var lines = Law.Cite([law]).Select(cited => string.Concat(cited.Text.Select(c => char.IsControl(c) || char.IsSurrogate(c) ? ' ' : c)));
+        var lines = Law.Cite([law])
+            .Select(cited => string.Concat(cited.Text.Select(c => char.IsControl(c) || char.IsSurrogate(c) ? ' ' : c)));
         var comment = (law.Form == LawForm.Fault ? "\n% What is an error in:" : "") + string.Concat(lines.Select(line => $"\n% {line}"));
         if (comment != _latestComment)
             Line(_latestComment = comment);

@@ -66,7 +66,9 @@ internal sealed class FormulaWriter(RuleText rules, Spelling spelling, Signature
         if (node is NumberNode number)
         {
             if (!_written.TryGetValue((node, rules.Frame), out var part))
-                part = _written[(node, rules.Frame)] = number.IsComparison ? new(Compare(number, parts), null) : new(null, Shortened(Compute(number, parts)));
+                part = _written[(node, rules.Frame)] = number.IsComparison
+                    ? new(Compare(number, parts), null)
+                    : new(null, Shortened(Compute(number, parts)));
             return part;
         }
 
@@ -75,7 +77,8 @@ internal sealed class FormulaWriter(RuleText rules, Spelling spelling, Signature
     }
 
     private GroundFormula AtomOf(Node atom) => !IsPossible(atom.Constant!, atom.Number) ? GroundFormula.False
-        : atom.Constant!.Kind == ConstantKinds.Action && atom.Number == Constant.False ? GroundFormula.Not(AtomOf(new Node(atom.Constant, Constant.True)))
+        : atom.Constant!.Kind == ConstantKinds.Action && atom.Number == Constant.False
+        ? GroundFormula.Not(AtomOf(new Node(atom.Constant, Constant.True)))
         : rules.Atom(spelling.TextOf(atom.Constant, atom.Number, StepOf(atom)));
 
     private GroundFormula Compare(NumberNode test, Part[] sides)
@@ -117,12 +120,21 @@ internal sealed class FormulaWriter(RuleText rules, Spelling spelling, Signature
                 });
             case Connective.Lookup:
                 var (index, entry) = (parts[0].Number!, NewVariable());
-                return new(entry, [.. index.Body, $"entry({TableOf(node.Table, node.Table.Select(Spelling.Number))},{index.Term},{entry})"]);
+                return new(
+                    entry, [.. index.Body, $"entry({TableOf(node.Table, node.Table.Select(Spelling.Number))},{index.Term},{entry})"]);
             case Connective.Binary when node.Operator is Operator.Min or Operator.Max:
                 var extreme = NewVariable();
-                return new(extreme, [.. x.Body.Union(y.Body), $"{extreme} = {(node.Operator == Operator.Min ? "#min" : "#max")} {{ {x.Term}; {y.Term} }}"]);
+                return new(extreme,
+                    [.. x.Body.Union(y.Body), $"{extreme} = {(node.Operator == Operator.Min ? "#min" : "#max")} {{ {x.Term}; {y.Term} }}"]);
             case Connective.Binary:
-                var sign = node.Operator switch { Operator.Add => "+", Operator.Subtract => "-", Operator.Multiply => "*", Operator.Quotient => "/", _ => "\\" };
+                var sign = node.Operator switch
+                {
+                    Operator.Add => "+",
+                    Operator.Subtract => "-",
+                    Operator.Multiply => "*",
+                    Operator.Quotient => "/",
+                    _ => "\\"
+                };
                 var divides = sign is "/" or "\\" && node.Right.Bounds.Contains(0);
                 return new($"({x.Term}{sign}{y.Term})", [.. x.Body.Union(y.Body), .. divides ? new[] { $"{y.Term} != 0" } : []]);
             default:

@@ -5,7 +5,9 @@ namespace PbcPlus.Formats.Export;
 /// <summary>Where rules hold: the term for their step, and the body that says which steps those are.</summary>
 internal sealed record Frame(string Step, string Guard);
 
-/// <summary>Writes rules as text. Those between formulas are reduced to plain rules first, with helper atoms where they need them.</summary>
+/// <summary>
+/// Writes rules as text. Those between formulas are reduced to plain rules first, with helper atoms where they need them.
+/// </summary>
 internal sealed class RuleText(TextWriter writer)
 {
     private readonly GroundProgramBuilder _builder = new();
@@ -40,7 +42,8 @@ internal sealed class RuleText(TextWriter writer)
     /// <summary>The literals of a body that holds when the formula does.</summary>
     public List<string> BodyOf(GroundFormula formula)
     {
-        List<string> body = [.. (formula.Connective == GroundConnective.And ? formula.Operands : [formula]).Select(_builder.Define).Select(TextOf)];
+        List<string> body =
+            [.. (formula.Connective == GroundConnective.And ? formula.Operands : [formula]).Select(_builder.Define).Select(TextOf)];
         Flush();
         return body;
     }
@@ -61,7 +64,8 @@ internal sealed class RuleText(TextWriter writer)
         }
     }
 
-    private string TextOf(Literal literal) => literal.Sign switch { Sign.Not => "not ", Sign.NotNot => "not not ", _ => "" } + NameOf(literal.Atom);
+    private string TextOf(Literal literal) =>
+        literal.Sign switch { Sign.Not => "not ", Sign.NotNot => "not not ", _ => "" } + NameOf(literal.Atom);
 
     private string NameOf(Atom atom) => _names.GetValueOrDefault(atom) ?? $"helper({Spelling.Number(atom.Id)},{Frame.Step})";
 }

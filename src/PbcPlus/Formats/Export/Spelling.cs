@@ -67,7 +67,9 @@ internal sealed class Spelling
 
     public Symbol SymbolOf(Constant constant, int value) => constant.IsNumber ? constant.Offset + value : _values[constant.Values][value];
 
-    /// <summary>A fluent that no state has, so that a step that goes wrong leads outside the states. It has no value, unlike any other.</summary>
+    /// <summary>
+    /// A fluent that no state has, so that a step that goes wrong leads outside the states. It has no value, unlike any other.
+    /// </summary>
     public static Symbol FaultAt(int step) => Symbol.Function(Fault, [step]);
 
     public static string Number(double value) =>

@@ -94,7 +94,8 @@ internal sealed class Sketcher(CompiledWorld model, PictureOptions options)
     {
         var shown = parallel.Count <= MostLinesOnAnArrow ? parallel.Count : MostLinesOnAnArrow - 1;
         var lines = parallel.Take(shown).Select(one => new LabelLine(
-            Clip(model.World.ActionText(one.Action)), $": {ValueText.Rounded(one.Outcome.Probability)}, {ValueText.Rounded(one.Outcome.Reward)}"));
+            Clip(model.World.ActionText(one.Action)),
+                $": {ValueText.Rounded(one.Outcome.Probability)}, {ValueText.Rounded(one.Outcome.Reward)}"));
         return shown == parallel.Count ? [.. lines] : [.. lines, new LabelLine($"and {ValueText.Of(parallel.Count - shown)} more")];
     }
 }

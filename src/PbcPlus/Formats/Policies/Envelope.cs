@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Formats.Policies;
 

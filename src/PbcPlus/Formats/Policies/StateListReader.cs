@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using PbcPlus.Engine.Compiling;
-using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Language.Formulas;
@@ -100,7 +99,8 @@ internal static class StateListReader
         {
             foreach (var column in columns)
                 values[column.Fluent] = body.ReadBelow(column.ValueCount, column.Width);
-            keys.AddRange(world.States.Complete(values) is [var key] ? key : throw body.Damaged("it lists something that is not one state"));
+            keys.AddRange(
+                world.States.Complete(values) is [var key] ? key : throw body.Damaged("it lists something that is not one state"));
         }
     }
 

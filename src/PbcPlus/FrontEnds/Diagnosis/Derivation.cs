@@ -35,7 +35,8 @@ internal sealed class Derivation
     /// <param name="values">The state that a step reached.</param>
     /// <param name="step">The values of both states, of the action and of chance.</param>
     public static Derivation AfterStep(Description description, int[] values, Valuation step) => new(
-        description, values, description.BasicLaws.Where(law => law.IsCausal && law.Before.Holds(step)).Select(law => Shorthands.AsApplied(law, step)), step);
+        description, values, description.BasicLaws.Where(law => law.IsCausal && law.Before.Holds(step))
+            .Select(law => Shorthands.AsApplied(law, step)), step);
 
     /// <summary>The fluent, then the fluents that its first reason needs, and so on. Given ones are left out.</summary>
     public List<(int Fluent, List<Law> Reasons)> Chain(int fluent)
@@ -100,7 +101,9 @@ internal sealed class Derivation
     private int[]? Given(Law law, bool sharingDisjunctions) => law.Head.Fold<int[]?>((node, parts) => node.Connective switch
     {
         _ when node == law.Subject && Assignment.In(node) is var (fluent, value) =>
-            value.Evaluate(law.IsStatic ? _state : _step!) - fluent.Offset == _state(fluent, false) ? [_description.PositionOf(fluent)] : null,
+            value.Evaluate(law.IsStatic ? _state : _step!) - fluent.Offset == _state(fluent, false)
+                ? [_description.PositionOf(fluent)]
+                : null,
         _ when law.Subject.HasNumbers && node.Connective != Connective.Choice => null,
         Connective.Atom => IsTrue(node.Constant!, node.Number) ? [_description.PositionOf(node.Constant!)] : null,
         Connective.Not => parts[0] is null ? [] : null,
@@ -119,7 +122,9 @@ internal sealed class Derivation
     }
 
     private int[]? AllEarlier(IEnumerable<Constant> fluents, int round) =>
-        fluents.Select(_description.PositionOf).ToArray() is var positions && Array.TrueForAll(positions, fluent => _rounds[fluent] < round) ? positions : null;
+        fluents.Select(_description.PositionOf).ToArray() is var positions && Array.TrueForAll(positions, fluent => _rounds[fluent] < round)
+            ? positions
+            : null;
 
     /// <summary>Fluents of earlier rounds that suffice for a condition; null if there are none.</summary>
     private int[]? Support(Node condition, int round) => condition.Fold<(bool IsTrue, int[]? Needs)>((node, parts) =>

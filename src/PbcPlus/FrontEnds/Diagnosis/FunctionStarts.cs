@@ -21,14 +21,16 @@ internal sealed class FunctionStarts : IStarts
         _chances = [.. laws.SelectMany(law => law.Condition.Constants()).Where(constant => !constant.IsFluent && constant.Values.Count > 1)
             .Distinct().OrderBy(chance => chance.Index)];
         _variables = [.. _chances.Select(chance => lower(NumberNode.ValueOf(chance)).OnlyVariable!), .. states.Function!.Variables];
-        var conditions = laws.SelectMany(law => law.IfClause is null ? law.Subject.Chain(Connective.And).Select(Node.Not) : [law.Condition]);
+        var conditions =
+            laws.SelectMany(law => law.IfClause is null ? law.Subject.Chain(Connective.And).Select(Node.Not) : [law.Condition]);
         _broken = [.. conditions.Select(lower), .. states.Function.Broken];
     }
 
     /// <summary>Null where the ground program serves better: with no numbers, unless the laws simply name one state.</summary>
     public static FunctionStarts? TryCreate(DomainStates states) => states.Lower(lower => new FunctionStarts(states, lower)) is { } starts
         && (states.Description.HasNumbers
-            || (states.Description.InitialChances.Length == 0 && Array.TrueForAll(new RangeSearch().Narrow(starts._variables, starts._broken), range => range.IsPoint)))
+            || (states.Description.InitialChances.Length == 0
+            && Array.TrueForAll(new RangeSearch().Narrow(starts._variables, starts._broken), range => range.IsPoint)))
         ? starts
         : null;
 
@@ -47,7 +49,8 @@ internal sealed class FunctionStarts : IStarts
             weights[states.Find(start.Key)] += start.Probability;
             total += start.Probability;
             if (warning is null && latest is not null && latest.Drawn.SequenceEqual(start.Drawn))
-                warning = StartWarnings.LeftOpen(_states, [latest.Key, start.Key], string.Join(" & ", _chances.Select((chance, i) => chance.AtomText(start.Drawn[i]))));
+                warning = StartWarnings.LeftOpen(
+                    _states, [latest.Key, start.Key], string.Join(" & ", _chances.Select((chance, i) => chance.AtomText(start.Drawn[i]))));
             latest = start;
         }
 

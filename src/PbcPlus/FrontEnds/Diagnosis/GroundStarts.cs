@@ -68,7 +68,8 @@ internal sealed class GroundStarts : IStarts, IStepReviewer
         });
 
         var total = weights.Sum();
-        warning = FindOpenFluent(budget.CancellationToken) ?? (StartWarnings.IfBarren(total) is { } barren ? barren + FindBarrenOutcome(budget.CancellationToken) : null);
+        warning = FindOpenFluent(budget.CancellationToken)
+            ?? (StartWarnings.IfBarren(total) is { } barren ? barren + FindBarrenOutcome(budget.CancellationToken) : null);
         return total == 0 ? null : Array.ConvertAll(weights, weight => weight / total);
     }
 

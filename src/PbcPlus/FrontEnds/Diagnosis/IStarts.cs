@@ -10,7 +10,9 @@ internal interface IStarts
     /// <summary>Their distinct keys.</summary>
     IEnumerable<ulong[]> Keys(Budget budget);
 
-    /// <summary>Each state's probability, or null if none can be initial. A breach of the paper's third assumption gives a warning.</summary>
+    /// <summary>
+    /// Each state's probability, or null if none can be initial. A breach of the paper's third assumption gives a warning.
+    /// </summary>
     double[]? Distribution(StateTable states, Budget budget, out string? warning);
 }
 
@@ -20,7 +22,8 @@ internal static class StartWarnings
     private const double MassTolerance = 1e-9;
 
     public static string? IfBarren(double total) => total < 1 - MassTolerance
-        ? FormattableString.Invariant($"Some outcomes of the initial chances, {1 - total:G6} of the probability, allow no initial state. The others share it.")
+        ? FormattableString.Invariant(
+            $"Some outcomes of the initial chances, {1 - total:G6} of the probability, allow no initial state. The others share it.")
         : null;
 
     /// <param name="states">The domain's states.</param>

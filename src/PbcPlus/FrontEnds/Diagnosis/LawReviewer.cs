@@ -77,23 +77,28 @@ internal sealed class LawReviewer(DomainStates states, StepSource steps, int[][]
         return assumptions;
     }
 
-    private string Subject(StepCase stepCase) => actions[stepCase.Action] is { Length: > 0 } done ? _description.ActionText(done) : "Doing nothing";
+    private string Subject(StepCase stepCase) =>
+        actions[stepCase.Action] is { Length: > 0 } done ? _description.ActionText(done) : "Doing nothing";
 
     private string Where(StepCase stepCase, DrawValue[] drawn) => $"in {states.TextOf(stepCase.Key)}"
-        + (drawn.Length == 0 ? "" : $" when {string.Join(" & ", drawn.Select(value => _description.Chances[value.Draw].AtomText(value.Value)))}");
+        + (drawn.Length == 0 ? ""
+        : $" when {string.Join(" & ", drawn.Select(value => _description.Chances[value.Draw].AtomText(value.Value)))}");
 
     private string Lacks(StepCase stepCase, DrawValue[] drawn) => $"{Subject(stepCase)} has no successor {Where(stepCase, drawn)}";
 
     private string Fault(StepCase stepCase, OpenStep step, DrawValue[] drawn, CancellationToken cancellationToken)
     {
         List<Literal> assumptions =
-            [.. step.Assume(states.Layout, stepCase.Key, actions[stepCase.Action]), .. drawn.Select(value => step.Draws[value.Draw].Values.Atoms[value.Value])];
-        if (step.Fault is not { } fault || step.Translated.Program.ToSolver().Solve([.. assumptions, fault], cancellationToken) is not { } model)
+            [.. step.Assume(states.Layout, stepCase.Key, actions[stepCase.Action]),
+                .. drawn.Select(value => step.Draws[value.Draw].Values.Atoms[value.Value])];
+        if (step.Fault is not { } fault
+            || step.Translated.Program.ToSolver().Solve([.. assumptions, fault], cancellationToken) is not { } model)
             throw new InvalidOperationException($"{Describe(stepCase)} led outside the states, which the static laws should not allow.");
         var values = step.ValuationIn(model);
 
         // A draw that is undefined has no value worth naming.
-        var subject = $"{Subject(stepCase)} {Where(stepCase, Array.FindAll(drawn, value => _description.Chances[value.Draw].Odds?.IsInvalid.Holds(values) != true))}";
+        var subject =
+            $"{Subject(stepCase)} {Where(stepCase, Array.FindAll(drawn, value => _description.Chances[value.Draw].Odds?.IsInvalid.Holds(values) != true))}";
         return _description.FindFault(values, ofState: false) is { } reason
             ? $"{subject} goes wrong: {reason}"
             : $"{subject} leads to {states.TextOf(states.Layout.KeyOf(model, step.After))}, where "

@@ -17,7 +17,8 @@ internal static class StateCountAdvice
             .OrderByDescending(family => family.Sum(fluent => Math.Log(fluent.Values.Count))).Take(MostNamed).ToList();
         var suspect = families.Find(family => family.First().IsBoolean && family.Count() >= LeastSuspect);
         return $"The most combinations come from {string.Join(", ", families.Select(family => $"{family.Key} ({SizeOf([.. family])})"))}"
-            + (suspect is null ? "" : $". If just one {suspect.Key} is true at a time, declare one fluent with Values in place of the family");
+            + (suspect is null ? ""
+            : $". If just one {suspect.Key} is true at a time, declare one fluent with Values in place of the family");
     }
 
     private static string SizeOf(Constant[] family) => family.Length == 1

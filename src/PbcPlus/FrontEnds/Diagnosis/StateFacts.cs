@@ -73,7 +73,8 @@ internal static class StateFacts
         if (states.Set.Complete(regular) is not [var key, ..])
         {
             var translated = states.TranslatedAround(regular);
-            return new Diagnoser(translated, description).Conflict(Group.Assume(translated.Subject, regular), cancellationToken).About(subject);
+            return new Diagnoser(translated, description).Conflict(Group.Assume(translated.Subject, regular), cancellationToken)
+                .About(subject);
         }
 
         var actual = states.Set.ValuesOf(key);

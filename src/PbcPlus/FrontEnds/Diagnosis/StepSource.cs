@@ -7,7 +7,9 @@ namespace PbcPlus.FrontEnds.Diagnosis;
 internal sealed record GroundStep(OpenStep Step, Diagnoser Diagnoser);
 
 /// <summary>Gives a ground program that is good for one state and action. Threads may share it.</summary>
-/// <remarks>Without numbers that is all of D_1, made once. With numbers it is made around the state, since all of it may be too large.</remarks>
+/// <remarks>
+/// Without numbers that is all of D_1, made once. With numbers it is made around the state, since all of it may be too large.
+/// </remarks>
 internal sealed class StepSource(DomainStates states)
 {
     private readonly Lazy<GroundStep> _whole = new(() => Diagnosed(new OpenStep(states.Description), states.Description));
@@ -19,5 +21,6 @@ internal sealed class StepSource(DomainStates states)
         ? Diagnosed(OpenStep.Around(states.Description, states.Set.ValuesOf(key), done), states.Description)
         : Whole;
 
-    private static GroundStep Diagnosed(OpenStep step, Description description) => new(step, new Diagnoser(step.Translated, description, isStep: true));
+    private static GroundStep Diagnosed(OpenStep step, Description description) =>
+        new(step, new Diagnoser(step.Translated, description, isStep: true));
 }

@@ -57,7 +57,8 @@ internal sealed class EncodedWorld : World
                 hash = rule.Weights.Aggregate(hash, (sum, weight) => sum.Add((ulong)weight));
             }
 
-            return Step.Rewards.Concat(Step.Weights).Select(amount => amount.Amount).Concat(Step.Draws.SelectMany(draw => draw.Probabilities))
+            return Step.Rewards.Concat(Step.Weights).Select(amount => amount.Amount)
+                .Concat(Step.Draws.SelectMany(draw => draw.Probabilities))
                 .Aggregate(hash, (sum, number) => sum.Add(Rounded(number)));
         }
     }

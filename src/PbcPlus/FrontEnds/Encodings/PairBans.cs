@@ -19,7 +19,8 @@ internal static class PairBans
         var bans = new Dictionary<(Literal Other, Group Group), List<(int Rule, Atom Value)>>();
         for (var index = 0; index < isDropped.Length; index++)
         {
-            if (isDropped[index] || program.Rules[index] is not { Head.IsEmpty: true, IsChoice: false, Weights.IsEmpty: true, Body: [var x, var y] })
+            if (isDropped[index]
+                || program.Rules[index] is not { Head.IsEmpty: true, IsChoice: false, Weights.IsEmpty: true, Body: [var x, var y] })
                 continue;
             var (value, other) = GroupOf(x) is null ? (y, x) : (x, y);
             if (GroupOf(value) is not { } group)

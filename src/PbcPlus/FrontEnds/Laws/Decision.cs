@@ -92,7 +92,8 @@ public sealed class Decision : IEquatable<Decision>
         (int)(_actions.Aggregate(0UL, (hash, action) => Bits.Mix(hash, (uint)action.Constant.Index + 1)) >> 32);
 
     /// <inheritdoc/>
-    public override string ToString() => IsDeadEnd ? "dead end" : IsEnd ? "end" : IsNothing ? "nothing" : string.Join(" & ", _actions.AsEnumerable());
+    public override string ToString() =>
+        IsDeadEnd ? "dead end" : IsEnd ? "end" : IsNothing ? "nothing" : string.Join(" & ", _actions.AsEnumerable());
 
     internal bool Does(Constant action)
     {

@@ -54,13 +54,16 @@ internal sealed class DecisionTable
 
     /// <summary>The number of a decision that a caller made, or an error that says what could have been done.</summary>
     public int RequireAvailable(Decision? decision, State state, Func<int, bool> isAvailable, string parameter) =>
-        decision is not null && NumberOf(decision) is { } number && isAvailable(number) ? number : throw Unavailable(decision, state, isAvailable, parameter);
+        decision is not null && NumberOf(decision) is { } number && isAvailable(number)
+            ? number
+            : throw Unavailable(decision, state, isAvailable, parameter);
 
     public ArgumentException Unavailable(Decision? decision, State state, Func<int, bool> isAvailable, string parameter)
     {
         const int MostShown = 8;
         var available = _decisions.Where((_, action) => isAvailable(action)).Take(MostShown + 1).ToList();
-        var advice = available.Count > 0 ? $"Available there: {string.Join(", ", available.Take(MostShown))}{(available.Count > MostShown ? ", …" : ".")}"
+        var advice = available.Count > 0
+            ? $"Available there: {string.Join(", ", available.Take(MostShown))}{(available.Count > MostShown ? ", …" : ".")}"
             : state.IsEnd ? "The episode has ended there."
             : "It is a dead end.";
         return new ArgumentException($"The decision for {state} is {ValueText.Of(decision)}, which is not available. {advice}", parameter);

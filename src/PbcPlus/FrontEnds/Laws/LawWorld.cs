@@ -69,7 +69,8 @@ internal sealed class LawWorld : World
 
     public override void RequireSound(StateTable states) => DomainStates.RequireSound(states);
 
-    public override IStepReviewer NewReviewer(bool acceptsLpMlnReading) => new LawReviewer(DomainStates, Steps, Actions, acceptsLpMlnReading);
+    public override IStepReviewer NewReviewer(bool acceptsLpMlnReading) =>
+        new LawReviewer(DomainStates, Steps, Actions, acceptsLpMlnReading);
 
     // Not a Lazy, which would remember that one caller cancelled.
     public override StepFunction? Function(CancellationToken cancellationToken)
@@ -115,7 +116,9 @@ internal sealed class LawWorld : World
     public LawModel Compile(CompileOptions? options, CancellationToken cancellationToken)
     {
         var budget = StartWork(options, cancellationToken);
-        var initial = !Description.HasInitialLaws ? null : FunctionStarts.TryCreate(DomainStates) ?? (IStarts)new GroundStarts(DomainStates);
+        var initial = !Description.HasInitialLaws
+            ? null
+            : FunctionStarts.TryCreate(DomainStates) ?? (IStarts)new GroundStarts(DomainStates);
         var starts = budget.Options.ReachableOnly ? initial?.Keys(budget) : null;
         var compiled = MdpCompiler.Compile(this, NewReviewer(budget.Options.AllowLpMlnReading), starts, budget);
         if (compiled.States.Count == 0 && WhyNoStates(cancellationToken) is { } why)
@@ -149,7 +152,8 @@ internal sealed class LawWorld : World
         }
         catch (LimitExceededException)
         {
-            return new Verdict(IsForbidden: true, "these laws cannot all hold.", [.. laws, .. Description.StateLaws.Where(law => law.IsStatic)]);
+            return new Verdict(
+                IsForbidden: true, "these laws cannot all hold.", [.. laws, .. Description.StateLaws.Where(law => law.IsStatic)]);
         }
     }
 }

@@ -1,5 +1,3 @@
-using PbcPlus.Engine.Transitions;
-
 namespace PbcPlus;
 
 /// <summary>One way that a decision can turn out. Immutable.</summary>

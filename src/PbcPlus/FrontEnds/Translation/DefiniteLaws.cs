@@ -33,7 +33,8 @@ internal sealed class DefiniteLaws
     public Lowering Lowering { get; }
 
     /// <summary>The states; null if the static laws are no function. Call this or <see cref="ToStep"/>, once.</summary>
-    public StateFunction? ToStates() => AddAll(withSteps: false) && OrderOf(ConstantKinds.Derived) is { } order ? Rules.BuildStates(order) : null;
+    public StateFunction? ToStates() =>
+        AddAll(withSteps: false) && OrderOf(ConstantKinds.Derived) is { } order ? Rules.BuildStates(order) : null;
 
     /// <summary>The step; null if the laws are no function.</summary>
     public StepFunction? ToStep(int[][] actions, CancellationToken cancellationToken)
@@ -43,7 +44,8 @@ internal sealed class DefiniteLaws
         var probabilities = Array.ConvertAll(_description.Chances, chance => chance.Odds is { } odds
             ? Array.ConvertAll(odds.Probabilities, probability => Lowering.Of(probability))
             : Array.ConvertAll(chance.Probabilities, Rules.Builder.Literal));
-        return StepFunction.Of(Rules, new StepOutline(order, actions, probabilities, LeansOnSearch: !_description.HasNumbers), cancellationToken);
+        return StepFunction.Of(
+            Rules, new StepOutline(order, actions, probabilities, LeansOnSearch: !_description.HasNumbers), cancellationToken);
     }
 
     [MethodImpl(Hot.Path)]
@@ -67,7 +69,8 @@ internal sealed class DefiniteLaws
         {
             // Inertia is written for all of a fluent's values at once, so the first stands for them.
             if (law.Subject.Number == 0)
-                CausesOf(law.Subject.Constant!, scope, isDefault: true).Add(_conditions, Lowering.Variable(law.Subject.Constant!, isNext: false));
+                CausesOf(law.Subject.Constant!, scope, isDefault: true)
+                    .Add(_conditions, Lowering.Variable(law.Subject.Constant!, isNext: false));
             return true;
         }
 
@@ -89,7 +92,8 @@ internal sealed class DefiniteLaws
             case Connective.Atom or Connective.Binary:
                 return AddCause(head, law, scope, isDefault: false);
             case Connective.Choice:
-                return head.Parts[0].Connective is Connective.Atom or Connective.Binary && AddCause(head.Parts[0], law, scope, isDefault: true);
+                return head.Parts[0].Connective is Connective.Atom or Connective.Binary
+                    && AddCause(head.Parts[0], law, scope, isDefault: true);
             case Connective.And or Connective.Or when head.Connective == Connective.And || head.Parts.Length == 1:
                 foreach (var part in head.IsSmall ? head.Parts : [.. head.Chain(head.Connective)])
                 {
@@ -99,7 +103,8 @@ internal sealed class DefiniteLaws
 
                 return true;
             case Connective.Not:
-                Rules.Constraints(scope).Add([.. _conditions, Lowering.Of(head.Parts[0], isLater: scope == RuleScope.Step)], Rules.Builder.False);
+                Rules.Constraints(scope)
+                    .Add([.. _conditions, Lowering.Of(head.Parts[0], isLater: scope == RuleScope.Step)], Rules.Builder.False);
                 return true;
             default:
                 Rules.Constraints(scope).Add(_conditions, Rules.Builder.False);
@@ -127,7 +132,8 @@ internal sealed class DefiniteLaws
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Tabulator CausesOf(Constant fluent, RuleScope scope, bool isDefault) =>
-        _causes[(4 * fluent.Index) + (2 * (int)scope) + (isDefault ? 1 : 0)] ??= Rules.Causes(scope, _description.PositionOf(fluent), isDefault);
+        _causes[(4 * fluent.Index) + (2 * (int)scope) + (isDefault ? 1 : 0)] ??= Rules.Causes(
+            scope, _description.PositionOf(fluent), isDefault);
 
     /// <summary>Notes that a fluent depends on those that a node reads in the same state.</summary>
     [MethodImpl(Hot.Path)]
@@ -146,19 +152,23 @@ internal sealed class DefiniteLaws
         }
         else
         {
-            foreach (var read in onlyNext ? FluentsIn(node, onlyNext) : _readBy.GetValueOrDefault(node) ?? (_readBy[node] = FluentsIn(node, onlyNext)))
+            foreach (var read in onlyNext ? FluentsIn(node, onlyNext)
+                : _readBy.GetValueOrDefault(node) ?? (_readBy[node] = FluentsIn(node, onlyNext)))
                 (_needs[_description.PositionOf(fluent)] ??= []).Add(_description.PositionOf(read));
         }
     }
 
-    private static Constant[] FluentsIn(Node root, bool onlyNext) => [.. root.Constants(leaf => leaf.Constant!.IsFluent && (leaf.ReadsNext || !onlyNext))];
+    private static Constant[] FluentsIn(Node root, bool onlyNext) =>
+        [.. root.Constants(leaf => leaf.Constant!.IsFluent && (leaf.ReadsNext || !onlyNext))];
 
     /// <summary>The fluents of some kinds, each after those among them that it needs; null if one needs itself.</summary>
     private int[]? OrderOf(ConstantKinds kinds)
     {
         var needs = _needs.Select((others, fluent) => others?.Where(other => IsWanted(fluent) && IsWanted(other)).ToList() ?? []).ToList();
         var components = StrongComponents.In(needs);
-        return components.Count < needs.Count || needs.Where((others, fluent) => others.Contains(fluent)).Any() ? null : Array.FindAll(components.Order, IsWanted);
+        return components.Count < needs.Count || needs.Where((others, fluent) => others.Contains(fluent)).Any()
+            ? null
+            : Array.FindAll(components.Order, IsWanted);
 
         bool IsWanted(int fluent) => (_description.Fluents[fluent].Kind & kinds) != 0;
     }

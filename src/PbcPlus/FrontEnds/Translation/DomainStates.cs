@@ -23,7 +23,8 @@ internal sealed class DomainStates
         _space = new(() => Function is not null
             ? new StateSpace(Translated.Program, Translated.Subject, Function.Layout)
             : new StateSpace(new StateProgram(
-                Translated.Program, Translated.Subject, Array.ConvertAll(description.Fluents, fluent => fluent.Kind == ConstantKinds.Regular))));
+                Translated.Program, Translated.Subject,
+                    Array.ConvertAll(description.Fluents, fluent => fluent.Kind == ConstantKinds.Regular))));
         Set = Function is null ? new GroundStateSet(Space)
             : description.HasNumbers || Function.Broken.Length == 0 ? Function
             : new ListedByCircuit(Function, _space);
@@ -51,7 +52,8 @@ internal sealed class DomainStates
     {
         int[]? values = null;
         return (constant, isNext) => !constant.IsFluent || isNext ? null
-            : Layout.FieldOf(Description.PositionOf(constant))?.Read(key) ?? (values ??= Set.ValuesOf(key))[Description.PositionOf(constant)];
+            : Layout.FieldOf(Description.PositionOf(constant))?.Read(key)
+            ?? (values ??= Set.ValuesOf(key))[Description.PositionOf(constant)];
     }
 
     public bool IsEnd(Span<ulong> key) => Description.End != Node.False && Description.End.Holds(ValuationOf(key.ToArray()));
@@ -60,13 +62,18 @@ internal sealed class DomainStates
     public Translated TranslatedAround(IReadOnlyDictionary<int, int> regular) =>
         Description.HasNumbers ? new Surroundings((fluent, _) => regular[Description.PositionOf(fluent)]).Translate(Translate) : Translated;
 
-    /// <summary>Gives formulas about a state as expressions for <see cref="Function"/>, to one thread at a time. Null if there is none, or one was too deep.</summary>
+    /// <summary>
+    /// Gives formulas about a state as expressions for <see cref="Function"/>, to one thread at a time. Null if there is none, or one was
+    /// too deep.
+    /// </summary>
     public T? Lower<T>(Func<Func<Node, Expr>, T> work)
         where T : class
     {
         lock (_laws)
         {
-            var result = Function is null || _laws.Rules.Builder.IsSpoilt ? null : work(formula => _laws.Rules.InState(_laws.Lowering.Of(formula)));
+            var result = Function is null || _laws.Rules.Builder.IsSpoilt
+                ? null
+                : work(formula => _laws.Rules.InState(_laws.Lowering.Of(formula)));
             return _laws.Rules.Builder.IsSpoilt ? null : result;
         }
     }
@@ -105,7 +112,8 @@ internal sealed class DomainStates
         if (Lower(lower => lower(formula)) is { } condition)
             return Function!.Test(condition, states);
         var builder = new GroundProgramBuilder(Space.Program.Rules);
-        var (holds, instances) = (builder.NewAtom(), new GroundInstances(builder, (fluent, _) => Space.Fluents[Description.PositionOf(fluent)], new()));
+        var (holds, instances) =
+            (builder.NewAtom(), new GroundInstances(builder, (fluent, _) => Space.Fluents[Description.PositionOf(fluent)], new()));
         builder.AddRule(GroundFormula.Of(holds), instances.Of(formula));
         return StateReader.Test(Space, Space.Program with { Rules = builder.Build() }, holds, states);
     }

@@ -9,7 +9,8 @@ namespace PbcPlus.FrontEnds.Translation;
 /// <param name="groupOf">A constant's values: now, or if it is next, after the step.</param>
 /// <param name="counter">The limit.</param>
 /// <param name="known">The values that are known, and are put in as true and false.</param>
-internal sealed class GroundInstances(GroundProgramBuilder builder, Func<Constant, bool, Group> groupOf, InstanceCounter counter, Valuation? known = null)
+internal sealed class GroundInstances(
+    GroundProgramBuilder builder, Func<Constant, bool, Group> groupOf, InstanceCounter counter, Valuation? known = null)
     : Instances<GroundFormula>(counter)
 {
     /// <summary>One that serves for <see cref="Instances{T}.Connect"/> alone.</summary>

@@ -15,7 +15,8 @@ internal sealed class InstanceCounter
             return;
         const string Why = "That is needed where a fluent depends on itself or the laws leave a choice of values, "
             + "and to export a real amount. Use smaller ranges, or do without those.";
-        throw new LimitExceededException($"Written out for each value, the laws with numbers have more than {Most:N0} instances. {Why}", Most);
+        throw new LimitExceededException(
+            $"Written out for each value, the laws with numbers have more than {Most:N0} instances. {Why}", Most);
     }
 }
 
@@ -73,17 +74,22 @@ internal abstract class Instances<T>(InstanceCounter counter)
         switch (node.Connective)
         {
             case Connective.Value:
-                return ValuesOf(node.Constant!, node.ReadsNext).Select(value => (value + (double)node.Constant!.Offset, Atom(node.Constant, value, node.ReadsNext)));
+                return ValuesOf(node.Constant!, node.ReadsNext)
+                    .Select(value => (value + (double)node.Constant!.Offset, Atom(node.Constant, value, node.ReadsNext)));
             case Connective.Member:
                 var done = Array.ConvertAll(node.Members, action => Atom(action, Constant.True, isNext: false));
                 var several = Shared(AtLeast(2, done));
                 return [(0, Not(Any(done))), .. done.Select((one, i) => (i + 1.0, All(one, Not(several)))), (done.Length + 1, several)];
             case Connective.Binary:
                 counter.Add((double)parts[0].Cases!.Count * parts[1].Cases!.Count);
-                return from x in parts[0].Cases from y in parts[1].Cases! select (node.Operator.Apply(x.Value, y.Value), All(x.When, y.When));
+                return from x in parts[0].Cases
+                       from y in parts[1].Cases!
+                       select (node.Operator.Apply(x.Value, y.Value),
+                    All(x.When, y.When));
             case Connective.Conditional:
                 var condition = Shared(parts[0].Truth!);
-                return [.. parts[1].Cases!.Select(x => (x.Value, All(condition, x.When))), .. parts[2].Cases!.Select(x => (x.Value, All(Not(condition), x.When)))];
+                return [.. parts[1].Cases!.Select(x => (x.Value, All(condition, x.When))),
+                    .. parts[2].Cases!.Select(x => (x.Value, All(Not(condition), x.When)))];
             case Connective.Lookup:
                 return parts[0].Cases!.Select(index => (node.Table[(int)Math.Clamp(index.Value, 0, node.Table.Length - 1)], index.When));
             default:

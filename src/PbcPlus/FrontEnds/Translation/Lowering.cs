@@ -81,12 +81,14 @@ internal sealed class Lowering(Signature signature, FunctionBuilder rules)
             Connective.Choice => _builder.True,
             Connective.AtLeast => _builder.Binary(Operator.LessOrEqual, _builder.Literal(node.Number), Count()),
             Connective.AtMost => _builder.Binary(Operator.LessOrEqual, Count(), _builder.Literal(node.Number)),
-            Connective.Value => _builder.Binary(Operator.Add, Variable(node.Constant!, isLater || node.ReadsNext), _builder.Literal(node.Constant!.Offset)),
+            Connective.Value =>
+                _builder.Binary(Operator.Add, Variable(node.Constant!, isLater || node.ReadsNext), _builder.Literal(node.Constant!.Offset)),
             Connective.Member => _builder.Action(signature.PositionOf(node.Constant!), node.Number),
             Connective.Binary => _builder.Binary(number!.Operator, Part(0), Part(1)),
             Connective.Conditional => _builder.If(Part(0), Part(1), Part(2)),
             Connective.Lookup => _builder.Lookup(
-                _tables.GetValueOrDefault(number!.Table) ?? (_tables[number.Table] = new DenseTable(number.Table, number.Bounds, number.IsInteger)), Part(0)),
+                _tables.GetValueOrDefault(number!.Table)
+                    ?? (_tables[number.Table] = new DenseTable(number.Table, number.Bounds, number.IsInteger)), Part(0)),
             _ => _builder.Literal(number!.Bounds.Low),
         };
 
@@ -111,7 +113,9 @@ internal sealed class Lowering(Signature signature, FunctionBuilder rules)
             _values.Add(part.Number);
         }
 
-        return parts.Length < 2 ? null : _builder.Lookup(new ValueSet(_values.Span), Variable(parts[0].Constant!, isLater || parts[0].ReadsNext));
+        return parts.Length < 2
+            ? null
+            : _builder.Lookup(new ValueSet(_values.Span), Variable(parts[0].Constant!, isLater || parts[0].ReadsNext));
     }
 
     private Expr Disjunction(List<Node> parts, bool isLater)

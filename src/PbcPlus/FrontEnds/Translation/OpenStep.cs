@@ -41,7 +41,9 @@ internal sealed class OpenStep
 
     public Atom? Fault { get; }
 
-    /// <summary>The step from the state with these values, under the actions at these positions. Its size does not depend on any range.</summary>
+    /// <summary>
+    /// The step from the state with these values, under the actions at these positions. Its size does not depend on any range.
+    /// </summary>
     public static OpenStep Around(Description description, int[] values, int[] done) =>
         new Surroundings(description.ValuationOf(values, done)).Translate(around => new OpenStep(description, withSuccessor: true, around));
 

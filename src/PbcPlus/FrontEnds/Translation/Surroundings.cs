@@ -2,8 +2,12 @@ using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.FrontEnds.Translation;
 
-/// <summary>Narrows a translation to one state, or one state and action, so that a number gets atoms only for the values it can have there.</summary>
-/// <remarks>Those values are not known beforehand. The translation is repeated with the values that its heads asked for, until no more are.</remarks>
+/// <summary>
+/// Narrows a translation to one state, or one state and action, so that a number gets atoms only for the values it can have there.
+/// </summary>
+/// <remarks>
+/// Those values are not known beforehand. The translation is repeated with the values that its heads asked for, until no more are.
+/// </remarks>
 /// <param name="known">What is given.</param>
 internal sealed class Surroundings(Valuation known)
 {
@@ -27,5 +31,6 @@ internal sealed class Surroundings(Valuation known)
 
     public int[] CandidatesFor(Constant fluent) => [.. _candidates.GetValueOrDefault(fluent) ?? []];
 
-    public void Ask(Constant fluent, int value) => _hasGrown |= (_candidates.GetValueOrDefault(fluent) ?? (_candidates[fluent] = [])).Add(value);
+    public void Ask(Constant fluent, int value) =>
+        _hasGrown |= (_candidates.GetValueOrDefault(fluent) ?? (_candidates[fluent] = [])).Add(value);
 }

@@ -30,11 +30,13 @@ internal sealed class Tabulation
         foreach (var point in RangeSearch.Points(Array.ConvertAll(Inputs, input => input.Bounds)))
         {
             var results = Array.Empty<double>();
-            Valuation valuation = (constant, isNext) => leaves.TryGetValue((Connective.Value, constant, isNext), out var i) ? point[i] - constant.Offset : null;
+            Valuation valuation = (constant, isNext) =>
+                leaves.TryGetValue((Connective.Value, constant, isNext), out var i) ? point[i] - constant.Offset : null;
             _all.Fold<double>((node, parts) =>
             {
                 results = parts;
-                return positions.TryGetValue(node, out var i) || (node.Connective == Connective.Member && leaves.TryGetValue(NameOf(node), out i)) ? point[i]
+                return positions.TryGetValue(node, out var i)
+                    || (node.Connective == Connective.Member && leaves.TryGetValue(NameOf(node), out i)) ? point[i]
                     : node.Constant is { Odds: not null } draw ? node.Connective == Connective.Atom
                         ? valuation(draw, false) == node.Number ? 1 : 0
                         : (valuation(draw, false) ?? double.NaN) + draw.Offset
@@ -52,7 +54,8 @@ internal sealed class Tabulation
 
     private static (Connective, Constant?, bool) NameOf(Node leaf) => (leaf.Connective, leaf.Constant, leaf.ReadsNext);
 
-    private static double SizeOf(NumberNode[] inputs) => inputs.Aggregate(1.0, (size, input) => size * (input.Bounds.High - input.Bounds.Low + 1));
+    private static double SizeOf(NumberNode[] inputs) =>
+        inputs.Aggregate(1.0, (size, input) => size * (input.Bounds.High - input.Bounds.Low + 1));
 
     private static NumberNode[] InputsOf(Node[] roots, Func<NumberNode, bool> isWhole)
     {
@@ -68,7 +71,8 @@ internal sealed class Tabulation
                 if (leaves.Add(NameOf(leaf)))
                     inputs.Add(leaf);
             }
-            else if (node is NumberNode { IsInteger: true, Bounds.Magnitude: <= int.MaxValue, IsComparison: false } number && isWhole(number))
+            else if (node is NumberNode { IsInteger: true, Bounds.Magnitude: <= int.MaxValue, IsComparison: false } number
+                && isWhole(number))
             {
                 inputs.Add(number);
             }

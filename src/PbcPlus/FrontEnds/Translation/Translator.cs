@@ -32,7 +32,9 @@ internal sealed class Translator(Description description, Surroundings? around =
     /// <summary>The values of an action or a chance, once it is added.</summary>
     public Group GroupOf(Constant constant) => _given[constant.Index]!;
 
-    /// <summary>Grounds formulas about a state and the step from it, with helper atoms in a builder that has this program's atoms.</summary>
+    /// <summary>
+    /// Grounds formulas about a state and the step from it, with helper atoms in a builder that has this program's atoms.
+    /// </summary>
     public GroundInstances In(Group[] state, Group[]? next = null, GroundProgramBuilder? builder = null) => new(
         builder ?? Builder,
         (constant, isNext) => constant.IsFluent ? (isNext ? next! : state)[description.PositionOf(constant)] : GroupOf(constant),
@@ -44,7 +46,8 @@ internal sealed class Translator(Description description, Surroundings? around =
     public Group[] AddFirstState(bool isSubject)
     {
         var isKnown = around is not null && !isSubject;
-        var state = NewState(fluent => isKnown || (fluent.IsNumber && fluent.Kind == ConstantKinds.Regular) ? around?.Known(fluent, false) : null);
+        var state =
+            NewState(fluent => isKnown || (fluent.IsNumber && fluent.Kind == ConstantKinds.Regular) ? around?.Known(fluent, false) : null);
         for (var fluent = 0; fluent < state.Length; fluent++)
         {
             if (isKnown || description.Fluents[fluent].Kind == ConstantKinds.Regular)
@@ -80,7 +83,8 @@ internal sealed class Translator(Description description, Surroundings? around =
                 return NewDraw(chance, [1]);
             }
 
-            var draw = NewDraw(chance, chance.Odds is { } odds ? Array.ConvertAll(odds.Probabilities, p => p.Evaluate(around!.Known)) : chance.Probabilities);
+            var draw = NewDraw(chance, chance.Odds is { } odds ? Array.ConvertAll(odds.Probabilities, p => p.Evaluate(around!.Known))
+                : chance.Probabilities);
             _given[chance.Index] = draw.Values;
             return draw;
         });
@@ -152,7 +156,9 @@ internal sealed class Translator(Description description, Surroundings? around =
     {
         var values = NewGroup(probabilities.Length);
         Builder.AddChoice(values.Atoms);
-        return new Draw(values, probabilities, IsInitial: chance.Kind == ConstantKinds.InitialChance) { Chance = description.PositionOf(chance) };
+        return new Draw(values, probabilities,
+            IsInitial: chance.Kind == ConstantKinds.InitialChance)
+        { Chance = description.PositionOf(chance) };
     }
 
     /// <summary>The chance has the value of the draw whose distribution applies.</summary>
@@ -166,7 +172,8 @@ internal sealed class Translator(Description description, Surroundings? around =
                 inputs => GroundFormula.All(inputs.Select((value, i) => cases[i].GetValueOrDefault(value, GroundFormula.False))))));
             var draw = NewDraw(chance, distribution.Probabilities);
             for (var value = 0; value < values.Atoms.Length; value++)
-                Builder.AddRule(GroundFormula.Of(values.Atoms[value]), GroundFormula.All(applies, GroundFormula.Of(draw.Values.Atoms[value])));
+                Builder.AddRule(
+                    GroundFormula.Of(values.Atoms[value]), GroundFormula.All(applies, GroundFormula.Of(draw.Values.Atoms[value])));
             return draw;
         })];
     }
@@ -185,7 +192,8 @@ internal sealed class Translator(Description description, Surroundings? around =
             else
             {
                 if (around is not null && body != GroundFormula.False)
-                    law.Head.Fold<bool>((node, _) => node.Constant is { IsNumber: true } fluent && Wants(fluent, node.Number, after) is null);
+                    law.Head.Fold<bool>(
+                        (node, _) => node.Constant is { IsNumber: true } fluent && Wants(fluent, node.Number, after) is null);
                 Builder.AddRule(later.Of(law.Head), body);
             }
 
@@ -203,7 +211,9 @@ internal sealed class Translator(Description description, Surroundings? around =
         }
     }
 
-    /// <summary>The atom for a value that a head gives. If there is none, the next repetition will have it, unless the fluent is given.</summary>
+    /// <summary>
+    /// The atom for a value that a head gives. If there is none, the next repetition will have it, unless the fluent is given.
+    /// </summary>
     private Atom? Wants(Constant fluent, int value, Group[] state)
     {
         if (fluent.IsNumber)

@@ -41,7 +41,8 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind)
     public Chance[] VaryingChances<TKey>(Sort<TKey> keys, Func<TKey, Amount> probability)
         where TKey : notnull
     {
-        var nodes = Guard.NotNull(keys).Select(Guard.NotNull(probability)).Select(amount => Amount.NodeOf(amount, nameof(probability))).ToArray();
+        var nodes = Guard.NotNull(keys).Select(Guard.NotNull(probability)).Select(amount => Amount.NodeOf(amount, nameof(probability)))
+            .ToArray();
         return Declare(keys, Describe, (constant, _) => new Chance(constant));
 
         Outline Describe(int i) => nodes[i] is { Mentions: 0, IsPartial: false }
@@ -62,7 +63,8 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind)
     {
         var drawn = Array.ConvertAll(Each(keys, distribution), each => each.Values);
         return Declare(
-            keys, i => Drawn(new IntegerNames(drawn[i].Sort[0], drawn[i].Sort[^1]), drawn[i]), (constant, _) => new Number(NumberNode.ValueOf(constant)));
+            keys, i => Drawn(new IntegerNames(drawn[i].Sort[0], drawn[i].Sort[^1]), drawn[i]), (constant, _) =>
+                new Number(NumberNode.ValueOf(constant)));
     }
 
     private static string[] Names<T>(Sort<T> values)
@@ -76,7 +78,8 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind)
     }
 
     private static Outline Drawn<T>(IReadOnlyList<string> names, Distribution<T> distribution)
-        where T : notnull => new(names, distribution.Probabilities, distribution.Varying is { } nodes ? text => Odds.Of(text, names, nodes) : null);
+        where T : notnull =>
+            new(names, distribution.Probabilities, distribution.Varying is { } nodes ? text => Odds.Of(text, names, nodes) : null);
 
     private Outline Coin(double probability) => probability is >= 0 and <= 1
         ? new(Constant.BooleanValues, [1 - probability, probability])

@@ -25,7 +25,8 @@ internal readonly record struct Interval(double Low, double High)
         {
             Operator.Less or Operator.LessOrEqual => new Interval(op.Apply(x.High, y.Low), op.Apply(x.Low, y.High)),
             Operator.Equal => x.High < y.Low || y.High < x.Low ? default : Truth,
-            Operator.Remainder => new(Math.Max(Math.Min(x.Low, 0), Math.Min(0, 1 - y.Magnitude)), Math.Min(Math.Max(x.High, 0), Math.Max(0, y.Magnitude - 1))),
+            Operator.Remainder => new(
+                Math.Max(Math.Min(x.Low, 0), Math.Min(0, 1 - y.Magnitude)), Math.Min(Math.Max(x.High, 0), Math.Max(0, y.Magnitude - 1))),
             Operator.Quotient when y.Contains(0) => x.Low >= 0 && y.Low >= 0 ? new(0, x.High) : new(-x.Magnitude, x.Magnitude),
             Operator.Divide when y.Contains(0) => new(double.NaN, double.NaN),
             Operator.Net => Of(Operator.Add, x, y).Hull(default),

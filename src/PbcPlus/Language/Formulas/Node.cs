@@ -47,7 +47,6 @@ internal class Node
 
     private readonly int _treeSize = 1;
 
-
     public Node(Constant constant, int value, bool isNext = false)
         : this(Connective.Atom, constant, value, isNext)
     {
@@ -177,7 +176,8 @@ internal class Node
     /// <summary>The same formula or number, about the state after the step.</summary>
     public Node Later() => Fold<Node>((node, parts) => node switch
     {
-        { Constant.IsFluent: true } => node is NumberNode ? NumberNode.ValueOf(node.Constant, isNext: true) : new Node(node.Constant, node.Number, true),
+        { Constant.IsFluent: true } =>
+            node is NumberNode ? NumberNode.ValueOf(node.Constant, isNext: true) : new Node(node.Constant, node.Number, true),
         _ when (node.Mentions & ConstantKinds.Fluent) == 0 && node.Connective != Connective.Undefined => node,
         NumberNode number => number.Later(parts),
         _ => new Node(node.Connective, parts, node.Number),
@@ -204,7 +204,9 @@ internal class Node
 
     public override string ToString() => FormulaText.Of(this);
 
-    /// <summary>A walk that allocates nothing. It gives up, with false, on a formula that is very deep or shares parts very often.</summary>
+    /// <summary>
+    /// A walk that allocates nothing. It gives up, with false, on a formula that is very deep or shares parts very often.
+    /// </summary>
     [MethodImpl(Hot.Path)]
     private bool IsPlainlyWithin(List<Constant> declared, int depth, ref int visits)
     {

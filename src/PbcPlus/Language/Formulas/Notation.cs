@@ -78,7 +78,8 @@ internal static class Notation
         value.Shown(Precedence.Primary, [name + "(", .. Listed(arguments), ")"]);
 
     public static IEnumerable<object> Listed(Node[] nodes) =>
-        nodes.Take(MostTermsShown).SelectMany(node => new object[] { ", ", node }).Skip(1).Concat(nodes.Length > MostTermsShown ? [", …"] : []);
+        nodes.Take(MostTermsShown).SelectMany(node => new object[] { ", ", node }).Skip(1)
+            .Concat(nodes.Length > MostTermsShown ? [", …"] : []);
 
     private static object[] Operand(NumberNode operand, Precedence least) => operand.Precedence < least ? ["(", operand, ")"] : [operand];
 }

@@ -71,7 +71,11 @@ internal sealed class NumberNode : Node
 
     /// <summary>Which of a family's actions is done: 0 for none, its position from 1, or one more than the last for several.</summary>
     public static NumberNode MemberOf(Constant[] actions) =>
-        new(Connective.Member, actions[0], actions.Length, isNext: false) { Bounds = new Interval(0, actions.Length + 1), Members = actions };
+        new(Connective.Member, actions[0], actions.Length, isNext: false)
+        {
+            Bounds = new Interval(0, actions.Length + 1),
+            Members = actions
+        };
 
     public static NumberNode Binary(Operator op, NumberNode left, NumberNode right)
     {

@@ -40,7 +40,8 @@ internal sealed class Odds
     {
         var sum = Notation.Total(probabilities.Select((probability, i) => Checked(probability, $"{name}={values[i]}")).ToArray());
         var check = Notation.Guarded(
-            Notation.IsWithin(sum, new Interval(1 - SumTolerance, 1 + SumTolerance)), sum, $"the probabilities of {name} sum to ", sum, ", not 1");
+            Notation.IsWithin(sum, new Interval(1 - SumTolerance, 1 + SumTolerance)), sum, $"the probabilities of {name} sum to ", sum,
+                ", not 1");
         return new(probabilities, check, probabilities.Select(
             probability => Binary(Operator.Divide, Notation.Nearest(probability, Interval.Truth), sum)));
     }

@@ -26,7 +26,10 @@ internal enum Operator
 }
 
 /// <summary>What the operators mean, for every evaluator.</summary>
-/// <remarks>Integers are doubles too, which is exact up to <see cref="LargestInteger"/>. Dividing by zero gives 0 here: see <see cref="Undefinedness"/>.</remarks>
+/// <remarks>
+/// Integers are doubles too, which is exact up to <see cref="LargestInteger"/>. Dividing by zero gives 0 here: see
+/// <see cref="Undefinedness"/>.
+/// </remarks>
 internal static class Operators
 {
     public const double LargestInteger = 1L << 52;

@@ -51,7 +51,8 @@ internal class Signature
     /// <summary>The values of a state's fluents, of the actions and of the next state's fluents, as far as each is given.</summary>
     public Valuation ValuationOf(int[]? values, int[]? done = null, int[]? next = null) => (constant, isNext) =>
         constant.IsFluent ? (isNext ? next : values)?[PositionOf(constant)]
-        : constant.Kind == ConstantKinds.Action && done is not null ? Array.IndexOf(done, PositionOf(constant)) >= 0 ? Constant.True : Constant.False
+        : constant.Kind == ConstantKinds.Action && done is not null ? Array.IndexOf(done, PositionOf(constant)) >= 0 ? Constant.True
+        : Constant.False
         : null;
 
     /// <summary>The state with these values, as the paper writes it. A large one leaves out what is false.</summary>

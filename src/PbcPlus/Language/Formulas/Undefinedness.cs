@@ -7,7 +7,8 @@ namespace PbcPlus.Language.Formulas;
 /// </remarks>
 internal static class Undefinedness
 {
-    public static Node UndefinedWhen(this Node root) => !root.IsPartial ? Node.False : root.Fold<Node>((node, undefined) => node.Connective switch
+    public static Node UndefinedWhen(this Node root) =>
+        !root.IsPartial ? Node.False : root.Fold<Node>((node, undefined) => node.Connective switch
     {
         _ when !node.IsPartial => Node.False,
         Connective.Undefined => Node.True,
@@ -17,7 +18,8 @@ internal static class Undefinedness
         Connective.AtLeast => Straddles(node.Number, node.Parts, undefined),
         Connective.AtMost => Straddles(Math.Min(node.Number, node.Parts.Length) + 1, node.Parts, undefined),
         Connective.Choice => Node.False,
-        Connective.Conditional => Node.Any(undefined[0], Node.All(node.Parts[0], undefined[1]), Node.All(Node.Unless(node.Parts[0]), undefined[2])),
+        Connective.Conditional =>
+            Node.Any(undefined[0], Node.All(node.Parts[0], undefined[1]), Node.All(Node.Unless(node.Parts[0]), undefined[2])),
         _ => Node.Any(undefined),
     });
 
@@ -25,7 +27,8 @@ internal static class Undefinedness
     private static Node Unsettled(Node[] parts, Node[] undefined, Func<Node, Node> leavesOpen)
     {
         var isAlone = undefined.Count(part => part != Node.False) == 1;
-        var others = parts.Select((part, i) => isAlone && undefined[i] != Node.False ? Node.True : Node.Any(undefined[i], leavesOpen(part)));
+        var others =
+            parts.Select((part, i) => isAlone && undefined[i] != Node.False ? Node.True : Node.Any(undefined[i], leavesOpen(part)));
         return Node.All([.. others, Node.Any(undefined)]);
     }
 

@@ -4,16 +4,20 @@ namespace PbcPlus.Language.Formulas;
 internal delegate int? Valuation(Constant constant, bool isNext);
 
 /// <summary>Works out one formula or number, the slow and plain way.</summary>
-/// <remarks>A truth value is 1 or 0, and NaN is undefined or unknown. A connective that its other parts settle does not mind that.</remarks>
+/// <remarks>
+/// A truth value is 1 or 0, and NaN is undefined or unknown. A connective that its other parts settle does not mind that.
+/// </remarks>
 internal static class Evaluation
 {
-    public static double Evaluate(this Node root, Valuation valuation) => root.Fold<double>((node, parts) => Combine(node, parts, valuation));
+    public static double Evaluate(this Node root, Valuation valuation) =>
+        root.Fold<double>((node, parts) => Combine(node, parts, valuation));
 
     public static bool Holds(this Node formula, Valuation valuation) => formula.Evaluate(valuation) == 1;
 
     /// <summary>Whether a formula of the caller's holds.</summary>
     /// <exception cref="ArgumentException">It is undefined.</exception>
-    public static bool Ask(this Node formula, Valuation valuation, object where) => formula.Evaluate(valuation) is var truth && !double.IsNaN(truth)
+    public static bool Ask(this Node formula, Valuation valuation, object where) =>
+        formula.Evaluate(valuation) is var truth && !double.IsNaN(truth)
         ? truth == 1
         : throw new ArgumentException($"{formula} is undefined in {where}: {formula.WhyUndefined(valuation)}.", nameof(formula));
 

@@ -26,7 +26,9 @@ internal enum LawForm
     Ends,
     Clamped,
 
-    /// <summary>Made by <see cref="Shorthands"/> alone: it is an error that its conditions hold. Its subject is then undefined, and says why.</summary>
+    /// <summary>
+    /// Made by <see cref="Shorthands"/> alone: it is an error that its conditions hold. Its subject is then undefined, and says why.
+    /// </summary>
     Fault,
 }
 
@@ -37,7 +39,9 @@ internal readonly record struct LawSource(string File, int Line)
     public override string ToString() => $"{File[(File.LastIndexOfAny(['/', '\\']) + 1)..]}:{ValueText.Of(Line)}";
 }
 
-/// <summary>One law, with its clauses as the caller wrote them. Most stand for <c>caused F if G</c>, with or without <c>after H</c>.</summary>
+/// <summary>
+/// One law, with its clauses as the caller wrote them. Most stand for <c>caused F if G</c>, with or without <c>after H</c>.
+/// </summary>
 internal sealed record Law(LawForm Form, LawSource Source)
 {
     /// <summary>What is caused, constrained or initially so. For an effect on a number, an <see cref="Assignment"/>.</summary>
@@ -99,7 +103,8 @@ internal sealed record Law(LawForm Form, LawSource Source)
             .Where(law => law.Form != LawForm.Inertial || inertial.Add((law.Target, law.Source)));
     }
 
-    public static IEnumerable<Citation> Cite(IEnumerable<Law> laws) => AsWritten(laws).Select(law => new Citation(law.Source, law.ToString()));
+    public static IEnumerable<Citation> Cite(IEnumerable<Law> laws) =>
+        AsWritten(laws).Select(law => new Citation(law.Source, law.ToString()));
 
     /// <summary>The fluent of a subject that is one atom, one value or one assignment.</summary>
     public Constant? Target => Subject.Constant ?? Assignment.In(Subject)?.Fluent;
@@ -138,7 +143,11 @@ internal sealed record Law(LawForm Form, LawSource Source)
 internal readonly record struct Assignment(Constant Fluent, NumberNode Value)
 {
     public static Assignment? In(Node node) =>
-        node is NumberNode { Connective: Connective.Binary, Operator: Operator.Equal, Left: { Connective: Connective.Value, ReadsNext: false } left } test
+        node is NumberNode
+        {
+            Connective: Connective.Binary, Operator: Operator.Equal,
+            Left: { Connective: Connective.Value, ReadsNext: false } left
+        } test
         && left.Constant!.IsFluent
             ? new(left.Constant, test.Right)
             : null;

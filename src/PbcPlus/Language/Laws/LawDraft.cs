@@ -35,7 +35,8 @@ internal sealed class LawDraft(LawBook book, Law law)
     private Node NewClause(string clause, Node? existing, Node? condition)
     {
         if (existing is not null)
-            throw new InvalidOperationException($"The law already has an {clause}. Join conditions with &, or start another law.{Law.List([Law])}");
+            throw new InvalidOperationException(
+                $"The law already has an {clause}. Join conditions with &, or start another law.{Law.List([Law])}");
         Status = DraftStatus.Withdrawn;
         return Guard.NotNull(condition);
     }

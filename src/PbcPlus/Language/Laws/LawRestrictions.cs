@@ -7,12 +7,14 @@ internal static class LawRestrictions
 {
     private const ConstantKinds Draws = ConstantKinds.Chance | ConstantKinds.InitialChance;
 
-    private const string IsDerived = "is derived: it follows from the other fluents of its state, so no action or earlier state can cause it. "
+    private const string IsDerived =
+        "is derived: it follows from the other fluents of its state, so no action or earlier state can cause it. "
         + "Declare it with Fluent, or cause what it follows from.";
 
     /// <summary>What is wrong with the law, or null.</summary>
     public static string? FindFault(Law law, List<Constant> declared) =>
-        Foreign(law.Subject, declared) ?? Foreign(law.Action, declared) ?? Foreign(law.IfClause, declared) ?? Foreign(law.AfterClause, declared)
+        Foreign(law.Subject, declared) ?? Foreign(law.Action, declared) ?? Foreign(law.IfClause, declared)
+            ?? Foreign(law.AfterClause, declared)
         ?? law.Form switch
         {
             LawForm.Initially => InInitialLaw(law.Condition),
@@ -61,12 +63,14 @@ internal static class LawRestrictions
         if (law.Form == LawForm.Causes)
             return "It is not clear whether this effect reads the state before the action or after it. Use Sets, with Next for the latter.";
         return (law.IsEffect ? null : AboutOneState(law.Subject)) ?? parts.Where(_ => !law.IsStatic)
-            .Select(part => Ban(part.HasNumbers ? part.Parts[0] : part, ConstantKinds.Derived, IsDerived)).FirstOrDefault(fault => fault is not null);
+            .Select(part => Ban(part.HasNumbers ? part.Parts[0] : part, ConstantKinds.Derived, IsDerived))
+            .FirstOrDefault(fault => fault is not null);
     }
 
     private static string? AboutOneState(Node? formula) => formula is { ReadsNext: true }
         ? "This part of the law speaks of one state, and cannot read Next."
-        : Ban(formula, ~ConstantKinds.Fluent, "belongs to a step, and this part of the law speaks of one state. Put it under After, or use Sets.");
+        : Ban(formula, ~ConstantKinds.Fluent,
+            "belongs to a step, and this part of the law speaks of one state. Put it under After, or use Sets.");
 
     private static string? OnlyInitial(Node? formula) =>
         Ban(formula, ConstantKinds.InitialChance, "is drawn only for the initial state. Declare it with Chance to draw it each step.");

@@ -3,7 +3,9 @@ using static PbcPlus.Language.Formulas.NumberNode;
 
 namespace PbcPlus.Language.Laws;
 
-/// <summary>Rewrites the laws that go beyond the paper as a few basic ones, so that every translation gives them the same meaning.</summary>
+/// <summary>
+/// Rewrites the laws that go beyond the paper as a few basic ones, so that every translation gives them the same meaning.
+/// </summary>
 /// <remarks>
 /// A basic law's head is a formula without numbers, or one <see cref="Assignment"/> whose value is always in range. In a dynamic law that
 /// value reads the time before, like the condition after <c>after</c>. Whatever can go wrong becomes a <see cref="LawForm.Fault"/>, which
@@ -27,7 +29,9 @@ internal sealed class Shorthands
         foreach (var law in laws)
             self.Add(law);
         var changes = laws.Where(law => law.Form is LawForm.Increases or LawForm.Decreases).ToLookup(law => law.Target!);
-        var causes = changes.Count == 0 ? null : laws.SelectMany(FirmTargets, (law, fluent) => (law, fluent)).ToLookup(pair => pair.fluent, pair => pair.law);
+        var causes = changes.Count == 0
+            ? null
+            : laws.SelectMany(FirmTargets, (law, fluent) => (law, fluent)).ToLookup(pair => pair.fluent, pair => pair.law);
         foreach (var same in changes)
             self.AddChanges(same.Key, [.. same], [.. causes![same.Key]]);
         return [.. self._basic];
@@ -38,7 +42,9 @@ internal sealed class Shorthands
 
     /// <summary>A basic law, citing only those of the laws behind it that apply in a step.</summary>
     public static Law AsApplied(Law law, Valuation step) =>
-        law.Origins is { Length: > 1 } origins ? law with { Origins = Array.FindAll(origins, origin => Applies(origin).Evaluate(step) != 0) } : law;
+        law.Origins is { Length: > 1 } origins
+            ? law with { Origins = Array.FindAll(origins, origin => Applies(origin).Evaluate(step) != 0) }
+            : law;
 
     private static IEnumerable<Constant> FirmTargets(Law law) => law.Form is LawForm.Caused or LawForm.Causes or LawForm.Sets
         ? law.Subject.Chain(Connective.And).Select(part => part.Constant ?? Assignment.In(part)?.Fluent).OfType<Constant>().Distinct()
@@ -108,7 +114,11 @@ internal sealed class Shorthands
                 var head = Assignment.In(part) is var (fluent, value)
                     ? InRange([law], isStatic, fluent, readsLater ? (NumberNode)value.Later() : value, applies)
                     : part;
-                _basic.Add(Basic(form, [law], isStatic, head, Node.True) with { IfClause = law.Condition, AfterClause = isStatic ? null : law.Before });
+                _basic.Add(Basic(form, [law], isStatic, head, Node.True) with
+                {
+                    IfClause = law.Condition,
+                    AfterClause = isStatic ? null : law.Before
+                });
             }
         }
     }
@@ -128,12 +138,15 @@ internal sealed class Shorthands
         var conditions = Array.ConvertAll(changes, Applies);
         var terms = changes.Select((law, i) =>
         {
-            var amount = law.Form == LawForm.Increases ? (NumberNode)law.Subject.Parts[1] : Notation.Negative((NumberNode)law.Subject.Parts[1]);
+            var amount = law.Form == LawForm.Increases
+                ? (NumberNode)law.Subject.Parts[1]
+                : Notation.Negative((NumberNode)law.Subject.Parts[1]);
             return conditions[i] == Node.True || changes.Length == 1 ? amount : Conditional(conditions[i], amount, Literal(0));
         });
         var (applies, sum) = (Node.Any(conditions), Binary(Operator.Add, ValueOf(fluent), Notation.Total(terms.ToArray())));
         _basic.Add(Basic(LawForm.Caused, changes, isStatic: false, InRange(changes, isStatic: false, fluent, sum, applies), applies));
-        AddFault([.. changes, .. causes], isStatic: false, Undefined(0, $"one law gives {fluent} a value while another adds to it. Let only one of them apply"),
+        AddFault([.. changes, .. causes], isStatic: false,
+            Undefined(0, $"one law gives {fluent} a value while another adds to it. Let only one of them apply"),
             Node.All(applies, Node.Any(causes.Select(Applies))));
     }
 
@@ -144,7 +157,9 @@ internal sealed class Shorthands
         var advice = fluent.IsNumber
             ? $", outside its range of {fluent.Values}. Widen the range, add a condition, or declare it Clamped"
             : ", which is not one of its values. Add a condition, or give it that value";
-        var exact = _clamped.Contains(fluent) ? value : Notation.Guarded(Notation.IsWithin(value, range), value, $"{fluent} would be ", value, advice);
+        var exact = _clamped.Contains(fluent)
+            ? value
+            : Notation.Guarded(Notation.IsWithin(value, range), value, $"{fluent} would be ", value, advice);
         AddFault(origins, isStatic, exact, Node.All(applies, exact.UndefinedWhen()));
         return new Assignment(fluent, Notation.Nearest(value, range)).ToNode();
     }

@@ -99,7 +99,8 @@ public class Amount
     public FluentFormula IsGreaterThan(Amount other) => new(Notation.Comparison(Operator.Less, Node, " > ", NodeOf(other), swapped: true));
 
     /// <summary>This is greater than the other, or equal to it.</summary>
-    public FluentFormula IsAtLeast(Amount other) => new(Notation.Comparison(Operator.LessOrEqual, Node, " >= ", NodeOf(other), swapped: true));
+    public FluentFormula IsAtLeast(Amount other) =>
+        new(Notation.Comparison(Operator.LessOrEqual, Node, " >= ", NodeOf(other), swapped: true));
 
     /// <summary>The same with the other sign.</summary>
     public Amount Negate() => new(Notation.Negative(Node));

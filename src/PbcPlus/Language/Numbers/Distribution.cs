@@ -23,21 +23,29 @@ public static class Distribution
         where T : notnull => Over(sort, _ => 1.0 / sort.Count);
 
     /// <summary>A sort's values, each with a probability that may depend on the state and the action.</summary>
-    /// <remarks>Where those are no distribution and the draw matters, compiling throws <see cref="DomainException"/> with the state.</remarks>
+    /// <remarks>
+    /// Where those are no distribution and the draw matters, compiling throws <see cref="DomainException"/> with the state.
+    /// </remarks>
     public static Distribution<T> Varying<T>(Sort<T> sort, Func<T, Amount> probability)
         where T : notnull
     {
-        NumberNode[] nodes = [.. Guard.NotNull(sort).Select(Guard.NotNull(probability)).Select(amount => Amount.NodeOf(amount, nameof(probability)))];
+        NumberNode[] nodes =
+            [.. Guard.NotNull(sort).Select(Guard.NotNull(probability)).Select(amount => Amount.NodeOf(amount, nameof(probability)))];
         return Array.TrueForAll(nodes, node => node.Mentions == 0 && !node.IsPartial)
             ? new(sort, Array.ConvertAll(nodes, node => node.Evaluate((_, _) => null)))
             : new(sort, nodes);
     }
 
-    /// <summary>The integers from <paramref name="min"/> to <paramref name="max"/>, each with the probability that the function gives it.</summary>
+    /// <summary>
+    /// The integers from <paramref name="min"/> to <paramref name="max"/>, each with the probability that the function gives it.
+    /// </summary>
     /// <remarks>A probability may be a plain <c>double</c>, or depend on the state and the action as for <see cref="Varying"/>.</remarks>
-    public static NumberDistribution Between(int min, int max, Func<int, Amount> probability) => new(Varying(Sort.Between(min, max), probability));
+    public static NumberDistribution Between(int min, int max, Func<int, Amount> probability) =>
+        new(Varying(Sort.Between(min, max), probability));
 
-    /// <summary>The integers from <paramref name="min"/> to <paramref name="max"/>, all equally likely. Either may depend on the state.</summary>
+    /// <summary>
+    /// The integers from <paramref name="min"/> to <paramref name="max"/>, all equally likely. Either may depend on the state.
+    /// </summary>
     public static NumberDistribution Uniform(Number min, Number max)
     {
         var (least, most) = (checked((int)Amount.NodeOf(min).Bounds.Low), checked((int)Amount.NodeOf(max).Bounds.High));
@@ -85,7 +93,8 @@ public sealed class Distribution<T>
 
     /// <inheritdoc/>
     public override string ToString() =>
-        "{" + string.Join(", ", Sort.Take(12).Select((value, i) => $"{ValueText.Of(value)}: {Varying?[i].ToString() ?? ValueText.Rounded(Probabilities[i])}"))
+        "{" + string.Join(", ",
+            Sort.Take(12).Select((value, i) => $"{ValueText.Of(value)}: {Varying?[i].ToString() ?? ValueText.Rounded(Probabilities[i])}"))
         + (Sort.Count > 12 ? ", …}" : "}");
 }
 

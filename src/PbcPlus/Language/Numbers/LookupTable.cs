@@ -69,7 +69,8 @@ public static class LookupTable
         public static Cells<T> Of<T>(IReadOnlyList<T> items) => new(Checked(new Interval(0, Guard.NotNull(items).Count - 1)), items);
 
         public static Cells<T> Of<T>(T[,] items) => new(
-            Checked(new(Guard.NotNull(items).GetLowerBound(0), items.GetUpperBound(0)), new(items.GetLowerBound(1), items.GetUpperBound(1))),
+            Checked(new(Guard.NotNull(items).GetLowerBound(0), items.GetUpperBound(0)),
+                new(items.GetLowerBound(1), items.GetUpperBound(1))),
             items.Cast<T>());
 
         public static Cells<T> Of<T>(Sort<int> indices, Func<int, T> function) =>

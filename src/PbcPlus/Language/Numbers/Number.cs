@@ -10,7 +10,8 @@ namespace PbcPlus;
 public class Number : Amount
 {
     internal Number(NumberNode node)
-        : base(node.IsInteger ? node : throw new OverflowException($"{node} can pass 2^52, beyond which it would not be exact. Clamp a part of it."))
+        : base(node.IsInteger ? node
+        : throw new OverflowException($"{node} can pass 2^52, beyond which it would not be exact. Clamp a part of it."))
     {
     }
 
@@ -85,6 +86,8 @@ public class Number : Amount
     /// <summary>The same with the other sign.</summary>
     public new Number Negate() => new(Notation.Negative(Node));
 
-    /// <summary>The two are equal. If this is a fluent, the formula can be caused, and gives it the other's value in the same state.</summary>
+    /// <summary>
+    /// The two are equal. If this is a fluent, the formula can be caused, and gives it the other's value in the same state.
+    /// </summary>
     public FluentFormula Is(Number other) => new(Notation.Equality(Node, NodeOf(other)));
 }

@@ -28,7 +28,9 @@ public class Variable<T>
             .Shown(Precedence.Comparison, Position, $" in {passing}"));
     }
 
-    /// <summary>The two have the same value. If this is a fluent, the formula can be caused, and gives it the other's value in the same state.</summary>
+    /// <summary>
+    /// The two have the same value. If this is a fluent, the formula can be caused, and gives it the other's value in the same state.
+    /// </summary>
     public FluentFormula SameAs(Variable<T> other) => new(Notation.Equality(Position, Guard.NotNull(other).PositionIn(Range)));
 
     /// <summary>A function of its value, such as the cell next to it. The function is run now, once for each value.</summary>
@@ -60,7 +62,9 @@ public class Variable<T>
     {
         double[] table = [.. Range.Select(number)];
         var isCounting = NumberNode.IsWhole(table[0]) && table.Select((entry, i) => entry - i).All(first => first == table[0]);
-        var node = isCounting ? NumberNode.Binary(Operator.Add, Position, NumberNode.Literal(table[0])) : NumberNode.Lookup(table, Position);
+        var node = isCounting
+            ? NumberNode.Binary(Operator.Add, Position, NumberNode.Literal(table[0]))
+            : NumberNode.Lookup(table, Position);
         return node.Shown(Precedence.Primary, Position);
     }
 

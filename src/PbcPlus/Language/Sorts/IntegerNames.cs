@@ -14,7 +14,8 @@ internal sealed class IntegerNames : IReadOnlyList<string>
         if (max < min)
             throw new ArgumentOutOfRangeException(nameof(max), max, $"The range ends before it starts, at {ValueText.Of(min)}.");
         if ((long)max - min >= MostValues)
-            throw new ArgumentOutOfRangeException(nameof(max), max, FormattableString.Invariant($"A number has at most {MostValues:N0} values."));
+            throw new ArgumentOutOfRangeException(
+                nameof(max), max, FormattableString.Invariant($"A number has at most {MostValues:N0} values."));
         (First, Count) = (min, max - min + 1);
     }
 
