@@ -13,7 +13,8 @@ internal static class Slips
         .Where(found => found.Denial is not null).GroupBy(found => found.Law.Source)
         .Select(line =>
             $"The effect \"{line.First().Denial}\" gives no fluent a value, so it changes nothing and can only rule things out. "
-            + $"Cause the value that should hold instead. If a ban is meant, write it with Forbid or Constraint.{Law.List(line.Select(found => found.Law), most: 3)}");
+            + "Cause the value that should hold instead. If a ban is meant, write it with Forbid or Constraint."
+            + Law.List(line.Select(found => found.Law), most: 3));
 
     /// <summary>Rewards for reaching a state that holds at no start, where the agent can then surely go on being paid.</summary>
     public static IEnumerable<string> EndlessRewards(LawModel model, CancellationToken cancellationToken)
@@ -28,7 +29,8 @@ internal static class Slips
             var isGoal = model.Compiled.Initial is null ? holds.Contains(false) : !model.Compiled.Starts().Any(state => holds[state]);
             if (isGoal && FindStay(model, holds) is var (state, action))
             {
-                yield return $"This reward is paid again at every step, as by {(model.Actions[action].IsNothing ? "doing nothing" : model.Actions[action])} in {model.States[state]}. For a goal, "
+                var staying = model.Actions[action].IsNothing ? "doing nothing" : model.Actions[action].ToString();
+                yield return $"This reward is paid again at every step, as by {staying} in {model.States[state]}. For a goal, "
                     + "end the episode there with Ends, or pay on arrival with After(!goal). If it is meant so, say After(Formula.True)."
                     + Law.List(line, most: 3);
             }
