@@ -31,7 +31,7 @@ internal sealed class Normalizer
         _choices = new GroupChoices(Program, source);
         foreach (var rule in source.Rules.Rules)
             Add(rule);
-        _choices.Finish(atom => _given[atom] != NotGiven);
+        _choices.Finish(atom => atom < _given.Length && _given[atom] != NotGiven);
 
         var skipped = new HashSet<Group>(trusted);
         for (var index = 0; index < source.Groups.Length; index++)
