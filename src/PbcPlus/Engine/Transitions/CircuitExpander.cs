@@ -64,7 +64,7 @@ internal sealed partial class CircuitExpander
     /// <summary>The lanes that have a row. Valid until the next expansion.</summary>
     public Span<int> ListRows() => _filled.List(_lanes);
 
-    public Span<MdpTransition> RowOf(int lane) => _rows[lane];
+    public Span<MdpTransition> RowOf(int lane) => _filled.Has(lane) ? _rows[lane] : default;
 
     /// <summary>The total probability of the chance outcomes that have a successor, each counted once for every stable model.</summary>
     public double MassOf(int lane) => SelfLoops.Has(lane) ? 1 : _filled.Has(lane) ? _masses[lane] : 0;
