@@ -8,9 +8,10 @@ internal static class Tool
 {
     public static int Run(string[] arguments, Terminal terminal, CancellationToken cancellationToken)
     {
-        var root = new RootCommand($"Probabilities, decisions and policies from LPMLN files.\n\n{ExitCodes.Help}")
+        var root = new RootCommand($"Probabilities, decisions and policies from LPMLN and PPDDL files.\n\n{ExitCodes.Help}")
         {
             new SolveCommand(),
+            new ReachCommand(),
             new ModelsCommand(),
             new InferCommand(),
             new DecideCommand(),
@@ -48,6 +49,7 @@ internal static class Tool
         parsed.Invoke(new InvocationConfiguration { Output = help, Error = terminal.Error });
         terminal.Out.Write(help.GetStringBuilder()
             .Replace(RootCommand.ExecutableName, "pbcplus")
+            .Replace("reach <FILE>...", "reach <DOMAIN> [<PROBLEM>]")
             .Replace("solve <FILE>...", "solve <FILE>... <HORIZON> <DISCOUNT>"));
     }
 }

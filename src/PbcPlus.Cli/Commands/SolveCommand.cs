@@ -43,7 +43,7 @@ internal sealed class SolveCommand : ToolCommand
         if (groundOptions.Constants.ContainsKey("m"))
             throw new UsageException("-c cannot set m: solve grounds the program for m=0 and m=1. Give the number of steps as HORIZON.");
 
-        using var line = new StatusLine<WorkProgress>(terminal, Bar);
+        using var line = new StatusLine<WorkProgress>(terminal, WorkInput.Bar);
         var solveOptions = _work.ForSolving(parsed, line.IfWatched);
         solveOptions.FirstStepOnly = parsed.GetValue(_json) || parsed.GetValue(_summary);
         var model = EncodedModel.Compile(program, groundOptions, _work.ForCompiling(parsed, line.IfWatched, Warn), cancellationToken);
@@ -80,20 +80,6 @@ internal sealed class SolveCommand : ToolCommand
         if (!double.TryParse(factor, NumberStyles.Float, CultureInfo.InvariantCulture, out var discount) || discount is not (>= 0 and <= 1))
             throw new UsageException($"The discount is a number from 0 to 1, such as 0.9. It cannot be {factor}.");
         return (arguments[..^2], horizon, discount);
-    }
-
-    private static string Bar(WorkProgress progress)
-    {
-        const int Width = 30;
-        var stage = progress.Stage switch
-        {
-            WorkStage.ListingStates => "Listing states",
-            WorkStage.FindingTransitions => "Finding transitions",
-            _ => "Solving",
-        };
-        return progress.Total is > 0 and var total
-            ? $"{stage} [{new string('#', (int)(Width * progress.Done / total)),-Width}] {100 * progress.Done / total}%"
-            : $"{stage}: {progress.Done:N0}";
     }
 
     private static StationaryPolicy Judge(StationaryPolicy policy, Action<string> warn)

@@ -3,14 +3,15 @@ using PbcPlus.Mdp;
 
 namespace PbcPlus.Cli;
 
-/// <summary>The options that draw a solved encoding for Graphviz.</summary>
-internal sealed class PictureOutput(ToolCommand command)
+/// <summary>The options that draw what was solved for Graphviz.</summary>
+internal sealed class PictureOutput(ToolCommand command, bool drawsSystem = true)
 {
-    private readonly Option<string> _system = command.AddOption<string>("--dot", "Write the transition system for Graphviz", "FILE");
+    private readonly Option<string>? _system =
+        drawsSystem ? command.AddOption<string>("--dot", "Write the transition system for Graphviz", "FILE") : null;
     private readonly Option<string> _policy =
-        command.AddOption<string>("--dot-policy", "Write the policy's first step for Graphviz", "FILE");
+        command.AddOption<string>("--dot-policy", $"Write the policy{(drawsSystem ? "'s first step" : "")} for Graphviz", "FILE");
     private readonly CountOption _size =
-        command.AddCount("--dot-states", "The most states to draw, around the first that fits --where (default 40)");
+        command.AddCount("--dot-states", $"The most states to draw{(drawsSystem ? ", around the first that fits --where" : "")} (default 40)");
 
     /// <summary>Refuses, before any long work, a file that cannot be written or that must not be.</summary>
     public void Check(ParseResult parsed, IEnumerable<string> inputs)
@@ -19,7 +20,7 @@ internal sealed class PictureOutput(ToolCommand command)
         var taken = inputs.Where(File.Exists).Select(Resolve).ToList();
         foreach (var option in new[] { _system, _policy })
         {
-            if (parsed.GetValue(option) is not { } path)
+            if (option is null || parsed.GetValue(option) is not { } path)
                 continue;
             if (path is "" or ['-', ..] || Directory.Exists(path))
                 throw new UsageException($"{option.Name} takes the name of a file to write, not '{path}'.");
@@ -38,28 +39,35 @@ internal sealed class PictureOutput(ToolCommand command)
     /// <param name="warn">Told if states are left out.</param>
     public void Write(ParseResult parsed, EncodedModel model, MdpPolicy policy, IEnumerable<int> chosen, Action<string> warn)
     {
-        var options = new PictureOptions();
-        options.MaxStates = _size.Or(options.MaxStates, parsed);
-        var around = chosen.Cast<int?>();
-        if (parsed.GetValue(_system) is { } systemPath)
-            Save(systemPath, model.Draw(around.FirstOrDefault(), options));
+        var (around, advice) = (chosen.Cast<int?>(), $"Choose that one with --where, or draw more with {_size.Name}.");
+        if (parsed.GetValue(_system!) is { } systemPath)
+            Save(systemPath, model.Draw(around.FirstOrDefault(), OptionsIn(parsed)), warn, advice);
         if (parsed.GetValue(_policy) is { } policyPath)
-            Save(policyPath, model.DrawPolicy(policy, around.FirstOrDefault(), options));
+            Save(policyPath, model.DrawPolicy(policy, around.FirstOrDefault(), OptionsIn(parsed)), warn, advice);
+    }
 
-        void Save(string path, Picture picture)
+    /// <summary>The same for a goal policy, from its start.</summary>
+    public void Write(ParseResult parsed, Policy policy, Action<string> warn)
+    {
+        if (parsed.GetValue(_policy) is { } path)
+            Save(path, policy.DrawGoal(null, OptionsIn(parsed)), warn, $"Draw more with {_size.Name}.");
+    }
+
+    private PictureOptions OptionsIn(ParseResult parsed) => new() { MaxStates = _size.Or(new PictureOptions().MaxStates, parsed) };
+
+    private static void Save(string path, Picture picture, Action<string> warn, string advice)
+    {
+        try
         {
-            try
-            {
-                File.WriteAllText(path, picture.ToDot());
-            }
-            catch (UnauthorizedAccessException error)
-            {
-                throw new IOException($"Cannot write {path}: access is denied.", error);
-            }
-
-            if (!picture.IsComplete)
-                warn($"{path} shows {picture}. Choose that one with --where, or draw more with {_size.Name}.");
+            File.WriteAllText(path, picture.ToDot());
         }
+        catch (UnauthorizedAccessException error)
+        {
+            throw new IOException($"Cannot write {path}: access is denied.", error);
+        }
+
+        if (!picture.IsComplete)
+            warn($"{path} shows {picture}. {advice}");
     }
 
     private static string Resolve(string path) =>

@@ -3,8 +3,8 @@ using Microsoft.Extensions.Logging;
 
 namespace PbcPlus.Cli;
 
-/// <summary>The limits on compiling and solving an encoding.</summary>
-internal sealed class WorkInput(ToolCommand command)
+/// <summary>The limits on compiling and solving.</summary>
+internal sealed class WorkInput(ToolCommand command, bool sweeps = true)
 {
     private readonly CountOption _threads = command.AddCount("--threads", "The most threads [default: one for each core]");
     private readonly CountOption _states = command.AddCount("--max-states", "The most states [default: 5e6]");
@@ -14,7 +14,8 @@ internal sealed class WorkInput(ToolCommand command)
         "The most outcomes of one state and action [default: 2^20]");
     private readonly CountOption _bytes = command.AddCount("--max-bytes", "The most bytes of tables [default: half the memory]",
         long.MaxValue);
-    private readonly CountOption _iterations = command.AddCount("--max-iterations", "The most sweeps for horizon 0 [default: 1e6]");
+    private readonly CountOption? _iterations =
+        sweeps ? command.AddCount("--max-iterations", "The most sweeps for horizon 0 [default: 1e6]") : null;
 
     public CompileOptions ForCompiling(ParseResult parsed, IProgress<WorkProgress>? progress, Action<string> warn)
     {
@@ -29,8 +30,22 @@ internal sealed class WorkInput(ToolCommand command)
     public SolveOptions ForSolving(ParseResult parsed, IProgress<WorkProgress>? progress)
     {
         var options = Common(new SolveOptions(), parsed, progress);
-        options.MaxIterations = _iterations.Or(options.MaxIterations, parsed);
+        options.MaxIterations = _iterations?.Or(options.MaxIterations, parsed) ?? options.MaxIterations;
         return options;
+    }
+
+    public static string Bar(WorkProgress progress)
+    {
+        const int Width = 30;
+        var stage = progress.Stage switch
+        {
+            WorkStage.ListingStates => "Listing states",
+            WorkStage.FindingTransitions => "Finding transitions",
+            _ => "Solving",
+        };
+        return progress.Total is > 0 and var total
+            ? $"{stage} [{new string('#', (int)(Width * progress.Done / total)),-Width}] {100 * progress.Done / total}%"
+            : $"{stage}: {progress.Done:N0}";
     }
 
     private T Common<T>(T options, ParseResult parsed, IProgress<WorkProgress>? progress)

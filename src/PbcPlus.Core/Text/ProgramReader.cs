@@ -45,7 +45,11 @@ public static class ProgramReader
     /// <param name="options">Limits.</param>
     /// <param name="cancellationToken">Stops the reading.</param>
     public static LogicProgram Read(
-        Stream stream, string name, ReadOptions? options = null, CancellationToken cancellationToken = default)
+        Stream stream, string name, ReadOptions? options = null, CancellationToken cancellationToken = default) =>
+        Parse(ReadText(stream, name, options, cancellationToken), name, options, cancellationToken);
+
+    /// <summary>The rest of a stream as text, in whichever encoding it has.</summary>
+    internal static string ReadText(Stream stream, string name, ReadOptions? options, CancellationToken cancellationToken)
     {
         if ((stream ?? throw new ArgumentNullException(nameof(stream))).CanSeek)
             RequireLength(stream.Length - stream.Position, name, options);
@@ -58,7 +62,7 @@ public static class ProgramReader
             bytes.Write(buffer, 0, count);
         }
 
-        return Parse(SourceDecoder.Decode(bytes.GetBuffer().AsSpan(0, (int)bytes.Length)), name, options, cancellationToken);
+        return SourceDecoder.Decode(bytes.GetBuffer().AsSpan(0, (int)bytes.Length));
     }
 
     /// <summary>Reads one term, such as <c>at(X,2+1)</c>.</summary>
@@ -83,7 +87,7 @@ public static class ProgramReader
         _ => throw new ProgramException($"Expected a value without variables or arithmetic, but found {term}.", term.Location),
     };
 
-    private static void RequireLength(long length, string name, ReadOptions? options)
+    internal static void RequireLength(long length, string name, ReadOptions? options)
     {
         var limit = (options ?? new ReadOptions()).MaxLength;
         if (length > limit)

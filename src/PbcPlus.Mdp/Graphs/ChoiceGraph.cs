@@ -2,22 +2,16 @@ using System.Runtime.CompilerServices;
 
 namespace PbcPlus.Mdp;
 
-/// <summary>An undiscounted MDP in flat arrays, for graph searches and linear equations. Every state has at least one row.</summary>
+/// <summary>An undiscounted MDP in flat arrays, for graph searches and linear equations.</summary>
 /// <remarks>
 /// A row ends the run with its leak's probability, which is how dead ends and discounting appear here. It moves to another state
 /// with each entry's probability, and otherwise stays. Staying is never stored, so no formula subtracts a probability from 1.
+/// The arrays may be longer than what they hold.
 /// </remarks>
-internal sealed class ChoiceGraph
+internal sealed class ChoiceGraph : Topology
 {
-    private (int[] Starts, int[] Rows)? _arrivals;
-
-    /// <summary>For each state and one more, its first row.</summary>
-    public required int[] RowStarts { get; init; }
-
     /// <summary>For each row and one more, its first entry.</summary>
     public required int[] EntryStarts { get; init; }
-
-    public required int[] Owners { get; init; }
 
     /// <summary>For each row, what it stands for: an action, or a row of the graph that this one was made from.</summary>
     public required int[] Labels { get; init; }
@@ -33,25 +27,14 @@ internal sealed class ChoiceGraph
 
     public required double[] Probabilities { get; init; }
 
-    public int StateCount => RowStarts.Length - 1;
+    public override Span<int> TargetsOf(int row) => Targets.AsSpan(EntryStarts[row], EntryStarts[row + 1] - EntryStarts[row]);
 
-    public int RowCount => Owners.Length;
+    public override Span<double> ProbabilitiesOf(int row) =>
+        Probabilities.AsSpan(EntryStarts[row], EntryStarts[row + 1] - EntryStarts[row]);
 
-    /// <summary>A policy, that is a row for each state, which takes the first.</summary>
-    public int[] FirstRows() => RowStarts[..^1];
+    public override double LeakOf(int row) => Leaks[row];
 
-    public Span<int> TargetsOf(int row) => Targets.AsSpan(EntryStarts[row], EntryStarts[row + 1] - EntryStarts[row]);
-
-    /// <summary>The rows of other states that can lead to this one.</summary>
-    public Span<int> RowsInto(int state)
-    {
-        var (starts, rows) = _arrivals ??= FindArrivals();
-        return rows.AsSpan(starts[state], starts[state + 1] - starts[state]);
-    }
-
-    public bool[] RowsWhere(Func<int, bool> holds) => Mark(RowCount, holds);
-
-    public bool[] StatesWhere(Func<int, bool> holds) => Mark(StateCount, holds);
+    public override bool Moves(int row) => Exits[row] > 0;
 
     /// <summary>What it is worth to repeat a row, which is no loop, until it leaves its state.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -77,30 +60,5 @@ internal sealed class ChoiceGraph
 
         rounding = ((2 * (EntryStarts[row + 1] - EntryStarts[row])) + 8) * Accuracy.Roundoff * size;
         return sum;
-    }
-
-    private static bool[] Mark(int count, Func<int, bool> holds)
-    {
-        var marks = new bool[count];
-        for (var i = 0; i < count; i++)
-            marks[i] = holds(i);
-        return marks;
-    }
-
-    private (int[], int[]) FindArrivals()
-    {
-        var starts = new int[StateCount + 2];
-        foreach (var target in Targets)
-            starts[target + 2]++;
-        for (var i = 2; i < starts.Length; i++)
-            starts[i] += starts[i - 1];
-        var rows = new int[Targets.Length];
-        for (var row = 0; row < RowCount; row++)
-        {
-            foreach (var target in TargetsOf(row))
-                rows[starts[target + 1]++] = row;
-        }
-
-        return (starts, rows);
     }
 }

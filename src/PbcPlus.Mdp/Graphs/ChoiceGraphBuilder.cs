@@ -11,21 +11,32 @@ internal sealed class ChoiceGraphBuilder
     private const int BytesPerRow = 130;
     private const int BytesPerEntry = 56;
 
-    private readonly Buffer<int> _rowStarts = new();
-    private readonly Buffer<int> _entryStarts = new();
-    private readonly Buffer<int> _owners = new();
-    private readonly Buffer<int> _labels = new();
-    private readonly Buffer<int> _targets = new();
-    private readonly Buffer<double> _rewards = new();
-    private readonly Buffer<double> _leaks = new();
-    private readonly Buffer<double> _exits = new();
-    private readonly Buffer<double> _probabilities = new();
+    private readonly Buffer<int> _rowStarts;
+    private readonly Buffer<int> _entryStarts;
+    private readonly Buffer<int> _owners;
+    private readonly Buffer<int> _labels;
+    private readonly Buffer<int> _targets;
+    private readonly Buffer<double> _rewards;
+    private readonly Buffer<double> _leaks;
+    private readonly Buffer<double> _exits;
+    private readonly Buffer<double> _probabilities;
     private double _moving;
 
-    public ChoiceGraphBuilder()
+    /// <summary>Makes room for so many rows and entries. Where that is enough, a large graph is never copied.</summary>
+    public ChoiceGraphBuilder(int rows = 16, int entries = 16)
     {
+        (_rowStarts, _entryStarts, _owners, _labels) = (new(), new(rows + 1), new(rows), new(rows));
+        (_rewards, _leaks, _exits, _targets, _probabilities) = (new(rows), new(rows), new(rows), new(entries), new(entries));
         _rowStarts.Add(0);
         _entryStarts.Add(0);
+    }
+
+    /// <summary>A builder with room for about this much of an MDP.</summary>
+    /// <exception cref="LimitExceededException">Solving that would take more than the options allow.</exception>
+    public static ChoiceGraphBuilder For(SparseMdp mdp, double rows, double entries, SolveOptions options)
+    {
+        RequireRoom(mdp, rows, entries, options);
+        return new ChoiceGraphBuilder(checked((int)rows), checked((int)entries));
     }
 
     private int State => _rowStarts.Count - 1;
@@ -40,8 +51,7 @@ internal sealed class ChoiceGraphBuilder
                 (rows, entries) = (rows + 1, entries + block.Shapes[block.Rows[at]].Count);
         }
 
-        RequireRoom(mdp, rows, entries, options);
-        var builder = new ChoiceGraphBuilder();
+        var builder = For(mdp, rows, entries, options);
         foreach (var block in mdp.Blocks)
         {
             cancellationToken.ThrowIfCancellationRequested();
@@ -94,14 +104,14 @@ internal sealed class ChoiceGraphBuilder
     public ChoiceGraph Build() => new()
     {
         RowStarts = _rowStarts.ToArray(),
-        EntryStarts = _entryStarts.ToArray(),
         Owners = _owners.ToArray(),
-        Labels = _labels.ToArray(),
-        Rewards = _rewards.ToArray(),
-        Leaks = _leaks.ToArray(),
-        Exits = _exits.ToArray(),
-        Targets = _targets.ToArray(),
-        Probabilities = _probabilities.ToArray(),
+        EntryStarts = _entryStarts.Room,
+        Labels = _labels.Room,
+        Rewards = _rewards.Room,
+        Leaks = _leaks.Room,
+        Exits = _exits.Room,
+        Targets = _targets.Room,
+        Probabilities = _probabilities.Room,
     };
 
     private static void RequireRoom(SparseMdp mdp, double rows, double entries, SolveOptions options) => options.RequireRoom(

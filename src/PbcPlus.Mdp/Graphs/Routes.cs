@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace PbcPlus.Mdp;
 
 /// <summary>Where runs can get to. These searches ask only whether a probability is 0, so their answers are exact.</summary>
@@ -10,7 +12,8 @@ internal static class Routes
     /// Given a policy, it gives each such state but the goals a row that has a chance to get closer: the one that is closest on average,
     /// since a row that only slips the right way can take exponentially long.
     /// </remarks>
-    public static bool[] Toward(ChoiceGraph graph, bool[] goals, bool[] rows, bool endingCounts, int[]? policy = null)
+    [MethodImpl(Hot.Path)]
+    public static bool[] Toward(Topology graph, bool[] goals, bool[] rows, bool endingCounts, int[]? policy = null)
     {
         var distances = Distances(graph, goals, rows, endingCounts);
         for (var state = 0; policy is not null && state < distances.Length; state++)
@@ -29,7 +32,7 @@ internal static class Routes
     }
 
     /// <summary>The states from which that can be done with probability 1. It clears each row that can lead to any other state.</summary>
-    public static bool[] Surely(ChoiceGraph graph, bool[] goals, bool[] rows, bool endingCounts, CancellationToken cancellationToken)
+    public static bool[] Surely(Topology graph, bool[] goals, bool[] rows, bool endingCounts, CancellationToken cancellationToken)
     {
         while (true)
         {
@@ -41,12 +44,13 @@ internal static class Routes
     }
 
     /// <summary>Clears each row that can enter a closed state, and closes each state left without rows. Says if it cleared any.</summary>
-    public static bool Prune(ChoiceGraph graph, bool[] rows, bool[] closed, bool loopsKeepOpen, bool[]? alwaysOpen = null)
+    [MethodImpl(Hot.Path)]
+    public static bool Prune(Topology graph, bool[] rows, bool[] closed, bool loopsKeepOpen, bool[]? alwaysOpen = null)
     {
         var left = new int[graph.StateCount];
         for (var row = 0; row < rows.Length; row++)
         {
-            if (rows[row] && (loopsKeepOpen || graph.Exits[row] > 0))
+            if (rows[row] && (loopsKeepOpen || graph.Moves(row)))
                 left[graph.Owners[row]]++;
         }
 
@@ -77,7 +81,9 @@ internal static class Routes
         return cleared;
     }
 
-    private static int[] Distances(ChoiceGraph graph, bool[] goals, bool[] rows, bool endingCounts)
+    /// <summary>For each state, the fewest steps in which the rows can reach a goal; <see cref="int.MaxValue"/> if they cannot.</summary>
+    [MethodImpl(Hot.Path)]
+    public static int[] Distances(Topology graph, bool[] goals, bool[] rows, bool endingCounts)
     {
         var distances = new int[graph.StateCount];
         Array.Fill(distances, Unreachable);
@@ -90,7 +96,7 @@ internal static class Routes
 
         for (var row = 0; endingCounts && row < rows.Length; row++)
         {
-            if (rows[row] && graph.Leaks[row] > 0)
+            if (rows[row] && graph.LeakOf(row) > 0)
                 Reach(graph.Owners[row], 1);
         }
 
@@ -115,16 +121,19 @@ internal static class Routes
     }
 
     /// <summary>How much the row adds to the distance on average; infinity if it cannot lessen it.</summary>
-    private static double Drift(ChoiceGraph graph, int row, int[] distances, bool endingCounts)
+    [MethodImpl(Hot.Path)]
+    private static double Drift(Topology graph, int row, int[] distances, bool endingCounts)
     {
         var own = distances[graph.Owners[row]];
-        var closer = endingCounts && graph.Leaks[row] > 0;
-        var drift = closer ? -own * graph.Leaks[row] : 0;
-        for (var entry = graph.EntryStarts[row]; entry < graph.EntryStarts[row + 1]; entry++)
+        var closer = endingCounts && graph.LeakOf(row) > 0;
+        var drift = closer ? -own * graph.LeakOf(row) : 0;
+        var targets = graph.TargetsOf(row);
+        var probabilities = graph.ProbabilitiesOf(row);
+        for (var i = 0; i < targets.Length; i++)
         {
-            var distance = Math.Min(distances[graph.Targets[entry]], distances.Length + 1);
+            var distance = Math.Min(distances[targets[i]], distances.Length + 1);
             closer |= distance < own;
-            drift += graph.Probabilities[entry] * (distance - own);
+            drift += probabilities[i] * (distance - own);
         }
 
         return closer ? drift : double.PositiveInfinity;

@@ -68,6 +68,8 @@ public static class Simulation
         {
             cancellationToken.ThrowIfCancellationRequested();
             var choice = policy(simulator.State, step);
+            if (choice == RowRules.GivingUp)
+                break;
             if (choice is not { } action || !simulator.AvailableActions.Contains(action))
                 throw RowRules.BadChoice(simulator.State, choice);
             var reward = simulator.CheckedStep(action);

@@ -76,6 +76,8 @@ public static class PolicyEvaluation
                 continue;
             shares.Clear();
             choose(state, shares);
+            if (shares[0].Action == Bellman.NoAction)
+                continue;
             var (reward, gross, likeliest, total) = (0.0, 0.0, shares[0], shares.Sum(choice => choice.Share));
             foreach (var choice in shares)
             {

@@ -37,55 +37,13 @@ public static class Reachability
 
     private static ReachPolicy Ever(SparseMdp mdp, bool[] targets, int sign, SolveOptions options, CancellationToken cancellationToken)
     {
-        var graph = ChoiceGraphBuilder.From(mdp, 1, options, cancellationToken);
-        var policy = graph.FirstRows();
-        var (possible, sure) = sign > 0 ? Seek(graph, targets, policy, cancellationToken) : Avoid(graph, targets, policy);
-
-        // What is left is a total reward: a run ends where the answer is known, and is paid that answer.
-        var builder = new ChoiceGraphBuilder();
-        for (var state = 0; state < targets.Length; builder.EndState(), state++)
-        {
-            if (sure[state] || !possible[state])
-            {
-                builder.EndRow(policy[state], sure[state] ? sign : 0, leak: 1);
-                continue;
-            }
-
-            for (var row = graph.RowStarts[state]; row < graph.RowStarts[state + 1]; row++)
-                builder.CopyRow(graph, row, 0);
-        }
-
-        var open = builder.Build();
-        var solution = TotalReward.Solve(open, options, cancellationToken);
+        var graph = MdpTopology.Of(mdp, options);
+        var chances = (sign > 0 ? ReachChances.Seek(graph, targets, cancellationToken) : ReachChances.Avoid(graph, targets))
+            .Settle(sign, options, open => TotalReward.Solve(open, options, cancellationToken));
         var actions = new ActionTable(mdp.StateCount, mdp.ActionCount);
         for (var state = 0; state < targets.Length; state++)
-            actions[state] = targets[state] ? Bellman.NoAction : graph.Labels[open.Labels[solution.Policy[state]]];
-        var probabilities = Array.ConvertAll(solution.Values, value => Math.Min(1, Math.Abs(value)));
-        var accuracy = solution.Accuracy with { ErrorBound = Math.Min(1, solution.Accuracy.ErrorBound) };
-        return new ReachPolicy(new StationaryPolicy(mdp, 1, probabilities, actions, accuracy), accuracy);
-    }
-
-    private static (bool[] Possible, bool[] Sure) Seek(ChoiceGraph graph, bool[] targets, int[] policy, CancellationToken cancellationToken)
-    {
-        var rows = graph.RowsWhere(row => graph.Leaks[row] == 0);
-        var possible = Routes.Toward(graph, targets, rows, endingCounts: false);
-        Routes.Surely(graph, targets, rows, endingCounts: false, cancellationToken);
-        return (possible, Routes.Toward(graph, targets, rows, endingCounts: false, policy));
-    }
-
-    private static (bool[] Possible, bool[] Sure) Avoid(ChoiceGraph graph, bool[] targets, int[] policy)
-    {
-        var rows = graph.RowsWhere(row => !targets[graph.Owners[row]]);
-        var (avoiding, possible) = ((bool[])rows.Clone(), (bool[])targets.Clone());
-        Routes.Prune(graph, avoiding, possible, loopsKeepOpen: true);
-        for (var row = graph.RowCount - 1; row >= 0; row--)
-        {
-            if (avoiding[row])
-                policy[graph.Owners[row]] = row;
-        }
-
-        var escapable = Routes.Toward(graph, Array.ConvertAll(possible, can => !can), rows, endingCounts: false);
-        return (possible, Array.ConvertAll(escapable, can => !can));
+            actions[state] = targets[state] ? Bellman.NoAction : graph.ActionOf(chances.Policy[state]);
+        return new ReachPolicy(new StationaryPolicy(mdp, 1, chances.Probabilities, actions, chances.Accuracy), chances.Accuracy);
     }
 
     private static ReachPolicy Within(

@@ -3,6 +3,9 @@ namespace PbcPlus.Mdp;
 /// <summary>What every row of probabilities and rewards must satisfy, wherever it comes from.</summary>
 internal static class RowRules
 {
+    /// <summary>What a goal policy chooses, in place of an action, to stop for good.</summary>
+    public const int GivingUp = int.MinValue;
+
     private const double SumTolerance = 1e-9;
 
     public static bool SumsToOne(double total) => Math.Abs(total - 1) <= SumTolerance;

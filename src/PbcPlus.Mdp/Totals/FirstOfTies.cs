@@ -17,13 +17,13 @@ internal sealed class FirstOfTies
         _policy = [.. graph.FirstRows().Select((first, state) => TieFrom(state, first))];
     }
 
-    public static Solution Apply(ChoiceGraph graph, Solution solution, SolveOptions options, CancellationToken cancellationToken)
+    public static Solution Apply(ChoiceGraph graph, Solution solution, bool mayRest, SolveOptions options, CancellationToken cancellationToken)
     {
         if (solution.Accuracy.Status is SolveStatus.IterationLimit or SolveStatus.PrecisionLimit)
             return solution;
         var ties = new FirstOfTies(graph, solution, options);
         var rests = new bool[graph.StateCount];
-        for (var round = 0; ties.Differs && ties.BreakIdleCycles(rests, giveUp: round == MaxRounds); round++)
+        for (var round = 0; ties.Differs && ties.BreakIdleCycles(rests, mayRest, giveUp: round == MaxRounds); round++)
         {
             cancellationToken.ThrowIfCancellationRequested();
             if (round > MaxRounds)
@@ -62,7 +62,7 @@ internal sealed class FirstOfTies
     }
 
     /// <summary>Changes the rows of cycles that do not earn their value, or says that there are none and marks where runs rest.</summary>
-    private bool BreakIdleCycles(bool[] rests, bool giveUp)
+    private bool BreakIdleCycles(bool[] rests, bool mayRest, bool giveUp)
     {
         var components = Components.UnderPolicy(_graph, _policy);
         var idle = new List<int>();
@@ -73,7 +73,7 @@ internal sealed class FirstOfTies
             foreach (var state in closed ? components[component] : default)
             {
                 var value = _solution.Values[state];
-                earns &= !double.IsFinite(value) || (_graph.Rewards[_policy[state]] == 0 && Math.Abs(value) <= Margin(value));
+                earns &= !double.IsFinite(value) || (mayRest && _graph.Rewards[_policy[state]] == 0 && Math.Abs(value) <= Margin(value));
             }
 
             foreach (var state in components[component])

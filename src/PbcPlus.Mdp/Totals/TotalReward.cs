@@ -10,6 +10,7 @@ internal sealed class TotalReward
 {
     private readonly ChoiceGraph _graph;
     private readonly CancellationToken _cancellationToken;
+    private readonly bool _mayRest;
     private readonly Cycles _cycles;
     private readonly int[] _policy;
 
@@ -19,9 +20,9 @@ internal sealed class TotalReward
     // The rows of finite states that lead only to finite states.
     private readonly bool[] _safeRows;
 
-    private TotalReward(ChoiceGraph graph, CancellationToken cancellationToken)
+    private TotalReward(ChoiceGraph graph, bool mayRest, CancellationToken cancellationToken)
     {
-        (_graph, _cancellationToken) = (graph, cancellationToken);
+        (_graph, _mayRest, _cancellationToken) = (graph, mayRest, cancellationToken);
         _policy = graph.FirstRows();
         _cycles = new Cycles(graph, _policy, cancellationToken);
         _values = new double[graph.StateCount];
@@ -39,10 +40,21 @@ internal sealed class TotalReward
     public static Solution Solve(ChoiceGraph graph, SolveOptions options, CancellationToken cancellationToken)
     {
         var progress = new ProgressCounter(options.Progress, WorkStage.Solving, null);
-        var solution = graph.Leaks.All(leak => leak > 0)
+        var solution = Enumerable.Range(0, graph.RowCount).All(row => graph.Leaks[row] > 0)
             ? Solution.OfEnding(graph, options, progress, cancellationToken)
-            : new TotalReward(graph, cancellationToken).Solve(options, progress);
-        return FirstOfTies.Apply(graph, solution, options, cancellationToken);
+            : new TotalReward(graph, mayRest: true, cancellationToken).Solve(options, progress);
+        return FirstOfTies.Apply(graph, solution, mayRest: true, options, cancellationToken);
+    }
+
+    /// <summary>The same among the policies that end every run, in a graph where each state has one. Ties go either way.</summary>
+    /// <remarks>A state that can gain without limit is worth infinity, and its row is not such a policy's.</remarks>
+    public static Solution SolveToAnEnd(ChoiceGraph graph, SolveOptions options, CancellationToken cancellationToken)
+    {
+        var progress = new ProgressCounter(options.Progress, WorkStage.Solving, null);
+        return graph.StateCount == 0 ? new Solution([], [], default)
+            : graph.RowCount == graph.StateCount || Enumerable.Range(0, graph.RowCount).All(row => graph.Rewards[row] < 0 || graph.Leaks[row] > 0)
+            ? Solution.OfEnding(graph, options, progress, cancellationToken)
+            : new TotalReward(graph, mayRest: false, cancellationToken).Solve(options, progress);
     }
 
     private Solution Solve(SolveOptions options, ProgressCounter progress)
@@ -110,12 +122,12 @@ internal sealed class TotalReward
             (nextMembers[state], firstMembers[head]) = (firstMembers[head], state);
         }
 
-        var builder = new ChoiceGraphBuilder();
+        var builder = new ChoiceGraphBuilder(_graph.RowCount + _graph.StateCount, _graph.EntryStarts[_graph.RowCount]);
         foreach (var first in firstMembers)
         {
             for (var state = first; state >= 0; state = nextMembers[state])
             {
-                var stops = _cycles.Resting.Of[state] == state;
+                var stops = _mayRest && _cycles.Resting.Of[state] == state;
                 for (var row = _graph.RowStarts[state]; row < _graph.RowStarts[state + 1]; row++)
                 {
                     if (_safeRows[row] && !_cycles.Free.Inner[row])

@@ -16,6 +16,9 @@ public sealed partial class Domain
 
     internal Description Description => World.Description;
 
+    /// <summary>Whether it has a <c>Goal</c> law.</summary>
+    public bool HasGoal => World.HasGoal;
+
     /// <summary>The state with these values: <c>State(open, at.Is(Room.Hall))</c>.</summary>
     /// <remarks>A regular Boolean fluent that is not mentioned is false. Derived fluents follow from the others.</remarks>
     /// <exception cref="ArgumentException">
@@ -36,6 +39,16 @@ public sealed partial class Domain
     /// <exception cref="LimitExceededException">The domain is larger than the options allow.</exception>
     public Model Compile(CompileOptions? options = null, CancellationToken cancellationToken = default) =>
         new(this, World.Compile(options, cancellationToken));
+
+    /// <summary>Searches for the policy with the best chance of reaching a goal, and among those the least expected cost.</summary>
+    /// <remarks>
+    /// It lists no states, and the policy knows those that it can lead to. For one that knows all, use <see cref="Model.SolveGoal"/>.
+    /// </remarks>
+    /// <param name="options">The start, a price for giving up, and budgets.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="DomainException">There is no goal or no start, or a step that the search meets goes wrong.</exception>
+    public Policy SolveGoal(GoalOptions? options = null, CancellationToken cancellationToken = default) =>
+        new(this, LawGoals.Search(World, options ?? new GoalOptions(), cancellationToken));
 
     /// <summary>The ways that a decision can turn out in one state, without compiling the domain; none if it is unavailable.</summary>
     /// <param name="state">The state.</param>

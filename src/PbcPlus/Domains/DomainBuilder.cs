@@ -100,6 +100,11 @@ public sealed partial class DomainBuilder
     public void Ends(FluentFormula condition, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
         Add(LawForm.Ends, Guard.NotNull(condition).Node, file, line);
 
+    /// <summary>Adds the law that an episode ends in success where this holds. Of several goals, any one will do.</summary>
+    /// <remarks><see cref="Domain.SolveGoal"/> seeks it, and takes negative rewards for costs. Other solvers see only an end.</remarks>
+    public void Goal(FluentFormula condition, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        Add(LawForm.Goal, Guard.NotNull(condition).Node, file, line);
+
     /// <summary>Adds the law <c>initially F if G</c>. The condition may mention fluents and <c>InitialChance</c> constants.</summary>
     public LawCondition Initially(FluentFormula formula, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
         new(Add(LawForm.Initially, Guard.NotNull(formula).Node, file, line));

@@ -81,7 +81,8 @@ public sealed class Histories
             var decision = (state.IsEnd ? _world.Decisions[0] : policy(state, step))
                 ?? throw new InvalidOperationException($"The policy gave null for {state} at step {step}.");
             RequireOwn(decision);
-            return decision;
+            return !decision.IsGivingUp ? decision : throw new InvalidOperationException(
+                $"The policy gives up in {state}, and a history cannot. Follow a function that does something there, such as nothing.");
         }, step, "policy")))));
     }
 

@@ -64,7 +64,9 @@ public sealed partial class Model
         Guard.NotNull(policy).Decide(state, step);
         var number = Inner.NumberOf(state);
         return Inner.World.Decisions.NumberOf(action) is { } done && Mdp.IsAvailable(number, done)
-            ? WorthExplainer.Explain(Inner.Compiled, policy.Tables, number, done, step)
+            ? policy.Tables.Goal is { } goal
+                ? new GoalExplainer(Inner.World, policy.Tables, goal, default).ExplainAction(state.Key, done)
+                : WorthExplainer.Explain(Inner.Compiled, policy.Tables, number, done, step)
             : Domain.WhyUnavailable(state, action)!;
     }
 
@@ -82,7 +84,7 @@ public sealed partial class Model
     {
         Guard.NotNull(policy);
         options ??= new PictureOptions();
-        return Draw(around, options, state =>
+        return policy.Goal is not null ? policy.DrawGoal(around, options) : Draw(around, options, state =>
             (Inner.World.Decisions.NumberOf(policy.Decide(States[state], options.Step)), policy.Value(States[state], options.Step)));
     }
 

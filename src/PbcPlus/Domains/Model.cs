@@ -78,6 +78,14 @@ public sealed partial class Model
             _ => throw new ArgumentOutOfRangeException(nameof(method), method, "There is no such method."),
         });
 
+    /// <summary>Finds, for every state, the policy with the best chance of reaching a goal, and among those the least expected cost.</summary>
+    /// <param name="options">The start to report on, a price for giving up, and limits.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="DomainException">There is no goal.</exception>
+    /// <exception cref="LimitExceededException">The work would take more than <see cref="WorkOptions.MaxBytes"/>.</exception>
+    public Policy SolveGoal(GoalOptions? options = null, CancellationToken cancellationToken = default) =>
+        new(Domain, LawGoals.Solve(Inner, options ?? new GoalOptions(), cancellationToken));
+
     /// <summary>Finds exactly what a policy of your own earns over a number of steps, from every state.</summary>
     /// <param name="policy">The decision for a state and step. It is asked on the calling thread, and never about a dead end.</param>
     /// <param name="horizon">How many steps there are.</param>
@@ -111,13 +119,14 @@ public sealed partial class Model
         Func<State, Decision> policy, double discount, SolveOptions? options = null, CancellationToken cancellationToken = default)
     {
         var atAnyStep = AtAnyStep(policy);
-        return PolicyOf(PolicyEvaluation.EvaluateInfinite(Mdp, state => Ask(atAnyStep, state, 0), discount, options, cancellationToken));
+        return PolicyOf(
+            PolicyEvaluation.EvaluateInfinite(Mdp, state => Ask(atAnyStep, state, 0), discount, options, cancellationToken), isOptimal: false);
     }
 
     /// <inheritdoc/>
     public override string ToString() => Mdp.ToString();
 
-    private Policy PolicyOf(MdpPolicy solved) => new(Domain, PolicyTables.Of(solved, Inner.Compiled));
+    private Policy PolicyOf(MdpPolicy solved, bool isOptimal = true) => new(Domain, PolicyTables.Of(solved, Inner.Compiled, isOptimal));
 
     private static Func<State, int, Decision> AtAnyStep(Func<State, Decision> policy)
     {

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
+using PbcPlus.Analysis.Explanations;
 using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.States;
+using PbcPlus.Formats.Pictures;
 using PbcPlus.Formats.Policies;
 using PbcPlus.FrontEnds.Laws;
 using PbcPlus.Language.Formulas;
@@ -24,6 +26,7 @@ public sealed class Policy
     internal Policy(Domain domain, PolicyTables tables)
     {
         (Domain, Tables) = (domain, tables);
+        Goal = tables.Goal is null ? null : new GoalReport(tables.Goal);
         _decisions = tables.ActionValue is null
             ? DecisionTable.DecisionsOf(domain.World.Signature, tables.Actions)
             : [.. domain.World.Decisions.All];
@@ -37,6 +40,7 @@ public sealed class Policy
     public Domain Domain { get; }
 
     /// <summary>The states that it knows. Each is made when it is read.</summary>
+    /// <remarks>A searched goal policy lists one of each set that differ only in what no longer matters, and knows them all.</remarks>
     public IReadOnlyList<State> States { get; }
 
     /// <summary>How many steps there are; null for no end.</summary>
@@ -58,13 +62,21 @@ public sealed class Policy
     /// <summary>How many sweeps, rounds of policy improvement, or episodes of learning it took. With a horizon, that horizon.</summary>
     public int Iterations => Tables.Accuracy.Iterations;
 
+    /// <summary>For a policy from <c>SolveGoal</c>, its chance and its cost with their bounds; otherwise null.</summary>
+    /// <remarks>Such a policy's values are minus its expected costs, and it gives up wherever it has nothing to do short of an end.</remarks>
+    public GoalReport? Goal { get; }
+
+    /// <summary>Signs that the rewards do not say what was meant: at discount 1, a dead end that is preferred because it is free.</summary>
+    /// <remarks>They are worked out when first asked for, and are not saved.</remarks>
+    public IReadOnlyList<string> Warnings => Array.AsReadOnly(Tables.Warnings.Value);
+
     internal PolicyTables Tables { get; }
 
     /// <summary>The numbers of the states where an episode ends.</summary>
     internal HashSet<int> Ends => _ends.Value;
 
     /// <summary>Whether it has a decision for the state. It lacks those left out as unreachable, or never met while learning.</summary>
-    public bool Knows(State state) => Tables.States.Find(KeyOf(state)) != StateTable.Missing;
+    public bool Knows(State state) => Tables.Find(KeyOf(state)) != StateTable.Missing;
 
     /// <summary>The decision. Of equally good ones, a solver takes the first in <see cref="Model.Actions"/> that earns the value.</summary>
     public Decision Decide(State state, int step = 0) => DecisionAt(Tables.TableOf(step), NumberOf(state));
@@ -73,9 +85,30 @@ public sealed class Policy
     public double Value(State state, int step = 0) => Tables.ValuesAt(step)[NumberOf(state)];
 
     /// <summary>For each available decision, the expected total reward of making it now and following the policy afterwards.</summary>
-    /// <remarks>A learnt policy leaves out the decisions that it has no estimate for.</remarks>
+    /// <remarks>
+    /// A learnt or searched policy leaves out the decisions that it has no estimate for. To a goal policy, one that lowers the chance
+    /// of success is worth minus infinity.
+    /// </remarks>
     public IReadOnlyDictionary<Decision, double> ActionValues(State state, int step = 0) =>
         Tables.ActionValues(KeyOf(state), step).ToDictionary(found => Domain.World.Decisions[found.Action], found => found.Value);
+
+    /// <summary>The probability that a goal policy reaches a goal from this state.</summary>
+    /// <exception cref="InvalidOperationException">It is not a goal policy.</exception>
+    public double GoalProbability(State state) => GoalTables.Probabilities[NumberOf(state)];
+
+    /// <summary>What a goal policy does in a state and why not something else, how its runs fail, or why the goal is out of reach.</summary>
+    /// <param name="state">The state; by default the likeliest start.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="InvalidOperationException">It is not a goal policy.</exception>
+    public Explanation ExplainGoal(State? state = null, CancellationToken cancellationToken = default) =>
+        new GoalExplainer(Domain.World, Tables, GoalTables, cancellationToken).Explain(KeyOrStart(state));
+
+    /// <summary>Draws the states that a goal policy can lead to, with its decisions. Nothing is compiled.</summary>
+    /// <param name="from">The state to begin with; by default the likeliest start.</param>
+    /// <param name="options">The size.</param>
+    /// <exception cref="InvalidOperationException">It is not a goal policy.</exception>
+    public Picture DrawGoal(State? from = null, PictureOptions? options = null) =>
+        new(PolicySketcher.Draw(Tables, GoalTables, Tables.NumberOf(KeyOrStart(from)), options ?? new PictureOptions()));
 
     /// <summary>Loads a policy that <see cref="Save(string)"/> wrote, in this or an earlier release. Nothing is compiled.</summary>
     /// <param name="domain">A domain with the constants and laws that the policy was found for.</param>
@@ -107,20 +140,26 @@ public sealed class Policy
     public void Save(string path) => AtomicFile.Write(Guard.NotNull(path), Save);
 
     /// <summary>Saves the decisions and values to a stream, which need not seek and is left open.</summary>
-    public void Save(Stream stream) => Envelope.Write(Guard.NotNull(stream), PolicyWriter.Write(Tables));
+    public void Save(Stream stream) => Envelope.Write(Guard.NotNull(stream), PolicyWriter.Write(Tables), PolicyWriter.VersionFor(Tables));
 
     /// <summary>Writes every state's decisions and values as JSON, for people and other programs. It cannot be loaded.</summary>
     public void WriteJson(TextWriter writer) => PolicyJson.Write(Tables, Guard.NotNull(writer));
 
     /// <inheritdoc/>
-    public override string ToString() => Horizon is null
-        ? FormattableString.Invariant($"{States.Count:N0} states, discount {Discount:G12}: {Status}, error at most {ErrorBound:G2}")
-        : FormattableString.Invariant($"{States.Count:N0} states, discount {Discount:G12}, horizon {Horizon:N0}");
+    public override string ToString() => Goal is not null ? FormattableString.Invariant($"{States.Count:N0} states, {Goal}: {Status}")
+        : Horizon is not null ? FormattableString.Invariant($"{States.Count:N0} states, discount {Discount:G12}, horizon {Horizon:N0}")
+        : FormattableString.Invariant($"{States.Count:N0} states, discount {Discount:G12}: {Status}, error at most {ErrorBound:G2}")
+            + string.Concat(Warnings.Select(warning => $"\nWarning: {warning}"));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal Decision DecisionAt(int table, int state) =>
         Tables.Choices[table][state] is var action and not Bellman.NoAction ? _decisions[action] : Ends.Contains(state) ? Decision.End
-            : Decision.DeadEnd;
+            : Goal is null ? Decision.DeadEnd : Decision.GivingUp;
+
+    private GoalTables GoalTables =>
+        Tables.Goal ?? throw new InvalidOperationException("This policy was not found by SolveGoal, so it knows nothing of a goal.");
+
+    private ulong[] KeyOrStart(State? state) => state is null ? Tables.States[GoalTables.Start].ToArray() : KeyOf(state);
 
     private ulong[] KeyOf(State state) => Domain.World.KeyOf(state, nameof(state));
 

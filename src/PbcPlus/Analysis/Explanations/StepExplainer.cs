@@ -59,6 +59,7 @@ internal sealed class StepExplainer(LawWorld world, CancellationToken cancellati
     {
         { IsDeadEnd: true } or { IsEnd: true } =>
             throw new ArgumentException($"{(action.IsEnd ? "An" : "A dead")} end is not something to do.", nameof(action)),
+        { IsGivingUp: true } => throw new ArgumentException("Giving up is not something to do.", nameof(action)),
         { IsNothing: true } when !_description.AllowDoingNothing => "AllowDoingNothing is false.",
         _ when action.Actions.Count > _description.MaxConcurrentActions =>
             $"MaxConcurrentActions is {ValueText.Of(_description.MaxConcurrentActions)}.",

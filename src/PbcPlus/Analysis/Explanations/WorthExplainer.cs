@@ -36,8 +36,8 @@ internal static class WorthExplainer
     private static string Choice(PolicyTables policy, ulong[] key, int action, int step)
     {
         var state = policy.NumberOf(key);
-        var atoms = policy.Actions[policy.Choices[policy.TableOf(step)][state]];
-        var chosen = Array.FindIndex(policy.World.Actions, atoms.SequenceEqual);
-        return chosen == action ? "it" : $"{policy.World.ActionText(chosen)}, worth {ValueText.Rounded(policy.ValuesAt(step)[state])}";
+        var chosen = policy.ActionIn(state, step);
+        return chosen == action ? "it" : chosen < 0 ? "to give up"
+            : $"{policy.World.ActionText(chosen)}, worth {ValueText.Rounded(policy.ValuesAt(step)[state])}";
     }
 }

@@ -141,7 +141,7 @@ internal sealed class LogicEngine : IHistoryEngine
     private Proposition At(Node formula, int step) =>
         new PropositionInstances((constant, value) => Spelling.AtomOf(constant, value, step)).Of(formula);
 
-    private Proposition At(Decision decision, int step) => decision.IsDeadEnd || decision.IsEnd ? Proposition.False
+    private Proposition At(Decision decision, int step) => decision.IsDeadEnd || decision.IsEnd || decision.IsGivingUp ? Proposition.False
         : Proposition.All([.. _description.Actions.Select(action =>
             Spelling.AtomOf(action, decision.Is(new DomainAction(action)) ? Constant.True : Constant.False, step))]);
 

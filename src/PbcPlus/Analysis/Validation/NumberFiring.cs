@@ -22,7 +22,7 @@ internal sealed class NumberFiring(LawModel model, CancellationToken cancellatio
     {
         // As in LawFiring, inertia and a default must get their way, and a law that forbids is judged by the time before.
         var gets = law.Form is LawForm.Default or LawForm.Inertial ? law.Subject : Node.True;
-        if (law.IsStatic || law.Form == LawForm.Ends)
+        if (law.IsStatic || law.IsEnding)
             return model.World.DomainStates.Test(Defined(law.IsStatic ? Node.And(law.Condition, gets) : law.Subject), model.Table)
                 .Contains(true);
         if (law.Form == LawForm.Initially)

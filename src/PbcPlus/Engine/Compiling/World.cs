@@ -1,4 +1,5 @@
 using PbcPlus.Engine.Functions;
+using PbcPlus.Engine.Relaxing;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Transitions;
@@ -11,6 +12,7 @@ namespace PbcPlus.Engine.Compiling;
 internal abstract class World
 {
     private StepCircuit? _anyAction;
+    private Relaxation? _relaxation;
 
     /// <summary>The fluents and the action atoms, at the positions that keys and <see cref="Actions"/> use.</summary>
     public abstract Signature Signature { get; }
@@ -27,6 +29,11 @@ internal abstract class World
     /// <summary>Changes when the source's meaning may have. A saved policy loads where it matches.</summary>
     public abstract ulong Fingerprint { get; }
 
+    public virtual bool HasGoal => false;
+
+    /// <summary>The most that arriving in a goal pays, where it is plain that no other step can gain; otherwise null.</summary>
+    public virtual double? Prize => null;
+
     /// <summary>Whether a gate for each value, run for each action on all states, is cheap here.</summary>
     protected virtual bool SuitsCircuits => true;
 
@@ -42,6 +49,9 @@ internal abstract class World
     /// <summary>Whether the state has no action by design, and so is no dead end.</summary>
     public virtual bool IsEnd(Span<ulong> key) => false;
 
+    /// <summary>Whether it is an end that is sought.</summary>
+    public virtual bool IsGoal(Span<ulong> key) => false;
+
     /// <exception cref="DomainException">One of the states is an error.</exception>
     public virtual void RequireSound(StateTable states)
     {
@@ -49,6 +59,12 @@ internal abstract class World
 
     /// <summary>The step as a function; null if it is none.</summary>
     public virtual StepFunction? Function(CancellationToken cancellationToken) => null;
+
+    /// <summary>The step relaxed; null unless it is a function that gives every outcome.</summary>
+    public Relaxation? Relaxation(CancellationToken cancellationToken) =>
+        _relaxation ??= Function(cancellationToken) is { HasRivalDefaults: false } function
+            ? new Relaxation(function, Array.ConvertAll(Signature.Fluents, fluent => fluent.Values.Count), Prize, cancellationToken)
+            : null;
 
     /// <summary>The function, unless circuits are likely to expand many states faster.</summary>
     public StepFunction? FunctionForBatches(Budget budget) =>

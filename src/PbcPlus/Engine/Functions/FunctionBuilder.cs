@@ -49,6 +49,9 @@ internal sealed class FunctionBuilder
 
     public Tabulator Rewards { get; }
 
+    /// <summary>Whether two defaults of a step may offer different values, so that search can find outcomes that no expression gives.</summary>
+    public bool HasRivalDefaults { get; private set; }
+
     public Expr Fluent(int position, bool isNext) =>
         Builder.Fluent(position, _signature.Fluents[position].Values.Count, Layout.FieldOf(position) ?? default, isNext);
 
@@ -107,6 +110,7 @@ internal sealed class FunctionBuilder
                 results.Add(new(ResultKind.Value, _next[fluent], field));
             results.Add(new(searchesFailures ? ResultKind.Undecided : ResultKind.Failed, HasNoSingleValue(firm, offered)));
             results.Add(new(ResultKind.Undecided, Builder.And(Builder.Not(firm.Applies), offered.Conflicts)));
+            HasRivalDefaults |= !results[^1].Expr.IsFalse;
         }
 
         foreach (var (rules, kind) in new[] { (_constraints, ResultKind.Forbidden), (_faults, ResultKind.Fault) })

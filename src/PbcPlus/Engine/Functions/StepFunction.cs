@@ -26,6 +26,15 @@ internal sealed class StepFunction
 
     public int DrawCount { get; }
 
+    /// <summary>Holds in the states where an episode ends.</summary>
+    public Expr End { get; private init; } = null!;
+
+    /// <summary>Holds in those of them that are goals.</summary>
+    public Expr Goal { get; private init; } = null!;
+
+    /// <inheritdoc cref="FunctionBuilder.HasRivalDefaults"/>
+    public bool HasRivalDefaults { get; private init; }
+
     /// <inheritdoc cref="StepOutline.LeansOnSearch"/>
     public bool LeansOnSearch { get; private init; }
 
@@ -40,6 +49,7 @@ internal sealed class StepFunction
         var (builder, alreadyFalse) = (rules.Builder, new HashSet<Expr>(states.Broken));
         var results = rules.BuildStep(outline.Order, outline.LeansOnSearch, alreadyFalse);
         var probabilities = Array.ConvertAll(outline.Probabilities, draw => Array.ConvertAll(draw, rules.InState));
+        var (end, goal) = (rules.InState(outline.End), rules.InState(outline.Goal));
         var specializer = new ActionSpecializer(builder, results, probabilities.SelectMany(draw => draw));
         var (parts, index) = (new PartFinder(builder, rules.Layout, probabilities, specializer), new ActionIndex(builder));
         var (actions, families) = (new ActionFunction[outline.Actions.Length], new Dictionary<Expr, ActionFunction>());
@@ -63,6 +73,9 @@ internal sealed class StepFunction
         return builder.IsSpoilt ? null : new StepFunction(rules.Layout, actions, index, builder.Count, probabilities.Length)
         {
             Atoms = Array.ConvertAll(outline.Actions, done => done.FirstOrDefault()),
+            End = end,
+            Goal = goal,
+            HasRivalDefaults = rules.HasRivalDefaults,
             LeansOnSearch = outline.LeansOnSearch,
         };
     }
@@ -72,7 +85,9 @@ internal sealed class StepFunction
 /// <param name="Order">The fluents, each after those that it depends on in the same state.</param>
 /// <param name="Actions">For each action, its true atoms.</param>
 /// <param name="Probabilities">For each draw, those of its values.</param>
+/// <param name="End">Where an episode ends.</param>
+/// <param name="Goal">Where it ends well.</param>
 /// <param name="LeansOnSearch">
 /// Whether the step is cheap to ground, so that whatever is in doubt can be left to circuits and search.
 /// </param>
-internal sealed record StepOutline(int[] Order, int[][] Actions, Expr[][] Probabilities, bool LeansOnSearch);
+internal sealed record StepOutline(int[] Order, int[][] Actions, Expr[][] Probabilities, Expr End, Expr Goal, bool LeansOnSearch);

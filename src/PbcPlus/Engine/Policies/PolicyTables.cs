@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
+using PbcPlus.Engine.Transitions;
 using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Policies;
@@ -40,9 +41,15 @@ internal sealed class PolicyTables
     /// <summary>By the numbers of state, the world's action and step; null to look one step ahead by the world's laws.</summary>
     public Func<int, int, int, double?>? ActionValue { get; init; }
 
+    /// <summary>Null unless it is a goal policy.</summary>
+    public GoalTables? Goal { get; init; }
+
+    /// <summary>Works out what to warn of.</summary>
+    public Lazy<string[]> Warnings { get; init; } = new([]);
+
     public OpenStates? OpenStates => _openStates.Value;
 
-    public static PolicyTables Of(MdpPolicy solved, CompiledWorld model)
+    public static PolicyTables Of(MdpPolicy solved, CompiledWorld model, bool isOptimal = true)
     {
         var finite = solved as FiniteHorizonPolicy;
         var steps = Enumerable.Range(0, finite?.KeptSteps ?? 1);
@@ -60,6 +67,7 @@ internal sealed class PolicyTables
                 : new Accuracy(SolveStatus.Converged, 0, finite!.Horizon),
             ExpectedValue = new(() => model.Starts().Sum(state => model.InitialProbability(state) * solved.Value(state))),
             ActionValue = solved.ActionValue,
+            Warnings = new(() => solved is StationaryPolicy stationary && isOptimal ? WarnOf(stationary, model) : []),
         };
     }
 
@@ -71,32 +79,60 @@ internal sealed class PolicyTables
 
     public ValueTable ValuesAfter(int step) => Values[TableOf(step) + (Horizon is null ? 0 : 1)];
 
+    /// <summary>The state's number, or <see cref="StateTable.Missing"/>.</summary>
+    public int Find(Span<ulong> state) => Goal?.Partial is { } partial ? partial.Find(state, partial.NewLookup()) : States.Find(state);
+
     /// <exception cref="ArgumentException">The policy does not know the state.</exception>
     public int NumberOf(ulong[] state) =>
-        States.Find(state) is var number and not StateTable.Missing ? number : throw new ArgumentException(Lacks(state), nameof(state));
+        Find(state) is var number and not StateTable.Missing ? number : throw new ArgumentException(Lacks(state), nameof(state));
 
-    public string Lacks(ulong[] state) =>
-        $"The policy does not know {World.StateText(state)}: only reachable states were compiled, or learning never acted there.";
+    public string Lacks(ulong[] state) => $"The policy does not know {World.StateText(state)}: " + (Goal is null
+        ? "only reachable states were compiled, or learning never acted there."
+        : "it was found for other starts, or the search stopped early. Solve for the goal again from this state.");
+
+    /// <summary>The world's number for the action in a state; <see cref="Bellman.NoAction"/> if there is none.</summary>
+    public int ActionIn(int state, int step = 0) => Choices[TableOf(step)][state] is var choice && choice != Bellman.NoAction
+        && Actions != World.Actions
+        ? Array.FindIndex(World.Actions, Actions[choice].SequenceEqual)
+        : choice;
+
+    public SuccessorFinder NewFinder() => World.NewSuccessorFinder(new Budget(CompileOptions.Passed, CancellationToken.None));
+
+    /// <summary>Each available action's outcomes by the policy's numbers; none for an action that can lead where it does not know.</summary>
+    public IEnumerable<(int Action, MdpTransition[] Outcomes)> RowsOf(ulong[] state) =>
+        from row in NewFinder().Find(state, 0, World.Actions.Length).GroupBy(next => next.Action)
+        let outcomes = row.Select(next => new MdpTransition(Find(next.Key), next.Probability, next.Reward)).ToArray()
+        select (row.Key, Array.Exists(outcomes, next => next.Successor == StateTable.Missing) ? [] : outcomes);
 
     /// <summary>For each of the world's actions that is available, what doing it and then following the policy is worth.</summary>
     public IEnumerable<(int Action, double Value)> ActionValues(ulong[] state, int step)
     {
         var (number, later) = (NumberOf(state), ValuesAfter(step));
         return ActionValue is null
-            ? LookAhead(state, later)
+            ? RowsOf(state).Where(row => row.Outcomes.Length > 0).Select(row => (row.Action, Worth(number, row.Outcomes, later)))
             : from action in Enumerable.Range(0, World.Actions.Length)
               let value = ActionValue(number, action, step)
               where value.HasValue
               select (action, value.Value);
     }
 
-    private IEnumerable<(int Action, double Value)> LookAhead(ulong[] state, ValueTable later)
+    private static string[] WarnOf(StationaryPolicy policy, CompiledWorld model)
     {
-        var budget = new Budget(CompileOptions.Passed, CancellationToken.None);
-        return World.NewSuccessorFinder(budget).Find(state, 0, World.Actions.Length).GroupBy(next => next.Action)
-            .Where(row => row.All(next => States.Find(next.Key) != StateTable.Missing))
-            .Select(row => (row.Key, row.Sum(next => next.Probability * (next.Reward + (Discount * later[States.Find(next.Key)])))));
+        var world = model.World;
+        if (FreeDeadEnds.Find(policy, model.Starts(), state => world.HasGoal ? !world.IsGoal(model.States[state]) : !world.IsEnd(model.States[state])) is not var (state, safer))
+            return [];
+        return
+        [
+            $"In {model.StateText(state)} the policy risks a dead end by {world.ActionText(policy.Decide(state)!.Value)}, because nothing "
+            + $"is paid in a dead end, while {world.ActionText(safer)} goes on costing. To arrive as surely and as cheaply as possible, "
+            + "add a Goal law and call SolveGoal. If the dead end is meant, make it an end with Ends.",
+        ];
     }
+
+    private double Worth(int state, MdpTransition[] outcomes, ValueTable later) =>
+        Goal?.Worth(outcomes, later) is not var (probability, value)
+            ? outcomes.Sum(next => next.Probability * (next.Reward + (Discount * later[next.Successor])))
+            : Goal.LowersChance(state, probability) ? double.NegativeInfinity : value;
 
     private int TableOfOther(int step) => Horizon is { } horizon
         ? FiniteHorizonPolicy.RequireStep(step, Choices.Length, horizon)

@@ -12,6 +12,8 @@ internal sealed class StateTracker
     private readonly StateTable _table;
     private readonly KeyLayout _layout;
     private readonly Constant[] _fluents;
+    private readonly PartialStates? _partial;
+    private readonly ulong[] _lookup;
 
     // Null where the regular fluents alone identify a state.
     private readonly OpenChoice? _open;
@@ -23,7 +25,7 @@ internal sealed class StateTracker
     public StateTracker(PolicyTables policy)
     {
         (_table, _layout, _fluents) = (policy.States, policy.World.Layout, policy.World.Signature.Fluents);
-        _key = new ulong[_table.Words];
+        (_key, _partial, _lookup) = (new ulong[_table.Words], policy.Goal?.Partial, policy.Goal?.Partial?.NewLookup() ?? []);
         _open = policy.OpenStates is { } open ? new OpenChoice(open) : null;
         _unset = [.. Enumerable.Range(0, _fluents.Length).Where(i => _fluents[i] is { Kind: ConstantKinds.Regular, IsBoolean: false })];
         _unset = _unset.Count == 0 ? null : _unset;
@@ -59,7 +61,9 @@ internal sealed class StateTracker
     /// <summary>The policy's number for the state, or <see cref="StateTable.Missing"/>.</summary>
     /// <exception cref="InvalidOperationException">A multi-valued fluent was never set.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Find() => _unset is not null ? throw NeverSet() : _open is null ? _table.Find(_key) : _open.Find(_key);
+    public int Find() => _unset is not null ? throw NeverSet()
+        : _open is not null ? _open.Find(_key)
+        : _partial is null ? _table.Find(_key) : _partial.Find(_key, _lookup);
 
     /// <summary>The values that were set, by position.</summary>
     public SortedDictionary<int, int> Values()

@@ -56,7 +56,7 @@ internal sealed class EncodingWriter
         return ProgramReader.Parse(text.ToString(), "<domain>", new ReadOptions { MaxLength = int.MaxValue });
     }
 
-    private static bool IsEnd(Law law) => law.Origins is [{ Form: LawForm.Ends }];
+    private static bool IsEnd(Law law) => law.Origins is [{ IsEnding: true }];
 
     private void Line(string text) => _rules.Line(text);
 

@@ -16,6 +16,12 @@ internal sealed class Sketcher(CompiledWorld model, PictureOptions options)
     /// <summary>For a policy, its action in a state, if any, and the state's value.</summary>
     public Func<int, (int? Action, double Value)>? Policy { get; init; }
 
+    /// <summary>For a goal policy, each state's chance of success. What is NaN is then left out.</summary>
+    public Func<int, double>? Chance { get; init; }
+
+    /// <summary>The name of an action in a state, where the MDP does not number actions as the world does.</summary>
+    public Func<int, int, string>? ActionText { get; init; }
+
     /// <param name="around">The state that the caller chose; null for the likeliest initial one, if there are too many.</param>
     public Sketch Draw(int? around)
     {
@@ -26,7 +32,7 @@ internal sealed class Sketcher(CompiledWorld model, PictureOptions options)
         var boxes = states.ConvertAll(state => new Box(Id(state), Label(state), state == centre ? BoxStyle.Chosen : BoxStyle.Plain));
         var arrows = states.SelectMany(state => Transitions(state).OrderBy(transition => transition.Outcome.Successor)
             .GroupBy(transition => drawn.Contains(transition.Outcome.Successor) ? Id(transition.Outcome.Successor) : Elsewhere)
-            .Select(parallel => new Arrow(Id(state), parallel.Key, Label([.. parallel.OrderBy(one => one.Action)])))).ToList();
+            .Select(parallel => new Arrow(Id(state), parallel.Key, Label(state, [.. parallel.OrderBy(one => one.Action)])))).ToList();
         if (arrows.Exists(arrow => arrow.To == Elsewhere))
             boxes.Add(new Box(Elsewhere, [new LabelLine("other states")], BoxStyle.Elsewhere));
         var caption = $"{ValueText.Of(states.Count)} of {Plural.Of(model.Mdp.StateCount, "state")}, the nearest to the one in bold";
@@ -87,14 +93,16 @@ internal sealed class Sketcher(CompiledWorld model, PictureOptions options)
     private LabelLine[] Label(int state)
     {
         var lines = Wrap(Clip(model.StateText(state))).Select(line => new LabelLine(line));
-        return Policy is null ? [.. lines] : [.. lines, new LabelLine("value", $" {ValueText.Rounded(Policy(state).Value)}")];
+        var figures = new[] { (Name: "chance", Value: Chance?.Invoke(state)), (Name: "value", Policy?.Invoke(state).Value) }
+            .Where(figure => figure.Value is { } value && (Chance is null || !double.IsNaN(value)));
+        return [.. lines, .. figures.Select(figure => new LabelLine(figure.Name, $" {ValueText.Rounded(figure.Value!.Value)}"))];
     }
 
-    private LabelLine[] Label(List<(int Action, MdpTransition Outcome)> parallel)
+    private LabelLine[] Label(int state, List<(int Action, MdpTransition Outcome)> parallel)
     {
         var shown = parallel.Count <= MostLinesOnAnArrow ? parallel.Count : MostLinesOnAnArrow - 1;
         var lines = parallel.Take(shown).Select(one => new LabelLine(
-            Clip(model.World.ActionText(one.Action)),
+            Clip(ActionText?.Invoke(state, one.Action) ?? model.World.ActionText(one.Action)),
                 $": {ValueText.Rounded(one.Outcome.Probability)}, {ValueText.Rounded(one.Outcome.Reward)}"));
         return shown == parallel.Count ? [.. lines] : [.. lines, new LabelLine($"and {ValueText.Of(parallel.Count - shown)} more")];
     }

@@ -15,6 +15,9 @@ internal sealed class BodyReader(List<byte[]> pages, long length, string source)
 
     public string Source => source;
 
+    /// <summary>The format.</summary>
+    public int Version { get; init; } = 1;
+
     public long BitsLeft => (8 * (length - _bytesBeforePage - _used)) + _pendingBits;
 
     /// <summary>Reads a number of this many bits, at most 32.</summary>

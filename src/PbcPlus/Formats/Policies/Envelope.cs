@@ -6,7 +6,7 @@ namespace PbcPlus.Formats.Policies;
 /// <remarks>A body is held as pages that are allocated as the bytes arrive, so a false length costs one page.</remarks>
 internal static class Envelope
 {
-    private const uint Version = 1;
+    private const uint Version = 2;
     private const int VersionAt = 8;
     private const int LengthAt = 12;
     private const int ChecksumAt = 20;
@@ -15,11 +15,11 @@ internal static class Envelope
     // As in PNG, the first byte is not text and the last four show when line endings were converted.
     private static byte[] Signature => [0x89, (byte)'P', (byte)'B', (byte)'C', (byte)'\r', (byte)'\n', 0x1A, (byte)'\n'];
 
-    public static void Write(Stream stream, List<ArraySegment<byte>> body)
+    public static void Write(Stream stream, List<ArraySegment<byte>> body, int version = 1)
     {
         var header = new byte[HeaderSize];
         Signature.CopyTo(header, 0);
-        BinaryPrimitives.WriteUInt32LittleEndian(header.AsSpan(VersionAt), Version);
+        BinaryPrimitives.WriteUInt32LittleEndian(header.AsSpan(VersionAt), (uint)version);
         BinaryPrimitives.WriteInt64LittleEndian(header.AsSpan(LengthAt), body.Sum(page => (long)page.Count));
         BinaryPrimitives.WriteUInt32LittleEndian(header.AsSpan(ChecksumAt), Crc32.Append(0, header.AsSpan(0, ChecksumAt)));
         stream.Write(header, 0, header.Length);
@@ -39,7 +39,7 @@ internal static class Envelope
     /// <param name="source">What to call them, as the subject of a sentence.</param>
     public static BodyReader Read(Stream stream, string source)
     {
-        var length = ReadHeader(stream, source);
+        var (version, length) = ReadHeader(stream, source);
         var (pages, crc) = (new List<byte[]>(), 0U);
         for (var done = 0L; done < length; done += BodyWriter.PageSize)
         {
@@ -48,7 +48,7 @@ internal static class Envelope
         }
 
         return BinaryPrimitives.ReadUInt32LittleEndian(Take(sizeof(uint), length)) == crc
-            ? new BodyReader(pages, length, source)
+            ? new BodyReader(pages, length, source) { Version = version }
             : throw PolicyFileException.Damaged(source, "its checksum does not match");
 
         byte[] Take(long count, long done)
@@ -63,7 +63,7 @@ internal static class Envelope
     private static PolicyFileException Truncated(string source, FormattableString reason) =>
         new(PolicyFileProblem.Truncated, $"{source} is cut short: {FormattableString.Invariant(reason)}.");
 
-    private static long ReadHeader(Stream stream, string source)
+    private static (int Version, long Length) ReadHeader(Stream stream, string source)
     {
         var header = new byte[HeaderSize];
         var read = Fill(stream, header);
@@ -83,7 +83,7 @@ internal static class Envelope
         }
 
         var length = BinaryPrimitives.ReadInt64LittleEndian(header.AsSpan(LengthAt));
-        return version > 0 && length >= 0 ? length : throw PolicyFileException.Damaged(source, "its header is impossible");
+        return version > 0 && length >= 0 ? ((int)version, length) : throw PolicyFileException.Damaged(source, "its header is impossible");
     }
 
     private static PolicyFileException NotSigned(byte[] header, int matching, string source)

@@ -23,21 +23,30 @@ internal static class PolicyJson
         Member("status", Text($"{tables.Accuracy.Status}"));
         Member("errorBound", Number(tables.Accuracy.ErrorBound));
         Member("expectedValue", Number(tables.ExpectedValue.Value));
+        if (tables.Goal is { } goal)
+        {
+            Member("probability", Number(goal.Probability.Estimate));
+            Member("giveUpCost", goal.Criterion.GiveUpCost is { } price ? Number(price) : "null");
+        }
+
         Member("fluents", List(fluents.Select(fluent => Text($"{fluent}"))));
         writer.Write("  \"states\": [");
         var steps = Enumerable.Range(0, tables.Choices.Length);
         for (var state = 0; state < tables.States.Count; state++)
         {
             writer.Write(state == 0 ? "\n    {\"state\": " : ",\n    {\"state\": ");
-            writer.Write(List(fields.Select((field, i) => Value(fluents[i], field.Read(tables.States[state])))));
+            writer.Write(List(fields.Select((field, i) => Matters(state, field) ? Value(fluents[i], field.Read(tables.States[state])) : "null")));
             writer.Write(", \"decisions\": ");
             writer.Write(List(steps.Select(step => tables.Choices[step][state] is >= 0 and var action ? decisionTexts[action] : "null")));
             writer.Write(", \"values\": ");
             writer.Write(List(steps.Select(step => Number(tables.Values[step][state]))));
-            writer.Write('}');
+            writer.Write(tables.Goal is null ? "}" : $", \"probability\": {Number(tables.Goal.Probabilities[state])}}}");
         }
 
         writer.Write("\n  ]\n}\n");
+
+        bool Matters(int state, KeyField field) =>
+            tables.Goal?.Partial is not { } partial || (field.Mask & ~partial.Masks[partial.MaskOf[state]][field.Word]) == 0;
 
         void Member(string name, string value) => writer.Write($"  \"{name}\": {value},\n");
     }

@@ -7,7 +7,7 @@ using PbcPlus.Mdp;
 
 namespace PbcPlus.Formats.Policies;
 
-/// <summary>Reads the body of format 1, which docs/policy-format.md describes. No count is trusted beyond the bytes that remain.</summary>
+/// <summary>Reads the body of a policy file, which docs/policy-format.md describes. No count is trusted beyond the bytes that remain.</summary>
 internal static class PolicyReader
 {
     public static PolicyTables Read(BodyReader body, World world)
@@ -42,7 +42,12 @@ internal static class PolicyReader
             Discount = discount,
             Accuracy = accuracy,
             ExpectedValue = new(expectedValue),
+            Goal = body.Version == 1 ? null
+                : horizon is null ? GoalSection.Read(body, world, states, ReadValues(body, row))
+                : throw body.Damaged("it has both a goal and a horizon"),
         };
+        if (tables.Goal?.Partial is null && Enumerable.Range(0, states.Count).Any(state => states.Find(states[state]) != state))
+            throw body.Damaged("it lists a state twice");
         return body.BitsLeft == 0 ? tables : throw body.Damaged("it holds more than a policy");
     }
 

@@ -6,7 +6,7 @@ using PbcPlus.Mdp;
 
 namespace PbcPlus.Formats.Policies;
 
-/// <summary>Writes the body of format 1, which docs/policy-format.md describes.</summary>
+/// <summary>Writes the body of a policy file, which docs/policy-format.md describes.</summary>
 internal static class PolicyWriter
 {
     public const int NoHorizon = -1;
@@ -14,6 +14,9 @@ internal static class PolicyWriter
     /// <summary>The statuses, by their codes in a file.</summary>
     public static SolveStatus[] Statuses =>
         [SolveStatus.Converged, SolveStatus.Unbounded, SolveStatus.Undefined, SolveStatus.PrecisionLimit, SolveStatus.IterationLimit];
+
+    /// <summary>The oldest format that holds the policy.</summary>
+    public static int VersionFor(PolicyTables tables) => tables.Goal is null ? 1 : 2;
 
     /// <param name="tables">The policy.</param>
     /// <param name="fluents">The fluents that are to identify a state, by position; null for those in the keys.</param>
@@ -34,6 +37,12 @@ internal static class PolicyWriter
             WriteChoices(body, choices, tables.States.Count, numbers);
         foreach (var values in tables.Values)
             WriteValues(body, values);
+        if (tables.Goal is { } goal)
+        {
+            WriteValues(body, goal.Probabilities);
+            GoalSection.Write(body, goal, world);
+        }
+
         return body.Finish();
     }
 

@@ -27,14 +27,7 @@ internal static class StateListReader
             CompleteKeys(body, world, columns, count, keys);
         body.Align();
 
-        var table = new StateTable(layout, keys);
-        for (var state = 0; state < count; state++)
-        {
-            if (table.Find(table[state]) != state)
-                throw body.Damaged("it lists a state twice");
-        }
-
-        return table;
+        return new StateTable(layout, keys);
     }
 
     private static Column[] ReadColumns(BodyReader body, World world)

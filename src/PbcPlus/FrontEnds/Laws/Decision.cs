@@ -8,9 +8,17 @@ namespace PbcPlus;
 public sealed class Decision : IEquatable<Decision>
 {
     private readonly DomainAction[] _actions;
+    private readonly Stop _stop;
 
-    private Decision(DomainAction[] actions, bool isDeadEnd = false, bool isEnd = false) =>
-        (_actions, IsDeadEnd, IsEnd) = (actions, isDeadEnd, isEnd);
+    private Decision(DomainAction[] actions, Stop stop = Stop.None) => (_actions, _stop) = (actions, stop);
+
+    private enum Stop
+    {
+        None,
+        DeadEnd,
+        End,
+        GivingUp,
+    }
 
     /// <summary>Letting the step pass.</summary>
     public static Decision Nothing { get; } = new([]);
@@ -19,17 +27,22 @@ public sealed class Decision : IEquatable<Decision>
     public IReadOnlyList<DomainAction> Actions => _actions;
 
     /// <summary>Whether this is the choice to do nothing.</summary>
-    public bool IsNothing => _actions.Length == 0 && !IsDeadEnd && !IsEnd;
+    public bool IsNothing => _actions.Length == 0 && _stop == Stop.None;
 
     /// <summary>Whether there was no choice to make, because not even doing nothing is possible.</summary>
-    public bool IsDeadEnd { get; }
+    public bool IsDeadEnd => _stop == Stop.DeadEnd;
 
-    /// <summary>Whether there was no choice to make, because the episode is over by an <c>Ends</c> law.</summary>
-    public bool IsEnd { get; }
+    /// <summary>Whether there was no choice to make, because the episode is over by an <c>Ends</c> or a <c>Goal</c> law.</summary>
+    public bool IsEnd => _stop == Stop.End;
 
-    internal static Decision End { get; } = new([], isEnd: true);
+    /// <summary>Whether a goal policy stops here, because no goal can be reached any more, or none is worth the cost.</summary>
+    public bool IsGivingUp => _stop == Stop.GivingUp;
 
-    internal static Decision DeadEnd { get; } = new([], isDeadEnd: true);
+    internal static Decision GivingUp { get; } = new([], Stop.GivingUp);
+
+    internal static Decision End { get; } = new([], Stop.End);
+
+    internal static Decision DeadEnd { get; } = new([], Stop.DeadEnd);
 
     /// <summary>The decision to do this action alone.</summary>
     public static implicit operator Decision(DomainAction action) => new([Guard.NotNull(action)]);
@@ -82,7 +95,7 @@ public sealed class Decision : IEquatable<Decision>
     public static bool operator !=(Decision? left, Decision? right) => !(left == right);
 
     /// <inheritdoc/>
-    public bool Equals(Decision? other) => other?.IsDeadEnd == IsDeadEnd && other.IsEnd == IsEnd && other._actions.SequenceEqual(_actions);
+    public bool Equals(Decision? other) => other?._stop == _stop && other._actions.SequenceEqual(_actions);
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => Equals(obj as Decision);
@@ -93,7 +106,7 @@ public sealed class Decision : IEquatable<Decision>
 
     /// <inheritdoc/>
     public override string ToString() =>
-        IsDeadEnd ? "dead end" : IsEnd ? "end" : IsNothing ? "nothing" : string.Join(" & ", _actions.AsEnumerable());
+        IsDeadEnd ? "dead end" : IsEnd ? "end" : IsGivingUp ? "give up" : IsNothing ? "nothing" : string.Join(" & ", _actions.AsEnumerable());
 
     internal bool Does(Constant action)
     {

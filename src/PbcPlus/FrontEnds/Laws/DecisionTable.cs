@@ -3,6 +3,7 @@ using PbcPlus.FrontEnds.Translation;
 using PbcPlus.Language.Formulas;
 using PbcPlus.Language.Laws;
 using PbcPlus.Language.Sorts;
+using PbcPlus.Mdp;
 
 namespace PbcPlus.FrontEnds.Laws;
 
@@ -54,9 +55,9 @@ internal sealed class DecisionTable
 
     /// <summary>The number of a decision that a caller made, or an error that says what could have been done.</summary>
     public int RequireAvailable(Decision? decision, State state, Func<int, bool> isAvailable, string parameter) =>
-        decision is not null && NumberOf(decision) is { } number && isAvailable(number)
-            ? number
-            : throw Unavailable(decision, state, isAvailable, parameter);
+        decision is { IsGivingUp: true } ? RowRules.GivingUp
+        : decision is not null && NumberOf(decision) is { } number && isAvailable(number) ? number
+        : throw Unavailable(decision, state, isAvailable, parameter);
 
     public ArgumentException Unavailable(Decision? decision, State state, Func<int, bool> isAvailable, string parameter)
     {

@@ -54,6 +54,10 @@ internal sealed class LawWorld : World
 
     public override ulong Fingerprint => LawFingerprint.Of(Description);
 
+    public override bool HasGoal => Description.GoalLaws.Length > 0;
+
+    public override double? Prize => Prizes.Most(Description);
+
     protected override bool SuitsCircuits => !Description.HasNumbers && Actions.Length <= MostActionsForCircuits
         && Array.TrueForAll(Description.Fluents, fluent => fluent.Values.Count <= MostValuesForCircuits);
 
@@ -66,6 +70,8 @@ internal sealed class LawWorld : World
     public override string ActionText(int action) => Decisions[action].ToString();
 
     public override bool IsEnd(Span<ulong> key) => DomainStates.IsEnd(key);
+
+    public override bool IsGoal(Span<ulong> key) => DomainStates.IsGoal(key);
 
     public override void RequireSound(StateTable states) => DomainStates.RequireSound(states);
 
@@ -116,9 +122,7 @@ internal sealed class LawWorld : World
     public LawModel Compile(CompileOptions? options, CancellationToken cancellationToken)
     {
         var budget = StartWork(options, cancellationToken);
-        var initial = !Description.HasInitialLaws
-            ? null
-            : FunctionStarts.TryCreate(DomainStates) ?? (IStarts)new GroundStarts(DomainStates);
+        var initial = Starts();
         var starts = budget.Options.ReachableOnly ? initial?.Keys(budget) : null;
         var compiled = MdpCompiler.Compile(this, NewReviewer(budget.Options.AllowLpMlnReading), starts, budget);
         if (compiled.States.Count == 0 && WhyNoStates(cancellationToken) is { } why)
@@ -126,12 +130,21 @@ internal sealed class LawWorld : World
         if (initial is null)
             return new LawModel(this, compiled);
 
-        var distribution = initial.Distribution(compiled.States, budget, out var warning) ?? throw new DomainException(
-            $"The domain has no initial state: {OrAllOf(() => new GroundStarts(DomainStates).ExplainNone(cancellationToken), Description.InitialLaws)}");
+        var distribution = Distribution(initial, compiled.States, budget, out var warning);
         if (warning is not null)
             MdpCompiler.Warn(compiled.Report, warning, budget);
         return new LawModel(this, compiled with { Initial = distribution });
     }
+
+    /// <summary>The initial states; null if there is no initial law.</summary>
+    public IStarts? Starts() =>
+        Description.HasInitialLaws ? FunctionStarts.TryCreate(DomainStates) ?? (IStarts)new GroundStarts(DomainStates) : null;
+
+    /// <summary>The initial probabilities of some states, which include all that have one.</summary>
+    /// <exception cref="DomainException">There is no initial state.</exception>
+    public double[] Distribution(IStarts initial, StateTable states, Budget budget, out string? warning) =>
+        initial.Distribution(states, budget, out warning) ?? throw new DomainException("The domain has no initial state: "
+            + OrAllOf(() => new GroundStarts(DomainStates).ExplainNone(budget.CancellationToken), Description.InitialLaws));
 
     /// <summary>A minimal set of laws that leave no state at all; null if there is one.</summary>
     public Explanation? WhyNoStates(CancellationToken cancellationToken)

@@ -10,8 +10,11 @@ public sealed class State : IEquatable<State>
 {
     internal State(DomainStates owner, ulong[] key) => (Owner, Key) = (owner, key);
 
-    /// <summary>Whether an episode ends here, by an <c>Ends</c> law.</summary>
+    /// <summary>Whether an episode ends here, by an <c>Ends</c> or a <c>Goal</c> law.</summary>
     public bool IsEnd => Owner.IsEnd(Key);
+
+    /// <summary>Whether a <c>Goal</c> law holds here.</summary>
+    public bool IsGoal => Owner.IsGoal(Key);
 
     internal DomainStates Owner { get; }
 

@@ -44,8 +44,9 @@ internal sealed class DefiniteLaws
         var probabilities = Array.ConvertAll(_description.Chances, chance => chance.Odds is { } odds
             ? Array.ConvertAll(odds.Probabilities, probability => Lowering.Of(probability))
             : Array.ConvertAll(chance.Probabilities, Rules.Builder.Literal));
-        return StepFunction.Of(
-            Rules, new StepOutline(order, actions, probabilities, LeansOnSearch: !_description.HasNumbers), cancellationToken);
+        var outline = new StepOutline(
+            order, actions, probabilities, Lowering.Of(_description.End), Lowering.Of(_description.Goal), LeansOnSearch: !_description.HasNumbers);
+        return StepFunction.Of(Rules, outline, cancellationToken);
     }
 
     [MethodImpl(Hot.Path)]

@@ -58,6 +58,8 @@ internal sealed class DomainStates
 
     public bool IsEnd(Span<ulong> key) => Description.End != Node.False && Description.End.Holds(ValuationOf(key.ToArray()));
 
+    public bool IsGoal(Span<ulong> key) => Description.Goal != Node.False && Description.Goal.Holds(ValuationOf(key.ToArray()));
+
     /// <summary>D_0, good at least for the states whose regular fluents have these values.</summary>
     public Translated TranslatedAround(IReadOnlyDictionary<int, int> regular) =>
         Description.HasNumbers ? new Surroundings((fluent, _) => regular[Description.PositionOf(fluent)]).Translate(Translate) : Translated;

@@ -35,7 +35,8 @@ internal static class LawFingerprint
         .Add(law.Form is LawForm.Nonexecutable or LawForm.Reward ? 0 : Of(law.Subject))
         .Add(Of(law.Action)).Add(Of(law.IfClause)).Add(Of(law.AfterClause)).Add(Rounded(law.Reward));
 
-    private static ulong Of(Node? formula) => formula?.Fold<ulong>(static (node, parts) =>
+    /// <summary>Formulas that are written alike have the same hash.</summary>
+    public static ulong Of(Node? formula) => formula?.Fold<ulong>(static (node, parts) =>
     {
         var hash = Start.Add(CodeOf(node.Connective)).Add(node.Number).Add(node.Constant?.Index ?? parts.Length);
         foreach (var part in parts)
@@ -76,6 +77,7 @@ internal static class LawFingerprint
         LawForm.Decreases => 13,
         LawForm.Ends => 14,
         LawForm.Clamped => 15,
+        LawForm.Goal => 16,
         _ => throw new ArgumentOutOfRangeException(nameof(form)),
     };
 

@@ -9,14 +9,14 @@ internal sealed class Description : Signature
         : base(constants, maxConcurrentActions, allowDoingNothing)
     {
         Laws = laws;
-        var (isBasic, ends, initial, statics) = (true, new List<Node>(), new List<Law>(), new List<Law>());
+        var (isBasic, ends, initial, statics) = (true, new List<Law>(), new List<Law>(), new List<Law>());
         foreach (var law in laws)
         {
             isBasic &= Shorthands.IsBasic(law);
             RewardsReadDraws |= law.IsReward && ((law.Subject.Mentions | law.Before.Mentions) & ConstantKinds.Chance) != 0;
             HasNumbers |= (law.Traits & NodeTraits.Numbers) != 0;
-            if (law.Form == LawForm.Ends)
-                ends.Add(law.Subject);
+            if (law.IsEnding)
+                ends.Add(law);
             else if (law.Form == LawForm.Initially)
                 initial.Add(law);
             else if (law.IsStatic)
@@ -24,7 +24,9 @@ internal sealed class Description : Signature
         }
 
         HasNumbers |= Array.Exists(constants, constant => constant.IsNumber || constant.Odds is not null);
-        (BasicLaws, InitialLaws, End) = (isBasic ? laws : Shorthands.Expand(laws), [.. initial], Node.Any(ends));
+        (BasicLaws, InitialLaws, End) = (isBasic ? laws : Shorthands.Expand(laws), [.. initial], Node.Any(ends.Select(law => law.Subject)));
+        GoalLaws = [.. ends.Where(law => law.Form == LawForm.Goal)];
+        Goal = Node.Any(GoalLaws.Select(law => law.Subject));
         StateLaws = isBasic ? [.. statics] : Array.FindAll(BasicLaws, law => law.IsAboutAState);
         Faults = isBasic ? [] : Array.FindAll(BasicLaws, law => law.Form == LawForm.Fault);
     }
@@ -45,6 +47,11 @@ internal sealed class Description : Signature
 
     /// <summary>Holds in the states where an episode ends.</summary>
     public Node End { get; }
+
+    public Law[] GoalLaws { get; }
+
+    /// <summary>Holds in the ends that are goals.</summary>
+    public Node Goal { get; }
 
     /// <summary>Whether anything is computed, so that the laws may have far more instances than can be listed.</summary>
     public bool HasNumbers { get; }

@@ -19,11 +19,12 @@ internal enum LawForm
     /// <summary>A reward whose amount is its subject.</summary>
     RewardAmount,
 
-    // Shorthands rewrites these five, so no translation meets them.
+    // Shorthands rewrites these six, so no translation meets them.
     Sets,
     Increases,
     Decreases,
     Ends,
+    Goal,
     Clamped,
 
     /// <summary>
@@ -61,6 +62,8 @@ internal sealed record Law(LawForm Form, LawSource Source)
 
     public bool IsReward => Form is LawForm.Reward or LawForm.RewardAmount;
 
+    public bool IsEnding => Form is LawForm.Ends or LawForm.Goal;
+
     public bool IsCausal => !IsReward && Form is not (LawForm.Initially or LawForm.Clamped or LawForm.Fault);
 
     public bool IsStatic => Form is LawForm.Caused or LawForm.Default or LawForm.Constraint && AfterClause is null;
@@ -85,7 +88,7 @@ internal sealed record Law(LawForm Form, LawSource Source)
 
     /// <summary>H: the condition on the step before.</summary>
     public Node Before => Form == LawForm.Inertial ? Subject.HasNumbers ? Node.True : Subject
-        : Form == LawForm.Ends ? Subject
+        : IsEnding ? Subject
         : Action is null ? AfterClause ?? Node.True
         : Node.And(Action, IfClause ?? Node.True);
 
@@ -131,6 +134,7 @@ internal sealed record Law(LawForm Form, LawSource Source)
         LawForm.Increases => Effect("increase", "by"),
         LawForm.Decreases => Effect("decrease", "by"),
         LawForm.Ends => $"ends {Subject}",
+        LawForm.Goal => $"goal {Subject}",
         LawForm.Clamped => $"clamped {Target}",
         _ => "fault",
     } + (IfClause is null ? "" : $" if {IfClause}") + (AfterClause is null || Form == LawForm.Forbid ? "" : $" after {AfterClause}");

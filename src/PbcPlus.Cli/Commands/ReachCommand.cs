@@ -1,0 +1,131 @@
+using System.CommandLine;
+using System.Diagnostics;
+using System.Globalization;
+
+namespace PbcPlus.Cli;
+
+/// <summary><c>pbcplus reach</c>.</summary>
+internal sealed class ReachCommand : ToolCommand
+{
+    private readonly Argument<string[]> _files = new("FILE")
+    {
+        Description = "The domain's file and the problem's, or one file with both",
+        HelpName = "DOMAIN PROBLEM",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    private readonly Option<string> _method;
+    private readonly Option<bool> _probabilityOnly;
+    private readonly Option<string> _giveUpCost;
+    private readonly Option<string> _timeLimit;
+    private readonly Option<bool> _json;
+    private readonly CountOption _length;
+    private readonly CountOption _steps;
+    private readonly PictureOutput _pictures;
+    private readonly WorkInput _work;
+
+    public ReachCommand()
+        : base("reach", "Find the best chance of reaching the goal of a PPDDL problem, at the least cost")
+    {
+        Arguments.Add(_files);
+        _method = AddOption<string>("--method", "Search from the start, or list every reachable state [default: search]", "search|exhaustive");
+        _probabilityOnly = AddOption<bool>("--probability-only", "Find the best chance alone, which is often much quicker");
+        _giveUpCost = AddOption<string>("--give-up-cost", "Let a run stop at this price, and find the least expected cost of all runs", "COST");
+        _timeLimit = AddOption<string>("--time-limit", "Stop searching after this long, and give the bounds so far", "SECONDS");
+        _json = AddJsonOption();
+        _pictures = new(this, drawsSystem: false);
+        _length = AddCount("--max-length", "The most bytes in a file [default: 2^26]");
+        _steps = AddCount("--max-steps", "The most steps of grounding [default: 5e7]", long.MaxValue);
+        _work = new(this, sweeps: false);
+    }
+
+    public override void Run(ParseResult parsed, Terminal terminal, CancellationToken cancellationToken)
+    {
+        var files = parsed.GetRequiredValue(_files);
+        if (Array.Find(files, file => file.StartsWith('-')) is { } unknown)
+            throw new UsageException($"There is no option {unknown}.");
+        if (files.Length > 2)
+            throw new UsageException("reach takes a domain and a problem, as in: pbcplus reach domain.pddl problem.pddl");
+        var clock = Stopwatch.StartNew();
+        using var line = new StatusLine<WorkProgress>(terminal, WorkInput.Bar);
+        var (options, lists) = (OptionsIn(parsed, line.IfWatched, terminal), Lists(parsed));
+        _pictures.Check(parsed, files);
+
+        var problem = Read(files, parsed, options.Compiling.MaxActions, cancellationToken);
+        terminal.Warn(problem.Warnings);
+        if (!problem.Domain.HasGoal)
+            throw new IOException($"{files[^1]} has no :goal, so there is nothing to reach.");
+        var policy = lists
+            ? problem.Domain.Compile(options.Compiling, cancellationToken).SolveGoal(options, cancellationToken)
+            : problem.Domain.SolveGoal(options, cancellationToken);
+        line.Clear();
+
+        Judge(policy, options.MaxTime <= clock.Elapsed, terminal);
+        _pictures.Write(parsed, policy, terminal.Warn);
+        var answer = new ReachAnswer(policy, problem.GoalReward);
+        if (parsed.GetValue(_json))
+            terminal.WriteJson(answer.Write);
+        else
+            answer.Write(terminal.Out, clock.Elapsed, cancellationToken);
+    }
+
+    private static double? Amount(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is not { } text ? null
+        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && value is >= 0 and < double.PositiveInfinity ? value
+        : throw new UsageException($"{option.Name} takes a number that is at least 0, such as 2.5. It cannot be {text}.");
+
+    /// <summary>A time limit asks for the answer so far. Any other limit is a failure, as in the other commands.</summary>
+    private static void Judge(Policy policy, bool isOutOfTime, Terminal terminal)
+    {
+        if (policy.Status == SolveStatus.IterationLimit && !isOutOfTime)
+            throw new UnfinishedException($"The search stopped after {policy.Goal!.StateCount:N0} states, at {policy.Goal}. Raise MaxStates or MaxBytes.");
+        if (policy.Status == SolveStatus.IterationLimit)
+            terminal.Warn("The time ran out, so a better policy may lie within the bounds.");
+        else if (policy.Status == SolveStatus.PrecisionLimit)
+            terminal.Warn($"Rounding keeps the answer from being proved closer than {Formats.Number(policy.ErrorBound, 2)}.");
+        else if (policy.Status != SolveStatus.Converged)
+            terminal.Warn("Rewards can be collected again and again on the way, so no policy is the cheapest.");
+    }
+
+    private bool Lists(ParseResult parsed) => parsed.GetValue(_method) switch
+    {
+        null or "search" => false,
+        "exhaustive" => parsed.GetValue(_timeLimit) is null ? true : throw new UsageException($"{_timeLimit.Name} is for the search alone."),
+        var other => throw new UsageException($"{_method.Name} is search or exhaustive. It cannot be {other}."),
+    };
+
+    private GoalOptions OptionsIn(ParseResult parsed, IProgress<WorkProgress>? progress, Terminal terminal)
+    {
+        var compiling = _work.ForCompiling(parsed, progress, terminal.Warn);
+        compiling.ReachableOnly = true;
+        var options = new GoalOptions
+        {
+            Compiling = compiling,
+            ProbabilityOnly = parsed.GetValue(_probabilityOnly),
+            GiveUpCost = Amount(parsed, _giveUpCost),
+            MaxTime = Amount(parsed, _timeLimit) is { } seconds ? TimeSpan.FromSeconds(Math.Min(seconds, 1e9)) : null,
+            MaxStates = compiling.MaxStates,
+            MaxBytes = compiling.MaxBytes,
+            Progress = progress,
+        };
+        return options is { ProbabilityOnly: true, GiveUpCost: not null }
+            ? throw new UsageException($"{_giveUpCost.Name} weighs costs, so it cannot go with {_probabilityOnly.Name}.")
+            : options;
+    }
+
+    private PpddlProblem Read(string[] files, ParseResult parsed, int maxActions, CancellationToken cancellationToken)
+    {
+        var options = new PpddlOptions { MaxActions = maxActions };
+        options.Reading.MaxLength = _length.Or(options.Reading.MaxLength, parsed);
+        options.MaxSteps = _steps.ValueIn(parsed) ?? options.MaxSteps;
+        if (Array.Find(files, file => !File.Exists(file)) is { } missing)
+            throw new IOException($"Cannot read {missing}: {(Directory.Exists(missing) ? "it is a folder" : "there is no such file")}.");
+        try
+        {
+            return PpddlProblem.Read(files[0], files.ElementAtOrDefault(1), options, cancellationToken);
+        }
+        catch (UnauthorizedAccessException error)
+        {
+            throw new IOException(error.Message, error);
+        }
+    }
+}

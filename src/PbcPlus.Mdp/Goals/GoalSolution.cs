@@ -1,0 +1,53 @@
+namespace PbcPlus.Mdp;
+
+/// <summary>What a goal policy is to be best at.</summary>
+/// <param name="CountsCost">Whether to go on, from the greatest probability, to the least expected cost of the runs that succeed.</param>
+/// <param name="GiveUpCost">
+/// If there is one, the least expected cost of all runs takes the place of both, and a run that does not succeed pays this.
+/// </param>
+internal readonly record struct Criterion(bool CountsCost, double? GiveUpCost);
+
+/// <summary>A goal policy by numbers. A cost is a negative reward.</summary>
+/// <param name="Actions">For each state, the action; <see cref="Bellman.NoAction"/> in a goal, and where it gives up.</param>
+/// <param name="Probabilities">The probability that it reaches a goal.</param>
+/// <param name="Values">
+/// The expected reward that the <see cref="Criterion"/> counts: minus infinity where no run succeeds, and NaN if it counts none.
+/// </param>
+/// <param name="Chance">How exact the probabilities are.</param>
+/// <param name="Value">How exact the values are.</param>
+internal sealed record GoalSolution(int[] Actions, double[] Probabilities, double[] Values, Accuracy Chance, Accuracy Value)
+{
+    public SolveStatus Status => Chance.Status > Value.Status ? Chance.Status : Value.Status;
+
+    /// <summary>The probability and the value from a distribution over the states.</summary>
+    public (Bounded Probability, Bounded Value) From(IReadOnlyList<(int State, double Weight)> starts, Criterion criterion)
+    {
+        var (total, won, counted, earned, least, most) = (0.0, 0.0, 0.0, 0.0, double.MaxValue, double.MinValue);
+        foreach (var (state, weight) in starts)
+        {
+            (total, won) = (total + weight, won + (weight * Probabilities[state]));
+            if ((criterion.GiveUpCost is null ? weight * Probabilities[state] : weight) is not (> 0 and var share))
+                continue;
+            (counted, earned) = (counted + share, earned + (share * Values[state]));
+            (least, most) = (Math.Min(least, Values[state]), Math.Max(most, Values[state]));
+        }
+
+        var value = counted > 0 ? earned / counted : criterion.CountsCost ? double.NegativeInfinity : double.NaN;
+        var (rounding, chance) = (4 * (starts.Count - 1) * Accuracy.Roundoff, won / total);
+
+        // Given success, the starts are weighted by probabilities that are not exact.
+        var misweighting = criterion.GiveUpCost is null ? Math.Min(1, 2 * Chance.ErrorBound / chance) * (most - least) : 0;
+        return (
+            Bounded.Around(chance, chance is 0 or 1 && Chance.ErrorBound == 0 ? 0 : Chance.ErrorBound + rounding).AsProbability(),
+            Bounded.Around(value, Value.ErrorBound + misweighting + (rounding * Math.Max(Math.Abs(least), Math.Abs(most)))));
+    }
+}
+
+/// <summary>What a policy achieves from the start, and bounds on what it and the best policy do.</summary>
+internal readonly record struct Bounded(double Estimate, double Low, double High)
+{
+    public static Bounded Around(double estimate, double error) =>
+        double.IsFinite(estimate) ? new(estimate, estimate - error, estimate + error) : new(estimate, estimate, estimate);
+
+    public Bounded AsProbability() => new(Estimate, Math.Max(0, Low), Math.Min(1, High));
+}

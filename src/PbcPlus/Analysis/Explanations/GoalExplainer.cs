@@ -1,0 +1,137 @@
+using PbcPlus.Engine.Policies;
+using PbcPlus.Engine.States;
+using PbcPlus.FrontEnds.Diagnosis;
+using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Language.Formulas;
+using PbcPlus.Mdp;
+using static PbcPlus.Language.Sorts.ValueText;
+
+namespace PbcPlus.Analysis.Explanations;
+
+/// <summary>Explains a goal policy from the laws, with nothing compiled.</summary>
+internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTables goal, CancellationToken cancellationToken)
+{
+    private const int MostActionsCompared = 8;
+    private const int MostStepsShown = 12;
+
+    private readonly ExplanationWriter _text = new();
+
+    private ValueTable Values => policy.Values[0];
+
+    public Explanation Explain(ulong[] key)
+    {
+        var state = policy.NumberOf(key);
+        var (action, name) = (policy.ActionIn(state), world.StateText(key));
+        if (double.IsPositiveInfinity(Values[state]))
+            _text.Say($"From {name} rewards can be collected again and again on the way, so no policy is the cheapest.", []);
+        if (action == Bellman.NoAction)
+        {
+            ExplainStop(key, name);
+            return _text.Finish();
+        }
+
+        _text.Say($"In {name} the policy chooses {world.ActionText(action)}: {Worth(goal.Probabilities[state], Values[state])}.", []);
+        var others = policy.RowsOf(key).Where(row => row.Action != action).OrderBy(row => row.Outcomes.Length == 0).ToList();
+        foreach (var (other, outcomes) in others.Take(MostActionsCompared))
+            _text.Say($"  {world.ActionText(other)} {Compare(state, outcomes)}.", []);
+        if (others.Count > MostActionsCompared)
+            _text.Say($"  {Plural.Of(others.Count - MostActionsCompared, "more action")} can be done.", []);
+        if (goal.Probabilities[state] < 1)
+            ExplainFailure(key);
+        return _text.Finish();
+    }
+
+    /// <summary>What makes up the chance and the cost of an action that is available.</summary>
+    public Explanation ExplainAction(ulong[] key, int action)
+    {
+        var state = policy.NumberOf(key);
+        var found = policy.NewFinder().Find(key, action, 1);
+        var verdict = action == policy.ActionIn(state)
+            ? $"is the policy's choice: {Worth(goal.Probabilities[state], Values[state])}"
+            : Compare(state, policy.RowsOf(key).First(row => row.Action == action).Outcomes);
+        _text.Say($"In {world.StateText(key)}, {world.ActionText(action)} {verdict}.", []);
+        foreach (var next in found.OrderByDescending(next => next.Probability))
+        {
+            var future = policy.Find(next.Key) is var number and not StateTable.Missing
+                ? Worth(goal.Probabilities[number], Values[number])
+                : "not known";
+            _text.Cite(
+                $"Probability {Rounded(next.Probability)}, cost {Rounded(0 - next.Reward)}, reaching {world.StateText(next.Key)}; from there {future}",
+                world.RewardCauses(key, action, next.Key));
+        }
+
+        return _text.Finish();
+    }
+
+    private static string Worth(double probability, double value) =>
+        $"chance {Rounded(probability)}" + (double.IsNaN(value) || double.IsNegativeInfinity(value) ? "" : $", expected cost {Rounded(0 - value)}");
+
+    private string Compare(int state, MdpTransition[] outcomes)
+    {
+        if (outcomes.Length == 0)
+            return policy.Accuracy.Status == SolveStatus.IterationLimit ? "was not searched to the end" : "was shown to be no better";
+        var (probability, value) = goal.Worth(outcomes, Values);
+        var isFree = Array.TrueForAll(outcomes, next => next.Reward == 0);
+        return Array.TrueForAll(outcomes, next => next.Successor == state)
+            ? isFree ? "costs nothing but changes nothing that matters, so it never arrives" : "changes nothing that matters"
+            : goal.LowersChance(state, probability) ? $"lowers the chance to {Rounded(probability)}"
+            : $"has {Worth(probability, value)}" + (isFree && value >= Values[state] ? ": it is free, but gains nothing" : "");
+    }
+
+    /// <summary>Follows the outcome that carries the most failure, to where the run stops.</summary>
+    private void ExplainFailure(ulong[] key)
+    {
+        var (finder, seen) = (policy.NewFinder(), new HashSet<int>());
+        var pending = new Stack<(ulong[] Key, Trail? Trail, double Probability)>([(key, null, 1)]);
+        while (pending.TryPop(out var next))
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            var state = policy.Find(next.Key);
+            if (state == StateTable.Missing || policy.ActionIn(state) is not (var action and not Bellman.NoAction))
+            {
+                var name = world.StateText(next.Key);
+                _text.Say($"One way to fail, with probability {Rounded(next.Probability)}, is {Show(next.Trail)}, ending in {name}.", []);
+                if (state == StateTable.Missing)
+                    _text.Say("The search stopped before it looked at that state.", []);
+                else
+                    ExplainStop(next.Key, "that state");
+                return;
+            }
+
+            var outcomes = seen.Add(state) ? finder.Find(next.Key, action, 1) : [];
+            foreach (var outcome in outcomes.Where(each => Risk(each.Key) > 0).OrderBy(each => each.Probability * Risk(each.Key)))
+                pending.Push((outcome.Key, new Trail(next.Trail, action), next.Probability * outcome.Probability));
+        }
+
+        double Risk(ulong[] at) => policy.Find(at) is var state and not StateTable.Missing ? 1 - goal.Probabilities[state] : 1;
+    }
+
+    private string Show(Trail? trail)
+    {
+        var steps = new List<int>();
+        for (; trail is not null; trail = trail.Before)
+            steps.Add(trail.Action);
+        var shown = string.Join(", ", steps.Take(MostStepsShown).Reverse().Select(world.ActionText));
+        return steps.Count > MostStepsShown ? $"{Plural.Of(steps.Count - MostStepsShown, "step")} and then {shown}" : shown;
+    }
+
+    private void ExplainStop(ulong[] key, string name)
+    {
+        var values = world.DomainStates.ValuationOf(key);
+        if (world.IsEnd(key))
+        {
+            var isGoal = world.IsGoal(key);
+            _text.Say($"In {name} the episode is over, {(isGoal ? "in a goal" : "short of a goal")}:",
+                (isGoal ? world.Description.GoalLaws : world.Description.Laws).Where(law => law.IsEnding && law.Subject.Holds(values)));
+        }
+        else if (!new LostGoals(world, key, cancellationToken).TryExplain(name, _text))
+        {
+            _text.Say(policy.NewFinder().Available(key, world.Actions.Length).Count == 0 ? $"Nothing at all can be done in {name}."
+                : policy.Accuracy.Status == SolveStatus.IterationLimit ? $"The search stopped before it found a way on from {name}."
+                : goal.Criterion.GiveUpCost is { } price ? $"In {name}, going on would cost no less than giving up for {Rounded(price)}."
+                : $"No sequence of actions and outcomes leads from {name} to a goal:", goal.Criterion.GiveUpCost is null ? world.Description.GoalLaws : []);
+        }
+    }
+
+    private sealed record Trail(Trail? Before, int Action);
+}

@@ -1,0 +1,181 @@
+using System.Runtime.CompilerServices;
+using PbcPlus.Engine.Expressions;
+using PbcPlus.Engine.Functions;
+using PbcPlus.Engine.Steps;
+
+namespace PbcPlus.Engine.Relaxing;
+
+/// <summary>Finds the fluents that can still matter to the goal in a state. For one thread at a time.</summary>
+/// <remarks>
+/// The fluents of goals and ends matter. If an action can change one that matters, so does all that it reads, unless it can never be
+/// available again: then only what one of its hopeless requirements reads does, as the witness. States that agree on those fluents have
+/// the same future in them, and any other action changes none of them.
+/// </remarks>
+internal sealed class GoalRelevance
+{
+    private readonly Relaxation _relaxation;
+    private readonly KeyField[] _fields;
+
+    // By the numbers of expressions, the fluents that they read.
+    private readonly int[]?[] _reads;
+    private readonly int[] _endings;
+    private readonly int[] _gainers;
+
+    // For each fluent, the actions that can change it, with what its next value reads.
+    private readonly List<(int Action, int[] Reads)>?[] _writers;
+
+    // For each action, what decides whether it can be done, how likely its outcomes are and, if that counts, what they pay.
+    private readonly int[]?[] _common;
+    private readonly int[] _readerCounts;
+    private readonly bool _countsRewards;
+    private readonly int[] _seenIn;
+    private readonly Buffer<int> _pending = new();
+    private int _round;
+
+    public GoalRelevance(Relaxation relaxation, bool countsRewards)
+    {
+        var (function, fluents) = (relaxation.Function, relaxation.Graph.ValueCounts.Length);
+        _reads = new int[]?[function.ExprCount];
+        (_relaxation, _countsRewards, _endings) = (relaxation, countsRewards, [.. ReadsOf(function.End).Union(ReadsOf(function.Goal))]);
+        (_fields, _writers, _readerCounts) = (new KeyField[fluents], new List<(int, int[])>?[fluents], new int[fluents]);
+        (_common, _seenIn) = (new int[]?[function.Actions.Length], new int[function.Actions.Length]);
+        foreach (var field in function.Layout.Fields)
+            _fields[field.Fluent] = field;
+        for (var action = 0; action < _common.Length; action++)
+        {
+            foreach (var part in relaxation.Actions[action].Available == RelaxedGraph.Never ? [] : function.Actions[action].Parts)
+            {
+                foreach (var value in part.Values)
+                    (_writers[value.Field.Fluent] ??= []).Add((action, ReadsOf(value.Expr)));
+            }
+
+            foreach (var requirement in relaxation.Actions[action].Requirements)
+            {
+                if (requirement.Condition.OnlyVariable is { Kind: ExprKind.Fluent } fluent)
+                    _readerCounts[fluent.Index]++;
+            }
+        }
+
+        _gainers = countsRewards && relaxation.Prize is null
+            ? [.. Enumerable.Range(0, _common.Length).Where(action => relaxation.Actions[action].MostReward > 0)]
+            : [];
+    }
+
+    /// <summary>Writes the bits of the fluents that matter where the episode is over.</summary>
+    public void AtAnEnd(Span<ulong> mask)
+    {
+        mask.Clear();
+        _pending.Clear();
+        Mark(_endings, mask);
+    }
+
+    /// <summary>Writes the bits of those that matter in a state.</summary>
+    /// <param name="distances">Were measured from that state.</param>
+    /// <param name="before">The bits that mattered in the state before it, which the answer stays within.</param>
+    /// <param name="mask">Takes the answer.</param>
+    [MethodImpl(Hot.Path)]
+    public void Find(RelaxedDistances distances, Span<ulong> before, Span<ulong> mask)
+    {
+        _round++;
+        AtAnEnd(mask);
+        foreach (var action in _gainers)
+            Consider(action, distances, before, mask);
+        for (var next = 0; next < _pending.Count && !mask.SequenceEqual(before); next++)
+        {
+            var writers = _writers[_pending[next]];
+            for (var i = 0; i < writers?.Count; i++)
+            {
+                if (Consider(writers[i].Action, distances, before, mask))
+                    Mark(writers[i].Reads, mask);
+            }
+        }
+    }
+
+    /// <summary>Marks what an action that matters makes matter, and says whether it can ever be available.</summary>
+    [MethodImpl(Hot.Path)]
+    private bool Consider(int action, RelaxedDistances distances, Span<ulong> before, Span<ulong> mask)
+    {
+        var own = _relaxation.Actions[action];
+        var isPossible = distances.Reaches(own.Available);
+        if (_seenIn[action] == _round)
+            return isPossible;
+        _seenIn[action] = _round;
+        Mark(isPossible ? _common[action] ??= CommonReads(action) : Witness(own, distances, before, mask), mask);
+        return isPossible;
+    }
+
+    /// <summary>Prefers what matters already, and then what many actions read, since that is likely to matter anyway.</summary>
+    [MethodImpl(Hot.Path)]
+    private int[] Witness(RelaxedAction action, RelaxedDistances distances, Span<ulong> before, Span<ulong> mask)
+    {
+        var (best, bestScore) = (Array.Empty<int>(), -1);
+        for (var i = 0; i < action.Needs.Length; i++)
+        {
+            if (distances.Reaches(action.Needs[i]))
+                continue;
+            var reads = ReadsOf(action.Requirements[i].Condition);
+            if (AreAllIn(reads, mask))
+                return [];
+            if (AreAllIn(reads, before) && (reads.Length == 1 ? _readerCounts[reads[0]] : 0) is var score && score > bestScore)
+                (best, bestScore) = (reads, score);
+        }
+
+        return best;
+    }
+
+    private int[] CommonReads(int action)
+    {
+        var reads = new HashSet<int>();
+        foreach (var requirement in _relaxation.Actions[action].Requirements)
+            reads.UnionWith(ReadsOf(requirement.Condition));
+        foreach (var part in _relaxation.Function.Actions[action].Parts)
+        {
+            foreach (var expr in ConditionsOf(part))
+                reads.UnionWith(ReadsOf(expr));
+        }
+
+        reads.ExceptWith(_endings);
+        return [.. reads];
+    }
+
+    private IEnumerable<Expr> ConditionsOf(ActionPart part) =>
+    [
+        part.Forbidden, part.Failed, part.Undecided, _countsRewards ? part.Reward : part.Failed,
+        .. part.Draws.Where(draw => !draw.IsFixed).SelectMany(draw => draw.Probabilities),
+    ];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int[] ReadsOf(Expr expr) => _reads[expr.Id] ??= FluentsIn(expr);
+
+    private static int[] FluentsIn(Expr root)
+    {
+        var (found, seen) = (new List<Expr> { root }, new HashSet<Expr>());
+        for (var next = 0; next < found.Count; next++)
+            found.AddRange(found[next].Operands().Where(operand => (operand.Inputs & Inputs.State) != 0 && seen.Add(operand)));
+        return [.. found.Where(expr => expr.Kind == ExprKind.Fluent).Select(fluent => fluent.Index)];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool AreAllIn(int[] fluents, Span<ulong> mask)
+    {
+        foreach (var fluent in fluents)
+        {
+            if ((_fields[fluent].Mask & ~mask[_fields[fluent].Word]) != 0)
+                return false;
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Mark(int[] fluents, Span<ulong> mask)
+    {
+        foreach (var fluent in fluents)
+        {
+            if ((_fields[fluent].Mask & ~mask[_fields[fluent].Word]) == 0)
+                continue;
+            mask[_fields[fluent].Word] |= _fields[fluent].Mask;
+            _pending.Add(fluent);
+        }
+    }
+}

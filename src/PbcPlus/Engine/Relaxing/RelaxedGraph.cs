@@ -1,0 +1,112 @@
+using PbcPlus.Engine.Steps;
+
+namespace PbcPlus.Engine.Relaxing;
+
+/// <summary>
+/// An and-or graph of what can come to hold if no value, once had, is ever lost. Its first nodes are facts: a fluent with a value.
+/// </summary>
+/// <remarks>It grows while a <see cref="Relaxation"/> is made, and is never changed after <see cref="Finish"/>.</remarks>
+internal sealed class RelaxedGraph
+{
+    public const int Never = -1;
+    public const int Always = 0;
+    public const int NoAction = -1;
+
+    // A fluent with more values has no facts, so nothing is known about it.
+    private const int MostValues = 1 << 12;
+
+    private readonly Buffer<(int From, int To)> _arcs = new();
+    private readonly Dictionary<long, int> _pairs = [];
+
+    public RelaxedGraph(KeyLayout layout, int[] valueCounts)
+    {
+        (FirstFacts, ValueCounts) = (new int[valueCounts.Length], valueCounts);
+        Array.Fill(FirstFacts, Never);
+        Tracked = Array.FindAll(layout.Fields, field => valueCounts[field.Fluent] <= MostValues);
+        NewOr();
+        foreach (var field in Tracked)
+        {
+            FirstFacts[field.Fluent] = Count;
+            for (var value = 0; value < valueCounts[field.Fluent]; value++)
+                NewOr();
+        }
+    }
+
+    public KeyField[] Tracked { get; }
+
+    public int[] ValueCounts { get; }
+
+    /// <summary>For each fluent, the fact of its first value; <see cref="Never"/> if it has none.</summary>
+    public int[] FirstFacts { get; }
+
+    /// <summary>For each node, how many inputs an "and" has, or 0 for an "or".</summary>
+    public Buffer<int> Inputs { get; } = new();
+
+    /// <summary>For each node, the action whose step it is, or <see cref="NoAction"/>. A step leads only to "or" nodes.</summary>
+    public Buffer<int> Steps { get; } = new();
+
+    /// <summary>For each node and one more, where its <see cref="Outputs"/> start.</summary>
+    public int[] OutputStarts { get; private set; } = [];
+
+    public int[] Outputs { get; private set; } = [];
+
+    public int Count => Inputs.Count;
+
+    public int NewOr() => Add(0, NoAction);
+
+    /// <summary>Makes a node one more way to an "or".</summary>
+    public void Link(int from, int or)
+    {
+        if (from != Never)
+            _arcs.Add((from, or));
+    }
+
+    public int And(int x, int y)
+    {
+        if (x == Never || y == Never || x == Always || y == Always || x == y)
+            return x == Never || y == Never ? Never : Math.Max(x, y);
+        var pair = ((long)Math.Min(x, y) * 0x9E3779B1) + Math.Max(x, y);
+        return _pairs.TryGetValue(pair, out var node) ? node : _pairs[pair] = All([x, y]);
+    }
+
+    /// <summary>The "and" of some nodes or, with an action, a step that needs them.</summary>
+    public int All(List<int> nodes, int action = NoAction)
+    {
+        nodes.RemoveAll(node => node == Always);
+        if (nodes.Contains(Never) || (nodes.Count <= 1 && action == NoAction))
+            return nodes.Count == 0 ? Always : nodes.Min();
+        var and = Add(Math.Max(1, nodes.Count), action);
+        foreach (var node in nodes.Count == 0 ? [Always] : nodes)
+            _arcs.Add((node, and));
+        return and;
+    }
+
+    public int Any(List<int> nodes)
+    {
+        nodes.RemoveAll(node => node == Never);
+        if (nodes.Count <= 1 || nodes.Contains(Always))
+            return nodes.Count == 0 ? Never : nodes.Min();
+        var or = NewOr();
+        nodes.ForEach(node => Link(node, or));
+        return or;
+    }
+
+    public void Finish()
+    {
+        (OutputStarts, Outputs) = (new int[Count + 2], new int[_arcs.Count]);
+        foreach (var arc in _arcs.Span)
+            OutputStarts[arc.From + 2]++;
+        for (var node = 2; node < OutputStarts.Length; node++)
+            OutputStarts[node] += OutputStarts[node - 1];
+        foreach (var (from, to) in _arcs.Span)
+            Outputs[OutputStarts[from + 1]++] = to;
+        _pairs.Clear();
+    }
+
+    private int Add(int inputs, int action)
+    {
+        Inputs.Add(inputs);
+        Steps.Add(action);
+        return Count - 1;
+    }
+}

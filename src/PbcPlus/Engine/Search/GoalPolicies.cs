@@ -1,0 +1,70 @@
+using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.Policies;
+using PbcPlus.Engine.States;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.Engine.Search;
+
+/// <summary>Finds goal policies for any world: for all its compiled states, or by search from some.</summary>
+internal static class GoalPolicies
+{
+    public static PolicyTables Solve(
+        CompiledWorld model, bool[] goals, (int State, double Weight)[] starts, Criterion criterion, SolveOptions options,
+        CancellationToken cancellationToken)
+    {
+        var solution = GoalSolver.Solve(model.Mdp, goals, criterion, options, cancellationToken);
+        var (probability, value) = solution.From(starts, criterion);
+        return TablesOf(model.World, model.States, solution, solution.Status,
+            new GoalTables(criterion, new(solution.Probabilities), probability, value, goals.Length) { Start = Likeliest(starts) });
+    }
+
+    public static PolicyTables Search(
+        World world, (ulong[] Key, double Weight)[] starts, Criterion criterion, SearchBudget limits, SolveOptions options, Budget budget)
+    {
+        var space = new WorldGoalSpace(world, criterion, budget);
+        var numbered = Array.ConvertAll(starts, start => (space.Add(start.Key), start.Weight));
+        var found = new GoalSearch(space, numbered, criterion, limits, options, budget.CancellationToken).Run();
+
+        var (keys, masks, maskOf) = (new Buffer<ulong>(), new StateTable(world.Layout.Words), new int[found.States.Length]);
+        for (var i = 0; i < maskOf.Length; i++)
+        {
+            keys.AddRange(space.KeyOf(found.States[i]));
+            maskOf[i] = masks.Add(space.MaskOf(found.States[i]));
+        }
+
+        var states = new StateTable(world.Layout, keys);
+        world.RequireSound(states);
+        var isWhole = masks.Count == 1 && Array.TrueForAll(world.Layout.Fields, field => (field.Mask & ~masks[0][field.Word]) == 0);
+        var goal = new GoalTables(criterion, new(found.Solution.Probabilities), found.Probability, found.Value, space.StateCount)
+        {
+            Start = Array.IndexOf(found.States, Likeliest(numbered)),
+            Partial = isWhole ? null : new PartialStates(states, masks, maskOf),
+        };
+        return TablesOf(world, states, found.Solution, found.Status, goal);
+    }
+
+    private static int Likeliest((int State, double Weight)[] starts) => starts.Aggregate((x, y) => y.Weight > x.Weight ? y : x).State;
+
+    private static PolicyTables TablesOf(World world, StateTable states, GoalSolution solution, SolveStatus status, GoalTables goal)
+    {
+        var choices = new ActionTable(states.Count, world.Actions.Length);
+        choices.Set(0, solution.Actions);
+        var error = status == SolveStatus.IterationLimit
+            ? double.PositiveInfinity
+            : Math.Max(solution.Chance.ErrorBound, solution.Value.ErrorBound);
+        return new PolicyTables
+        {
+            World = world,
+            States = states,
+            Actions = world.Actions,
+            Choices = [choices],
+            Values = [new(solution.Values)],
+            Horizon = null,
+            Discount = 1,
+            Accuracy = new Accuracy(status, error, Math.Max(solution.Chance.Iterations, solution.Value.Iterations)),
+            ExpectedValue = new(goal.Value.Estimate),
+            Goal = goal,
+        };
+    }
+}

@@ -1,0 +1,45 @@
+using PbcPlus.Mdp;
+
+namespace PbcPlus;
+
+/// <summary>Settings for finding a goal policy. A value out of range throws <see cref="ArgumentOutOfRangeException"/>.</summary>
+/// <remarks>
+/// A search works on the calling thread. At its limit on time, states or bytes it gives the best policy so far, with bounds and
+/// <see cref="SolveStatus.IterationLimit"/>.
+/// </remarks>
+public sealed class GoalOptions : WorkOptions
+{
+    /// <summary>The state to start in; by default the initial distribution.</summary>
+    public State? From { get; set; }
+
+    /// <summary>
+    /// What a run pays if it does not reach a goal, which it may choose to do at any time. The best policy then has the least expected
+    /// cost of all runs, and does not put the chance of success first. By default there is no such price.
+    /// </summary>
+    public double? GiveUpCost
+    {
+        get;
+        set => field = Guard.Option(value, value is null or (>= 0 and < double.PositiveInfinity), "finite and at least 0");
+    }
+
+    /// <summary>Find any policy with the greatest chance, which is often much quicker. Its costs and values are NaN.</summary>
+    public bool ProbabilityOnly { get; set; }
+
+    /// <inheritdoc cref="SolveOptions.Tolerance"/>
+    public double Tolerance { get; set => field = Guard.Tolerance(value); } = 1e-9;
+
+    /// <summary>How long a search may look at states; by default without limit. Preparing the laws and proving the bounds come on top.</summary>
+    public TimeSpan? MaxTime { get; set => field = Guard.Option(value, !(value < TimeSpan.Zero), "at least 0"); }
+
+    /// <summary>How many states a search may meet; by default 5 million.</summary>
+    public int MaxStates { get; set => field = Guard.Positive(value); } = 5_000_000;
+
+    /// <summary>For a search: the limits on one state's actions and outcomes, and whether to accept the LPMLN reading.</summary>
+    public CompileOptions Compiling { get; set => field = Guard.NotNull(value); } = new();
+
+    internal Criterion Criterion => ProbabilityOnly && GiveUpCost is not null
+        ? throw new ArgumentException($"{nameof(GiveUpCost)} weighs costs, so it cannot go with {nameof(ProbabilityOnly)}.", "options")
+        : new(!ProbabilityOnly, GiveUpCost);
+
+    internal SolveOptions Solving => new() { Tolerance = Tolerance, MaxBytes = MaxBytes, MaxThreads = MaxThreads, Progress = Progress };
+}

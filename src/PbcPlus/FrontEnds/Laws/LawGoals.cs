@@ -1,0 +1,46 @@
+using PbcPlus.Engine.Policies;
+using PbcPlus.Engine.Search;
+using PbcPlus.Engine.States;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.FrontEnds.Laws;
+
+/// <summary>Hands a domain's goal and its starts to the engine.</summary>
+internal static class LawGoals
+{
+    public static PolicyTables Solve(LawModel model, GoalOptions options, CancellationToken cancellationToken)
+    {
+        var criterion = CriterionFor(model.World, options);
+        (int, double)[] starts = options.From is { } from
+            ? [(model.NumberOf(from), 1)]
+            : [.. model.Compiled.Starts().Select(state => (state, model.InitialProbability(state)))];
+        var goals = model.World.DomainStates.Test(model.World.Description.Goal, model.Table);
+        return GoalPolicies.Solve(model.Compiled, goals, starts, criterion, options.Solving, cancellationToken);
+    }
+
+    public static PolicyTables Search(LawWorld world, GoalOptions options, CancellationToken cancellationToken)
+    {
+        var (criterion, budget) = (CriterionFor(world, options), world.StartWork(options.Compiling, cancellationToken));
+        (ulong[], double)[] starts;
+        if (options.From is { } from)
+        {
+            starts = [(world.KeyOf(from, nameof(options)), 1)];
+        }
+        else
+        {
+            var initial = world.Starts() ?? throw new DomainException(
+                $"A search needs somewhere to start. Add Initially laws, set {nameof(GoalOptions)}.{nameof(options.From)}, or compile the "
+                + "domain and call the model's SolveGoal, which covers every state.");
+            var states = new StateTable(world.Layout.Words);
+            foreach (var key in initial.Keys(budget))
+                budget.RequireStates(states.Add(key) + 1L, states.Words);
+            starts = [.. world.Distribution(initial, states, budget, out _).Select((weight, state) => (states[state].ToArray(), weight))];
+        }
+
+        return GoalPolicies.Search(
+            world, starts, criterion, new SearchBudget(options.MaxTime, options.MaxStates, options.MaxBytes), options.Solving, budget);
+    }
+
+    private static Criterion CriterionFor(LawWorld world, GoalOptions options) =>
+        world.HasGoal ? options.Criterion : throw new DomainException("The domain has no goal. Add one with the builder's Goal.");
+}

@@ -1,0 +1,136 @@
+using PbcPlus.Language.Formulas;
+using PbcPlus.Language.Laws;
+using PbcPlus.Language.Sorts;
+
+namespace PbcPlus.FrontEnds.Ppddl;
+
+/// <summary>Something that happens under a condition on the state and the draws: a fact gets a value, or with no fact, a reward is paid.</summary>
+internal readonly record struct Happening(Node When, GroundFact? Fact, bool Value, double Reward, LawSource Source);
+
+/// <summary>Grounds conditions as formulas, and effects as flat lists, under the present binding. It declares the chances it needs.</summary>
+internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<Constant> constants)
+{
+    // Written probabilities that are this close to a sum of 1 are meant to have it.
+    private const double SumTolerance = 1e-9;
+
+    // Only one action is done in a step, so those of a schema share their chances. Within an action each lottery has its own.
+    private readonly Dictionary<(Form Lottery, int Use, string Odds), Node[]> _chances = [];
+    private readonly Dictionary<Form, int> _uses = [];
+    private readonly Dictionary<string, int> _named = [];
+    private readonly List<Happening> _happenings = [];
+    private Schema? _schema;
+
+    /// <summary>The formula that a condition has a truth value, with negation on atoms alone.</summary>
+    public Node FormulaOf(Condition condition, bool truth = true)
+    {
+        facts.Spend(1, condition.Form);
+        if (facts.Settled(condition) is { } settled)
+            return settled == truth ? Node.True : Node.False;
+        if (condition is Condition.Holds holds)
+        {
+            var fact = facts.Find(holds.Atom);
+            return fact?.Literals?[truth ? 1 : 0] ?? (fact?.IsReached == true == truth ? Node.True : Node.False);
+        }
+
+        if (condition is not Condition.Junction junction)
+            return FormulaOf(((Condition.Not)condition).Part, !truth);
+        var (parts, seen, neutral) = (new List<Node>(), new HashSet<Node>(), junction.IsAll == truth ? Node.True : Node.False);
+        facts.ForAll(junction.Parameters, junction.Form, () =>
+        {
+            foreach (var part in junction.Parts.Select(part => FormulaOf(part, truth)).Where(part => part != neutral && seen.Add(part)))
+            {
+                facts.Spend(GroundFacts.Keeping, junction.Form);
+                parts.Add(part);
+            }
+
+            return !seen.Contains(Node.Unless(neutral));
+        });
+        return neutral == Node.True ? Node.All(parts) : Node.Any(parts);
+    }
+
+    /// <summary>What the effects of an action come to or, with no schema, those of the start. Valid until the next call.</summary>
+    public List<Happening> Flatten(Schema? schema, IEnumerable<Effect> effects)
+    {
+        _schema = schema;
+        _uses.Clear();
+        _happenings.Clear();
+        foreach (var effect in effects)
+            Add(effect, Node.True);
+        return _happenings;
+    }
+
+    private void Add(Effect effect, Node when)
+    {
+        if (when == Node.False)
+            return;
+        facts.Spend(effect is Effect.All or Effect.When ? 1 : GroundFacts.Keeping, effect.Form);
+        switch (effect)
+        {
+            case Effect.Set set when facts.Find(set.Atom) is { Literals: not null } fact:
+                _happenings.Add(new(when, fact, set.Value, 0, set.Form.Source));
+                break;
+            case Effect.Increase or Effect.When when _schema is null:
+                throw effect.Form.Error($"{effect.Form} cannot stand in :init.");
+            case Effect.Increase increase when !metric.IsGiven:
+                if (facts.ValueOf(increase.Amount) != (increase.Function.Relator.Name == "reward" ? -1 : 1))
+                    facts.Names.Warn(increase.Form, $"The problem has no :metric, so each action costs 1 and {increase.Function.Relator.Name} plays no part.");
+                break;
+            case Effect.Increase increase when metric.WeightOf(increase.Function) is var weight and not 0:
+                var reward = weight * facts.Require(increase.Amount);
+                _happenings.Add(new(when, null, false, double.IsFinite(reward) ? reward : throw increase.Form.Error("This amount is too large."), increase.Form.Source));
+                break;
+            case Effect.All all:
+                facts.ForAll(all.Parameters, all.Form, () =>
+                {
+                    Array.ForEach(all.Parts, part => Add(part, when));
+                    return true;
+                });
+                break;
+            case Effect.When conditional:
+                Add(conditional.Then, Node.All(when, FormulaOf(conditional.Condition)));
+                break;
+            case Effect.Lottery lottery:
+                var drawn = Draw(lottery);
+                for (var i = 0; i < lottery.Branches.Length; i++)
+                    Add(lottery.Branches[i], Node.All(when, drawn[i]));
+                break;
+        }
+    }
+
+    /// <summary>For each branch, the formula that it is drawn.</summary>
+    private Node[] Draw(Effect.Lottery lottery)
+    {
+        var odds = Array.ConvertAll(lottery.Probabilities, probability => facts.Require(probability) is >= 0 and <= 1 and var value
+            ? value
+            : throw probability.Form.Error("A probability must be between 0 and 1."));
+        var isWritten = Array.TrueForAll(lottery.Probabilities, probability => probability is Quantity.Fixed);
+        var key = (lottery.Form, _uses[lottery.Form] = _uses.GetValueOrDefault(lottery.Form) + 1,
+            isWritten ? "" : string.Join(" ", odds.Select(BitConverter.DoubleToInt64Bits)));
+        return _chances.GetValueOrDefault(key) ?? (_chances[key] = Declare(odds, lottery.Form));
+    }
+
+    private Node[] Declare(double[] odds, Form place)
+    {
+        var total = odds.Sum();
+        if (total > 1 + SumTolerance)
+            throw place.Error($"These probabilities sum to {ValueText.Of(Math.Round(total, 12))}, which is more than 1.");
+
+        // Only what adding them up can lose is forgiven: a small chance that nothing happens may be meant.
+        var rest = 1 - total > odds.Length * 4 * Mdp.Accuracy.Roundoff ? 1 - total : 0;
+        odds = total > 1 ? Array.ConvertAll(odds, probability => probability / total) : odds;
+        if (odds.Count(probability => probability > 0) + (rest > 0 ? 1 : 0) == 1)
+            return Array.ConvertAll(odds, probability => probability > 0 ? Node.True : Node.False);
+        var name = $"{_schema?.Name ?? "init"}-outcome";
+        var chance = new Constant
+        {
+            Index = constants.Count,
+            Kind = _schema is null ? ConstantKinds.InitialChance : ConstantKinds.Chance,
+            FamilyName = name,
+            Arguments = [ValueText.Of(_named[name] = _named.GetValueOrDefault(name) + 1)],
+            Values = [.. Enumerable.Range(1, odds.Length).Select(ValueText.Of), .. rest > 0 ? ["none"] : Array.Empty<string>()],
+            Probabilities = rest > 0 ? [.. odds, rest] : odds,
+        };
+        constants.Add(chance);
+        return [.. odds.Select((probability, value) => probability > 0 ? new Node(chance, value) : Node.False)];
+    }
+}

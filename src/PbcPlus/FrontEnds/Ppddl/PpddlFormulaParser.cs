@@ -1,0 +1,161 @@
+using System.Globalization;
+using PbcPlus.Core;
+
+namespace PbcPlus.FrontEnds.Ppddl;
+
+/// <summary>Reads conditions, effects and numbers, and resolves their names.</summary>
+/// <param name="task">Has the names, and is told how many variables there are.</param>
+/// <param name="declaresFunctions">Whether the domain has <c>:functions</c>. If not, using one declares it.</param>
+internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
+{
+    /// <summary>The functions that need no declaration.</summary>
+    public static string[] BuiltIn => ["reward", "total-cost", "total-time", "goal-achieved", "goal-probability"];
+
+    private readonly PpddlNames _names = task.Names;
+
+    // The variables in scope, by slot.
+    private readonly List<string> _variables = [];
+
+    /// <summary>Reads something with the variables of a list in scope.</summary>
+    public T Within<T>(Form? list, Func<Parameter[], T> read)
+    {
+        var first = _variables.Count;
+        var typed = list?.Word is null ? PpddlNames.Typed(list?.Items ?? []) : throw list.Error("Expected a list of variables in parentheses.");
+        foreach (var (name, _) in typed)
+        {
+            if (name.Word is not ['?', _, ..] || _variables.IndexOf(name.Word, first) >= 0)
+                throw name.Error(name.Word is ['?', _, ..] ? $"{name} is in this list twice." : $"Expected a variable such as ?x, but found {name}.");
+            if (_variables.Count == FormReader.MostDepth)
+                throw new ProgramLimitException(null, FormReader.MostDepth, $"More than {FormReader.MostDepth} variables are in scope.", name.Location);
+            _variables.Add(name.Word);
+        }
+
+        task.Slots = Math.Max(task.Slots, _variables.Count);
+        var result = read([.. typed.Select((variable, i) => new Parameter(first + i, _names.TypesNamed(variable.Types)))]);
+        _variables.RemoveRange(first, typed.Count);
+        return result;
+    }
+
+    public Condition ConditionOf(Form form)
+    {
+        var parts = form.Rest;
+        switch (form.Word is null ? form.Head : "")
+        {
+            case "and" or "or":
+            case null when form.Items.Count == 0:
+                return new Condition.Junction(form.Head != "or", [], [.. parts.Select(ConditionOf)], form);
+            case "not":
+                return new Condition.Not(ConditionOf(form.Operands(1, "(not CONDITION)")[0]), form);
+            case "imply":
+                form.Operands(2, "(imply CONDITION CONDITION)");
+                return new Condition.Junction(false, [], [new Condition.Not(ConditionOf(parts[0]), form), ConditionOf(parts[1])], form);
+            case "forall" or "exists":
+                return Within(form.Operands(2, $"({form.Head} (VARIABLES) CONDITION)")[0],
+                    parameters => new Condition.Junction(form.Head == "forall", parameters, [ConditionOf(parts[1])], form));
+            case "=" when form.Operands(2, "(= A B)").TrueForAll(IsTerm):
+                return new Condition.Same(TermOf(parts[0], null), TermOf(parts[1], null), form);
+            case "=" or "<" or "<=" or ">" or ">=":
+                form.Operands(2, $"({form.Head} NUMBER NUMBER)");
+                return new Condition.Comparison(form.Head!, QuantityOf(parts[0]), QuantityOf(parts[1]), form);
+            default:
+                return new Condition.Holds(AtomOf(form, "a condition"));
+        }
+    }
+
+    public Effect EffectOf(Form form, bool changes = true)
+    {
+        var parts = form.Rest;
+        switch (form.Word is null && !_names.Predicates.ContainsKey(form.Head ?? "") ? form.Head : "")
+        {
+            case "and":
+            case null when form.Items.Count == 0:
+                return new Effect.All([], [.. parts.Select(part => EffectOf(part, changes))], form);
+            case "forall":
+                return Within(form.Operands(2, "(forall (VARIABLES) EFFECT)")[0],
+                    parameters => new Effect.All(parameters, [EffectOf(parts[1], changes)], form));
+            case "when" when changes:
+                return new Effect.When(ConditionOf(form.Operands(2, "(when CONDITION EFFECT)")[0]), EffectOf(parts[1]), form);
+            case "probabilistic" when parts.Count == 0 || parts.Count % 2 == 1:
+                throw form.Error("Expected (probabilistic PROBABILITY EFFECT PROBABILITY EFFECT …). Join several effects with (and …).");
+            case "probabilistic":
+                return new Effect.Lottery(
+                    [.. parts.Where((_, i) => i % 2 == 0).Select(QuantityOf)], [.. parts.Where((_, i) => i % 2 == 1).Select(part => EffectOf(part))], form);
+            case "increase" or "decrease":
+                var function = FunctionOf(form.Operands(2, $"({form.Head} (FUNCTION) AMOUNT)")[0]);
+                function.Relator.Changes = true;
+                return new Effect.Increase(function, form.Head == "increase" ? QuantityOf(parts[1]) : Negative(QuantityOf(parts[1])), form);
+            case "assign" or "scale-up" or "scale-down":
+                throw form.Error($"{form.Head} is not supported: a function either never changes, or only adds up costs and rewards.");
+            case "oneof":
+                throw form.Error("oneof gives no probabilities. Write (probabilistic 1/2 EFFECT 1/2 EFFECT).");
+            default:
+                var isDenied = form.Word is null && form.Head == "not";
+                var atom = AtomOf(isDenied ? form.Operands(1, "(not ATOM)")[0] : form, isDenied ? "an atom" : "an effect");
+                atom.Relator.Changes |= changes;
+                return new Effect.Set(atom, !isDenied);
+        }
+    }
+
+    public Quantity QuantityOf(Form form) => QuantityOf(form, isMetric: false);
+
+    /// <summary>A number. Only the metric may read the functions that effects change.</summary>
+    public Quantity QuantityOf(Form form, bool isMetric)
+    {
+        if (form.Word is [(>= '0' and <= '9') or '.' or '-' or '+', ..] word)
+            return new Quantity.Fixed(NumberIn(word) ?? throw form.Error($"{form} is not a number. Write one like 3, 0.25 or 1/4."), form);
+        if (form.Head is not ("+" or "-" or "*" or "/"))
+        {
+            var function = FunctionOf(form);
+            function.Relator.ReadAt ??= isMetric ? null : form;
+            return new Quantity.Lookup(function);
+        }
+
+        var parts = form.Rest.ConvertAll(part => QuantityOf(part, isMetric));
+        return parts.Count == 1 && form.Head == "-" ? Negative(parts[0])
+            : parts.Count == 2 || (parts.Count is > 2 and <= 10 && form.Head is "+" or "*")
+            ? parts.Aggregate((left, right) => new Quantity.Calculation(form.Head, left, right, form))
+            : throw form.Error($"Expected ({form.Head} NUMBER NUMBER).");
+    }
+
+    public Mention FunctionOf(Form form)
+    {
+        var name = (form.Items.FirstOrDefault() ?? form).Name("a number or a function");
+        if (!_names.Functions.TryGetValue(name, out var function))
+        {
+            if (declaresFunctions && !BuiltIn.Contains(name))
+                throw PpddlNames.Unknown(form, "function", ":functions", _names.Functions.Keys);
+            if (!BuiltIn.Contains(name))
+                _names.Warn(form, $"There is no :functions, and {name} is taken for one.");
+            function = _names.Functions[name] = new Relator(_names.Functions.Count, name, [.. form.Rest.Select(_ => _names.TypesNamed([]))]);
+        }
+
+        return Apply(function, form);
+    }
+
+    public static Quantity Negative(Quantity quantity) =>
+        new Quantity.Calculation("*", new Quantity.Fixed(-1, quantity.Form), quantity, quantity.Form);
+
+    private static double? NumberIn(string word)
+    {
+        var parts = Array.ConvertAll(word.Split('/'), part =>
+            double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value) ? value : double.NaN);
+        return (parts.Length == 1 ? parts[0] : parts[0] / parts[1]) is var number && parts.Length <= 2 && double.IsFinite(number) ? number : null;
+    }
+
+    private bool IsTerm(Form form) => form.Word is { } word && !_names.Functions.ContainsKey(word)
+        && (NumberIn(word) is null || _names.Objects.Contains(word));
+
+    private Mention AtomOf(Form form, string what) => _names.Predicates.TryGetValue(form.Head ?? "", out var predicate)
+        ? Apply(predicate, form)
+        : throw (form.Head is null or ['?' or ':', ..] or "and" or "or" or "not" or "imply" or "exists" or "forall" or "when" or "probabilistic" or "="
+            ? form.Error($"Expected {what}, but found {form}.")
+            : PpddlNames.Unknown(form, "predicate", ":predicates", _names.Predicates.Keys));
+
+    private Mention Apply(Relator relator, Form form) => form.Rest is var terms && terms.Count == relator.Types.Length
+        ? new Mention(relator, [.. terms.Select((term, i) => TermOf(term, relator.Types[i]))], form)
+        : throw form.Error($"{relator.Name} takes {Plural.Of(relator.Types.Length, "argument")}, and has {terms.Count} here.");
+
+    private int TermOf(Form form, string[]? types) => form.Word is not ['?', ..] ? _names.Use(form, types)
+        : _variables.LastIndexOf(form.Word) is >= 0 and var slot ? ~slot
+        : throw form.Error($"{form} is not a parameter, and no forall or exists introduces it.");
+}

@@ -1,0 +1,228 @@
+using static PbcPlus.FrontEnds.Ppddl.GroundFacts;
+
+namespace PbcPlus.FrontEnds.Ppddl;
+
+/// <summary>Finds the atoms that can come to hold and the actions that can be done, supposing that nothing is ever deleted.</summary>
+/// <remarks>
+/// Each new atom is joined with the earlier ones in the preconditions that mention it, so the work follows what is reachable, and not
+/// the number of choices of objects. Conditions that are more than atoms wait, and are tried again when no new atom is left.
+/// </remarks>
+internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxActions)
+{
+    private readonly Dictionary<(Relator, int Position, int Object), List<GroundFact>> _index = [];
+
+    // By a predicate or, for an atom with no variable, by its fact.
+    private readonly Dictionary<object, List<(Joining Joining, Mention Atom)>> _triggers = [];
+    private List<(Condition Condition, int[] Binding, Action Then)> _waiting = [];
+    private int _actionCount;
+
+    private enum Prospects
+    {
+        Never,
+        NotYet,
+        Now,
+    }
+
+    /// <summary>The atoms that can hold, in the order that they were found.</summary>
+    public List<GroundFact> Reached { get; } = [];
+
+    /// <summary>For each schema, the arguments of its actions.</summary>
+    public List<int[]>[] Run()
+    {
+        task.Start.ForEach(effect => Apply(effect, isGiven: true));
+        var joinings = task.Schemas.ConvertAll(schema => new Joining(
+            schema, [.. schema.Precondition.Conjuncts().OfType<Condition.Holds>().Select(holds => holds.Atom)], new(SameObjects), []));
+        var next = Reached.Count;
+        Reached.ForEach(Index);
+        foreach (var joining in joinings)
+        {
+            foreach (var atom in joining.Atoms.Where(atom => atom.Relator.Changes))
+            {
+                object key = Array.Exists(atom.Terms, term => term < 0) ? atom.Relator : facts.Add(atom);
+                (_triggers.GetValueOrDefault(key) ?? (_triggers[key] = [])).Add((joining, atom));
+            }
+
+            facts.Binding.AsSpan().Fill(Unbound);
+            Join(joining);
+        }
+
+        do
+        {
+            for (; next < Reached.Count; next++)
+                Trigger(Reached[next]);
+            (var waiting, _waiting) = (_waiting, []);
+            foreach (var (condition, binding, then) in waiting)
+            {
+                binding.CopyTo(facts.Binding, 0);
+                Await(condition, then, binding);
+            }
+        }
+        while (next < Reached.Count);
+        return [.. joinings.Select(joining => joining.Found)];
+    }
+
+    private void Index(GroundFact fact)
+    {
+        for (var position = -1; position < fact.Objects.Length; position++)
+        {
+            var key = (fact.Relator, position, position < 0 ? 0 : fact.Objects[position]);
+            (_index.GetValueOrDefault(key) ?? (_index[key] = [])).Add(fact);
+        }
+    }
+
+    private void Trigger(GroundFact fact)
+    {
+        Index(fact);
+        foreach (var (joining, atom) in (_triggers.GetValueOrDefault(fact.Relator) ?? []).Concat(_triggers.GetValueOrDefault(fact) ?? []))
+        {
+            facts.Binding.AsSpan().Fill(Unbound);
+            if (TryBind(joining, atom, fact))
+                Join(joining);
+        }
+    }
+
+    private bool TryBind(Joining joining, Mention atom, GroundFact fact)
+    {
+        facts.Spend(1, joining.Schema.Form);
+        for (var i = 0; i < atom.Terms.Length; i++)
+        {
+            var (term, given) = (atom.Terms[i], fact.Objects[i]);
+            if (facts.ObjectOf(term) == Unbound && Array.BinarySearch(facts.Names.MembersOf(joining.Schema.Parameters[~term].Types), given) >= 0)
+                facts.Binding[~term] = given;
+            if (facts.ObjectOf(term) != given)
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>Completes the binding in every way, each time by the atom that the fewest facts fit.</summary>
+    private void Join(Joining joining)
+    {
+        var (schema, chosen, candidates) = (joining.Schema, default(Mention), default(List<GroundFact>));
+        foreach (var atom in joining.Atoms)
+        {
+            facts.Spend(1, schema.Form);
+            var fitting = Fitting(atom);
+            if (fitting is null ? facts.Find(atom)?.IsReached != true : fitting.Count == 0)
+                return;
+            if (fitting is not null && !(candidates?.Count <= fitting.Count))
+                (chosen, candidates) = (atom, fitting);
+        }
+
+        var before = facts.Binding[..schema.Parameters.Length];
+        if (chosen is null)
+            facts.ForAll(Array.FindAll(schema.Parameters, parameter => before[parameter.Slot] == Unbound), schema.Form, () => Consider(joining));
+        for (var i = 0; i < candidates?.Count; i++)
+        {
+            before.CopyTo(facts.Binding, 0);
+            if (TryBind(joining, chosen!, candidates[i]))
+                Join(joining);
+        }
+    }
+
+    /// <summary>A list that has all the facts that fit an atom; null if the atom has no variable left.</summary>
+    private List<GroundFact>? Fitting(Mention atom)
+    {
+        var (fewest, isOpen) = (_index.GetValueOrDefault((atom.Relator, -1, 0)), false);
+        for (var i = 0; i < atom.Terms.Length; i++)
+        {
+            if (facts.ObjectOf(atom.Terms[i]) is not (var given and not Unbound))
+                isOpen = true;
+            else if (_index.GetValueOrDefault((atom.Relator, i, given)) is var some && !(fewest?.Count <= some?.Count))
+                fewest = fewest is null ? null : some;
+        }
+
+        return isOpen ? fewest ?? [] : null;
+    }
+
+    private bool Consider(Joining joining)
+    {
+        var schema = joining.Schema;
+        if (Judge(schema.Precondition, truth: true) == Prospects.Never || facts.Binding[..schema.Parameters.Length] is var arguments && !joining.Seen.Add(arguments))
+            return true;
+        facts.Spend(Keeping, schema.Form);
+        Await(schema.Precondition, () =>
+        {
+            if (++_actionCount > maxActions)
+                throw Exceeded(nameof(PpddlOptions.MaxActions), maxActions, "actions", schema.Form);
+            joining.Found.Add(facts.Binding[..schema.Parameters.Length]);
+            Apply(schema.Effect, isGiven: false);
+        });
+        return true;
+    }
+
+    private void Await(Condition condition, Action then, int[]? kept = null)
+    {
+        var prospects = Judge(condition, truth: true);
+        if (prospects == Prospects.Now)
+            then();
+        if (prospects != Prospects.NotYet)
+            return;
+        facts.Spend(kept is null ? Keeping : 1, condition.Form);
+        _waiting.Add((condition, kept ?? facts.Binding[..], then));
+    }
+
+    private void Apply(Effect effect, bool isGiven)
+    {
+        facts.Spend(1, effect.Form);
+        switch (effect)
+        {
+            case Effect.Set { Value: false } deletion:
+                facts.Add(deletion.Atom).IsDeleted |= !isGiven;
+                break;
+            case Effect.Set addition:
+                var fact = facts.Add(addition.Atom);
+                if (!fact.IsReached)
+                    Reached.Add(fact);
+                (fact.IsReached, fact.IsGiven) = (true, fact.IsGiven || isGiven);
+                break;
+            case Effect.All all:
+                facts.ForAll(all.Parameters, all.Form, () =>
+                {
+                    Array.ForEach(all.Parts, part => Apply(part, isGiven));
+                    return true;
+                });
+                break;
+            case Effect.When conditional:
+                Await(conditional.Condition, () => Apply(conditional.Then, isGiven: false));
+                break;
+            case Effect.Lottery lottery:
+                for (var i = 0; i < lottery.Branches.Length; i++)
+                {
+                    if (facts.ValueOf(lottery.Probabilities[i]) != 0)
+                        Apply(lottery.Branches[i], isGiven: false);
+                }
+
+                break;
+        }
+    }
+
+    /// <summary>Whether a condition can have a truth value. Any atom that can change is taken to be possibly false.</summary>
+    private Prospects Judge(Condition condition, bool truth)
+    {
+        facts.Spend(1, condition.Form);
+        if (facts.Settled(condition) is { } settled)
+            return settled == truth ? Prospects.Now : Prospects.Never;
+        if (condition is Condition.Holds holds)
+            return !truth || facts.Find(holds.Atom)?.IsReached == true ? Prospects.Now : Prospects.NotYet;
+        if (condition is not Condition.Junction junction)
+            return Judge(((Condition.Not)condition).Part, !truth);
+        var needsAll = junction.IsAll == truth;
+        var (result, decisive) = needsAll ? (Prospects.Now, Prospects.Never) : (Prospects.Never, Prospects.Now);
+        facts.ForAll(junction.Parameters, junction.Form, () =>
+        {
+            for (var i = 0; i < junction.Parts.Length && result != decisive; i++)
+            {
+                if (Judge(junction.Parts[i], truth) is var one && (needsAll ? one < result : one > result))
+                    result = one;
+            }
+
+            return result != decisive;
+        });
+        return result;
+    }
+
+    /// <summary>A schema with the atoms that it plainly needs, the arguments that were tried, and those that can be done.</summary>
+    private sealed record Joining(Schema Schema, Mention[] Atoms, HashSet<int[]> Seen, List<int[]> Found);
+}
