@@ -142,4 +142,16 @@ public class PlannerTests
         });
         return new MdpSimulator<ulong>(untilGoal, 0, seed).Run((state, _) => planner.Think(state, steps).Action, 40, 0.9);
     }
+
+    [Test]
+    public void Where_every_state_has_an_income_it_does_not_cling_to_those_it_has_searched()
+    {
+        var ring = new Ring(8);
+        var all = ring.Explore([0]);
+        var best = ValueIteration.Solve(all.Mdp, 0.9);
+        var regrets = Enumerable.Range(0, 40).Select(state => best.Value(state)
+            - best.ActionValue(state, new MdpPlanner<int>(ring, 0.9).Think(all.States[state], steps: 100).Action.Value));
+
+        Assert.That(regrets.Average(), Is.LessThan(0.5));
+    }
 }

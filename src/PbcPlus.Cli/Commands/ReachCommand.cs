@@ -60,7 +60,7 @@ internal sealed class ReachCommand : ToolCommand
             : problem.Domain.SolveGoal(options, cancellationToken);
         line.Clear();
 
-        Judge(policy, options.MaxTime <= clock.Elapsed, terminal);
+        Judge(policy, options.MaxTime is not null, terminal);
         _pictures.Write(parsed, policy, terminal.Warn);
         var answer = new ReachAnswer(policy, problem.GoalReward);
         if (parsed.GetValue(_json))
@@ -73,13 +73,13 @@ internal sealed class ReachCommand : ToolCommand
         : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && value is >= 0 and < double.PositiveInfinity ? value
         : throw new UsageException($"{option.Name} takes a number that is at least 0, such as 2.5. It cannot be {text}.");
 
-    /// <summary>A time limit asks for the answer so far. Any other limit is a failure, as in the other commands.</summary>
-    private static void Judge(Policy policy, bool isOutOfTime, Terminal terminal)
+    /// <summary>A time limit asks for the answer so far. Without one, a limit is a failure, as in the other commands.</summary>
+    private static void Judge(Policy policy, bool wantsAnswerSoFar, Terminal terminal)
     {
-        if (policy.Status == SolveStatus.IterationLimit && !isOutOfTime)
+        if (policy.Status == SolveStatus.IterationLimit && !wantsAnswerSoFar)
             throw new UnfinishedException($"The search stopped after {policy.Goal!.StateCount:N0} states, at {policy.Goal}. Raise MaxStates or MaxBytes.");
         if (policy.Status == SolveStatus.IterationLimit)
-            terminal.Warn("The time ran out, so a better policy may lie within the bounds.");
+            terminal.Warn("The search stopped early, so a better policy may lie within the bounds.");
         else if (policy.Status == SolveStatus.PrecisionLimit)
             terminal.Warn($"Rounding keeps the answer from being proved closer than {Formats.Number(policy.ErrorBound, 2)}.");
         else if (policy.Status != SolveStatus.Converged)

@@ -2,23 +2,13 @@ using System.Runtime.CompilerServices;
 
 namespace PbcPlus.Mdp;
 
-/// <summary>What a search is after at present.</summary>
-internal enum SearchAim
-{
-    /// <summary>Any policy with the greatest probability. Each step counts 1, so that the search heads for what seems near.</summary>
-    Chance,
-
-    /// <summary>The least cost.</summary>
-    Cost,
-}
-
 /// <summary>The states that a goal search has met, and the rows of those it has expanded. An open state with no rows is a tip.</summary>
 internal sealed class ExploredPart(IGoalSpace space, Criterion criterion)
 {
     public const int None = -1;
 
     // Trusting the distances this much makes the search for a first policy greedy.
-    private const double Greed = 8;
+    private const double Greed = 50;
 
     // With what solving it takes.
     private const int BytesPerNode = 80;
@@ -49,6 +39,7 @@ internal sealed class ExploredPart(IGoalSpace space, Criterion criterion)
     public void TurnTo(SearchAim aim, Func<bool> hasTime)
     {
         Aim = aim;
+        space.TurnTo(aim);
         for (var state = 0; state < Nodes.Count; state++)
         {
             if (Nodes[state].IsTip)
@@ -111,7 +102,7 @@ internal sealed class ExploredPart(IGoalSpace space, Criterion criterion)
             foreach (var edge in EdgesOf(row))
             {
                 ref var next = ref Nodes[edge.Successor];
-                var isWon = next.Prospect == Prospect.Goal || (isHopeful && next.IsTip);
+                var isWon = next.Outlook == Outlook.Goal || (isHopeful && next.IsTip);
                 var reward = (Aim == SearchAim.Cost ? edge.Reward : -1) + (isWon ? next.Value : 0);
                 var target = next.Place != None ? next.Place : Expanded.Count + (isWon ? 0 : 1);
                 arcs.Add(new Arc(place, row - node.FirstRow, new MdpTransition(target, edge.Probability, reward)));
@@ -123,7 +114,7 @@ internal sealed class ExploredPart(IGoalSpace space, Criterion criterion)
     {
         while (Nodes.Count < space.StateCount)
         {
-            Nodes.Add(new Node { Prospect = space.ProspectOf(Nodes.Count), Place = None, Best = None });
+            Nodes.Add(new Node { Outlook = space.OutlookOf(Nodes.Count), Place = None, Best = None });
             Hope(Nodes.Count - 1, hasTime: true);
         }
     }
@@ -132,14 +123,17 @@ internal sealed class ExploredPart(IGoalSpace space, Criterion criterion)
     {
         ref var node = ref Nodes[state];
         var price = criterion.GiveUpCost;
+        var distance = node.Outlook != Outlook.Open || (Aim == SearchAim.Cost && double.IsInfinity(space.CostFloor)) ? 0
+            : hasTime ? space.Distance(state)
+            : space.CostFloor;
+        node.Outlook = space.OutlookOf(state);
 
         // With a price every run ends in a way that counts, so only the cost is left to tell rows apart.
-        node.Chance = node.Prospect == Prospect.Lost && price is null ? 0 : 1;
-        node.Value = -(node.Prospect == Prospect.Goal ? 0
-            : node.Prospect == Prospect.Lost ? price ?? 0
-            : Aim == SearchAim.Chance ? Greed * space.Distance(state)
-            : double.IsInfinity(space.CostFloor) ? 0
-            : Math.Min(hasTime ? space.LeastCost(state) : space.CostFloor, price ?? double.MaxValue));
+        node.Chance = node.Outlook == Outlook.Lost && price is null ? 0 : 1;
+        node.Value = -(node.Outlook == Outlook.Goal ? 0
+            : node.Outlook == Outlook.Lost ? price ?? 0
+            : Aim == SearchAim.Chance ? Greed * distance
+            : Math.Min(distance, price ?? double.MaxValue));
     }
 
     public struct Node
@@ -160,9 +154,9 @@ internal sealed class ExploredPart(IGoalSpace space, Criterion criterion)
 
         /// <summary>The last pass that met it.</summary>
         public int Visit;
-        public Prospect Prospect;
+        public Outlook Outlook;
 
-        public readonly bool IsTip => Prospect == Prospect.Open && Place == None;
+        public readonly bool IsTip => Outlook == Outlook.Open && Place == None;
     }
 
     public readonly record struct Row(int Action, int FirstEdge, int EndEdge);

@@ -22,6 +22,9 @@ internal sealed class GoalSearch
     private const int SolvingEffort = 100;
     private const int LeastSolvingEffort = 20_000;
 
+    // The time of a smaller solution says more about the runtime's warming up than about the next one.
+    private const int LeastEdgesTimed = 20_000;
+
     // Each round that expands little makes the next such round expand this many more states unasked, which bounds the rounds.
     private const int Impatience = 4;
 
@@ -36,6 +39,9 @@ internal sealed class GoalSearch
     private readonly CancellationToken _cancellationToken;
     private int _reported;
     private int _rounds;
+    private double _hoped;
+    private double _solvingPerEdge;
+    private bool _isSpent;
 
     public GoalSearch(
         IGoalSpace space, (int State, double Weight)[] starts, Criterion criterion, SearchBudget budget, SolveOptions options,
@@ -71,12 +77,16 @@ internal sealed class GoalSearch
             _reported = _space.StateCount;
         }
 
-        return _space.StateCount < _budget.MaxStates && _part.Bytes < _budget.MaxBytes && !(_clock.Elapsed >= _budget.Time);
+        // Time is kept for the last two solutions.
+        _isSpent = _isSpent || _space.StateCount >= _budget.MaxStates || _part.Bytes >= _budget.MaxBytes
+            || (_budget.Time is { } time && _clock.Elapsed.TotalSeconds + (2 * _solvingPerEdge * _part.Edges.Count) >= time.TotalSeconds);
+        return !_isSpent;
     }
 
     private Round Pursue(SearchAim aim)
     {
         _part.TurnTo(aim, HasBudget);
+        _hoped = double.NegativeInfinity;
         foreach (var (start, _) in _starts)
         {
             if (_part.Nodes[start].IsTip)
@@ -92,7 +102,7 @@ internal sealed class GoalSearch
             var round = Solve();
             if (round.IsSettled || !HasBudget())
                 return round;
-            int[] hoped = [.. Adopt(round.Hopeful).Union(Closure(round.Cautious.RowOf))];
+            int[] hoped = [.. Adopt(round.Hopeful).Union(round.Cautious.IsValueCreated ? Closure(round.Cautious.Value.RowOf) : [])];
             var isSlow = _part.Expanded.Count - known <= known / 8;
             known = _part.Expanded.Count;
             ExpandAround(hoped, hoped.Count(state => _part.Nodes[state].IsTip) + (isSlow ? unasked += Impatience : 1));
@@ -116,29 +126,43 @@ internal sealed class GoalSearch
     private Round Solve()
     {
         _rounds++;
-        var cautious = _part.Solve(isHopeful: false, countsCost: _part.Aim == SearchAim.Cost, _options, _cancellationToken);
-        var reached = Closure(cautious.RowOf);
+        var cautious = new Lazy<PartSolution>(() => Solve(isHopeful: false));
 
         // Nothing beats certainty, so a sure policy needs no second opinion.
-        if (_part.Aim == SearchAim.Chance && !Array.Exists(reached, state => cautious.RowOf(state) == None && !IsGoal(state)))
-            return new Round(cautious, cautious, IsSettled: true);
-        var hopeful = _part.Solve(isHopeful: true, countsCost: true, _options, _cancellationToken);
-        var slack = Math.Min(2 * (cautious.Solved.Value.ErrorBound + hopeful.Solved.Value.ErrorBound), _options.Tolerance);
+        if (_part.Aim == SearchAim.Chance && Array.TrueForAll(_starts, start => cautious.Value.ProbabilityOf(start.State) == 1))
+            return new Round(cautious, cautious.Value, IsSettled: true);
+        var hopeful = Solve(isHopeful: true);
+        var (isClosed, before) = (!HasTip(Closure(hopeful.RowOf)), _hoped);
+        _hoped = AtStart(hopeful).Value.Estimate;
+        if (_part.Aim == SearchAim.Cost && !isClosed && _hoped < before)
+            return new Round(cautious, hopeful, IsSettled: false);
+
+        var reached = Closure(cautious.Value.RowOf);
+        var slack = Math.Min(2 * (cautious.Value.Solved.Value.ErrorBound + hopeful.Solved.Value.ErrorBound), _options.Tolerance);
         var isWhole = _part.Aim == SearchAim.Cost && IsBlind ? !HasTip(Enumerable.Range(0, _part.Nodes.Count))
             : Criterion.GiveUpCost is not null || !HasTip(reached);
-        return new Round(cautious, hopeful, isWhole && (!HasTip(Closure(hopeful.RowOf)) || Array.TrueForAll(reached, Agree)));
+        return new Round(cautious, hopeful, isWhole && (isClosed || Array.TrueForAll(reached, Agree)));
 
         bool Agree(int state)
         {
-            var (low, high) = (cautious.ValueOf(state), hopeful.ValueOf(state));
-            return (Criterion.GiveUpCost is not null || cautious.ProbabilityOf(state) >= hopeful.ProbabilityOf(state) * (1 - GoalSolver.SameChance))
+            var (low, high) = (cautious.Value.ValueOf(state), hopeful.ValueOf(state));
+            return (Criterion.GiveUpCost is not null || cautious.Value.ProbabilityOf(state) >= hopeful.ProbabilityOf(state) * (1 - GoalSolver.SameChance))
                 && (_part.Aim == SearchAim.Chance || low >= high || high - low <= slack + Ties.Margin(high));
         }
     }
 
+    private PartSolution Solve(bool isHopeful)
+    {
+        var start = _clock.Elapsed;
+        var solution = _part.Solve(isHopeful, countsCost: isHopeful || _part.Aim == SearchAim.Cost, _options, _cancellationToken);
+        if (isHopeful && _part.Edges.Count >= LeastEdgesTimed)
+            _solvingPerEdge = (_clock.Elapsed - start).TotalSeconds / _part.Edges.Count;
+        return solution;
+    }
+
     private bool HasTip(IEnumerable<int> states) => states.Any(state => _part.Nodes[state].IsTip);
 
-    private bool IsGoal(int state) => _part.Nodes[state].Prospect == Prospect.Goal;
+    private bool IsGoal(int state) => _part.Nodes[state].Outlook == Outlook.Goal;
 
     /// <summary>Gives the passes the exact hopes, and returns the states that those lead to.</summary>
     private int[] Adopt(PartSolution hopeful)
@@ -195,7 +219,7 @@ internal sealed class GoalSearch
 
     private SearchResult Finish(Round round, bool knowsChance)
     {
-        var (cautious, hopeful, byChance) = (round.Cautious, round.Hopeful, Criterion.GiveUpCost is null);
+        var (cautious, hopeful, byChance) = (round.Cautious.Value, round.Hopeful, Criterion.GiveUpCost is null);
         var (chance, value) = AtStart(cautious);
         var (hopedChance, hopedValue) = AtStart(hopeful);
         chance = byChance ? chance with { High = Math.Max(chance.High, hopedChance.High) } : chance;
@@ -203,8 +227,8 @@ internal sealed class GoalSearch
         {
             var ceiling = !round.IsSettled && IsBlind ? double.PositiveInfinity
                 : knowsChance ? Math.Max(value.High, hopedValue.High)
-                : -_starts.Where(start => _space.ProspectOf(start.State) != Prospect.Lost)
-                    .Min(start => IsGoal(start.State) ? 0 : _space.LeastCost(start.State));
+                : -_starts.Where(start => _space.OutlookOf(start.State) != Outlook.Lost)
+                    .Min(start => IsGoal(start.State) ? 0 : _space.Distance(start.State));
             value = new Bounded(value.Estimate, knowsChance ? value.Low : double.NegativeInfinity, ceiling);
         }
 
@@ -239,5 +263,6 @@ internal sealed class GoalSearch
         return [.. order];
     }
 
-    private sealed record Round(PartSolution Cautious, PartSolution Hopeful, bool IsSettled);
+    /// <summary>While the hoped cost still rises, the cautious solution cannot agree, and is made only if the search stops there.</summary>
+    private sealed record Round(Lazy<PartSolution> Cautious, PartSolution Hopeful, bool IsSettled);
 }

@@ -34,11 +34,12 @@ internal sealed record GoalSolution(int[] Actions, double[] Probabilities, doubl
 
         var value = counted > 0 ? earned / counted : criterion.CountsCost ? double.NegativeInfinity : double.NaN;
         var (rounding, chance) = (4 * (starts.Count - 1) * Accuracy.Roundoff, won / total);
+        var isExact = chance is 0 or 1 && starts.All(start => Probabilities[start.State] == chance);
 
         // Given success, the starts are weighted by probabilities that are not exact.
         var misweighting = criterion.GiveUpCost is null ? Math.Min(1, 2 * Chance.ErrorBound / chance) * (most - least) : 0;
         return (
-            Bounded.Around(chance, chance is 0 or 1 && Chance.ErrorBound == 0 ? 0 : Chance.ErrorBound + rounding).AsProbability(),
+            Bounded.Around(chance, isExact ? 0 : Chance.ErrorBound + rounding).AsProbability(),
             Bounded.Around(value, Value.ErrorBound + misweighting + (rounding * Math.Max(Math.Abs(least), Math.Abs(most)))));
     }
 }

@@ -36,17 +36,25 @@ internal sealed class GoalSolver
     private Solution FirstOfBest(ChoiceGraph graph) =>
         graph.StateCount == 0 ? ToAnEnd(graph) : FirstOfTies.Apply(graph, ToAnEnd(graph), mayRest: false, _options, _cancellationToken);
 
-    private GoalSolution ByChance(bool countsCost)
+    /// <summary>Solves for the probabilities. One is then 0 or 1 only where it is exactly that.</summary>
+    private ReachChances Settle(ReachChances chances)
     {
-        var chances = ReachChances.Seek(_graph, _goals, _cancellationToken).Settle(1, _options, ToAnEnd);
-        var (values, chance, value) = (new double[_goals.Length], chances.Accuracy, default(Accuracy));
-        for (var state = 0; state < values.Length; state++)
+        var probabilities = chances.Settle(1, _options, ToAnEnd).Probabilities;
+        for (var state = 0; state < probabilities.Length; state++)
         {
-            values[state] = !countsCost ? double.NaN : _goals[state] ? 0 : double.NegativeInfinity;
-            if (chances.Possible[state])
-                chances.Probabilities[state] = Math.Max(chances.Probabilities[state], LeastChance);
+            if (chances.Possible[state] && !chances.Sure[state])
+                probabilities[state] = Math.Clamp(probabilities[state], LeastChance, 1 - Accuracy.Roundoff);
         }
 
+        return chances;
+    }
+
+    private GoalSolution ByChance(bool countsCost)
+    {
+        var chances = Settle(ReachChances.Seek(_graph, _goals, _cancellationToken));
+        var (values, chance, value) = (new double[_goals.Length], chances.Accuracy, default(Accuracy));
+        for (var state = 0; state < values.Length; state++)
+            values[state] = !countsCost ? double.NaN : _goals[state] ? 0 : double.NegativeInfinity;
         if (countsCost)
             (chance, value) = Cheapen(chances, values);
         var actions = new int[values.Length];
@@ -187,7 +195,7 @@ internal sealed class GoalSolver
         var possible = Routes.Toward(_graph, _goals, rows, endingCounts: false);
         var risky = Routes.Toward(_graph, Array.ConvertAll(possible, can => !can), rows, endingCounts: false);
         var chances = new ReachChances(_graph, possible, Array.ConvertAll(risky, can => !can), policy) { HasNoChoice = true };
-        return (chances.Settle(1, _options, ToAnEnd).Probabilities, chances.Accuracy);
+        return (Settle(chances).Probabilities, chances.Accuracy);
     }
 
     /// <summary>Adds a row in which a step to a goal ends the run, with each outcome's probability weighted by its successor.</summary>

@@ -57,7 +57,7 @@ internal sealed class GreedyPasses(ExploredPart part, int[] starts, Func<bool> m
     [MethodImpl(Hot.Path)]
     private void Enter(int state)
     {
-        if (part.Nodes[state].Visit == _pass || part.Nodes[state].Prospect != Prospect.Open)
+        if (part.Nodes[state].Visit == _pass || part.Nodes[state].Outlook != Outlook.Open)
             return;
         part.Nodes[state].Visit = _pass;
         if (part.Nodes[state].IsTip)

@@ -1,7 +1,17 @@
 namespace PbcPlus.Mdp;
 
+/// <summary>What a search is after at present.</summary>
+internal enum SearchAim
+{
+    /// <summary>Any policy with the greatest probability. Each step counts 1, so that the search heads for what seems near.</summary>
+    Chance,
+
+    /// <summary>The least cost.</summary>
+    Cost,
+}
+
 /// <summary>What is known of a state before it is expanded.</summary>
-internal enum Prospect : byte
+internal enum Outlook : byte
 {
     Open,
     Goal,
@@ -17,16 +27,17 @@ internal interface IGoalSpace
 
     long Bytes { get; }
 
-    /// <summary>No run from any state costs less. Where steps can gain it is minus infinity, and <see cref="LeastCost"/> is no bound.</summary>
+    /// <summary>No run from any state costs less. Where steps can gain it is minus infinity, and <see cref="Distance"/> is no bound.</summary>
     double CostFloor { get; }
 
-    Prospect ProspectOf(int state);
+    /// <summary>An open state may turn out lost when its <see cref="Distance"/> is asked for.</summary>
+    Outlook OutlookOf(int state);
 
-    /// <summary>A guess at the number of steps from an open state to a goal, which may be too high or too low.</summary>
+    /// <summary>Says what distances are for from now on.</summary>
+    void TurnTo(SearchAim aim);
+
+    /// <summary>For the chance, a guess at the steps from an open state to a goal. For the cost, a bound that no such run is below.</summary>
     double Distance(int state);
-
-    /// <summary>No run from this open state to a goal costs less.</summary>
-    double LeastCost(int state);
 
     /// <summary>Adds the outcomes of the actions that may be worth doing, those of one action together.</summary>
     void Expand(int state, Buffer<Branch<int>> branches);

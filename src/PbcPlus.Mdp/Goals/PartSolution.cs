@@ -25,5 +25,5 @@ internal sealed class PartSolution(ExploredPart part, GoalSolution solved, bool 
     };
 
     private int PlaceOf(int state) => part.Nodes[state] is var node && node.Place != None ? node.Place
-        : part.Expanded.Count + (node.Prospect == Prospect.Goal || (isHopeful && node.IsTip) ? 0 : 1);
+        : part.Expanded.Count + (node.Outlook == Outlook.Goal || (isHopeful && node.IsTip) ? 0 : 1);
 }

@@ -37,12 +37,16 @@ public sealed class MdpPlanner<TState>
     /// <exception cref="ArgumentOutOfRangeException">The discount is out of range.</exception>
     public MdpPlanner(
         IDecisionProcess<TState> process, double discount, Func<TState, double>? heuristic = null, PlannerOptions? options = null)
+        : this(process, discount, heuristic, isLoose: false, options ?? new PlannerOptions())
     {
-        options ??= new PlannerOptions();
+    }
 
+    /// <summary>A loose heuristic guides the search and its proof, but is not acted on.</summary>
+    internal MdpPlanner(IDecisionProcess<TState> process, double discount, Func<TState, double>? heuristic, bool isLoose, PlannerOptions options)
+    {
         // Rows and edges are numbered with ints.
         (_maxBytes, _bytesPerState) = (Math.Min(options.MaxBytes, 32L << 30), options.BytesPerState);
-        _expander = new NodeExpander<TState>(process, Guard.DiscountBelowOne(discount), heuristic);
+        _expander = new NodeExpander<TState>(process, Guard.DiscountBelowOne(discount), heuristic) { IsLoose = isLoose };
         _search = new Search<TState>(_expander, new SearchGraph<TState>(_bytesPerState));
         _trials = new Trials<TState>(_search, new SeededRandom(options.Seed, "planner"), discount);
         _proof = new Proof<TState>(_search, options.Tolerance * (1 - discount) / 2);

@@ -9,6 +9,8 @@ internal sealed class Proof<TState>(Search<TState> search, double maxResidual)
     where TState : notnull
 {
     private const int LabelsPerStep = 64;
+    private const int BackUpsPerStep = 4;
+    private const int FirstReport = 8;
 
     private SearchGraph<TState> Graph => search.Graph;
 
@@ -28,13 +30,24 @@ internal sealed class Proof<TState>(Search<TState> search, double maxResidual)
         {
             var (grew, settled) = (false, IsClosing);
             Graph.StartWalk(search.Root);
-            for (var next = 0; next < Graph.Queue.Count; next++)
+            for (int next = 0, due = FirstReport; next < Graph.Queue.Count; next++)
             {
                 var isNew = search.Expand(Graph.Queue[next]);
                 settled &= Check(Graph.Queue[next], isNew) && !isNew;
                 grew |= isNew;
                 IsClosing &= !isNew;
                 yield return true;
+                if (next < due || !grew)
+                    continue;
+
+                // A walk may never end, so what it has found is carried back to the root each time it has doubled.
+                due = 2 * next;
+                for (var done = next; done >= 0; done--)
+                {
+                    search.BackUp(Graph.Queue[done]);
+                    if (done % BackUpsPerStep == 0)
+                        yield return true;
+                }
             }
 
             IsClosing = !grew;

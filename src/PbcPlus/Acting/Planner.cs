@@ -1,4 +1,5 @@
 using PbcPlus.Acting;
+using PbcPlus.Engine.Relaxing;
 using PbcPlus.Language.Sorts;
 using PbcPlus.Mdp;
 
@@ -20,6 +21,7 @@ public sealed class Planner
     /// <param name="discount">From 0 to below 1.</param>
     /// <param name="heuristic">
     /// A guess at a state's value, to guide the search. It should never be too low: an action that it makes look bad may not be tried.
+    /// Without one, a ceiling is worked out from the laws.
     /// </param>
     /// <param name="options">Memory, tolerance and seed. <see cref="PlannerOptions.BytesPerState"/> is worked out from the domain.</param>
     /// <param name="compileOptions">The limits on one state's actions and outcomes, and whether to accept the LPMLN reading.</param>
@@ -31,10 +33,14 @@ public sealed class Planner
         _domain = Guard.NotNull(domain);
         Guard.DiscountBelowOne(discount);
         var words = domain.World.Layout.Words;
+        var process = DomainProcess.Of(domain, compileOptions, key => key.ToArray(words), key => new PackedKey(key));
+        var ceiling = heuristic is null ? ValueCeiling.Of(domain.World.Relaxation(CancellationToken.None), discount) : null;
         _search = new MdpPlanner<PackedKey>(
-            DomainProcess.Of(domain, compileOptions, key => key.ToArray(words), key => new PackedKey(key)),
+            process,
             discount,
-            heuristic is null ? null : key => Guess(heuristic, domain.World.StateOf(key.ToArray(words))),
+            heuristic is not null ? key => Guess(heuristic, domain.World.StateOf(key.ToArray(words)))
+                : ceiling is not null ? key => ceiling.At(key.ToArray(words)) : null,
+            isLoose: heuristic is null,
             (options ?? new PlannerOptions()).WithBytesPerState(PackedKey.Bytes(words)));
     }
 

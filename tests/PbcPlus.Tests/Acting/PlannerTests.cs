@@ -97,4 +97,16 @@ public class PlannerTests
         Assert.That(() => new Planner(faulty, 0.9).Think(faulty.State(), 1),
             Throws.TypeOf<DomainException>().With.Message.Contain("Forgotten"));
     }
+
+    [Test]
+    public void With_no_heuristic_a_reward_eight_costly_steps_away_is_found_at_once([Values] bool fromTheLaws)
+    {
+        var world = new CourierWorld();
+        var process = Acting.DomainProcess.Of(world.Domain, null, state => state.Key, world.Domain.World.StateOf);
+        var value = fromTheLaws
+            ? new Planner(world.Domain, 0.95).Think(world.Start, steps: 150).Value
+            : new Mdp.MdpPlanner<State>(process, 0.95).Think(world.Start, steps: 400).Value;
+
+        Assert.That(value, Is.GreaterThan(10));
+    }
 }

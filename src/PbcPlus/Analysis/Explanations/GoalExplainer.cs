@@ -18,6 +18,8 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
 
     private ValueTable Values => policy.Values[0];
 
+    private bool IsUnfinished => policy.Accuracy.Status == SolveStatus.IterationLimit;
+
     public Explanation Explain(ulong[] key)
     {
         var state = policy.NumberOf(key);
@@ -33,7 +35,7 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
         _text.Say($"In {name} the policy chooses {world.ActionText(action)}: {Worth(goal.Probabilities[state], Values[state])}.", []);
         var others = policy.RowsOf(key).Where(row => row.Action != action).OrderBy(row => row.Outcomes.Length == 0).ToList();
         foreach (var (other, outcomes) in others.Take(MostActionsCompared))
-            _text.Say($"  {world.ActionText(other)} {Compare(state, outcomes)}.", []);
+            _text.Say($"  {world.ActionText(other)} {Compare(key, other, outcomes)}.", []);
         if (others.Count > MostActionsCompared)
             _text.Say($"  {Plural.Of(others.Count - MostActionsCompared, "more action")} can be done.", []);
         if (goal.Probabilities[state] < 1)
@@ -48,7 +50,7 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
         var found = policy.NewFinder().Find(key, action, 1);
         var verdict = action == policy.ActionIn(state)
             ? $"is the policy's choice: {Worth(goal.Probabilities[state], Values[state])}"
-            : Compare(state, policy.RowsOf(key).First(row => row.Action == action).Outcomes);
+            : Compare(key, action, policy.RowsOf(key).First(row => row.Action == action).Outcomes);
         _text.Say($"In {world.StateText(key)}, {world.ActionText(action)} {verdict}.", []);
         foreach (var next in found.OrderByDescending(next => next.Probability))
         {
@@ -66,10 +68,16 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
     private static string Worth(double probability, double value) =>
         $"chance {Rounded(probability)}" + (double.IsNaN(value) || double.IsNegativeInfinity(value) ? "" : $", expected cost {Rounded(0 - value)}");
 
-    private string Compare(int state, MdpTransition[] outcomes)
+    private string Compare(ulong[] key, int action, MdpTransition[] outcomes)
     {
+        var state = policy.NumberOf(key);
         if (outcomes.Length == 0)
-            return policy.Accuracy.Status == SolveStatus.IterationLimit ? "was not searched to the end" : "was shown to be no better";
+        {
+            var most = policy.NewFinder().Find(key, action, 1).Sum(next => next.Probability * MostChanceIn(next.Key));
+            return goal.LowersChance(state, most) ? $"lowers the chance to at most {Rounded(most)}"
+                : IsUnfinished ? "was not searched to the end" : "was shown to be no better";
+        }
+
         var (probability, value) = goal.Worth(outcomes, Values);
         var isFree = Array.TrueForAll(outcomes, next => next.Reward == 0);
         return Array.TrueForAll(outcomes, next => next.Successor == state)
@@ -78,19 +86,25 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
             : $"has {Worth(probability, value)}" + (isFree && value >= Values[state] ? ": it is free, but gains nothing" : "");
     }
 
-    /// <summary>Follows the outcome that carries the most failure, to where the run stops.</summary>
+    private double MostChanceIn(ulong[] key) => !IsUnfinished && policy.Find(key) is var state and not StateTable.Missing
+        ? goal.Probabilities[state]
+        : world.IsGoal(key) || !(world.IsEnd(key) || new LostGoals(world, key, cancellationToken).IsLost) ? 1 : 0;
+
+    /// <summary>Finds the likeliest run that fails, by Dijkstra's method, and says where it stops.</summary>
     private void ExplainFailure(ulong[] key)
     {
         var (finder, seen) = (policy.NewFinder(), new HashSet<int>());
-        var pending = new Stack<(ulong[] Key, Trail? Trail, double Probability)>([(key, null, 1)]);
-        while (pending.TryPop(out var next))
+        var runs = new List<(ulong[] Key, Trail? Trail, double Probability)> { (key, null, 1) };
+        for (var pending = new SortedSet<(double Unlikeliness, int Run)> { (-1, 0) }; pending.Count > 0;)
         {
+            var next = runs[pending.Min.Run];
+            pending.Remove(pending.Min);
             cancellationToken.ThrowIfCancellationRequested();
             var state = policy.Find(next.Key);
             if (state == StateTable.Missing || policy.ActionIn(state) is not (var action and not Bellman.NoAction))
             {
                 var name = world.StateText(next.Key);
-                _text.Say($"One way to fail, with probability {Rounded(next.Probability)}, is {Show(next.Trail)}, ending in {name}.", []);
+                _text.Say($"The likeliest way to fail, with probability {Rounded(next.Probability)}, is {Show(next.Trail)}, ending in {name}.", []);
                 if (state == StateTable.Missing)
                     _text.Say("The search stopped before it looked at that state.", []);
                 else
@@ -99,11 +113,14 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
             }
 
             var outcomes = seen.Add(state) ? finder.Find(next.Key, action, 1) : [];
-            foreach (var outcome in outcomes.Where(each => Risk(each.Key) > 0).OrderBy(each => each.Probability * Risk(each.Key)))
-                pending.Push((outcome.Key, new Trail(next.Trail, action), next.Probability * outcome.Probability));
+            foreach (var outcome in outcomes.Where(each => CanFail(each.Key)))
+            {
+                runs.Add((outcome.Key, new Trail(next.Trail, action), next.Probability * outcome.Probability));
+                pending.Add((-runs[^1].Probability, runs.Count - 1));
+            }
         }
 
-        double Risk(ulong[] at) => policy.Find(at) is var state and not StateTable.Missing ? 1 - goal.Probabilities[state] : 1;
+        bool CanFail(ulong[] at) => policy.Find(at) is var state && (state == StateTable.Missing || goal.Probabilities[state] < 1);
     }
 
     private string Show(Trail? trail)
@@ -127,7 +144,7 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
         else if (!new LostGoals(world, key, cancellationToken).TryExplain(name, _text))
         {
             _text.Say(policy.NewFinder().Available(key, world.Actions.Length).Count == 0 ? $"Nothing at all can be done in {name}."
-                : policy.Accuracy.Status == SolveStatus.IterationLimit ? $"The search stopped before it found a way on from {name}."
+                : IsUnfinished ? $"The search stopped before it found a way on from {name}."
                 : goal.Criterion.GiveUpCost is { } price ? $"In {name}, going on would cost no less than giving up for {Rounded(price)}."
                 : $"No sequence of actions and outcomes leads from {name} to a goal:", goal.Criterion.GiveUpCost is null ? world.Description.GoalLaws : []);
         }

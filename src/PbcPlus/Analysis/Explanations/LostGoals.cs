@@ -15,11 +15,13 @@ internal sealed class LostGoals(LawWorld world, ulong[] key, CancellationToken c
     private readonly Relaxation? _relaxation = world.Relaxation(cancellationToken);
     private readonly Description _description = world.Description;
 
+    public bool IsLost => _relaxation is not null && !Distances.Reaches(_relaxation.Goal);
+
     private RelaxedDistances Distances => field ??= Measure();
 
     public bool TryExplain(string name, ExplanationWriter text)
     {
-        if (_relaxation is null || Distances.Reaches(_relaxation.Goal))
+        if (!IsLost)
             return false;
         text.Say($"From {name} no goal can be reached, however the chances fall:", _description.GoalLaws);
         var (wanted, seen) = (new Queue<Node>(_description.GoalLaws.SelectMany(law => HopelessIn(law.Subject).Take(1))), new HashSet<string>());

@@ -17,6 +17,9 @@ internal enum ExprKind : byte
     /// Which of some consecutive action atoms is true: 0 for none, its position from 1, or one more than the last for several.
     /// </summary>
     Action,
+
+    /// <summary>Stands for whatever expression the action that is done gives it. Folding that action in replaces it.</summary>
+    Slot,
     Binary,
 
     /// <summary>B where A is true, and C elsewhere. The connectives are made of this.</summary>
@@ -84,7 +87,7 @@ internal sealed class Expr
 
     public bool IsLiteral => Kind == ExprKind.Literal;
 
-    public bool IsVariable => Kind is ExprKind.Fluent or ExprKind.Draw or ExprKind.Action;
+    public bool IsVariable => Kind is ExprKind.Fluent or ExprKind.Draw or ExprKind.Action or ExprKind.Slot;
 
     public bool ReadsDraws => (Inputs & Inputs.Draws) != 0;
 

@@ -13,6 +13,7 @@ internal sealed class ExprBuilder
     public const int MostDepth = 500;
 
     private readonly Dictionary<Shape, Expr> _known = [];
+    private Func<Expr, Expr, Expr>? _or;
 
     public ExprBuilder() => (False, True) = (Literal(0), Literal(1));
 
@@ -49,6 +50,9 @@ internal sealed class ExprBuilder
             SingleAtoms.Add(first);
         return Variable(ExprKind.Action, first, count == 1 ? 1 : count + 1, Inputs.Action);
     }
+
+    /// <summary>A new <see cref="ExprKind.Slot"/> for whole numbers up to this, which is 0 unless an action fills it.</summary>
+    public Expr Slot(int highest) => Variable(ExprKind.Slot, Count, highest, Inputs.Action);
 
     /// <summary>The same as an action variable, where it is known that just one of its atoms is true, but not which.</summary>
     public Expr OneOf(Expr actions)
@@ -118,9 +122,9 @@ internal sealed class ExprBuilder
 
     public Expr All(IEnumerable<Expr> conditions) => Reduce([.. conditions.OrderBy(Lateness)], And, True);
 
-    public Expr Any(IEnumerable<Expr> conditions) => Reduce([.. conditions.OrderBy(Lateness)], Or, False);
+    public Expr Any(IEnumerable<Expr> conditions) => Reduce([.. conditions.OrderBy(Lateness)], _or ??= Or, False);
 
-    public Expr Total(Operator op, List<Expr> terms) => Reduce(terms, (a, b) => Binary(op, a, b), False);
+    public Expr Total(Operator op, List<Expr> terms) => terms.Count == 0 ? False : TotalBetween(op, terms, 0, terms.Count);
 
     /// <summary>Whether a variable has the value at this position.</summary>
     public Expr Is(Expr variable, int value) => Binary(Operator.Equal, variable, Literal(value));
@@ -174,9 +178,7 @@ internal sealed class ExprBuilder
             case ExprKind.Switch when a.IsLiteral:
                 return operand(expr.Cases!.GetValueOrDefault((int)a.Bounds.Low, expr.B));
             default:
-                var cases = expr.Cases!.ToDictionary(pair => pair.Key, pair => operand(pair.Value));
-                var isSame = a == expr.A && operand(expr.B) == expr.B && cases.All(pair => expr.Cases![pair.Key] == pair.Value);
-                return isSame ? expr : Switch(a, cases, operand(expr.B));
+                return RebuildSwitch(expr, a, operand);
         }
     }
 
@@ -187,6 +189,18 @@ internal sealed class ExprBuilder
 
         T Between(int first, int end) =>
             end - first == 1 ? items[first] : join(Between(first, (first + end) / 2), Between((first + end) / 2, end));
+    }
+
+    private Expr TotalBetween(Operator op, List<Expr> terms, int first, int end) => end - first == 1
+        ? terms[first]
+        : Binary(op, TotalBetween(op, terms, first, (first + end) / 2), TotalBetween(op, terms, (first + end) / 2, end));
+
+    // Apart from Rebuild, which would otherwise make a closure on every call.
+    private Expr RebuildSwitch(Expr expr, Expr selector, Func<Expr, Expr> operand)
+    {
+        var cases = expr.Cases!.ToDictionary(pair => pair.Key, pair => operand(pair.Value));
+        var isSame = selector == expr.A && operand(expr.B) == expr.B && cases.All(pair => expr.Cases![pair.Key] == pair.Value);
+        return isSame ? expr : Switch(selector, cases, operand(expr.B));
     }
 
     private static int Lateness(Expr expr) => expr.Inputs >= Inputs.Draws ? 2 : expr.Inputs >= Inputs.State ? 1 : 0;

@@ -16,6 +16,11 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
     private const int MostTried = 24;
     private const int LargestSmallGroup = 64;
 
+    // Most actions have a handful of unlike rules, which are cheaper to keep as they are than to sort into groups.
+    private const int MostLoose = 8;
+
+    private readonly Dictionary<Expr, List<(Expr[] Conditions, Expr Value)>?> _loose = [];
+    private readonly List<Expr> _actions = [];
     private readonly Dictionary<(Expr Action, Expr Others, Expr? Computed, Expr Variables), RuleGroup> _byShape = [];
     private readonly List<RuleGroup> _groups = [];
     private readonly List<Expr> _tests = [];
@@ -27,12 +32,93 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
     public void Add(List<Expr> conditions, Expr value)
     {
         var action = builder.True;
-        _tests.Clear();
-        _others.Clear();
         foreach (var condition in conditions)
         {
             if (condition.IsFalse)
                 return;
+            action = condition.Kind == ExprKind.Action && action == builder.True ? condition : action;
+        }
+
+        if (action != _latest?.Action && LooseRulesOf(action) is { } loose)
+        {
+            loose.Add(([.. conditions], value));
+            if (loose.Count > MostLoose)
+                Regroup(action);
+        }
+        else
+        {
+            AddToGroup(conditions, value);
+        }
+    }
+
+    /// <summary>All the rules, as causes that are still to be joined or added up. Each holds only under its action atom, or true.</summary>
+    public IEnumerable<(Expr Action, Cause Cause)> FinishByAction()
+    {
+        foreach (var action in _actions)
+        {
+            if (_loose[action] is { Count: > 2 } loose && MayShareTable(loose))
+                Regroup(action);
+        }
+
+        var grouped = _groups.ToLookup(group => group.Action);
+        foreach (var action in _actions)
+        {
+            var loose = _loose[action];
+            for (var i = 0; i < loose?.Count; i++)
+            {
+                if (AllBut(action, loose[i].Conditions) is { IsFalse: false } applies)
+                    yield return (action, new Cause(applies, loose[i].Value, builder.False));
+            }
+
+            foreach (var cause in loose is null ? Tabulate([.. grouped[action]]).Where(cause => !cause.Applies.IsFalse).ToArray() : [])
+                yield return (action, cause);
+        }
+    }
+
+    /// <summary>The same, with each action atom as one more condition.</summary>
+    public List<Cause> Finish() => [.. FinishByAction().Select(each => each.Cause.When(builder, each.Action))];
+
+    public Cause Join() => Cause.Join(builder, Finish());
+
+    private static bool MayShareTable(List<(Expr[] Conditions, Expr Value)> rules)
+    {
+        for (var i = 1; i < rules.Count; i++)
+        {
+            if (rules[i].Conditions[^1].OnlyVariable == rules[i - 1].Conditions[^1].OnlyVariable)
+                return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>Null once the action's rules are grouped, as those of no action always are.</summary>
+    private List<(Expr[] Conditions, Expr Value)>? LooseRulesOf(Expr action)
+    {
+        if (_loose.TryGetValue(action, out var loose))
+            return loose;
+        _actions.Add(action);
+        return _loose[action] = action == builder.True ? null : new(1);
+    }
+
+    private void Regroup(Expr action)
+    {
+        foreach (var (conditions, value) in _loose[action]!)
+            AddToGroup([.. conditions], value);
+        _loose[action] = null;
+    }
+
+    private Expr AllBut(Expr action, Expr[] conditions) => conditions.Length > 2 ? builder.All(conditions.Except([action]))
+        : conditions[0] != action ? conditions[0]
+        : conditions[^1] != action ? conditions[^1] : builder.True;
+
+    [MethodImpl(Hot.Path)]
+    private void AddToGroup(List<Expr> conditions, Expr value)
+    {
+        var action = builder.True;
+        _tests.Clear();
+        _others.Clear();
+        foreach (var condition in conditions)
+        {
             if (condition.Kind == ExprKind.Action && action == builder.True)
                 action = condition;
             else if (!condition.IsLiteral && !TryAddTest(condition))
@@ -45,16 +131,6 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
             _latest = GroupFor(action, rest, computed);
         _latest!.Add(_tests, computed is null ? value.Bounds.Low : adds ? 1 : 0);
     }
-
-    /// <summary>All the rules, as causes that are still to be joined or added up.</summary>
-    public List<Cause> Finish() =>
-    [
-        .. _groups.GroupBy(group => group.Action)
-            .SelectMany(same => Tabulate([.. same]), (same, cause) => cause.When(builder, same.Key))
-            .Where(cause => !cause.Applies.IsFalse),
-    ];
-
-    public Cause Join() => Cause.Join(builder, Finish());
 
     // Draws come first and fluents as declared, so that states with neighbouring keys read neighbouring entries.
     private static long Rank(Expr variable) => ((long)(variable.ReadsDraws ? 0 : (int)variable.Inputs) << 32) + variable.Index;

@@ -15,6 +15,7 @@ internal sealed class ActionIndex(ExprBuilder builder)
     private readonly RangeSearch _ranges = new();
     private readonly Dictionary<Expr, Dictionary<int, List<int>>> _byFluent = [];
     private readonly Dictionary<Expr, bool> _isWorthFiling = [];
+    private readonly Dictionary<Expr, (Expr? Fluent, List<int>? Values)> _narrowest = [];
 
     /// <summary>The actions to try in every state, in rising order.</summary>
     public List<int> Always { get; } = [];
@@ -66,19 +67,38 @@ internal sealed class ActionIndex(ExprBuilder builder)
     /// </summary>
     private (Expr? Fluent, List<int>? Values) Narrowest(List<Expr> preconditions)
     {
-        var (fluent, values) = (default(Expr), default(List<int>));
-        foreach (var condition in preconditions.SelectMany(precondition => Alternatives(precondition, truth: true)))
+        var best = default((Expr? Fluent, List<int>? Values));
+        foreach (var precondition in preconditions)
+        {
+            if (!_narrowest.TryGetValue(precondition, out var own))
+                own = _narrowest[precondition] = NarrowestIn(precondition);
+            best = Narrower(best, own);
+        }
+
+        return best;
+    }
+
+    private static (Expr? Fluent, List<int>? Values) Narrower((Expr? Fluent, List<int>? Values) x, (Expr? Fluent, List<int>? Values) y)
+    {
+        return Share(y) < Share(x) ? y : x;
+
+        static double Share((Expr? Fluent, List<int>? Values) filing) =>
+            filing.Values is null ? 2 : filing.Fluent is null ? -1 : filing.Values.Count / (filing.Fluent.Bounds.High + 1);
+    }
+
+    private (Expr? Fluent, List<int>? Values) NarrowestIn(Expr precondition)
+    {
+        var (best, requirements) = (default((Expr?, List<int>?)), new List<Requirement>());
+        new Requirement(precondition, false).Split(requirements);
+        foreach (var condition in requirements.Select(each => each.Truth ? builder.Not(each.Condition) : each.Condition))
         {
             if (condition == builder.True)
                 return (null, []);
-            if (condition.OnlyVariable is { } variable && FewValuesAllowing(condition) is { } found
-                && (fluent is null || found.Count / (variable.Bounds.High + 1) < values!.Count / (fluent.Bounds.High + 1)))
-            {
-                (fluent, values) = (variable, found);
-            }
+            if (condition.OnlyVariable is { } variable && FewValuesAllowing(condition) is { } found)
+                best = Narrower(best, (variable, found));
         }
 
-        return (fluent, values);
+        return best;
     }
 
     /// <summary>Judges a family by a few of its members, since filing each costs more than trying it on a batch.</summary>
@@ -99,19 +119,6 @@ internal sealed class ActionIndex(ExprBuilder builder)
         return preconditions.ConvertAll(Fold);
 
         Expr Fold(Expr expr) => !expr.ReadsAction ? expr : known.GetValueOrDefault(expr) ?? (known[expr] = builder.Rebuild(expr, Fold));
-    }
-
-    /// <summary>
-    /// Conditions that each imply that this one has a truth value: the parts of a disjunction, or of a negated conjunction.
-    /// </summary>
-    private IEnumerable<Expr> Alternatives(Expr condition, bool truth)
-    {
-        if (condition is not { OnlyVariable: null, Kind: ExprKind.If })
-            return [truth ? condition : builder.Not(condition)];
-        var wanted = truth ? builder.True : builder.False;
-        return condition.B == wanted ? Alternatives(condition.A, true).Concat(Alternatives(condition.C, truth))
-            : condition.C == wanted ? Alternatives(condition.A, false).Concat(Alternatives(condition.B, truth))
-            : [];
     }
 
     private List<int>? FewValuesAllowing(Expr condition)

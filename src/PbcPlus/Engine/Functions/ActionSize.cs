@@ -16,22 +16,29 @@ internal sealed record ActionSize(int Exprs, int Outcomes, int JointOutcomes)
 
     public static ActionSize Of(ActionFunction action)
     {
-        var (seen, pending) = (new HashSet<Expr>(), new Stack<Expr>([action.Unavailable]));
-        var (outcomes, product) = (0, 1.0);
-        foreach (var part in action.Parts.Where(part => part is { Key: not null, HasSwitch: false, OutcomeCount: <= MostOutcomes }))
+        var (seen, outcomes, product) = (new HashSet<Expr>(), 0, 1.0);
+        Add(action.Unavailable, seen);
+        foreach (var part in action.Parts)
         {
+            if (part is not { Key: not null, HasSwitch: false, OutcomeCount: <= MostOutcomes })
+                continue;
             (outcomes, product) = (outcomes + (int)part.OutcomeCount, product * part.OutcomeCount);
-            foreach (var root in part.Draws.Where(draw => !draw.IsFixed).SelectMany(draw => draw.Probabilities)
-                .Concat([part.Key!, part.Reward, part.Irregular]))
-                pending.Push(root);
-        }
-
-        while (pending.TryPop(out var expr))
-        {
-            if (expr.Kind != ExprKind.Switch && seen.Add(expr))
-                Array.ForEach(expr.Operands(), pending.Push);
+            foreach (var root in part.Draws.Where(draw => !draw.IsFixed).SelectMany(draw => draw.Probabilities))
+                Add(root, seen);
+            Add(part.Key, seen);
+            Add(part.Reward, seen);
+            Add(part.Irregular, seen);
         }
 
         return new(seen.Count, outcomes, product <= MostJoined ? (int)product : 0);
+    }
+
+    private static void Add(Expr? expr, HashSet<Expr> seen)
+    {
+        if (expr is null || expr.Kind == ExprKind.Switch || !seen.Add(expr))
+            return;
+        Add(expr.A, seen);
+        Add(expr.B, seen);
+        Add(expr.C, seen);
     }
 }

@@ -1,4 +1,5 @@
 using PbcPlus.Engine.Expressions;
+using PbcPlus.Engine.Steps;
 
 namespace PbcPlus.Engine.Functions;
 
@@ -28,47 +29,68 @@ internal sealed class ActionSpecializer
     private readonly HashSet<int> _singledOut;
     private readonly ILookup<Expr, int> _resultsOf;
     private readonly int[] _alwaysBusy;
+    private readonly Buckets _ownResults;
+    private readonly List<Filling> _fillings;
+    private readonly Buckets _fillingsOf;
+    private readonly Dictionary<Expr, Expr> _filled = [];
     private readonly Stack<Expr> _pending = new();
+    private readonly List<int> _busy = [];
+    private readonly List<StepResult> _own = [];
     private int[] _done = [];
     private Expr? _family;
     private int _round;
 
     /// <param name="builder">Made the expressions.</param>
     /// <param name="results">The step's results.</param>
+    /// <param name="fillings">What the actions give their slots.</param>
     /// <param name="others">Any other expressions that will be folded.</param>
-    public ActionSpecializer(ExprBuilder builder, List<StepResult> results, IEnumerable<Expr> others)
+    public ActionSpecializer(ExprBuilder builder, List<StepResult> results, List<Filling> fillings, IEnumerable<Expr> others)
     {
         (_builder, _results, _fold) = (builder, results, Fold);
         var count = builder.Count;
         (_idle, _folded, _foldedFor, _affectedBy, _readers) =
             (new Expr?[count], new Expr?[count], new int[count], new int[count], new List<Expr>?[count]);
-        _alwaysBusy =
-            [.. Enumerable.Range(0, results.Count).Where(i => !(results[i] with { Expr = FoldIdle(results[i].Expr, null) }).IsIdle)];
+        int[] common = [.. Enumerable.Range(0, results.Count).Where(i => results[i].Atom is null)];
+        _alwaysBusy = Array.FindAll(common, i => !(results[i] with { Expr = FoldIdle(results[i].Expr, null) }).IsIdle);
+        (_fillings, _fillingsOf) = (fillings, new Buckets(fillings.Count, i => fillings[i].Atom, i => i));
+        _ownResults = new Buckets(results.Count, i => results[i].Atom ?? Buckets.None, i => i);
         foreach (var other in others)
             FoldIdle(other, reader: null);
         _singledOut = builder.SingleAtoms;
-        _resultsOf = Enumerable.Range(0, results.Count).ToLookup(i => results[i].Expr);
+        _resultsOf = common.ToLookup(i => results[i].Expr);
         _leavesOfAtom = _actionLeaves.SelectMany(leaf => Enumerable.Range(leaf.Index, AtomCount(leaf)), (leaf, atom) => (leaf, atom))
             .ToLookup(pair => pair.atom, pair => pair.leaf);
     }
 
     /// <summary>The large family that an action belongs to, if the rules treat all its members alike but for their argument.</summary>
     public Expr? FamilyOf(int[] done) =>
-        done is [var atom] && _leavesOfAtom[atom].ToList() is [var only] && AtomCount(only) >= LeastShared && !_singledOut.Contains(atom)
+        done is [var atom] && !_singledOut.Contains(atom) && _leavesOfAtom[atom].ToList() is [var only] && AtomCount(only) >= LeastShared
             ? only
             : null;
 
     /// <summary>Turns to the action with these true atoms, and returns its results that are not idle, in their first order.</summary>
+    /// <remarks>The list is valid until the next call.</remarks>
     /// <param name="done">The atoms.</param>
     /// <param name="family">Its <see cref="FamilyOf"/>, to leave open which member it is; or null.</param>
     public List<StepResult> TurnTo(int[] done, Expr? family)
     {
         (_done, _family, _round) = (done, family, _round + 1);
-        var busy = new List<int>(_alwaysBusy);
+        var (busy, results) = (_busy, _own);
+        busy.Clear();
+        results.Clear();
+        busy.AddRange(_alwaysBusy);
+        _filled.Clear();
         foreach (var atom in done)
         {
             foreach (var leaf in _leavesOfAtom[atom])
                 _pending.Push(leaf);
+            foreach (var result in _ownResults[atom])
+                busy.Add(result);
+            foreach (var filling in _fillingsOf[atom])
+            {
+                _filled[_fillings[filling].Slot] = _fillings[filling].Expr;
+                _pending.Push(_fillings[filling].Slot);
+            }
         }
 
         while (_pending.TryPop(out var expr))
@@ -78,11 +100,11 @@ internal sealed class ActionSpecializer
             _affectedBy[expr.Id] = _round;
             if (_resultsOf.Contains(expr))
                 busy.AddRange(_resultsOf[expr]);
-            _readers[expr.Id]?.ForEach(_pending.Push);
+            for (var (readers, i) = (_readers[expr.Id], 0); i < readers?.Count; i++)
+                _pending.Push(readers[i]);
         }
 
         busy.Sort();
-        var results = new List<StepResult>();
         for (var i = 0; i < busy.Count; i++)
         {
             if ((i == 0 || busy[i] != busy[i - 1])
@@ -102,6 +124,7 @@ internal sealed class ActionSpecializer
             return unaffected;
         if (_foldedFor[expr.Id] != _round)
             (_folded[expr.Id], _foldedFor[expr.Id]) = (expr == _family ? _builder.OneOf(expr)
+                : expr.Kind == ExprKind.Slot ? Fold(_filled.GetValueOrDefault(expr, _builder.False))
                 : expr.IsVariable ? _builder.Literal(ValueOf(expr)) : _builder.Rebuild(expr, _fold), _round);
         return _folded[expr.Id]!;
     }
@@ -126,8 +149,10 @@ internal sealed class ActionSpecializer
             return expr;
         if (reader is not null)
             (_readers[expr.Id] ??= []).Add(reader);
-        if (_idle[expr.Id] is null && expr.IsVariable)
+        if (_idle[expr.Id] is null && expr.Kind == ExprKind.Action)
             _actionLeaves.Add(expr);
-        return _idle[expr.Id] ??= expr.IsVariable ? _builder.False : _builder.Rebuild(expr, operand => FoldIdle(operand, expr));
+        return _idle[expr.Id] ??= expr.IsVariable ? _builder.False : FoldOperandsIdle(expr);
     }
+
+    private Expr FoldOperandsIdle(Expr expr) => _builder.Rebuild(expr, operand => FoldIdle(operand, expr));
 }

@@ -26,6 +26,8 @@ internal sealed class FunctionBuilder
     private readonly Dictionary<(RuleScope, int Fluent, bool IsDefault), Cause> _joined = [];
     private readonly Tabulator[] _constraints;
     private readonly Tabulator[] _faults;
+    private readonly Func<Expr, Expr> _resolveNow;
+    private readonly Func<Expr, Expr> _resolveLater;
     private readonly Expr[] _now;
     private readonly Expr[] _next;
     private readonly Dictionary<Expr, Expr> _resolvedNow = [];
@@ -33,7 +35,7 @@ internal sealed class FunctionBuilder
 
     public FunctionBuilder(Signature signature)
     {
-        _signature = signature;
+        (_signature, _resolveNow, _resolveLater) = (signature, InState, expr => Resolve(expr, isLater: true));
         var fluents = signature.Fluents;
         Layout = new KeyLayout(
             [.. Enumerable.Range(0, fluents.Length).Where(i => fluents[i].Kind == ConstantKinds.Regular)],
@@ -48,6 +50,9 @@ internal sealed class FunctionBuilder
     public KeyLayout Layout { get; }
 
     public Tabulator Rewards { get; }
+
+    /// <summary>What the actions give the slots of the step that was built.</summary>
+    public List<Filling> Fillings { get; } = [];
 
     /// <summary>Whether two defaults of a step may offer different values, so that search can find outcomes that no expression gives.</summary>
     public bool HasRivalDefaults { get; private set; }
@@ -121,15 +126,19 @@ internal sealed class FunctionBuilder
                 results.Add(new(kind, Resolve(condition, isLater: true)));
             }
 
-            results.AddRange(Conditions(rules, RuleScope.Step).Select(condition => new StepResult(
-                kind == ResultKind.Forbidden && (condition.Inputs & Inputs.Next) == 0
-                    ? ResultKind.Precondition
-                    : kind, InState(condition))));
+            foreach (var (action, (condition, _, _)) in rules[(int)RuleScope.Step].FinishByAction())
+            {
+                var isPrecondition = kind == ResultKind.Forbidden && (condition.Inputs & Inputs.Next) == 0;
+                results.Add(new(isPrecondition ? ResultKind.Precondition : kind, InState(condition)) { Atom = AtomOf(action) });
+            }
         }
 
-        results.AddRange(Rewards.Finish().Select(reward => new StepResult(ResultKind.Reward, InState(reward.Paid(Builder)))));
+        foreach (var (action, reward) in Rewards.FinishByAction())
+            results.Add(new(ResultKind.Reward, InState(reward.Paid(Builder))) { Atom = AtomOf(action) });
         return results;
     }
+
+    private static int? AtomOf(Expr action) => action.IsLiteral ? null : action.Index;
 
     private static IEnumerable<Expr> Conditions(Tabulator[] rules, RuleScope scope) =>
         rules[(int)scope].Finish().Select(cause => cause.Applies);
@@ -146,8 +155,44 @@ internal sealed class FunctionBuilder
 
     private Cause InState(int fluent, bool isDefault) => Joined(RuleScope.State, fluent, isDefault).Select(InState);
 
-    private Cause InStep(int fluent, bool isDefault) => Joined(RuleScope.Step, fluent, isDefault).Select(InState)
-        .Join(Builder, Joined(RuleScope.State, fluent, isDefault).Select(expr => Resolve(expr, isLater: true)));
+    private Cause InStep(int fluent, bool isDefault) =>
+        (_signature.MaxConcurrentActions == 1 && _causes.Remove((RuleScope.Step, fluent, isDefault), out var rules)
+            ? Slotted(fluent, rules)
+            : Joined(RuleScope.Step, fluent, isDefault).Select(InState))
+        .Join(Builder, Joined(RuleScope.State, fluent, isDefault).Select(_resolveLater));
+
+    /// <summary>The rules for a fluent, with slots for those of whichever action is done, so that no expression grows with the actions.</summary>
+    private Cause Slotted(int fluent, Tabulator rules)
+    {
+        var (shared, own) = (new List<Cause>(), new List<(Expr Action, Cause Cause)>());
+        foreach (var (action, cause) in rules.FinishByAction())
+        {
+            if (action.IsLiteral)
+                shared.Add(cause);
+            else
+                own.Add((action, cause));
+        }
+
+        if (own.Count == 0)
+            return Cause.Join(Builder, shared).Select(InState);
+        var slots = new Cause(Builder.Slot(1), Builder.Slot(_signature.Fluents[fluent].Values.Count - 1), Builder.False);
+        for (int first = 0, end; first < own.Count; first = end)
+        {
+            for (end = first + 1; end < own.Count && own[end].Action == own[first].Action;)
+                end++;
+            var joined = end == first + 1 ? own[first].Cause : Cause.Join(Builder, own.GetRange(first, end - first).ConvertAll(each => each.Cause));
+            var (atom, (applies, value, conflicts)) = (own[first].Action.Index, joined.Select(_resolveNow));
+            Fillings.Add(new(atom, slots.Applies, applies));
+            if (!value.IsFalse)
+                Fillings.Add(new(atom, slots.Value, value));
+            if (conflicts.IsFalse)
+                continue;
+            slots = slots.Conflicts.IsFalse ? slots with { Conflicts = Builder.Slot(1) } : slots;
+            Fillings.Add(new(atom, slots.Conflicts, conflicts));
+        }
+
+        return slots.Join(Builder, Cause.Join(Builder, shared).Select(InState));
+    }
 
     /// <summary>Replaces each derived or later fluent by what it is computed from.</summary>
     private Expr Resolve(Expr expr, bool isLater)
@@ -157,6 +202,6 @@ internal sealed class FunctionBuilder
         if (expr.Kind == ExprKind.Fluent)
             return (isLater || expr.Inputs == Inputs.Next ? _next : _now)[expr.Index];
         var resolved = isLater ? _resolvedLater : _resolvedNow;
-        return resolved.GetValueOrDefault(expr) ?? (resolved[expr] = Builder.Rebuild(expr, operand => Resolve(operand, isLater)));
+        return resolved.GetValueOrDefault(expr) ?? (resolved[expr] = Builder.Rebuild(expr, isLater ? _resolveLater : _resolveNow));
     }
 }

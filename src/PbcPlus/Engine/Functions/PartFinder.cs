@@ -20,6 +20,11 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
     private readonly Dictionary<int, List<Expr>> _views = [];
     private readonly DrawCases?[] _everyValue = new DrawCases?[probabilities.Length];
     private readonly RangeSearch _ranges = new();
+
+    // Used again for each action, of which there may be a great many.
+    private readonly List<StepResult> _others = [];
+    private readonly List<StepResult> _values = [];
+    private readonly List<Expr> _terms = [];
     private int _parts;
 
     /// <summary>The action with these results.</summary>
@@ -31,8 +36,9 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
 
         // A constraint that reads the next state is as good as a precondition, unless a value in that state may be unsound.
         var isSound = !results.Exists(result => result.Kind is ResultKind.Failed or ResultKind.Undecided);
-        var (kept, others) = (new ulong[layout.Words], new List<StepResult>());
+        var (kept, others) = (new ulong[layout.Words], _others);
         Array.Fill(kept, ulong.MaxValue);
+        others.Clear();
         var preconditions = new List<Expr>();
         foreach (var result in results)
         {
@@ -48,6 +54,12 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
                 kept[result.Field.Word] &= ~result.Field.Mask;
         }
 
+        return new ActionFunction(
+            preconditions, builder.Any(preconditions), kept, _joinedTo.Count == 0 ? [Assemble(others, [])] : PartsOf(others));
+    }
+
+    private ActionPart[] PartsOf(List<StepResult> results)
+    {
         var parts = new SortedDictionary<int, (List<StepResult> Results, List<DrawCases> Draws)> { [NoDraw] = ([], []) };
         foreach (var draw in _joinedTo.Keys.OrderBy(draw => draw).ToList())
         {
@@ -55,28 +67,36 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
             parts[RootOf(draw)].Draws.Add(CasesOf(draw));
         }
 
-        foreach (var result in others)
+        foreach (var result in results)
             parts[RootOf(Read(result.Expr).Draw)].Results.Add(result);
-        return new ActionFunction(
-            preconditions, builder.Any(preconditions), kept, [.. parts.Values.Select(part => Assemble(part.Results, part.Draws))]);
+        return [.. parts.Values.Select(part => Assemble(part.Results, [.. part.Draws]))];
     }
 
-    private ActionPart Assemble(List<StepResult> results, List<DrawCases> draws)
+    private ActionPart Assemble(List<StepResult> results, DrawCases[] draws)
     {
-        var values = results.FindAll(result => result.Kind == ResultKind.Value);
-        var (bits, hasSwitch) = (0UL, false);
-        foreach (var expr in results.Select(result => result.Expr)
-            .Concat(draws.Where(draw => !draw.IsFixed).SelectMany(draw => draw.Probabilities)))
-            (bits, hasSwitch) = (bits | Read(expr).Bits, hasSwitch || expr.HasSwitch);
+        var (bits, hasSwitch, readsAction, outcomeCount) = (0UL, false, false, 1.0);
+        _values.Clear();
+        foreach (var result in results)
+        {
+            Note(result.Expr);
+            if (result.Kind == ResultKind.Value)
+                _values.Add(result);
+        }
+
+        foreach (var draw in draws)
+        {
+            outcomeCount *= draw.Values.Length;
+            foreach (var probability in draw.IsFixed ? [] : draw.Probabilities)
+                Note(probability);
+        }
+
         return new ActionPart
         {
             Number = _parts++,
-            Draws = [.. draws],
-            OutcomeCount = draws.Aggregate(1.0, (count, draw) => count * draw.Values.Length),
-            Values = [.. values],
-            Key = layout.Bits.Length > ActionPart.WidestKey ? null : builder.Total(
-                Operator.Add,
-                    values.ConvertAll(value => builder.Binary(Operator.Multiply, value.Expr, builder.Literal(1L << value.Field.Shift)))),
+            Draws = draws,
+            OutcomeCount = outcomeCount,
+            Values = [.. _values],
+            Key = layout.Bits.Length > ActionPart.WidestKey ? null : KeyOf(_values),
             Reward = builder.Total(Operator.Net, Between(ResultKind.Reward, ResultKind.Reward)),
             Forbidden = AnyOf(ResultKind.Precondition, ResultKind.Forbidden),
             Failed = AnyOf(ResultKind.Failed, ResultKind.Failed),
@@ -84,14 +104,32 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
             Irregular = AnyOf(ResultKind.Precondition, ResultKind.Undecided),
             BitsRead = bits,
             HasSwitch = hasSwitch,
-            ReadsAction = results.Exists(result => result.Expr.ReadsAction)
-                || draws.Exists(draw => Array.Exists(draw.Probabilities, p => p.ReadsAction)),
+            ReadsAction = readsAction,
         };
 
-        List<Expr> Between(ResultKind first, ResultKind last) =>
-            results.FindAll(result => result.Kind >= first && result.Kind <= last).ConvertAll(result => result.Expr);
+        void Note(Expr expr) => (bits, hasSwitch, readsAction) = (bits | Read(expr).Bits, hasSwitch || expr.HasSwitch, readsAction || expr.ReadsAction);
+
+        List<Expr> Between(ResultKind first, ResultKind last)
+        {
+            _terms.Clear();
+            foreach (var result in results)
+            {
+                if (result.Kind >= first && result.Kind <= last)
+                    _terms.Add(result.Expr);
+            }
+
+            return _terms;
+        }
 
         Expr AnyOf(ResultKind first, ResultKind last) => Between(first, last) is { Count: > 0 } found ? builder.Any(found) : builder.False;
+    }
+
+    private Expr KeyOf(List<StepResult> values)
+    {
+        _terms.Clear();
+        foreach (var value in values)
+            _terms.Add(builder.Binary(Operator.Multiply, value.Expr, builder.Literal(1L << value.Field.Shift)));
+        return builder.Total(Operator.Add, _terms);
     }
 
     private DrawCases CasesOf(int draw)

@@ -35,7 +35,7 @@ internal sealed class Selections(StepFunction function)
                     (latest, found) = (value, byValue.TryGetValue(value, out var actions) ? actions : null);
                 for (var i = 0; i < found?.Count; i++)
                 {
-                    var rows = _rows[found[i]] ??= new();
+                    var rows = _rows[found[i]] ??= new(capacity: 4);
                     if (rows.Count == 0)
                         _actions.Add(found[i]);
                     rows.Add(row);

@@ -50,8 +50,9 @@ internal sealed class StepFunction
         var results = rules.BuildStep(outline.Order, outline.LeansOnSearch, alreadyFalse);
         var probabilities = Array.ConvertAll(outline.Probabilities, draw => Array.ConvertAll(draw, rules.InState));
         var (end, goal) = (rules.InState(outline.End), rules.InState(outline.Goal));
-        var specializer = new ActionSpecializer(builder, results, probabilities.SelectMany(draw => draw));
+        var specializer = new ActionSpecializer(builder, results, rules.Fillings, probabilities.SelectMany(draw => draw));
         var (parts, index) = (new PartFinder(builder, rules.Layout, probabilities, specializer), new ActionIndex(builder));
+        Predicate<StepResult> isAlreadyFalse = result => result.Kind > ResultKind.Reward && alreadyFalse.Contains(result.Expr);
         var (actions, families) = (new ActionFunction[outline.Actions.Length], new Dictionary<Expr, ActionFunction>());
         for (var action = 0; action < actions.Length && !builder.IsSpoilt; action++)
         {
@@ -60,7 +61,7 @@ internal sealed class StepFunction
             if (family is null || !families.TryGetValue(family, out actions[action]!))
             {
                 var own = specializer.TurnTo(done, family);
-                own.RemoveAll(result => result.Kind > ResultKind.Reward && alreadyFalse.Contains(result.Expr));
+                own.RemoveAll(isAlreadyFalse);
                 actions[action] = parts.Divide(own);
             }
 

@@ -28,8 +28,14 @@ internal enum ResultKind
     Undecided,
 }
 
+/// <summary>What an action gives a <see cref="ExprKind.Slot"/>.</summary>
+internal readonly record struct Filling(int Atom, Expr Slot, Expr Expr);
+
 internal readonly record struct StepResult(ResultKind Kind, Expr Expr, KeyField Field = default)
 {
+    /// <summary>The action atom that it counts under, if just one.</summary>
+    public int? Atom { get; init; }
+
     /// <summary>Whether it leaves its fluent as it was, pays nothing, or never holds.</summary>
     public bool IsIdle =>
         Kind == ResultKind.Value ? Field.Width == 0 || (Expr.Kind == ExprKind.Fluent && Expr.Index == Field.Fluent) : Expr.IsFalse;

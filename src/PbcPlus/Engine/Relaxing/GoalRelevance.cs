@@ -20,6 +20,7 @@ internal sealed class GoalRelevance
     private readonly int[]?[] _reads;
     private readonly int[] _endings;
     private readonly int[] _gainers;
+    private readonly int[] _available;
 
     // For each fluent, the actions that can change it, with what its next value reads.
     private readonly List<(int Action, int[] Reads)>?[] _writers;
@@ -35,7 +36,7 @@ internal sealed class GoalRelevance
     public GoalRelevance(Relaxation relaxation, bool countsRewards)
     {
         var (function, fluents) = (relaxation.Function, relaxation.Graph.ValueCounts.Length);
-        _reads = new int[]?[function.ExprCount];
+        (_reads, _available) = (new int[]?[function.ExprCount], Array.ConvertAll(relaxation.Actions, action => action.Available));
         (_relaxation, _countsRewards, _endings) = (relaxation, countsRewards, [.. ReadsOf(function.End).Union(ReadsOf(function.Goal))]);
         (_fields, _writers, _readerCounts) = (new KeyField[fluents], new List<(int, int[])>?[fluents], new int[fluents]);
         (_common, _seenIn) = (new int[]?[function.Actions.Length], new int[function.Actions.Length]);
@@ -85,8 +86,9 @@ internal sealed class GoalRelevance
             var writers = _writers[_pending[next]];
             for (var i = 0; i < writers?.Count; i++)
             {
-                if (Consider(writers[i].Action, distances, before, mask))
-                    Mark(writers[i].Reads, mask);
+                var (action, reads) = writers[i];
+                if ((reads.Length > 0 || _seenIn[action] != _round) && Consider(action, distances, before, mask))
+                    Mark(reads, mask);
             }
         }
     }
@@ -95,12 +97,11 @@ internal sealed class GoalRelevance
     [MethodImpl(Hot.Path)]
     private bool Consider(int action, RelaxedDistances distances, Span<ulong> before, Span<ulong> mask)
     {
-        var own = _relaxation.Actions[action];
-        var isPossible = distances.Reaches(own.Available);
+        var isPossible = distances.Reaches(_available[action]);
         if (_seenIn[action] == _round)
             return isPossible;
         _seenIn[action] = _round;
-        Mark(isPossible ? _common[action] ??= CommonReads(action) : Witness(own, distances, before, mask), mask);
+        Mark(isPossible ? _common[action] ??= CommonReads(action) : Witness(_relaxation.Actions[action], distances, before, mask), mask);
         return isPossible;
     }
 

@@ -6,7 +6,7 @@ namespace PbcPlus.Engine.Relaxing;
 /// <summary>How the distance to a node of a relaxation is measured.</summary>
 internal enum Metric
 {
-    /// <summary>Steps, added up over the parts of an "and". It may be too high, and is the best guide: h-add.</summary>
+    /// <summary>Steps, added up over the parts of an "and". It may be too high, and makes the best plans: h-add.</summary>
     Guess,
 
     /// <summary>Steps to the farthest part, which is never too many: h-max.</summary>
@@ -20,7 +20,7 @@ internal enum Metric
 internal sealed class RelaxedDistances(Relaxation relaxation)
 {
     // Sums can double at each level, and must stay finite.
-    private const double Farthest = 1e9;
+    private const double Farthest = 1e15;
 
     private readonly RelaxedGraph _graph = relaxation.Graph;
     private readonly double[] _costs = Array.ConvertAll(relaxation.Actions, action => action.Cost);
@@ -28,10 +28,16 @@ internal sealed class RelaxedDistances(Relaxation relaxation)
     private readonly double[] _sums = new double[relaxation.Graph.Count];
     private readonly int[] _missing = new int[relaxation.Graph.Count];
 
+    // The node that each was first reached from, and the last plan that each node and action was in.
+    private readonly int[] _reasons = new int[relaxation.Graph.Count];
+    private readonly int[] _nodePlans = new int[relaxation.Graph.Count];
+    private readonly int[] _actionPlans = new int[relaxation.Actions.Length];
+
     // The nodes at the present distance, and a binary heap of those beyond.
     private readonly int[] _present = new int[relaxation.Graph.Count];
     private readonly Buffer<(double Distance, int Node)> _later = new();
     private int _presentCount;
+    private int _plan;
     private double _now;
 
     /// <summary>Infinity for a node that cannot be reached.</summary>
@@ -48,42 +54,67 @@ internal sealed class RelaxedDistances(Relaxation relaxation)
         _graph.Inputs.Span.CopyTo(_missing);
         _later.Clear();
         (_now, _presentCount) = (0, 0);
-        Offer(Always, 0);
+        Offer(Always, 0, Never);
         foreach (var field in _graph.Tracked)
-            Offer(_graph.FirstFacts[field.Fluent] + field.Read(key), 0);
+            Offer(_graph.FirstFacts[field.Fluent] + field.Read(key), 0, Never);
 
-        var (starts, outputs, inputs, steps) = (_graph.OutputStarts, _graph.Outputs, _graph.Inputs.Room, _graph.Steps.Room);
+        var (outputs, inputs, steps) = (_graph.Outputs, _graph.Inputs.Room, _graph.Steps.Room);
         while (Next() is var node and not Never && node != stopAt)
         {
-            for (var at = starts[node]; at < starts[node + 1]; at++)
+            foreach (var next in outputs[node])
             {
-                var (next, distance) = (outputs[at], _now);
+                var distance = _distances[node];
                 if (inputs[next] > 0)
                 {
-                    distance = metric == Metric.Guess ? Math.Min(Farthest, _sums[next] += distance) : distance;
+                    distance = metric == Metric.Guess ? _sums[next] += distance : distance;
                     if (--_missing[next] > 0)
                         continue;
                 }
 
-                if (steps[next] == NoAction)
-                {
-                    Offer(next, Math.Max(_now, distance));
-                    continue;
-                }
+                distance += steps[next] == NoAction ? 0 : metric == Metric.LeastCost ? _costs[steps[next]] : 1;
+                distance = distance < Farthest ? distance : Farthest;
 
-                distance = Math.Max(_now, distance) + (metric == Metric.LeastCost ? _costs[steps[next]] : 1);
-                for (var effect = starts[next]; effect < starts[next + 1]; effect++)
-                    Offer(outputs[effect], distance);
+                // The distance of an "and" is final once it has all its inputs, so it need not wait in the heap.
+                if (inputs[next] == 0)
+                    Offer(next, distance, node);
+                else if (steps[next] == NoAction)
+                    (_distances[next], _present[_presentCount++]) = (distance, next);
+                foreach (var effect in steps[next] == NoAction ? default : outputs[next])
+                    Offer(effect, distance, next);
             }
         }
     }
 
+    /// <summary>Marks the actions on the shortest ways to a node that was reached, as FF's relaxed plan has them, and counts them.</summary>
+    [MethodImpl(Hot.Path)]
+    public int PlanFor(int target)
+    {
+        var (count, pending) = (0, 0);
+        _plan++;
+        for (_present[pending++] = target; pending > 0;)
+        {
+            var node = _present[--pending];
+            if (_graph.Steps[node] is var action and not NoAction && _actionPlans[action] != _plan)
+                (_actionPlans[action], count) = (_plan, count + 1);
+            foreach (var source in _graph.Inputs[node] > 0 ? _graph.Sources[node] : _reasons.AsSpan(node, 1))
+            {
+                if (source != Never && _nodePlans[source] != _plan)
+                    (_nodePlans[source], _present[pending++]) = (_plan, source);
+            }
+        }
+
+        return count;
+    }
+
+    /// <summary>Whether an action is in the latest plan.</summary>
+    public bool IsPlanned(int action) => _actionPlans[action] == _plan;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Offer(int node, double distance)
+    private void Offer(int node, double distance, int reason)
     {
         if (distance >= _distances[node])
             return;
-        _distances[node] = distance;
+        (_distances[node], _reasons[node]) = (distance, reason);
         if (distance == _now)
             _present[_presentCount++] = node;
         else

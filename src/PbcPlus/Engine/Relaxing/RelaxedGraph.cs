@@ -15,8 +15,8 @@ internal sealed class RelaxedGraph
     // A fluent with more values has no facts, so nothing is known about it.
     private const int MostValues = 1 << 12;
 
-    private readonly Buffer<(int From, int To)> _arcs = new();
     private readonly Dictionary<long, int> _pairs = [];
+    private Buffer<(int From, int To)> _arcs = new();
 
     public RelaxedGraph(KeyLayout layout, int[] valueCounts)
     {
@@ -45,10 +45,11 @@ internal sealed class RelaxedGraph
     /// <summary>For each node, the action whose step it is, or <see cref="NoAction"/>. A step leads only to "or" nodes.</summary>
     public Buffer<int> Steps { get; } = new();
 
-    /// <summary>For each node and one more, where its <see cref="Outputs"/> start.</summary>
-    public int[] OutputStarts { get; private set; } = [];
+    /// <summary>For each node, those that it leads to.</summary>
+    public Buckets Outputs { get; private set; } = null!;
 
-    public int[] Outputs { get; private set; } = [];
+    /// <summary>For each node, those that lead to it.</summary>
+    public Buckets Sources { get; private set; } = null!;
 
     public int Count => Inputs.Count;
 
@@ -93,13 +94,9 @@ internal sealed class RelaxedGraph
 
     public void Finish()
     {
-        (OutputStarts, Outputs) = (new int[Count + 2], new int[_arcs.Count]);
-        foreach (var arc in _arcs.Span)
-            OutputStarts[arc.From + 2]++;
-        for (var node = 2; node < OutputStarts.Length; node++)
-            OutputStarts[node] += OutputStarts[node - 1];
-        foreach (var (from, to) in _arcs.Span)
-            Outputs[OutputStarts[from + 1]++] = to;
+        Outputs = new Buckets(_arcs.Count, arc => _arcs[arc].From, arc => _arcs[arc].To);
+        Sources = new Buckets(_arcs.Count, arc => _arcs[arc].To, arc => _arcs[arc].From);
+        _arcs = new();
         _pairs.Clear();
     }
 

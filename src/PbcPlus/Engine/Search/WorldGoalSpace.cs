@@ -16,6 +16,9 @@ namespace PbcPlus.Engine.Search;
 /// </remarks>
 internal sealed class WorldGoalSpace : IGoalSpace
 {
+    // A state that waits to be measured is taken to be this many times as far as the one before it.
+    private const double Suspicion = 1.5;
+
     private readonly World _world;
     private readonly Criterion _criterion;
     private readonly SuccessorFinder _finder;
@@ -27,9 +30,10 @@ internal sealed class WorldGoalSpace : IGoalSpace
     private readonly Buffer<int> _stateOfPartial = new();
     private readonly StateTable _masks;
     private readonly Buffer<ulong> _keys = new();
-    private readonly Buffer<(int Mask, Prospect Prospect, float Distance)> _states = new();
+    private readonly Buffer<(int Mask, Outlook Outlook, SearchAim Aim, double Distance)> _states = new();
     private readonly ulong[] _lookup;
     private readonly ulong[] _narrowed;
+    private SearchAim _aim;
 
     public WorldGoalSpace(World world, Criterion criterion, Budget budget)
     {
@@ -46,35 +50,51 @@ internal sealed class WorldGoalSpace : IGoalSpace
     public int StateCount => _states.Count;
 
     // Tables may be half empty.
-    public long Bytes => 2 * ((_partial.Count * (20L + (8 * _words))) + (8L * _keys.Count) + (12L * StateCount) + (8L * _words * _masks.Count));
+    public long Bytes => 2 * ((_partial.Count * (20L + (8 * _words))) + (8L * _keys.Count) + (24L * StateCount) + (8L * _words * _masks.Count));
 
     public double CostFloor { get; }
+
+    private Metric Metric => _aim == SearchAim.Chance ? Metric.Guess : Metric.LeastCost;
 
     public Span<ulong> KeyOf(int state) => _keys.Slice(state * _words, _words);
 
     public Span<ulong> MaskOf(int state) => _masks[_states[state].Mask];
 
     /// <summary>The number of a state to start from.</summary>
-    public int Add(ulong[] key) => Intern(key, mask: 0);
+    public int Add(ulong[] key) => Intern(key, mask: 0, guess: null);
 
-    public Prospect ProspectOf(int state) => _states[state].Prospect;
+    public Outlook OutlookOf(int state) => _states[state].Outlook;
 
-    public double Distance(int state) => _states[state].Distance;
+    public void TurnTo(SearchAim aim) => _aim = aim;
 
-    public double LeastCost(int state)
+    public double Distance(int state)
     {
-        if (_guide is null)
-            return CostFloor;
-        _guide.Distances.From(KeyOf(state), Metric.LeastCost, _guide.Relaxation.Goal);
-        return Math.Min(double.MaxValue, _guide.Distances[_guide.Relaxation.Goal]) + CostFloor;
+        ref var own = ref _states[state];
+        if (own.Aim != _aim && _guide is var (relaxation, distances, _, _))
+        {
+            distances.From(KeyOf(state), Metric, relaxation.Goal);
+            (own.Outlook, own.Distance) = Verdict(distances, relaxation.Goal);
+            own.Aim = _aim;
+        }
+
+        return own.Distance + (_aim == SearchAim.Cost ? CostFloor : 0);
     }
 
     /// <summary>Leaves out an action that changes nothing that matters, and gains nothing. Other states of the kind may lack it.</summary>
+    /// <remarks>
+    /// On the way to a first policy, only the actions of the relaxed plan have their successors measured now. The others' wait until
+    /// they are expanded, which most never are.
+    /// </remarks>
     [MethodImpl(Hot.Path)]
     public void Expand(int state, Buffer<Branch<int>> branches)
     {
-        var (key, mask) = (KeyOf(state).ToArray(), _states[state].Mask);
-        var found = _finder.Find(key, 0, _world.Actions.Length);
+        var key = KeyOf(state).ToArray();
+        var defers = _guide is not null && _aim == SearchAim.Chance;
+        if (defers && !Reassess(state, key))
+            return;
+        var (mask, found) = (_states[state].Mask, _finder.Find(key, 0, _world.Actions.Length));
+        var isDeferred = found.ConvertAll(next => defers && !_guide!.Distances.IsPlanned(next.Action));
+        var guess = Suspicion * (_states[state].Distance + 1);
         for (int first = 0, end; first < found.Count; first = end)
         {
             var (moves, gains) = (false, false);
@@ -82,10 +102,20 @@ internal sealed class WorldGoalSpace : IGoalSpace
                 (moves, gains) = (moves || !Agree(found[end].Key, key, mask), gains || found[end].Reward > 0);
             for (var i = first; i < end && (moves || (gains && _criterion.CountsCost)); i++)
             {
-                var next = Agree(found[i].Key, key, mask) ? state : Intern(found[i].Key, mask);
+                var next = Agree(found[i].Key, key, mask) ? state : Intern(found[i].Key, mask, isDeferred[i] ? guess : null);
                 branches.Add(new Branch<int>(found[i].Action, next, Math.Min(1, found[i].Probability), found[i].Reward));
             }
         }
+    }
+
+    /// <summary>Measures a state that is about to be expanded, which leaves its relaxed plan at hand. False if it is lost.</summary>
+    private bool Reassess(int state, ulong[] key)
+    {
+        var (outlook, distance) = Assess(key, _states[state].Mask, guess: null);
+        (_states[state].Mask, _states[state].Distance) = (_masks.Add(_narrowed), distance);
+        var own = Find(key, _states[state].Mask);
+        _stateOfPartial[own] = _stateOfPartial[own] < 0 ? state : _stateOfPartial[own];
+        return outlook == Outlook.Open;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -99,18 +129,18 @@ internal sealed class WorldGoalSpace : IGoalSpace
     }
 
     [MethodImpl(Hot.Path)]
-    private int Intern(ulong[] key, int mask)
+    private int Intern(ulong[] key, int mask, double? guess)
     {
         var met = Find(key, mask);
         if (_stateOfPartial[met] >= 0)
             return _stateOfPartial[met];
-        var (prospect, distance) = Assess(key, mask);
+        var (outlook, distance) = Assess(key, mask, guess);
         var own = Find(key, _guide is null ? mask : mask = _masks.Add(_narrowed));
         if (_stateOfPartial[own] < 0)
         {
             _stateOfPartial[own] = StateCount;
             _keys.AddRange(key);
-            _states.Add((mask, prospect, (float)distance));
+            _states.Add((mask, outlook, _aim, distance));
         }
 
         return _stateOfPartial[met] = _stateOfPartial[own];
@@ -130,26 +160,34 @@ internal sealed class WorldGoalSpace : IGoalSpace
         return number;
     }
 
-    /// <summary>Judges a state and, with a guide, writes what matters in it to <see cref="_narrowed"/>.</summary>
+    /// <summary>Judges a state and, with a guide, writes what matters in it to <see cref="_narrowed"/>. A guess saves measuring.</summary>
     [MethodImpl(Hot.Path)]
-    private (Prospect Prospect, double Distance) Assess(ulong[] key, int mask)
+    private (Outlook Outlook, double Distance) Assess(ulong[] key, int mask, double? guess)
     {
         if (_guide is not var (relaxation, distances, relevance, interpreter))
-            return (_world.IsGoal(key) ? Prospect.Goal : _world.IsEnd(key) ? Prospect.Lost : Prospect.Open, 0);
+            return (_world.IsGoal(key) ? Outlook.Goal : _world.IsEnd(key) ? Outlook.Lost : Outlook.Open, 0);
         interpreter.Load(key);
         if (interpreter.Holds(relaxation.Function.End))
         {
             relevance.AtAnEnd(_narrowed);
-            return (interpreter.Holds(relaxation.Function.Goal) ? Prospect.Goal : Prospect.Lost, 0);
+            return (interpreter.Holds(relaxation.Function.Goal) ? Outlook.Goal : Outlook.Lost, 0);
         }
 
-        distances.From(key, Metric.Guess);
-        relevance.Find(distances, _masks[mask], _narrowed);
+        if (guess is not null)
+        {
+            _masks[mask].CopyTo(_narrowed);
+            return (Outlook.Open, guess.Value);
+        }
 
-        // With a price, there may be rewards to collect before giving up.
-        return distances.Reaches(relaxation.Goal) ? (Prospect.Open, distances[relaxation.Goal])
-            : (_criterion.GiveUpCost is not null && double.IsInfinity(CostFloor) ? Prospect.Open : Prospect.Lost, 0);
+        distances.From(key, Metric);
+        relevance.Find(distances, _masks[mask], _narrowed);
+        return Verdict(distances, relaxation.Goal);
     }
+
+    // With a price, there may be rewards to collect before giving up.
+    private (Outlook Outlook, double Distance) Verdict(RelaxedDistances distances, int goal) =>
+        distances.Reaches(goal) ? (Outlook.Open, _aim == SearchAim.Chance ? distances.PlanFor(goal) : distances[goal])
+        : (_criterion.GiveUpCost is not null && double.IsInfinity(CostFloor) ? Outlook.Open : Outlook.Lost, 0);
 
     private sealed record Guide(Relaxation Relaxation, RelaxedDistances Distances, GoalRelevance Relevance, Interpreter Interpreter)
     {

@@ -50,7 +50,7 @@ internal sealed class StateTable
     /// <summary>A copy of some keys, in rising order.</summary>
     public static Buffer<ulong> Sorted(Span<ulong> keys, int words)
     {
-        var sorted = new Buffer<ulong>();
+        var sorted = new Buffer<ulong>(keys.Length);
         var all = keys.ToArray();
         if (words == 1)
         {
@@ -60,7 +60,7 @@ internal sealed class StateTable
         }
 
         var order = Enumerable.Range(0, all.Length / words).ToArray();
-        Array.Sort(order, (x, y) => all.AsSpan(x * words, words).SequenceCompareTo(all.AsSpan(y * words, words)));
+        SortByWord(all, words, order);
         foreach (var position in order)
             sorted.AddRange(all.AsSpan(position * words, words));
         return sorted;
@@ -124,6 +124,26 @@ internal sealed class StateTable
         _keys.Clear();
         _slots.AsSpan().Clear();
         Count = 0;
+    }
+
+    /// <summary>Sorts positions by the first word of their keys, then each run of equals by the next, and so on.</summary>
+    [MethodImpl(Hot.Path)]
+    private static void SortByWord(ulong[] keys, int words, int[] order)
+    {
+        var (column, runs) = (new ulong[order.Length], new Stack<(int First, int End, int Word)>([(0, order.Length, 0)]));
+        while (runs.TryPop(out var run))
+        {
+            for (var i = run.First; i < run.End; i++)
+                column[i] = keys[(order[i] * words) + run.Word];
+            Array.Sort(column, order, run.First, run.End - run.First);
+            for (int start = run.First, next = start + 1; run.Word + 1 < words && start < run.End; start = next++)
+            {
+                while (next < run.End && column[next] == column[start])
+                    next++;
+                if (next > start + 1)
+                    runs.Push((start, next, run.Word + 1));
+            }
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -28,7 +28,7 @@ public sealed class GoalOptions : WorkOptions
     /// <inheritdoc cref="SolveOptions.Tolerance"/>
     public double Tolerance { get; set => field = Guard.Tolerance(value); } = 1e-9;
 
-    /// <summary>How long a search may look at states; by default without limit. Preparing the laws and proving the bounds come on top.</summary>
+    /// <summary>About how long a search may take, once the laws are prepared; by default without limit.</summary>
     public TimeSpan? MaxTime { get; set => field = Guard.Option(value, !(value < TimeSpan.Zero), "at least 0"); }
 
     /// <summary>How many states a search may meet; by default 5 million.</summary>

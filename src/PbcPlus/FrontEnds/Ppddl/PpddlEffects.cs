@@ -32,8 +32,11 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<C
             return fact?.Literals?[truth ? 1 : 0] ?? (fact?.IsReached == true == truth ? Node.True : Node.False);
         }
 
-        if (condition is not Condition.Junction junction)
-            return FormulaOf(((Condition.Not)condition).Part, !truth);
+        return condition is Condition.Junction junction ? Join(junction, truth) : FormulaOf(((Condition.Not)condition).Part, !truth);
+    }
+
+    private Node Join(Condition.Junction junction, bool truth)
+    {
         var (parts, seen, neutral) = (new List<Node>(), new HashSet<Node>(), junction.IsAll == truth ? Node.True : Node.False);
         facts.ForAll(junction.Parameters, junction.Form, () =>
         {
@@ -79,12 +82,12 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<C
                 var reward = weight * facts.Require(increase.Amount);
                 _happenings.Add(new(when, null, false, double.IsFinite(reward) ? reward : throw increase.Form.Error("This amount is too large."), increase.Form.Source));
                 break;
+            case Effect.All { Parameters: [] } all:
+                foreach (var part in all.Parts)
+                    Add(part, when);
+                break;
             case Effect.All all:
-                facts.ForAll(all.Parameters, all.Form, () =>
-                {
-                    Array.ForEach(all.Parts, part => Add(part, when));
-                    return true;
-                });
+                AddForAll(all, when);
                 break;
             case Effect.When conditional:
                 Add(conditional.Then, Node.All(when, FormulaOf(conditional.Condition)));
@@ -96,6 +99,12 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<C
                 break;
         }
     }
+
+    private void AddForAll(Effect.All all, Node when) => facts.ForAll(all.Parameters, all.Form, () =>
+    {
+        Add(all.Parts[0], when);
+        return true;
+    });
 
     /// <summary>For each branch, the formula that it is drawn.</summary>
     private Node[] Draw(Effect.Lottery lottery)

@@ -177,15 +177,15 @@ internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxAc
                     Reached.Add(fact);
                 (fact.IsReached, fact.IsGiven) = (true, fact.IsGiven || isGiven);
                 break;
+            case Effect.All { Parameters: [] } all:
+                foreach (var part in all.Parts)
+                    Apply(part, isGiven);
+                break;
             case Effect.All all:
-                facts.ForAll(all.Parameters, all.Form, () =>
-                {
-                    Array.ForEach(all.Parts, part => Apply(part, isGiven));
-                    return true;
-                });
+                ApplyForAll(all, isGiven);
                 break;
             case Effect.When conditional:
-                Await(conditional.Condition, () => Apply(conditional.Then, isGiven: false));
+                ApplyWhen(conditional);
                 break;
             case Effect.Lottery lottery:
                 for (var i = 0; i < lottery.Branches.Length; i++)
@@ -198,6 +198,14 @@ internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxAc
         }
     }
 
+    private void ApplyForAll(Effect.All all, bool isGiven) => facts.ForAll(all.Parameters, all.Form, () =>
+    {
+        Apply(all.Parts[0], isGiven);
+        return true;
+    });
+
+    private void ApplyWhen(Effect.When conditional) => Await(conditional.Condition, () => Apply(conditional.Then, isGiven: false));
+
     /// <summary>Whether a condition can have a truth value. Any atom that can change is taken to be possibly false.</summary>
     private Prospects Judge(Condition condition, bool truth)
     {
@@ -206,8 +214,11 @@ internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxAc
             return settled == truth ? Prospects.Now : Prospects.Never;
         if (condition is Condition.Holds holds)
             return !truth || facts.Find(holds.Atom)?.IsReached == true ? Prospects.Now : Prospects.NotYet;
-        if (condition is not Condition.Junction junction)
-            return Judge(((Condition.Not)condition).Part, !truth);
+        return condition is Condition.Junction junction ? JudgeParts(junction, truth) : Judge(((Condition.Not)condition).Part, !truth);
+    }
+
+    private Prospects JudgeParts(Condition.Junction junction, bool truth)
+    {
         var needsAll = junction.IsAll == truth;
         var (result, decisive) = needsAll ? (Prospects.Now, Prospects.Never) : (Prospects.Never, Prospects.Now);
         facts.ForAll(junction.Parameters, junction.Form, () =>

@@ -12,6 +12,7 @@ internal sealed class PpddlLaws
 {
     private readonly List<Constant> _constants = [];
     private readonly List<Law> _laws = [];
+    private readonly Dictionary<GroundFact, List<Node>> _additions = [];
     private readonly GroundFacts _facts;
     private readonly PpddlEffects _effects;
 
@@ -101,14 +102,22 @@ internal sealed class PpddlLaws
     {
         objects.CopyTo(_facts.Binding, 0);
         var happenings = _effects.Flatten(schema, [schema.Effect]);
-        var additions = happenings.Where(one => one.Value).ToLookup(one => one.Fact, one => one.When);
+        _additions.Clear();
+        foreach (var one in happenings)
+        {
+            if (one.Value)
+                (_additions.GetValueOrDefault(one.Fact!) ?? (_additions[one.Fact!] = new(1))).Add(one.When);
+        }
+
         foreach (var (when, fact, value, reward, source) in happenings)
         {
             if (fact is null && reward != 0)
                 _laws.Add(new Law(LawForm.Reward, source) { Reward = reward, AfterClause = Node.And(action, when) });
 
             // An atom that is both added and deleted is added.
-            var condition = value || !additions.Contains(fact) ? when : Node.All(when, Node.Unless(Node.Any(additions[fact])));
+            var condition = value || fact is null || !_additions.TryGetValue(fact, out var additions)
+                ? when
+                : Node.All(when, Node.Unless(Node.Any(additions)));
             if (fact is not null && condition != Node.False)
             {
                 _laws.Add(new Law(LawForm.Causes, source)

@@ -55,7 +55,7 @@ internal abstract record Effect(Form Form)
 {
     public sealed record Set(Mention Atom, bool Value) : Effect(Atom.Form);
 
-    /// <summary>All the parts, for all the values of the parameters.</summary>
+    /// <summary>All the parts or, with parameters, the one part for all their values.</summary>
     public sealed record All(Parameter[] Parameters, Effect[] Parts, Form Form) : Effect(Form);
 
     public sealed record When(Condition Condition, Effect Then, Form Form) : Effect(Form);

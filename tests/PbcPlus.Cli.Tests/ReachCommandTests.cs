@@ -1,0 +1,72 @@
+namespace PbcPlus.Cli.Tests;
+
+public class ReachCommandTests : ToolFixture
+{
+    // Jumping down is quick, and fatal 4 times in 10. The stairs take two steps.
+    private const string Roof = """
+        (define (domain roof) (:predicates (up) (halfway) (down) (hurt))
+          (:action jump :precondition (up) :effect (and (not (up)) (down) (decrease (reward) 1) (probabilistic 0.4 (hurt))))
+          (:action stairs :precondition (up) :effect (and (not (up)) (halfway) (decrease (reward) 2)))
+          (:action finish :precondition (halfway) :effect (and (not (halfway)) (down) (decrease (reward) 2))))
+        """;
+
+    private const string Descent = """
+        (define (problem descent) (:domain roof) (:init (up)) (:goal (and (down) (not (hurt)))) (:goal-reward 1) (:metric maximize (reward)))
+        """;
+
+    private static readonly string[] Figures = ["probability", "lowerBound", "upperBound", "expectedCost", "goalReward"];
+
+    [Test]
+    public void It_gives_the_chance_and_the_cost_of_the_way([Values("search", "exhaustive")] string method)
+    {
+        var json = Run("reach", Save(Roof, "d.pddl"), Save(Descent, "p.pddl"), "--method", method, "--json").Json;
+
+        Assert.That(Figures.Select(name => json.GetProperty(name).GetDouble()), Is.EqualTo([1.0, 1, 1, 4, 1]));
+        Assert.That((json.GetProperty("stateCount").GetInt32(), json.GetProperty("converged").GetBoolean()), Is.EqualTo((4, true)));
+    }
+
+    [Test]
+    public void One_file_may_hold_both_and_the_policy_is_explained_and_drawn()
+    {
+        var picture = Save("", "policy.dot");
+        var outcome = Run("reach", Save(Roof + Descent, "both.pddl"), "--dot-policy", picture);
+
+        Assert.That(outcome.Output, Does.Contain("Expected cost  4").And.Contain("jump lowers the chance to at most 0.6"));
+        Assert.That(File.ReadAllText(picture), Does.Contain("stairs").And.Not.Contain("jump"));
+    }
+
+    [Test]
+    public void A_low_price_makes_the_jump_worth_it_and_the_chance_alone_has_no_cost()
+    {
+        var file = Save(Roof + Descent, "both.pddl");
+        var priced = Run("reach", file, "--give-up-cost", "5", "--json").Json;
+
+        Assert.That(Figures.Select(name => priced.GetProperty(name).GetDouble()), Is.EqualTo([0.6, 0.6, 0.6, 3, 1]).Within(1e-9));
+        Assert.That(Run("reach", file, "--probability-only", "--json").Json.GetProperty("expectedCost").GetRawText(), Is.EqualTo("null"));
+    }
+
+    [Test]
+    public void A_time_limit_gives_the_bounds_so_far_and_another_limit_fails()
+    {
+        var file = Save(Roof + Descent, "both.pddl");
+        var (hurried, limited) = (Run("reach", file, "--time-limit", "0", "--json"), Run("reach", file, "--max-states", "2"));
+
+        Assert.That(Figures.Take(3).Select(name => hurried.Json.GetProperty(name).GetDouble()), Is.EqualTo([0.6, 0.6, 1]).Within(1e-9));
+        Assert.That(hurried.Error, Does.Contain("stopped early"));
+        Assert.That((limited.ExitCode, limited.Error.Contains("--max-states", StringComparison.Ordinal)), Is.EqualTo((4, true)));
+    }
+
+    [Test]
+    public void Faults_have_their_exit_codes()
+    {
+        var (domain, problem) = (Save(Roof, "d.pddl"), Save(Descent, "p.pddl"));
+        var misspelt = Run("reach", domain, Save(Descent.Replace("(up)", "(upp)", StringComparison.Ordinal), "bad.pddl"));
+
+        Assert.That((misspelt.ExitCode, misspelt.Error.Contains("bad.pddl:1:49", StringComparison.Ordinal)), Is.EqualTo((1, true)), misspelt.Error);
+        Assert.That(Run("reach", domain).Error, Does.Contain("There is no (define (problem"));
+        Assert.That(Run("reach", domain, problem + ".missing").ExitCode, Is.EqualTo(1));
+        Assert.That(Run("reach", domain, problem, "--method", "guess").ExitCode, Is.EqualTo(2));
+        Assert.That(Run("reach", domain, problem, "--give-up-cost", "much").ExitCode, Is.EqualTo(2));
+        Assert.That(Run("reach", domain, problem, "--max-steps", "5").Error, Does.Contain("--max-steps"));
+    }
+}

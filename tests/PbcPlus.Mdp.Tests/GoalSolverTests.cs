@@ -1,0 +1,122 @@
+namespace PbcPlus.Mdp.Tests;
+
+public class GoalSolverTests
+{
+    private static readonly Criterion ChanceThenCost = new(CountsCost: true, GiveUpCost: null);
+
+    [Test]
+    public void No_policy_has_a_better_chance_or_as_good_a_chance_for_less()
+    {
+        var risky = 0;
+        for (var seed = 0; seed < 300; seed++)
+        {
+            var (mdp, goals) = Problem(seed);
+            var best = GoalSolver.Solve(mdp, goals, ChanceThenCost, new SolveOptions(), default);
+            var all = BruteForce.Policies(mdp).Select(policy => Follow(mdp, goals, policy)).ToList();
+            var own = Follow(mdp, goals, PolicyOf(best));
+            Assert.That(best.Status, Is.EqualTo(SolveStatus.Converged), $"seed {seed}");
+            foreach (var state in mdp.States())
+            {
+                var chance = all.Max(one => one.Won[state]);
+                var value = chance == 0 ? double.NegativeInfinity
+                    : all.Where(one => one.Won[state] > chance - 1e-9).Max(one => one.EarnedIfWon[state] / one.Won[state]);
+                Assert.That(new[] { best.Probabilities[state], own.Won[state] }, Is.All.EqualTo(chance).Within(1e-9), $"seed {seed}");
+                Assert.That(best.Values[state], Is.EqualTo(value).Within(1e-7), $"seed {seed}");
+                Assert.That(own.EarnedIfWon[state], Is.EqualTo(chance == 0 ? 0 : chance * value).Within(1e-7), $"seed {seed}");
+                risky += chance is > 0 and < 0.999 ? 1 : 0;
+            }
+        }
+
+        Assert.That(risky, Is.GreaterThan(100));
+    }
+
+    [Test]
+    public void With_a_price_no_policy_that_ends_costs_less([Values(0, 2.5, 40)] double price)
+    {
+        for (var seed = 0; seed < 60; seed++)
+        {
+            var (mdp, goals) = Problem(seed);
+            var best = GoalSolver.Solve(mdp, goals, new Criterion(true, price), new SolveOptions(), default);
+
+            // The best that can be done by giving up after so many steps, for ever more steps.
+            var values = Array.ConvertAll(goals, goal => goal ? 0 : -price);
+            for (var step = 0; step < 3000; step++)
+            {
+                foreach (var state in mdp.States().Where(state => !goals[state]))
+                {
+                    values[state] = mdp.Available(state).Select(action => mdp.Transitions(state, action)
+                        .Sum(next => next.Probability * (next.Reward + values[next.Successor]))).Append(-price).Max();
+                }
+            }
+
+            var own = Follow(mdp, goals, PolicyOf(best));
+            Assert.That(best.Values, Is.EqualTo(values).Within(1e-7), $"seed {seed}");
+            Assert.That(best.Probabilities, Is.EqualTo(own.Won).Within(1e-9), $"seed {seed}");
+            Assert.That(own.Earned.Zip(own.Won, (earned, won) => earned - (price * (1 - won))), Is.EqualTo(values).Within(1e-7), $"seed {seed}");
+        }
+    }
+
+    [Test]
+    public void A_chance_far_below_the_tolerance_is_still_the_best()
+    {
+        // Each of 60 bridges holds half the time if it is crossed with care, and a tenth of the time for free.
+        var builder = new MdpBuilder(62, 2);
+        for (var state = 0; state < 60; state++)
+            builder.Add(state, 0, state + 1, 0.1).Add(state, 0, 61, 0.9).Add(state, 1, state + 1, 0.5, -1).Add(state, 1, 61, 0.5, -7);
+        var best = GoalSolver.Solve(builder.Build(), [.. Enumerable.Range(0, 62).Select(state => state == 60)], ChanceThenCost, new(), default);
+
+        Assert.That(best.Probabilities[0], Is.EqualTo(Math.Pow(0.5, 60)).Within(1e-10).Percent);
+        Assert.That((best.Values[0], best.Status), Is.EqualTo((-60.0, SolveStatus.Converged)));
+    }
+
+    [Test]
+    public void Where_rewards_can_be_collected_for_ever_it_says_so_and_still_arrives()
+    {
+        var mdp = new MdpBuilder(2, 2).Add(0, 0, 0, 1, 3).Add(0, 1, 1, 1, -1).Build();
+        var best = GoalSolver.Solve(mdp, [false, true], ChanceThenCost, new(), default);
+
+        Assert.That((best.Status, best.Values[0], best.Actions[0]), Is.EqualTo((SolveStatus.Unbounded, double.PositiveInfinity, 1)));
+    }
+
+    private static int?[] PolicyOf(GoalSolution solution) => Array.ConvertAll(solution.Actions, action => action < 0 ? null : (int?)action);
+
+    /// <summary>State 0 is the goal and state 1 a dead end. Half the steps are free, so there are free loops.</summary>
+    private static (SparseMdp Mdp, bool[] Goals) Problem(int seed)
+    {
+        var (random, builder) = (new Random(seed), new MdpBuilder(6, 3));
+        foreach (var (state, action) in Enumerable.Range(2, 4).SelectMany(_ => Enumerable.Range(0, 3), (x, y) => (x, y)).Where(_ => random.Next(4) > 0))
+        {
+            var (count, isFree) = (random.Next(1, 4), random.Next(2) == 0);
+            for (var i = 0; i < count; i++)
+                builder.Add(state, action, random.Next(6), 1.0 / count, isFree ? 0 : -random.Next(5));
+        }
+
+        return (builder.Build(), [true, false, false, false, false, false]);
+    }
+
+    /// <summary>Runs a policy's equations until they stand still.</summary>
+    private static (double[] Won, double[] EarnedIfWon, double[] Earned) Follow(SparseMdp mdp, bool[] goals, int?[] policy)
+    {
+        var rows = mdp.States().Select(state => policy[state] is { } action ? mdp.Transitions(state, action).ToArray() : []).ToArray();
+        var (won, ifWon, earned) = (Array.ConvertAll(goals, goal => goal ? 1.0 : 0), new double[goals.Length], new double[goals.Length]);
+        for (var (step, change) = (0, 1.0); step < 5000 && change > 1e-14; step++)
+        {
+            change = 0;
+            for (var state = 1; state < rows.Length; state++)
+            {
+                var (p, w, e) = (0.0, 0.0, 0.0);
+                foreach (var next in rows[state])
+                {
+                    p += next.Probability * won[next.Successor];
+                    w += next.Probability * ((next.Reward * won[next.Successor]) + ifWon[next.Successor]);
+                    e += next.Probability * (next.Reward + earned[next.Successor]);
+                }
+
+                change += Math.Abs(p - won[state]) + Math.Abs(w - ifWon[state]) + (p > 0 ? Math.Abs(e - earned[state]) : 0);
+                (won[state], ifWon[state], earned[state]) = (p, w, e);
+            }
+        }
+
+        return (won, ifWon, earned);
+    }
+}
