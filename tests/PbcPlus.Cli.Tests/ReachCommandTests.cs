@@ -11,7 +11,8 @@ public class ReachCommandTests : ToolFixture
         """;
 
     private const string Descent = """
-        (define (problem descent) (:domain roof) (:init (up)) (:goal (and (down) (not (hurt)))) (:goal-reward 1) (:metric maximize (reward)))
+        (define (problem descent) (:domain roof) (:init (up)) (:goal (and (down) (not (hurt))))
+          (:goal-reward 1) (:metric maximize (reward)))
         """;
 
     private static readonly string[] Figures = ["probability", "lowerBound", "upperBound", "expectedCost", "goalReward"];
@@ -62,7 +63,8 @@ public class ReachCommandTests : ToolFixture
         var (domain, problem) = (Save(Roof, "d.pddl"), Save(Descent, "p.pddl"));
         var misspelt = Run("reach", domain, Save(Descent.Replace("(up)", "(upp)", StringComparison.Ordinal), "bad.pddl"));
 
-        Assert.That((misspelt.ExitCode, misspelt.Error.Contains("bad.pddl:1:49", StringComparison.Ordinal)), Is.EqualTo((1, true)), misspelt.Error);
+        Assert.That(
+            (misspelt.ExitCode, misspelt.Error.Contains("bad.pddl:1:49", StringComparison.Ordinal)), Is.EqualTo((1, true)), misspelt.Error);
         Assert.That(Run("reach", domain).Error, Does.Contain("There is no (define (problem"));
         Assert.That(Run("reach", domain, problem + ".missing").ExitCode, Is.EqualTo(1));
         Assert.That(Run("reach", domain, problem, "--method", "guess").ExitCode, Is.EqualTo(2));

@@ -52,7 +52,8 @@ public class GoalSolverTests
             var own = Follow(mdp, goals, PolicyOf(best));
             Assert.That(best.Values, Is.EqualTo(values).Within(1e-7), $"seed {seed}");
             Assert.That(best.Probabilities, Is.EqualTo(own.Won).Within(1e-9), $"seed {seed}");
-            Assert.That(own.Earned.Zip(own.Won, (earned, won) => earned - (price * (1 - won))), Is.EqualTo(values).Within(1e-7), $"seed {seed}");
+            Assert.That(
+                own.Earned.Zip(own.Won, (earned, won) => earned - (price * (1 - won))), Is.EqualTo(values).Within(1e-7), $"seed {seed}");
         }
     }
 
@@ -63,10 +64,29 @@ public class GoalSolverTests
         var builder = new MdpBuilder(62, 2);
         for (var state = 0; state < 60; state++)
             builder.Add(state, 0, state + 1, 0.1).Add(state, 0, 61, 0.9).Add(state, 1, state + 1, 0.5, -1).Add(state, 1, 61, 0.5, -7);
-        var best = GoalSolver.Solve(builder.Build(), [.. Enumerable.Range(0, 62).Select(state => state == 60)], ChanceThenCost, new(), default);
+        var best =
+            GoalSolver.Solve(builder.Build(), [.. Enumerable.Range(0, 62).Select(state => state == 60)], ChanceThenCost, new(), default);
 
         Assert.That(best.Probabilities[0], Is.EqualTo(Math.Pow(0.5, 60)).Within(1e-10).Percent);
         Assert.That((best.Values[0], best.Status), Is.EqualTo((-60.0, SolveStatus.Converged)));
+    }
+
+    [Test]
+    public void A_plateau_on_which_a_run_can_linger_for_ages_does_not_spoil_the_bound()
+    {
+        // A safe corridor in which each step may slip the other way, and then one risky door.
+        const int Door = 200;
+        var builder = new MdpBuilder(Door + 3, 2).Add(Door, 0, Door + 1, 0.7).Add(Door, 0, Door + 2, 0.3);
+        for (var state = 0; state < Door; state++)
+        {
+            var back = Math.Max(0, state - 1);
+            builder.Add(state, 0, back, 0.8).Add(state, 0, state + 1, 0.2).Add(state, 1, back, 0.2).Add(state, 1, state + 1, 0.8);
+        }
+
+        var best = Reachability.Best(builder.Build(), state => state == Door + 1);
+
+        Assert.That(best.Probability(0), Is.EqualTo(0.7).Within(best.ErrorBound));
+        Assert.That(best.ErrorBound, Is.LessThan(1e-12));
     }
 
     [Test]
@@ -84,7 +104,8 @@ public class GoalSolverTests
     private static (SparseMdp Mdp, bool[] Goals) Problem(int seed)
     {
         var (random, builder) = (new Random(seed), new MdpBuilder(6, 3));
-        foreach (var (state, action) in Enumerable.Range(2, 4).SelectMany(_ => Enumerable.Range(0, 3), (x, y) => (x, y)).Where(_ => random.Next(4) > 0))
+        foreach (var (state, action) in Enumerable.Range(2, 4).SelectMany(_ => Enumerable.Range(0, 3), (x, y) => (x, y))
+            .Where(_ => random.Next(4) > 0))
         {
             var (count, isFree) = (random.Next(1, 4), random.Next(2) == 0);
             for (var i = 0; i < count; i++)

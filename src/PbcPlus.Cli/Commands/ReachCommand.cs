@@ -28,9 +28,11 @@ internal sealed class ReachCommand : ToolCommand
         : base("reach", "Find the best chance of reaching the goal of a PPDDL problem, at the least cost")
     {
         Arguments.Add(_files);
-        _method = AddOption<string>("--method", "Search from the start, or list every reachable state [default: search]", "search|exhaustive");
+        _method =
+            AddOption<string>("--method", "Search from the start, or list every reachable state [default: search]", "search|exhaustive");
         _probabilityOnly = AddOption<bool>("--probability-only", "Find the best chance alone, which is often much quicker");
-        _giveUpCost = AddOption<string>("--give-up-cost", "Let a run stop at this price, and find the least expected cost of all runs", "COST");
+        _giveUpCost =
+            AddOption<string>("--give-up-cost", "Let a run stop at this price, and find the least expected cost of all runs", "COST");
         _timeLimit = AddOption<string>("--time-limit", "Stop searching after this long, and give the bounds so far", "SECONDS");
         _json = AddJsonOption();
         _pictures = new(this, drawsSystem: false);
@@ -70,14 +72,16 @@ internal sealed class ReachCommand : ToolCommand
     }
 
     private static double? Amount(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is not { } text ? null
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && value is >= 0 and < double.PositiveInfinity ? value
+        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+        && value is >= 0 and < double.PositiveInfinity ? value
         : throw new UsageException($"{option.Name} takes a number that is at least 0, such as 2.5. It cannot be {text}.");
 
     /// <summary>A time limit asks for the answer so far. Without one, a limit is a failure, as in the other commands.</summary>
     private static void Judge(Policy policy, bool wantsAnswerSoFar, Terminal terminal)
     {
         if (policy.Status == SolveStatus.IterationLimit && !wantsAnswerSoFar)
-            throw new UnfinishedException($"The search stopped after {policy.Goal!.StateCount:N0} states, at {policy.Goal}. Raise MaxStates or MaxBytes.");
+            throw new UnfinishedException(
+                $"The search stopped after {policy.Goal!.StateCount:N0} states, at {policy.Goal}. Raise MaxStates or MaxBytes.");
         if (policy.Status == SolveStatus.IterationLimit)
             terminal.Warn("The search stopped early, so a better policy may lie within the bounds.");
         else if (policy.Status == SolveStatus.PrecisionLimit)
@@ -89,7 +93,8 @@ internal sealed class ReachCommand : ToolCommand
     private bool Lists(ParseResult parsed) => parsed.GetValue(_method) switch
     {
         null or "search" => false,
-        "exhaustive" => parsed.GetValue(_timeLimit) is null ? true : throw new UsageException($"{_timeLimit.Name} is for the search alone."),
+        "exhaustive" =>
+            parsed.GetValue(_timeLimit) is null ? true : throw new UsageException($"{_timeLimit.Name} is for the search alone."),
         var other => throw new UsageException($"{_method.Name} is search or exhaustive. It cannot be {other}."),
     };
 

@@ -11,7 +11,8 @@ internal sealed class PictureOutput(ToolCommand command, bool drawsSystem = true
     private readonly Option<string> _policy =
         command.AddOption<string>("--dot-policy", $"Write the policy{(drawsSystem ? "'s first step" : "")} for Graphviz", "FILE");
     private readonly CountOption _size =
-        command.AddCount("--dot-states", $"The most states to draw{(drawsSystem ? ", around the first that fits --where" : "")} (default 40)");
+        command.AddCount(
+            "--dot-states", $"The most states to draw{(drawsSystem ? ", around the first that fits --where" : "")} (default 40)");
 
     /// <summary>Refuses, before any long work, a file that cannot be written or that must not be.</summary>
     public void Check(ParseResult parsed, IEnumerable<string> inputs)

@@ -35,7 +35,8 @@ internal sealed class ReachAnswer(Policy policy, double goalReward)
     {
         writer.WriteLine($"Probability    {Figure(_report.Probability, _report.MinProbability, _report.MaxProbability)}");
         if (!double.IsNaN(_report.ExpectedCost))
-            writer.WriteLine($"Expected cost  {Figure(_report.ExpectedCost + Paid, _report.MinExpectedCost + Paid, _report.MaxExpectedCost + Paid)}");
+            writer.WriteLine(
+                $"Expected cost  {Figure(_report.ExpectedCost + Paid, _report.MinExpectedCost + Paid, _report.MaxExpectedCost + Paid)}");
         if (goalReward != 0)
             writer.WriteLine($"Goal reward    {Formats.Number(goalReward, 9)}, which the costs below include");
         writer.WriteLine($"States         {_report.StateCount:N0}, in {time.TotalSeconds:F2} s\n");

@@ -2,14 +2,18 @@ using PbcPlus.Mdp;
 
 namespace PbcPlus.Cli;
 
-/// <summary>Has a spare core JIT-compile the later stages of <c>solve</c> and <c>reach</c>, while the first core reads and grounds.</summary>
+/// <summary>
+/// Has a spare core JIT-compile the later stages of <c>solve</c> and <c>reach</c>, while the first core reads and grounds.
+/// </summary>
 /// <remarks>Most runs take longer to compile the engine than to run it. The only way to compile generic code ahead is to run it.</remarks>
 internal static class WarmUp
 {
     public static void Start(string[] arguments)
     {
         if (arguments is ["solve" or "reach", ..] && Environment.ProcessorCount > 1)
-            new Thread(arguments[0] == "solve" ? SolveSomething : () => ReachSomething(arguments.Contains("exhaustive"))) { IsBackground = true }.Start();
+            new Thread(arguments[0] == "solve" ? SolveSomething
+                : () => ReachSomething(arguments.Contains("exhaustive")))
+            { IsBackground = true }.Start();
     }
 
     private static void ReachSomething(bool lists)

@@ -8,6 +8,7 @@ namespace PbcPlus.Mdp;
 internal static class Certificate
 {
     private const int UpperSetbacks = 3;
+    private const int MostRaisesEach = 256;
 
     /// <summary>The most by which a policy that ends can earn more than the values. <paramref name="policy"/> is one that ends.</summary>
     public static double Above(
@@ -18,7 +19,8 @@ internal static class Certificate
         var ceiling = Ceiling(graph);
         if (values.Any(value => ceiling - value < aim / 2))
             (graph, policy) = Capped(graph, policy, ceiling, state => ceiling - values[state] < aim / 2);
-        return Lift(graph, policy, values, 1, aim, maxRounds, UpperSetbacks, cancellationToken);
+        var bound = Lift(graph, policy, values, 1, aim, maxRounds, UpperSetbacks, cancellationToken);
+        return bound <= aim ? bound : Math.Min(bound, Terrace(graph, values, cancellationToken));
     }
 
     /// <summary>The most by which the policy can earn less than the values. At a state that <paramref name="rests"/>, it earns 0.</summary>
@@ -35,6 +37,42 @@ internal static class Certificate
 
         var chain = builder.Build();
         return Lift(chain, chain.FirstRows(), values, -1, aim, 1, maxSetbacks, cancellationToken);
+    }
+
+    /// <summary>Rounds the values up to a grid, and raises them until no row has an advantage. Infinity if that goes on too long.</summary>
+    /// <remarks>
+    /// Where many states have one value, a policy can linger among them so long that any room adds up without limit. On a grid their
+    /// values are exactly equal, and their rows need none.
+    /// </remarks>
+    private static double Terrace(ChoiceGraph graph, double[] values, CancellationToken cancellationToken)
+    {
+        var step = BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(values.Max(Math.Abs)) & (0x7FFL << 52)) / (1L << 45);
+        if (step == 0)
+            return double.PositiveInfinity;
+        var raised = Array.ConvertAll(values, value => Math.Ceiling(value / step) * step);
+        var (pending, isPending) = (new Queue<int>(Enumerable.Range(0, graph.RowCount)), graph.RowsWhere(_ => true));
+        for (var raises = (long)MostRaisesEach * graph.StateCount; pending.TryDequeue(out var row);)
+        {
+            isPending[row] = false;
+            var gain = graph.Advantage(row, graph.Rewards[row], raised, out var rounding) + rounding;
+            if (gain <= 0)
+                continue;
+            cancellationToken.ThrowIfCancellationRequested();
+            if (raises-- == 0 || !double.IsFinite(raised[graph.Owners[row]] += Math.Ceiling(gain / graph.Exits[row] / step) * step))
+                return double.PositiveInfinity;
+            Check(row);
+            foreach (var arriving in graph.RowsInto(graph.Owners[row]))
+                Check(arriving);
+        }
+
+        return raised.Zip(values, (high, value) => high - value).Max() + step;
+
+        void Check(int row)
+        {
+            if (!isPending[row])
+                pending.Enqueue(row);
+            isPending[row] = true;
+        }
     }
 
     /// <summary>If only the last step of a run pays, the most that it can; otherwise infinity.</summary>

@@ -90,7 +90,8 @@ internal sealed class ExploredPart(IGoalSpace space, Criterion criterion)
         var goals = new bool[count];
         goals[won] = true;
         var mdp = new SparseMdp([.. blocks], _mostRows);
-        return new PartSolution(this, GoalSolver.Solve(mdp, goals, criterion with { CountsCost = countsCost }, options, cancellationToken), isHopeful);
+        return new PartSolution(
+            this, GoalSolver.Solve(mdp, goals, criterion with { CountsCost = countsCost }, options, cancellationToken), isHopeful);
     }
 
     [MethodImpl(Hot.Path)]

@@ -25,16 +25,24 @@ internal sealed class GoalSearch
     // The time of a smaller solution says more about the runtime's warming up than about the next one.
     private const int LeastEdgesTimed = 20_000;
 
+    // The two proofs at the end take about this many times as long as one solution without, and time is kept for them.
+    private const int ProvingTime = 4;
+
     // Each round that expands little makes the next such round expand this many more states unasked, which bounds the rounds.
     private const int Impatience = 4;
+
+    // Once it has expanded one in this many of all that there can be, little can be wasted, and such a round doubles the states instead.
+    private const double SmallSpace = 256;
 
     private readonly Stopwatch _clock = Stopwatch.StartNew();
     private readonly IGoalSpace _space;
     private readonly ExploredPart _part;
     private readonly GreedyPasses _passes;
     private readonly (int State, double Weight)[] _starts;
+    private readonly int[] _origins;
     private readonly SearchBudget _budget;
-    private readonly SolveOptions _options;
+    private readonly SolveOptions _steering = new() { SkipsProof = true, MaxBytes = long.MaxValue };
+    private readonly SolveOptions _proving;
     private readonly ProgressCounter _progress;
     private readonly CancellationToken _cancellationToken;
     private int _reported;
@@ -48,10 +56,11 @@ internal sealed class GoalSearch
         CancellationToken cancellationToken)
     {
         (_space, _starts, _budget, _cancellationToken) = (space, starts, budget, cancellationToken);
-        _options = new SolveOptions { Tolerance = options.Tolerance, MaxBytes = long.MaxValue };
+        _proving = new SolveOptions { Tolerance = options.Tolerance, MaxBytes = long.MaxValue };
+        _origins = Array.ConvertAll(starts, start => start.State);
         _progress = new ProgressCounter(options.Progress, WorkStage.ListingStates, total: null);
         _part = new ExploredPart(space, criterion);
-        _passes = new GreedyPasses(_part, Array.ConvertAll(starts, start => start.State), HasBudget);
+        _passes = new GreedyPasses(_part, _origins, HasBudget);
     }
 
     private Criterion Criterion => _part.Criterion;
@@ -60,12 +69,21 @@ internal sealed class GoalSearch
 
     public SearchResult Run()
     {
-        var byChance = Criterion.GiveUpCost is null;
-        var round = byChance ? Pursue(SearchAim.Chance) : null;
-        var knowsChance = round?.IsSettled != false;
+        var first = Criterion.GiveUpCost is null ? Pursue(SearchAim.Chance) : null;
+        if (first is null || (first.IsSettled && Criterion.CountsCost))
+        {
+            var isSettled = Pursue(SearchAim.Cost).IsSettled;
+            var hopeful = Prove(isHopeful: true);
+            var isReal = isSettled && !_part.HasTip(Closure(hopeful.RowOf));
+            return Verdict(isReal ? hopeful : Prove(isHopeful: false), hopeful, isSettled, knowsChance: true);
+        }
+
+        // Any guesses are to be those that head for the goal, so the hopes are taken before the costs are counted.
+        var hopes = first is { IsSettled: true, Hopeful: null } ? null : Prove(isHopeful: true, countsCost: !first.IsSettled);
         if (Criterion.CountsCost)
-            round = Pursue(SearchAim.Cost);
-        return Finish(round!, knowsChance || round!.IsSettled);
+            _part.TurnTo(SearchAim.Cost, hasTime: () => false);
+        var cautious = Prove(isHopeful: false, Criterion.CountsCost);
+        return Verdict(cautious, hopes ?? cautious, first.IsSettled, first.IsSettled);
     }
 
     private bool HasBudget()
@@ -77,9 +95,9 @@ internal sealed class GoalSearch
             _reported = _space.StateCount;
         }
 
-        // Time is kept for the last two solutions.
         _isSpent = _isSpent || _space.StateCount >= _budget.MaxStates || _part.Bytes >= _budget.MaxBytes
-            || (_budget.Time is { } time && _clock.Elapsed.TotalSeconds + (2 * _solvingPerEdge * _part.Edges.Count) >= time.TotalSeconds);
+            || (_budget.Time is { } time
+            && _clock.Elapsed.TotalSeconds + (ProvingTime * _solvingPerEdge * _part.Edges.Count) >= time.TotalSeconds);
         return !_isSpent;
     }
 
@@ -87,32 +105,34 @@ internal sealed class GoalSearch
     {
         _part.TurnTo(aim, HasBudget);
         _hoped = double.NegativeInfinity;
-        foreach (var (start, _) in _starts)
-        {
-            if (_part.Nodes[start].IsTip)
-                _part.Expand(start);
-        }
-
+        foreach (var start in _origins.Where(start => _part.Nodes[start].IsTip))
+            _part.Expand(start);
         if (aim == SearchAim.Cost && IsBlind)
-            ExpandAround(Array.ConvertAll(_starts, start => start.State), int.MaxValue);
-        else if (aim == SearchAim.Chance || _rounds == 0)
+            _part.ExpandAround(_origins, int.MaxValue, HasBudget);
+        else if (aim == SearchAim.Chance || Criterion.GiveUpCost is not null)
             Grow();
         for (var (unasked, known) = (0, 0); ; Grow())
         {
-            var round = Solve();
+            // The proof will tell no less.
+            if (!HasBudget() && _part.Edges.Count >= LeastEdgesTimed)
+                return new Round(null, IsSettled: false);
+            var round = Review();
             if (round.IsSettled || !HasBudget())
                 return round;
-            int[] hoped = [.. Adopt(round.Hopeful).Union(round.Cautious.IsValueCreated ? Closure(round.Cautious.Value.RowOf) : [])];
-            var isSlow = _part.Expanded.Count - known <= known / 8;
+            round.Hopeful!.Adopt();
+            int[] wanted = [.. Closure(round.Hopeful.RowOf).Union(round.Reached)];
+            var extra = _part.Expanded.Count - known > known / 8 ? 1
+                : (unasked += Impatience) + Math.Min(known, SmallSpace * known * (known / _space.MostStates));
+            _part.ExpandAround(wanted, wanted.Count(state => _part.Nodes[state].IsTip) + (int)extra, HasBudget);
             known = _part.Expanded.Count;
-            ExpandAround(hoped, hoped.Count(state => _part.Nodes[state].IsTip) + (isSlow ? unasked += Impatience : 1));
         }
     }
 
     /// <summary>Runs passes until they rest, or have worked as long as solving will and are not merely halfway.</summary>
     private void Grow()
     {
-        var (due, many) = (_passes.Effort + LeastSolvingEffort + ((long)SolvingEffort * _part.Edges.Count), 256 + (4L * _part.Expanded.Count));
+        var (due, many) =
+            (_passes.Effort + LeastSolvingEffort + ((long)SolvingEffort * _part.Edges.Count), 256 + (4L * _part.Expanded.Count));
         for (var isIdle = false; HasBudget() && !(_passes.Effort >= due && (isIdle || _part.Expanded.Count >= many));)
         {
             var before = _part.Expanded.Count;
@@ -123,146 +143,86 @@ internal sealed class GoalSearch
         }
     }
 
-    private Round Solve()
+    /// <summary>Solves the explored part without proof, and says whether that settles the present aim.</summary>
+    private Round Review()
     {
         _rounds++;
-        var cautious = new Lazy<PartSolution>(() => Solve(isHopeful: false));
+        var cautious = _part.Aim == SearchAim.Chance ? Estimate(isHopeful: false) : null;
 
         // Nothing beats certainty, so a sure policy needs no second opinion.
-        if (_part.Aim == SearchAim.Chance && Array.TrueForAll(_starts, start => cautious.Value.ProbabilityOf(start.State) == 1))
-            return new Round(cautious, cautious.Value, IsSettled: true);
-        var hopeful = Solve(isHopeful: true);
-        var (isClosed, before) = (!HasTip(Closure(hopeful.RowOf)), _hoped);
-        _hoped = AtStart(hopeful).Value.Estimate;
-        if (_part.Aim == SearchAim.Cost && !isClosed && _hoped < before)
-            return new Round(cautious, hopeful, IsSettled: false);
+        if (cautious is not null && Array.TrueForAll(_origins, start => cautious.ProbabilityOf(start) == 1))
+            return new Round(null, IsSettled: true);
+        var hopeful = Estimate(isHopeful: true);
+        var (isClosed, before) = (!_part.HasTip(Closure(hopeful.RowOf)), _hoped);
+        _hoped = hopeful.From(_starts).Value.Estimate;
+        if (cautious is null && IsBlind)
+            return new Round(hopeful, !_part.HasTip(Enumerable.Range(0, _part.Nodes.Count)));
 
-        var reached = Closure(cautious.Value.RowOf);
-        var slack = Math.Min(2 * (cautious.Value.Solved.Value.ErrorBound + hopeful.Solved.Value.ErrorBound), _options.Tolerance);
-        var isWhole = _part.Aim == SearchAim.Cost && IsBlind ? !HasTip(Enumerable.Range(0, _part.Nodes.Count))
-            : Criterion.GiveUpCost is not null || !HasTip(reached);
-        return new Round(cautious, hopeful, isWhole && (isClosed || Array.TrueForAll(reached, Agree)));
-
-        bool Agree(int state)
-        {
-            var (low, high) = (cautious.Value.ValueOf(state), hopeful.ValueOf(state));
-            return (Criterion.GiveUpCost is not null || cautious.Value.ProbabilityOf(state) >= hopeful.ProbabilityOf(state) * (1 - GoalSolver.SameChance))
-                && (_part.Aim == SearchAim.Chance || low >= high || high - low <= slack + Ties.Margin(high));
-        }
+        // While the hoped cost still rises, a cautious policy can hardly match it.
+        if (cautious is null && (isClosed || _hoped < before))
+            return new Round(hopeful, isClosed);
+        cautious ??= Estimate(isHopeful: false);
+        var reached = Closure(cautious.RowOf);
+        var isWhole = Criterion.GiveUpCost is not null || !_part.HasTip(reached);
+        return new Round(hopeful,
+            isWhole && (isClosed || Array.TrueForAll(reached, state => Agree(cautious, hopeful, state))))
+        { Reached = reached };
     }
 
-    private PartSolution Solve(bool isHopeful)
+    private bool Agree(PartSolution cautious, PartSolution hopeful, int state)
+    {
+        var (low, high) = (cautious.ValueOf(state), hopeful.ValueOf(state));
+        return (Criterion.GiveUpCost is not null
+            || cautious.ProbabilityOf(state) >= hopeful.ProbabilityOf(state) * (1 - GoalSolver.SameChance))
+            && (_part.Aim == SearchAim.Chance || low >= high || high - low <= Ties.Margin(high));
+    }
+
+    private PartSolution Estimate(bool isHopeful)
     {
         var start = _clock.Elapsed;
-        var solution = _part.Solve(isHopeful, countsCost: isHopeful || _part.Aim == SearchAim.Cost, _options, _cancellationToken);
+        var solution = _part.Solve(isHopeful, isHopeful || _part.Aim == SearchAim.Cost, _steering, _cancellationToken);
         if (isHopeful && _part.Edges.Count >= LeastEdgesTimed)
             _solvingPerEdge = (_clock.Elapsed - start).TotalSeconds / _part.Edges.Count;
         return solution;
     }
 
-    private bool HasTip(IEnumerable<int> states) => states.Any(state => _part.Nodes[state].IsTip);
+    private PartSolution Prove(bool isHopeful, bool countsCost = true) => _part.Solve(isHopeful, countsCost, _proving, _cancellationToken);
 
-    private bool IsGoal(int state) => _part.Nodes[state].Outlook == Outlook.Goal;
+    private int[] Closure(Func<int, int> rowOf) => _part.Closure(_origins, rowOf);
 
-    /// <summary>Gives the passes the exact hopes, and returns the states that those lead to.</summary>
-    private int[] Adopt(PartSolution hopeful)
+    private SearchResult Verdict(PartSolution cautious, PartSolution hopeful, bool isSettled, bool knowsChance)
     {
-        foreach (var state in _part.Expanded.Span)
-        {
-            ref var node = ref _part.Nodes[state];
-            (node.Best, node.Chance) = (hopeful.RowOf(state), Criterion.GiveUpCost is null ? hopeful.ProbabilityOf(state) : 1);
-            node.Value = node.Chance > 0 ? hopeful.ValueOf(state) : 0;
-        }
-
-        return Closure(hopeful.RowOf);
-    }
-
-    /// <summary>Expands so many tips: those among some states, and then the nearest to them by any row.</summary>
-    private void ExpandAround(int[] states, int count)
-    {
-        var (queue, seen) = (new List<int>(states), new HashSet<int>(states));
-        for (var next = 0; next < queue.Count && count > 0 && HasBudget(); next++)
-        {
-            if (_part.Nodes[queue[next]].IsTip)
-            {
-                _part.Expand(queue[next]);
-                count--;
-            }
-
-            for (var row = _part.Nodes[queue[next]].FirstRow; row < _part.Nodes[queue[next]].EndRow; row++)
-                Follow(row, queue, seen);
-        }
-    }
-
-    /// <summary>The states that a policy can lead to from the starts, which come first.</summary>
-    private int[] Closure(Func<int, int> rowOf)
-    {
-        var seen = new HashSet<int>();
-        List<int> queue = [.. _starts.Select(start => start.State).Where(seen.Add)];
-        for (var next = 0; next < queue.Count; next++)
-        {
-            if (rowOf(queue[next]) is var row and not None)
-                Follow(row, queue, seen);
-        }
-
-        return [.. queue];
-    }
-
-    private void Follow(int row, List<int> queue, HashSet<int> seen)
-    {
-        foreach (var edge in _part.EdgesOf(row))
-        {
-            if (seen.Add(edge.Successor))
-                queue.Add(edge.Successor);
-        }
-    }
-
-    private SearchResult Finish(Round round, bool knowsChance)
-    {
-        var (cautious, hopeful, byChance) = (round.Cautious.Value, round.Hopeful, Criterion.GiveUpCost is null);
-        var (chance, value) = AtStart(cautious);
-        var (hopedChance, hopedValue) = AtStart(hopeful);
-        chance = byChance ? chance with { High = Math.Max(chance.High, hopedChance.High) } : chance;
+        var byChance = Criterion.GiveUpCost is null;
+        var ((chance, value), hoped) = (cautious.From(_starts), hopeful.From(_starts));
+        chance = byChance ? chance with { High = Math.Max(chance.High, hoped.Probability.High) } : chance;
         if (Criterion.CountsCost)
         {
-            var ceiling = !round.IsSettled && IsBlind ? double.PositiveInfinity
-                : knowsChance ? Math.Max(value.High, hopedValue.High)
-                : -_starts.Where(start => _space.OutlookOf(start.State) != Outlook.Lost)
-                    .Min(start => IsGoal(start.State) ? 0 : _space.Distance(start.State));
+            var ceiling = !isSettled && IsBlind ? double.PositiveInfinity
+                : knowsChance ? Math.Max(value.High, hoped.Value.High)
+                : -_origins.Min(start =>
+                    _space.OutlookOf(start) switch { Outlook.Open => _space.Distance(start), Outlook.Goal => 0, _ => double.MaxValue });
             value = new Bounded(value.Estimate, knowsChance ? value.Low : double.NegativeInfinity, ceiling);
         }
 
-        // Where no way was found but there may be one, the best guess is better than giving up. At a tip there is none.
-        int RowOf(int state) => byChance && !round.IsSettled && cautious.RowOf(state) == None ? hopeful.RowOf(state) : cautious.RowOf(state);
-        var states = InOrderOfProgress(Array.FindAll(Closure(RowOf), state => !byChance || !_part.Nodes[state].IsTip), RowOf);
-        if (!round.IsSettled)
-            states = [.. states.OrderByDescending(state => Math.Round(byChance ? cautious.ProbabilityOf(state) : cautious.ValueOf(state), 10))];
+        var states = _part.InOrderOfProgress(Array.FindAll(Closure(RowOf), state => !byChance || !_part.Nodes[state].IsTip), RowOf);
+        if (!isSettled)
+            states =
+                [.. states.OrderByDescending(state => Math.Round(byChance ? cautious.ProbabilityOf(state) : cautious.ValueOf(state), 10))];
         var solution = cautious.For(states, RowOf);
-        return new SearchResult(
-            states, solution with { Value = solution.Value with { Iterations = _rounds } }, chance, value,
-            round.IsSettled ? solution.Status : SolveStatus.IterationLimit);
-    }
-
-    private (Bounded Probability, Bounded Value) AtStart(PartSolution solution) =>
-        solution.For(Array.ConvertAll(_starts, start => start.State), solution.RowOf)
-            .From([.. _starts.Select((start, i) => (i, start.Weight))], Criterion);
-
-    /// <summary>Sorts by the fewest steps to a goal or, where there is no way to one, to where the policy stops.</summary>
-    private int[] InOrderOfProgress(int[] states, Func<int, int> rowOf)
-    {
-        var arrivals = states.Where(state => rowOf(state) != None)
-            .SelectMany(state => _part.EdgesOf(rowOf(state)).ToArray(), (state, edge) => (From: state, To: edge.Successor))
-            .ToLookup(step => step.To, step => step.From);
-        var (order, seen, next) = (new List<int>(), new HashSet<int>(), 0);
-        foreach (var sources in new[] { states.Where(IsGoal), states.Where(state => rowOf(state) == None), states })
+        solution = solution with
         {
-            for (order.AddRange(sources.Where(seen.Add)); next < order.Count; next++)
-                order.AddRange(arrivals[order[next]].Where(seen.Add));
-        }
+            Chance = hopeful.Solved.Chance.ErrorBound > solution.Chance.ErrorBound ? hopeful.Solved.Chance : solution.Chance,
+            Value = solution.Value with { Iterations = _rounds },
+        };
+        return new SearchResult(states, solution, chance, value, isSettled ? solution.Status : SolveStatus.IterationLimit);
 
-        return [.. order];
+        // Where no way was found but there may be one, the best guess is better than giving up. At a tip there is none.
+        int RowOf(int state) => byChance && !isSettled && cautious.RowOf(state) == None ? hopeful.RowOf(state) : cautious.RowOf(state);
     }
 
-    /// <summary>While the hoped cost still rises, the cautious solution cannot agree, and is made only if the search stops there.</summary>
-    private sealed record Round(Lazy<PartSolution> Cautious, PartSolution Hopeful, bool IsSettled);
+    private sealed record Round(PartSolution? Hopeful, bool IsSettled)
+    {
+        /// <summary>The states that the cautious policy leads to, if it was found.</summary>
+        public int[] Reached { get; init; } = [];
+    }
 }

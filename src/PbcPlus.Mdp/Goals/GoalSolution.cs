@@ -17,6 +17,12 @@ internal readonly record struct Criterion(bool CountsCost, double? GiveUpCost);
 /// <param name="Value">How exact the values are.</param>
 internal sealed record GoalSolution(int[] Actions, double[] Probabilities, double[] Values, Accuracy Chance, Accuracy Value)
 {
+    /// <summary>The most by which the policy falls short of its probabilities, where that is known apart from their error.</summary>
+    public double Shortfall { get; init; } = 1;
+
+    /// <summary>The error of the values where success is sure, which no other probability touches; null if it is that of all.</summary>
+    public double? SureValueError { get; init; }
+
     public SolveStatus Status => Chance.Status > Value.Status ? Chance.Status : Value.Status;
 
     /// <summary>The probability and the value from a distribution over the states.</summary>
@@ -39,8 +45,11 @@ internal sealed record GoalSolution(int[] Actions, double[] Probabilities, doubl
         // Given success, the starts are weighted by probabilities that are not exact.
         var misweighting = criterion.GiveUpCost is null ? Math.Min(1, 2 * Chance.ErrorBound / chance) * (most - least) : 0;
         return (
-            Bounded.Around(chance, isExact ? 0 : Chance.ErrorBound + rounding).AsProbability(),
-            Bounded.Around(value, Value.ErrorBound + misweighting + (rounding * Math.Max(Math.Abs(least), Math.Abs(most)))));
+            isExact ? Bounded.Around(chance, 0) : new(chance,
+                Math.Max(0, chance - Math.Min(Shortfall, Chance.ErrorBound) - rounding),
+                    Math.Min(1, chance + Chance.ErrorBound + rounding)),
+            Bounded.Around(value, (isExact && chance == 1 ? SureValueError ?? Value.ErrorBound : Value.ErrorBound + misweighting)
+                + (rounding * Math.Max(Math.Abs(least), Math.Abs(most)))));
     }
 }
 
@@ -49,6 +58,4 @@ internal readonly record struct Bounded(double Estimate, double Low, double High
 {
     public static Bounded Around(double estimate, double error) =>
         double.IsFinite(estimate) ? new(estimate, estimate - error, estimate + error) : new(estimate, estimate, estimate);
-
-    public Bounded AsProbability() => new(Estimate, Math.Max(0, Low), Math.Min(1, High));
 }

@@ -34,7 +34,8 @@ internal sealed class GoalSolver
     private Solution ToAnEnd(ChoiceGraph graph) => TotalReward.SolveToAnEnd(graph, _options, _cancellationToken);
 
     private Solution FirstOfBest(ChoiceGraph graph) =>
-        graph.StateCount == 0 ? ToAnEnd(graph) : FirstOfTies.Apply(graph, ToAnEnd(graph), mayRest: false, _options, _cancellationToken);
+        graph.StateCount == 0 || _options.SkipsProof ? ToAnEnd(graph)
+        : FirstOfTies.Apply(graph, ToAnEnd(graph), mayRest: false, _options, _cancellationToken);
 
     /// <summary>Solves for the probabilities. One is then 0 or 1 only where it is exactly that.</summary>
     private ReachChances Settle(ReachChances chances)
@@ -52,21 +53,20 @@ internal sealed class GoalSolver
     private GoalSolution ByChance(bool countsCost)
     {
         var chances = Settle(ReachChances.Seek(_graph, _goals, _cancellationToken));
-        var (values, chance, value) = (new double[_goals.Length], chances.Accuracy, default(Accuracy));
-        for (var state = 0; state < values.Length; state++)
-            values[state] = !countsCost ? double.NaN : _goals[state] ? 0 : double.NegativeInfinity;
-        if (countsCost)
-            (chance, value) = Cheapen(chances, values);
+        var live = new Subgraph(_graph, state => chances.Possible[state] && !_goals[state]);
+        var values = Array.ConvertAll(_goals, goal => !countsCost ? double.NaN : goal ? 0 : double.NegativeInfinity);
+        var cheapest = countsCost ? Cheapen(chances, live, values) : null;
         var actions = new int[values.Length];
         for (var state = 0; state < actions.Length; state++)
-            actions[state] = chances.Possible[state] && !_goals[state] ? _graph.ActionOf(chances.Policy[state]) : Bellman.NoAction;
-        return new GoalSolution(actions, chances.Probabilities, values, chance, value);
+            actions[state] = live.Has(state) ? _graph.ActionOf(chances.Policy[state]) : Bellman.NoAction;
+        var solution = new GoalSolution(actions, chances.Probabilities, values, chances.Accuracy, cheapest?.Accuracy ?? default);
+        var isProved = chances.Sure.AsSpan().SequenceEqual(chances.Possible) || (!countsCost && solution.Status == SolveStatus.Converged);
+        return isProved || _options.SkipsProof ? solution : Widen(solution, chances, live, cheapest);
     }
 
     /// <summary>Changes the policy to the cheapest of those with the same probabilities, and writes its values.</summary>
-    private (Accuracy Chance, Accuracy Value) Cheapen(ReachChances chances, double[] values)
+    private Solution Cheapen(ReachChances chances, Subgraph live, double[] values)
     {
-        var live = new Subgraph(_graph, state => chances.Possible[state] && !_goals[state]);
         var builder = live.NewBuilder(_options);
         foreach (var state in live.States)
         {
@@ -88,15 +88,15 @@ internal sealed class GoalSolver
                 chances.Policy[live.States[i]] = succeeding.Labels[best.Policy[i]];
         }
 
-        return chances.Sure.AsSpan().SequenceEqual(chances.Possible) ? (chances.Accuracy, best.Accuracy) : Widen(chances, live, best);
+        return best;
     }
 
-    /// <summary>Allows for the error of the probabilities, by which the outcomes were weighted.</summary>
+    /// <summary>Bounds what the final policy achieves, allowing for the error of the probabilities that weighted its outcomes.</summary>
     /// <remarks>
     /// A step misses its state's probability by some share. The expected sum of those shares along a run bounds the relative error of
     /// the run's weight, and so of the policy's probability and of its expected cost.
     /// </remarks>
-    private (Accuracy Chance, Accuracy Value) Widen(ReachChances chances, Subgraph live, Solution best)
+    private GoalSolution Widen(GoalSolution solution, ReachChances chances, Subgraph live, Solution? cheapest)
     {
         var builder = new ChoiceGraphBuilder();
         foreach (var state in live.States)
@@ -108,19 +108,28 @@ internal sealed class GoalSolver
         var chain = builder.Build();
         var drift = LargestTotal(Array.ConvertAll(live.States, state => chances.Sure[state] ? 0
             : Math.Abs(ShareGained(chances.Policy[state], chances.Probabilities, out var moving)) + (16 * Accuracy.Roundoff * moving)));
-        var size = LargestTotal([.. Enumerable.Range(0, chain.RowCount).Select(row => Math.Abs(chain.Rewards[row]))]);
-        return (Widened(chances.Accuracy, Math.Min(1, 2 * drift), 1), Widened(best.Accuracy, 4 * drift * size, best.Largest));
+        var shortfall = Math.Min(1, 2 * drift);
+        solution = solution with { Chance = Widened(solution.Chance, shortfall, 1), Shortfall = shortfall };
+
+        // If a greater probability was not ruled out, the best policy may be quite another.
+        return cheapest is null ? solution : solution with
+        {
+            SureValueError = cheapest.Accuracy.ErrorBound,
+            Value = Widened(cheapest.Accuracy, chances.Accuracy.Status != SolveStatus.Converged ? double.PositiveInfinity
+                : 4 * drift * LargestTotal([.. Enumerable.Range(0, chain.RowCount).Select(row => Math.Abs(chain.Rewards[row]))]),
+                cheapest.Largest),
+        };
 
         double LargestTotal(double[] rewards)
         {
             var totals = new Improvement(chain, rewards, chain.FirstRows(), _cancellationToken);
             return totals.Run(1) == Halt.Optimal ? totals.Values.Max() : double.MaxValue;
         }
-
-        Accuracy Widened(Accuracy accuracy, double error, double largest) => new(
-            (SolveStatus)Math.Max((int)accuracy.Status, (int)_options.Judge(accuracy.ErrorBound + error, largest)),
-            accuracy.ErrorBound + error, accuracy.Iterations);
     }
+
+    private Accuracy Widened(Accuracy accuracy, double error, double largest) => new(
+        (SolveStatus)Math.Max((int)accuracy.Status, (int)_options.Judge(accuracy.ErrorBound + error, largest)),
+        accuracy.ErrorBound + error, accuracy.Iterations);
 
     [MethodImpl(Hot.Path)]
     private bool KeepsChance(ReachChances chances, int row)

@@ -105,7 +105,8 @@ internal sealed class GreedyPasses(ExploredPart part, int[] starts, Func<bool> m
                 (best, chance, value) = (row, ownChance, ownValue);
         }
 
-        IsAtRest &= best == node.Best && node.Chance - chance <= Steady * chance && Math.Abs(value - node.Value) <= Steady * Math.Abs(value);
+        IsAtRest &= best == node.Best && node.Chance - chance <= Steady * chance
+            && Math.Abs(value - node.Value) <= Steady * Math.Abs(value);
         (node.Best, node.Chance, node.Value) = (best, chance, value);
     }
 }

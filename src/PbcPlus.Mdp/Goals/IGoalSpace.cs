@@ -25,9 +25,14 @@ internal interface IGoalSpace
 {
     int StateCount { get; }
 
+    /// <summary>There are no more states than this.</summary>
+    double MostStates { get; }
+
     long Bytes { get; }
 
-    /// <summary>No run from any state costs less. Where steps can gain it is minus infinity, and <see cref="Distance"/> is no bound.</summary>
+    /// <summary>
+    /// No run from any state costs less. Where steps can gain it is minus infinity, and <see cref="Distance"/> is no bound.
+    /// </summary>
     double CostFloor { get; }
 
     /// <summary>An open state may turn out lost when its <see cref="Distance"/> is asked for.</summary>
@@ -36,7 +41,9 @@ internal interface IGoalSpace
     /// <summary>Says what distances are for from now on.</summary>
     void TurnTo(SearchAim aim);
 
-    /// <summary>For the chance, a guess at the steps from an open state to a goal. For the cost, a bound that no such run is below.</summary>
+    /// <summary>
+    /// For the chance, a guess at the steps from an open state to a goal. For the cost, a bound that no such run is below.
+    /// </summary>
     double Distance(int state);
 
     /// <summary>Adds the outcomes of the actions that may be worth doing, those of one action together.</summary>

@@ -24,6 +24,21 @@ internal sealed class PartSolution(ExploredPart part, GoalSolution solved, bool 
         Values = Array.ConvertAll(states, ValueOf),
     };
 
+    public (Bounded Probability, Bounded Value) From((int State, double Weight)[] starts) =>
+        For(Array.ConvertAll(starts, start => start.State), RowOf)
+            .From([.. starts.Select((start, i) => (i, start.Weight))], part.Criterion);
+
+    /// <summary>Makes its rows and values those that the passes go on from.</summary>
+    public void Adopt()
+    {
+        foreach (var state in part.Expanded.Span)
+        {
+            ref var node = ref part.Nodes[state];
+            (node.Best, node.Chance) = (RowOf(state), part.Criterion.GiveUpCost is null ? ProbabilityOf(state) : 1);
+            node.Value = node.Chance > 0 ? ValueOf(state) : 0;
+        }
+    }
+
     private int PlaceOf(int state) => part.Nodes[state] is var node && node.Place != None ? node.Place
         : part.Expanded.Count + (node.Outlook == Outlook.Goal || (isHopeful && node.IsTip) ? 0 : 1);
 }

@@ -34,7 +34,8 @@ internal sealed class MdpTopology : Topology
             entries += block.RowStarts[offset + 1] - block.RowStarts[offset];
         }
 
-        options.RequireRoom(((double)BytesPerState * mdp.StateCount) + ((double)BytesPerRow * starts[^1]) + (4 * entries), $"Searching {mdp}");
+        options.RequireRoom(
+            ((double)BytesPerState * mdp.StateCount) + ((double)BytesPerRow * starts[^1]) + (4 * entries), $"Searching {mdp}");
         var (places, owners) = (new int[starts[^1]], new int[starts[^1]]);
         for (var state = 0; state < mdp.StateCount; state++)
         {

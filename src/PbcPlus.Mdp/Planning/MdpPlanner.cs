@@ -42,7 +42,8 @@ public sealed class MdpPlanner<TState>
     }
 
     /// <summary>A loose heuristic guides the search and its proof, but is not acted on.</summary>
-    internal MdpPlanner(IDecisionProcess<TState> process, double discount, Func<TState, double>? heuristic, bool isLoose, PlannerOptions options)
+    internal MdpPlanner(
+        IDecisionProcess<TState> process, double discount, Func<TState, double>? heuristic, bool isLoose, PlannerOptions options)
     {
         // Rows and edges are numbered with ints.
         (_maxBytes, _bytesPerState) = (Math.Min(options.MaxBytes, 32L << 30), options.BytesPerState);

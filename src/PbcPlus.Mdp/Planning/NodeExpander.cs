@@ -73,7 +73,8 @@ internal sealed class NodeExpander<TState>(IDecisionProcess<TState> process, dou
     /// Where every state so far has had an income, 0 would make the unknown look like ruin, and the planner would cling to the states
     /// that it happens to have searched. The reward is then expected to go on.
     /// </remarks>
-    private double Guess(double reward) => _alwaysPays && reward / (1 - discount) is > 0 and < double.MaxValue / 4 and var income ? income : 0;
+    private double Guess(double reward) =>
+        _alwaysPays && reward / (1 - discount) is > 0 and < double.MaxValue / 4 and var income ? income : 0;
 
     private static bool SomeActionPays(Span<Branch<TState>> branches)
     {

@@ -23,7 +23,8 @@ internal static class FreeDeadEnds
             var outcomes = mdp.Transitions(state, action);
             var risk = outcomes.Sum(outcome => outcome.Probability * risks.Probability(outcome.Successor));
             if (risk > risks.Probability(state) + ClearlyRiskier && risks.Decide(state) is { } safer
-                && policy.ActionValue(state, safer) is < 0 and var worth && worth < policy.Value(state) - policy.ErrorBound - ClearlyRiskier)
+                && policy.ActionValue(state, safer) is < 0 and var worth
+                && worth < policy.Value(state) - policy.ErrorBound - ClearlyRiskier)
             {
                 return (state, safer);
             }

@@ -17,7 +17,8 @@ internal sealed class FirstOfTies
         _policy = [.. graph.FirstRows().Select((first, state) => TieFrom(state, first))];
     }
 
-    public static Solution Apply(ChoiceGraph graph, Solution solution, bool mayRest, SolveOptions options, CancellationToken cancellationToken)
+    public static Solution Apply(
+        ChoiceGraph graph, Solution solution, bool mayRest, SolveOptions options, CancellationToken cancellationToken)
     {
         if (solution.Accuracy.Status is SolveStatus.IterationLimit or SolveStatus.PrecisionLimit)
             return solution;

@@ -17,6 +17,8 @@ internal sealed record Solution(double[] Values, int[] Policy, Accuracy Accuracy
         var halt = search.Run(options.MaxIterations);
         if (halt == Halt.Overflow)
             throw Overflow();
+        if (options.SkipsProof)
+            return new Solution(search.Values, search.Policy, default);
 
         var solution = Proved(search.Values, search.Policy, search.Rounds);
         if (solution.Accuracy.Status != SolveStatus.PrecisionLimit)

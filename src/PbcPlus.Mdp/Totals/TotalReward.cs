@@ -52,7 +52,8 @@ internal sealed class TotalReward
     {
         var progress = new ProgressCounter(options.Progress, WorkStage.Solving, null);
         return graph.StateCount == 0 ? new Solution([], [], default)
-            : graph.RowCount == graph.StateCount || Enumerable.Range(0, graph.RowCount).All(row => graph.Rewards[row] < 0 || graph.Leaks[row] > 0)
+            : graph.RowCount == graph.StateCount
+            || Enumerable.Range(0, graph.RowCount).All(row => graph.Rewards[row] < 0 || graph.Leaks[row] > 0)
             ? Solution.OfEnding(graph, options, progress, cancellationToken)
             : new TotalReward(graph, mayRest: false, cancellationToken).Solve(options, progress);
     }

@@ -16,6 +16,9 @@ public sealed class SolveOptions : WorkOptions
     /// <summary>With a horizon: keep the values and actions of step 0 alone, so that memory does not grow with the horizon.</summary>
     public bool FirstStepOnly { get; set; }
 
+    /// <summary>Whether the answer only steers other work, so that its error need not be bounded, and is given as 0.</summary>
+    internal bool SkipsProof { get; init; }
+
     /// <summary>The error at which to stop, given the largest finite value's magnitude.</summary>
     internal double Aim(double largest) => Tolerance * Math.Min(1, largest);
 

@@ -46,7 +46,8 @@ public sealed class GoalReport
         + (_tables.Criterion.CountsCost ? $", expected cost {Show(ExpectedCost, MinExpectedCost, MaxExpectedCost)}" : "");
 
     private static string Show(double estimate, double low, double high) =>
-        ValueText.Rounded(estimate) + (high - low > 1e-6 * Math.Max(1, Math.Min(Math.Abs(low), Math.Abs(high))) || double.IsInfinity(high - low)
+        ValueText.Rounded(estimate)
+            + (high - low > 1e-6 * Math.Max(1, Math.Min(Math.Abs(low), Math.Abs(high))) || double.IsInfinity(high - low)
             ? $" (the best is from {ValueText.Rounded(low)} to {ValueText.Rounded(high)})"
             : "");
 }

@@ -78,7 +78,9 @@ public sealed partial class Model
             _ => throw new ArgumentOutOfRangeException(nameof(method), method, "There is no such method."),
         });
 
-    /// <summary>Finds, for every state, the policy with the best chance of reaching a goal, and among those the least expected cost.</summary>
+    /// <summary>
+    /// Finds, for every state, the policy with the best chance of reaching a goal, and among those the least expected cost.
+    /// </summary>
     /// <param name="options">The start to report on, a price for giving up, and limits.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="DomainException">There is no goal.</exception>
@@ -120,7 +122,8 @@ public sealed partial class Model
     {
         var atAnyStep = AtAnyStep(policy);
         return PolicyOf(
-            PolicyEvaluation.EvaluateInfinite(Mdp, state => Ask(atAnyStep, state, 0), discount, options, cancellationToken), isOptimal: false);
+            PolicyEvaluation.EvaluateInfinite(Mdp, state => Ask(atAnyStep, state, 0), discount, options, cancellationToken),
+                isOptimal: false);
     }
 
     /// <inheritdoc/>

@@ -63,7 +63,9 @@ public sealed class Policy
     public int Iterations => Tables.Accuracy.Iterations;
 
     /// <summary>For a policy from <c>SolveGoal</c>, its chance and its cost with their bounds; otherwise null.</summary>
-    /// <remarks>Such a policy's values are minus its expected costs, and it gives up wherever it has nothing to do short of an end.</remarks>
+    /// <remarks>
+    /// Such a policy's values are minus its expected costs, and it gives up wherever it has nothing to do short of an end.
+    /// </remarks>
     public GoalReport? Goal { get; }
 
     /// <summary>Signs that the rewards do not say what was meant: at discount 1, a dead end that is preferred because it is free.</summary>
@@ -96,7 +98,9 @@ public sealed class Policy
     /// <exception cref="InvalidOperationException">It is not a goal policy.</exception>
     public double GoalProbability(State state) => GoalTables.Probabilities[NumberOf(state)];
 
-    /// <summary>What a goal policy does in a state and why not something else, how its runs fail, or why the goal is out of reach.</summary>
+    /// <summary>
+    /// What a goal policy does in a state and why not something else, how its runs fail, or why the goal is out of reach.
+    /// </summary>
     /// <param name="state">The state; by default the likeliest start.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="InvalidOperationException">It is not a goal policy.</exception>

@@ -11,8 +11,10 @@ public class GoalTests
         var policy = searches ? world.Domain.SolveGoal() : world.Domain.Compile().SolveGoal();
 
         Assert.That(policy.Decide(world.Start).Is(world.Drive));
-        Assert.That((policy.Goal.Probability, policy.Goal.MinProbability, policy.GoalProbability(world.Start)), Is.EqualTo((1.0, 1.0, 1.0)));
-        Assert.That(new[] { policy.Goal.MinExpectedCost, policy.Goal.MaxExpectedCost, -policy.ExpectedValue }, Is.All.EqualTo(4).Within(1e-12));
+        Assert.That(
+            (policy.Goal.Probability, policy.Goal.MinProbability, policy.GoalProbability(world.Start)), Is.EqualTo((1.0, 1.0, 1.0)));
+        Assert.That(
+            new[] { policy.Goal.MinExpectedCost, policy.Goal.MaxExpectedCost, -policy.ExpectedValue }, Is.All.EqualTo(4).Within(1e-12));
         Assert.That(policy.ToString(), Does.EndWith("probability 1, expected cost 4: Converged"));
     }
 
@@ -75,7 +77,8 @@ public class GoalTests
         Assert.That(new Simulator(model).Run(policy.Decide, 10).Actions, Is.Empty);
         Assert.That(model.EvaluateInfinite(state => policy.Decide(state), 1).Value(world.Start), Is.Zero);
         Assert.That(model.Evaluate(policy.Decide, 5).Value(world.Start), Is.Zero);
-        Assert.That(() => model.Histories(1).Following(policy).ExpectedUtility(), Throws.InvalidOperationException.With.Message.Contain("gives up"));
+        Assert.That(() => model.Histories(1).Following(policy).ExpectedUtility(),
+            Throws.InvalidOperationException.With.Message.Contain("gives up"));
     }
 
     [Test]
@@ -86,10 +89,13 @@ public class GoalTests
         var (policy, stranded) = (model.SolveGoal(), world.Start.With(world.At.Is(4), world.Flat));
         var lost = policy.ExplainGoal(stranded);
 
-        Assert.That(policy.ExplainGoal().ToString(), Does.Contain("chooses Drive: chance 1, expected cost 4").And.Contain("Cut lowers the chance to 0.5"));
+        Assert.That(policy.ExplainGoal().ToString(),
+            Does.Contain("chooses Drive: chance 1, expected cost 4").And.Contain("Cut lowers the chance to 0.5"));
         Assert.That(policy.ActionValues(world.Start).Values, Is.EqualTo([-4, double.NegativeInfinity]));
-        Assert.That(model.WhyWorth(policy, world.Start, world.Cut).ToString(), Does.Contain("Probability 0.5, cost 1").And.Contain("reward -1"));
-        Assert.That(policy.ExplainGoal(world.Start.With(!world.Spare[2])).ToString(), Does.Contain("likeliest way to fail, with probability 0.5, is Cut"));
+        Assert.That(
+            model.WhyWorth(policy, world.Start, world.Cut).ToString(), Does.Contain("Probability 0.5, cost 1").And.Contain("reward -1"));
+        Assert.That(policy.ExplainGoal(world.Start.With(!world.Spare[2])).ToString(),
+            Does.Contain("likeliest way to fail, with probability 0.5, is Cut"));
         Assert.That(lost.ToString(), Does.Contain("no goal can be reached").And.Contain("~Flat can never come to hold"));
         Assert.That(lost.Laws.Select(law => law.Text), Is.SupersetOf(["goal At=3", "nonexecutable Drive if Flat"]));
         Assert.That((policy.Decide(stranded).IsGivingUp, policy.Value(stranded)), Is.EqualTo((true, double.NegativeInfinity)));
@@ -113,7 +119,8 @@ public class GoalTests
 
         Assert.That(new Simulator(domain, domain.State()).Run(policy.Decide, 10).Actions, Is.EqualTo(new Decision[] { pace, pay }));
         Assert.That(policy.Goal.ExpectedCost, Is.EqualTo(5));
-        Assert.That(policy.ExplainGoal().ToString(), Does.Contain("nothing costs nothing but changes nothing that matters, so it never arrives"));
+        Assert.That(
+            policy.ExplainGoal().ToString(), Does.Contain("Doing nothing is free, but changes nothing that matters, so it never arrives"));
         Assert.That(() => domain.SolveGoal(), Throws.TypeOf<DomainException>().With.Message.Contain("somewhere to start"));
     }
 
@@ -123,9 +130,11 @@ public class GoalTests
         var world = new TyreWorld(length: 30);
         var policy = world.Domain.SolveGoal(new GoalOptions { MaxTime = TimeSpan.Zero });
 
-        Assert.That((policy.Status, policy.Goal.MinProbability, policy.Goal.MaxProbability), Is.EqualTo((SolveStatus.IterationLimit, 0.0, 1.0)));
+        Assert.That(
+            (policy.Status, policy.Goal.MinProbability, policy.Goal.MaxProbability), Is.EqualTo((SolveStatus.IterationLimit, 0.0, 1.0)));
         Assert.That(policy.Decide(world.Start).Actions, Has.Count.EqualTo(1));
-        Assert.That(() => policy.Decide(world.Start.With(world.At.Is(9))), Throws.ArgumentException.With.Message.Contain("again from this state"));
+        Assert.That(
+            () => policy.Decide(world.Start.With(world.At.Is(9))), Throws.ArgumentException.With.Message.Contain("again from this state"));
     }
 
     [Test]
@@ -151,8 +160,10 @@ public class GoalTests
         policy.WriteJson(json);
 
         Assert.That((policy.Goal.Probability, policy.Goal.ExpectedCost, policy.Goal.GiveUpCost), Is.EqualTo((1.0, 5.5, (double?)50)));
-        Assert.That((policy.Decide(late).Is(world.Change[3]), policy.Value(late), policy.GoalProbability(late)), Is.EqualTo((true, -2.0, 1.0)));
-        Assert.That(JsonElement.Parse(json.ToString()).GetProperty("states")[0].GetRawText(), Does.Contain("[\"4\", null,").And.Contain("\"probability\": 1"));
+        Assert.That(
+            (policy.Decide(late).Is(world.Change[3]), policy.Value(late), policy.GoalProbability(late)), Is.EqualTo((true, -2.0, 1.0)));
+        Assert.That(JsonElement.Parse(json.ToString()).GetProperty("states")[0].GetRawText(),
+            Does.Contain("[\"4\", null,").And.Contain("\"probability\": 1"));
     }
 
     [Test]
@@ -168,7 +179,8 @@ public class GoalTests
         for (var bit = 0; bit < 8 * body.Length; bit += 3)
         {
             using var changed = new MemoryStream();
-            Formats.Policies.Envelope.Write(changed, [body.Select((value, at) => (byte)(at == bit / 8 ? value ^ (1 << (bit % 8)) : value)).ToArray()], 2);
+            Formats.Policies.Envelope.Write(
+                changed, [body.Select((value, at) => (byte)(at == bit / 8 ? value ^ (1 << (bit % 8)) : value)).ToArray()], 2);
             changed.Position = 0;
             try
             {

@@ -29,7 +29,8 @@ public class RandomGoalTests
             }
 
             var known = model.States.Where(searched.Knows).ToList();
-            Assert.That(known.Select(state => searched.Value(state)), Is.EqualTo(known.Select(state => all.Value(state))).Within(1e-8), $"seed {seed}");
+            Assert.That(known.Select(state => searched.Value(state)), Is.EqualTo(known.Select(state => all.Value(state))).Within(1e-8),
+                $"seed {seed}");
             (risky, compared) = (risky + (all.Goal.Probability is > 0 and < 1 ? 1 : 0), compared + 1);
             merged += known.Count > searched.States.Count ? 1 : 0;
         }
@@ -44,7 +45,8 @@ public class RandomGoalTests
         {
             var searched = model.Domain.SolveGoal(new GoalOptions { ProbabilityOnly = true, From = from });
             var best = model.SolveGoal(new GoalOptions { From = from }).Goal.Probability;
-            Assert.That(new[] { searched.Goal.Probability, Earned(model, searched, from).Won }, Is.All.EqualTo(best).Within(1e-9), $"seed {seed}");
+            Assert.That(
+                new[] { searched.Goal.Probability, Earned(model, searched, from).Won }, Is.All.EqualTo(best).Within(1e-9), $"seed {seed}");
             Assert.That((searched.Status, searched.Goal.ExpectedCost), Is.EqualTo((SolveStatus.Converged, double.NaN)), $"seed {seed}");
         }
     }
@@ -142,7 +144,8 @@ public class RandomGoalTests
         var now = (from is null ? model.States.Where(state => model.InitialProbability(state) > 0) : [from])
             .ToDictionary(state => state, state => (Mass: from is null ? model.InitialProbability(state) : 1, Paid: 0.0));
         var (won, paidIfWon, paid, rows) = (0.0, 0.0, 0.0, new Dictionary<State, IReadOnlyList<Transition>>());
-        for (var step = 0; step < (policy.Status == SolveStatus.IterationLimit ? 5000 : 100_000) && now.Values.Sum(share => share.Mass) > 1e-15; step++)
+        for (var step = 0; step < (policy.Status == SolveStatus.IterationLimit ? 5000 : 100_000)
+            && now.Values.Sum(share => share.Mass) > 1e-15; step++)
         {
             var next = new Dictionary<State, (double Mass, double Paid)>();
             foreach (var (state, share) in now)
@@ -150,7 +153,9 @@ public class RandomGoalTests
                 if (!rows.TryGetValue(state, out var row))
                 {
                     var decision = policy.Status == SolveStatus.IterationLimit && !policy.Knows(state) ? null : policy.Decide(state);
-                    row = rows[state] = decision is null or { IsEnd: true } or { IsGivingUp: true } ? [] : model.Transitions(state, decision);
+                    row = rows[state] = decision is null or { IsEnd: true } or { IsGivingUp: true }
+                        ? []
+                        : model.Transitions(state, decision);
                     Assert.That(decision is null || decision.IsGivingUp || decision.IsEnd == state.IsEnd && (state.IsEnd || row.Count > 0));
                 }
 
@@ -159,13 +164,15 @@ public class RandomGoalTests
                 foreach (var outcome in row)
                 {
                     var (mass, sum) = next.GetValueOrDefault(outcome.Successor);
-                    next[outcome.Successor] = (mass + (outcome.Probability * share.Mass), sum + (outcome.Probability * (share.Paid - (share.Mass * outcome.Reward))));
+                    next[outcome.Successor] = (mass + (outcome.Probability * share.Mass),
+                        sum + (outcome.Probability * (share.Paid - (share.Mass * outcome.Reward))));
                 }
             }
 
             now = next;
         }
 
-        return (won, policy.Goal.GiveUpCost is { } price ? paid + (price * (1 - won)) : won > 0 ? paidIfWon / won : double.PositiveInfinity);
+        return (won, policy.Goal.GiveUpCost is { } price ? paid + (price * (1 - won)) : won > 0 ? paidIfWon / won
+            : double.PositiveInfinity);
     }
 }

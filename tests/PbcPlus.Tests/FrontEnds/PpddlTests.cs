@@ -42,14 +42,18 @@ public class PpddlTests
             var queue = oracle.Starts.Select(start => start.State).DistinctBy(atoms => string.Join(" ", atoms)).ToList();
             var seen = queue.Select(atoms => string.Join(" ", atoms)).ToHashSet();
             foreach (var same in oracle.Starts.GroupBy(start => StateOf(start.State)))
-                Assert.That(model.InitialProbability(same.Key), Is.EqualTo(same.Sum(start => start.Probability)).Within(1e-12), oracle.Text);
+                Assert.That(
+                    model.InitialProbability(same.Key), Is.EqualTo(same.Sum(start => start.Probability)).Within(1e-12), oracle.Text);
             for (var next = 0; next < queue.Count; next++)
             {
                 var (state, rows) = (StateOf(queue[next]), oracle.Expand(queue[next]).ToList());
-                queue.AddRange(rows.SelectMany(row => row.Outcomes, (_, way) => way.State).Where(atoms => seen.Add(string.Join(" ", atoms))));
+                queue.AddRange(
+                    rows.SelectMany(row => row.Outcomes, (_, way) => way.State).Where(atoms => seen.Add(string.Join(" ", atoms))));
                 var expected = rows.SelectMany(row => row.Outcomes.GroupBy(way => StateOf(way.State)), (row, same) =>
-                    $"{row.Name} {same.Key} {same.Sum(way => way.Probability):F9} {same.Sum(way => way.Probability * way.Reward) - 1e-11:F8}");
-                var found = model.AvailableActions(state).Where(action => !action.IsNothing).SelectMany(action => model.Transitions(state, action),
+                    $"{row.Name} {same.Key} {same.Sum(way => way.Probability):F9} "
+                    + $"{same.Sum(way => way.Probability * way.Reward) - 1e-11:F8}");
+                var found = model.AvailableActions(state).Where(action => !action.IsNothing)
+                    .SelectMany(action => model.Transitions(state, action),
                     (action, way) => $"{action} {way.Successor} {way.Probability:F9} {(way.Probability * way.Reward) - 1e-11:F8}");
                 Assert.That(found.Order(), Is.EqualTo(expected.Order()), oracle.Text);
                 Assert.That(state.IsGoal, Is.EqualTo(oracle.IsGoal(queue[next])), oracle.Text);
@@ -57,7 +61,8 @@ public class PpddlTests
 
             var (all, searched) = (model.SolveGoal().Goal, domain.SolveGoal().Goal);
             Assert.That(model.States, Has.Count.EqualTo(queue.Count), oracle.Text);
-            Assert.That(new[] { searched.Probability, searched.ExpectedCost }, Is.EqualTo([all.Probability, all.ExpectedCost]).Within(1e-8), oracle.Text);
+            Assert.That(new[] { searched.Probability, searched.ExpectedCost }, Is.EqualTo([all.Probability, all.ExpectedCost]).Within(1e-8),
+                oracle.Text);
             (states, lively) = (states + queue.Count, lively + (all.ExpectedCost is > 0 and < 1e9 ? 1 : 0));
 
             State StateOf(ICollection<string> atoms) => byAtoms[string.Join(" ", fluents.Where(atoms.Contains))];
@@ -77,7 +82,8 @@ public class PpddlTests
 
         Assert.That(new[] { agent.Policy.Goal.Probability, agent.Policy.Goal.ExpectedCost }, Is.EqualTo([0.81, 5]).Within(1e-12));
         Assert.That(agent.Decide().Is(onward));
-        Assert.That(domain.WhyUnavailable(domain.State(afloat), onward).ToString(), Does.Contain("<domain>:8  nonexecutable sail(isle, cape) if ~at(isle)"));
+        Assert.That(domain.WhyUnavailable(domain.State(afloat), onward).ToString(),
+            Does.Contain("<domain>:8  nonexecutable sail(isle, cape) if ~at(isle)"));
         Assert.That(problem.Warnings, Is.Empty);
         Assert.That(() => problem.Action("sail", "rock", "cape"), Throws.ArgumentException.With.Message.Contain("can ever be done"));
         Assert.That(domain.Validate().ToString(), Does.Contain("DeadEnd: No action"));
@@ -166,13 +172,15 @@ public class PpddlTests
     [Test]
     public void Text_that_is_cut_or_shuffled_is_read_or_refused_and_never_crashes()
     {
-        var words = System.Text.RegularExpressions.Regex.Split(Changed("\n", "\n"), @"(?<=[()\s])|(?=\))").Where(word => word.Trim() != "").ToArray();
+        var words = System.Text.RegularExpressions.Regex.Split(Changed("\n", "\n"), @"(?<=[()\s])|(?=\))").Where(word => word.Trim() != "")
+            .ToArray();
         var refused = 0;
         for (var seed = 0; seed < 4000; seed++)
         {
             var (random, copy) = (new Random(seed), (string[])words.Clone());
             var (at, other) = (random.Next(copy.Length), random.Next(copy.Length));
-            (copy[at], copy[other]) = (seed % 3) switch { 0 => (copy[other], copy[at]), 1 => ("", copy[other]), _ => ($"({copy[other]})", copy[other]) };
+            (copy[at], copy[other]) =
+                (seed % 3) switch { 0 => (copy[other], copy[at]), 1 => ("", copy[other]), _ => ($"({copy[other]})", copy[other]) };
             try
             {
                 Assert.That(PpddlProblem.Parse(string.Join(" ", copy)).Domain.Compile().States, Is.Not.Empty);

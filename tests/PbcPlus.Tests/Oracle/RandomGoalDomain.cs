@@ -31,7 +31,8 @@ internal sealed class RandomGoalDomain
             if (Rarely(4))
                 d.Nonexecutable(action).If(Rarely(4) ? ready : Rarely(4) ? _fuel.Is(0) : Literal());
             if (i < places || Rarely(3))
-                d.Doing(action).Causes(_place.Is(Rarely(5) ? _random.Next(places) : Math.Min(places - 1, from + _random.Next(1, 3)))).If(When());
+                d.Doing(action).Causes(_place.Is(Rarely(5) ? _random.Next(places) : Math.Min(places - 1, from + _random.Next(1, 3))))
+                    .If(When());
             foreach (var flag in _flags.Where(_ => Rarely(_flags.Length)))
                 d.Doing(action).Causes(Rarely(3) ? flag : !flag).If(When());
             if (Rarely(3))
@@ -64,5 +65,9 @@ internal sealed class RandomGoalDomain
 
     private bool Rarely(int oneIn) => _random.Next(oneIn) == 0;
 
-    private FluentFormula Literal() => _flags[_random.Next(_flags.Length)] is var flag && Rarely(2) ? flag : !flag;
+    private FluentFormula Literal()
+    {
+        FluentFormula flag = _flags[_random.Next(_flags.Length)];
+        return Rarely(2) ? flag : !flag;
+    }
 }

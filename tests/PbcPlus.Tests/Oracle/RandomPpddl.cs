@@ -26,20 +26,24 @@ internal sealed class RandomPpddl
         (_random, _hasMetric) = (new Random(seed), seed % 4 > 0);
         for (var i = 0; i < 4; i++)
         {
-            (string Name, string Type)[] parameters = [.. Enumerable.Range(0, _random.Next(3)).Select(k => ($"?x{k}", Pick([.. Types.Keys])))];
+            (string Name, string Type)[] parameters =
+                [.. Enumerable.Range(0, _random.Next(3)).Select(k => ($"?x{k}", Pick([.. Types.Keys])))];
             string[] scope = [.. parameters.Select(one => one.Name)];
             _schemas.Add(($"do{i}", parameters, i % 2 == 0 ? Join("and", NewAtom(scope, "road"), NewTest(scope, 2)) : NewTest(scope, 2),
                 Both(NewChange(scope, 3), Both(NewChange(scope, 1), Setting(NewAtom(scope, "p"), i > 0)))));
         }
 
         var facts = Enumerable.Range(0, 7).Select(i => Setting(NewAtom([], "road", isRarest: i > 1), true)).ToList();
-        _start = facts.Take(seed % 3 == 0 ? 6 : 7).Append(seed % 3 == 0 ? Lottery(facts[6], Setting(NewAtom([], "p"), true)) : facts[0]).Aggregate(Both);
+        _start = facts.Take(seed % 3 == 0 ? 6 : 7).Append(seed % 3 == 0 ? Lottery(facts[6], Setting(NewAtom([], "p"), true)) : facts[0])
+            .Aggregate(Both);
         _goal = Join("and", Join("and", NewAtom([], "p"), NewAtom([], "q")), NewTest([], seed % 3));
+        var actions = _schemas.Select(one =>
+            $"(:action {one.Name} :parameters ({string.Join(" ", one.Parameters.Select(x => $"{x.Name} - {x.Type}"))})"
+            + $" :precondition {one.Precondition.Text} :effect {one.Effect.Text})");
         Text = $"""
             (define (domain d) (:types small big - thing) (:constants a b - small c - big)
               (:predicates (on) (p ?x - thing) (q ?x - thing) (road ?x ?y - thing))
-              {string.Join("\n", _schemas.Select(one => $"(:action {one.Name} :parameters ({string.Join(" ", one.Parameters.Select(x => $"{x.Name} - {x.Type}"))})"
-                  + $" :precondition {one.Precondition.Text} :effect {one.Effect.Text})"))})
+              {string.Join("\n", actions)})
             (define (problem p) (:domain d) (:init {_start.Text}) (:goal {_goal.Text}) {(_hasMetric ? "(:metric maximize (reward))" : "")})
             """;
     }
@@ -54,7 +58,8 @@ internal sealed class RandomPpddl
     public IEnumerable<(string Name, IEnumerable<(Atoms State, double Probability, double Reward)> Outcomes)> Expand(Atoms state) =>
         from schema in _schemas
         from binding in schema.Parameters.Aggregate(
-            new[] { Binding.Empty }.AsEnumerable(), (all, one) => all.SelectMany(_ => Types[one.Type], (known, value) => known.Add(one.Name, value)))
+            new[] { Binding.Empty }.AsEnumerable(), (all, one) =>
+                all.SelectMany(_ => Types[one.Type], (known, value) => known.Add(one.Name, value)))
         where !IsGoal(state) && schema.Precondition.Holds(state, binding)
         select (Name(schema.Name, schema.Parameters.Select(one => one.Name), binding), Apply(schema.Effect, state, binding));
 
@@ -128,11 +133,13 @@ internal sealed class RandomPpddl
                 return Lottery(NewChange(scope, depth - 1), NewChange(scope, depth - 1));
             case 4:
                 var (condition, then) = (NewTest(scope, 1), NewChange(scope, depth - 1));
-                return new($"(when {condition.Text} {then.Text})", (state, binding) => condition.Holds(state, binding) ? then.Ways(state, binding) : [Way.Idle]);
+                return new($"(when {condition.Text} {then.Text})",
+                    (state, binding) => condition.Holds(state, binding) ? then.Ways(state, binding) : [Way.Idle]);
             case 5:
                 var body = NewChange([.. scope, variable], depth - 1);
                 return new($"(forall ({variable} - small) {body.Text})",
-                    (state, binding) => Types["small"].Select(value => body.Ways(state, binding.SetItem(variable, value))).Aggregate(Product));
+                    (state, binding) =>
+                        Types["small"].Select(value => body.Ways(state, binding.SetItem(variable, value))).Aggregate(Product));
             case 6:
                 return Both(NewChange(scope, depth - 1), NewChange(scope, depth - 1));
             default:
@@ -143,7 +150,8 @@ internal sealed class RandomPpddl
     private Change Lottery(Change x, Change y)
     {
         var (first, second) = (_random.Next(3), _random.Next(3));
-        return new($"(probabilistic {first}/4 {x.Text} {(second / 4.0).ToString(CultureInfo.InvariantCulture)} {y.Text})", (state, binding) =>
+        return new(
+            $"(probabilistic {first}/4 {x.Text} {(second / 4.0).ToString(CultureInfo.InvariantCulture)} {y.Text})", (state, binding) =>
         [
             .. x.Ways(state, binding).Select(way => way with { Probability = way.Probability * first / 4 }),
             .. y.Ways(state, binding).Select(way => way with { Probability = way.Probability * second / 4 }),

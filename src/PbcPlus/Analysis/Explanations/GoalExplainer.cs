@@ -35,7 +35,7 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
         _text.Say($"In {name} the policy chooses {world.ActionText(action)}: {Worth(goal.Probabilities[state], Values[state])}.", []);
         var others = policy.RowsOf(key).Where(row => row.Action != action).OrderBy(row => row.Outcomes.Length == 0).ToList();
         foreach (var (other, outcomes) in others.Take(MostActionsCompared))
-            _text.Say($"  {world.ActionText(other)} {Compare(key, other, outcomes)}.", []);
+            _text.Say($"  {(world.Actions[other].Length == 0 ? "Doing nothing" : world.ActionText(other))} {Compare(key, other, outcomes)}.", []);
         if (others.Count > MostActionsCompared)
             _text.Say($"  {Plural.Of(others.Count - MostActionsCompared, "more action")} can be done.", []);
         if (goal.Probabilities[state] < 1)
@@ -58,7 +58,8 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
                 ? Worth(goal.Probabilities[number], Values[number])
                 : "not known";
             _text.Cite(
-                $"Probability {Rounded(next.Probability)}, cost {Rounded(0 - next.Reward)}, reaching {world.StateText(next.Key)}; from there {future}",
+                $"Probability {Rounded(next.Probability)}, cost {Rounded(0 - next.Reward)}, reaching {world.StateText(next.Key)}; "
+                + $"from there {future}",
                 world.RewardCauses(key, action, next.Key));
         }
 
@@ -66,7 +67,8 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
     }
 
     private static string Worth(double probability, double value) =>
-        $"chance {Rounded(probability)}" + (double.IsNaN(value) || double.IsNegativeInfinity(value) ? "" : $", expected cost {Rounded(0 - value)}");
+        $"chance {Rounded(probability)}"
+            + (double.IsNaN(value) || double.IsNegativeInfinity(value) ? "" : $", expected cost {Rounded(0 - value)}");
 
     private string Compare(ulong[] key, int action, MdpTransition[] outcomes)
     {
@@ -81,7 +83,7 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
         var (probability, value) = goal.Worth(outcomes, Values);
         var isFree = Array.TrueForAll(outcomes, next => next.Reward == 0);
         return Array.TrueForAll(outcomes, next => next.Successor == state)
-            ? isFree ? "costs nothing but changes nothing that matters, so it never arrives" : "changes nothing that matters"
+            ? isFree ? "is free, but changes nothing that matters, so it never arrives" : "changes nothing that matters"
             : goal.LowersChance(state, probability) ? $"lowers the chance to {Rounded(probability)}"
             : $"has {Worth(probability, value)}" + (isFree && value >= Values[state] ? ": it is free, but gains nothing" : "");
     }
@@ -104,7 +106,9 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
             if (state == StateTable.Missing || policy.ActionIn(state) is not (var action and not Bellman.NoAction))
             {
                 var name = world.StateText(next.Key);
-                _text.Say($"The likeliest way to fail, with probability {Rounded(next.Probability)}, is {Show(next.Trail)}, ending in {name}.", []);
+                _text.Say(
+                    $"The likeliest way to fail, with probability {Rounded(next.Probability)}, is {Show(next.Trail)}, ending in {name}.",
+                        []);
                 if (state == StateTable.Missing)
                     _text.Say("The search stopped before it looked at that state.", []);
                 else
@@ -146,7 +150,8 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
             _text.Say(policy.NewFinder().Available(key, world.Actions.Length).Count == 0 ? $"Nothing at all can be done in {name}."
                 : IsUnfinished ? $"The search stopped before it found a way on from {name}."
                 : goal.Criterion.GiveUpCost is { } price ? $"In {name}, going on would cost no less than giving up for {Rounded(price)}."
-                : $"No sequence of actions and outcomes leads from {name} to a goal:", goal.Criterion.GiveUpCost is null ? world.Description.GoalLaws : []);
+                : $"No sequence of actions and outcomes leads from {name} to a goal:",
+                goal.Criterion.GiveUpCost is null ? world.Description.GoalLaws : []);
         }
     }
 

@@ -24,16 +24,20 @@ internal sealed class LostGoals(LawWorld world, ulong[] key, CancellationToken c
         if (!IsLost)
             return false;
         text.Say($"From {name} no goal can be reached, however the chances fall:", _description.GoalLaws);
-        var (wanted, seen) = (new Queue<Node>(_description.GoalLaws.SelectMany(law => HopelessIn(law.Subject).Take(1))), new HashSet<string>());
+        var (wanted, seen) =
+            (new Queue<Node>(_description.GoalLaws.SelectMany(law => HopelessIn(law.Subject).Take(1))), new HashSet<string>());
         while (seen.Count < MostLinks && wanted.TryDequeue(out var atom))
         {
             if (!seen.Add(atom.ToString()))
                 continue;
             var causes = Array.FindAll(_description.Laws, law => Causes(law, atom));
-            var actions = new HashSet<Constant>(causes.SelectMany(law => law.Before.Constants()).Where(one => one.Kind == ConstantKinds.Action));
-            var bans = Array.FindAll(_description.Laws, law => law.Form == LawForm.Nonexecutable && law.Action!.Constants().Overlaps(actions)
+            var actions =
+                new HashSet<Constant>(causes.SelectMany(law => law.Before.Constants()).Where(one => one.Kind == ConstantKinds.Action));
+            var bans =
+                Array.FindAll(_description.Laws, law => law.Form == LawForm.Nonexecutable && law.Action!.Constants().Overlaps(actions)
                 && HopelessIn(Node.Not(law.IfClause ?? Node.True)).Any());
-            text.Say(causes.Length == 0 ? $"No law causes {atom}." : $"{atom} can never come to hold, since these laws cannot bring it about:",
+            text.Say(
+                causes.Length == 0 ? $"No law causes {atom}." : $"{atom} can never come to hold, since these laws cannot bring it about:",
                 [.. causes, .. bans]);
             foreach (var needed in causes.Select(Shorthands.Applies).Concat(bans.Select(law => Node.Not(law.IfClause ?? Node.True))))
             {
@@ -46,7 +50,8 @@ internal sealed class LostGoals(LawWorld world, ulong[] key, CancellationToken c
     }
 
     private static bool Causes(Law law, Node atom) => law.IsCausal && law.Form != LawForm.Inertial && law.Gives(atom.Constant!)
-        && (law.Subject.HasNumbers || law.Subject.Constants(leaf => leaf.Constant == atom.Constant && leaf.Number == atom.Number).Count > 0);
+        && (law.Subject.HasNumbers
+        || law.Subject.Constants(leaf => leaf.Constant == atom.Constant && leaf.Number == atom.Number).Count > 0);
 
     private RelaxedDistances Measure()
     {
@@ -59,7 +64,8 @@ internal sealed class LostGoals(LawWorld world, ulong[] key, CancellationToken c
     private IEnumerable<Node> HopelessIn(Node formula) => formula.Chain(Connective.And).SelectMany(part => part switch
     {
         { Connective: Connective.Not, Parts: [{ Connective: Connective.Not } inner] } => HopelessIn(inner.Parts[0]),
-        { Connective: Connective.Not, Parts: [{ Connective: Connective.Or } any] } => any.Chain(Connective.Or).Select(Node.Not).SelectMany(HopelessIn),
+        { Connective: Connective.Not, Parts: [{ Connective: Connective.Or } any] } =>
+            any.Chain(Connective.Or).Select(Node.Not).SelectMany(HopelessIn),
         { Connective: Connective.Not, Parts: [{ Connective: Connective.Atom, Constant.IsBoolean: true } atom] } =>
             HopelessIn(new Node(atom.Constant, 1 - atom.Number)),
         { Connective: Connective.Atom, Constant.IsFluent: true } when IsHopeless(part) => [new Node(part.Constant, part.Number)],

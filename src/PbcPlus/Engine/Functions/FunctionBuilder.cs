@@ -54,7 +54,9 @@ internal sealed class FunctionBuilder
     /// <summary>What the actions give the slots of the step that was built.</summary>
     public List<Filling> Fillings { get; } = [];
 
-    /// <summary>Whether two defaults of a step may offer different values, so that search can find outcomes that no expression gives.</summary>
+    /// <summary>
+    /// Whether two defaults of a step may offer different values, so that search can find outcomes that no expression gives.
+    /// </summary>
     public bool HasRivalDefaults { get; private set; }
 
     public Expr Fluent(int position, bool isNext) =>
@@ -161,7 +163,9 @@ internal sealed class FunctionBuilder
             : Joined(RuleScope.Step, fluent, isDefault).Select(InState))
         .Join(Builder, Joined(RuleScope.State, fluent, isDefault).Select(_resolveLater));
 
-    /// <summary>The rules for a fluent, with slots for those of whichever action is done, so that no expression grows with the actions.</summary>
+    /// <summary>
+    /// The rules for a fluent, with slots for those of whichever action is done, so that no expression grows with the actions.
+    /// </summary>
     private Cause Slotted(int fluent, Tabulator rules)
     {
         var (shared, own) = (new List<Cause>(), new List<(Expr Action, Cause Cause)>());
@@ -180,7 +184,9 @@ internal sealed class FunctionBuilder
         {
             for (end = first + 1; end < own.Count && own[end].Action == own[first].Action;)
                 end++;
-            var joined = end == first + 1 ? own[first].Cause : Cause.Join(Builder, own.GetRange(first, end - first).ConvertAll(each => each.Cause));
+            var joined = end == first + 1
+                ? own[first].Cause
+                : Cause.Join(Builder, own.GetRange(first, end - first).ConvertAll(each => each.Cause));
             var (atom, (applies, value, conflicts)) = (own[first].Action.Index, joined.Select(_resolveNow));
             Fillings.Add(new(atom, slots.Applies, applies));
             if (!value.IsFalse)

@@ -107,7 +107,8 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
             ReadsAction = readsAction,
         };
 
-        void Note(Expr expr) => (bits, hasSwitch, readsAction) = (bits | Read(expr).Bits, hasSwitch || expr.HasSwitch, readsAction || expr.ReadsAction);
+        void Note(Expr expr) =>
+            (bits, hasSwitch, readsAction) = (bits | Read(expr).Bits, hasSwitch || expr.HasSwitch, readsAction || expr.ReadsAction);
 
         List<Expr> Between(ResultKind first, ResultKind last)
         {

@@ -98,7 +98,9 @@ internal sealed class PolicyTables
 
     public SuccessorFinder NewFinder() => World.NewSuccessorFinder(new Budget(CompileOptions.Passed, CancellationToken.None));
 
-    /// <summary>Each available action's outcomes by the policy's numbers; none for an action that can lead where it does not know.</summary>
+    /// <summary>
+    /// Each available action's outcomes by the policy's numbers; none for an action that can lead where it does not know.
+    /// </summary>
     public IEnumerable<(int Action, MdpTransition[] Outcomes)> RowsOf(ulong[] state) =>
         from row in NewFinder().Find(state, 0, World.Actions.Length).GroupBy(next => next.Action)
         let outcomes = row.Select(next => new MdpTransition(Find(next.Key), next.Probability, next.Reward)).ToArray()
@@ -119,13 +121,14 @@ internal sealed class PolicyTables
     private static string[] WarnOf(StationaryPolicy policy, CompiledWorld model)
     {
         var world = model.World;
-        if (FreeDeadEnds.Find(policy, model.Starts(), state => world.HasGoal ? !world.IsGoal(model.States[state]) : !world.IsEnd(model.States[state])) is not var (state, safer))
+        if (FreeDeadEnds.Find(policy, model.Starts(),
+            state => world.HasGoal ? !world.IsGoal(model.States[state]) : !world.IsEnd(model.States[state])) is not var (state, safer))
             return [];
         return
         [
             $"In {model.StateText(state)} the policy risks a dead end by {world.ActionText(policy.Decide(state)!.Value)}, because nothing "
             + $"is paid in a dead end, while {world.ActionText(safer)} goes on costing. To arrive as surely and as cheaply as possible, "
-            + "add a Goal law and call SolveGoal. If the dead end is meant, make it an end with Ends.",
+            + (world.HasGoal ? "call SolveGoal." : "add a Goal law and call SolveGoal. If the dead end is meant, write it with Ends."),
         ];
     }
 

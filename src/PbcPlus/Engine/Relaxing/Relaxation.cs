@@ -80,7 +80,8 @@ internal sealed class Relaxation
             }
 
             if (most > 0 && part.Reward.Bounds.High > 0)
-                Graph.Link(StepWhen(_values.Of(part.Reward) is { } paid ? Graph.Any([.. paid.Where(each => each.Key > 0).Select(each => each.Value)]) : Always), Gain);
+                Graph.Link(StepWhen(_values.Of(part.Reward) is { } paid
+                    ? Graph.Any([.. paid.Where(each => each.Key > 0).Select(each => each.Value)]) : Always), Gain);
         }
 
         return new RelaxedAction([.. requirements], [.. needs], available, cost, most);

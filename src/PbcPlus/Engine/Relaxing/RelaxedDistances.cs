@@ -85,7 +85,9 @@ internal sealed class RelaxedDistances(Relaxation relaxation)
         }
     }
 
-    /// <summary>Marks the actions on the shortest ways to a node that was reached, as FF's relaxed plan has them, and counts them.</summary>
+    /// <summary>
+    /// Marks the actions on the shortest ways to a node that was reached, as FF's relaxed plan has them, and counts them.
+    /// </summary>
     [MethodImpl(Hot.Path)]
     public int PlanFor(int target)
     {

@@ -69,8 +69,10 @@ internal sealed class RelaxedValues(RelaxedGraph graph)
                     : Unknown(expr);
             default:
                 var branches = BranchesOf(expr).Select(branch => (branch.When, Values: Of(branch.Then))).ToList();
-                return branches.TrueForAll(branch => branch.Values is not null) && Affords(branches.Sum(branch => (long)branch.Values!.Count))
-                    ? Gather(branches.SelectMany(branch => branch.Values!, (branch, value) => (value.Key, graph.And(branch.When, value.Value))))
+                return branches.TrueForAll(branch => branch.Values is not null)
+                    && Affords(branches.Sum(branch => (long)branch.Values!.Count))
+                    ? Gather(
+                        branches.SelectMany(branch => branch.Values!, (branch, value) => (value.Key, graph.And(branch.When, value.Value))))
                     : Unknown(expr);
         }
     }

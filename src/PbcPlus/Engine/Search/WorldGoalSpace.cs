@@ -49,8 +49,11 @@ internal sealed class WorldGoalSpace : IGoalSpace
 
     public int StateCount => _states.Count;
 
+    public double MostStates => _world.Layout.KeyCount;
+
     // Tables may be half empty.
-    public long Bytes => 2 * ((_partial.Count * (20L + (8 * _words))) + (8L * _keys.Count) + (24L * StateCount) + (8L * _words * _masks.Count));
+    public long Bytes =>
+        2 * ((_partial.Count * (20L + (8 * _words))) + (8L * _keys.Count) + (24L * StateCount) + (8L * _words * _masks.Count));
 
     public double CostFloor { get; }
 
@@ -192,7 +195,8 @@ internal sealed class WorldGoalSpace : IGoalSpace
     private sealed record Guide(Relaxation Relaxation, RelaxedDistances Distances, GoalRelevance Relevance, Interpreter Interpreter)
     {
         public Guide(Relaxation relaxation, bool countsCost)
-            : this(relaxation, new(relaxation), new(relaxation, countsCost), new(relaxation.Function.ExprCount, 0, relaxation.Function.Layout.Words))
+            : this(relaxation, new(relaxation), new(relaxation, countsCost),
+                new(relaxation.Function.ExprCount, 0, relaxation.Function.Layout.Words))
         {
         }
     }

@@ -36,7 +36,8 @@ internal static class PolicySketcher
         var model = new CompiledWorld(policy.World, new StateTable(policy.World.Layout, states), builder.Build(), new CompileReport());
         return new Sketcher(model, options)
         {
-            Policy = state => (actions[state] == Bellman.NoAction ? null : 0, order[state] < 0 ? double.NaN : policy.Values[0][order[state]]),
+            Policy = state =>
+                (actions[state] == Bellman.NoAction ? null : 0, order[state] < 0 ? double.NaN : policy.Values[0][order[state]]),
             Chance = state => order[state] < 0 ? double.NaN : goal.Probabilities[order[state]],
             ActionText = (state, _) => policy.World.ActionText(actions[state]),
         }.Draw(around: 0);

@@ -35,7 +35,8 @@ internal static class PolicyJson
         for (var state = 0; state < tables.States.Count; state++)
         {
             writer.Write(state == 0 ? "\n    {\"state\": " : ",\n    {\"state\": ");
-            writer.Write(List(fields.Select((field, i) => Matters(state, field) ? Value(fluents[i], field.Read(tables.States[state])) : "null")));
+            writer.Write(
+                List(fields.Select((field, i) => Matters(state, field) ? Value(fluents[i], field.Read(tables.States[state])) : "null")));
             writer.Write(", \"decisions\": ");
             writer.Write(List(steps.Select(step => tables.Choices[step][state] is >= 0 and var action ? decisionTexts[action] : "null")));
             writer.Write(", \"values\": ");

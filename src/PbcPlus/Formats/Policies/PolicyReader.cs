@@ -7,7 +7,9 @@ using PbcPlus.Mdp;
 
 namespace PbcPlus.Formats.Policies;
 
-/// <summary>Reads the body of a policy file, which docs/policy-format.md describes. No count is trusted beyond the bytes that remain.</summary>
+/// <summary>
+/// Reads the body of a policy file, which docs/policy-format.md describes. No count is trusted beyond the bytes that remain.
+/// </summary>
 internal static class PolicyReader
 {
     public static PolicyTables Read(BodyReader body, World world)

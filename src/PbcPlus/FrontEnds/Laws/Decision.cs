@@ -106,7 +106,8 @@ public sealed class Decision : IEquatable<Decision>
 
     /// <inheritdoc/>
     public override string ToString() =>
-        IsDeadEnd ? "dead end" : IsEnd ? "end" : IsGivingUp ? "give up" : IsNothing ? "nothing" : string.Join(" & ", _actions.AsEnumerable());
+        IsDeadEnd ? "dead end" : IsEnd ? "end" : IsGivingUp ? "give up" : IsNothing ? "nothing"
+            : string.Join(" & ", _actions.AsEnumerable());
 
     internal bool Does(Constant action)
     {

@@ -27,10 +27,12 @@ internal sealed class Form(PpddlText file, int line, int lineStart, int position
     public ProgramException Error(string reason) => new(reason, Location);
 
     /// <summary>The word, which must be fit to name something.</summary>
-    public string Name(string what) => word is [not ('?' or ':'), ..] and not "-" ? word : throw Error($"Expected {what}, but found {this}.");
+    public string Name(string what) =>
+        word is [not ('?' or ':'), ..] and not "-" ? word : throw Error($"Expected {what}, but found {this}.");
 
     /// <summary>The items after the first, which must be so many.</summary>
-    public List<Form> Operands(int count, string shape) => word is null && Items.Count == count + 1 ? Rest : throw Error($"Expected {shape}.");
+    public List<Form> Operands(int count, string shape) =>
+        word is null && Items.Count == count + 1 ? Rest : throw Error($"Expected {shape}.");
 
     public override string ToString() => word is null ? Head is null ? "a list" : $"({Clip(Head)} …)" : Clip(word);
 

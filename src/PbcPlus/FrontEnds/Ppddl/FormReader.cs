@@ -67,7 +67,8 @@ internal static class FormReader
             if (char.IsControl(text[at]) || SourceDecoder.IsUndecodable(text, at))
                 throw form.Error("This is not text in UTF-8 or UTF-16. Is it a PPDDL file, saved in one of those?");
             if (text[at] is ',' or '"' or '\'' or '[' or ']' or '{' or '}' or '#' or '\u2013' or '\u2014' or '\u2212')
-                throw form.Error($"{text[at]} cannot stand in a name or a number. Words are set apart by spaces, and a comment starts with ;");
+                throw form.Error(
+                    $"{text[at]} cannot stand in a name or a number. Words are set apart by spaces, and a comment starts with ;");
         }
     }
 

@@ -45,7 +45,9 @@ internal sealed class GroundFacts
         foreach (var (function, value) in task.Values)
         {
             var fact = Add(function);
-            fact.Value = fact.Value is { } other && other != value ? throw function.Form.Error($"{TextOf(function)} already has another value.") : value;
+            fact.Value = fact.Value is { } other && other != value
+                ? throw function.Form.Error($"{TextOf(function)} already has another value.")
+                : value;
         }
     }
 
@@ -68,7 +70,8 @@ internal sealed class GroundFacts
 
     public static ProgramLimitException Exceeded(string option, long limit, string what, Form place) => new(
         $"{nameof(PpddlOptions)}.{option}", limit,
-        FormattableString.Invariant($"Grounding takes more than {limit:N0} {what}, the limit set by {nameof(PpddlOptions)}.{option}."), place.Location);
+        FormattableString.Invariant($"Grounding takes more than {limit:N0} {what}, the limit set by {nameof(PpddlOptions)}.{option}."),
+            place.Location);
 
     /// <summary>The fact under the present binding; null if it was never added.</summary>
     public GroundFact? Find(Mention mention)
@@ -107,12 +110,21 @@ internal sealed class GroundFacts
         return true;
     }
 
-    /// <summary>The truth of a condition that no action can change; null for any other. One that reads an undefined value is false.</summary>
+    /// <summary>
+    /// The truth of a condition that no action can change; null for any other. One that reads an undefined value is false.
+    /// </summary>
     public bool? Settled(Condition condition) => condition switch
     {
         Condition.Same same => ObjectOf(same.Left) == ObjectOf(same.Right),
         Condition.Comparison test => ValueOf(test.Left) is var left && ValueOf(test.Right) is var right
-            && test.Operator switch { "=" => left == right, "<" => left < right, "<=" => left <= right, ">" => left > right, _ => left >= right },
+            && test.Operator switch
+            {
+                "=" => left == right,
+                "<" => left < right,
+                "<=" => left <= right,
+                ">" => left > right,
+                _ => left >= right
+            },
         Condition.Holds { Atom.Relator.Changes: false } holds => Find(holds.Atom)?.IsReached == true,
         _ => null,
     };
@@ -122,7 +134,13 @@ internal sealed class GroundFacts
     {
         Quantity.Lookup lookup => Find(lookup.Function)?.Value ?? double.NaN,
         Quantity.Calculation sum when ValueOf(sum.Left) is var left && ValueOf(sum.Right) is var right =>
-            sum.Operator switch { "+" => left + right, "-" => left - right, "*" => left * right, _ => right == 0 ? double.NaN : left / right },
+            sum.Operator switch
+            {
+                "+" => left + right,
+                "-" => left - right,
+                "*" => left * right,
+                _ => right == 0 ? double.NaN : left / right
+            },
         _ => ((Quantity.Fixed)quantity).Value,
     };
 
@@ -133,7 +151,8 @@ internal sealed class GroundFacts
             return value;
         if (quantity is Quantity.Calculation calculation)
             _ = (Require(calculation.Left), Require(calculation.Right));
-        throw quantity.Form.Error(quantity is Quantity.Lookup lookup ? $"{TextOf(lookup.Function)} has no value in :init." : "This is not a finite number.");
+        throw quantity.Form.Error(
+            quantity is Quantity.Lookup lookup ? $"{TextOf(lookup.Function)} has no value in :init." : "This is not a finite number.");
     }
 
     private string TextOf(Mention mention) =>

@@ -4,10 +4,14 @@ using PbcPlus.Language.Sorts;
 
 namespace PbcPlus.FrontEnds.Ppddl;
 
-/// <summary>Something that happens under a condition on the state and the draws: a fact gets a value, or with no fact, a reward is paid.</summary>
+/// <summary>
+/// Something that happens under a condition on the state and the draws: a fact gets a value, or with no fact, a reward is paid.
+/// </summary>
 internal readonly record struct Happening(Node When, GroundFact? Fact, bool Value, double Reward, LawSource Source);
 
-/// <summary>Grounds conditions as formulas, and effects as flat lists, under the present binding. It declares the chances it needs.</summary>
+/// <summary>
+/// Grounds conditions as formulas, and effects as flat lists, under the present binding. It declares the chances it needs.
+/// </summary>
 internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<Constant> constants)
 {
     // Written probabilities that are this close to a sum of 1 are meant to have it.
@@ -76,11 +80,13 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<C
                 throw effect.Form.Error($"{effect.Form} cannot stand in :init.");
             case Effect.Increase increase when !metric.IsGiven:
                 if (facts.ValueOf(increase.Amount) != (increase.Function.Relator.Name == "reward" ? -1 : 1))
-                    facts.Names.Warn(increase.Form, $"The problem has no :metric, so each action costs 1 and {increase.Function.Relator.Name} plays no part.");
+                    facts.Names.Warn(increase.Form,
+                        $"The problem has no :metric, so each action costs 1 and {increase.Function.Relator.Name} plays no part.");
                 break;
             case Effect.Increase increase when metric.WeightOf(increase.Function) is var weight and not 0:
                 var reward = weight * facts.Require(increase.Amount);
-                _happenings.Add(new(when, null, false, double.IsFinite(reward) ? reward : throw increase.Form.Error("This amount is too large."), increase.Form.Source));
+                _happenings.Add(new(when, null, false,
+                    double.IsFinite(reward) ? reward : throw increase.Form.Error("This amount is too large."), increase.Form.Source));
                 break;
             case Effect.All { Parameters: [] } all:
                 foreach (var part in all.Parts)

@@ -20,13 +20,17 @@ internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
     public T Within<T>(Form? list, Func<Parameter[], T> read)
     {
         var first = _variables.Count;
-        var typed = list?.Word is null ? PpddlNames.Typed(list?.Items ?? []) : throw list.Error("Expected a list of variables in parentheses.");
+        var typed = list?.Word is null
+            ? PpddlNames.Typed(list?.Items ?? [])
+            : throw list.Error("Expected a list of variables in parentheses.");
         foreach (var (name, _) in typed)
         {
             if (name.Word is not ['?', _, ..] || _variables.IndexOf(name.Word, first) >= 0)
-                throw name.Error(name.Word is ['?', _, ..] ? $"{name} is in this list twice." : $"Expected a variable such as ?x, but found {name}.");
+                throw name.Error(
+                    name.Word is ['?', _, ..] ? $"{name} is in this list twice." : $"Expected a variable such as ?x, but found {name}.");
             if (_variables.Count == FormReader.MostDepth)
-                throw new ProgramLimitException(null, FormReader.MostDepth, $"More than {FormReader.MostDepth} variables are in scope.", name.Location);
+                throw new ProgramLimitException(
+                    null, FormReader.MostDepth, $"More than {FormReader.MostDepth} variables are in scope.", name.Location);
             _variables.Add(name.Word);
         }
 
@@ -79,7 +83,8 @@ internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
                 throw form.Error("Expected (probabilistic PROBABILITY EFFECT PROBABILITY EFFECT …). Join several effects with (and …).");
             case "probabilistic":
                 return new Effect.Lottery(
-                    [.. parts.Where((_, i) => i % 2 == 0).Select(QuantityOf)], [.. parts.Where((_, i) => i % 2 == 1).Select(part => EffectOf(part))], form);
+                    [.. parts.Where((_, i) => i % 2 == 0).Select(QuantityOf)],
+                        [.. parts.Where((_, i) => i % 2 == 1).Select(part => EffectOf(part))], form);
             case "increase" or "decrease":
                 var function = FunctionOf(form.Operands(2, $"({form.Head} (FUNCTION) AMOUNT)")[0]);
                 function.Relator.Changes = true;
@@ -126,7 +131,8 @@ internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
                 throw PpddlNames.Unknown(form, "function", ":functions", _names.Functions.Keys);
             if (!BuiltIn.Contains(name))
                 _names.Warn(form, $"There is no :functions, and {name} is taken for one.");
-            function = _names.Functions[name] = new Relator(_names.Functions.Count, name, [.. form.Rest.Select(_ => _names.TypesNamed([]))]);
+            function = _names.Functions[name] =
+                new Relator(_names.Functions.Count, name, [.. form.Rest.Select(_ => _names.TypesNamed([]))]);
         }
 
         return Apply(function, form);
@@ -138,8 +144,12 @@ internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
     private static double? NumberIn(string word)
     {
         var parts = Array.ConvertAll(word.Split('/'), part =>
-            double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value) ? value : double.NaN);
-        return (parts.Length == 1 ? parts[0] : parts[0] / parts[1]) is var number && parts.Length <= 2 && double.IsFinite(number) ? number : null;
+            double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
+                ? value
+                : double.NaN);
+        return (parts.Length == 1 ? parts[0] : parts[0] / parts[1]) is var number && parts.Length <= 2 && double.IsFinite(number)
+            ? number
+            : null;
     }
 
     private bool IsTerm(Form form) => form.Word is { } word && !_names.Functions.ContainsKey(word)
@@ -147,7 +157,8 @@ internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
 
     private Mention AtomOf(Form form, string what) => _names.Predicates.TryGetValue(form.Head ?? "", out var predicate)
         ? Apply(predicate, form)
-        : throw (form.Head is null or ['?' or ':', ..] or "and" or "or" or "not" or "imply" or "exists" or "forall" or "when" or "probabilistic" or "="
+        : throw (form.Head is null or ['?' or ':',
+            ..] or "and" or "or" or "not" or "imply" or "exists" or "forall" or "when" or "probabilistic" or "="
             ? form.Error($"Expected {what}, but found {form}.")
             : PpddlNames.Unknown(form, "predicate", ":predicates", _names.Predicates.Keys));
 

@@ -87,7 +87,8 @@ internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxAc
         for (var i = 0; i < atom.Terms.Length; i++)
         {
             var (term, given) = (atom.Terms[i], fact.Objects[i]);
-            if (facts.ObjectOf(term) == Unbound && Array.BinarySearch(facts.Names.MembersOf(joining.Schema.Parameters[~term].Types), given) >= 0)
+            if (facts.ObjectOf(term) == Unbound
+                && Array.BinarySearch(facts.Names.MembersOf(joining.Schema.Parameters[~term].Types), given) >= 0)
                 facts.Binding[~term] = given;
             if (facts.ObjectOf(term) != given)
                 return false;
@@ -112,7 +113,8 @@ internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxAc
 
         var before = facts.Binding[..schema.Parameters.Length];
         if (chosen is null)
-            facts.ForAll(Array.FindAll(schema.Parameters, parameter => before[parameter.Slot] == Unbound), schema.Form, () => Consider(joining));
+            facts.ForAll(
+                Array.FindAll(schema.Parameters, parameter => before[parameter.Slot] == Unbound), schema.Form, () => Consider(joining));
         for (var i = 0; i < candidates?.Count; i++)
         {
             before.CopyTo(facts.Binding, 0);
@@ -139,7 +141,8 @@ internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxAc
     private bool Consider(Joining joining)
     {
         var schema = joining.Schema;
-        if (Judge(schema.Precondition, truth: true) == Prospects.Never || facts.Binding[..schema.Parameters.Length] is var arguments && !joining.Seen.Add(arguments))
+        if (Judge(schema.Precondition, truth: true) == Prospects.Never || facts.Binding[..schema.Parameters.Length] is var arguments
+            && !joining.Seen.Add(arguments))
             return true;
         facts.Spend(Keeping, schema.Form);
         Await(schema.Precondition, () =>

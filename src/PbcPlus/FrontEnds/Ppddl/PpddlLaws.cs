@@ -78,7 +78,9 @@ internal sealed class PpddlLaws
         return fluents;
     }
 
-    /// <summary>Each part of a precondition is a law, the one that most often fails first, since that one finds the action in a state.</summary>
+    /// <summary>
+    /// Each part of a precondition is a law, the one that most often fails first, since that one finds the action in a state.
+    /// </summary>
     private IEnumerable<(Schema Schema, int[] Objects, Node Action)> DeclareActions(Schema schema, List<int[]> instances)
     {
         Condition[] conjuncts = [.. schema.Precondition.Conjuncts()];
@@ -154,7 +156,8 @@ internal sealed class PpddlLaws
         if (goal == Node.False)
         {
             var hopeless = task.Goal.Conjuncts().First(part => _effects.FormulaOf(part) == Node.False);
-            _facts.Names.Warn(hopeless.Form, "No action that can be done brings this part of the goal about, so the goal cannot be reached.");
+            _facts.Names.Warn(
+                hopeless.Form, "No action that can be done brings this part of the goal about, so the goal cannot be reached.");
         }
 
         _laws.Add(new Law(LawForm.Goal, source) { Subject = goal });

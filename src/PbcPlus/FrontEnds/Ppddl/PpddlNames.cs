@@ -93,7 +93,11 @@ internal sealed class PpddlNames
         if (isNew)
         {
             _undeclared.Add(number);
-            Warn(name, $"{name} is not declared, and is taken for one more object.{Suggestion(name.Word!, Objects.Where((_, i) => !_undeclared.Contains(i)))}");
+            if (Warnings.Count < MostWarnings)
+            {
+                var declared = Objects.Where((_, other) => !_undeclared.Contains(other));
+                Warn(name, $"{name} is not declared, and is taken for one more object.{Suggestion(name.Word!, declared)}");
+            }
         }
 
         if (types is null || IsOf(number, types))
@@ -101,7 +105,7 @@ internal sealed class PpddlNames
         if (_undeclared.Contains(number))
             _typesOf[number].AddRange(types);
         else
-            Warn(name, $"{name} is used where {string.Join(" or ", types)} is expected, but is declared as {string.Join(" and ", _typesOf[number])}.");
+            Warn(name, $"{name} is declared as {string.Join(" and ", _typesOf[number])}, but used as {string.Join(" or ", types)}.");
         return number;
     }
 
@@ -120,7 +124,8 @@ internal sealed class PpddlNames
     public int[] MembersOf(string[] types)
     {
         var name = types.Length == 1 ? types[0] : string.Join(" ", types);
-        return _members.GetValueOrDefault(name) ?? (_members[name] = [.. Enumerable.Range(0, Objects.Count).Where(one => IsOf(one, types))]);
+        return _members.GetValueOrDefault(name)
+            ?? (_members[name] = [.. Enumerable.Range(0, Objects.Count).Where(one => IsOf(one, types))]);
     }
 
     public static ProgramException Unknown(Form form, string what, string section, IEnumerable<string> known) =>

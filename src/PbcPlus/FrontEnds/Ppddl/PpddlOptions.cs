@@ -11,6 +11,8 @@ public sealed class PpddlOptions
     /// <summary>The most ground actions; by default 100,000, as in <see cref="CompileOptions.MaxActions"/>.</summary>
     public int MaxActions { get; set => field = Guard.Positive(value); } = 100_000;
 
-    /// <summary>The most work in grounding; by default 50 million. Trying an object counts 1, and keeping a formula or an atom 20.</summary>
+    /// <summary>
+    /// The most work in grounding; by default 50 million. Trying an object counts 1, and keeping a formula or an atom 20.
+    /// </summary>
     public long MaxSteps { get; set => field = Guard.Positive(value); } = 50_000_000;
 }

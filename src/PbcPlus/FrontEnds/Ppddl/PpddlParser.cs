@@ -46,7 +46,8 @@ internal sealed class PpddlParser
                 [var only] => only,
                 [_, var second, ..] => throw second.Error($"This is a second {kind}. Give each a file of its own."),
                 _ => throw new ProgramException(
-                    $"There is no (define ({kind} NAME) …) in {string.Join(" or ", files.Select(file => file.Name))}.", new(files[^1].Name, 1)),
+                    $"There is no (define ({kind} NAME) …) in {string.Join(" or ", files.Select(file => file.Name))}.",
+                        new(files[^1].Name, 1)),
             };
     }
 
@@ -54,7 +55,8 @@ internal sealed class PpddlParser
 
     private static ILookup<string, Form> SectionsOf(Form definition, string[] known) => definition.Items.Skip(2).ToLookup(section =>
         section.Word is null && known.Contains(section.Head) ? section.Head!
-        : throw section.Error(section.Head is ":derived" or ":durative-action" or ":axiom" or ":constraints" or ":horizon" or ":observations"
+        : throw section.Error(
+            section.Head is ":derived" or ":durative-action" or ":axiom" or ":constraints" or ":horizon" or ":observations"
             ? $"{section.Head} is not part of PPDDL 1.0."
             : $"Expected one of {string.Join(" ", known)} in parentheses, but found {section}."));
 
@@ -72,7 +74,8 @@ internal sealed class PpddlParser
             _names.Declare(_names.Predicates, predicate);
         foreach (var (function, types) in _domain[":functions"].SelectMany(section => PpddlNames.Typed(section.Rest)))
         {
-            _names.Declare(_names.Functions, types is [] or [{ Word: "number" }] ? function : throw types[0].Error("A function's value must be a number."));
+            _names.Declare(_names.Functions,
+                types is [] or [{ Word: "number" }] ? function : throw types[0].Error("A function's value must be a number."));
         }
 
         var taken = new HashSet<string>();
@@ -80,11 +83,14 @@ internal sealed class PpddlParser
             _task.Schemas.Add(SchemaOf(action, taken));
         foreach (var fact in _problem[":init"].SelectMany(section => section.Rest))
             AddToStart(fact);
-        _task.Goal = Only(":goal") is { } goal ? _formulas.ConditionOf(goal.Operands(1, "(:goal CONDITION). Join several with (and …)")[0]) : null;
+        _task.Goal = Only(":goal") is { } goal
+            ? _formulas.ConditionOf(goal.Operands(1, "(:goal CONDITION). Join several with (and …)")[0])
+            : null;
         _task.GoalReward = Only(":goal-reward") is { } reward ? _formulas.QuantityOf(reward.Operands(1, "(:goal-reward NUMBER)")[0]) : null;
         _task.Metric = Only(":metric") is { } metric ? MetricOf(metric) : null;
         return _names.Functions.Values.FirstOrDefault(function => function is { Changes: true, ReadAt: not null }) is { } read
-            ? throw read.ReadAt!.Error($"{read.Name} is changed by an effect, so only the metric can read it. A number cannot be part of the state.")
+            ? throw read.ReadAt!.Error(
+                $"{read.Name} is changed by an effect, so only the metric can read it. A number cannot be part of the state.")
             : _task;
     }
 
@@ -108,7 +114,9 @@ internal sealed class PpddlParser
             _names.Warn(form, $"There is already an action {name}. This one is called {own}.");
         return _formulas.Within(parts.GetValueOrDefault(":parameters"), parameters => new Schema(
             own, parameters,
-            parts.TryGetValue(":precondition", out var condition) ? _formulas.ConditionOf(condition) : new Condition.Junction(true, [], [], form),
+            parts.TryGetValue(":precondition", out var condition)
+                ? _formulas.ConditionOf(condition)
+                : new Condition.Junction(true, [], [], form),
             parts.TryGetValue(":effect", out var effect) ? _formulas.EffectOf(effect) : new Effect.All([], [], form), form));
     }
 
@@ -126,7 +134,8 @@ internal sealed class PpddlParser
         {
             var parts = fact.Operands(2, "(= (FUNCTION …) NUMBER)");
             var function = _formulas.FunctionOf(parts[0]);
-            _task.Values.Add((function, _formulas.QuantityOf(parts[1]) is Quantity.Fixed number ? number.Value : throw parts[1].Error("Expected a number.")));
+            _task.Values.Add((function, _formulas.QuantityOf(parts[1]) is Quantity.Fixed number ? number.Value
+                : throw parts[1].Error("Expected a number.")));
         }
     }
 

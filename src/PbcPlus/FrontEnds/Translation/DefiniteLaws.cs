@@ -45,7 +45,8 @@ internal sealed class DefiniteLaws
             ? Array.ConvertAll(odds.Probabilities, probability => Lowering.Of(probability))
             : Array.ConvertAll(chance.Probabilities, Rules.Builder.Literal));
         var outline = new StepOutline(
-            order, actions, probabilities, Lowering.Of(_description.End), Lowering.Of(_description.Goal), LeansOnSearch: !_description.HasNumbers);
+            order, actions, probabilities, Lowering.Of(_description.End), Lowering.Of(_description.Goal),
+                LeansOnSearch: !_description.HasNumbers);
         return StepFunction.Of(Rules, outline, cancellationToken);
     }
 
