@@ -200,7 +200,9 @@ public class PpddlTests
         var deep = Changed("(afloat)))\n", $"{string.Concat(Enumerable.Repeat("(not ", 100_000))}(afloat)");
         var wide = Changed("(?from ?to - port)", "(?from ?to ?a ?b ?c ?d ?e ?f ?g ?h ?i ?j ?k ?l ?m - port)");
         var slow = Changed("(:goal (and", "(:goal (and (forall (?a ?b ?c ?d ?e ?f ?g ?h ?i ?j ?k ?l ?m ?n - port) (= ?a ?a))");
+        var open = Changed("(:init", "(:init (forall (?a ?b ?c - port) (probabilistic 0.5 (lane ?a ?b)))");
 
+        Assert.That(Refusal(open, new()).Location.Line, Is.EqualTo(14));
         Assert.That(Refusal(deep, new()).Reason, Does.Contain("nested more than 100 deep"));
         Assert.That(Refusal(wide, new() { MaxActions = 1000 }).Option, Is.EqualTo("PpddlOptions.MaxActions"));
         Assert.That(Refusal(slow, new() { MaxSteps = 100_000 }).Location.Line, Is.EqualTo(16));

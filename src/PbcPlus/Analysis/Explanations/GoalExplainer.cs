@@ -35,7 +35,8 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
         _text.Say($"In {name} the policy chooses {world.ActionText(action)}: {Worth(goal.Probabilities[state], Values[state])}.", []);
         var others = policy.RowsOf(key).Where(row => row.Action != action).OrderBy(row => row.Outcomes.Length == 0).ToList();
         foreach (var (other, outcomes) in others.Take(MostActionsCompared))
-            _text.Say($"  {(world.Actions[other].Length == 0 ? "Doing nothing" : world.ActionText(other))} {Compare(key, other, outcomes)}.", []);
+            _text.Say(
+                $"  {(world.Actions[other].Length == 0 ? "Doing nothing" : world.ActionText(other))} {Compare(key, other, outcomes)}.", []);
         if (others.Count > MostActionsCompared)
             _text.Say($"  {Plural.Of(others.Count - MostActionsCompared, "more action")} can be done.", []);
         if (goal.Probabilities[state] < 1)

@@ -78,8 +78,9 @@ internal sealed class PairExpander(StepFunction function, IStepReviewer reviewer
         var (product, size) = (parts[0], 1L);
         for (var i = 0; i < parts.Count; i++)
         {
+            // These are distinct successors, so circuits could not make them fewer.
             if ((size *= parts[i].Count) > budget.Options.MaxOutcomes)
-                throw TooManyOutcomes(action);
+                throw budget.TooManyOutcomes(reviewer.Describe(CaseOf(action, [])));
         }
 
         for (var i = 1; i < count; i++)

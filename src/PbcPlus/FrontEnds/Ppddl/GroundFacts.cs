@@ -61,7 +61,7 @@ internal sealed class GroundFacts
     public int ObjectOf(int term) => term >= 0 ? term : Binding[~term];
 
     /// <exception cref="ProgramLimitException">That is more than the options allow.</exception>
-    public void Spend(int steps, Form place)
+    public void Spend(long steps, Form place)
     {
         _cancellationToken.ThrowIfCancellationRequested();
         if ((_steps += steps) > _options.MaxSteps)
@@ -87,7 +87,7 @@ internal sealed class GroundFacts
     {
         if (Find(mention) is { } known)
             return known;
-        Spend(Keeping, mention.Form);
+        Spend(3 * Keeping, mention.Form);
         if (!_tables.TryGetValue(mention.Relator, out var table))
             table = _tables[mention.Relator] = (new(SameObjects), new int[mention.Terms.Length]);
         var objects = Array.ConvertAll(mention.Terms, ObjectOf);

@@ -16,6 +16,7 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<C
 {
     // Written probabilities that are this close to a sum of 1 are meant to have it.
     private const double SumTolerance = 1e-9;
+    private const int ShortList = 2;
 
     // Only one action is done in a step, so those of a schema share their chances. Within an action each lottery has its own.
     private readonly Dictionary<(Form Lottery, int Use, string Odds), Node[]> _chances = [];
@@ -46,7 +47,8 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<C
         {
             foreach (var part in junction.Parts.Select(part => FormulaOf(part, truth)).Where(part => part != neutral && seen.Add(part)))
             {
-                facts.Spend(GroundFacts.Keeping, junction.Form);
+                // A short list is mostly dropped again, or paid for by the effect that keeps it.
+                facts.Spend(parts.Count < ShortList ? 1 : GroundFacts.Keeping, junction.Form);
                 parts.Add(part);
             }
 
@@ -54,6 +56,17 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<C
         });
         return neutral == Node.True ? Node.All(parts) : Node.Any(parts);
     }
+
+    /// <summary>At most how many ways an effect can turn out.</summary>
+    public double CountOutcomes(Effect effect) => effect switch
+    {
+        Effect.All all => Math.Pow(
+            all.Parts.Aggregate(1.0, (count, part) => count * CountOutcomes(part)),
+            all.Parameters.Aggregate(1.0, (count, parameter) => count * facts.Names.MembersOf(parameter.Types).Length)),
+        Effect.Lottery lottery => lottery.Branches.Sum(CountOutcomes)
+            + (lottery.Probabilities.Sum(probability => (probability as Quantity.Fixed)?.Value ?? 0) < 1 - SumTolerance ? 1 : 0),
+        _ => 1,
+    };
 
     /// <summary>What the effects of an action come to or, with no schema, those of the start. Valid until the next call.</summary>
     public List<Happening> Flatten(Schema? schema, IEnumerable<Effect> effects)

@@ -134,6 +134,10 @@ internal sealed class PpddlLaws
 
     private void AddStart(PpddlTask task, List<GroundFact> fluents)
     {
+        // The starts are listed one by one, which takes far longer than seeing that they are too many.
+        var starts = _effects.CountOutcomes(new Effect.All([], [.. task.Start], task.Problem));
+        _facts.Spend((long)Math.Min(1e18, GroundFacts.Keeping * starts),
+            task.Start.LastOrDefault(effect => effect is not Effect.Set)?.Form ?? task.Problem);
         var additions = _effects.Flatten(null, task.Start).Where(one => one.Value).ToLookup(one => one.Fact);
         foreach (var fact in fluents)
         {

@@ -12,7 +12,7 @@ public sealed class PpddlOptions
     public int MaxActions { get; set => field = Guard.Positive(value); } = 100_000;
 
     /// <summary>
-    /// The most work in grounding; by default 50 million. Trying an object counts 1, and keeping a formula or an atom 20.
+    /// The most work in grounding; by default 50 million. Trying an object counts 1, an effect or a start 20, an atom 60.
     /// </summary>
     public long MaxSteps { get; set => field = Guard.Positive(value); } = 50_000_000;
 }
