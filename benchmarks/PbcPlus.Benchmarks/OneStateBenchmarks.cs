@@ -72,6 +72,7 @@ public class ActionCountBenchmarks
     [Benchmark]
     [Arguments(1_500)]
     [Arguments(15_000)]
+    [Arguments(90_000)]
     public int Prepare(int actions)
     {
         var d = new DomainBuilder();

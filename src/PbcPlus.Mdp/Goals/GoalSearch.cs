@@ -164,9 +164,8 @@ internal sealed class GoalSearch
         cautious ??= Estimate(isHopeful: false);
         var reached = Closure(cautious.RowOf);
         var isWhole = Criterion.GiveUpCost is not null || !_part.HasTip(reached);
-        return new Round(hopeful,
-            isWhole && (isClosed || Array.TrueForAll(reached, state => Agree(cautious, hopeful, state))))
-        { Reached = reached };
+        var isSettled = isWhole && (isClosed || Array.TrueForAll(reached, state => Agree(cautious, hopeful, state)));
+        return new Round(hopeful, isSettled) { Reached = reached };
     }
 
     private bool Agree(PartSolution cautious, PartSolution hopeful, int state)
@@ -204,10 +203,10 @@ internal sealed class GoalSearch
             value = new Bounded(value.Estimate, knowsChance ? value.Low : double.NegativeInfinity, ceiling);
         }
 
+        // A real state may fit several of these, and takes the first. Until all are optimal, that must be the best.
         var states = _part.InOrderOfProgress(Array.FindAll(Closure(RowOf), state => !byChance || !_part.Nodes[state].IsTip), RowOf);
-        if (!isSettled)
-            states =
-                [.. states.OrderByDescending(state => Math.Round(byChance ? cautious.ProbabilityOf(state) : cautious.ValueOf(state), 10))];
+        Func<int, double> worth = byChance ? cautious.ProbabilityOf : cautious.ValueOf;
+        states = isSettled ? states : [.. states.OrderByDescending(state => Math.Round(worth(state), 10))];
         var solution = cautious.For(states, RowOf);
         solution = solution with
         {

@@ -68,7 +68,10 @@ public sealed class Policy
     /// </remarks>
     public GoalReport? Goal { get; }
 
-    /// <summary>Signs that the rewards do not say what was meant: at discount 1, a dead end that is preferred because it is free.</summary>
+    /// <summary>
+    /// Signs that the laws do not say what was meant: at discount 1, a dead end that is preferred because it is free; after a search,
+    /// initial laws that leave a fluent open.
+    /// </summary>
     /// <remarks>They are worked out when first asked for, and are not saved.</remarks>
     public IReadOnlyList<string> Warnings => Array.AsReadOnly(Tables.Warnings.Value);
 
@@ -112,7 +115,7 @@ public sealed class Policy
     /// <param name="options">The size.</param>
     /// <exception cref="InvalidOperationException">It is not a goal policy.</exception>
     public Picture DrawGoal(State? from = null, PictureOptions? options = null) =>
-        new(PolicySketcher.Draw(Tables, GoalTables, Tables.NumberOf(KeyOrStart(from)), options ?? new PictureOptions()));
+        new(PolicySketcher.Draw(Tables, GoalTables, KeyOrStart(from), options ?? new PictureOptions()));
 
     /// <summary>Loads a policy that <see cref="Save(string)"/> wrote, in this or an earlier release. Nothing is compiled.</summary>
     /// <param name="domain">A domain with the constants and laws that the policy was found for.</param>
@@ -150,10 +153,11 @@ public sealed class Policy
     public void WriteJson(TextWriter writer) => PolicyJson.Write(Tables, Guard.NotNull(writer));
 
     /// <inheritdoc/>
-    public override string ToString() => Goal is not null ? FormattableString.Invariant($"{States.Count:N0} states, {Goal}: {Status}")
-        : Horizon is not null ? FormattableString.Invariant($"{States.Count:N0} states, discount {Discount:G12}, horizon {Horizon:N0}")
-        : FormattableString.Invariant($"{States.Count:N0} states, discount {Discount:G12}: {Status}, error at most {ErrorBound:G2}")
-            + string.Concat(Warnings.Select(warning => $"\nWarning: {warning}"));
+    public override string ToString() => FormattableString.Invariant($"{States.Count:N0} states, ")
+        + (Goal is not null ? $"{Goal}: {Status}"
+            : Horizon is not null ? FormattableString.Invariant($"discount {Discount:G12}, horizon {Horizon:N0}")
+            : FormattableString.Invariant($"discount {Discount:G12}: {Status}, error at most {ErrorBound:G2}"))
+        + string.Concat(Warnings.Select(warning => $"\nWarning: {warning}"));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal Decision DecisionAt(int table, int state) =>

@@ -122,6 +122,8 @@ public class GoalTests
         Assert.That(
             policy.ExplainGoal().ToString(), Does.Contain("Doing nothing is free, but changes nothing that matters, so it never arrives"));
         Assert.That(() => domain.SolveGoal(), Throws.TypeOf<DomainException>().With.Message.Contain("somewhere to start"));
+        d.Initially(!open);
+        Assert.That(d.Build().SolveGoal().Warnings.Single(), Does.Contain("leave Left open"));
     }
 
     [Test]

@@ -6,6 +6,9 @@ using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Search;
 
+/// <summary>The states that a search starts from, and what is odd about them, if anything.</summary>
+internal sealed record SearchStarts((ulong[] Key, double Weight)[] States, string? Warning);
+
 /// <summary>Finds goal policies for any world: for all its compiled states, or by search from some.</summary>
 internal static class GoalPolicies
 {
@@ -20,10 +23,10 @@ internal static class GoalPolicies
     }
 
     public static PolicyTables Search(
-        World world, (ulong[] Key, double Weight)[] starts, Criterion criterion, SearchBudget limits, SolveOptions options, Budget budget)
+        World world, SearchStarts starts, Criterion criterion, SearchBudget limits, SolveOptions options, Budget budget)
     {
         var space = new WorldGoalSpace(world, criterion, budget);
-        var numbered = Array.ConvertAll(starts, start => (space.Add(start.Key), start.Weight));
+        var numbered = Array.ConvertAll(starts.States, start => (space.Add(start.Key), start.Weight));
         var found = new GoalSearch(space, numbered, criterion, limits, options, budget.CancellationToken).Run();
 
         var (keys, masks, maskOf) = (new Buffer<ulong>(), new StateTable(world.Layout.Words), new int[found.States.Length]);
@@ -41,12 +44,13 @@ internal static class GoalPolicies
             Start = Array.IndexOf(found.States, Likeliest(numbered)),
             Partial = isWhole ? null : new PartialStates(states, masks, maskOf),
         };
-        return TablesOf(world, states, found.Solution, found.Status, goal);
+        return TablesOf(world, states, found.Solution, found.Status, goal, starts.Warning);
     }
 
     private static int Likeliest((int State, double Weight)[] starts) => starts.Aggregate((x, y) => y.Weight > x.Weight ? y : x).State;
 
-    private static PolicyTables TablesOf(World world, StateTable states, GoalSolution solution, SolveStatus status, GoalTables goal)
+    private static PolicyTables TablesOf(
+        World world, StateTable states, GoalSolution solution, SolveStatus status, GoalTables goal, string? warning = null)
     {
         var choices = new ActionTable(states.Count, world.Actions.Length);
         choices.Set(0, solution.Actions);
@@ -65,6 +69,7 @@ internal static class GoalPolicies
             Accuracy = new Accuracy(status, error, Math.Max(solution.Chance.Iterations, solution.Value.Iterations)),
             ExpectedValue = new(goal.Value.Estimate),
             Goal = goal,
+            Warnings = new(warning is null ? [] : new[] { warning }),
         };
     }
 }

@@ -8,10 +8,11 @@ namespace PbcPlus.Formats.Pictures;
 /// <summary>Draws a goal policy from the laws, as the small MDP of its own decisions.</summary>
 internal static class PolicySketcher
 {
-    public static Sketch Draw(PolicyTables policy, GoalTables goal, int start, PictureOptions options)
+    public static Sketch Draw(PolicyTables policy, GoalTables goal, ulong[] from, PictureOptions options)
     {
+        var start = policy.NumberOf(from);
         var (numbers, order, arcs) = (new Dictionary<int, int> { [start] = 0 }, new List<int> { start }, new List<Arc>());
-        var (finder, keys, actions) = (policy.NewFinder(), new List<ulong[]> { policy.States[start].ToArray() }, new List<int>());
+        var (finder, keys, actions) = (policy.NewFinder(), new List<ulong[]> { from }, new List<int>());
         for (var next = 0; next < order.Count; next++)
         {
             actions.Add(order[next] == StateTable.Missing ? Bellman.NoAction : policy.ActionIn(order[next]));

@@ -1,6 +1,7 @@
 using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.Search;
 using PbcPlus.Engine.States;
+using PbcPlus.Engine.Steps;
 using PbcPlus.Mdp;
 
 namespace PbcPlus.FrontEnds.Laws;
@@ -21,24 +22,21 @@ internal static class LawGoals
     public static PolicyTables Search(LawWorld world, GoalOptions options, CancellationToken cancellationToken)
     {
         var (criterion, budget) = (CriterionFor(world, options), world.StartWork(options.Compiling, cancellationToken));
-        (ulong[], double)[] starts;
-        if (options.From is { } from)
-        {
-            starts = [(world.KeyOf(from, nameof(options)), 1)];
-        }
-        else
-        {
-            var initial = world.Starts() ?? throw new DomainException(
-                $"A search needs somewhere to start. Add Initially laws, set {nameof(GoalOptions)}.{nameof(options.From)}, or compile the "
-                + "domain and call the model's SolveGoal, which covers every state.");
-            var states = new StateTable(world.Layout.Words);
-            foreach (var key in initial.Keys(budget))
-                budget.RequireStates(states.Add(key) + 1L, states.Words);
-            starts = [.. world.Distribution(initial, states, budget, out _).Select((weight, state) => (states[state].ToArray(), weight))];
-        }
-
+        var starts = options.From is { } from ? new([(world.KeyOf(from, nameof(options)), 1)], null) : InitialStates(world, budget);
         return GoalPolicies.Search(
             world, starts, criterion, new SearchBudget(options.MaxTime, options.MaxStates, options.MaxBytes), options.Solving, budget);
+    }
+
+    private static SearchStarts InitialStates(LawWorld world, Budget budget)
+    {
+        var initial = world.Starts() ?? throw new DomainException(
+            $"A search needs somewhere to start. Add Initially laws, set {nameof(GoalOptions)}.{nameof(GoalOptions.From)}, or compile the "
+            + "domain and call the model's SolveGoal, which covers every state.");
+        var states = new StateTable(world.Layout.Words);
+        foreach (var key in initial.Keys(budget))
+            budget.RequireStates(states.Add(key) + 1L, states.Words);
+        var weights = world.Distribution(initial, states, budget, out var warning);
+        return new([.. weights.Select((weight, state) => (states[state].ToArray(), weight))], warning);
     }
 
     private static Criterion CriterionFor(LawWorld world, GoalOptions options) =>
