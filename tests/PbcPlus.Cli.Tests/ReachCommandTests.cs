@@ -47,6 +47,14 @@ public class ReachCommandTests : ToolFixture
     }
 
     [Test]
+    public void A_run_that_starts_in_the_goal_costs_nothing()
+    {
+        var halfDone = Descent.Replace("(:init (up))", "(:init (probabilistic 0.5 (up) 0.5 (down)))", StringComparison.Ordinal);
+
+        Assert.That(Run("reach", Save(Roof + halfDone, "both.pddl"), "--json").Json.GetProperty("expectedCost").GetDouble(), Is.EqualTo(2));
+    }
+
+    [Test]
     public void A_time_limit_gives_the_bounds_so_far_and_another_limit_fails()
     {
         var file = Save(Roof + Descent, "both.pddl");

@@ -90,10 +90,10 @@ public class GoalSolverTests
     }
 
     [Test]
-    public void Where_rewards_can_be_collected_for_ever_it_says_so_and_still_arrives()
+    public void Where_rewards_can_be_collected_for_ever_it_says_so_and_still_arrives([Values(null, 2.0)] double? price)
     {
         var mdp = new MdpBuilder(2, 2).Add(0, 0, 0, 1, 3).Add(0, 1, 1, 1, -1).Build();
-        var best = GoalSolver.Solve(mdp, [false, true], ChanceThenCost, new(), default);
+        var best = GoalSolver.Solve(mdp, [false, true], new Criterion(true, price), new(), default);
 
         Assert.That((best.Status, best.Values[0], best.Actions[0]), Is.EqualTo((SolveStatus.Unbounded, double.PositiveInfinity, 1)));
     }

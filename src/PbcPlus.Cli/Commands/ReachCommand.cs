@@ -119,7 +119,7 @@ internal sealed class ReachCommand : ToolCommand
 
     private PpddlProblem Read(string[] files, ParseResult parsed, int maxActions, CancellationToken cancellationToken)
     {
-        var options = new PpddlOptions { MaxActions = maxActions };
+        var options = new PpddlOptions { MaxActions = maxActions, PaysGoalReward = false };
         options.Reading.MaxLength = _length.Or(options.Reading.MaxLength, parsed);
         options.MaxSteps = _steps.ValueIn(parsed) ?? options.MaxSteps;
         if (Array.Find(files, file => !File.Exists(file)) is { } missing)

@@ -2,22 +2,19 @@ using System.Text.Json;
 
 namespace PbcPlus.Cli;
 
-/// <summary>Prints a goal policy's figures. Its costs are those of the way alone, with the goal's reward left out.</summary>
+/// <summary>Prints a goal policy's figures.</summary>
 internal sealed class ReachAnswer(Policy policy, double goalReward)
 {
     private readonly GoalReport _report = policy.Goal!;
-
-    // With a price, the cost is over all runs, and only those that succeed are paid.
-    private double Paid => goalReward * (_report.GiveUpCost is null ? 1 : _report.Probability);
 
     public void Write(Utf8JsonWriter json)
     {
         Number("probability", _report.Probability);
         Number("lowerBound", _report.MinProbability);
         Number("upperBound", _report.MaxProbability);
-        Number("expectedCost", _report.ExpectedCost + Paid);
-        Number("costLowerBound", _report.MinExpectedCost + Paid);
-        Number("costUpperBound", _report.MaxExpectedCost + Paid);
+        Number("expectedCost", _report.ExpectedCost);
+        Number("costLowerBound", _report.MinExpectedCost);
+        Number("costUpperBound", _report.MaxExpectedCost);
         Number("goalReward", goalReward);
         json.WriteNumber("stateCount", _report.StateCount);
         json.WriteBoolean("converged", policy.Status == SolveStatus.Converged);
@@ -35,10 +32,9 @@ internal sealed class ReachAnswer(Policy policy, double goalReward)
     {
         writer.WriteLine($"Probability    {Figure(_report.Probability, _report.MinProbability, _report.MaxProbability)}");
         if (!double.IsNaN(_report.ExpectedCost))
-            writer.WriteLine(
-                $"Expected cost  {Figure(_report.ExpectedCost + Paid, _report.MinExpectedCost + Paid, _report.MaxExpectedCost + Paid)}");
+            writer.WriteLine($"Expected cost  {Figure(_report.ExpectedCost, _report.MinExpectedCost, _report.MaxExpectedCost)}");
         if (goalReward != 0)
-            writer.WriteLine($"Goal reward    {Formats.Number(goalReward, 9)}, which the costs below include");
+            writer.WriteLine($"Goal reward    {Formats.Number(goalReward, 9)}, which no cost here includes");
         writer.WriteLine($"States         {_report.StateCount:N0}, in {time.TotalSeconds:F2} s\n");
         writer.WriteLine(policy.ExplainGoal(null, cancellationToken));
     }

@@ -163,7 +163,7 @@ internal sealed class GoalSolver
 
     private GoalSolution WithPrice(double price)
     {
-        var hopeful = Routes.Toward(_graph, _goals, _graph.RowsWhere(_ => true), endingCounts: false);
+        var (_, hopeful, _, policy) = ReachChances.Seek(_graph, _goals, _cancellationToken);
         var live = new Subgraph(_graph, state => !_goals[state]);
         var builder = live.NewBuilder(_options);
         foreach (var state in live.States)
@@ -184,12 +184,14 @@ internal sealed class GoalSolver
 
         var priced = builder.Build();
         var best = FirstOfBest(priced);
-        var (values, policy, acts) = (new double[_goals.Length], _graph.FirstRows(), new bool[_goals.Length]);
+        var (values, acts) = (new double[_goals.Length], new bool[_goals.Length]);
         for (var i = 0; i < live.States.Length; i++)
         {
+            // Where rewards can be collected for ever no policy is best, and it just heads for a goal.
             var (state, row) = (live.States[i], priced.Labels[best.Policy[i]]);
-            if (acts[state] = double.IsFinite(values[state] = best.Values[i]) && row != ChoiceGraphBuilder.NoLabel)
-                policy[state] = row;
+            var isBounded = double.IsFinite(values[state] = best.Values[i]);
+            acts[state] = isBounded ? row != ChoiceGraphBuilder.NoLabel : hopeful[state];
+            policy[state] = isBounded && acts[state] ? row : policy[state];
         }
 
         var (probabilities, chance) = ChancesUnder(policy, acts);

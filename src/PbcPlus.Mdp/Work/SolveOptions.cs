@@ -16,6 +16,9 @@ public sealed class SolveOptions : WorkOptions
     /// <summary>With a horizon: keep the values and actions of step 0 alone, so that memory does not grow with the horizon.</summary>
     public bool FirstStepOnly { get; set; }
 
+    /// <summary>The class of options that the caller set.</summary>
+    internal string SetBy { get; init; } = nameof(SolveOptions);
+
     /// <summary>Whether the answer only steers other work, so that its error need not be bounded, and is given as 0.</summary>
     internal bool SkipsProof { get; init; }
 
@@ -35,7 +38,7 @@ public sealed class SolveOptions : WorkOptions
         {
             throw new LimitExceededException(
                 $"{FormattableString.Invariant(what)} takes {bytes:N0} bytes.",
-                $"{nameof(SolveOptions)}.{nameof(MaxBytes)}", MaxBytes, advice);
+                $"{SetBy}.{nameof(MaxBytes)}", MaxBytes, advice);
         }
     }
 }

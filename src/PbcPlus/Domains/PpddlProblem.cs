@@ -26,7 +26,7 @@ public sealed class PpddlProblem
     /// <summary>The laws, with the initial state and the goal. They cite the lines of the files.</summary>
     public Domain Domain { get; }
 
-    /// <summary>What reaching the goal pays. It is one of the domain's rewards, so an expected cost is lower by this much.</summary>
+    /// <summary>What arriving in the goal pays. See <see cref="PpddlOptions.PaysGoalReward"/>.</summary>
     public double GoalReward { get; }
 
     /// <summary>What was accepted, but may be a slip. Only the first hundred are kept.</summary>

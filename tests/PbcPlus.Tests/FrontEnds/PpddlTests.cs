@@ -108,6 +108,9 @@ public class PpddlTests
     [TestCase("?to - port)\n", "?to -port)\n", null)]
     [TestCase("\n", " ; a remark (\r", null)]
     [TestCase("1/10", ".1", null)]
+    [TestCase("(define (domain", "(in-package \"PDDL\") (define (domain", null)]
+    [TestCase("rock - port", "rock - port buoy- port", "put a space before the -")]
+    [TestCase("(:types port)", "(:types port ship) (:action idle :parameters (?s - ship) :effect (at ?s))", "?s is declared as ship")]
     [TestCase("1/10 (not (afloat))", "0.06 (not (afloat)) 0.7 () 0.2 (and) 0.04 (not afloat)", null)]
     [TestCase("(increase (total-cost)", "(increase total-cost", null)]
     [TestCase("(:action sail", "(:action wait :effect (increase (total-cost) 1)) (:action sail", null)]
@@ -130,6 +133,7 @@ public class PpddlTests
     [TestCase("(:metric minimize (total-cost))", "", 2, "no :metric")]
     [TestCase("(:metric minimize (total-cost))", "(:metric minimize (+ (total-cost) (* 10 (total-time))))", 25, null)]
     [TestCase("(:metric minimize (total-cost))", "(:goal-reward 100) (:metric maximize (- (reward) (total-cost)))", -95, null)]
+    [TestCase("minimize (total-cost)", "maximize (reward)", 0, "Is total-cost meant?")]
     [TestCase("(:goal (and (at cape)", "(:goal (and (at rock)", double.PositiveInfinity, "cannot be reached")]
     public void The_metric_and_the_goal_set_the_cost(string written, string instead, double cost, string warning)
     {
@@ -155,7 +159,9 @@ public class PpddlTests
     [TestCase("(lane ?from ?to))", "(< (total-cost) 4))", 8, "cannot be part of the state")]
     [TestCase("(increase (total-cost)", "(assign (total-cost)", 10, "assign is not supported")]
     [TestCase(":precondition", ":preconditions", 8, "Expected :parameters, :precondition or :effect")]
-    [TestCase("(:types port)", "(:types port", 3, "never closed")]
+    [TestCase("(:types port)", "(:types port", 3, "A ) is missing")]
+    [TestCase("(probabilistic 1/10 (not (afloat)))", "(probabilistic 1/10 (not (afloat))", 6, "A ) is missing")]
+    [TestCase("(at home)", "(at home) (not (at home))", 14, "both that this holds")]
     [TestCase("(total-cost)))\n", "(total-cost))))\n", 17, "closes nothing")]
     [TestCase("(:types port)", "(:types port) (:derived (afloat) (and))", 3, "not part of PPDDL 1.0")]
     [TestCase("minimize (total-cost)", "minimize (* (total-cost) (total-cost))", 17, "must be a sum")]
@@ -200,7 +206,7 @@ public class PpddlTests
         var deep = Changed("(afloat)))\n", $"{string.Concat(Enumerable.Repeat("(not ", 100_000))}(afloat)");
         var wide = Changed("(?from ?to - port)", "(?from ?to ?a ?b ?c ?d ?e ?f ?g ?h ?i ?j ?k ?l ?m - port)");
         var slow = Changed("(:goal (and", "(:goal (and (forall (?a ?b ?c ?d ?e ?f ?g ?h ?i ?j ?k ?l ?m ?n - port) (= ?a ?a))");
-        var open = Changed("(:init", "(:init (forall (?a ?b ?c - port) (probabilistic 0.5 (lane ?a ?b)))");
+        var open = Changed("(:init", "(:init (forall (?a ?b ?c - port) (probabilistic 0.5 (afloat)))");
 
         Assert.That(Refusal(open, new()).Location.Line, Is.EqualTo(14));
         Assert.That(Refusal(deep, new()).Reason, Does.Contain("nested more than 100 deep"));

@@ -84,7 +84,9 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
         var (probability, value) = goal.Worth(outcomes, Values);
         var isFree = Array.TrueForAll(outcomes, next => next.Reward == 0);
         return Array.TrueForAll(outcomes, next => next.Successor == state)
-            ? isFree ? "is free, but changes nothing that matters, so it never arrives" : "changes nothing that matters"
+            ? isFree ? "is free, but changes nothing that matters, so it never arrives"
+                : outcomes.Sum(next => next.Probability * next.Reward) > 0 ? "gains, and can be repeated for ever"
+                : "changes nothing that matters"
             : goal.LowersChance(state, probability) ? $"lowers the chance to {Rounded(probability)}"
             : $"has {Worth(probability, value)}" + (isFree && value >= Values[state] ? ": it is free, but gains nothing" : "");
     }
@@ -150,7 +152,8 @@ internal sealed class GoalExplainer(LawWorld world, PolicyTables policy, GoalTab
         {
             _text.Say(policy.NewFinder().Available(key, world.Actions.Length).Count == 0 ? $"Nothing at all can be done in {name}."
                 : IsUnfinished ? $"The search stopped before it found a way on from {name}."
-                : goal.Criterion.GiveUpCost is { } price ? $"In {name}, going on would cost no less than giving up for {Rounded(price)}."
+                : goal.Criterion.GiveUpCost is { } price && double.IsFinite(Values[policy.NumberOf(key)])
+                ? $"In {name}, going on would cost no less than giving up for {Rounded(price)}."
                 : $"No sequence of actions and outcomes leads from {name} to a goal:",
                 goal.Criterion.GiveUpCost is null ? world.Description.GoalLaws : []);
         }

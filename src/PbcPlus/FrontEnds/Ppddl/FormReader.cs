@@ -8,6 +8,8 @@ internal static class FormReader
     /// <summary>The later stages recurse, so nothing may be nested deeper.</summary>
     public const int MostDepth = 100;
 
+    private const string LispPreamble = "in-package";
+
     public static List<Form> Read(PpddlText file, CancellationToken cancellationToken)
     {
         var (text, top, open) = (file.Text, new List<Form>(), new Stack<Form>());
@@ -33,7 +35,8 @@ internal static class FormReader
             {
                 var end = letter == '(' ? at + 1 : EndOfWord(text, at);
                 var form = new Form(file, line, lineStart, at, letter == '(' ? null : text[at..end].ToLowerInvariant());
-                RequireText(form, text, at, end);
+                if (open.Count != 1 || open.Peek().Head != LispPreamble)
+                    RequireText(form, text, at, end);
                 (open.Count == 0 ? top : open.Peek().Items).Add(form);
                 if (letter == '(')
                     open.Push(form);
@@ -43,7 +46,9 @@ internal static class FormReader
             }
         }
 
-        return open.Count == 0 ? top : throw Unclosed(open).Error("This ( is never closed.");
+        return open.Count == 0
+            ? top.FindAll(form => form.Head != LispPreamble)
+            : throw Unclosed(open).Error("A ) is missing in this list.");
     }
 
     // A byte-order mark is found where files were joined, and old editors end a file with Ctrl-Z.
@@ -72,10 +77,11 @@ internal static class FormReader
         }
     }
 
-    /// <summary>The likeliest culprit: the first list that has swallowed a section, or else the innermost.</summary>
+    /// <summary>The likeliest culprit: the first section that has swallowed another, or else the last before the next part.</summary>
     private static Form Unclosed(Stack<Form> open)
     {
-        var sections = open.Last().Items;
-        return sections.Find(section => section.Items.Exists(item => item.Word is null && item.Head is [':', ..])) ?? open.Peek();
+        var sections = open.Last().Items.Skip(1).TakeWhile(section => section.Head != "define").ToList();
+        return sections.Find(section => section.Items.Exists(item => item.Word is null && item.Head is [':', ..]))
+            ?? (open.Count > 1 ? open.Peek() : sections.LastOrDefault() ?? open.Peek());
     }
 }

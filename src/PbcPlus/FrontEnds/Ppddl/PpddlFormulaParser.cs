@@ -15,6 +15,7 @@ internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
 
     // The variables in scope, by slot.
     private readonly List<string> _variables = [];
+    private readonly List<string[]> _types = [];
 
     /// <summary>Reads something with the variables of a list in scope.</summary>
     public T Within<T>(Form? list, Func<Parameter[], T> read)
@@ -23,7 +24,7 @@ internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
         var typed = list?.Word is null
             ? PpddlNames.Typed(list?.Items ?? [])
             : throw list.Error("Expected a list of variables in parentheses.");
-        foreach (var (name, _) in typed)
+        foreach (var (name, types) in typed)
         {
             if (name.Word is not ['?', _, ..] || _variables.IndexOf(name.Word, first) >= 0)
                 throw name.Error(
@@ -32,11 +33,13 @@ internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
                 throw new ProgramLimitException(
                     null, FormReader.MostDepth, $"More than {FormReader.MostDepth} variables are in scope.", name.Location);
             _variables.Add(name.Word);
+            _types.Add(_names.TypesNamed(types));
         }
 
         task.Slots = Math.Max(task.Slots, _variables.Count);
-        var result = read([.. typed.Select((variable, i) => new Parameter(first + i, _names.TypesNamed(variable.Types)))]);
+        var result = read([.. Enumerable.Range(first, typed.Count).Select(slot => new Parameter(slot, _types[slot]))]);
         _variables.RemoveRange(first, typed.Count);
+        _types.RemoveRange(first, typed.Count);
         return result;
     }
 
@@ -166,7 +169,14 @@ internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
         ? new Mention(relator, [.. terms.Select((term, i) => TermOf(term, relator.Types[i]))], form)
         : throw form.Error($"{relator.Name} takes {Plural.Of(relator.Types.Length, "argument")}, and has {terms.Count} here.");
 
-    private int TermOf(Form form, string[]? types) => form.Word is not ['?', ..] ? _names.Use(form, types)
-        : _variables.LastIndexOf(form.Word) is >= 0 and var slot ? ~slot
-        : throw form.Error($"{form} is not a parameter, and no forall or exists introduces it.");
+    private int TermOf(Form form, string[]? types)
+    {
+        if (form.Word is not ['?', ..])
+            return _names.Use(form, types);
+        var slot = _variables.LastIndexOf(form.Word);
+        if (slot < 0)
+            throw form.Error($"{form} is not a parameter, and no forall or exists introduces it.");
+        _names.Check(form, _types[slot], types ?? _types[slot]);
+        return ~slot;
+    }
 }

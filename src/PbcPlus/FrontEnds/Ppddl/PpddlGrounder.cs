@@ -10,6 +10,7 @@ namespace PbcPlus.FrontEnds.Ppddl;
 internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxActions)
 {
     private readonly Dictionary<(Relator, int Position, int Object), List<GroundFact>> _index = [];
+    private readonly List<(GroundFact Fact, Form Place)> _denied = [];
 
     // By a predicate or, for an atom with no variable, by its fact.
     private readonly Dictionary<object, List<(Joining Joining, Mention Atom)>> _triggers = [];
@@ -30,6 +31,8 @@ internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxAc
     public List<int[]>[] Run()
     {
         task.Start.ForEach(effect => Apply(effect, isGiven: true));
+        if (_denied.Find(denial => denial.Fact.IsGiven).Place is { } denied)
+            throw denied.Error(":init says both that this holds and that it does not.");
         var joinings = task.Schemas.ConvertAll(schema => new Joining(
             schema, [.. schema.Precondition.Conjuncts().OfType<Condition.Holds>().Select(holds => holds.Atom)], new(SameObjects), []));
         var next = Reached.Count;
@@ -172,7 +175,10 @@ internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxAc
         switch (effect)
         {
             case Effect.Set { Value: false } deletion:
-                facts.Add(deletion.Atom).IsDeleted |= !isGiven;
+                if (isGiven)
+                    _denied.Add((facts.Add(deletion.Atom), deletion.Form));
+                else
+                    facts.Add(deletion.Atom).IsDeleted = true;
                 break;
             case Effect.Set addition:
                 var fact = facts.Add(addition.Atom);

@@ -33,8 +33,9 @@ internal sealed class PpddlLaws
         AddStart(task, fluents);
         if (metric.PerStep != 0)
             _laws.Add(new Law(LawForm.Reward, (task.Metric?.Form ?? task.Problem).Source) { Reward = metric.PerStep });
+        GoalReward = task.Goal is null ? 0 : metric.AtGoal;
         if (task.Goal is not null)
-            AddGoal(task, GoalReward = metric.AtGoal);
+            AddGoal(task, options.PaysGoalReward ? GoalReward : 0);
 
         // A domain needs some action, and doing nothing reaches nothing.
         Description = new Description([.. _constants], [.. _laws], maxConcurrentActions: 1, allowDoingNothing: actions.Count == 0);

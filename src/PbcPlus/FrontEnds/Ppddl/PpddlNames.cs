@@ -68,6 +68,8 @@ internal sealed class PpddlNames
         foreach (var (name, types) in Typed(items))
         {
             var (own, given) = (_typesOf[NumberOf(name.Name("an object"))], TypesNamed(types));
+            if (name.Word![^1] == '-')
+                Warn(name, $"{name} is taken for an object. If a type follows, put a space before the -.");
             if (own.Count > 0 && !own.SequenceEqual(given))
                 Warn(name, $"{name} is declared again with another type, and has both.");
             own.AddRange(given.Except(own).ToList());
@@ -107,6 +109,14 @@ internal sealed class PpddlNames
         else
             Warn(name, $"{name} is declared as {string.Join(" and ", _typesOf[number])}, but used as {string.Join(" or ", types)}.");
         return number;
+    }
+
+    /// <summary>Warns of a variable that can hardly stand for an object of the types expected.</summary>
+    public void Check(Form variable, string[] own, string[] expected)
+    {
+        if (!own.Any(
+            x => expected.Any(y => x == y || x == AnyType || y == AnyType || AncestorsOf(x).Contains(y) || AncestorsOf(y).Contains(x))))
+            Warn(variable, $"{variable} is declared as {string.Join(" or ", own)}, but used as {string.Join(" or ", expected)}.");
     }
 
     public bool IsOf(int number, string[] types)
