@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace PbcPlus.Mdp;
 
@@ -95,25 +94,40 @@ internal sealed class ShapeTable
     }
 
     /// <summary>Where the outcomes' probabilities start, after they are stored if they are new.</summary>
-    [MethodImpl(Hot.Path)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int PlaceOf(ReadOnlySpan<MdpTransition> outcomes, out double expectedReward)
     {
-        var first = Probabilities.Count;
-        var copy = Probabilities.Extend(outcomes.Length);
         var (expected, hash) = (0.0, 0UL);
-        for (var i = 0; i < outcomes.Length; i++)
+        foreach (ref readonly var outcome in outcomes)
         {
-            expected += (copy[i] = outcomes[i].Probability) * outcomes[i].Reward;
-            hash = (hash * 9) + BitsOf(outcomes[i].Probability);
+            expected += outcome.Probability * outcome.Reward;
+            hash = (hash * 9) + BitsOf(outcome.Probability);
         }
 
         expectedReward = expected;
         ref var slot = ref _probabilitySlots[Bits.Mix(0, hash + (hash >> 29)) >> (64 - SlotBits)];
-        if (slot + copy.Length > first
-            || !MemoryMarshal.AsBytes(copy).SequenceEqual(MemoryMarshal.AsBytes(Probabilities.Slice(slot, copy.Length))))
-            return slot = first;
-        Probabilities.Truncate(first);
+        if (AreStoredAt(slot, outcomes))
+            return slot;
+        slot = Probabilities.Count;
+        var copy = Probabilities.Extend(outcomes.Length);
+        for (var i = 0; i < outcomes.Length; i++)
+            copy[i] = outcomes[i].Probability;
         return slot;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool AreStoredAt(int place, ReadOnlySpan<MdpTransition> outcomes)
+    {
+        if (place + outcomes.Length > Probabilities.Count)
+            return false;
+        var stored = Probabilities.Slice(place, outcomes.Length);
+        for (var i = 0; i < outcomes.Length; i++)
+        {
+            if (stored[i] != outcomes[i].Probability)
+                return false;
+        }
+
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

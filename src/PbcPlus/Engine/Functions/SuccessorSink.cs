@@ -28,16 +28,13 @@ internal sealed unsafe class SuccessorSink(ReachedStates.Collector reached, int 
     [MethodImpl(Hot.Path)]
     public override void Add(int action, Span<int> states, in ColumnOutcomes outcomes)
     {
-        var outcomeCount = outcomes.JointCount;
-        var collector = reached;
-        for (var outcome = outcomes.FirstJoint; outcomeCount > 0; outcomeCount--, outcome++)
+        for (var outcome = outcomes.FirstJoint; outcome < outcomes.FirstJoint + outcomes.JointCount; outcome++)
         {
-            double* keys = outcomes.Keys(outcome).Start, probabilities = outcomes.Probabilities(outcome).Start,
-                skipped = outcomes.Skipped.Start;
-            for (nint row = 0; row < states.Length; row++)
+            double* keys = outcomes.Keys(outcome).Start, probabilities = outcomes.Probabilities(outcome).Start;
+            for (nint row = 0; (row = reached.SkipMet(keys, row, states.Length)) < states.Length; row++)
             {
-                if (((long*)skipped)[row] == 0 && probabilities[row] > 0)
-                    collector.Add((ulong)Bits.Truncate(keys[row]));
+                if (outcomes.Skipped.Start[row] == 0 && probabilities[row] > 0)
+                    reached.Add((ulong)Bits.Truncate(keys[row]));
             }
         }
     }

@@ -95,6 +95,24 @@ internal sealed class ReachedStates(KeyLayout layout, Budget budget)
                 budget.RequireStates(owner.Count + _met.Add(key) + 1L, layout.Words);
         }
 
+        /// <summary>
+        /// The first row from one on whose key may be new, in a column of keys of one word; else the count. What is no key may be passed.
+        /// </summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public unsafe nint SkipMet(double* keys, nint row, nint count)
+        {
+            if (_dense is not { } met)
+                return row;
+            for (; row < count; row++)
+            {
+                var key = Bits.Truncate(keys[row]);
+                if ((ulong)key >> 6 < (ulong)met.Length && (met[key >> 6] & (1L << (int)key)) == 0)
+                    break;
+            }
+
+            return row;
+        }
+
         public void Clear()
         {
             _claimed.Clear();
