@@ -7,17 +7,24 @@ internal sealed class LawBook
 {
     private readonly List<Constant> _constants;
     private readonly HashSet<string> _names;
-    private readonly List<LawDraft> _drafts;
+    private readonly List<(Law Law, DraftStatus Status)> _drafts;
     private int _builtConstants;
 
     public LawBook(IReadOnlyList<Constant> constants, IEnumerable<Law> laws)
     {
         _constants = [.. constants];
         _names = [.. constants.Select(constant => constant.FamilyName)];
-        _drafts = [.. laws.Select(law => new LawDraft(this, law))];
+        _drafts = [.. laws.Select(law => (law, DraftStatus.Finished))];
     }
 
     public IReadOnlyList<Constant> Constants => _constants;
+
+    /// <summary>What stands at a <see cref="LawDraft"/>'s place.</summary>
+    public (Law Law, DraftStatus Status) this[int place]
+    {
+        get => _drafts[place];
+        set => _drafts[place] = value;
+    }
 
     /// <summary>Declares a family's constants, all or none. They must be numbered on from <see cref="Constants"/>.</summary>
     public void Declare(string name, Constant[] members)
@@ -37,15 +44,14 @@ internal sealed class LawBook
     public LawDraft Add(Law law, bool isFinished = true)
     {
         Require(law);
-        var draft = new LawDraft(this, law) { Status = isFinished ? DraftStatus.Finished : DraftStatus.Unfinished };
-        _drafts.Add(draft);
-        return draft;
+        _drafts.Add((law, isFinished ? DraftStatus.Finished : DraftStatus.Unfinished));
+        return new(this, _drafts.Count - 1);
     }
 
     /// <summary>Registers a law that an unfinished one began. The first takes its place, if nothing was written in between.</summary>
     public LawDraft Continue(LawDraft opening, Law law)
     {
-        var isLast = opening.Status == DraftStatus.Unfinished && _drafts[^1] == opening;
+        var isLast = opening.Status == DraftStatus.Unfinished && opening.Place == _drafts.Count - 1;
         opening.Abandon();
         if (!isLast)
             return Add(law);
@@ -77,7 +83,7 @@ internal sealed class LawBook
 
     public Law[] FinishedLaws()
     {
-        if (_drafts.Find(draft => draft.Status == DraftStatus.Unfinished)?.Law is { } law)
+        if (_drafts.Find(draft => draft.Status == DraftStatus.Unfinished).Law is { } law)
             throw new DomainException($"A law is unfinished: say what the action does with Causes.\n  {law.Source}  Doing({law.Action})");
         _builtConstants = _constants.Count;
         return [.. _drafts.Where(draft => draft.Status == DraftStatus.Finished).Select(draft => draft.Law)];

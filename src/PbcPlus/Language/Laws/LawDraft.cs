@@ -10,14 +10,15 @@ internal enum DraftStatus
 }
 
 /// <summary>A registered law that is still taking clauses.</summary>
-/// <remarks>Without a refused clause a law would say more than was meant, so it is withdrawn until it gets a good one.</remarks>
-internal sealed class LawDraft(LawBook book, Law law)
+/// <remarks>
+/// Without a refused clause a law would say more than was meant, so it is withdrawn until it gets a good one. A draft is only a place in
+/// its book: loops write millions of laws, and each object that lasts costs the garbage collector time.
+/// </remarks>
+internal readonly record struct LawDraft(LawBook Book, int Place)
 {
-    public LawBook Book => book;
+    public Law Law => Book[Place].Law;
 
-    public Law Law { get; private set; } = law;
-
-    public DraftStatus Status { get; set; }
+    public DraftStatus Status => Book[Place].Status;
 
     public void SetIf(Node? condition) => Become(Law with { IfClause = NewClause("If", Law.IfClause, condition) });
 
@@ -25,19 +26,25 @@ internal sealed class LawDraft(LawBook book, Law law)
 
     public void Become(Law refined)
     {
-        book.Require(refined);
-        (Law, Status) = (refined, DraftStatus.Finished);
+        Book.Require(refined);
+        Book[Place] = (refined, DraftStatus.Finished);
     }
 
     /// <summary>Withdraws the law if it was never finished.</summary>
-    public void Abandon() => Status = Status == DraftStatus.Unfinished ? DraftStatus.Withdrawn : Status;
+    public void Abandon()
+    {
+        if (Status == DraftStatus.Unfinished)
+            Withdraw();
+    }
+
+    private void Withdraw() => Book[Place] = (Law, DraftStatus.Withdrawn);
 
     private Node NewClause(string clause, Node? existing, Node? condition)
     {
         if (existing is not null)
             throw new InvalidOperationException(
                 $"The law already has an {clause}. Join conditions with &, or start another law.{Law.List([Law])}");
-        Status = DraftStatus.Withdrawn;
+        Withdraw();
         return Guard.NotNull(condition);
     }
 }
