@@ -41,5 +41,6 @@ public sealed class GoalOptions : WorkOptions
         ? throw new ArgumentException($"{nameof(GiveUpCost)} weighs costs, so it cannot go with {nameof(ProbabilityOnly)}.", "options")
         : new(!ProbabilityOnly, GiveUpCost);
 
-    internal SolveOptions Solving => new() { Tolerance = Tolerance, MaxBytes = MaxBytes, Progress = Progress, SetBy = nameof(GoalOptions) };
+    internal SolveOptions Solving =>
+        new() { Tolerance = Tolerance, MaxBytes = MaxBytes, MaxThreads = MaxThreads, Progress = Progress, SetBy = nameof(GoalOptions) };
 }
