@@ -191,7 +191,8 @@ internal sealed class GoalSolver
             var (state, row) = (live.States[i], priced.Labels[best.Policy[i]]);
             var isBounded = double.IsFinite(values[state] = best.Values[i]);
             acts[state] = isBounded ? row != ChoiceGraphBuilder.NoLabel : hopeful[state];
-            policy[state] = isBounded && acts[state] ? row : policy[state];
+            if (isBounded && acts[state])
+                policy[state] = row;
         }
 
         var (probabilities, chance) = ChancesUnder(policy, acts);

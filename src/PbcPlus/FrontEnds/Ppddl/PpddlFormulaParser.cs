@@ -14,8 +14,7 @@ internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
     private readonly PpddlNames _names = task.Names;
 
     // The variables in scope, by slot.
-    private readonly List<string> _variables = [];
-    private readonly List<string[]> _types = [];
+    private readonly List<(string Name, string[] Types)> _variables = [];
 
     /// <summary>Reads something with the variables of a list in scope.</summary>
     public T Within<T>(Form? list, Func<Parameter[], T> read)
@@ -26,20 +25,18 @@ internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
             : throw list.Error("Expected a list of variables in parentheses.");
         foreach (var (name, types) in typed)
         {
-            if (name.Word is not ['?', _, ..] || _variables.IndexOf(name.Word, first) >= 0)
+            if (name.Word is not ['?', _, ..] || SlotOf(name.Word) >= first)
                 throw name.Error(
                     name.Word is ['?', _, ..] ? $"{name} is in this list twice." : $"Expected a variable such as ?x, but found {name}.");
             if (_variables.Count == FormReader.MostDepth)
                 throw new ProgramLimitException(
                     null, FormReader.MostDepth, $"More than {FormReader.MostDepth} variables are in scope.", name.Location);
-            _variables.Add(name.Word);
-            _types.Add(_names.TypesNamed(types));
+            _variables.Add((name.Word, _names.TypesNamed(types)));
         }
 
         task.Slots = Math.Max(task.Slots, _variables.Count);
-        var result = read([.. Enumerable.Range(first, typed.Count).Select(slot => new Parameter(slot, _types[slot]))]);
+        var result = read([.. Enumerable.Range(first, typed.Count).Select(slot => new Parameter(slot, _variables[slot].Types))]);
         _variables.RemoveRange(first, typed.Count);
-        _types.RemoveRange(first, typed.Count);
         return result;
     }
 
@@ -173,10 +170,14 @@ internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
     {
         if (form.Word is not ['?', ..])
             return _names.Use(form, types);
-        var slot = _variables.LastIndexOf(form.Word);
+        var slot = SlotOf(form.Word);
         if (slot < 0)
             throw form.Error($"{form} is not a parameter, and no forall or exists introduces it.");
-        _names.Check(form, _types[slot], types ?? _types[slot]);
+        if (types is not null)
+            _names.CheckVariable(form, _variables[slot].Types, types);
         return ~slot;
     }
+
+    /// <summary>The innermost variable of this name, or -1.</summary>
+    private int SlotOf(string name) => _variables.FindLastIndex(variable => variable.Name == name);
 }

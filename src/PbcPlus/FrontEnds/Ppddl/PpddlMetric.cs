@@ -14,12 +14,10 @@ internal sealed class PpddlMetric
             (PerStep, GoalRewardWeight) = (-1, 1);
         else
             Add(task.Metric, 1);
-        var counted = _weights.Keys.Select(fact => fact.Relator).ToList();
-        if (IsGiven && !counted.Exists(function => function.Changes) && PerStep == 0 && AtGoal == 0
+        if (task.Metric is { } metric && PerStep == 0 && AtGoal == 0 && !_weights.Keys.Any(fact => fact.Relator.Changes)
             && task.Names.Functions.Values.FirstOrDefault(function => function.Changes) is { } other)
         {
-            facts.Names.Warn(
-                task.Metric!.Form, $"No effect changes what the metric counts, so every action is free. Is {other.Name} meant?");
+            facts.Names.Warn(metric.Form, $"No effect changes what the metric counts, so every action is free. Is {other.Name} meant?");
         }
 
         AtGoal += task.GoalReward is null ? 0 : GoalRewardWeight * facts.Require(task.GoalReward);

@@ -112,10 +112,9 @@ internal sealed class PpddlNames
     }
 
     /// <summary>Warns of a variable that can hardly stand for an object of the types expected.</summary>
-    public void Check(Form variable, string[] own, string[] expected)
+    public void CheckVariable(Form variable, string[] own, string[] expected)
     {
-        if (!own.Any(
-            x => expected.Any(y => x == y || x == AnyType || y == AnyType || AncestorsOf(x).Contains(y) || AncestorsOf(y).Contains(x))))
+        if (!own.Any(x => expected.Any(y => IsSubtype(x, y) || IsSubtype(y, x))))
             Warn(variable, $"{variable} is declared as {string.Join(" or ", own)}, but used as {string.Join(" or ", expected)}.");
     }
 
@@ -123,7 +122,7 @@ internal sealed class PpddlNames
     {
         foreach (var type in types)
         {
-            if (type == AnyType || _typesOf[number].Exists(own => own == type || AncestorsOf(own).Contains(type)))
+            if (type == AnyType || _typesOf[number].Exists(own => IsSubtype(own, type)))
                 return true;
         }
 
@@ -160,6 +159,8 @@ internal sealed class PpddlNames
 
         return _numbers[name];
     }
+
+    private bool IsSubtype(string type, string of) => of == AnyType || type == of || AncestorsOf(type).Contains(of);
 
     private HashSet<string> AncestorsOf(string type)
     {
