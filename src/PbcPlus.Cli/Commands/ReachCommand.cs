@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Diagnostics;
-using System.Globalization;
 
 namespace PbcPlus.Cli;
 
@@ -16,8 +15,8 @@ internal sealed class ReachCommand : ToolCommand
 
     private readonly Option<string> _method;
     private readonly Option<bool> _probabilityOnly;
-    private readonly Option<string> _giveUpCost;
-    private readonly Option<string> _timeLimit;
+    private readonly AmountOption _giveUpCost;
+    private readonly AmountOption _timeLimit;
     private readonly Option<bool> _json;
     private readonly CountOption _length;
     private readonly CountOption _steps;
@@ -32,8 +31,8 @@ internal sealed class ReachCommand : ToolCommand
             AddOption<string>("--method", "Search from the start, or list every reachable state [default: search]", "search|exhaustive");
         _probabilityOnly = AddOption<bool>("--probability-only", "Find the best chance alone, which is often much quicker");
         _giveUpCost =
-            AddOption<string>("--give-up-cost", "Let a run stop at this price, and find the least expected cost of all runs", "COST");
-        _timeLimit = AddOption<string>("--time-limit", "Stop searching after this long, and give the bounds so far", "SECONDS");
+            AddAmount("--give-up-cost", "Let a run stop at this price, and find the least expected cost of all runs", "COST");
+        _timeLimit = AddAmount("--time-limit", "Stop searching after this long, and give the bounds so far", "SECONDS");
         _json = AddJsonOption();
         _pictures = new(this, drawsSystem: false);
         _length = AddCount("--max-length", "The most bytes in a file [default: 2^26]");
@@ -71,11 +70,6 @@ internal sealed class ReachCommand : ToolCommand
             answer.Write(terminal.Out, clock.Elapsed, cancellationToken);
     }
 
-    private static double? Amount(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is not { } text ? null
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-        && value is >= 0 and < double.PositiveInfinity ? value
-        : throw new UsageException($"{option.Name} takes a number that is at least 0, such as 2.5. It cannot be {text}.");
-
     /// <summary>A time limit asks for the answer so far. Without one, a limit is a failure, as in the other commands.</summary>
     private static void Judge(Policy policy, bool wantsAnswerSoFar, Terminal terminal)
     {
@@ -94,7 +88,7 @@ internal sealed class ReachCommand : ToolCommand
     {
         null or "search" => false,
         "exhaustive" =>
-            parsed.GetValue(_timeLimit) is null ? true : throw new UsageException($"{_timeLimit.Name} is for the search alone."),
+            _timeLimit.ValueIn(parsed) is null ? true : throw new UsageException($"{_timeLimit.Name} is for the search alone."),
         var other => throw new UsageException($"{_method.Name} is search or exhaustive. It cannot be {other}."),
     };
 
@@ -106,8 +100,8 @@ internal sealed class ReachCommand : ToolCommand
         {
             Compiling = compiling,
             ProbabilityOnly = parsed.GetValue(_probabilityOnly),
-            GiveUpCost = Amount(parsed, _giveUpCost),
-            MaxTime = Amount(parsed, _timeLimit) is { } seconds ? TimeSpan.FromSeconds(Math.Min(seconds, 1e9)) : null,
+            GiveUpCost = _giveUpCost.ValueIn(parsed),
+            MaxTime = _timeLimit.TimeIn(parsed),
             MaxStates = compiling.MaxStates,
             MaxBytes = compiling.MaxBytes,
             Progress = progress,

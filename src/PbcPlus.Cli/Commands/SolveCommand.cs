@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Diagnostics;
 using System.Globalization;
 using PbcPlus.Mdp;
 
@@ -10,6 +9,8 @@ internal sealed class SolveCommand : ToolCommand
 {
     private const int MostStatesShown = 100;
 
+    private static readonly string[] ForEncodings = ["--init", "--where", "--why", "--dot", "--dot-policy", "--const", "--symmetry"];
+
     private readonly Option<string[]> _initial;
     private readonly Option<bool> _summary;
     private readonly Option<string[]> _where;
@@ -19,6 +20,7 @@ internal sealed class SolveCommand : ToolCommand
     private readonly ProgramInput _input;
     private readonly WorkInput _work;
     private readonly PictureOutput _pictures;
+    private readonly HiddenInput _hidden;
 
     public SolveCommand()
         : base("solve", "Find the optimal policy of a pBC+ domain: solve FILE HORIZON DISCOUNT")
@@ -30,67 +32,46 @@ internal sealed class SolveCommand : ToolCommand
         _why = AddOption<string>("--why", "Say why an action is unavailable, in the states that --where chooses", "ACTION");
         _json = AddJsonOption();
         _pictures = new(this);
+        _hidden = new(this);
         _input = new(this);
         _work = new(this);
         _input.Files.HelpName = "FILE HORIZON DISCOUNT";
         _input.Files.Description =
-            "The encoding's files (- is standard input), the number of steps (0 for no end), and the discount (0 to 1)";
+            "The encoding's files (- is standard input) or a .pomdp file, the number of steps (0 for no end), and the discount (0 to 1)";
     }
 
     public override void Run(ParseResult parsed, Terminal terminal, CancellationToken cancellationToken)
     {
         var (files, horizon, discount) = Split(parsed.GetRequiredValue(_input.Files));
-        var initialFiles = parsed.GetValue(_initial) ?? [];
-        _pictures.Check(parsed, [.. files, .. initialFiles]);
-        var clock = Stopwatch.StartNew();
-        var program = _input.Read(parsed, terminal, cancellationToken, files);
-        var initial = _input.Read(parsed, terminal, cancellationToken, initialFiles);
-        var groundOptions = _input.GroundOptions(parsed, program.Concat(initial), terminal);
-        if (groundOptions.Constants.ContainsKey("m"))
-            throw new UsageException("-c cannot set m: solve grounds the program for m=0 and m=1. Give the number of steps as HORIZON.");
-
+        _pictures.Check(parsed, [.. files, .. parsed.GetValue(_initial) ?? []], _hidden.Export);
         using var line = new StatusLine<WorkProgress>(terminal, WorkInput.Bar);
         var solveOptions = _work.ForSolving(parsed, line.IfWatched);
         solveOptions.FirstStepOnly = parsed.GetValue(_json) || parsed.GetValue(_summary);
-        var compileOptions = _work.ForCompiling(parsed, line.IfWatched, Warn);
-        if (compileOptions.UseSymmetry && parsed.GetValue(_where) is [_, ..])
-            throw new UsageException("--where cannot choose among classes, of which only one state is listed. Give the state by --init.");
-        var model = initialFiles.Length == 0
-            ? EncodedModel.Compile(program, groundOptions, compileOptions, cancellationToken)
-            : EncodedModel.CompileFrom(program, initial, groundOptions, compileOptions, cancellationToken);
-        var filter = new StateFilter(model, parsed.GetValue(_where) ?? [], _where.Name);
-        var compiling = clock.Elapsed;
-        MdpPolicy policy = horizon > 0
-            ? BackwardInduction.Solve(model.Mdp, horizon, discount, solveOptions, cancellationToken)
-            : Judge(ValueIteration.Solve(model.Mdp, discount, solveOptions, cancellationToken), Warn);
-        line.Clear();
-
-        var answer = new PolicyAnswer(model, policy, compiling, clock.Elapsed - compiling);
-        _pictures.Write(parsed, model, policy, parsed.GetValue(_where) is [_, ..] ? filter.States(cancellationToken) : [], Warn);
-        var states = parsed.GetValue(_summary) ? null : filter.States(cancellationToken);
-        var most = parsed.GetValue(_all) ? int.MaxValue - 1 : MostStatesShown;
-        var reasons = parsed.GetValue(_why) is { } action ? new Unavailable(model, action, filter, most, cancellationToken) : null;
-        if (parsed.GetValue(_json))
+        var job = new SolveJob(parsed, terminal, line, horizon, discount, solveOptions, _hidden.Options(parsed, solveOptions),
+            cancellationToken);
+        if (Array.Exists(files, HiddenInput.IsPomdpFile))
         {
-            terminal.WriteJson(json =>
-            {
-                answer.Write(json, states);
-                reasons?.Write(json);
-            });
+            SolveFile(job, files);
             return;
         }
 
-        Show(answer, states, most, terminal.Out, cancellationToken);
-        if (reasons is not null)
-            reasons.Write(terminal.Out);
-        else if (states is not null)
-            Unavailable.WriteExample(model, states.Take(most), terminal.Out, cancellationToken);
-
-        void Warn(string warning)
+        var model = Compile(job, files);
+        var filter = new StateFilter(model, parsed.GetValue(_where) ?? [], _where.Name);
+        var chosen = parsed.GetValue(_where) is [_, ..] ? filter.States(cancellationToken) : null;
+        var reasons = parsed.GetValue(_why) is { } action ? new Unavailable(model, action, filter, MostShown(job), cancellationToken)
+            : null;
+        if (model.Pomdp is { } pomdp)
         {
-            line.Clear();
-            terminal.Warn(warning);
+            _pictures.Write(parsed, model, policy: null, chosen ?? [], job.Warn);
+            SolveHidden(job, pomdp, model, chosen, reasons);
+            return;
         }
+
+        _hidden.RequireUnused(parsed, job.Warn);
+        var (policy, compiling, solving) = job.Time(() => SolveVisible(job, model.Mdp));
+        _pictures.Write(parsed, model, policy, chosen ?? [], job.Warn);
+        Show(job, new PolicyAnswer(model, policy, compiling, solving), model, parsed.GetValue(_summary) ? null
+            : filter.States(cancellationToken), reasons);
     }
 
     private static (string[] Files, int Horizon, double Discount) Split(string[] arguments)
@@ -106,29 +87,111 @@ internal sealed class SolveCommand : ToolCommand
         return (arguments[..^2], horizon, discount);
     }
 
-    private static StationaryPolicy Judge(StationaryPolicy policy, Action<string> warn)
+    private static MdpPolicy SolveVisible(SolveJob job, SparseMdp mdp)
     {
+        if (job.Horizon > 0)
+            return BackwardInduction.Solve(mdp, job.Horizon, job.Discount, job.Solving, job.CancellationToken);
+        var policy = ValueIteration.Solve(mdp, job.Discount, job.Solving, job.CancellationToken);
         var bound = Formats.Number(policy.ErrorBound, 2);
         if (policy.Status == SolveStatus.IterationLimit)
             throw new UnfinishedException($"After {policy.Iterations:N0} sweeps the values may be off by {bound}. Raise MaxIterations.");
         if (policy.Status == SolveStatus.PrecisionLimit)
-            warn($"Rounding keeps the values from being proved closer than {bound}.");
+            job.Warn($"Rounding keeps the values from being proved closer than {bound}.");
         else if (policy.Status != SolveStatus.Converged)
-            warn("With no horizon and no discount, some states have no finite value.");
+            job.Warn("With no horizon and no discount, some states have no finite value.");
         return policy;
     }
 
-    private static void Show(
-        PolicyAnswer answer, IEnumerable<int>? states, int most, TextWriter writer, CancellationToken cancellationToken)
+    private int MostShown(SolveJob job) => job.Parsed.GetValue(_all) ? int.MaxValue - 1 : MostStatesShown;
+
+    private EncodedModel Compile(SolveJob job, string[] files)
     {
-        answer.WriteSummary(writer);
-        if (states?.Take(most + 1).ToList() is not { } chosen)
+        var (parsed, terminal, initialFiles) = (job.Parsed, job.Terminal, job.Parsed.GetValue(_initial) ?? []);
+        var program = _input.Read(parsed, terminal, job.CancellationToken, files);
+        var initial = _input.Read(parsed, terminal, job.CancellationToken, initialFiles);
+        var groundOptions = _input.GroundOptions(parsed, program.Concat(initial), terminal);
+        if (groundOptions.Constants.ContainsKey("m"))
+            throw new UsageException("-c cannot set m: solve grounds the program for m=0 and m=1. Give the number of steps as HORIZON.");
+        var options = _work.ForCompiling(parsed, job.Solving.Progress, job.Warn);
+        options.AllVisible = _hidden.SeesAll(parsed);
+        if (options.UseSymmetry && parsed.GetValue(_where) is [_, ..])
+            throw new UsageException("--where cannot choose among classes, of which only one state is listed. Give the state by --init.");
+        return initialFiles.Length == 0
+            ? EncodedModel.Compile(program, groundOptions, options, job.CancellationToken)
+            : EncodedModel.CompileFrom(program, initial, groundOptions, options, job.CancellationToken);
+    }
+
+    private void SolveFile(SolveJob job, string[] files)
+    {
+        if (files is not [var path])
+            throw new UsageException("A .pomdp file is a whole problem, and cannot go with other files.");
+        if (Options.FirstOrDefault(option =>
+            ForEncodings.Contains(option.Name) && job.Parsed.GetResult(option) is { Implicit: false }) is { } given)
+            throw new UsageException($"{given.Name} is for encodings, not for a .pomdp file.");
+        var pomdp = HiddenInput.Read(path, _work.BytesIn(job.Parsed), job.Warn, job.CancellationToken);
+        if (!_hidden.SeesAll(job.Parsed))
+        {
+            SolveHidden(job, pomdp, model: null, chosen: null, reasons: null);
             return;
-        if (chosen.Count == 0)
-            writer.WriteLine("\nNo state fits --where.");
+        }
+
+        _hidden.RequireUnused(job.Parsed, job.Warn);
+        var (policy, _, _) = job.Time(() => SolveVisible(job, HiddenInput.WithoutObservations(pomdp)));
+        var value = pomdp.Start.Select((probability, state) => probability > 0 ? probability * policy.Value(state) : 0).Sum();
+        if (job.Parsed.GetValue(_json))
+            job.Terminal.WriteJson(json => PolicyAnswer.WriteValue(json, "value", value));
         else
-            answer.WritePolicy(writer, chosen.GetRange(0, Math.Min(most, chosen.Count)), cancellationToken);
-        if (chosen.Count > most)
-            writer.WriteLine($"\nThese are the first {most} states. Choose others with --where, or show them all with --all.");
+            job.Terminal.Out.WriteLine($"{pomdp}\nValue {Formats.Number(value)} from the start, with every state seen");
+    }
+
+    private void SolveHidden(SolveJob job, Pomdp pomdp, EncodedModel? model, IEnumerable<int>? chosen, Unavailable? reasons)
+    {
+        var (policy, preparing, solving) = job.Time(() => _hidden.Solve(job, pomdp));
+        var (answer, isSummary) = (new BeliefAnswer(policy, model, preparing, solving), job.Parsed.GetValue(_summary));
+        var all = Enumerable.Range(0, pomdp.StateCount);
+        if (job.Parsed.GetValue(_json))
+        {
+            job.Terminal.WriteJson(json =>
+            {
+                answer.Write(json, isSummary ? null : chosen ?? all);
+                reasons?.Write(json);
+            });
+            return;
+        }
+
+        answer.WriteSummary(job.Terminal.Out);
+        if (!isSummary)
+            answer.WritePolicy(job.Terminal.Out, chosen ?? (job.Parsed.GetValue(_all) ? all : null), MostShown(job), job.CancellationToken);
+        reasons?.Write(job.Terminal.Out);
+    }
+
+    private void Show(SolveJob job, PolicyAnswer answer, EncodedModel model, IEnumerable<int>? states, Unavailable? reasons)
+    {
+        if (job.Parsed.GetValue(_json))
+        {
+            job.Terminal.WriteJson(json =>
+            {
+                answer.Write(json, states);
+                reasons?.Write(json);
+            });
+            return;
+        }
+
+        var (writer, most) = (job.Terminal.Out, MostShown(job));
+        answer.WriteSummary(writer);
+        if (states?.Take(most + 1).ToList() is { } chosen)
+        {
+            if (chosen.Count == 0)
+                writer.WriteLine("\nNo state fits --where.");
+            else
+                answer.WritePolicy(writer, chosen.GetRange(0, Math.Min(most, chosen.Count)), job.CancellationToken);
+            if (chosen.Count > most)
+                writer.WriteLine($"\nThese are the first {most} states. Choose others with --where, or show them all with --all.");
+        }
+
+        if (reasons is not null)
+            reasons.Write(writer);
+        else if (states is not null)
+            Unavailable.WriteExample(model, states.Take(most), writer, job.CancellationToken);
     }
 }

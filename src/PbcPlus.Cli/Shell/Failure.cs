@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 using PbcPlus.Core;
 using PbcPlus.DtLpMln;
 using PbcPlus.LpMln;
+using PbcPlus.Mdp;
 
 namespace PbcPlus.Cli;
 
@@ -38,11 +39,14 @@ internal sealed record Failure(int ExitCode, string Message)
         NoStableModelException or ImpossibleEvidenceException => Error(ExitCodes.NoAnswer, exception.Message),
         NoFeasibleDecisionException or InfeasibleDecisionException => Error(ExitCodes.NoAnswer, exception.Message),
         OutOfMemoryException => Error(ExitCodes.Limit, "There is not enough memory."),
-        ProgramException or DomainException or OverflowException or IOException => Error(ExitCodes.BadInput, exception.Message),
+        ProgramException or PomdpFileException or OverflowException or IOException => Error(ExitCodes.BadInput, exception.Message),
+        DomainException => Error(ExitCodes.BadInput, WithFlags(exception.Message)),
         _ => null,
     };
 
     private static string NameOf(Command command) => command is RootCommand ? "pbcplus" : "pbcplus " + command.Name;
+
+    private static string WithFlags(string text) => text.Replace("CompileOptions.UseSymmetry", "--symmetry", StringComparison.Ordinal);
 
     private static Failure Error(int exitCode, string message) => new(exitCode, "error: " + message);
 
@@ -53,8 +57,7 @@ internal sealed record Failure(int ExitCode, string Message)
         var end = message.Contains('\n') ? message.IndexOf('\n') : message.Length;
         var reason = Regex.Replace(message[..end], @"\b(?:\w+Options\.)?(Max[A-Z]\w+)", limit =>
             command.Options.FirstOrDefault(option => Spells(option, limit.Groups[1].Value))?.Name ?? limit.Value);
-        return Error(
-            ExitCodes.Limit, reason.Replace("CompileOptions.UseSymmetry", "--symmetry", StringComparison.Ordinal) + message[end..]);
+        return Error(ExitCodes.Limit, WithFlags(reason) + message[end..]);
 
         static bool Spells(Option option, string limit) =>
             option.Name.Replace("-", "", StringComparison.Ordinal).Equals(limit, StringComparison.OrdinalIgnoreCase);

@@ -34,11 +34,14 @@ internal static class Formats
     }
 
     /// <summary>Writes a member that lists atoms as clingo spells them.</summary>
-    public static void WriteAtoms(this Utf8JsonWriter json, string name, IEnumerable<Symbol> atoms)
+    public static void WriteAtoms(this Utf8JsonWriter json, string name, IEnumerable<Symbol> atoms) =>
+        json.WriteTexts(name, atoms.Select(atom => atom.ToString()));
+
+    public static void WriteTexts(this Utf8JsonWriter json, string name, IEnumerable<string> texts)
     {
         json.WriteStartArray(name);
-        foreach (var atom in atoms)
-            json.WriteStringValue(atom.ToString());
+        foreach (var text in texts)
+            json.WriteStringValue(text);
         json.WriteEndArray();
         if (json.BytesPending > 1 << 16)
             json.Flush();

@@ -15,37 +15,27 @@ internal sealed class PictureOutput(ToolCommand command, bool drawsSystem = true
             "--dot-states", $"The most states to draw{(drawsSystem ? ", around the first that fits --where" : "")} (default 40)");
 
     /// <summary>Refuses, before any long work, a file that cannot be written or that must not be.</summary>
-    public void Check(ParseResult parsed, IEnumerable<string> inputs)
+    public void Check(ParseResult parsed, IEnumerable<string> inputs, params Option<string>[] otherOutputs)
     {
         _size.ValueIn(parsed);
-        var taken = inputs.Where(File.Exists).Select(Resolve).ToList();
-        foreach (var option in new[] { _system, _policy })
-        {
-            if (option is null || parsed.GetValue(option) is not { } path)
-                continue;
-            if (path is "" or ['-', ..] || Directory.Exists(path))
-                throw new UsageException($"{option.Name} takes the name of a file to write, not '{path}'.");
-            if (taken.Contains(Resolve(path)))
-                throw new UsageException($"{option.Name} would overwrite {path}, which this command also reads or writes.");
-            if (!Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
-                throw new IOException($"Cannot write {path}: there is no such folder.");
-            taken.Add(Resolve(path));
-        }
+        UserFiles.CheckOutputs(parsed, [.. new[] { _system, _policy }.OfType<Option<string>>(), .. otherOutputs], inputs);
     }
 
     /// <param name="parsed">The command line.</param>
     /// <param name="model">What to draw.</param>
-    /// <param name="policy">Its policy.</param>
+    /// <param name="policy">Its policy; null if that depends on beliefs.</param>
     /// <param name="chosen">The states that the user chose, if any. The picture is around the first.</param>
     /// <param name="warn">Told if states are left out.</param>
-    public void Write(ParseResult parsed, EncodedModel model, MdpPolicy policy, IEnumerable<int> chosen, Action<string> warn)
+    public void Write(ParseResult parsed, EncodedModel model, MdpPolicy? policy, IEnumerable<int> chosen, Action<string> warn)
     {
         var around = chosen.Cast<int?>();
         var advice = $"Choose that one with {(model.Report.Symmetry is null ? "--where" : "--init")}, or draw more with {_size.Name}.";
         if (parsed.GetValue(_system!) is { } systemPath)
             Save(systemPath, model.Draw(around.FirstOrDefault(), OptionsIn(parsed)), warn, advice);
-        if (parsed.GetValue(_policy) is { } policyPath)
-            Save(policyPath, model.DrawPolicy(policy, around.FirstOrDefault(), OptionsIn(parsed)), warn, advice);
+        if (parsed.GetValue(_policy) is not null && policy is null)
+            warn($"{_policy.Name} draws an action for each state, which this agent does not see. It needs --all-visible.");
+        else if (parsed.GetValue(_policy) is { } policyPath)
+            Save(policyPath, model.DrawPolicy(policy!, around.FirstOrDefault(), OptionsIn(parsed)), warn, advice);
     }
 
     /// <summary>The same for a goal policy, from its start.</summary>
@@ -59,20 +49,8 @@ internal sealed class PictureOutput(ToolCommand command, bool drawsSystem = true
 
     private static void Save(string path, Picture picture, Action<string> warn, string advice)
     {
-        try
-        {
-            File.WriteAllText(path, picture.ToDot());
-        }
-        catch (UnauthorizedAccessException error)
-        {
-            throw new IOException($"Cannot write {path}: access is denied.", error);
-        }
-
+        UserFiles.Write(path, picture.ToDot());
         if (!picture.IsComplete)
             warn($"{path} shows {picture}. {advice}");
     }
-
-    private static string Resolve(string path) =>
-        (File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null)
-            ?? Path.GetFullPath(path);
 }

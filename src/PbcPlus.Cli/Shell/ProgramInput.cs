@@ -63,7 +63,7 @@ internal sealed class ProgramInput
                 continue;
             }
 
-            var part = ReadOne(path, options, terminal, cancellationToken);
+            var part = UserFiles.Read(path, () => ReadOne(path, options, terminal, cancellationToken));
             if (part.Statements.IsEmpty)
                 terminal.Warn($"{(path == "-" ? "The standard input" : path)} has no rules.");
             program = program.Concat(part);
@@ -102,25 +102,15 @@ internal sealed class ProgramInput
 
     private static LogicProgram ReadOne(string path, ReadOptions options, Terminal terminal, CancellationToken cancellationToken)
     {
-        try
-        {
-            if (path != "-" && File.Exists(path) && new FileInfo(path).Length > 0)
-                return ProgramReader.ReadFile(path, options, cancellationToken);
+        if (path != "-" && File.Exists(path) && new FileInfo(path).Length > 0)
+            return ProgramReader.ReadFile(path, options, cancellationToken);
 
-            // A keyboard or a pipe can block for good, so it is read on a thread that Ctrl-C need not wait for.
-            var reading = Task.Run(
-                () => path == "-"
-                    ? ProgramReader.Read(terminal.OpenInput(), "<stdin>", options, cancellationToken)
-                    : ProgramReader.ReadFile(path, options, cancellationToken),
-                cancellationToken);
-            return reading.WaitAsync(cancellationToken).GetAwaiter().GetResult();
-        }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
-        {
-            var reason = fault is FileNotFoundException or DirectoryNotFoundException ? "there is no such file."
-                : Directory.Exists(path) ? "it is a folder."
-                : fault.Message;
-            throw new IOException($"Cannot read {path}: {reason}", fault);
-        }
+        // A keyboard or a pipe can block for good, so it is read on a thread that Ctrl-C need not wait for.
+        var reading = Task.Run(
+            () => path == "-"
+                ? ProgramReader.Read(terminal.OpenInput(), "<stdin>", options, cancellationToken)
+                : ProgramReader.ReadFile(path, options, cancellationToken),
+            cancellationToken);
+        return reading.WaitAsync(cancellationToken).GetAwaiter().GetResult();
     }
 }

@@ -22,4 +22,8 @@ internal abstract class ToolCommand(string name, string description) : Command(n
     /// <summary>Adds an option for a positive whole number. A limit named <c>MaxAtoms</c> takes the option <c>--max-atoms</c>.</summary>
     public CountOption AddCount(string name, string description, long highest = int.MaxValue) =>
         new(AddOption<string>(name, description, "N"), highest);
+
+    /// <summary>Adds an option for a real number of at least 0.</summary>
+    public AmountOption AddAmount(string name, string description, string valueName) =>
+        new(AddOption<string>(name, description, valueName));
 }

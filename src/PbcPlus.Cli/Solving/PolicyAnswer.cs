@@ -94,7 +94,7 @@ internal sealed class PolicyAnswer(EncodedModel model, MdpPolicy policy, TimeSpa
     }
 
     // JSON has no number for the values of a policy that gains or loses without end.
-    private static void WriteValue(Utf8JsonWriter json, string name, double value)
+    public static void WriteValue(Utf8JsonWriter json, string name, double value)
     {
         if (double.IsFinite(value))
             json.WriteNumber(name, value);

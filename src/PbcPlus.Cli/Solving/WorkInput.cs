@@ -38,6 +38,8 @@ internal sealed class WorkInput(ToolCommand command, bool sweeps = true)
         return options;
     }
 
+    public long? BytesIn(ParseResult parsed) => _bytes.ValueIn(parsed);
+
     public static string Bar(WorkProgress progress)
     {
         const int Width = 30;
@@ -45,6 +47,7 @@ internal sealed class WorkInput(ToolCommand command, bool sweeps = true)
         {
             WorkStage.ListingStates => "Listing states",
             WorkStage.FindingTransitions => "Finding transitions",
+            WorkStage.FindingObservations => "Finding observations",
             _ => "Solving",
         };
         return progress.Total is > 0 and var total

@@ -15,6 +15,9 @@ public sealed class PlannerOptions
     /// <summary>Seeds the search. With budgets in steps, a seed gives the same decisions on every runtime.</summary>
     public int Seed { get; set; }
 
+    /// <summary>With hidden state: how many states stand for a belief; 1,000 by default. A belief with no more is kept exactly.</summary>
+    public int Particles { get; set => field = Guard.Option(value, value is > 0 and <= 1_000_000, "from 1 to a million"); } = 1000;
+
     internal PlannerOptions WithBytesPerState(int bytes)
     {
         var copy = (PlannerOptions)MemberwiseClone();

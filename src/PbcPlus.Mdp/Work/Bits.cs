@@ -43,6 +43,10 @@ internal static class Bits
         return (hash ^ (hash >> 32)) * 0xD6E8FEB86659FD93;
     }
 
+    /// <summary>A positive number to about eleven digits, so that those that differ only by rounding nearly always hash alike.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Rounded(double number) => ((ulong)BitConverter.DoubleToInt64Bits(number) + 0x5A5A) >> 16;
+
     /// <summary>A whole number that fits, without the checks that a cast makes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static long Truncate(double number) =>

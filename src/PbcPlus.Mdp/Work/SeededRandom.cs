@@ -13,4 +13,13 @@ internal sealed class SeededRandom(int seed, string user)
     public double Fraction() => _source.NextDouble();
 
     public int Below(int count) => (int)(Fraction() * count);
+
+    /// <summary>A position, as likely as its probability says. Those sum to 1.</summary>
+    public int Pick(ReadOnlySpan<double> probabilities)
+    {
+        var (picked, left) = (0, Fraction());
+        for (var i = 0; i < probabilities.Length && left >= 0; left -= probabilities[i++])
+            picked = probabilities[i] > 0 ? i : picked;
+        return picked;
+    }
 }

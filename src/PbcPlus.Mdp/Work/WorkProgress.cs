@@ -1,6 +1,6 @@
 namespace PbcPlus;
 
-/// <summary>The stages of long work, in the order they happen.</summary>
+/// <summary>The stages of long work.</summary>
 public enum WorkStage
 {
     /// <summary>Finding the states. Counts states.</summary>
@@ -14,6 +14,9 @@ public enum WorkStage
 
     /// <summary>Running or learning from episodes. Counts episodes.</summary>
     Simulating,
+
+    /// <summary>With hidden state, after the transitions: finding what is observed in each. Counts states.</summary>
+    FindingObservations,
 }
 
 /// <summary>How far some long work is.</summary>

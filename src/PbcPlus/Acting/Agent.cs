@@ -41,11 +41,7 @@ public sealed class Agent
     /// <summary>Gives a fluent a value, which it keeps until it is set again.</summary>
     /// <exception cref="ArgumentException">The fluent does not take the value, or is derived and follows from the others.</exception>
     public void Set<T>(Fluent<T> fluent, T value)
-        where T : notnull
-    {
-        var constant = Guard.NotNull<IFluent>(fluent).Constant;
-        Set(constant, fluent.Values.PositionOf(value, constant.FamilyName, nameof(value)));
-    }
+        where T : notnull => Set(Guard.NotNull<IFluent>(fluent).Constant, fluent.PositionOf(value));
 
     /// <summary>Gives a number a value, which it keeps until it is set again.</summary>
     /// <exception cref="ArgumentException">The value is out of its range, or it is derived and follows from the others.</exception>

@@ -8,12 +8,20 @@ namespace PbcPlus;
 public sealed class Episode
 {
     private readonly MdpEpisode<State> _trace;
+    private readonly bool _hasObservations;
 
-    internal Episode(MdpEpisode<State> trace, DecisionTable decisions) =>
-        (_trace, Actions) = (trace, new ComputedList<Decision>(trace.Actions.Count, step => decisions[trace.Actions[step]]));
+    internal Episode(MdpEpisode<State> trace, LawWorld world)
+    {
+        (_trace, _hasObservations) = (trace, world.Description.Observations.Length > 0);
+        Actions = new ComputedList<Decision>(trace.Actions.Count, step => world.Decisions[trace.Actions[step]]);
+        Seen = new ComputedList<Percept>(trace.States.Count, step => new Percept(world, trace.States[step]));
+    }
 
     /// <summary>The start, then the state after each step.</summary>
     public IReadOnlyList<State> States => _trace.States;
+
+    /// <summary>What the agent saw in each of the <see cref="States"/>.</summary>
+    public IReadOnlyList<Percept> Seen { get; }
 
     /// <summary>The decision of each step.</summary>
     public IReadOnlyList<Decision> Actions { get; }
@@ -29,5 +37,6 @@ public sealed class Episode
 
     /// <summary>The start, then a line for each step.</summary>
     public override string ToString() => States[0] + string.Concat(Actions.Select((action, step) =>
-        FormattableString.Invariant($"\n{action}, reward {Rewards[step]:G12}: {States[step + 1]}")));
+        FormattableString.Invariant($"\n{action}, reward {Rewards[step]:G12}: {States[step + 1]}")
+        + (_hasObservations ? $", seen as {Seen[step + 1]}" : "")));
 }

@@ -32,7 +32,7 @@ public sealed class Planner
     {
         _domain = Guard.NotNull(domain);
         Guard.DiscountBelowOne(discount);
-        var words = domain.World.Layout.Words;
+        var words = domain.SeenWhole(compileOptions).Layout.Words;
         var process = DomainProcess.Of(domain, compileOptions, key => key.ToArray(words), key => new PackedKey(key));
         var ceiling = heuristic is null ? ValueCeiling.Of(domain.World.Relaxation(CancellationToken.None), discount) : null;
         _search = new MdpPlanner<PackedKey>(
@@ -58,7 +58,7 @@ public sealed class Planner
     public Advice Think(State state, int steps, CancellationToken cancellationToken = default) =>
         AdviceOf(state, _search.Think(KeyOf(state), steps, cancellationToken));
 
-    private static double Guess(Func<State, double> heuristic, State state) => heuristic(state) is var guess && double.IsFinite(guess)
+    internal static double Guess(Func<State, double> heuristic, State state) => heuristic(state) is var guess && double.IsFinite(guess)
         ? guess
         : throw new InvalidOperationException($"The heuristic gave {ValueText.Of(guess)} for {state}. It must give a finite number.");
 

@@ -17,10 +17,24 @@ public sealed class Simulator
     private readonly KeyValuePair<State, double>[] _starts;
     private readonly MdpSimulator<State> _world;
 
+    // Says whether learning may look at the state.
+    private readonly CompileOptions? _sight;
+
     /// <summary>A simulator that draws each episode's start from the model's initial distribution.</summary>
     public Simulator(Model model, int seed = 0)
+        : this(Guard.NotNull(model), seed, new CompileOptions { AllVisible = true })
     {
-        (_model, _domain) = (Guard.NotNull(model), model.Domain);
+    }
+
+    /// <summary>A simulator that draws each episode's start from the model's initial distribution, and what is seen in each step.</summary>
+    public Simulator(HiddenModel model, int seed = 0)
+        : this(new Model(Guard.NotNull(model).Domain, model.Laws.Model), seed, sight: null)
+    {
+    }
+
+    private Simulator(Model model, int seed, CompileOptions? sight)
+    {
+        (_model, _domain, _sight) = (model, model.Domain, sight);
         _starts = [.. model.Inner.RealStarts().Select(start => KeyValuePair.Create(start.State, start.Probability))];
         var sampler = LawSampler.TryCreate(_domain.World, CompileOptions.Passed)
             ?? (ISampler<State>)new ProcessSampler<State>(DomainProcess.Of(model));
@@ -36,8 +50,8 @@ public sealed class Simulator
     public Simulator(Domain domain, State start, int seed = 0, CompileOptions? options = null)
     {
         _domain = Guard.NotNull(domain);
-        Guard.NotNull(start).KeyIn(domain.World.DomainStates, nameof(start));
-        _starts = [KeyValuePair.Create(start, 1.0)];
+        _starts = [KeyValuePair.Create(domain.World.StateOf(domain.World.KeyOf(start, nameof(start))), 1.0)];
+        _sight = options;
         var sampler = LawSampler.TryCreate(domain.World, options)
             ?? (ISampler<State>)new ProcessSampler<State>(DomainProcess.Of(domain, options, state => state.Key, domain.World.StateOf));
         _world = new MdpSimulator<State>(sampler, _starts, seed) { AllowsGivingUp = _domain.HasGoal };
@@ -45,6 +59,9 @@ public sealed class Simulator
 
     /// <summary>The current state.</summary>
     public State State => _world.State;
+
+    /// <summary>What the agent sees now: the visible fluents and, after a step, the observations that it caused.</summary>
+    public Percept Seen => new(_domain.World, State);
 
     /// <summary>What can be done now; nothing at all in a dead end.</summary>
     public IReadOnlyList<Decision> AvailableActions => [.. _world.AvailableActions.Select(action => _domain.World.Decisions[action])];
@@ -58,7 +75,7 @@ public sealed class Simulator
     {
         Guard.NotNull(state).KeyIn(_domain.World.DomainStates, nameof(state));
         _model?.Inner.NumberOf(state);
-        _world.Reset(state);
+        _world.Reset(state.Observed is null ? state : _domain.World.StateOf(state.Key));
     }
 
     /// <summary>Makes a decision, moves to the state that it turns out to lead to, and returns the reward that was drawn.</summary>
@@ -76,7 +93,7 @@ public sealed class Simulator
     /// <exception cref="LimitExceededException">The record of the run does not fit in memory.</exception>
     public Episode Run(
         Func<State, int, Decision> policy, int horizon, double discount = 1, CancellationToken cancellationToken = default) =>
-        new(_world.Run(Numbered(policy), horizon, discount, cancellationToken), _domain.World.Decisions);
+        new(_world.Run(Numbered(policy), horizon, discount, cancellationToken), _domain.World);
 
     /// <summary>Estimates a policy's expected return from many episodes, with a reset before each.</summary>
     /// <param name="policy">The decision for a state and step, such as <see cref="Policy.Decide"/>.</param>
@@ -88,6 +105,23 @@ public sealed class Simulator
     public ReturnEstimate Estimate(
         Func<State, int, Decision> policy, int horizon, double discount = 1, SimulationOptions? options = null,
         CancellationToken cancellationToken = default) => _world.Estimate(Numbered(policy), horizon, discount, options, cancellationToken);
+
+    /// <summary>Runs an agent that sees only what the laws let it, from the current state, and records what happened.</summary>
+    /// <remarks>The agent starts with its model's first belief, and the run stops where it has no safe action or gives up.</remarks>
+    /// <param name="policy">The agent's policy.</param>
+    /// <param name="horizon">The most steps.</param>
+    /// <param name="discount">From 0 to 1: the reward of step i counts discount^i in the return.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="ArgumentException">The agent saw what it thought impossible.</exception>
+    /// <exception cref="LimitExceededException">The record of the run does not fit in memory.</exception>
+    public Episode Run(BeliefPolicy policy, int horizon, double discount = 1, CancellationToken cancellationToken = default) =>
+        Run(Following(policy), horizon, discount, cancellationToken);
+
+    /// <summary>Estimates from many episodes what an agent earns that sees only what the laws let it.</summary>
+    /// <inheritdoc cref="Estimate(Func{State, int, Decision}, int, double, SimulationOptions?, CancellationToken)" path="/param"/>
+    public ReturnEstimate Estimate(
+        BeliefPolicy policy, int horizon, double discount = 1, SimulationOptions? options = null,
+        CancellationToken cancellationToken = default) => Estimate(Following(policy), horizon, discount, options, cancellationToken);
 
     /// <summary>Finds a policy with no horizon by tabular Q-learning, with a reset before each episode.</summary>
     /// <param name="discount">From 0 to below 1.</param>
@@ -101,8 +135,8 @@ public sealed class Simulator
     public Policy Learn(double discount, QLearningOptions? options = null, CancellationToken cancellationToken = default)
     {
         options ??= new QLearningOptions();
+        var layout = _domain.SeenWhole(_sight).Layout;
         var learnt = QLearning.Learn(_world, discount, options, cancellationToken);
-        var layout = _domain.World.Layout;
         var table = new StateTable(layout, StateTable.Sorted(learnt.KnownStates.SelectMany(state => state.Key).ToArray(), layout.Words));
         var states = Enumerable.Range(0, table.Count).Select(number => _domain.World.StateOf(table[number].ToArray())).ToArray();
         var choices = new ActionTable(states.Length, _domain.World.Decisions.All.Count);
@@ -121,6 +155,21 @@ public sealed class Simulator
             ActionValue = (state, action, _) => learnt.ActionValue(states[state], action),
         };
         return new Policy(_domain, tables);
+    }
+
+    private Func<State, int, Decision> Following(BeliefPolicy policy)
+    {
+        var (agent, latest) = (new BeliefAgent(policy), Decision.Nothing);
+        return (state, step) =>
+        {
+            if (step == 0)
+                agent.Reset();
+            else
+                agent.Did(latest);
+            agent.Observe(new Percept(_domain.World, step == 0 ? _domain.World.StateOf(state.Key) : state));
+            latest = agent.Decide(step);
+            return latest.IsDeadEnd || latest.IsEnd ? Decision.GivingUp : latest;
+        };
     }
 
     private Func<State, int, int?> Numbered(Func<State, int, Decision> policy)

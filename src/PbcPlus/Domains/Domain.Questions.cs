@@ -11,7 +11,7 @@ namespace PbcPlus;
 public sealed partial class Domain
 {
     /// <summary>The laws, in the order they were written.</summary>
-    public IReadOnlyList<DomainLaw> Laws => field ??= Law.Cite(Description.Laws).Select(law => new DomainLaw(law)).ToList().AsReadOnly();
+    public IReadOnlyList<DomainLaw> Laws => field ??= Law.Cite(Description.Written).Select(law => new DomainLaw(law)).ToList().AsReadOnly();
 
     internal string Summary => $"{Plural.Of(Description.Fluents.Length, "fluent")}, "
         + $"{Plural.Of(Description.Actions.Length, "action")}, {Plural.Of(Laws.Count, "law")}";
@@ -64,6 +64,23 @@ public sealed partial class Domain
     public Explanation WhyValue(
         IFluent fluent, State state, Decision action, State successor, CancellationToken cancellationToken = default) =>
         new StepExplainer(World, cancellationToken).WhyValue(Guard.NotNull(fluent).Constant, state, action, successor);
+
+    /// <summary>Why an observation has its value after a step: the law that gives it, and the laws for what that one needs.</summary>
+    /// <remarks>If several chance outcomes lead to the successor and to what was seen, it names one and explains that.</remarks>
+    /// <param name="observation">The observation.</param>
+    /// <param name="state">The state before the step.</param>
+    /// <param name="action">What was done.</param>
+    /// <param name="successor">The state after it.</param>
+    /// <param name="seen">What was seen there.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="ArgumentException">The decision cannot lead from that state to that successor and that sight.</exception>
+    public Explanation WhySeen(
+        IFluent observation, State state, Decision action, State successor, Percept seen, CancellationToken cancellationToken = default) =>
+        new StepExplainer(World.Observing, cancellationToken).WhyValue(
+            Guard.NotNull(observation).Constant,
+            World.Observing.StateOf(World.Sensors.Widen(World.KeyOf(state, nameof(state)))),
+            action,
+            World.Observing.StateOf(Guard.NotNull(seen).KeyWith(World, World.KeyOf(successor, nameof(successor)))));
 
     /// <summary>
     /// Compiles the domain and checks the paper's three assumptions, dead ends, actions that are never available and laws that never

@@ -20,6 +20,9 @@ public sealed partial class Domain
     /// <summary>Whether it has a <c>Goal</c> law.</summary>
     public bool HasGoal => World.HasGoal;
 
+    /// <summary>Whether it has an observation or a <c>Visible</c> fluent, and so hides all else from the agent.</summary>
+    public bool HasHiddenState => Description.HasHiddenState;
+
     /// <summary>The state with these values: <c>State(open, at.Is(Room.Hall))</c>.</summary>
     /// <remarks>A regular Boolean fluent that is not mentioned is false. Derived fluents follow from the others.</remarks>
     /// <exception cref="ArgumentException">
@@ -35,11 +38,12 @@ public sealed partial class Domain
     /// <param name="options">Which states to keep, limits, threads, progress and logging.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="DomainException">
-    /// There is no state or no initial state, or a step does not have exactly one outcome for each chance.
+    /// There is no state or no initial state, or a step does not have exactly one outcome for each chance. Or the state is hidden, and
+    /// <see cref="CompileOptions.AllVisible"/> is not set.
     /// </exception>
     /// <exception cref="LimitExceededException">The domain is larger than the options allow.</exception>
     public Model Compile(CompileOptions? options = null, CancellationToken cancellationToken = default) =>
-        new(this, World.Compile(options, cancellationToken));
+        new(this, SeenWhole(options).Compile(options, cancellationToken));
 
     /// <summary>Finds the states that some actions can lead to from given ones, and the transitions.</summary>
     /// <param name="starts">The states. They take the place of the initial laws, and each is as likely as another.</param>
@@ -51,8 +55,23 @@ public sealed partial class Domain
     {
         var keys = Guard.NotNull(starts).Select(state => World.KeyOf(state, nameof(starts))).ToList();
         return keys.Count > 0
-            ? new(this, World.CompileFrom(StartTable.Uniform(keys), options, cancellationToken))
+            ? new(this, SeenWhole(options).CompileFrom(StartTable.Uniform(keys), options, cancellationToken))
             : throw new ArgumentException("There must be a state to start from.", nameof(starts));
+    }
+
+    /// <summary>Finds the states, the transitions and what is observed in each, for an agent that does not see the whole state.</summary>
+    /// <remarks>In a domain with no observation and no <c>Visible</c> fluent, it sees every fluent.</remarks>
+    /// <param name="options">Which states to keep, limits, threads, progress and logging.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="DomainException">
+    /// There is no state or no initial state, a step does not have exactly one outcome for each chance, or symmetry is asked for.
+    /// </exception>
+    /// <exception cref="LimitExceededException">The domain is larger than the options allow.</exception>
+    public HiddenModel CompileHidden(CompileOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        options ??= new CompileOptions();
+        PomdpCompiler.RequireRealStates(options);
+        return new(this, new HiddenLaws(World.Compile(options, cancellationToken), options, cancellationToken));
     }
 
     /// <summary>Searches for the policy with the best chance of reaching a goal, and among those the least expected cost.</summary>
@@ -63,7 +82,7 @@ public sealed partial class Domain
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="DomainException">There is no goal or no start, or a step that the search meets goes wrong.</exception>
     public Policy SolveGoal(GoalOptions? options = null, CancellationToken cancellationToken = default) =>
-        new(this, LawGoals.Search(World, options ?? new GoalOptions(), cancellationToken));
+        new(this, LawGoals.Search(SeenWhole(options?.Compiling), options ?? new GoalOptions(), cancellationToken));
 
     /// <summary>The ways that a decision can turn out in one state, without compiling the domain; none if it is unavailable.</summary>
     /// <param name="state">The state.</param>
@@ -102,15 +121,23 @@ public sealed partial class Domain
     /// The constant <c>m</c> is the number of steps. The initial laws and chances take part only when the constant <c>init</c> is 1,
     /// because they would otherwise rule out states.
     /// </remarks>
-    public void WriteLpMln(TextWriter writer) => EncodingWriter.Write(Description, Guard.NotNull(writer));
+    public void WriteLpMln(TextWriter writer) => EncodingWriter.Write(World.Observing.Description, Guard.NotNull(writer));
 
     /// <summary>The program that <see cref="WriteLpMln"/> writes.</summary>
-    public LogicProgram ToLogicProgram() => EncodingWriter.ToProgram(Description);
+    public LogicProgram ToLogicProgram() => EncodingWriter.ToProgram(World.Observing.Description);
 
     /// <summary>Sixteen hexadecimal digits that change when the constants or laws do. A saved policy loads where they match.</summary>
     /// <remarks>It is the same in every process, runtime and release. The order of the laws, and where they stand, play no part.</remarks>
     public string Fingerprint => field ??= StableHash.Text(World.Fingerprint);
 
     /// <summary>The laws, a line each.</summary>
-    public override string ToString() => string.Join("\n", Description.Laws.Select(law => law.ToString()).Distinct());
+    public override string ToString() => string.Join("\n", Description.Written.Select(law => law.ToString()).Distinct());
+
+    /// <summary>The world, for work that takes the agent to see the whole state.</summary>
+    /// <exception cref="DomainException">The laws say that it does not, and the caller has not asked for that.</exception>
+    internal LawWorld SeenWhole(CompileOptions? options) => !HasHiddenState || options?.AllVisible == true
+        ? World
+        : throw new DomainException(
+            $"The agent sees only {string.Join(", ", World.Seen.Select(constant => constant.FamilyName).Distinct())}, but this would let "
+            + "it see the whole state. Use CompileHidden or a BeliefPlanner, or if that is meant, set CompileOptions.AllVisible.");
 }

@@ -21,7 +21,7 @@ public sealed partial class DomainBuilder
     public DomainBuilder(Domain original)
     {
         var description = Guard.NotNull(original).Description;
-        _book = new LawBook(description.Constants, description.Laws);
+        _book = new LawBook(description.Constants, description.Written);
         MaxConcurrentActions = description.MaxConcurrentActions;
         AllowDoingNothing = description.AllowDoingNothing;
     }

@@ -18,6 +18,9 @@ namespace PbcPlus;
 /// </remarks>
 public sealed class EncodedModel
 {
+    private const string SeesAll = "The program has observations, but whatever is solved from Mdp sees the whole state. "
+        + "Solve Pomdp instead, or set CompileOptions.AllVisible.";
+
     private readonly EncodedWorld _world;
 
     internal EncodedModel(EncodedWorld world, CompiledWorld compiled, bool hasStarts = false)
@@ -47,8 +50,15 @@ public sealed class EncodedModel
     /// <summary>All that <see cref="TrueFluents"/> can list.</summary>
     public IReadOnlyList<string> Fluents { get; }
 
-    /// <summary>The process.</summary>
+    /// <summary>The process, for an agent that sees the whole state.</summary>
     public SparseMdp Mdp => Compiled.Mdp;
+
+    /// <summary>
+    /// The process for an agent that sees only the program's <c>obs_</c> atoms, with the same numbers. Null if it has none, or
+    /// <see cref="CompileOptions.AllVisible"/> was set.
+    /// </summary>
+    /// <remarks>Where there is one, it is the process to solve: the values of <see cref="Mdp"/> are more than the agent can earn.</remarks>
+    public Pomdp? Pomdp { get; private init; }
 
     /// <summary>Warnings, those of grounding included, dead ends, and what was left to the solver.</summary>
     public CompileReport Report => Compiled.Report;
@@ -171,7 +181,14 @@ public sealed class EncodedModel
         var budget = new Budget(options ?? new CompileOptions(), cancellationToken) { CouldKeepFewerStates = false };
         var world = new EncodedWorld(program, groundOptions ?? new GroundOptions(), budget);
         world.RequireUniformSteps(budget);
-        return new EncodedModel(world, world.Compile(budget, initial), hasStarts: initial is not null);
+        var isHidden = world.Observations.HideTheState && !budget.Options.AllVisible;
+        if (isHidden)
+            PomdpCompiler.RequireRealStates(budget.Options);
+        var compiled = world.Compile(budget, initial);
+        var pomdp = isHidden ? world.Hide(compiled, new Budget(budget.Options, cancellationToken)) : null;
+        if (isHidden)
+            compiled.Report.Warnings = [.. compiled.Report.Warnings, SeesAll];
+        return new EncodedModel(world, compiled, hasStarts: initial is not null) { Pomdp = pomdp };
     }
 
     private MdpPolicy Own(MdpPolicy policy) =>

@@ -132,15 +132,8 @@ public sealed class Policy
     /// <param name="path">The file.</param>
     /// <exception cref="PolicyFileException">The file is not an intact policy for this domain. The problem says why.</exception>
     /// <exception cref="IOException">The file cannot be read.</exception>
-    public static Policy Load(Domain domain, string path)
-    {
-        Guard.NotNull(domain);
-        using var stream = new FileStream(Guard.NotNull(path), FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
-        var body = Envelope.Read(stream, path);
-        return stream.ReadByte() < 0
-            ? new Policy(domain, PolicyReader.Read(body, domain.World))
-            : throw body.Damaged("it goes on after the policy's end");
-    }
+    public static Policy Load(Domain domain, string path) =>
+        new(Guard.NotNull(domain), PolicyReader.Read(Envelope.Read(Guard.NotNull(path)), domain.World));
 
     /// <summary>Loads a policy from a stream, which need not seek. It is left open, just after the policy's last byte.</summary>
     /// <param name="domain">A domain with the constants and laws that the policy was found for.</param>

@@ -57,6 +57,8 @@ internal sealed class RandomDomain
 
     public State StateOf(int[] values) => Domain.State(values.Select((value, fluent) => _fluents[fluent](value)));
 
+    public IEnumerable<FluentFormula> FactsOf(State state) => ValuesOf(state).Select((value, fluent) => _fluents[fluent](value));
+
     public Decision DecisionOf(int[] done) => Decision.Of([.. done.Select(action => Actions[action])]);
 
     /// <summary>A random formula about a state.</summary>

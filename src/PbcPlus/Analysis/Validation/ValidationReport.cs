@@ -32,6 +32,9 @@ public enum IssueKind
 
     /// <summary>A reward for being in a state, such as a goal, can be collected at every step by staying there.</summary>
     EndlessReward,
+
+    /// <summary>An observation is left open, or no action is available in all of some states that the agent may confuse.</summary>
+    HiddenState,
 }
 
 /// <summary>One finding of validation. Immutable.</summary>

@@ -23,19 +23,24 @@ internal sealed class Validator(LawModel model, bool isReachableOnly, Cancellati
         var lenient = options?.WithoutSymmetry() ?? new CompileOptions();
         lenient.AllowLpMlnReading = true;
         LawModel model;
+        int known;
         try
         {
             model = world.Compile(lenient, cancellationToken);
+            known = model.Report.Warnings.Count;
+            if (world.Description.HasHiddenState)
+                _ = new HiddenLaws(model, lenient, cancellationToken);
         }
         catch (DomainException fault)
         {
             return [new ValidationIssue(IssueKind.Fault, fault.Message)];
         }
 
-        return new Validator(model, lenient.ReachableOnly, cancellationToken).Issues();
+        return new Validator(model, lenient.ReachableOnly, cancellationToken).Issues(known);
     }
 
-    private IEnumerable<ValidationIssue> Issues()
+    /// <param name="ofStates">How many of the report's warnings are not about what is observed.</param>
+    private IEnumerable<ValidationIssue> Issues(int ofStates)
     {
         var report = model.Report;
         int[] firstAvailable = [.. Enumerable.Range(0, model.Actions.Count).Select(FirstStateWith)];
@@ -43,12 +48,13 @@ internal sealed class Validator(LawModel model, bool isReachableOnly, Cancellati
         [
             .. Of(IssueKind.ConcurrentActions, Concurrent(firstAvailable).Take(1)),
             .. Of(IssueKind.UndeterminedStep, report.Warnings.Take(report.StepWarningCount)),
-            .. Of(IssueKind.UndeterminedStart, report.Warnings.Skip(report.StepWarningCount).Concat(MissingInitialLaws())),
+            .. Of(IssueKind.UndeterminedStart, report.Warnings.Take(ofStates).Skip(report.StepWarningCount).Concat(MissingInitialLaws())),
             .. Of(IssueKind.DeadEnd, DeadEnds()),
             .. Of(IssueKind.ActionNeverAvailable, NeverAvailable(firstAvailable)),
             .. Of(IssueKind.LawNeverFires, NeverFiring()),
             .. Of(IssueKind.EffectOnlyForbids, Slips.EffectsThatOnlyForbid(_description)),
             .. Of(IssueKind.EndlessReward, Slips.EndlessRewards(model, cancellationToken)),
+            .. Of(IssueKind.HiddenState, report.Warnings.Skip(ofStates)),
         ];
     }
 

@@ -34,6 +34,9 @@ internal abstract class World
     /// <summary>Changes when the source's meaning may have. A saved policy loads where it matches.</summary>
     public abstract ulong Fingerprint { get; }
 
+    /// <summary>The step with what is observed in it.</summary>
+    public abstract Sensors Sensors { get; }
+
     public virtual bool HasGoal => false;
 
     /// <summary>The most that arriving in a goal pays, where it is plain that no other step can gain; otherwise null.</summary>

@@ -1,4 +1,5 @@
 using PbcPlus.Language.Formulas;
+using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Expressions;
 
@@ -66,6 +67,40 @@ internal sealed class RangeSearch
             (upper[split], next.Box[split]) = (upper[split] with { Low = middle + 1 }, upper[split] with { High = middle });
             pending.Push((upper, open));
             pending.Push((next.Box, open));
+        }
+    }
+
+    /// <summary>Narrows a box to one of the points sought, by halves drawn at random from those that are not ruled out.</summary>
+    /// <returns>One over the chance of that draw, so that weighted points are uniform; 0 if it found none.</returns>
+    public double Draw(Expr[] variables, Interval[] box, Expr[] conditions, SeededRandom random)
+    {
+        var weight = 1.0;
+        for (var i = 0; i < variables.Length; i++)
+            _ranges[variables[i]] = box[i];
+        for (var i = 0; i < variables.Length; i++)
+        {
+            while (!box[i].IsPoint)
+            {
+                var middle = Math.Floor((box[i].Low + box[i].High) / 2);
+                var (lower, upper) = (box[i] with { High = middle }, box[i] with { Low = middle + 1 });
+                var (below, above) = (SizeIfOpen(i, lower), SizeIfOpen(i, upper));
+                if (below + above == 0)
+                    return 0;
+                var isLower = random.Fraction() * (below + above) < below;
+                (_ranges[variables[i]], weight) = (box[i] = isLower ? lower : upper, weight * (below + above) / (isLower ? below : above));
+            }
+
+            _known.Clear();
+            conditions = Array.FindAll(conditions, condition => BoundsOf(condition).High == 1);
+        }
+
+        return conditions.Length == 0 ? weight : 0;
+
+        double SizeIfOpen(int variable, Interval range)
+        {
+            _known.Clear();
+            _ranges[variables[variable]] = range;
+            return Array.Exists(conditions, condition => BoundsOf(condition).Low == 1) ? 0 : range.High - range.Low + 1;
         }
     }
 

@@ -23,6 +23,11 @@ public sealed class CompileOptions : WorkOptions
     /// <remarks>An <c>.lpmln</c> encoding is always read this way.</remarks>
     public bool AllowLpMlnReading { get; set; }
 
+    /// <summary>
+    /// Let the agent see the whole state, although the laws say what it observes. The values are then more than it can really earn.
+    /// </summary>
+    public bool AllVisible { get; set; }
+
     /// <summary>The most states; by default 5 million.</summary>
     public int MaxStates { get; set => field = Guard.Positive(value); } = 5_000_000;
 

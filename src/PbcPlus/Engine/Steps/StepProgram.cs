@@ -36,7 +36,7 @@ internal readonly record struct AtomAmount(Atom Atom, double Amount)
 }
 
 /// <summary>The paper's D_1, where both front ends meet: its stable models for a state and an action are the outcomes.</summary>
-internal sealed class StepProgram
+internal sealed record StepProgram
 {
     /// <summary>The rules. Its groups include <see cref="Before"/> and the draws.</summary>
     public required GroupedProgram Program { get; init; }

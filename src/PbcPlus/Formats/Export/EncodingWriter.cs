@@ -42,6 +42,7 @@ internal sealed class EncodingWriter
         self.Line($"#const {Spelling.Init} = 0.");
         self.Line($"astep(0..{AtomNames.Steps}-1). step(0..{AtomNames.Steps}).");
         self.WriteFluents();
+        self.WriteSight();
         self.WriteActionsAndChance();
         self.WriteLaws(law => law.IsAboutAState, AnyState);
         self.WriteLaws(law => law.Form == LawForm.Initially, Start);
@@ -70,12 +71,22 @@ internal sealed class EncodingWriter
     private void WriteFluents()
     {
         Line("\n% Each fluent has one value, and a regular one may have any at step 0.");
-        foreach (var fluent in _description.Fluents)
+        foreach (var fluent in _description.Fluents.Where(fluent => !fluent.IsObservation))
         {
             Line($":- {AnyState.Guard}, not 1 {{ {AllValues(fluent, "I")} }} 1.");
             if (fluent.Kind == ConstantKinds.Regular)
                 Line($"{{ {AllValues(fluent, "0")} }}.");
         }
+    }
+
+    private void WriteSight()
+    {
+        if (_description.HasHiddenState)
+            Line("\n% The agent sees only these. Each observation has one value after a step.");
+        foreach (var observation in _description.Fluents.Where(fluent => fluent.IsObservation))
+            Line($":- {_liveStep.Guard}, not 1 {{ {AllValues(observation, "I+1")} }} 1.");
+        foreach (var fluent in _description.Visible)
+            Line($"{AtomNames.Visible}({_spelling.NameOf(fluent)}).");
     }
 
     private void WriteActionsAndChance()
@@ -129,7 +140,7 @@ internal sealed class EncodingWriter
         _rules.Write(_rules.Atom("ended(I)"), _formulas.Of(_description.End));
         _rules.Frame = AnyStep;
         _rules.Write("", "ended(I)", $"{Spelling.Init} = 0");
-        foreach (var fluent in _description.Fluents.Where(fluent => fluent.Kind == ConstantKinds.Regular))
+        foreach (var fluent in _description.Fluents.Where(fluent => fluent is { Kind: ConstantKinds.Regular, IsObservation: false }))
             _rules.Write(_spelling.TextOf(fluent, "V", "I+1"), _spelling.TextOf(fluent, "V", "I"), "ended(I)", AtTheStart);
     }
 

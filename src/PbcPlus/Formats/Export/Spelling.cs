@@ -35,7 +35,7 @@ internal sealed class Spelling
                 ConstantKinds.Action => AtomNames.Action,
                 ConstantKinds.Chance => AtomNames.Chance,
                 ConstantKinds.InitialChance => "initpf_",
-                _ => AtomNames.Fluent,
+                _ => constant.IsObservation ? AtomNames.Observation : AtomNames.Fluent,
             };
             var isPlain = constant.FamilyName.All(Names.IsPart);
             Symbol[] first = isPlain ? [] : [Symbol.Text(constant.FamilyName)];
@@ -61,7 +61,10 @@ internal sealed class Spelling
         [.. _constants[constant.Index].Arguments, SymbolOf(constant, value),
             .. constant.Kind == ConstantKinds.InitialChance ? [] : new Symbol[] { step }]);
 
-    /// <summary>The same as text, with any term for the step.</summary>
+    /// <summary>The constant itself, with no value and no step.</summary>
+    public Symbol NameOf(Constant constant) => _constants[constant.Index];
+
+    /// <summary>An atom as text, with any term for the step.</summary>
     public string TextOf(Constant constant, int value, string step) => TextOf(constant, SymbolOf(constant, value).ToString(), step);
 
     /// <summary>The same with any term for the value.</summary>

@@ -6,7 +6,7 @@ namespace PbcPlus.Formats.Policies;
 /// <remarks>A body is held as pages that are allocated as the bytes arrive, so a false length costs one page.</remarks>
 internal static class Envelope
 {
-    private const uint Version = 3;
+    private const uint Version = 4;
     private const int VersionAt = 8;
     private const int LengthAt = 12;
     private const int ChecksumAt = 20;
@@ -32,6 +32,14 @@ internal static class Envelope
 
         BinaryPrimitives.WriteUInt32LittleEndian(header, crc);
         stream.Write(header, 0, sizeof(uint));
+    }
+
+    /// <summary>Reads a file that holds one policy and nothing else.</summary>
+    public static BodyReader Read(string path)
+    {
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
+        var body = Read(stream, path);
+        return stream.ReadByte() < 0 ? body : throw body.Damaged("it goes on after the policy's end");
     }
 
     /// <summary>Reads up to the policy's last byte and no further, and checks what it read.</summary>

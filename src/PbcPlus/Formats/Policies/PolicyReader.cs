@@ -14,7 +14,8 @@ namespace PbcPlus.Formats.Policies;
 /// </summary>
 internal static class PolicyReader
 {
-    public static PolicyTables Read(BodyReader body, World world)
+    /// <summary>Checks that the policy is for this world, and of the kind that the caller loads.</summary>
+    public static void ReadFingerprint(BodyReader body, World world, bool isForBeliefs)
     {
         var fingerprint = StableHash.Text(world.Fingerprint);
         if (StableHash.Text(body.ReadWord()) is var savedFor && savedFor != fingerprint)
@@ -23,6 +24,17 @@ internal static class PolicyReader
                 + $"laws: its fingerprint is {savedFor}, and this domain's is {fingerprint}. Solve and save again.");
         }
 
+        if (isForBeliefs != (body.Version == BeliefFile.Version))
+        {
+            throw new PolicyFileException(PolicyFileProblem.NotAPolicy, isForBeliefs
+                ? $"{body.Source} is a policy that sees the whole state. Load it with Policy.Load."
+                : $"{body.Source} is a policy for hidden state. Load it with BeliefPolicy.Load.");
+        }
+    }
+
+    public static PolicyTables Read(BodyReader body, World world)
+    {
+        ReadFingerprint(body, world, isForBeliefs: false);
         var horizon = body.Read() is var steps and not PolicyWriter.NoHorizon ? steps : (int?)null;
         var (discount, expectedValue) = (body.ReadDouble(), body.ReadDouble());
         var accuracy = new Accuracy(PolicyWriter.Statuses[body.ReadBelow(PolicyWriter.Statuses.Length)], body.ReadDouble(), body.Read());
@@ -66,7 +78,7 @@ internal static class PolicyReader
         return body.BitsLeft == 0 ? tables : throw body.Damaged("it holds more than a policy");
     }
 
-    private static int[][] ReadDecisions(BodyReader body, Signature signature)
+    public static int[][] ReadDecisions(BodyReader body, Signature signature)
     {
         var decisions = new int[body.ReadCount(32)][];
         for (var i = 0; i < decisions.Length; i++)

@@ -56,7 +56,7 @@ internal static class PolicyWriter
     }
 
     [MethodImpl(Hot.Path)]
-    private static void WriteStates(BodyWriter body, World world, StateTable states, int[] fluents)
+    public static void WriteStates(BodyWriter body, World world, StateTable states, int[] fluents)
     {
         var widths = Array.ConvertAll(fluents, fluent => BodyWriter.WidthFor(world.Signature.Fluents[fluent].Values.Count));
         var fields = Array.ConvertAll(fluents, world.Layout.FieldOf);

@@ -128,7 +128,9 @@ internal sealed class Diagnoser(Translated source, Description description, bool
         var candidates = description.HasNumbers
             ? Array.FindAll(description.BasicLaws, law => law.IsCausal && (isStep || law.IsStatic) && law.Gives(fluent))
             : LawsWith(rule => rule.Head.Any(atoms.Contains));
-        var advice = fluent.Kind == ConstantKinds.Regular ? "Make it Inertial, or give it a Default." : "Give it a Default.";
+        var advice = fluent is { Kind: ConstantKinds.Regular, IsObservation: false }
+            ? "Make it Inertial, or give it a Default."
+            : "Give it a Default.";
         var lead = candidates.Length > 0 ? " These laws do not apply:" : "";
         return new Verdict(false, $"no law gives {fluent} a value. {advice}{lead}", candidates);
     }

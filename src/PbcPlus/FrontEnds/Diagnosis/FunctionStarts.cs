@@ -3,6 +3,7 @@ using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.FrontEnds.Translation;
 using PbcPlus.Language.Formulas;
+using PbcPlus.Mdp;
 
 namespace PbcPlus.FrontEnds.Diagnosis;
 
@@ -30,9 +31,13 @@ internal sealed class FunctionStarts : IStarts
         _broken = [.. conditions.Select(lower), .. states.Function.Broken];
     }
 
+    /// <summary>Null if the static laws are no function.</summary>
+    public static FunctionStarts? Of(DomainStates states, CancellationToken cancellationToken) =>
+        states.Lower(lower => new FunctionStarts(states, lower, cancellationToken));
+
     /// <summary>Null where the ground program serves better: with no numbers, unless the laws simply name one state.</summary>
     public static FunctionStarts? TryCreate(DomainStates states, CancellationToken cancellationToken) =>
-        states.Lower(lower => new FunctionStarts(states, lower, cancellationToken)) is { } starts
+        Of(states, cancellationToken) is { } starts
         && (states.Description.HasNumbers
             || (states.Description.InitialChances.Length == 0
             && Array.TrueForAll(new RangeSearch().Narrow(starts._variables, starts._broken), range => range.IsPoint)))
@@ -65,6 +70,19 @@ internal sealed class FunctionStarts : IStarts
         for (var state = 0; total is not (0 or 1) && state < weights.Length; state++)
             weights[state] /= total;
         return total == 0 ? null : weights;
+    }
+
+    /// <summary>Draws a start without listing them. Weighted, such draws have the initial distribution. A draw can fail.</summary>
+    public (ulong[] Key, double Weight)? Draw(SeededRandom random)
+    {
+        var box = Array.ConvertAll(_variables, variable => variable.Bounds);
+        for (var i = 0; i < _chances.Length; i++)
+            box[i] = Interval.Point(random.Pick(_chances[i].Probabilities));
+        if (new RangeSearch().Draw(_variables, box, _broken, random) is not (> 0 and var weight))
+            return null;
+        var key = new ulong[_states.Layout.Words];
+        _states.Function!.WriteKey(Array.ConvertAll(box, range => (int)range.Low).AsSpan(_chances.Length), key);
+        return (key, weight);
     }
 
     /// <summary>Each outcome with each state that it allows, those of one outcome together.</summary>

@@ -3,13 +3,20 @@ using PbcPlus.Core;
 namespace PbcPlus.FrontEnds.Encodings;
 
 /// <summary>
-/// The naming convention of pbcplus2mdp: <c>fl_Name(arguments, value, step)</c>, and likewise <c>act_</c> and <c>pf_</c>.
+/// The naming convention of pbcplus2mdp: <c>fl_Name(arguments, value, step)</c>, and likewise <c>act_</c>, <c>pf_</c> and <c>obs_</c>.
 /// </summary>
 internal static class AtomNames
 {
     public const string Fluent = "fl_";
     public const string Action = "act_";
     public const string Chance = "pf_";
+    public const string Observation = "obs_";
+
+    /// <summary>The value of an observation that says nothing.</summary>
+    public const string Unobserved = "na";
+
+    /// <summary>The predicate of the facts that mark a fluent as seen, such as <c>obs_visible(fl_At(robot))</c>.</summary>
+    public const string Visible = "obs_visible";
 
     /// <summary>The constant for the number of steps.</summary>
     public const string Steps = "m";
@@ -41,6 +48,8 @@ internal static class AtomNames
             (name, shown) = (quoted.ToString(), shown.GetRange(1, shown.Count - 1));
         return shown.Count == 0 ? name : $"{name}({string.Join(",", shown)})";
     }
+
+    public static bool SaysNothing(this Symbol atom) => ValueName(atom) == Unobserved;
 
     private static string? ValueName(Symbol atom) =>
         atom.Arguments is [.., { Kind: SymbolKind.Function, Arguments: [] } value, _] ? value.Name : null;

@@ -8,8 +8,10 @@ namespace PbcPlus.FrontEnds.Encodings;
 /// <summary>The initial states of an encoding: the stable models for m=0 of it with some rules for step 0, by their weights.</summary>
 internal static class EncodedStarts
 {
+    /// <remarks>Nothing is observed before the first step, so models that differ only in their observations count once.</remarks>
     /// <exception cref="ProgramException">A rule is about an action or a later step, or the rules leave no state.</exception>
-    public static StartTable List(EncodedStates states, LogicProgram initial, Action<string> warn, Budget budget)
+    public static StartTable List(
+        EncodedStates states, LogicProgram initial, HashSet<Predicate> observations, Action<string> warn, Budget budget)
     {
         RequireStepZero(initial, states.Source.Grounded);
         var known = states.Source.Grounded;
@@ -23,7 +25,9 @@ internal static class EncodedStarts
         var fluents = grounded.Source.Predicates().Where(predicate => predicate.Name.StartsWith(AtomNames.Fluent, StringComparison.Ordinal))
             .SelectMany(grounded.AtomsOf).Where(atom => grounded.SymbolOf(atom)!.Step() == 0).ToList();
         var (table, logs, models) = (new StateTable(states.Space.Layout.Words), new List<double>(), 0L);
-        foreach (var model in new StableModelSolver(grounded.Program).Enumerate(cancellationToken: budget.CancellationToken))
+        var counted = observations.Count == 0 ? null : grounded.Source.Predicates().Except(observations).SelectMany(grounded.AtomsOf)
+            .Union(grounded.LogWeights.Select(weight => new Atom(weight.Key)));
+        foreach (var model in new StableModelSolver(grounded.Program).Enumerate(assumptions: null, counted, budget.CancellationToken))
         {
             budget.RequireStates(++models, table.Words);
             var atoms = fluents.Where(model.Contains).Select(atom => grounded.SymbolOf(atom)!).ToList();

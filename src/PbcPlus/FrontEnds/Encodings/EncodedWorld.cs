@@ -6,6 +6,7 @@ using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Symmetry;
 using PbcPlus.Language.Formulas;
 using PbcPlus.Language.Laws;
+using PbcPlus.Mdp;
 using static PbcPlus.Engine.Steps.StableHash;
 
 namespace PbcPlus.FrontEnds.Encodings;
@@ -26,12 +27,17 @@ internal sealed class EncodedWorld : World
             Warn(["The program has no utility rule, so every policy is worth 0."], budget);
         EncodedStates = new EncodedStates(still, _moving, budget.CancellationToken);
         EncodedStep = new EncodedStep(_moving, still, EncodedStates, budget);
-        Warn(EncodedStep.Warnings.Select(warning => warning.ToString()), budget);
+        Observations = new EncodedObservations(_moving, EncodedStates);
+        Warn(EncodedStep.Warnings.Concat(Observations.Warnings).Select(warning => warning.ToString()), budget);
     }
 
     public EncodedStates EncodedStates { get; }
 
     public EncodedStep EncodedStep { get; }
+
+    public EncodedObservations Observations { get; }
+
+    public override Sensors Sensors => field ??= Observations.ToSensors(Step, NewReviewer(acceptsLpMlnReading: true));
 
     /// <summary>A fluent is a group of atoms, named after the first, and its values are those atoms.</summary>
     public override Signature Signature => field ??= new Signature(
@@ -109,8 +115,8 @@ internal sealed class EncodedWorld : World
         var reviewer = NewReviewer(acceptsLpMlnReading: true);
         var compiled = initial is null
             ? MdpCompiler.CompileAll(this, reviewer, budget)
-            : MdpCompiler.CompileFrom(
-                this, reviewer, EncodedStarts.List(EncodedStates, initial, warning => Warn([warning], budget), budget), budget);
+            : MdpCompiler.CompileFrom(this, reviewer,
+                EncodedStarts.List(EncodedStates, initial, Observations.Predicates, warning => Warn([warning], budget), budget), budget);
         if (compiled.RealStarts is not null
             && StateReader.FirstNonState(EncodedStates.Space, compiled.States, budget.CancellationToken) is { } stray)
         {
@@ -124,6 +130,10 @@ internal sealed class EncodedWorld : World
         compiled.Report.Warnings = [.. _warnings, .. compiled.Report.Warnings];
         return compiled;
     }
+
+    /// <summary>The process as its agent meets it.</summary>
+    public Pomdp Hide(CompiledWorld compiled, Budget budget) =>
+        PomdpCompiler.Compile(compiled, sight => Observations.TextOf(sight, Sensors), budget).Pomdp;
 
     protected override LawGraph ToLawGraph(CancellationToken cancellationToken) =>
         EncodedObjects.ToLawGraph(EncodedStates, _moving, EncodedStep.ActionNames, cancellationToken);

@@ -26,7 +26,7 @@ internal sealed class TimedProgram
     /// <summary>The grounder's atoms and the added ones.</summary>
     public int AtomCount => Rules.AtomCount + _added.Count;
 
-    private List<Predicate> Derived =>
+    public List<Predicate> Derived =>
         field ??= [.. Grounded.Source.Outlines.SelectMany(rule => rule.DerivedAtoms()).SelectMany(atom => atom.Predicates()).Distinct()];
 
     /// <summary>The atom's name; null for a helper, and for one that was added.</summary>
@@ -53,11 +53,7 @@ internal sealed class TimedProgram
         {
             var name = Grounded.SymbolOf(atom)!;
             if (name.Step() is not { } step)
-            {
-                var origin = Origins(rule => rule.Head.Contains(atom)).FirstOrDefault();
-                throw new ProgramException($"The last argument of {name} must be its step, as in every {prefix} atom.", origin);
-            }
-
+                throw new ProgramException($"The last argument of {name} must be its step, as in every {prefix} atom.", OriginOf(atom));
             if (isWanted(step))
                 atoms.Add(atom);
         }
@@ -75,6 +71,9 @@ internal sealed class TimedProgram
         var redundant = RedundantConstraints.Find(program, Exclusions, groups, cancellationToken);
         return PairBans.Shorten(program, redundant, given);
     }
+
+    /// <summary>Where the first rule for an atom stands.</summary>
+    public SourceLocation? OriginOf(Atom atom) => Origins(rule => rule.Head.Contains(atom)).FirstOrDefault();
 
     /// <summary>The source lines of some ground rules, as messages list them.</summary>
     public List<string> Quote(Func<GroundRule, bool> isWanted) =>

@@ -95,14 +95,25 @@ public sealed class Decision : IEquatable<Decision>
     public static bool operator !=(Decision? left, Decision? right) => !(left == right);
 
     /// <inheritdoc/>
-    public bool Equals(Decision? other) => other?._stop == _stop && other._actions.SequenceEqual(_actions);
+    public bool Equals(Decision? other)
+    {
+        var areEqual = other?._stop == _stop && other._actions.Length == _actions.Length;
+        for (var i = 0; areEqual && i < _actions.Length; i++)
+            areEqual = other!._actions[i].Constant == _actions[i].Constant;
+        return areEqual;
+    }
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => Equals(obj as Decision);
 
     /// <inheritdoc/>
-    public override int GetHashCode() =>
-        (int)(_actions.Aggregate(0UL, (hash, action) => Bits.Mix(hash, (uint)action.Constant.Index + 1)) >> 32);
+    public override int GetHashCode()
+    {
+        var hash = 0UL;
+        foreach (var action in _actions)
+            hash = Bits.Mix(hash, (uint)action.Constant.Index + 1);
+        return (int)(hash >> 32);
+    }
 
     /// <inheritdoc/>
     public override string ToString() =>

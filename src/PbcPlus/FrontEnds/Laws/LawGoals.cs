@@ -27,6 +27,12 @@ internal static class LawGoals
             world, starts, criterion, new SearchBudget(options.MaxTime, options.MaxStates, options.MaxBytes), options.Solving, budget);
     }
 
+    public static void RequireGoal(LawWorld world)
+    {
+        if (!world.HasGoal)
+            throw new DomainException("The domain has no goal. Add one with the builder's Goal.");
+    }
+
     private static SearchStarts InitialStates(LawWorld world, Budget budget)
     {
         var initial = world.Starts(budget.CancellationToken) ?? throw new DomainException(
@@ -36,6 +42,9 @@ internal static class LawGoals
         return new([.. starts.Keys.Zip(starts.Probabilities, (key, weight) => (key, weight))], warning);
     }
 
-    private static Criterion CriterionFor(LawWorld world, GoalOptions options) =>
-        world.HasGoal ? options.Criterion : throw new DomainException("The domain has no goal. Add one with the builder's Goal.");
+    private static Criterion CriterionFor(LawWorld world, GoalOptions options)
+    {
+        RequireGoal(world);
+        return options.Criterion;
+    }
 }

@@ -5,6 +5,7 @@ using PbcPlus.Engine.Functions;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Symmetry;
+using PbcPlus.Engine.Transitions;
 using PbcPlus.FrontEnds.Diagnosis;
 using PbcPlus.FrontEnds.Translation;
 using PbcPlus.Language.Formulas;
@@ -24,6 +25,7 @@ internal sealed class LawWorld : World
     private readonly Once<StepProgram> _program;
     private readonly Once<StepFunction?> _function;
     private readonly Lazy<DecisionTable> _decisions;
+    private readonly Lazy<LawWorld> _observing;
 
     public LawWorld(Description description)
     {
@@ -33,6 +35,7 @@ internal sealed class LawWorld : World
         _program = new(token => _steps.Get(token).Whole(token).Step.ToProgram(Actions));
         _function = new(token => _states.Get(token).Function is null ? null : new DefiniteLaws(description).ToStep(Actions, token));
         _decisions = new(() => new DecisionTable(description));
+        _observing = new(() => description.Observations.Length == 0 ? this : new LawWorld(description.WithObservations()));
     }
 
     public Description Description { get; }
@@ -43,6 +46,18 @@ internal sealed class LawWorld : World
 
     /// <summary>Check the number of actions first, as <see cref="StartWork"/> does.</summary>
     public DecisionTable Decisions => _decisions.Value;
+
+    /// <summary>The same world with each observation as one more fluent.</summary>
+    public LawWorld Observing => _observing.Value;
+
+    /// <summary>What the agent sees: the observations, then the visible fluents.</summary>
+    public Constant[] Seen => field ??= [.. Description.Observations, .. VisibleFluents];
+
+    public override Sensors Sensors => field ??= new Sensors(States, Observing.Layout, Description.Fluents.Length, Observing.FinderFor)
+    {
+        Visible = Array.ConvertAll(VisibleFluents, Description.PositionOf),
+        WideStates = Observing.States,
+    };
 
     public override Signature Signature => Description;
 
@@ -57,6 +72,8 @@ internal sealed class LawWorld : World
     public override bool HasGoal => Description.GoalLaws.Length > 0;
 
     public override double? Prize => Prizes.Most(Description);
+
+    private Constant[] VisibleFluents => Description.HasHiddenState ? Description.Visible : Description.Fluents;
 
     protected override bool SuitsCircuits => !Description.HasNumbers && Actions.Length <= MostActionsForCircuits
         && Array.TrueForAll(Description.Fluents, fluent => fluent.Values.Count <= MostValuesForCircuits);
@@ -176,6 +193,8 @@ internal sealed class LawWorld : World
     }
 
     protected override LawGraph ToLawGraph(CancellationToken cancellationToken) => LawShapes.Of(Description, cancellationToken);
+
+    private SuccessorFinder FinderFor(Budget budget) => NewSuccessorFinder(budget);
 
     private void RequireAState(StateTable found, CancellationToken cancellationToken)
     {

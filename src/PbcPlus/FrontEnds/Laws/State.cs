@@ -20,6 +20,9 @@ public sealed class State : IEquatable<State>
 
     internal ulong[] Key { get; }
 
+    /// <summary>For a state that a simulator stepped to, the wide key with what was observed. Equality ignores it.</summary>
+    internal ulong[]? Observed { get; init; }
+
     /// <summary>Each fluent's value, by position.</summary>
     internal int[] Values => field ??= Owner.Set.ValuesOf(Key);
 
@@ -74,7 +77,7 @@ public sealed class State : IEquatable<State>
     internal Valuation Under(Decision action) =>
         (constant, _) => constant.IsFluent ? ValueOf(constant) : action.Does(constant) ? Constant.True : Constant.False;
 
-    private int ValueOf(Constant fluent)
+    internal int ValueOf(Constant fluent)
     {
         var position = Owner.Description.PositionOf(fluent);
         return Owner.Layout.FieldOf(position) is { } stored ? stored.Read(Key) : Values[position];

@@ -20,13 +20,13 @@ internal static class LawFingerprint
         foreach (var constant in description.Constants)
         {
             var name = Encoding.UTF8.GetBytes(constant.FamilyName);
-            hash = name.Aggregate(hash.Add(CodeOf(constant.Kind)).Add(name.Length), (sum, letter) => sum.Add((int)letter));
+            hash = name.Aggregate(hash.Add(CodeOf(constant)).Add(name.Length), (sum, letter) => sum.Add((int)letter));
             hash = constant.Probabilities.Aggregate(hash.Add(constant.Values.Count), (sum, probability) => sum.Add(Rounded(probability)));
             hash = constant.IsNumber ? hash.Add(constant.Offset) : hash;
             hash = (constant.Odds?.Written ?? []).Aggregate(hash, (sum, probability) => sum.Add(Of(probability)));
         }
 
-        var laws = Array.ConvertAll(description.Laws, Of);
+        var laws = Array.ConvertAll(description.Written, Of);
         Array.Sort(laws);
         return laws.Aggregate(hash.Add(laws.Length), (sum, law) => sum.Add(law));
     }
@@ -50,14 +50,15 @@ internal static class LawFingerprint
         };
     }) ?? 0;
 
-    private static int CodeOf(ConstantKinds kind) => kind switch
+    private static int CodeOf(Constant constant) => constant.Kind switch
     {
+        _ when constant.IsObservation => 6,
         ConstantKinds.Regular => 1,
         ConstantKinds.Derived => 2,
         ConstantKinds.Action => 3,
         ConstantKinds.Chance => 4,
         ConstantKinds.InitialChance => 5,
-        _ => throw new ArgumentOutOfRangeException(nameof(kind)),
+        _ => throw new ArgumentOutOfRangeException(nameof(constant)),
     };
 
     private static int CodeOf(LawForm form) => form switch
@@ -78,6 +79,7 @@ internal static class LawFingerprint
         LawForm.Ends => 14,
         LawForm.Clamped => 15,
         LawForm.Goal => 16,
+        LawForm.Visible => 17,
         _ => throw new ArgumentOutOfRangeException(nameof(form)),
     };
 

@@ -28,7 +28,7 @@ internal sealed class LawShapes
     {
         var shapes = new LawShapes(description);
         var graph = shapes._graph;
-        foreach (var constant in description.Constants.Where(constant => constant.Kind != ConstantKinds.InitialChance))
+        foreach (var constant in description.Constants.Where(one => one.Kind != ConstantKinds.InitialChance && !one.IsObservation))
             shapes.Declare(constant);
         var (none, formOf) = (graph.Leaf("none"), new Dictionary<(LawForm, double), int>());
 

@@ -5,7 +5,7 @@ using PbcPlus.Language.Sorts;
 namespace PbcPlus.Language.Constants;
 
 /// <summary>Makes the typed handles of one name's constants, a handle for each member of a sort of arguments.</summary>
-internal sealed class Declarer(LawBook book, string name, ConstantKinds kind)
+internal sealed class Declarer(LawBook book, string name, ConstantKinds kind, bool isObservation = false)
 {
     /// <summary>The arguments of a constant that has none.</summary>
     public static Sort<ValueTuple> NoArguments { get; } = Sort.Of(default(ValueTuple));
@@ -102,6 +102,7 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind)
             {
                 Index = first + i,
                 Kind = kind,
+                IsObservation = isObservation,
                 FamilyName = name,
                 Arguments = arguments,
                 Values = outline.Names,

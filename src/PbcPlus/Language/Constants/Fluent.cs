@@ -49,6 +49,14 @@ public sealed class Fluent : FluentFormula, IFluent
         Book.Add(new Law(LawForm.Default, new LawSource(file, line)) { Subject = Is(value).Node });
         return this;
     }
+
+    /// <summary>Adds the law that the agent always sees the fluent, from the start. It then sees no fluent that is not so marked.</summary>
+    /// <exception cref="InvalidOperationException">The builder that declared the fluent has built a domain with it.</exception>
+    public Fluent Visible([CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
+    {
+        Book.AddVisibility(Node.Constant!, new LawSource(file, line));
+        return this;
+    }
 }
 
 /// <summary>A part of the state that has one of several values.</summary>
@@ -96,6 +104,15 @@ public sealed class Fluent<T> : Variable<T>, IFluent
         return this;
     }
 
+    /// <inheritdoc cref="Fluent.Visible"/>
+    public Fluent<T> Visible([CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
+    {
+        Book.AddVisibility(_typed.Constant, new LawSource(file, line));
+        return this;
+    }
+
     /// <inheritdoc/>
     public override string ToString() => _typed.Constant.ToString();
+
+    internal int PositionOf(T value) => Values.PositionOf(value, _typed.Constant.FamilyName, nameof(value));
 }

@@ -47,6 +47,15 @@ public static class FluentFamilyExtensions
         return fluents;
     }
 
+    /// <summary>The agent always sees each fluent.</summary>
+    public static TFamily Visible<TFamily>(this TFamily fluents, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
+        where TFamily : IEnumerable<IFluent>
+    {
+        foreach (var fluent in Guard.NotNull(fluents))
+            fluent.Book.AddVisibility(fluent.Constant, new LawSource(file, line));
+        return fluents;
+    }
+
     /// <summary>For each number, a value beyond its range counts as the nearest within it.</summary>
     public static TFamily Clamped<TFamily>(this TFamily fluents, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
         where TFamily : IEnumerable<NumberFluent>

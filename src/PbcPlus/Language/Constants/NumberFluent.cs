@@ -42,6 +42,13 @@ public sealed class NumberFluent : Number, IFluent
         return this;
     }
 
+    /// <inheritdoc cref="Fluent.Visible"/>
+    public NumberFluent Visible([CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
+    {
+        Book.AddVisibility(Constant, new LawSource(file, line));
+        return this;
+    }
+
     /// <summary>Adds the law that a value beyond the range counts as the nearest within it, where it would otherwise be an error.</summary>
     /// <exception cref="InvalidOperationException">The builder that declared the fluent has built a domain with it.</exception>
     public NumberFluent Clamped([CallerFilePath] string file = "", [CallerLineNumber] int line = 0)

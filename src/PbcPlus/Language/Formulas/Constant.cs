@@ -28,6 +28,9 @@ internal class Constant
 
     public required ConstantKinds Kind { get; init; }
 
+    /// <summary>Whether it is caused like a regular fluent, but only seen: no law reads it, and no state has it.</summary>
+    public bool IsObservation { get; init; }
+
     public required string FamilyName { get; init; }
 
     public required IReadOnlyList<string> Arguments { get; init; }

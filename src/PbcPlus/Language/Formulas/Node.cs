@@ -35,6 +35,7 @@ internal enum NodeTraits : byte
 
     /// <summary>Something that can be undefined.</summary>
     Partial = 8,
+    Observation = 16,
 }
 
 /// <summary>A formula without the types that guard its use. Immutable; parts may be shared.</summary>
@@ -77,6 +78,7 @@ internal class Node
     {
         (Connective, Constant, Number, Mentions) = (connective, constant, number, constant.Kind);
         Traits = (connective == Connective.Atom ? 0 : NodeTraits.Numbers) | (isNext ? NodeTraits.Next : 0)
+            | (constant.IsObservation ? NodeTraits.Observation : 0)
             | (constant.Odds is null ? 0 : constant.Odds.Check.Traits & NodeTraits.Partial);
     }
 
@@ -105,6 +107,8 @@ internal class Node
     public bool ReadsNext => (Traits & NodeTraits.Next) != 0;
 
     public bool IsPartial => (Traits & NodeTraits.Partial) != 0;
+
+    public bool HasObservation => (Traits & NodeTraits.Observation) != 0;
 
     /// <summary>Whether plain recursion over it is quick and safe.</summary>
     public bool IsSmall => _treeSize <= SmallTree;

@@ -4,23 +4,32 @@ namespace PbcPlus.Language.Formulas;
 internal class Signature
 {
     private const int MostShownInFull = 8;
+    private const int NoPosition = -1;
 
     private readonly int[] _positions;
 
-    public Signature(Constant[] constants, int maxConcurrentActions, bool allowDoingNothing)
+    /// <param name="constants">The constants.</param>
+    /// <param name="maxConcurrentActions">How many actions fit in a step.</param>
+    /// <param name="allowDoingNothing">Whether none need be done.</param>
+    /// <param name="keepsObservations">Whether the observations count as fluents, after the real ones.</param>
+    public Signature(Constant[] constants, int maxConcurrentActions, bool allowDoingNothing, bool keepsObservations = false)
     {
         Constants = constants;
         MaxConcurrentActions = maxConcurrentActions;
         AllowDoingNothing = allowDoingNothing;
         _positions = new int[constants.Length];
         Fluents = Number(ConstantKinds.Fluent);
+        Observations = Array.FindAll(constants, constant => constant.IsObservation);
+        for (var i = 0; i < Observations.Length; i++)
+            _positions[Observations[i].Index] = keepsObservations ? Fluents.Length + i : NoPosition;
+        Fluents = keepsObservations ? [.. Fluents, .. Observations] : Fluents;
         Actions = Number(ConstantKinds.Action);
         Chances = Number(ConstantKinds.Chance);
         InitialChances = Number(ConstantKinds.InitialChance);
 
         Constant[] Number(ConstantKinds kinds)
         {
-            var members = Array.FindAll(constants, constant => (constant.Kind & kinds) != 0);
+            var members = Array.FindAll(constants, constant => (constant.Kind & kinds) != 0 && !constant.IsObservation);
             for (var i = 0; i < members.Length; i++)
                 _positions[members[i].Index] = i;
             return members;
@@ -35,6 +44,8 @@ internal class Signature
 
     public Constant[] Fluents { get; }
 
+    public Constant[] Observations { get; }
+
     public Constant[] Actions { get; }
 
     public Constant[] Chances { get; }
@@ -42,11 +53,9 @@ internal class Signature
     public Constant[] InitialChances { get; }
 
     /// <summary>A constant's position among the fluents, the actions or the chances, whichever it is one of.</summary>
-    /// <exception cref="ArgumentException">It belongs to another domain.</exception>
+    /// <exception cref="ArgumentException">It belongs to another domain, or is an observation that has no place here.</exception>
     public int PositionOf(Constant constant) =>
-        constant.IsAmong(Constants)
-            ? _positions[constant.Index]
-            : throw new ArgumentException($"{constant} is not a constant of this domain.");
+        constant.IsAmong(Constants) && _positions[constant.Index] is var position and not NoPosition ? position : throw Foreign(constant);
 
     /// <summary>The values of a state's fluents, of the actions and of the next state's fluents, as far as each is given.</summary>
     public Valuation ValuationOf(int[]? values, int[]? done = null, int[]? next = null) => (constant, isNext) =>
@@ -62,8 +71,13 @@ internal class Signature
         return "{" + string.Join(", ", shown.Select(i => Fluents[i].AtomText(values[i]))) + "}";
     }
 
-    public bool IsShown(int fluent, int value) => Fluents.Length <= MostShownInFull || !Fluents[fluent].IsBoolean || value == Constant.True;
+    public bool IsShown(int fluent, int value) =>
+        !Fluents[fluent].IsObservation && (Fluents.Length <= MostShownInFull || !Fluents[fluent].IsBoolean || value == Constant.True);
 
     /// <summary>The actions at these positions, done in one step.</summary>
     public string ActionText(IReadOnlyList<int> done) => string.Join(" & ", done.Select(i => Actions[i]));
+
+    private ArgumentException Foreign(Constant constant) => new(constant.IsAmong(Constants)
+        ? $"{constant} is an observation, so it is no part of a state. Read it from a Percept, or ask a Belief."
+        : $"{constant} is not a constant of this domain.");
 }

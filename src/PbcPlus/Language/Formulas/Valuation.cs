@@ -9,8 +9,16 @@ internal delegate int? Valuation(Constant constant, bool isNext);
 /// </remarks>
 internal static class Evaluation
 {
-    public static double Evaluate(this Node root, Valuation valuation) =>
-        root.Fold<double>((node, parts) => Combine(node, parts, valuation));
+    /// <remarks>A small tree takes no allocation, so an agent can ask in every frame.</remarks>
+    public static double Evaluate(this Node root, Valuation valuation)
+    {
+        if (!root.IsSmall)
+            return EvaluateLarge(root, valuation);
+        Span<double> parts = stackalloc double[root.Parts.Length];
+        for (var i = 0; i < parts.Length; i++)
+            parts[i] = root.Parts[i].Evaluate(valuation);
+        return Combine(root, parts, valuation);
+    }
 
     public static bool Holds(this Node formula, Valuation valuation) => formula.Evaluate(valuation) == 1;
 
@@ -38,7 +46,7 @@ internal static class Evaluation
     }
 
     /// <summary>One node's value, from those of its parts.</summary>
-    public static double Combine(Node node, double[] parts, Valuation valuation) => node.Connective switch
+    public static double Combine(Node node, Span<double> parts, Valuation valuation) => node.Connective switch
     {
         Connective.Atom => Read(node, valuation) is { } value ? value == node.Number ? 1 : 0 : double.NaN,
         Connective.Not => 1 - parts[0],
@@ -57,10 +65,13 @@ internal static class Evaluation
         _ => ((NumberNode)node).Table[(int)Math.Clamp(parts[0], 0, ((NumberNode)node).Table.Length - 1)],
     };
 
+    private static double EvaluateLarge(Node root, Valuation valuation) =>
+        root.Fold<double>((node, parts) => Combine(node, parts, valuation));
+
     private static int? Read(Node leaf, Valuation valuation) =>
         leaf.IsPartial && double.IsNaN(leaf.Constant!.Odds!.Check.Evaluate(valuation)) ? null : valuation(leaf.Constant!, leaf.ReadsNext);
 
-    private static double AtLeast(long count, double[] truths)
+    private static double AtLeast(long count, Span<double> truths)
     {
         var (sure, possible) = (0, 0);
         foreach (var truth in truths)

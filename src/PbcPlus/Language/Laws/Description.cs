@@ -5,9 +5,13 @@ namespace PbcPlus.Language.Laws;
 /// <summary>A finished action description, what the paper calls D: a signature and its laws. Immutable.</summary>
 internal sealed class Description : Signature
 {
-    public Description(Constant[] constants, Law[] laws, int maxConcurrentActions, bool allowDoingNothing)
-        : base(constants, maxConcurrentActions, allowDoingNothing)
+    public Description(Constant[] constants, Law[] laws, int maxConcurrentActions, bool allowDoingNothing, bool keepsObservations = false)
+        : base(constants, maxConcurrentActions, allowDoingNothing, keepsObservations)
     {
+        Written = laws;
+        Visible = [.. Array.FindAll(laws, law => law.Form == LawForm.Visible).Select(law => law.Target!).Distinct().OrderBy(PositionOf)];
+        if (HasHiddenState)
+            laws = Array.FindAll(laws, law => law.Form != LawForm.Visible && (keepsObservations || !law.Subject.HasObservation));
         Laws = laws;
         var (isBasic, ends, initial, statics) = (true, new List<Law>(), new List<Law>(), new List<Law>());
         foreach (var law in laws)
@@ -23,7 +27,8 @@ internal sealed class Description : Signature
                 statics.Add(law);
         }
 
-        HasNumbers |= Array.Exists(constants, constant => constant.IsNumber || constant.Odds is not null);
+        HasNumbers |= Array.Exists(constants, constant =>
+            (constant.IsNumber && (keepsObservations || !constant.IsObservation)) || constant.Odds is not null);
         (BasicLaws, InitialLaws, End) = (isBasic ? laws : Shorthands.Expand(laws), [.. initial], Node.Any(ends.Select(law => law.Subject)));
         GoalLaws = [.. ends.Where(law => law.Form == LawForm.Goal)];
         Goal = Node.Any(GoalLaws.Select(law => law.Subject));
@@ -31,8 +36,17 @@ internal sealed class Description : Signature
         Faults = isBasic ? [] : Array.FindAll(BasicLaws, law => law.Form == LawForm.Fault);
     }
 
-    /// <summary>The laws as they were written.</summary>
+    /// <summary>All the caller's laws.</summary>
+    public Law[] Written { get; }
+
+    /// <summary>Those that a step follows, as they were written. Those for observations are among them only if these are kept.</summary>
     public Law[] Laws { get; }
+
+    /// <summary>The fluents that are marked as seen.</summary>
+    public Constant[] Visible { get; }
+
+    /// <summary>Whether the laws say what the agent sees. If they do not, it sees the whole state.</summary>
+    public bool HasHiddenState => Observations.Length + Visible.Length > 0;
 
     /// <summary>The same with their <see cref="Shorthands"/> rewritten.</summary>
     public Law[] BasicLaws { get; }
@@ -59,6 +73,10 @@ internal sealed class Description : Signature
     public bool RewardsReadDraws { get; }
 
     public bool HasInitialLaws => InitialLaws.Length > 0;
+
+    /// <summary>The same with each observation as one more fluent, which no law reads.</summary>
+    public Description WithObservations() =>
+        Observations.Length == 0 ? this : new(Constants, Written, MaxConcurrentActions, AllowDoingNothing, keepsObservations: true);
 
     /// <summary>Why a state, or a step, is an error, with the laws; null if it is none.</summary>
     public string? FindFault(Valuation values, bool ofState) =>

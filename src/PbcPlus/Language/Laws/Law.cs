@@ -27,6 +27,9 @@ internal enum LawForm
     Goal,
     Clamped,
 
+    /// <summary>The agent sees its subject's fluent. No step depends on that.</summary>
+    Visible,
+
     /// <summary>
     /// Made by <see cref="Shorthands"/> alone: it is an error that its conditions hold. Its subject is then undefined, and says why.
     /// </summary>
@@ -64,9 +67,11 @@ internal sealed record Law(LawForm Form, LawSource Source)
 
     public bool IsEnding => Form is LawForm.Ends or LawForm.Goal;
 
-    public bool IsCausal => !IsReward && Form is not (LawForm.Initially or LawForm.Clamped or LawForm.Fault);
+    public bool IsCausal => !IsReward && Form is not (LawForm.Initially or LawForm.Clamped or LawForm.Visible or LawForm.Fault);
 
-    public bool IsStatic => Form is LawForm.Caused or LawForm.Default or LawForm.Constraint && AfterClause is null;
+    /// <summary>An observation comes from a step, even by a law with no <c>after</c>.</summary>
+    public bool IsStatic =>
+        Form is LawForm.Caused or LawForm.Default or LawForm.Constraint && AfterClause is null && !Subject.HasObservation;
 
     /// <summary>Whether it is static, or a fault of a state.</summary>
     public bool IsAboutAState => IsStatic || (Form == LawForm.Fault && AfterClause is null);
@@ -136,6 +141,7 @@ internal sealed record Law(LawForm Form, LawSource Source)
         LawForm.Ends => $"ends {Subject}",
         LawForm.Goal => $"goal {Subject}",
         LawForm.Clamped => $"clamped {Target}",
+        LawForm.Visible => $"visible {Target}",
         _ => "fault",
     } + (IfClause is null ? "" : $" if {IfClause}") + (AfterClause is null || Form == LawForm.Forbid ? "" : $" after {AfterClause}");
 

@@ -67,13 +67,16 @@ internal sealed class LawBook
             Add(new Law(LawForm.Inertial, source) { Subject = new Node(fluent, value) });
     }
 
+    public void AddVisibility(Constant fluent, LawSource source) =>
+        Add(new Law(LawForm.Visible, source) { Subject = new Node(fluent, 0) });
+
     /// <summary>
     /// This book, for a law added through a fluent's handle. Once the fluent is in a domain, other builders may share it.
     /// </summary>
     public LawBook ForHandleOf(Constant fluent) => fluent.Index >= _builtConstants
         ? this
         : throw new InvalidOperationException($"{fluent} is already part of a built domain, so it is not clear which builder this law is "
-            + "for. Call the builder's own Inertial or Default.");
+            + "for. Call the builder's own Inertial, Default or Visible.");
 
     public void Require(Law law)
     {

@@ -15,6 +15,7 @@ internal static class LawRestrictions
     public static string? FindFault(Law law, List<Constant> declared) =>
         Foreign(law.Subject, declared) ?? Foreign(law.Action, declared) ?? Foreign(law.IfClause, declared)
             ?? Foreign(law.AfterClause, declared)
+        ?? ((law.Traits & NodeTraits.Observation) == 0 ? null : WithObservation(law))
         ?? law.Form switch
         {
             LawForm.Initially => InInitialLaw(law.Condition),
@@ -28,12 +29,38 @@ internal static class LawRestrictions
     /// <summary>What is wrong with a probability that varies, or null.</summary>
     public static string? FindFault(Constant chance, NumberNode probability, List<Constant> declared) => Foreign(probability, declared)
         ?? (chance.Kind == ConstantKinds.InitialChance ? $"{chance} is drawn before there is a state, so its probabilities must be fixed."
+        : probability.HasObservation ? NotRead(probability)
         : probability.ReadsNext || (probability.Mentions & Draws) != 0
             ? $"The probability of {chance} is {probability}, but it may read only the action and the state that the step starts in."
         : null);
 
     private static string? Foreign(Node? part, List<Constant> declared) =>
         part?.IsWithin(declared) != false ? null : $"{part.FindOutside(declared)} was declared for another domain.";
+
+    /// <summary>A law may give an observation a value, and do no more with it. So no state or reward depends on one.</summary>
+    private static string? WithObservation(Law law)
+    {
+        if (Array.Find([law.IfClause, law.AfterClause], clause => clause?.HasObservation == true) is { } condition)
+            return NotRead(condition);
+        if (law.Form == LawForm.Visible)
+            return $"{law.Target} is an observation, so it is seen already.";
+        if (law.Form is LawForm.Inertial or LawForm.Increases or LawForm.Decreases && law.Target!.IsObservation)
+            return $"{law.Target} is an observation, so it does not outlast its step. Give it a Default, and cause any other value.";
+        if (law.Form is not (LawForm.Caused or LawForm.Default or LawForm.Causes or LawForm.Sets or LawForm.Clamped))
+            return NotRead(law.Subject);
+        foreach (var part in law.Subject.Chain(Connective.And))
+        {
+            if (Assignment.In(part) is { Value.HasObservation: true } assignment)
+                return NotRead(assignment.Value);
+            if ((part.Constant ?? Assignment.In(part)?.Fluent) is not { IsObservation: true })
+                return $"{part} does not give an observation one value, and a law that speaks of an observation can do nothing else.";
+        }
+
+        return null;
+    }
+
+    private static string NotRead(Node formula) => $"{formula.Find(constant => constant.IsObservation)} is an observation: it is no part "
+        + "of the state, so no law can read it. Read what causes it, or remember it in a fluent that is Visible.";
 
     private static string? InInitialLaw(Node condition) =>
         Ban(condition, ConstantKinds.Action | ConstantKinds.Chance,

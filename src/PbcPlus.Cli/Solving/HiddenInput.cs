@@ -1,0 +1,114 @@
+using System.CommandLine;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.Cli;
+
+/// <summary>The options of <c>solve</c> for an agent that does not see the whole state, and the solving that they steer.</summary>
+internal sealed class HiddenInput(ToolCommand command)
+{
+    private readonly Option<bool> _allVisible =
+        command.AddOption<bool>("--all-visible", "Ignore the observations, and let the agent see the whole state");
+
+    private readonly AmountOption _timeLimit =
+        command.AddAmount("--time-limit", "With observations: stop after this long, and give the bounds so far [default: 30]", "SECONDS");
+
+    private readonly AmountOption _tolerance =
+        command.AddAmount("--tolerance", "With observations and horizon 0: stop when the bounds are this close [default: 1e-6]", "GAP");
+
+    private readonly Option<string> _export = command.AddOption<string>("--pomdp", "With observations: write a .pomdp file", "FILE");
+
+    public Option<string> Export => _export;
+
+    public static bool IsPomdpFile(string path) => path.EndsWith(".pomdp", StringComparison.OrdinalIgnoreCase);
+
+    public bool SeesAll(ParseResult parsed) => parsed.GetValue(_allVisible);
+
+    /// <summary>Refuses bad values before any long work.</summary>
+    public BeliefOptions Options(ParseResult parsed, SolveOptions shared)
+    {
+        var options = new BeliefOptions { MaxThreads = shared.MaxThreads, MaxBytes = shared.MaxBytes, Progress = shared.Progress };
+        options.MaxTime = _timeLimit.TimeIn(parsed) ?? options.MaxTime;
+        options.Tolerance = _tolerance.ValueIn(parsed) is var gap && gap == 0
+            ? throw new UsageException($"{_tolerance.Name} must be more than 0.")
+            : gap ?? options.Tolerance;
+        return options;
+    }
+
+    public static Pomdp Read(string path, long? maxBytes, Action<string> warn, CancellationToken cancellationToken)
+    {
+        var options = new PomdpFileOptions();
+        options.MaxBytes = maxBytes ?? options.MaxBytes;
+        var pomdp = UserFiles.Read(path, () => PomdpFile.Read(path, options, cancellationToken));
+        foreach (var warning in pomdp.Warnings)
+            warn(warning);
+        return pomdp;
+    }
+
+    /// <summary>The same process with every state observed, from the start on.</summary>
+    public static SparseMdp WithoutObservations(Pomdp pomdp)
+    {
+        var builder = new MdpBuilder(pomdp.StateCount, pomdp.ActionCount);
+        for (var state = 0; state < pomdp.StateCount; state++)
+        {
+            for (var action = 0; action < pomdp.ActionCount; action++)
+            {
+                foreach (var outcome in pomdp.Outcomes(state, action))
+                    builder.Add(state, action, outcome.Successor, outcome.Probability, pomdp.Reward(state, action));
+            }
+        }
+
+        return builder.Build();
+    }
+
+    /// <summary>Says so if an option for observations was given, and the agent sees the whole state.</summary>
+    public void RequireUnused(ParseResult parsed, Action<string> warn)
+    {
+        if (parsed.GetValue(_export) is not null)
+            throw new UsageException($"{_export.Name} is for an agent that does not see the whole state, and this one does.");
+        if (_timeLimit.ValueIn(parsed) is not null || _tolerance.ValueIn(parsed) is not null)
+            warn($"The agent sees the whole state, so {_timeLimit.Name} and {_tolerance.Name} play no part.");
+    }
+
+    /// <summary>Writes the process if that is asked for, and solves it in what is left of the time.</summary>
+    public PomdpPolicy Solve(SolveJob job, Pomdp pomdp)
+    {
+        var (parsed, options, cancellationToken) = (job.Parsed, job.Believing, job.CancellationToken);
+        if (job is { Horizon: 0, Discount: 1 })
+            throw new UsageException("With observations and no end, the discount must be below 1. Give a horizon, or a lower discount.");
+        if (parsed.GetValue(_export) is { } path)
+            Write(pomdp, job.Discount, path, cancellationToken);
+        var isAsked = _timeLimit.ValueIn(parsed) is not null;
+        if (isAsked)
+            options.MaxTime = TimeSpan.FromTicks(Math.Max(options.MaxTime!.Value.Ticks / 2, (options.MaxTime.Value - job.Elapsed).Ticks));
+        var policy = job.Horizon > 0
+            ? PomdpSolver.Solve(pomdp, job.Horizon, job.Discount, options, cancellationToken)
+            : PomdpSolver.SolveInfinite(pomdp, job.Discount, options, cancellationToken);
+        var bounds = $"{Formats.Number(policy.LowerBound)} to {Formats.Number(policy.UpperBound)}";
+        if (policy.Status == SolveStatus.IterationLimit && !isAsked && job.Horizon > 0)
+            throw new UnfinishedException(
+                $"This horizon is too long to solve exactly: the value is {bounds}. For bounds, give {_timeLimit.Name}.");
+        if (policy.Status != SolveStatus.Converged)
+        {
+            job.Warn(policy.Status == SolveStatus.PrecisionLimit ? $"Rounding keeps the bounds from coming closer than {bounds}."
+                : "The search stopped early, so a better policy may lie within the bounds."
+                    + (isAsked ? "" : $" For more time, give {_timeLimit.Name}."));
+        }
+
+        return policy;
+    }
+
+    private void Write(Pomdp pomdp, double discount, string path, CancellationToken cancellationToken)
+    {
+        using var text = new StringWriter();
+        try
+        {
+            PomdpFile.Write(pomdp, discount, text, cancellationToken);
+        }
+        catch (ArgumentException fault)
+        {
+            throw new UsageException($"{_export.Name}: {fault.Message.Split(" (Parameter")[0]}");
+        }
+
+        UserFiles.Write(path, text.ToString());
+    }
+}

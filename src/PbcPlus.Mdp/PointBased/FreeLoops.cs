@@ -1,0 +1,73 @@
+namespace PbcPlus.Mdp;
+
+/// <summary>Upper bounds with no discount, where sweeps from above are not enough.</summary>
+/// <remarks>
+/// A loop that costs next to nothing props up whatever bound it has. The solver of MDPs sees through such loops, so the states, or the
+/// points with what lies beyond them taken at its bound, are handed to it as an MDP in which one may give up.
+/// </remarks>
+internal static class FreeLoops
+{
+    private static readonly SolveOptions Precisely = new() { Tolerance = 1e-14, MaxThreads = 1 };
+
+    /// <summary>By state and then action, the most that can be earned by seeing every state.</summary>
+    public static double[] MdpBound(PomdpTask task, CancellationToken cancellationToken)
+    {
+        var (steps, actionCount) = (task.Pomdp.Steps, task.Pomdp.ActionCount);
+        return Solve(task, task.Pomdp.StateCount, (state, action) =>
+        {
+            var row = (state * actionCount) + action;
+            return (task.Untaxed(task.Rewards[row]), Enumerable.Range(steps.RowStarts[row], steps.RowStarts[row + 1] - steps.RowStarts[row])
+                .Select(at => (steps.Targets[steps.Arrivals[at]].State, steps.Probabilities[at])));
+        }, cancellationToken);
+    }
+
+    public static void Deflate(BeliefBounds bounds, CancellationToken cancellationToken)
+    {
+        var (points, actionCount) = (bounds.Points.ToList(), bounds.Task.Pomdp.ActionCount);
+        var numbers = points.Select((point, number) => (point, number)).ToDictionary(pair => pair.point, pair => pair.number);
+        var upper = Solve(bounds.Task, points.Count, (number, action) =>
+            points[number] is var point && point.Forks[action] is { } forks && Array.TrueForAll(forks, fork => double.IsFinite(fork.Upper))
+            ? (bounds.Task.Untaxed(point.RewardOf(action, bounds.Task))
+                    + forks.Sum(fork => fork.Own.Point is null ? fork.Probability * fork.Upper : 0),
+                forks.Where(fork => fork.Own.Point is not null).Select(fork => (numbers[fork.Own.Point!], fork.Probability)))
+            : (point.Upper[action], []), cancellationToken);
+        for (var number = 0; number < points.Count; number++)
+            bounds.Tighten(points[number], upper.AsSpan(number * actionCount, actionCount));
+    }
+
+    /// <summary>Bounds each row. A row is a reward and some successors; with the rest of the probability, the run ends.</summary>
+    private static double[] Solve(
+        PomdpTask task, int count, Func<int, int, (double Reward, IEnumerable<(int Successor, double Probability)> Outcomes)> rowOf,
+        CancellationToken cancellationToken)
+    {
+        var (actionCount, end) = (task.Pomdp.ActionCount, count);
+        var builder = new MdpBuilder(count + 1, actionCount + 1);
+        for (var state = 0; state < count; state++)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            builder.Add(state, actionCount, end);
+            for (var action = 0; action < actionCount; action++)
+            {
+                var ((reward, outcomes), left) = (rowOf(state, action), 1.0);
+                foreach (var (successor, probability) in double.IsFinite(reward) ? outcomes : [])
+                {
+                    builder.Add(state, action, successor, probability, reward);
+                    left -= probability;
+                }
+
+                if (double.IsFinite(reward) && left > Ties.Margin(1))
+                    builder.Add(state, action, end, left, reward);
+            }
+        }
+
+        var mdp = builder.Build();
+        var solved = ValueIteration.Solve(mdp, discount: 1, Precisely, cancellationToken);
+        return [.. Enumerable.Range(0, count * actionCount).Select(row =>
+            mdp.Transitions(row / actionCount, row % actionCount) is [_, ..] outcomes
+            ? outcomes.Sum(next => next.Probability * (next.Reward + Bound(next.Successor)))
+            : double.NegativeInfinity)];
+
+        double Bound(int state) =>
+            state == end ? 0 : solved.Value(state) + solved.ErrorBound is var bound && bound < task.Ceiling ? bound : task.Ceiling;
+    }
+}

@@ -1,0 +1,73 @@
+namespace PbcPlus.Mdp;
+
+/// <summary>What to do at each belief of a POMDP. A <see cref="PomdpAgent"/> follows it. Immutable, so threads may share it.</summary>
+public sealed class PomdpPolicy
+{
+    internal PomdpPolicy(Pomdp pomdp, int? horizon, double discount, BeliefSolution solution, Regions? regions = null)
+    {
+        (Pomdp, Horizon, Discount, Regions) = (pomdp, horizon, discount, regions ?? pomdp.Regions);
+        (Plans, LowerBound, UpperBound, Status, Steps) = solution;
+        VectorCount = Plans.Sum(stage => stage.Sum(set => (long)set.Vectors.Count));
+    }
+
+    /// <summary>The process that it is for.</summary>
+    public Pomdp Pomdp { get; }
+
+    /// <summary>How many steps there are; null for no end.</summary>
+    public int? Horizon { get; }
+
+    /// <summary>What a reward is worth for each step that it lies ahead.</summary>
+    public double Discount { get; }
+
+    /// <summary>The policy earns at least this from the start, in expectation and up to rounding.</summary>
+    public double LowerBound { get; }
+
+    /// <summary>No policy earns more.</summary>
+    public double UpperBound { get; }
+
+    /// <summary>Whether the bounds met. They hold in every case.</summary>
+    public SolveStatus Status { get; }
+
+    /// <summary>How many times the bounds at a belief were updated.</summary>
+    public long Steps { get; }
+
+    /// <summary>How many vectors of values it holds. Its size, and the time of a decision, grow with that.</summary>
+    public long VectorCount { get; }
+
+    /// <summary>How it fares from each state that it may start in, in rising order.</summary>
+    /// <remarks>The mean of their values under <see cref="Pomdp.Start"/> is at least the <see cref="LowerBound"/>.</remarks>
+    public IReadOnlyList<PomdpStart> Starts => field ??= new PlanChooser(this).Starts();
+
+    internal Regions Regions { get; }
+
+    /// <summary>By stage and then region.</summary>
+    internal AlphaSet[][] Plans { get; }
+
+    /// <summary>Set for a goal policy, which may give up.</summary>
+    internal GoalPrize? Goal { get; init; }
+
+    /// <inheritdoc/>
+    public override string ToString() =>
+        FormattableString.Invariant($"Worth {LowerBound:G8} to {UpperBound:G8}: {Status}, {Plural.Of(VectorCount, "vector")}");
+
+    internal AlphaSet[] PlansAt(int step) => step < 0 || step >= Horizon
+        ? throw new ArgumentOutOfRangeException(nameof(step), step, Horizon is { } horizon
+            ? $"The policy is for {Plural.Of(horizon, "step")}, counted from 0."
+            : "Steps count from 0.")
+        : Plans[Horizon is null ? 0 : step];
+}
+
+/// <summary>How a policy fares from one of the states that it may start in.</summary>
+public readonly struct PomdpStart
+{
+    internal PomdpStart(int state, int? action, double value) => (State, Action, Value) = (state, action, value);
+
+    /// <summary>The state.</summary>
+    public int State { get; }
+
+    /// <summary>The first action, which is the same in all the starts that look alike; null if there is none.</summary>
+    public int? Action { get; }
+
+    /// <summary>What the policy's plan earns at least, if this is the true start.</summary>
+    public double Value { get; }
+}

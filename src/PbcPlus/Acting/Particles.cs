@@ -1,0 +1,182 @@
+using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.States;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Engine.Transitions;
+using PbcPlus.FrontEnds.Diagnosis;
+using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Language.Formulas;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.Acting;
+
+/// <summary>A state with what was last observed, as a wide key, and its weight.</summary>
+internal readonly record struct Particle(ulong[] Key, double Weight);
+
+/// <summary>A belief as a bounded number of weighted states, for a domain that is not compiled. For one thread at a time.</summary>
+/// <remarks>
+/// Outcomes are listed while they are few, and states are drawn only when they are too many, so a small belief stays exact. Where
+/// outcomes were drawn and few of them fit what is seen, more are drawn.
+/// </remarks>
+internal sealed class Particles
+{
+    private const int MostOutcomesListed = 64;
+    private const int MostEffort = 256;
+
+    private readonly LawWorld _world;
+    private readonly CompileOptions _options;
+    private readonly SuccessorFinder _sampler;
+    private readonly SuccessorFinder _lister;
+    private readonly HashSet<int> _unlistable = [];
+    private readonly SeededRandom _random;
+    private readonly int _count;
+
+    // Draws about so many of the outcomes since the last step or start; null if those were listed.
+    private Func<int, IEnumerable<Particle>>? _draw;
+    private Node _seen = Node.True;
+    private bool _hasStepped;
+
+    public Particles(LawWorld world, CompileOptions options, int count, SeededRandom random)
+    {
+        (_world, _options, _count, _random) = (world, options, count, random);
+        var few = options.Copy();
+        few.MaxOutcomes = Math.Min(few.MaxOutcomes, MostOutcomesListed);
+        _sampler = world.Sensors.NewFinder(world.Observing.StartWork(options, CancellationToken.None));
+        _lister = world.Sensors.NewFinder(world.Observing.StartWork(few, CancellationToken.None));
+    }
+
+    /// <summary>Their weights sum to 1.</summary>
+    public List<Particle> All { get; private set; } = [];
+
+    public void Reset(IEnumerable<Particle> states) =>
+        Become([.. states.Select(state => state with { Key = _world.Sensors.Widen(state.Key) })]);
+
+    /// <summary>Believes in the initial distribution.</summary>
+    /// <exception cref="DomainException">There is no initial state, or none was found by drawing.</exception>
+    public void Reset()
+    {
+        var few = _options.Copy();
+        (few.MaxStates, few.MaxOutcomes) = (_count, _count);
+        try
+        {
+            Reset(ListStarts(_world.StartWork(few, CancellationToken.None)));
+        }
+        catch (LimitExceededException) when (FunctionStarts.Of(_world.DomainStates, CancellationToken.None) is { } starts)
+        {
+            IEnumerable<Particle> Draw(int count) => Enumerable.Range(0, count).Select(_ => starts.Draw(_random))
+                .Where(start => start is not null).Select(start =>
+                    new Particle(_world.Sensors.Widen(start!.Value.Key), start.Value.Weight));
+            Become(Fitting(Draw, Node.True) is [_, ..] drawn ? drawn : throw new DomainException(
+                "No initial state was found by drawing. Give the planner some states to start from."), Draw);
+        }
+        catch (LimitExceededException)
+        {
+            Reset(ListStarts(_world.StartWork(_options, CancellationToken.None)));
+        }
+    }
+
+    /// <summary>False, with nothing changed, if the action is available in none.</summary>
+    public bool TryStep(int action)
+    {
+        var before = Thinned(States());
+        IEnumerable<Particle> Draw(int count) => Spread(before, count).Select(from => _sampler.Sample(from.Key, action, _random))
+            .Where(next => next is not null).Select(next => new Particle(next!.Value.Key, 1));
+        var listed = TryList(before, action);
+        if ((listed ?? Fitting(Draw, Node.True)) is not [_, ..] after)
+            return false;
+        Become(after, listed is null ? Draw : null);
+        _hasStepped = true;
+        return true;
+    }
+
+    /// <summary>False, with nothing changed, if it holds in none that can be found.</summary>
+    public bool TryKeep(Node formula)
+    {
+        var (kept, seen) = (All.FindAll(particle => Holds(formula, particle)), Node.And(_seen, formula));
+        if (_draw is not null && kept.Count < (_count + 1) / 2 && Fitting(_draw, seen) is var more && more.Count > kept.Count)
+            kept = more;
+        if (kept.Count == 0)
+            return false;
+        (All, _seen) = (Normalized(kept), seen);
+        return true;
+    }
+
+    public double Probability(Node formula) => Math.Min(1, All.Sum(particle => Holds(formula, particle) ? particle.Weight : 0));
+
+    /// <summary>The distinct states, as wide keys with nothing observed.</summary>
+    public List<Particle> States()
+    {
+        var (table, states) = (new StateTable(_world.Layout.Words), new List<Particle>());
+        foreach (var (wide, weight) in All)
+        {
+            var key = _world.Sensors.Narrow(wide);
+            if (table.Add(key) is var number && number == states.Count)
+                states.Add(new(_world.Sensors.Widen(key), 0));
+            states[number] = states[number] with { Weight = states[number].Weight + weight };
+        }
+
+        return states;
+    }
+
+    private static List<Particle> Normalized(List<Particle> particles)
+    {
+        var total = particles.Sum(particle => particle.Weight);
+        return particles.ConvertAll(particle => particle with { Weight = Math.Max(particle.Weight / total, BeliefEntry.Least) });
+    }
+
+    private void Become(List<Particle> particles, Func<int, IEnumerable<Particle>>? draw = null) =>
+        (All, _draw, _seen, _hasStepped) = (Normalized(particles), draw, Node.True, false);
+
+    private IEnumerable<Particle> ListStarts(Budget budget)
+    {
+        var starts = _world.Starts(budget.CancellationToken) is { } initial ? _world.ListStarts(initial, budget, out _)
+            : _world.States.List(budget).States is { Count: > 0 } all ? StartTable.Uniform(all)
+            : throw new DomainException(_world.WhyNoStates(budget.CancellationToken)!.ToString());
+        return starts.Keys.Zip(starts.Probabilities, (key, weight) => new Particle(key, weight)).Where(start => start.Weight > 0);
+    }
+
+    private bool Holds(Node formula, Particle particle)
+    {
+        if (formula.HasObservation && !_hasStepped)
+            throw Percept.NotYetObserved(formula.Find(constant => constant.IsObservation)!);
+        var values = _world.Observing.DomainStates.ValuationOf(particle.Key);
+        return formula.Evaluate(values) is var truth && double.IsNaN(truth) ? formula.Ask(values, _world.Observing.StateText(particle.Key))
+            : truth == 1;
+    }
+
+    /// <summary>Draws until as many fit as are wanted, or that is hopeless.</summary>
+    private List<Particle> Fitting(Func<int, IEnumerable<Particle>> draw, Node seen)
+    {
+        var found = new List<Particle>();
+        for (var effort = 0; effort < MostEffort && found.Count < _count; effort++)
+            found.AddRange(draw(_count).Where(particle => seen == Node.True || Holds(seen, particle)));
+        return found;
+    }
+
+    private List<Particle>? TryList(List<Particle> states, int action)
+    {
+        try
+        {
+            return _unlistable.Contains(action) ? null : [.. states.SelectMany(
+                state => _lister.Find(state.Key, action, 1), (state, next) => new Particle(next.Key, state.Weight * next.Probability))];
+        }
+        catch (LimitExceededException)
+        {
+            _unlistable.Add(action);
+            return null;
+        }
+    }
+
+    private List<Particle> Thinned(List<Particle> states) => states.Count <= _count ? states
+        : [.. Spread(states, _count).GroupBy(drawn => drawn.Key).Select(same => new Particle(same.Key, (double)same.Count() / _count))];
+
+    /// <summary>Draws at even spaces along the weights, which loses fewer of the states than drawing each by itself.</summary>
+    private IEnumerable<Particle> Spread(List<Particle> states, int count)
+    {
+        var ahead = _random.Fraction();
+        foreach (var state in states)
+        {
+            for (ahead -= state.Weight * count; ahead < 0; ahead++)
+                yield return state;
+        }
+    }
+}

@@ -1,0 +1,81 @@
+using System.Collections.Concurrent;
+using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Mdp;
+
+namespace PbcPlus;
+
+/// <summary>A compiled domain whose agent sees only its observations and visible fluents. Immutable, so threads may share it.</summary>
+/// <remarks>
+/// A policy does an action only if it is available in every state that the agent thinks possible, apart from those where the episode is
+/// over. If none is, the agent is at a dead end, which the solver counts as the least reward at every step that is left, or 0.
+/// </remarks>
+public sealed class HiddenModel
+{
+    private readonly ConcurrentQueue<LawBelief> _idle = new();
+
+    internal HiddenModel(Domain domain, HiddenLaws laws)
+    {
+        (Domain, Laws) = (domain, laws);
+        Start = new Belief(this, laws.Pomdp.Starts, BeliefTracker.NoStep);
+    }
+
+    /// <summary>The domain that was compiled.</summary>
+    public Domain Domain { get; }
+
+    /// <summary>The states, ordered by their fluents' values. Each is made when it is read.</summary>
+    public IReadOnlyList<State> States => Laws.Model.States;
+
+    /// <inheritdoc cref="Model.Actions"/>
+    public IReadOnlyList<Decision> Actions => Laws.Model.Actions;
+
+    /// <summary>Warnings, dead ends and times.</summary>
+    public CompileReport Report => Laws.Model.Report;
+
+    /// <summary>The same process by numbers, which are the positions in <see cref="States"/> and <see cref="Actions"/>.</summary>
+    public Pomdp Pomdp => Laws.Pomdp;
+
+    /// <summary>
+    /// The initial distribution, before the visible fluents are seen. With no initial law, all states are equally likely.
+    /// </summary>
+    public Belief Start { get; }
+
+    internal HiddenLaws Laws { get; }
+
+    /// <inheritdoc cref="PomdpSolver.Solve"/>
+    public BeliefPolicy Solve(int horizon, double discount = 1, BeliefOptions? options = null, CancellationToken cancellationToken =
+        default) =>
+        new(this, PomdpSolver.Solve(Pomdp, horizon, discount, options, cancellationToken));
+
+    /// <inheritdoc cref="PomdpSolver.SolveInfinite"/>
+    public BeliefPolicy SolveInfinite(double discount, BeliefOptions? options = null, CancellationToken cancellationToken = default) =>
+        new(this, PomdpSolver.SolveInfinite(Pomdp, discount, options, cancellationToken));
+
+    /// <summary>Finds a policy for reaching a goal, with no discount. It takes negative rewards for costs, and may give up.</summary>
+    /// <param name="giveUpCost">
+    /// What a run pays if it does not reach a goal. The policy's values are then minus its expected costs, that one included. By default
+    /// it is 10^8 times the dearest step, so that the chance of success comes first, and the values are that chance.
+    /// </param>
+    /// <param name="options">Tolerance, budgets, threads and progress.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="ArgumentOutOfRangeException">The price is negative or infinite.</exception>
+    /// <exception cref="DomainException">There is no goal, or a step that cannot end the episode has a positive reward.</exception>
+    public BeliefPolicy SolveGoal(double? giveUpCost = null, BeliefOptions? options = null, CancellationToken cancellationToken =
+        default) =>
+        giveUpCost is null or (>= 0 and < double.PositiveInfinity)
+            ? new(this, GoalPrize.Solve(Pomdp, Laws.Goals(), giveUpCost, options ?? new BeliefOptions(), cancellationToken))
+            : throw new ArgumentOutOfRangeException(nameof(giveUpCost), giveUpCost, "The price must be finite and at least 0.");
+
+    /// <inheritdoc/>
+    public override string ToString() => Pomdp.ToString();
+
+    /// <summary>Works on a copy of a belief that can be changed.</summary>
+    /// <exception cref="ArgumentException">The belief is of another model.</exception>
+    internal T With<T>(Belief belief, Func<LawBelief, T> work)
+    {
+        var copy = _idle.TryDequeue(out var idle) ? idle : new LawBelief(Laws);
+        Guard.NotNull(belief).CopyTo(copy, this);
+        var result = work(copy);
+        _idle.Enqueue(copy);
+        return result;
+    }
+}
