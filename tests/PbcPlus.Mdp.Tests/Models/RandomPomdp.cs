@@ -78,7 +78,7 @@ internal sealed class RandomPomdp
     /// <param name="discount">The discount.</param>
     public double TreeValue(double[] belief, int steps, double discount)
     {
-        var live = Enumerable.Range(0, States).Where(state => belief[state] > 0 && !IsOver(state)).ToList();
+        var live = Enumerable.Range(0, States).Where(state => belief[state] > 0 && !IsOver(state) && !Rests(state)).ToList();
         if (steps == 0 || live.Count == 0)
             return 0;
         return Enumerable.Range(0, Actions).Where(action => live.TrueForAll(state => _rows[state, action].Count > 0))
@@ -156,6 +156,10 @@ internal sealed class RandomPomdp
         weights[random.Next(count)] += random.Next(1, 9);
         return Array.ConvertAll(weights, weight => (double)weight / weights.Sum());
     }
+
+    private bool Rests(int state) => Enumerable.Range(0, Actions).All(action =>
+        _rows[state, action] is [_, ..] row && row.TrueForAll(next => next.Successor == state)
+            && row.Sum(next => next.Probability * next.Reward) == 0);
 
     private double Reward(double[] belief, int action) =>
         Enumerable.Range(0, States).Sum(state => belief[state] * _rows[state, action].Sum(next => next.Probability * next.Reward));
