@@ -15,6 +15,7 @@ internal static class Tool
             new ModelsCommand(),
             new InferCommand(),
             new DecideCommand(),
+            new LearnCommand(),
             new TranslateCommand(),
         };
 

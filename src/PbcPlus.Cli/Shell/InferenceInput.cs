@@ -5,7 +5,9 @@ using PbcPlus.LpMln;
 namespace PbcPlus.Cli;
 
 /// <summary>The options that say how probabilities are computed.</summary>
-internal sealed class InferenceInput(ToolCommand command)
+/// <param name="command">Takes the options.</param>
+/// <param name="isForLearning">Whether the seed and the confidence serve exact methods too, for starting points and intervals.</param>
+internal sealed class InferenceInput(ToolCommand command, bool isForLearning = false)
 {
     /// <summary>The spelling of each <see cref="InferenceMethod"/>, in the order of their values.</summary>
     private static readonly string[] Methods = ["exact", "compilation", "enumeration", "sampling", "direct-sampling", "mc-asp"];
@@ -14,7 +16,9 @@ internal sealed class InferenceInput(ToolCommand command)
         command.AddOption<string>("--method", $"{string.Join(", ", Methods)} [default: exact, or sampling with --samples]", "METHOD");
 
     private readonly CountOption _samples = command.AddCount("--samples", "Draw this many samples, at least 2 [default: 1e4]");
-    private readonly Option<string> _seed = command.AddOption<string>("--seed", "The same seed gives the same samples [default: 0]", "N");
+    private readonly Option<string> _seed =
+        command.AddOption<string>("--seed", $"The same seed gives the same {(isForLearning ? "answer" : "samples")} [default: 0]", "N");
+
     private readonly Option<string> _burnIn =
         command.AddOption<string>("--burn-in", "Moves of each MC-ASP chain before its samples count [default: 100]", "N");
 
@@ -54,7 +58,7 @@ internal sealed class InferenceInput(ToolCommand command)
 
         void Set(string option, string range, Action assign)
         {
-            if (!Samples(options))
+            if (!Samples(options) && !(isForLearning && option != _burnIn.Name))
                 throw new UsageException($"{option} is for sampling, but the method is {method}.");
             try
             {

@@ -44,6 +44,9 @@ public sealed class SourceLocation
 
     internal SourceText Source { get; }
 
+    /// <summary>The position in the source's text, if the column is known.</summary>
+    internal int Offset => _lineStart + Column - 1;
+
     /// <summary>The place as <c>file:line:column</c>.</summary>
     public override string ToString() =>
         Column > 0 ? FormattableString.Invariant($"{File}:{Line}:{Column}") : FormattableString.Invariant($"{File}:{Line}");

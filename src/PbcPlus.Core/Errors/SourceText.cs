@@ -13,4 +13,7 @@ internal sealed class SourceText(string name, string text)
 
     /// <summary>Whether an <c>#include</c> asked for it.</summary>
     public bool IsIncluded { get; init; }
+
+    /// <summary>Whether lines of dashes divide it into examples.</summary>
+    public bool HasExamples { get; init; }
 }

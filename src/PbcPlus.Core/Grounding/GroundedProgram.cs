@@ -47,6 +47,8 @@ public sealed class GroundedProgram
                 _logWeights.Add(_numbers[entry], weight);
         }
 
+        UnknownWeights = output.UnknownWeights.FindAll(use => work.Atoms[use.Atom.Id].Truth == Truth.Open)
+            .ConvertAll(use => use with { Atom = new Atom(_numbers[use.Atom.Id]) });
         Objective = costs.Count == 0 ? null : new(Program, costs.Where(cost => work.Atoms.TruthOf(cost.Atom) != Truth.False).Select(cost =>
             (work.Atoms.TruthOf(cost.Atom) == Truth.True ? null : (Atom?)new Atom(_numbers[cost.Atom.Id]), cost.Level, cost.Cost)));
         Coins = [.. output.Coins.Atoms.Where(coin => _numbers[coin.Id] >= 0).Select(coin => new Atom(_numbers[coin.Id]))];
@@ -76,6 +78,9 @@ public sealed class GroundedProgram
 
     /// <summary>The log-weight that soft rules put on atoms, by their numbers. A model weighs exp of the sum over its true atoms.</summary>
     internal IReadOnlyDictionary<int, double> LogWeights => _logWeights;
+
+    /// <summary>The atoms whose log-weight an unknown weight is added to or taken from, once for each instance of its rule.</summary>
+    internal IReadOnlyList<(Atom Atom, Term Weight, int Sign)> UnknownWeights { get; }
 
     /// <summary>The atom's name, whatever <c>#show</c> says; null for a helper atom.</summary>
     /// <exception cref="ArgumentException">The atom is not one of the program's.</exception>

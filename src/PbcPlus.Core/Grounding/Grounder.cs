@@ -13,8 +13,22 @@ public static class Grounder
     /// <exception cref="ProgramLimitException">A limit was reached. The message gives the rule at work.</exception>
     public static GroundedProgram Ground(LogicProgram program, GroundOptions? options = null, CancellationToken cancellationToken = default)
     {
-        if (program is null)
-            throw new ArgumentNullException(nameof(program));
+        foreach (var statement in (program ?? throw new ArgumentNullException(nameof(program))).Statements)
+        {
+            if (statement is Rule { Weight.Kind: TermKind.UnknownWeight })
+            {
+                throw new ProgramException(
+                    "@w marks a weight to be learnt. Learn it with 'pbcplus learn FILE -e EXAMPLES' or WeightLearner, or write a number.",
+                    statement.Location);
+            }
+        }
+
+        return GroundWithUnknowns(program, options, cancellationToken);
+    }
+
+    /// <summary>The same for a program with unknown weights. The ground rules are those that any finite weights would give.</summary>
+    internal static GroundedProgram GroundWithUnknowns(LogicProgram program, GroundOptions? options, CancellationToken cancellationToken)
+    {
         options ??= new();
         var work =
             new Workspace(new Database(), new GroundingBudget(options.MaxAtoms, options.MaxLiterals, options.MaxSteps, cancellationToken));

@@ -56,9 +56,11 @@ public sealed class Rule : Statement
     public Rule If(params RuleLiteral[] body) => new(Weight, Head, [.. Body, .. RequireBody(body)], Location);
 
     /// <summary>This rule with a weight, or hard if that is null.</summary>
-    /// <param name="weight">A number, or a <see cref="TermKind.Log"/> or <see cref="TermKind.Exp"/>, perhaps negated.</param>
+    /// <param name="weight">
+    /// A number, or a <see cref="TermKind.Log"/> or <see cref="TermKind.Exp"/>, perhaps negated; or <see cref="Term.UnknownWeight"/>.
+    /// </param>
     /// <exception cref="ArgumentException">The term is not a weight.</exception>
-    public Rule WithWeight(Term? weight) => weight is null || IsWeight(weight)
+    public Rule WithWeight(Term? weight) => weight is null or { Kind: TermKind.UnknownWeight } || IsWeight(weight)
         ? new(weight, Head, Body, Location)
         : throw new ArgumentException($"{weight} is not a weight. {WeightForms}", nameof(weight));
 

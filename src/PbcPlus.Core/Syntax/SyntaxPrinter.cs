@@ -79,6 +79,8 @@ internal static class SyntaxPrinter
                 return text.Append(term.Kind == TermKind.Negate ? '-' : '~').AppendTerm(operands[0], UnaryPrecedence);
             case TermKind.Absolute:
                 return text.Append('|').AppendTerm(operands[0]).Append('|');
+            case TermKind.UnknownWeight:
+                return text.Append(term.Name.Length == 0 ? "@w" : $"@w({term.Name})");
             case TermKind.Log or TermKind.Exp:
                 return text.Append(term.Kind == TermKind.Log ? "@log(" : "@exp(").AppendTerm(operands[0]).Append(')');
         }

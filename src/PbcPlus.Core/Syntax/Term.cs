@@ -37,7 +37,7 @@ public sealed class Term
     /// <summary>What this term is.</summary>
     public TermKind Kind { get; }
 
-    /// <summary>A variable's or function's name; otherwise empty.</summary>
+    /// <summary>A variable's or function's name, or an unknown weight's label; otherwise empty.</summary>
     public string Name { get; }
 
     /// <summary>The symbol of a <see cref="TermKind.Value"/>; otherwise null.</summary>
@@ -118,6 +118,10 @@ public sealed class Term
     /// <summary>The pool <c>(a;b;c)</c>, of one or more alternatives.</summary>
     public static Term Pool(params Term[] alternatives) => Operation(TermKind.Pool, alternatives);
 
+    /// <summary>A weight to be learnt, for <see cref="Rule.WithWeight"/>: <c>@w</c>, or <c>@w(label)</c>.</summary>
+    /// <param name="label">Rules with the same label share one weight. Without a label, each rule has its own.</param>
+    public static Term UnknownWeight(Symbol? label = null) => new(TermKind.UnknownWeight, label?.ToString() ?? "", null, [], null);
+
     /// <summary>Any operation on its operands.</summary>
     /// <exception cref="ArgumentException">The kind is no operation, or takes another number of operands.</exception>
     public static Term Operation(TermKind kind, params Term[] operands)
@@ -140,6 +144,9 @@ public sealed class Term
 
     internal static ProgramLimitException TooDeep(SourceLocation? location) =>
         new(option: null, MaxDepth, FormattableString.Invariant($"A term nests deeper than {MaxDepth} levels, the limit."), location);
+
+    internal static ProgramException MisplacedUnknown(SourceLocation? location) =>
+        new("@w marks a weight to be learnt, and stands alone at the start of a rule, as in: @w late :- snow.", location);
 
     internal static Term HelperVariable(string name, SourceLocation? location) => new(TermKind.Variable, name, null, [], location);
 

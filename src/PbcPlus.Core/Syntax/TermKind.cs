@@ -59,4 +59,7 @@ public enum TermKind
 
     /// <summary><c>@exp(a)</c>. All arithmetic inside it is real.</summary>
     Exp,
+
+    /// <summary><c>@w</c> or <c>@w(label)</c>: a rule's weight, still to be learnt. The label is its <see cref="Term.Name"/>.</summary>
+    UnknownWeight,
 }

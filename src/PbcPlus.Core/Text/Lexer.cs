@@ -27,7 +27,7 @@ internal sealed class Lexer(SourceText source)
             ScanString(ref token);
         else if (c is '#' or '@')
             ScanMarkedWord(ref token);
-        else
+        else if (!(c == '-' && source.HasExamples && (previous.End == 0 || previous.Line < token.Line) && TryScanSeparator(ref token)))
             ScanPunctuation(ref token);
         return token;
     }
@@ -170,6 +170,20 @@ internal sealed class Lexer(SourceText source)
             token.End++;
         if (At(token.End) == '+' && TextOf(token) == "#sum")
             token.End++;
+    }
+
+    /// <summary>Only a comment may follow the dashes on their line.</summary>
+    private bool TryScanSeparator(ref Token token)
+    {
+        var dashes = token with { Kind = TokenKind.Separator };
+        while (At(dashes.End) == '-')
+            dashes.End++;
+        var next = dashes with { Start = dashes.End };
+        SkipBlanks(ref next);
+        if (dashes.End - dashes.Start < 3 || (next.Line == token.Line && next.Start < _text.Length))
+            return false;
+        token = dashes;
+        return true;
     }
 
     private void ScanString(ref Token token)

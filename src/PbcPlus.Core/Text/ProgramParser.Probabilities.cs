@@ -3,6 +3,9 @@ namespace PbcPlus.Core;
 // ProbLog's rules, and plingo's theory atoms.
 internal sealed partial class ProgramParser
 {
+    private const string LearntProbability =
+        "t(..) marks a probability to be learnt, which is not read. Write a number, or learn a rule's weight, as in: @w late.";
+
     /// <summary>Most texts have no <c>::</c>, and need no looking ahead for it.</summary>
     private readonly bool _mayHaveProbabilities = source.Text.Contains("::", StringComparison.Ordinal);
     private bool _hasProbabilities;
@@ -54,7 +57,7 @@ internal sealed partial class ProgramParser
         {
             probabilities.Add(ParseReal());
             if (probabilities[^1] is { Kind: TermKind.Function, Name: "t", Arguments: [_, ..] })
-                throw new ProgramException("t(..) marks a probability to be learnt, which PbcPlus cannot do. Write a number.", location);
+                throw new ProgramException(LearntProbability, location);
             Expect(TokenKind.DoubleColon, Current.Kind == TokenKind.Comma ? "'::' (a decimal point is '.')" : "'::' after the probability");
             atoms.Add(ParseAtom());
         }

@@ -10,11 +10,16 @@ namespace PbcPlus.Core;
 internal sealed partial class ProgramParser(
     SourceText source, bool isPlingo, List<Statement> statements, Action<string, bool, SourceLocation> include) : LiteralParser(source)
 {
+    private const string OneLabel =
+        "The label of @w is one name or number, since a rule's instances share their weight. For a weight each, write a rule each.";
+
     private bool _isPlingo = isPlingo;
 
-    public void ParseProgram(CancellationToken cancellationToken)
+    /// <summary>Reads up to the end of the text, or past the next separator.</summary>
+    /// <returns>Whether there was a separator.</returns>
+    public bool ParseProgram(CancellationToken cancellationToken)
     {
-        while (Current.Kind != TokenKind.End)
+        while (Current.Kind is not (TokenKind.End or TokenKind.Separator))
         {
             cancellationToken.ThrowIfCancellationRequested();
             if (Current.Kind == TokenKind.Directive && !AtTerm && !AtTruth && AggregateHere is null)
@@ -28,12 +33,13 @@ internal sealed partial class ProgramParser(
         }
 
         RequirePlainConjunctions();
+        return Accept(TokenKind.Separator);
     }
 
     private Rule ParseRule()
     {
         var location = Here;
-        var weight = ParseWeight();
+        var weight = Current.Kind == TokenKind.Call && Lexer.TextOf(Current) == "@w" ? ParseUnknownWeight() : ParseWeight();
         var head = Current.Kind == TokenKind.If ? [] : ParseHead();
         (_takesWeight, _bodyWeight) = (weight is null, null);
         var body = ParseRest(location);
@@ -50,6 +56,24 @@ internal sealed partial class ProgramParser(
             throw Unexpected(FormattableString.Invariant($"'.' to end the rule that starts on line {start.Line}"));
         Expect(TokenKind.Dot, hasBody ? "',' or '.'" : "':-' or '.'");
         return body;
+    }
+
+    /// <summary>Reads <c>@w</c> or <c>@w(label)</c>. A parenthesis after a space starts the head if a bound's brace follows it.</summary>
+    private Term ParseUnknownWeight()
+    {
+        var (location, marker, label) = (Here, Advance(), "");
+        if (Current is { Kind: TokenKind.OpenParenthesis } opening)
+        {
+            var term = ParseUnary();
+            if (opening.Start > marker.End && (Current.Kind == TokenKind.Comparison || AggregateHere is not null))
+                Current = opening;
+            else
+                label = term.IsSingleValue ? term.ToString() : throw Lexer.Error(opening, OneLabel);
+        }
+
+        return Current.Kind is TokenKind.Comma or TokenKind.Colon or TokenKind.Dot
+            ? throw Unexpected("a rule after the weight")
+            : new(TermKind.UnknownWeight, label, null, [], location);
     }
 
     /// <summary>Reads a leading weight. An integer that is a bound, or starts one or a comparison, is left for the head.</summary>

@@ -23,6 +23,25 @@ internal sealed class Reading(ReadOptions options, CancellationToken cancellatio
         return new(_statements);
     }
 
+    /// <summary>The statements between the separators of a text, for each stretch that has any.</summary>
+    public List<LogicProgram> ReadExamples(string text, string name)
+    {
+        SourceFiles.RequireLength(_length = text.Length, name, options);
+        var source = new SourceText(name, text) { HasExamples = true };
+        RequireMemory(source);
+        var parser = new ProgramParser(source, isPlingo: false, _statements, (_, _, location) =>
+            throw new ProgramException("An example cannot include a file. Write its constraints here.", location));
+        var examples = new List<LogicProgram>();
+        for (var hasMore = true; hasMore; _statements.Clear())
+        {
+            hasMore = parser.ParseProgram(cancellationToken);
+            if (_statements.Count > 0)
+                examples.Add(new(_statements));
+        }
+
+        return examples;
+    }
+
     private void Parse(SourceText source, bool inheritsPlingo)
     {
         _files.Add(source.Path);

@@ -158,7 +158,9 @@ internal class TermParser
         {
             "@log" => TermKind.Log,
             "@exp" => TermKind.Exp,
-            "@w" => throw Lexer.Error(token, "@w marks a weight to be learnt from examples, which PbcPlus cannot do. Write a number."),
+            "@w" => throw Term.MisplacedUnknown(location),
+            "@getWeight" or ['@', 'w', >= '0' and <= '9', ..] =>
+                throw Lexer.Error(token, "A weight to be learnt is written @w, or with a label, as in @w(1)."),
             var name => throw Lexer.Error(token, $"External functions ('{name}') are not supported, apart from @log and @exp."),
         };
         Expect(TokenKind.OpenParenthesis, "'('");

@@ -38,6 +38,9 @@ internal enum TokenKind
     CloseBrace,
     OpenBracket,
     CloseBracket,
+
+    /// <summary>A line of three or more dashes, between examples.</summary>
+    Separator,
 }
 
 /// <summary>A token's kind and place. <see cref="Detail"/> is an operator's <see cref="TermKind"/> or comparison.</summary>

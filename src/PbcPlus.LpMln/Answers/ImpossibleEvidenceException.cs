@@ -9,4 +9,9 @@ public sealed class ImpossibleEvidenceException : ProgramException
         : base("The evidence is impossible: the program has stable models, but none satisfies it.")
     {
     }
+
+    internal ImpossibleEvidenceException(string reason, SourceLocation? location)
+        : base(reason, location)
+    {
+    }
 }

@@ -5,12 +5,18 @@ namespace PbcPlus.LpMln;
 /// <summary>The errors for work that the options do not allow.</summary>
 internal static class Limits
 {
+    public const string MaxNodes = $"{nameof(InferenceOptions)}.{nameof(InferenceOptions.MaxNodes)}";
     public const string MaxModels = $"{nameof(InferenceOptions)}.{nameof(InferenceOptions.MaxModels)}";
 
     public static ProgramLimitException Nodes(int maxNodes) => new(
-        $"{nameof(InferenceOptions)}.{nameof(InferenceOptions.MaxNodes)}",
+        MaxNodes,
         maxNodes,
         FormattableString.Invariant($"A part of the program does not compile within MaxNodes = {maxNodes:N0}. Raise it, or use sampling."));
+
+    public static ProgramLimitException Examples(int maxNodes, int times) => new(
+        MaxNodes,
+        maxNodes,
+        FormattableString.Invariant($"The examples together need over {times} times MaxNodes = {maxNodes:N0}. Raise it, or use sampling."));
 
     public static ProgramLimitException Listing(long maxModels) => new(
         MaxModels,

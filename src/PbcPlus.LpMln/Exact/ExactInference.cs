@@ -12,6 +12,8 @@ internal sealed class ExactInference(Decomposition decomposition)
     private readonly List<(int[] Members, ExactPart Part)> _merged = [];
     private bool? _hasModel;
 
+    public IReadOnlyList<ExactPart> Parts => _parts;
+
     public bool HasModel(CancellationToken cancellationToken) =>
         _hasModel ??= !decomposition.IsContradictory && Array.TrueForAll(_parts, part => part.HasModel(cancellationToken));
 
@@ -65,7 +67,7 @@ internal sealed class ExactInference(Decomposition decomposition)
         return new(model, decomposition.Whole.LogWeightOf(model), probability, method);
     }
 
-    private static InferenceMethod FirstMethod(InferenceOptions options) =>
+    public static InferenceMethod FirstMethod(InferenceOptions options) =>
         options.Method == InferenceMethod.Enumeration ? InferenceMethod.Enumeration : InferenceMethod.Compilation;
 
     private static Estimate[]? Weigh(
@@ -89,7 +91,7 @@ internal sealed class ExactInference(Decomposition decomposition)
             .Solve(null, cancellationToken) is not null;
 
     /// <summary>The shares of the parts that the formulas are about; null if the settled atoms rule the evidence out.</summary>
-    private List<Share>? Divide(IReadOnlyList<GroundFormula> queries, GroundFormula evidence)
+    public List<Share>? Divide(IReadOnlyList<GroundFormula> queries, GroundFormula evidence)
     {
         if (decomposition.IsContradictory || (evidence = decomposition.Reduce(evidence)) == GroundFormula.False)
             return null;
@@ -142,7 +144,7 @@ internal sealed class ExactInference(Decomposition decomposition)
     }
 
     /// <summary>The conjuncts that concern one part, or several merged, in its numbering.</summary>
-    private sealed record Share(int[] Members, ExactPart Part)
+    public sealed record Share(int[] Members, ExactPart Part)
     {
         public List<(int Query, GroundFormula Conjunct)> Queries { get; } = [];
 

@@ -1,3 +1,4 @@
+using System.Text;
 using PbcPlus.Core;
 
 namespace PbcPlus.LpMln;
@@ -40,6 +41,21 @@ internal static class GroundFormulas
     /// <summary>The atoms in the formula, from left to right; one may come more than once.</summary>
     public static IEnumerable<Atom> Atoms(GroundFormula formula) =>
         BottomUp(formula).Where(part => part.Connective == GroundConnective.Atom).Select(part => part.Atom);
+
+    /// <summary>A text that two formulas share only if they are the same.</summary>
+    public static string Key(GroundFormula formula)
+    {
+        var (key, parts) = (new StringBuilder(), 0);
+        Fold(formula, atom => Write('a', atom.Id, []), (part, operands) => Write((char)('a' + (int)part.Connective), part.Bound, operands));
+        return key.ToString();
+
+        int Write(char kind, int number, int[] operands)
+        {
+            key.Append(kind).Append(number);
+            Array.ForEach(operands, operand => key.Append(' ').Append(operand));
+            return parts++;
+        }
+    }
 
     public static GroundFormula Substitute(GroundFormula formula, Func<Atom, GroundFormula> replace) =>
         Fold(formula, replace, (part, operands) => part.Connective switch

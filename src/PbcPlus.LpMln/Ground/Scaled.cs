@@ -9,8 +9,11 @@ internal readonly struct Scaled
     /// <summary>Up to this, a weight's scale is computed exactly and a million of them add up without overflow.</summary>
     public const double MaxLog = 1e15;
 
+    /// <summary>The logarithm of one step of the scale.</summary>
+    public const double LogStep = 177.445678223345999210811423093;
+
     private const double Large = 340282366920938463463374607431768211456.0, Small = 1 / Large;
-    private const double Step = Large * Large, InverseStep = 1 / Step, LogStep = 177.445678223345999210811423093;
+    private const double Step = Large * Large, InverseStep = 1 / Step;
 
     private Scaled(double mantissa, long scale) => (Mantissa, Scale) = (mantissa, scale);
 
@@ -46,6 +49,9 @@ internal readonly struct Scaled
         var rest = Math.IEEERemainder(log, LogStep);
         return Of(Math.Exp(rest), (long)Math.Round((log - rest) / LogStep));
     }
+
+    /// <summary>The natural logarithm of a positive number.</summary>
+    public double Log() => Math.Log(Mantissa) + (Scale * LogStep);
 
     /// <summary>The nearest double, which may be 0 or infinite.</summary>
     public double ToDouble()

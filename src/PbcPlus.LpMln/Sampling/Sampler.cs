@@ -7,7 +7,7 @@ internal sealed class Sampler
     private const int MaxChains = 20, SamplesPerChain = 25;
 
     /// <summary>When MC-ASP can take over, a longer list of models is not worth the wait.</summary>
-    private const int MaxListed = 50_000;
+    public const int MaxListed = 50_000;
     private const int ProgressInterval = 256;
 
     private readonly InferenceOptions _options;
@@ -16,6 +16,12 @@ internal sealed class Sampler
     private readonly List<(Part Part, bool[] Values, DirectSampler? Direct, McAsp? Chain)> _parts = [];
 
     public Sampler(Decomposition program, InferenceOptions options, CancellationToken cancellationToken)
+        : this(program, options, triesDirect: true, cancellationToken)
+    {
+    }
+
+    /// <summary>The same, but it can skip the costly search for direct samplers where one on the same rules has failed.</summary>
+    public Sampler(Decomposition program, InferenceOptions options, bool triesDirect, CancellationToken cancellationToken)
     {
         (_options, _dice, _values) = (options, new(options.Seed), program.SettledValues());
         var insists = options.Method == InferenceMethod.DirectSampling;
@@ -24,7 +30,7 @@ internal sealed class Sampler
         Method = options.Method == InferenceMethod.McAsp ? InferenceMethod.McAsp : InferenceMethod.DirectSampling;
         foreach (var part in program.Parts)
         {
-            var direct = DirectSampler.Create(part.Weights, limits, _dice, cancellationToken);
+            var direct = triesDirect ? DirectSampler.Create(part.Weights, limits, _dice, cancellationToken) : null;
             var needsChain = direct is null || options.Method == InferenceMethod.McAsp;
             if (needsChain)
                 Method = insists ? throw Limits.Models(options) : InferenceMethod.McAsp;
@@ -40,6 +46,9 @@ internal sealed class Sampler
     }
 
     public InferenceMethod Method { get; }
+
+    /// <summary>Whether some part has a direct sampler.</summary>
+    public bool HasDirect => _parts.Exists(part => part.Direct is not null);
 
     /// <summary>How many samples each chain gives, one chain after the other. Direct samples count as one chain.</summary>
     public int[] ChainLengths { get; }

@@ -34,6 +34,10 @@ public class ProgramReaderTests
     [TestCase("2-n {a}.", null, "{ a } >= 2-n")]
     [TestCase("1.0 {a}.", "1.0", "{ a }")]
     [TestCase("2 1 {a}.", "2", "{ a } >= 1")]
+    [TestCase("@w 1 {a}.", "@w", "{ a } >= 1")]
+    [TestCase("@w (1) {a}.", "@w", "{ a } >= 1")]
+    [TestCase("@w(1) {a}.", "@w(1)", "{ a }")]
+    [TestCase("@w (bias) -a.", "@w(bias)", "-a")]
     public void A_leading_number_is_a_weight_unless_it_is_an_integer_before_a_brace(string text, string weight, string head)
     {
         var rule = ProgramReader.Parse(text).Rules.Single();
@@ -54,7 +58,11 @@ public class ProgramReaderTests
     [TestCase("#program step(t).", 1, "multi-shot")]
     [TestCase("#include <incmode>.", 1, "multi-shot")]
     [TestCase("#include \"a.lp\".", 1, "needs ReadOptions.AllowIncludes")]
-    [TestCase("@w a.", 1, "a weight to be learnt")]
+    [TestCase("-@w a.", 2, "stands alone at the start of a rule")]
+    [TestCase("p(@w).", 3, "stands alone at the start of a rule")]
+    [TestCase("@w(X) p(X).", 3, "one name or number")]
+    [TestCase("@w1 a.", 1, "as in @w(1)")]
+    [TestCase("@w.", 3, "a rule after the weight")]
     [TestCase("t(_)::a.", 1, "a probability to be learnt")]
     [TestCase("0,5::a.", 2, "a decimal point is '.'")]
     [TestCase("0.5::a. b :- a; c.", 15, "'or' to ProbLog")]

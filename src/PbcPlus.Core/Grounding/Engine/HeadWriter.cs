@@ -19,7 +19,7 @@ internal sealed class HeadWriter : Step
     public HeadWriter(NormalRule rule, RulePlanner planner, RuleStore output, Workspace work)
     {
         (_rule, _output, _work, _encoder) = (rule, output, work, planner.Encoder);
-        _weight = rule.Weight is null ? null : new(rule.Weight, planner.Terms, work);
+        _weight = rule.Weight is null or { Kind: TermKind.UnknownWeight } ? null : new(rule.Weight, planner.Terms, work);
         _probabilities = rule.Probabilities.Count == 0
             ? []
             : [.. rule.Probabilities.Select(term => new RealExpression(term, planner.Terms, work))];
@@ -59,8 +59,8 @@ internal sealed class HeadWriter : Step
         _body.Clear();
         foreach (var step in body.Steps)
             step.AddTo(_body);
-        if (_weight is not null)
-            WriteSoft(_weight.Weight(slots));
+        if (_rule.Weight is not null)
+            WriteSoft(_weight?.Weight(slots));
         else if (_rule.Kind == HeadKind.Probabilistic)
             _output.Coins.Add(
                 _head.Span, Array.ConvertAll(_probabilities, probability => probability.Probability(slots)), _body.AsLiterals());
@@ -137,9 +137,10 @@ internal sealed class HeadWriter : Step
 
     /// <summary>A model may drop a soft instance that it violates, and then weighs less by a factor of exp(weight).</summary>
     /// <remarks>In the limit, an instance of infinite weight must hold, and one of minus infinite weight must be violated.</remarks>
-    private void WriteSoft(double weight)
+    /// <param name="weight">Null if it is unknown.</param>
+    private void WriteSoft(double? weight)
     {
-        if (double.IsPositiveInfinity(weight))
+        if (weight is double.PositiveInfinity)
         {
             _body.Derive(_rule.Kind == HeadKind.Penalty ? [] : _head.Span);
             return;
@@ -148,7 +149,7 @@ internal sealed class HeadWriter : Step
         if (_rule.Kind == HeadKind.Penalty || _head.Count == 0)
         {
             var marker = _head.Count == 0 ? _output.NewHelper() : _head.Span[0].Atom;
-            _output.AddLogWeight(marker, -weight);
+            Weigh(marker, -1);
             _body.Derive([marker]);
             return;
         }
@@ -158,17 +159,25 @@ internal sealed class HeadWriter : Step
             _output.AddChoice(_head.Span[0], body);
         if (_head.Count == 1 && body.IsEmpty)
         {
-            _output.AddLogWeight(_head.Span[0].Atom, weight);
+            Weigh(_head.Span[0].Atom, 1);
             return;
         }
 
         var violated = _output.NewHelper();
-        _output.AddLogWeight(violated, -weight);
+        Weigh(violated, -1);
         if (_head.Count > 1)
             _output.Add(_head.Span, [.. body, violated.Not]);
         foreach (var atom in _head.Span)
             _body.Add(RuleStore.Not(atom));
         _body.Derive([violated]);
+
+        void Weigh(Atom atom, int sign)
+        {
+            if (weight is { } known)
+                _output.AddLogWeight(atom, sign * known);
+            else
+                _output.UnknownWeights.Add((atom, _rule.Weight!, sign));
+        }
     }
 
     private sealed class Disjunct(Relation relation, Expression[] arguments, Join? condition)

@@ -12,6 +12,9 @@ internal sealed class RuleStore(Workspace work)
 
     public Dictionary<int, double> LogWeights { get; } = [];
 
+    /// <summary>The atoms that an unknown weight is on, once for each instance of its rule, and with which sign.</summary>
+    public List<(Atom Atom, Term Weight, int Sign)> UnknownWeights { get; } = [];
+
     public Coins Coins => field ??= new(this, work);
 
     public Externals Externals => field ??= new(this, work);

@@ -57,7 +57,8 @@ internal sealed class SpecialRules(RuleRewriter rewriter)
         }
     }
 
-    private static Statement AsDirective(AtomLiteral head, Rule rule) => (head.Name, head.Atom) switch
+    /// <summary>What a rule for <c>query</c> or <c>evidence</c> means to ProbLog.</summary>
+    public static Statement AsDirective(AtomLiteral head, Rule rule) => (head.Name, head.Atom) switch
     {
         ("query", { Kind: TermKind.Function, Arguments: [var atom] }) when AtomLiteral.NameOf(atom) is not null =>
             new SpecialRule(SpecialKind.Query, [new(atom)], [], rule.Body, rule.Location),

@@ -52,6 +52,8 @@ internal sealed class TermCompiler(Workspace work)
             case TermKind.Function:
                 expression = new CompoundExpression(FunctorOf(term), Compile(term.Arguments), work);
                 break;
+            case TermKind.UnknownWeight:
+                throw Term.MisplacedUnknown(work.Budget.Location);
             default:
                 isReal |= term.Kind is TermKind.Log or TermKind.Exp;
                 var left = Compile(term.Arguments[0], isReal);

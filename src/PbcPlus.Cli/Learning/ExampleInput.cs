@@ -1,0 +1,63 @@
+using System.CommandLine;
+using PbcPlus.Core;
+using PbcPlus.LpMln;
+
+namespace PbcPlus.Cli;
+
+/// <summary>The files of examples that weights are learnt from.</summary>
+internal sealed class ExampleInput(ToolCommand command)
+{
+    private readonly Option<string[]> _files = command.AddOption<string[]>(
+        "--examples", "A file of examples, with lines of --- between them. Each is constraints, such as ':- not wet.'", "FILE", "-e", "--evidence");
+
+    /// <summary>The files, each once.</summary>
+    /// <exception cref="UsageException">There is none, or the standard input is asked for twice.</exception>
+    public List<string> Paths(ParseResult parsed, string[] programFiles, Terminal terminal)
+    {
+        var given = parsed.GetValue(_files) ?? [];
+        if (given.Length == 0 || given.Contains(""))
+            throw new UsageException("learn needs a file of examples: -e FILE.");
+        if (given.Contains("-") && programFiles.Contains("-"))
+            throw new UsageException("The standard input can hold the program or the examples, but not both.");
+        var paths = given.DistinctBy(Path.GetFullPath).ToList();
+        if (paths.Count < given.Length)
+            terminal.Warn("A file of examples is given more than once, and is read once.");
+        return paths;
+    }
+
+    /// <summary>The examples of all the files. None runs from one file into the next.</summary>
+    public List<Proposition> Read(List<string> paths, ParseResult parsed, Terminal terminal, CancellationToken cancellationToken)
+    {
+        var options = new ReadOptions();
+        var maxLength = new CountOption((Option<string>)command.Options.Single(option => option.Name == "--max-length"), int.MaxValue);
+        options.MaxLength = maxLength.Or(options.MaxLength, parsed);
+        var examples = new List<Proposition>();
+        foreach (var path in paths)
+        {
+            var found = ReadOne(path, options, terminal, cancellationToken);
+            examples.AddRange(found.Count > 0 ? found : throw new ProgramException(
+                $"{(path == "-" ? "The standard input" : path)} has no examples. To observe an atom a, write ':- not a.'"));
+        }
+
+        return examples;
+    }
+
+    private static IReadOnlyList<Proposition> ReadOne(string path, ReadOptions options, Terminal terminal, CancellationToken cancellationToken)
+    {
+        try
+        {
+            // A keyboard or a pipe can block for good, so it is read on a thread that Ctrl-C need not wait for.
+            var reading = Task.Run(
+                () => path == "-"
+                    ? WeightExamples.Read(terminal.OpenInput(), "<stdin>", options, cancellationToken)
+                    : WeightExamples.ReadFile(path, options, cancellationToken),
+                cancellationToken);
+            return reading.WaitAsync(cancellationToken).GetAwaiter().GetResult();
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            var reason = Directory.Exists(path) ? "it is a folder." : File.Exists(path) ? fault.Message : "there is no such file.";
+            throw new IOException($"Cannot read {path}: {reason}", fault);
+        }
+    }
+}

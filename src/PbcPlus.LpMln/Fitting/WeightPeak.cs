@@ -1,0 +1,11 @@
+namespace PbcPlus.LpMln;
+
+/// <summary>Where a search for the best weights of one group ended.</summary>
+/// <param name="Point">The weights, with the information there.</param>
+/// <param name="Statuses">What the search saw of each weight. Those that it takes for determined may still lie on a flat.</param>
+/// <param name="Converged">Whether it is a maximum.</param>
+internal sealed record WeightPeak(WeightPoint Point, WeightStatus[] Statuses, bool Converged)
+{
+    /// <summary>How many other maxima the search met that are lower.</summary>
+    public int LowerPeaks { get; init; }
+}

@@ -1,0 +1,73 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace PbcPlus.LpMln;
+
+/// <summary>The search for a group whose likelihood is exact: one climb if that is concave, and otherwise the best of several.</summary>
+internal sealed class WeightStarts(WeightGroup group, WeightOptions options, Dice dice)
+{
+    /// <summary>The standard deviation of a random start. It covers the probabilities from about 0.02 to 0.98.</summary>
+    private const double Spread = 2;
+
+    /// <summary>As shares of the group's scale: heights that count as equal, and how much more than BFGS a whole climb may gain.</summary>
+    private const double Tie = 1e-8, Slack = 1e-4;
+
+    private readonly WeightPull? _prior = WeightPull.Prior(options, group.Size);
+
+    /// <summary>A point at random around a centre.</summary>
+    public static Vector<double> Scatter(Vector<double> centre, double deviation, Dice dice) =>
+        CreateVector.DenseOfEnumerable(centre.Select(mean => Normal.InvCDF(mean, deviation, Math.Max(dice.Fraction(), 1e-9))));
+
+    public WeightPeak Search()
+    {
+        var centre = _prior?.Centre ?? CreateVector.Dense<double>(group.Size);
+        var climb = new WeightClimb(group, _prior ?? new(WeightLadder.First * group.Scale, centre), options.MaxIterations);
+        var best = Finish(climb.Approach(centre));
+        List<WeightPeak> peaks = [best];
+        List<double> lower = [];
+        for (var start = 1; start < options.Starts && !group.IsConcave; start++)
+        {
+            var near = climb.Approach(Scatter(centre, Spread, dice));
+            if (HeightOf(near) < HeightOf(best.Point) - (Slack * group.Scale))
+            {
+                lower.Add(HeightOf(near));
+            }
+            else if (!peaks.Exists(peak => peak.Converged && (peak.Point.Values - near.Values).InfinityNorm() < 1e-3))
+            {
+                peaks.Add(Finish(near));
+                var gain = (HeightOf(peaks[^1].Point) - HeightOf(best.Point)) / group.Scale;
+                best = gain > Tie || (gain > -Tie && peaks[^1].Converged && Merit(peaks[^1]) > Merit(best)) ? peaks[^1] : best;
+            }
+        }
+
+        foreach (var peak in peaks.Where(peak => peak != best && peak.Converged))
+        {
+            if (HeightOf(peak.Point) < HeightOf(best.Point) - (Tie * group.Scale))
+                lower.Add(HeightOf(peak.Point));
+            else
+                MarkDifferences(best, peak);
+        }
+
+        lower.Sort();
+        return best with { LowerPeaks = lower.Where((height, i) => i == 0 || height - lower[i - 1] > Slack * group.Scale).Count() };
+
+        WeightPeak Finish(WeightPoint near) => _prior is null
+            ? new WeightLadder(group, centre, options.MaxIterations).From(near.Values)
+            : new(climb.Finish(near.Values, out var converged), new WeightStatus[group.Size], converged);
+    }
+
+    /// <summary>Of equally high peaks, one that converged is better, and then one with fewer infinite weights.</summary>
+    private static int Merit(WeightPeak peak) =>
+        peak.Converged ? -peak.Statuses.Count(status => status >= WeightStatus.PlusInfinity) : int.MinValue;
+
+    private static void MarkDifferences(WeightPeak best, WeightPeak equal)
+    {
+        for (var i = 0; i < best.Statuses.Length; i++)
+        {
+            if (best.Statuses[i] == WeightStatus.Determined && Math.Abs(best.Point.Values[i] - equal.Point.Values[i]) > 0.01)
+                best.Statuses[i] = WeightStatus.Ambiguous;
+        }
+    }
+
+    private double HeightOf(WeightPoint point) => _prior?.Height(point) ?? point.Height;
+}

@@ -1,0 +1,115 @@
+using PbcPlus.Core;
+
+namespace PbcPlus.LpMln;
+
+/// <summary>A program with unknown weights, numbered and grounded, to which examples are put.</summary>
+internal sealed class WeightProblem
+{
+    private readonly GroundedProgram _grounded;
+    private readonly WeightShape _shape;
+    private readonly CancellationToken _cancellationToken;
+
+    /// <exception cref="ProgramException">The program has a fault, no unknown weight, or no stable model.</exception>
+    public WeightProblem(LogicProgram program, GroundOptions options, CancellationToken cancellationToken)
+    {
+        _cancellationToken = cancellationToken;
+        var (labels, numbers) = (new Dictionary<string, int>(StringComparer.Ordinal), new Dictionary<Term, int>());
+        var statements = program.Statements.ToArray();
+        for (var i = 0; i < statements.Length; i++)
+        {
+            if (statements[i] is not Rule { Weight: { Kind: TermKind.UnknownWeight, Name: var label } weight } rule)
+                continue;
+            if (label.Length == 0 || !labels.TryGetValue(label, out var unknown))
+            {
+                labels[label] = unknown = FirstRules.Count;
+                FirstRules.Add(rule);
+            }
+
+            // A copy, since rules that were built in C# may share one term without sharing a weight.
+            var own = weight.WithArguments([]);
+            statements[i] = rule.WithWeight(own);
+            numbers.Add(own, unknown);
+            Marked.Add((rule, unknown));
+        }
+
+        if (Marked.Count == 0)
+            throw new ProgramException("The program has no weight to learn. Put @w before a rule, as in: @w late :- snow.");
+        _grounded = Grounder.GroundWithUnknowns(new(statements), options, cancellationToken);
+        Warnings = [.. _grounded.Warnings];
+        var uses = _grounded.UnknownWeights.GroupBy(use => (use.Atom, Unknown: numbers[use.Weight]), use => use.Sign)
+            .ToLookup(same => same.Key.Atom, same => new WeightShape.Use(same.Key.Unknown, same.Sum()));
+        var rules = _grounded.Objective?.Optimize(cancellationToken).Program ?? _grounded.Program;
+        _shape = new(rules, atom => _grounded.LogWeights.GetValueOrDefault(atom.Id), atom => uses[atom]);
+        if (new StableModelSolver(rules).Solve(null, cancellationToken) is null)
+            throw new NoStableModelException(Conflict.In(_grounded, cancellationToken));
+    }
+
+    /// <summary>The rules with <c>@w</c>, in order, and the number of the weight of each.</summary>
+    public List<(Rule Rule, int Unknown)> Marked { get; } = [];
+
+    /// <summary>For each weight, the first rule that has it.</summary>
+    public List<Rule> FirstRules { get; } = [];
+
+    public List<ProgramWarning> Warnings { get; }
+
+    /// <summary>Whether grounding left an instance of the weight's rules that one model might satisfy and another not.</summary>
+    public bool HasInstance(int unknown) => Array.BinarySearch(_shape.Unknowns, unknown) >= 0;
+
+    /// <summary>The likelihood of the examples. Equal ones are grounded once.</summary>
+    /// <param name="examples">The examples.</param>
+    /// <param name="options">The method and the limits.</param>
+    /// <param name="onExample">Called after each distinct example.</param>
+    /// <exception cref="ImpossibleEvidenceException">No stable model satisfies one of them.</exception>
+    public WeightLikelihood LikelihoodOf(IReadOnlyList<Proposition> examples, InferenceOptions options, Action onExample)
+    {
+        var compiler = new WeightCompiler(_shape, FirstRules.Count, options, _cancellationToken);
+        var warned = Warnings.Select(warning => warning.Reason).ToHashSet();
+        foreach (var equal in Enumerable.Range(0, examples.Count).GroupBy(i => KeyOf(examples[i])))
+        {
+            var (query, first) = (NewQuery(), equal.First());
+            var evidence = query.FormulaOf(examples[first]);
+            if (!compiler.TryAdd(evidence, query.Build(), equal.Count()))
+                throw Impossible(examples[first], first + 1, query.Warnings);
+            Warnings.AddRange(query.Warnings.Where(warning => warned.Add(warning.Reason)));
+            onExample();
+        }
+
+        return compiler.Finish();
+    }
+
+    private object KeyOf(Proposition example)
+    {
+        _cancellationToken.ThrowIfCancellationRequested();
+        return example.Constraints is { } constraints
+            ? string.Join("\n", constraints.Statements.Select(statement => statement.ToString()).OrderBy(text => text, StringComparer.Ordinal))
+            : (object?)example.Atom ?? example;
+    }
+
+    private QueryBuilder NewQuery() => new(_grounded, _shape.Structure, _cancellationToken);
+
+    /// <summary>The error, at the first constraint that no model satisfies together with those before it.</summary>
+    private ImpossibleEvidenceException Impossible(Proposition example, int number, List<ProgramWarning> warnings)
+    {
+        var start = FormattableString.Invariant($"Example {number:N0} is impossible, whatever the weights: no stable model satisfies");
+        var hint = warnings.Count > 0 ? " " + warnings[0].Reason : "";
+        if (example.Constraints is not { } constraints)
+            return new($"{start} it.{hint}", null);
+        var rules = constraints.Rules.ToList();
+        var (possible, impossible) = (0, rules.Count);
+        while (impossible - possible > 1)
+        {
+            var middle = (possible + impossible) / 2;
+            (possible, impossible) = IsPossible(rules.Take(middle)) ? (middle, impossible) : (possible, middle);
+        }
+
+        var others = IsPossible([rules[possible]]) ? " together with those before it. Is a line of --- missing" : "";
+        return new($"{start} this constraint{others}{(others.Length > 0 ? '?' : '.')}{hint}", rules[possible].Location);
+
+        bool IsPossible(IEnumerable<Statement> some)
+        {
+            var query = NewQuery();
+            var evidence = query.FormulaOf(Proposition.Satisfies(new(constraints.Statements.OfType<DomainDeclaration>().Concat(some))));
+            return new StableModelSolver(query.Build().Given(evidence).Program).Solve(null, _cancellationToken) is not null;
+        }
+    }
+}

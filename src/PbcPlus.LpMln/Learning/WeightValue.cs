@@ -1,0 +1,36 @@
+using PbcPlus.Core;
+
+namespace PbcPlus.LpMln;
+
+/// <summary>The weight that was learnt for one rule. Immutable.</summary>
+public sealed class WeightValue
+{
+    internal WeightValue(Rule rule, double value, WeightStatus status) => (Rule, Value, Status) = (rule, value, status);
+
+    /// <summary>The rule as it was given, with its <c>@w</c> and its location.</summary>
+    public Rule Rule { get; }
+
+    /// <summary>The weight. It is a finite number even where the best weight is not: see <see cref="Status"/>.</summary>
+    public double Value { get; }
+
+    /// <summary>What the examples say of it. If its search did not converge, it is undetermined.</summary>
+    public WeightStatus Status { get; }
+
+    /// <summary>How much it would vary over other examples like these; with a prior, the posterior's standard deviation.</summary>
+    /// <remarks>It comes from the curvature at the maximum, and is rough for few examples. Null where there is no curvature.</remarks>
+    public double? StandardError { get; internal init; }
+
+    /// <summary>How much it would vary with the seed; 0 if nothing that bears on it was sampled. Null where the standard error is.</summary>
+    public double? SamplingError { get; internal init; }
+
+    /// <summary>The lower end of a normal interval at the level <see cref="InferenceOptions.Confidence"/>, from both errors.</summary>
+    public double? Lower { get; internal init; }
+
+    /// <summary>The upper end of that interval.</summary>
+    public double? Upper { get; internal init; }
+
+    /// <inheritdoc/>
+    public override string ToString() => Status == WeightStatus.Determined
+        ? FormattableString.Invariant($"{Value:F4} ({Lower:F4} to {Upper:F4})")
+        : FormattableString.Invariant($"{Value:F4} ({Status})");
+}

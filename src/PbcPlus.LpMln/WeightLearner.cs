@@ -1,0 +1,70 @@
+using System.Collections.Immutable;
+using MathNet.Numerics.Distributions;
+using PbcPlus.Core;
+
+namespace PbcPlus.LpMln;
+
+/// <summary>Learns the weights that <c>@w</c> marks in an LPMLN program.</summary>
+public static class WeightLearner
+{
+    /// <summary>Finds the weights under which the examples are likeliest, or with a prior the posterior mode.</summary>
+    /// <remarks>Each example is an independent draw of a model, and what it leaves open is summed out.</remarks>
+    /// <param name="program">Rules, some with <c>@w</c>. A rule's instances share its weight, and so do rules with one label.</param>
+    /// <param name="examples">What was observed of each draw. <see cref="WeightExamples"/> reads them from text.</param>
+    /// <param name="options">The prior, the method and the limits.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="ArgumentException">There is no example.</exception>
+    /// <exception cref="ImpossibleEvidenceException">No stable model satisfies one of the examples.</exception>
+    /// <exception cref="NoStableModelException">The hard rules cannot all hold.</exception>
+    /// <exception cref="ProgramLimitException">A limit was reached. An exact method never gives way to sampling.</exception>
+    /// <exception cref="ProgramException">The program or an example has a fault, or there is no weight to learn.</exception>
+    public static WeightFit Learn(
+        LogicProgram program, IEnumerable<Proposition> examples, WeightOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        var all = Core.Require.Items(examples, nameof(examples));
+        if (all.IsEmpty)
+            throw new ArgumentException("There is no example to learn from.", nameof(examples));
+        options = options?.Copy() ?? new();
+        var problem = new WeightProblem(program ?? throw new ArgumentNullException(nameof(program)), options.Grounding, cancellationToken);
+        var (prepared, evaluations) = (0, 0L);
+        var likelihood = problem.LikelihoodOf(all, options.Inference, () => options.Progress?.Report(new(++prepared, 0)));
+        var groups = WeightGroup.Of(likelihood, () => options.Progress?.Report(new(prepared, ++evaluations)), cancellationToken);
+        var dice = new Dice(options.Inference.Seed);
+        var solutions = groups.ConvertAll(group => WeightSolution.Find(group, options, dice));
+
+        var weights = ValuesOf(problem, solutions, options.Inference.Confidence);
+        List<ProgramWarning> warnings = [.. problem.Warnings, .. solutions.SelectMany(new WeightWarnings(problem, options).About)];
+        List<Statement> constants = [.. options.Grounding.Constants.Select(given => new ConstantDefinition(given.Key, given.Value) { Overrides = true })];
+        var text = WeightText.Of(program, weights, constants, warnings, cancellationToken);
+        return new(WeightText.Fill(program, weights.Select(weight => weight.Value), constants), text)
+        {
+            Weights = weights,
+            LogLikelihood = likelihood.HasConstant ? Math.Min(0, likelihood.Constant + solutions.Sum(solution => solution.Height)) : null,
+            Converged = solutions.TrueForAll(solution => solution.Converged),
+            IsConcave = groups.TrueForAll(group => group.IsConcave),
+            Method = likelihood.Terms.Select(term => (term.Sum as WeightSample)?.Method).Max() ?? likelihood.ExactMethod,
+            Warnings = [.. warnings],
+        };
+    }
+
+    private static ImmutableArray<WeightValue> ValuesOf(WeightProblem problem, List<WeightSolution> solutions, double confidence)
+    {
+        var places = solutions.SelectMany(solution => solution.Group.Unknowns.Select((unknown, place) => (unknown, solution, place)))
+            .ToDictionary(found => found.unknown);
+        var quantile = Normal.InvCDF(0, 1, (1 + confidence) / 2);
+        return [.. problem.Marked.Select(marked => ValueOf(marked.Rule, places[marked.Unknown].solution, places[marked.Unknown].place))];
+
+        WeightValue ValueOf(Rule rule, WeightSolution solution, int place)
+        {
+            var (value, error, noise) = (solution.ValueOf(place), solution.StandardErrorOf(place), solution.SamplingErrorOf(place));
+            var reach = (error * error) + (noise * noise) is { } variance ? quantile * Math.Sqrt(variance) : (double?)null;
+            return new(rule, value, solution.StatusOf(place))
+            {
+                StandardError = error,
+                SamplingError = noise,
+                Lower = value - reach,
+                Upper = value + reach,
+            };
+        }
+    }
+}
