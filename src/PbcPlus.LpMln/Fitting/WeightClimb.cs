@@ -58,7 +58,7 @@ internal sealed class WeightClimb(WeightGroup group, WeightPull pull, int maxIte
             var axes = new Axes(point.Information!, pull.Strength, held ?? [], group.Scale);
             var slopes = axes.Slopes(pull.Gradient(point));
             var step = slopes.MapIndexed((axis, slope) => StepAlong(slope, axes.Curvatures[axis]), Zeros.Include);
-            converged = step.InfinityNorm() <= 1e-10;
+            converged = step.InfinityNorm() <= 1e-12 * (1 + point.Values.InfinityNorm());
             if (converged || iteration == maxIterations)
                 return point;
 

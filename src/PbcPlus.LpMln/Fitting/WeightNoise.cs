@@ -5,6 +5,9 @@ namespace PbcPlus.LpMln;
 /// <summary>How far chance in the present samples may have put a group's gradient and curvature off, at one point.</summary>
 internal sealed class WeightNoise
 {
+    /// <summary>A slope or a curvature of so many standard deviations is not put down to chance.</summary>
+    public const double Deviations = 4;
+
     /// <summary>So few effective samples for each batch mean that a chain stays about where it starts.</summary>
     private const double Stuck = 2;
 
@@ -34,9 +37,10 @@ internal sealed class WeightNoise
     /// <summary>The standard deviation of the gradient's product with a vector.</summary>
     public double OfSlope(Vector<double> direction) => Math.Sqrt(_sources.Sum(source => source.SlopeVariance(direction)));
 
-    /// <summary>Roughly that of the curvature along a unit vector: a variance from n samples is off by √(2/n) of itself.</summary>
+    /// <summary>Roughly that of the curvature along a unit vector.</summary>
+    /// <remarks>The variance of a normal count is off by √(2/n) of itself, and that of a rare one by as much as its mean.</remarks>
     public double OfCurvature(Vector<double> direction) =>
-        Math.Sqrt(_sources.Sum(source => 2 * source.SlopeVariance(direction) * source.CountVariance(direction)));
+        Math.Sqrt(_sources.Sum(source => source.SlopeVariance(direction) * (1 + (2 * source.CountVariance(direction)))));
 
     private sealed record Source(WeightGroup.Term Term, Matrix<double> Errors, Matrix<double> Covariance)
     {

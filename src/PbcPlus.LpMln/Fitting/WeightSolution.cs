@@ -9,8 +9,8 @@ namespace PbcPlus.LpMln;
 /// </remarks>
 internal sealed class WeightSolution
 {
-    /// <summary>A sampled curvature is told from none if it has so many standard deviations, and at least this size.</summary>
-    private const double Deviations = 4, LeastSampled = 0.01;
+    /// <summary>A sampled curvature below this rests on too few samples to be told from none.</summary>
+    private const double LeastSampled = 0.01;
 
     private readonly WeightPeak _peak;
     private readonly WeightNoise _noise;
@@ -27,7 +27,7 @@ internal sealed class WeightSolution
         _covariance = Along(i => isFlat[i] ? (_hasPrior ? 1 / pull : 0) : 1 / (curvatures[i] + pull));
 
         double Least(Vector<double> axis) => Math.Max(
-            WeightClimb.Flat * group.Scale, _noise.IsSampled ? Math.Max(LeastSampled, Deviations * _noise.OfCurvature(axis)) : 0);
+            WeightClimb.Flat * group.Scale, _noise.IsSampled ? Math.Max(LeastSampled, WeightNoise.Deviations * _noise.OfCurvature(axis)) : 0);
 
         Matrix<double> Along(Func<int, double> factor) => axes.MapIndexed((_, axis, entry) => entry * factor(axis)).TransposeAndMultiply(axes);
     }
@@ -46,7 +46,7 @@ internal sealed class WeightSolution
     public bool IsStuck => _noise.IsStuck;
 
     /// <summary>Below this, a weight's part in an unseen change is put down to rounding, or to chance.</summary>
-    private double Negligible => IsSampled ? 0.02 : 1e-5;
+    private double Negligible => IsSampled ? 0.005 : 1e-5;
 
     public static WeightSolution Find(WeightGroup group, WeightOptions options, Dice dice)
     {

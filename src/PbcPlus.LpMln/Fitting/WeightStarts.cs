@@ -40,12 +40,17 @@ internal sealed class WeightStarts(WeightGroup group, WeightOptions options, Dic
             }
         }
 
+        // A ridge may bend into a weight that its tangent leaves alone. A pull to one side slides along it, and shows that.
+        if (_prior is null && !group.IsConcave && best.Converged
+            && new WeightLadder(group, Scatter(centre, Spread, dice), options.MaxIterations).From(best.Point.Values) is var slid
+            && slid.Converged && Math.Abs(slid.Point.Height - best.Point.Height) < Tie * group.Scale)
+            MarkDifferences(best, slid, WeightStatus.Undetermined);
         foreach (var peak in peaks.Where(peak => peak != best && peak.Converged))
         {
             if (HeightOf(peak.Point) < HeightOf(best.Point) - (Tie * group.Scale))
                 lower.Add(HeightOf(peak.Point));
             else
-                MarkDifferences(best, peak);
+                MarkDifferences(best, peak, WeightStatus.Ambiguous);
         }
 
         lower.Sort();
@@ -60,12 +65,12 @@ internal sealed class WeightStarts(WeightGroup group, WeightOptions options, Dic
     private static int Merit(WeightPeak peak) =>
         peak.Converged ? -peak.Statuses.Count(status => status >= WeightStatus.PlusInfinity) : int.MinValue;
 
-    private static void MarkDifferences(WeightPeak best, WeightPeak equal)
+    private static void MarkDifferences(WeightPeak best, WeightPeak equal, WeightStatus status)
     {
         for (var i = 0; i < best.Statuses.Length; i++)
         {
-            if (best.Statuses[i] == WeightStatus.Determined && Math.Abs(best.Point.Values[i] - equal.Point.Values[i]) > 0.01)
-                best.Statuses[i] = WeightStatus.Ambiguous;
+            if (best.Statuses[i] == WeightStatus.Determined && Math.Abs(best.Point.Values[i] - equal.Point.Values[i]) > 1e-3)
+                best.Statuses[i] = status;
         }
     }
 

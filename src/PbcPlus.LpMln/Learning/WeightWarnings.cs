@@ -34,6 +34,8 @@ internal sealed class WeightWarnings(WeightProblem problem, WeightOptions option
                 [_, _, ..] => $"The examples cannot tell apart {Name(places)}: a change in one can be made up for by the rest. {choice}",
                 _ when !problem.HasInstance(solution.Group.Unknowns[places[0]]) =>
                     $"This weight has no effect: the rule has no instance, or none that one model satisfies and another does not. {choice}",
+                _ when Array.Exists(all, place => solution.StatusOf(place) >= WeightStatus.PlusInfinity) =>
+                    $"With others running off, the examples do not determine this weight. {choice}",
                 _ => $"The examples do not determine this weight. {choice}",
             });
         }

@@ -15,10 +15,10 @@ internal sealed class WeightCompiler
     private readonly WeightShape _whole;
     private readonly InferenceOptions _options;
     private readonly CancellationToken _cancellationToken;
-    private readonly ExactInference _parts;
-    private readonly Entry?[] _entryOfPart;
-    private readonly Dictionary<string, Entry> _entries = new(StringComparer.Ordinal);
-    private readonly Dictionary<(Entry, string), Observation> _observations = [];
+    private readonly ExactInference _exact;
+    private readonly WeightPart?[] _ownParts;
+    private readonly Dictionary<string, WeightPart> _distinct = new(StringComparer.Ordinal);
+    private readonly Dictionary<(WeightPart, string), Observation> _observations = [];
     private readonly WeightLikelihood _likelihood;
     private long _size;
 
@@ -29,8 +29,8 @@ internal sealed class WeightCompiler
     public WeightCompiler(WeightShape whole, int unknowns, InferenceOptions options, CancellationToken cancellationToken)
     {
         (_whole, _options, _cancellationToken) = (whole, options, cancellationToken);
-        _parts = new(new(whole.Structure));
-        _entryOfPart = new Entry?[_parts.Parts.Count];
+        _exact = new(new(whole.Structure));
+        _ownParts = new WeightPart?[_exact.Parts.Count];
         _likelihood = new(unknowns) { ExactMethod = ExactInference.FirstMethod(options) };
     }
 
@@ -42,16 +42,16 @@ internal sealed class WeightCompiler
     {
         if (program != _whole.Structure)
             return Count(Split(_whole, new(program.Given(evidence))), times) && Count(Split(_whole, new(_whole.Structure)), -times);
-        if (_parts.Divide([], evidence) is not { } shares)
+        if (_exact.Divide([], evidence) is not { } shares)
             return false;
         foreach (var share in shares)
         {
             _cancellationToken.ThrowIfCancellationRequested();
             foreach (var member in share.Members)
-                (_entryOfPart[member] ??= EntryFor(_whole, _parts.Parts[member].Part)).Times -= times;
-            var entry = share.Members is [var only] ? _entryOfPart[only]! : EntryFor(_whole, share.Part.Part);
-            var key = (entry, string.Join(",", share.Evidence.Select(GroundFormulas.Key).OrderBy(text => text, StringComparer.Ordinal)));
-            if (!_observations.TryGetValue(key, out var observation) && Observe(entry, GroundFormula.All(share.Evidence)) is { } made)
+                (_ownParts[member] ??= PartFor(_whole, _exact.Parts[member].Part)).Times -= times;
+            var part = share.Members is [var only] ? _ownParts[only]! : PartFor(_whole, share.Part.Part);
+            var key = (part, string.Join(",", share.Evidence.Select(GroundFormulas.Key).OrderBy(text => text, StringComparer.Ordinal)));
+            if (!_observations.TryGetValue(key, out var observation) && Observe(part, GroundFormula.All(share.Evidence)) is { } made)
                 _observations.Add(key, observation = made);
             if (!Count(observation, times))
                 return false;
@@ -64,14 +64,14 @@ internal sealed class WeightCompiler
     /// <exception cref="ProgramLimitException">The method is exact, and a part is beyond the limits.</exception>
     public WeightLikelihood Finish()
     {
-        foreach (var entry in _entries.Values.Where(entry => entry.Times != 0))
+        foreach (var part in _distinct.Values.Where(part => part.Times != 0))
         {
             _cancellationToken.ThrowIfCancellationRequested();
-            if (SumOf(entry) is { } sum)
-                _likelihood.Add(sum, entry.Times);
+            if (SumOf(part) is { } sum)
+                _likelihood.Add(sum, part.Times);
             else
                 _likelihood.HasConstant = false;
-            entry.Release();
+            part.Release();
         }
 
         foreach (var observation in _observations.Values.Where(observation => observation.Circuit is not null))
@@ -79,11 +79,11 @@ internal sealed class WeightCompiler
         return _likelihood;
     }
 
-    private Entry EntryFor(WeightShape outer, Part part)
+    private WeightPart PartFor(WeightShape outer, Part piece)
     {
-        var shape = outer.Of(part);
+        var shape = outer.Of(piece);
         var key = shape.Key();
-        return _entries.TryGetValue(key, out var entry) ? entry : _entries[key] = new(shape);
+        return _distinct.TryGetValue(key, out var part) ? part : _distinct[key] = new(shape, _options);
     }
 
     private bool Count(Observation? observation, long times)
@@ -99,13 +99,13 @@ internal sealed class WeightCompiler
     }
 
     /// <summary>The models of a part that satisfy the evidence; null if there is none.</summary>
-    private Observation? Observe(Entry entry, GroundFormula evidence)
+    private Observation? Observe(WeightPart part, GroundFormula evidence)
     {
         // Evidence that leaves small pieces is best written into the rules. Any other is joined with the part's own diagram.
-        var rest = new Decomposition(entry.Shape.Structure.Given(evidence));
-        var isTangled = !rest.IsContradictory && rest.Parts.Any(part => 2 * part.Atoms.Count > entry.Shape.Structure.Program.AtomCount);
-        if (!isTangled || !entry.TakesEvidence || !(entry.TakesEvidence = TryCompile(entry, evidence, out var circuit)))
-            return Split(entry.Shape, rest);
+        var rest = part.Given(evidence);
+        var isTangled = !rest.IsContradictory && rest.Parts.Any(piece => 2 * piece.Atoms.Count > part.Shape.Structure.Program.AtomCount);
+        if (!isTangled || !part.TryCompile(evidence, out var circuit, _cancellationToken) || (circuit is not null && !Fits(circuit)))
+            return Split(part.Shape, rest);
         return circuit is null ? null : new() { Circuit = circuit };
     }
 
@@ -114,10 +114,9 @@ internal sealed class WeightCompiler
         if (rest.IsContradictory)
             return null;
         var observation = new Observation();
-        foreach (var part in rest.Parts)
+        foreach (var piece in rest.Parts.Select(part => PartFor(shape, part)))
         {
-            var piece = EntryFor(shape, part);
-            if (!(piece.HasModel ??= new StableModelSolver(part.Program).Solve(null, _cancellationToken) is not null))
+            if (!piece.HasModel(_cancellationToken))
                 return null;
             observation.Pieces.Add(piece);
         }
@@ -130,35 +129,14 @@ internal sealed class WeightCompiler
     }
 
     /// <summary>Null for a part without unknown weights that is too hard, since it changes only the constant.</summary>
-    private WeightSum? SumOf(Entry entry)
+    private WeightSum? SumOf(WeightPart part)
     {
-        var (shape, limits) = (entry.Shape, LimitsFor(entry.Shape));
-        if (TryCompile(entry, GroundFormula.True, out var circuit))
+        if (part.TryCompile(GroundFormula.True, out var circuit, _cancellationToken) && Fits(circuit!))
             return circuit;
-        var models = _options.IsSampling || shape.Unknowns.Length == 0
-            ? ModelWalk.TryList(shape.Structure.Program, limits.MaxModels, _cancellationToken)
-            : ModelWalk.Visit(shape.Structure.Program, limits, _cancellationToken);
-        if (models is not null && WeightTable.Of(shape, models) is var table && Fits(table))
-        {
-            _likelihood.ExactMethod = InferenceMethod.Enumeration;
-            return table;
-        }
-
-        return shape.Unknowns.Length == 0 ? null : new WeightSample(shape);
-    }
-
-    /// <summary>Whether the evidence compiles. The circuit is then null if no model satisfies it.</summary>
-    private bool TryCompile(Entry entry, GroundFormula evidence, out WeightCircuit? circuit)
-    {
-        var limits = LimitsFor(entry.Shape);
-        return entry.Compiler.TryWith(Copy, limits, out circuit, _cancellationToken) && (circuit is null || Fits(circuit));
-
-        WeightCircuit? Copy(PartDiagram diagram)
-        {
-            diagram.Prepare(GroundFormulas.Atoms(evidence), limits.MaxNodes, _cancellationToken);
-            var models = diagram.Bdd.And(diagram.Models, diagram.Of(evidence));
-            return models == Bdd.False ? null : new(entry.Levels ??= new(entry.Shape, diagram.Variables), new(diagram.Bdd, [models]));
-        }
+        if (part.TryList(_cancellationToken) is not { } table || !Fits(table))
+            return part.Shape.Unknowns.Length == 0 ? null : new WeightSample(part.Shape);
+        _likelihood.ExactMethod = InferenceMethod.Enumeration;
+        return table;
     }
 
     private bool Fits(WeightSum sum)
@@ -168,47 +146,6 @@ internal sealed class WeightCompiler
             return _options.IsSampling ? false : throw Limits.Examples(_options.MaxNodes, KeptPerNode);
         _size += size;
         return true;
-    }
-
-    /// <summary>How hard to try for an exact sum. A named sampler takes every part that has unknown weights and several models.</summary>
-    private InferenceOptions LimitsFor(WeightShape shape)
-    {
-        var limits = _options.Copy();
-        if (shape.Unknowns.Length == 0)
-        {
-            limits.Method = limits.Method == InferenceMethod.Enumeration ? limits.Method : InferenceMethod.Exact;
-            limits.MaxNodes = PartCompiler.TrialNodes(shape.Structure.Program, limits);
-            limits.MaxModels = Math.Min(limits.MaxModels, Sampler.MaxListed);
-        }
-        else if (limits.IsSampling)
-        {
-            (limits.Method, limits.MaxModels) = limits.Method == InferenceMethod.Sampling
-                ? (InferenceMethod.Exact, Math.Min(limits.MaxModels, Sampler.MaxListed))
-                : (InferenceMethod.Enumeration, 1);
-        }
-
-        return limits;
-    }
-
-    /// <summary>A shape, and how often the total weight of its models is a factor of the likelihood; negative for a divisor.</summary>
-    private sealed class Entry(WeightShape shape)
-    {
-        private PartCompiler? _compiler;
-
-        public WeightShape Shape => shape;
-
-        public long Times { get; set; }
-
-        public bool? HasModel { get; set; }
-
-        /// <summary>False once some evidence did not compile, so that the next does not wait for the same.</summary>
-        public bool TakesEvidence { get; set; } = true;
-
-        public PartCompiler Compiler => _compiler ??= new(shape.Structure, [], causesFirst: false);
-
-        public WeightCircuit.Levels? Levels { get; set; }
-
-        public void Release() => _compiler = null;
     }
 
     /// <summary>The models that satisfy some evidence: a circuit, or else the atoms that it settles and the pieces that it leaves.</summary>
@@ -222,6 +159,6 @@ internal sealed class WeightCompiler
 
         public WeightShape.Use[] Counts { get; set; } = [];
 
-        public List<Entry> Pieces { get; } = [];
+        public List<WeightPart> Pieces { get; } = [];
     }
 }
