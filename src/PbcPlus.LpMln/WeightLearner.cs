@@ -19,7 +19,8 @@ public static class WeightLearner
     /// <exception cref="ProgramLimitException">A limit was reached. An exact method never gives way to sampling.</exception>
     /// <exception cref="ProgramException">The program or an example has a fault, or there is no weight to learn.</exception>
     public static WeightFit Learn(
-        LogicProgram program, IEnumerable<Proposition> examples, WeightOptions? options = null, CancellationToken cancellationToken = default)
+        LogicProgram program, IEnumerable<Proposition> examples, WeightOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
         var all = Core.Require.Items(examples, nameof(examples));
         if (all.IsEmpty)
@@ -34,7 +35,8 @@ public static class WeightLearner
 
         var weights = ValuesOf(problem, solutions, options.Inference.Confidence);
         List<ProgramWarning> warnings = [.. problem.Warnings, .. solutions.SelectMany(new WeightWarnings(problem, options).About)];
-        List<Statement> constants = [.. options.Grounding.Constants.Select(given => new ConstantDefinition(given.Key, given.Value) { Overrides = true })];
+        List<Statement> constants =
+            [.. options.Grounding.Constants.Select(given => new ConstantDefinition(given.Key, given.Value) { Overrides = true })];
         var text = WeightText.Of(program, weights, constants, warnings, cancellationToken);
         return new(WeightText.Fill(program, weights.Select(weight => weight.Value), constants), text)
         {

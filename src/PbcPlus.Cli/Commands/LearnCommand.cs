@@ -54,7 +54,8 @@ internal sealed class LearnCommand : ToolCommand
 
         // The weights so far are worth seeing, but a script must not take them for the answer.
         terminal.Flush();
-        throw new UnfinishedException($"The weights did not converge within MaxIterations = {options.MaxIterations:N0}. Raise it, or use --prior.");
+        throw new UnfinishedException(
+            $"The weights did not converge within MaxIterations = {options.MaxIterations:N0}. Raise it, or use --prior.");
     }
 
     private WeightOptions ReadOptions(ParseResult parsed)

@@ -8,7 +8,11 @@ namespace PbcPlus.Cli;
 internal sealed class ExampleInput(ToolCommand command)
 {
     private readonly Option<string[]> _files = command.AddOption<string[]>(
-        "--examples", "A file of examples, with lines of --- between them. Each is constraints, such as ':- not wet.'", "FILE", "-e", "--evidence");
+        "--examples",
+        "A file of examples, with lines of --- between them. Each is constraints, such as ':- not wet.'",
+        "FILE",
+        "-e",
+        "--evidence");
 
     /// <summary>The files, each once.</summary>
     /// <exception cref="UsageException">There is none, or the standard input is asked for twice.</exception>
@@ -42,7 +46,8 @@ internal sealed class ExampleInput(ToolCommand command)
         return examples;
     }
 
-    private static IReadOnlyList<Proposition> ReadOne(string path, ReadOptions options, Terminal terminal, CancellationToken cancellationToken)
+    private static IReadOnlyList<Proposition> ReadOne(
+        string path, ReadOptions options, Terminal terminal, CancellationToken cancellationToken)
     {
         try
         {

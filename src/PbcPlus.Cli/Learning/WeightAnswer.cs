@@ -19,7 +19,8 @@ internal sealed class WeightAnswer(WeightFit fit, int examples, WeightOptions op
             : $"Maximum likelihood for {Examples()}.";
         notes.WriteLine(fit.Converged ? aim : $"NOT CONVERGED: these are the last weights tried on {Examples()}.");
         var method = InferenceInput.NameOf(fit.Method);
-        notes.Write(fit.IsExact ? $"Exact, by {method}." : $"Estimated from up to {options.Inference.Samples:N0} samples a round, by {method}.");
+        notes.Write(
+            fit.IsExact ? $"Exact, by {method}." : $"Estimated from up to {options.Inference.Samples:N0} samples a round, by {method}.");
         notes.WriteLine(fit.LogLikelihood is { } log ? $" The log-likelihood is {log:F6}." : "");
         if (!fit.IsConcave)
         {
@@ -29,7 +30,8 @@ internal sealed class WeightAnswer(WeightFit fit, int examples, WeightOptions op
 
         var hasFiles = fit.Weights.Any(weight => weight.Rule.Location.File != fit.Weights[0].Rule.Location.File);
         var interval = $"{Formats.Number(options.Inference.Confidence * 100)}% interval";
-        notes.WriteTable(Row("Line", "Weight", "Standard error", "Sampling error", interval, "Status"), [.. fit.Weights.Select(weight => Row(
+        var heading = Row("Line", "Weight", "Standard error", "Sampling error", interval, "Status");
+        notes.WriteTable(heading, [.. fit.Weights.Select(weight => Row(
             (hasFiles ? weight.Rule.Location.File + ":" : "") + weight.Rule.Location.Line,
             Rounded(weight.Value),
             Rounded(weight.StandardError),

@@ -24,7 +24,7 @@ public sealed class WeightOptions
     public int MaxIterations { get; set => field = Setting.Checked(value >= 1, value, "at least 1"); } = 200;
 
     /// <summary>The method and its limits, the level of the intervals, and the seed of the samples and the starting points.</summary>
-    /// <remarks><see cref="InferenceMethod.Sampling"/> here samples only the parts that are beyond the limits of the exact methods.</remarks>
+    /// <remarks><see cref="InferenceMethod.Sampling"/> here samples only the parts that are beyond the exact methods' limits.</remarks>
     public InferenceOptions Inference { get; set => field = value ?? throw new ArgumentNullException(nameof(value)); } = new();
 
     /// <summary>Constants, and the limits on grounding.</summary>

@@ -110,7 +110,8 @@ internal sealed class WeightClimb(WeightGroup group, WeightPull pull, int maxIte
 
         public Axes(Matrix<double> information, double strength, ICollection<int> held, double scale)
         {
-            var free = information.MapIndexed((i, j, entry) => held.Contains(i) || held.Contains(j) ? (i == j ? scale : 0) : entry, Zeros.Include);
+            var free = information.MapIndexed(
+                (i, j, entry) => held.Contains(i) || held.Contains(j) ? (i == j ? scale : 0) : entry, Zeros.Include);
             var eigen = free.Evd(Symmetricity.Symmetric);
             _directions = eigen.EigenVectors.MapIndexed((i, _, entry) => held.Contains(i) ? 0 : entry);
             Curvatures = eigen.D.Diagonal() + strength;

@@ -20,7 +20,8 @@ internal sealed class WeightGroup
     private readonly Action _onEvaluation;
 
     private WeightGroup(
-        int[] unknowns, WeightLikelihood whole, IEnumerable<(WeightSum Sum, long Times)> terms, Action onEvaluation, CancellationToken token)
+        int[] unknowns, WeightLikelihood whole, IEnumerable<(WeightSum Sum, long Times)> terms, Action onEvaluation,
+        CancellationToken token)
     {
         if (unknowns.Length > MaxSize)
         {

@@ -24,7 +24,7 @@ internal sealed class WeightLadder(WeightGroup group, Vector<double> centre, int
 
         // The pull spreads a runaway over every weight that can help. One that can be held back at no loss need not run off.
         while (path.Converged && tried.Count - held.Count < Doubts
-            && Runaways(path).Except(tried).OrderBy(place => Math.Abs(path.Drift[place])).ToList() is [var slowest, ..])
+            && Entangled(path).Except(tried).OrderBy(place => Math.Abs(path.Drift[place])).ToList() is [var slowest, ..])
         {
             tried.Add(slowest);
             var other = Descend(path.Top.Values, new HashSet<int>(held) { slowest });
@@ -54,11 +54,20 @@ internal sealed class WeightLadder(WeightGroup group, Vector<double> centre, int
     private List<int> Runaways(Path path)
     {
         var (before, drift) = (path.Middle.Values - path.Top.Values, path.Drift);
-        var steady = Enumerable.Range(0, group.Size).Where(i => Math.Abs(drift[i]) > 1e-6 && before[i] / drift[i] is > 0.5 and < 2).ToList();
+        var steady = Enumerable.Range(0, group.Size)
+            .Where(i => Math.Abs(drift[i]) > 1e-6 && before[i] / drift[i] is > 0.5 and < 2).ToList();
 
         // A weight on which very few of very many examples bear also moves late, but loses if it goes on.
         var beyond = steady.Count == 0 ? path.Bottom : group.At(path.Bottom.Values + drift);
         return beyond.Height > path.Middle.Height ? steady : [];
+    }
+
+    /// <summary>The runaways that act on the same models as another does, so that one might do the work of both.</summary>
+    private List<int> Entangled(Path path)
+    {
+        var (all, curvature) = (Runaways(path), path.Top.Information!);
+        return all.FindAll(i =>
+            all.Exists(j => j != i && Math.Pow(curvature[i, j], 2) > 1e-4 * Math.Abs(curvature[i, i] * curvature[j, j])));
     }
 
     private sealed record Path(WeightPoint Top, WeightPoint Middle, WeightPoint Bottom, bool Converged)

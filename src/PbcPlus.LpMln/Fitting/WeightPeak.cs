@@ -6,6 +6,6 @@ namespace PbcPlus.LpMln;
 /// <param name="Converged">Whether it is a maximum.</param>
 internal sealed record WeightPeak(WeightPoint Point, WeightStatus[] Statuses, bool Converged)
 {
-    /// <summary>How many other maxima the search met that are lower.</summary>
-    public int LowerPeaks { get; init; }
+    /// <summary>Whether the climb from some other start ended lower.</summary>
+    public bool HasLower { get; init; }
 }

@@ -50,15 +50,18 @@ internal sealed class WeightRounds(WeightGroup group, WeightOptions options, Dic
                 radius *= growth;
             (values, lastStep, isFull) = (values + step, step, isFull || isChance || top is not null);
 
-            bool IsChance(WeightPoint from) => HeightOf(path[^1]) - HeightOf(from) <= _chance * noise.OfSlope(path[^1].Values - from.Values);
+            bool IsChance(WeightPoint from) =>
+                HeightOf(path[^1]) - HeightOf(from) <= _chance * noise.OfSlope(path[^1].Values - from.Values);
         }
 
         return new(group.At(values, withInformation: true), new WeightStatus[group.Size], Converged: false);
     }
 
     /// <summary>Whether chance explains the slope along each axis of the curvature. A noisy axis must not hide a quiet one.</summary>
-    private bool IsLevel(WeightPoint point, WeightNoise noise) => point.Information!.Evd(Symmetricity.Symmetric).EigenVectors.EnumerateColumns()
-        .All(axis => Math.Abs(axis * (_prior?.Gradient(point) ?? point.Gradient)) <= (_chance * noise.OfSlope(axis)) + (1e-6 * group.Scale));
+    private bool IsLevel(WeightPoint point, WeightNoise noise) =>
+        point.Information!.Evd(Symmetricity.Symmetric).EigenVectors.EnumerateColumns()
+            .All(axis =>
+                Math.Abs(axis * (_prior?.Gradient(point) ?? point.Gradient)) <= (_chance * noise.OfSlope(axis)) + (1e-6 * group.Scale));
 
     /// <summary>A sum gets samples in proportion to how often it is a factor.</summary>
     private void Draw(Vector<double> values, int divisor)
@@ -116,7 +119,7 @@ internal sealed class WeightRounds(WeightGroup group, WeightOptions options, Dic
     private WeightPeak UnderPrior(WeightPoint top) =>
         new(new WeightClimb(group, _prior!, ClimbSteps).Finish(top.Values, out var converged), new WeightStatus[group.Size], converged);
 
-    /// <summary>The end on a ridge, along which the samples mislead the ladder. Each weight is then tried for a runaway by itself.</summary>
+    /// <summary>The end on a ridge, along which the samples mislead the ladder. Each weight is tried for a runaway by itself.</summary>
     private WeightPeak OnPlateau(WeightPoint point)
     {
         var statuses = new WeightStatus[group.Size];

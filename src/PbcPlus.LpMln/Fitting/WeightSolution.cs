@@ -27,19 +27,21 @@ internal sealed class WeightSolution
         _covariance = Along(i => isFlat[i] ? (_hasPrior ? 1 / pull : 0) : 1 / (curvatures[i] + pull));
 
         double Least(Vector<double> axis) => Math.Max(
-            WeightClimb.Flat * group.Scale, _noise.IsSampled ? Math.Max(LeastSampled, WeightNoise.Deviations * _noise.OfCurvature(axis)) : 0);
+            WeightClimb.Flat * group.Scale,
+            _noise.IsSampled ? Math.Max(LeastSampled, WeightNoise.Deviations * _noise.OfCurvature(axis)) : 0);
 
-        Matrix<double> Along(Func<int, double> factor) => axes.MapIndexed((_, axis, entry) => entry * factor(axis)).TransposeAndMultiply(axes);
+        Matrix<double> Along(Func<int, double> factor) =>
+            axes.MapIndexed((_, axis, entry) => entry * factor(axis)).TransposeAndMultiply(axes);
     }
 
     public WeightGroup Group { get; }
 
-    /// <summary>How much higher the log-likelihood is than where the group's weights are 0. It has no meaning if a sum is sampled.</summary>
+    /// <summary>How much higher the log-likelihood is than where the group's weights are 0. Meaningless if a sum is sampled.</summary>
     public double Height => _peak.Point.Height;
 
     public bool Converged => _peak.Converged;
 
-    public int LowerPeaks => _peak.LowerPeaks;
+    public bool HasLower => _peak.HasLower;
 
     public bool IsSampled => _noise.IsSampled;
 
@@ -69,7 +71,8 @@ internal sealed class WeightSolution
         var sets = new UnionFind(Group.Size);
         var open = Enumerable.Range(0, Group.Size).Where(place => Converged && StatusOf(place) == WeightStatus.Undetermined).ToList();
         foreach (var place in open)
-            open.FindAll(other => Math.Abs(_unseen[place, other]) > Math.Sqrt(Negligible) / Group.Size).ForEach(other => sets.Join(place, other));
+            open.FindAll(other => Math.Abs(_unseen[place, other]) > Math.Sqrt(Negligible) / Group.Size)
+                .ForEach(other => sets.Join(place, other));
         return open.GroupBy(sets.Find).Select(set => set.ToArray());
     }
 

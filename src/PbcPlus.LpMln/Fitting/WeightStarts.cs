@@ -24,13 +24,13 @@ internal sealed class WeightStarts(WeightGroup group, WeightOptions options, Dic
         var climb = new WeightClimb(group, _prior ?? new(WeightLadder.First * group.Scale, centre), options.MaxIterations);
         var best = Finish(climb.Approach(centre));
         List<WeightPeak> peaks = [best];
-        List<double> lower = [];
+        var hasLower = false;
         for (var start = 1; start < options.Starts && !group.IsConcave; start++)
         {
             var near = climb.Approach(Scatter(centre, Spread, dice));
             if (HeightOf(near) < HeightOf(best.Point) - (Slack * group.Scale))
             {
-                lower.Add(HeightOf(near));
+                hasLower = true;
             }
             else if (!peaks.Exists(peak => peak.Converged && (peak.Point.Values - near.Values).InfinityNorm() < 1e-3))
             {
@@ -48,13 +48,12 @@ internal sealed class WeightStarts(WeightGroup group, WeightOptions options, Dic
         foreach (var peak in peaks.Where(peak => peak != best && peak.Converged))
         {
             if (HeightOf(peak.Point) < HeightOf(best.Point) - (Tie * group.Scale))
-                lower.Add(HeightOf(peak.Point));
+                hasLower = true;
             else
                 MarkDifferences(best, peak, WeightStatus.Ambiguous);
         }
 
-        lower.Sort();
-        return best with { LowerPeaks = lower.Where((height, i) => i == 0 || height - lower[i - 1] > Slack * group.Scale).Count() };
+        return best with { HasLower = hasLower };
 
         WeightPeak Finish(WeightPoint near) => _prior is null
             ? new WeightLadder(group, centre, options.MaxIterations).From(near.Values)

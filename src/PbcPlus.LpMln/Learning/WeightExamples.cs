@@ -22,7 +22,8 @@ public static class WeightExamples
 
     /// <summary>Reads examples from a file in UTF-8, UTF-16 or UTF-32.</summary>
     /// <exception cref="IOException">The file cannot be read.</exception>
-    public static IReadOnlyList<Proposition> ReadFile(string path, ReadOptions? options = null, CancellationToken cancellationToken = default) =>
+    public static IReadOnlyList<Proposition> ReadFile(
+        string path, ReadOptions? options = null, CancellationToken cancellationToken = default) =>
         Parse(SourceFiles.Read(path, isIncluded: false, options ?? new(), cancellationToken).Text, path, options, cancellationToken);
 
     /// <summary>Reads examples from the rest of a stream in UTF-8, UTF-16 or UTF-32, and leaves the stream open.</summary>

@@ -21,10 +21,10 @@ public sealed class WeightFit
     /// <remarks>Null if a part was sampled, or if one that has no unknown weight was too large to weigh.</remarks>
     public double? LogLikelihood { get; internal init; }
 
-    /// <summary>Whether the weights are a maximum, up to rounding or the sampling error. If not, they are the last that were tried.</summary>
+    /// <summary>Whether the weights are a maximum, up to rounding or the sampling error. If not, they are the last tried.</summary>
     public bool Converged { get; internal init; }
 
-    /// <summary>Whether the likelihood is known to be concave, so that no maximum is higher. Partial examples can make it otherwise.</summary>
+    /// <summary>Whether the likelihood is known to be concave, so that no maximum is higher. Partial examples can spoil that.</summary>
     public bool IsConcave { get; internal init; }
 
     /// <summary>The method that gave the gradients. Where parts differed, the slower or less certain of their methods.</summary>

@@ -81,7 +81,7 @@ internal sealed class WeightProblem
     {
         _cancellationToken.ThrowIfCancellationRequested();
         return example.Constraints is { } constraints
-            ? string.Join("\n", constraints.Statements.Select(statement => statement.ToString()).OrderBy(text => text, StringComparer.Ordinal))
+            ? string.Join("\n", constraints.Statements.Select(rule => rule.ToString()).OrderBy(text => text, StringComparer.Ordinal))
             : (object?)example.Atom ?? example;
     }
 

@@ -13,11 +13,12 @@ internal static class WeightText
     {
         var left = new Queue<double>(weights);
         return new(program.Statements
-            .Select(statement => statement is Rule { Weight.Kind: TermKind.UnknownWeight } rule ? rule.WithWeight(left.Dequeue()) : statement)
+            .Select(statement =>
+                statement is Rule { Weight.Kind: TermKind.UnknownWeight } rule ? rule.WithWeight(left.Dequeue()) : statement)
             .Concat(added));
     }
 
-    /// <summary>The text of the filled program. Where no edit of the files reads back as that, it is printed without their comments.</summary>
+    /// <summary>The text of the filled program. Where no edit of the files reads back as that, it is printed without comments.</summary>
     /// <param name="program">The program with its <c>@w</c>.</param>
     /// <param name="weights">The weights, in the order of their rules.</param>
     /// <param name="added">Statements to put at the end.</param>
@@ -55,7 +56,7 @@ internal static class WeightText
             text.Append(statement).Append(newLine);
         if (ReadsAs(text.ToString(), filled, cancellationToken))
             return text.ToString();
-        warnings.Add(new("The program's files do not make one text with the same meaning, so its text is written without their comments.", null));
+        warnings.Add(new("The program's files do not make one text with the same meaning, so it is written without their comments.", null));
         return filled.ToString();
     }
 
@@ -80,7 +81,8 @@ internal static class WeightText
             }
             else if (token.Kind == TokenKind.Call && markers.TryGetValue(start, out var weight))
             {
-                for (var (depth, inLabel) = (0, weight.Rule.Weight!.Name.Length > 0); inLabel; inLabel = depth > 0 && token.Kind != TokenKind.End)
+                var inLabel = weight.Rule.Weight!.Name.Length > 0;
+                for (var depth = 0; inLabel; inLabel = depth > 0 && token.Kind != TokenKind.End)
                 {
                     token = lexer.After(token);
                     depth += token.Kind == TokenKind.OpenParenthesis ? 1 : token.Kind == TokenKind.CloseParenthesis ? -1 : 0;
@@ -106,7 +108,8 @@ internal static class WeightText
     {
         try
         {
-            return Spelt(ProgramReader.Parse(text, "", new() { MaxLength = int.MaxValue }, cancellationToken)).SequenceEqual(Spelt(program));
+            return Spelt(ProgramReader.Parse(text, "", new() { MaxLength = int.MaxValue }, cancellationToken))
+                .SequenceEqual(Spelt(program));
         }
         catch (ProgramException)
         {
@@ -114,6 +117,7 @@ internal static class WeightText
         }
 
         static IEnumerable<string> Spelt(LogicProgram program) =>
-            program.Statements.Select(statement => $"{(statement as SpecialRule)?.Kind} {statement}").OrderBy(line => line, StringComparer.Ordinal);
+            program.Statements.Select(statement => $"{(statement as SpecialRule)?.Kind} {statement}")
+                .OrderBy(line => line, StringComparer.Ordinal);
     }
 }

@@ -20,7 +20,7 @@ public sealed class WeightValue
     /// <remarks>It comes from the curvature at the maximum, and is rough for few examples. Null where there is no curvature.</remarks>
     public double? StandardError { get; internal init; }
 
-    /// <summary>How much it would vary with the seed; 0 if nothing that bears on it was sampled. Null where the standard error is.</summary>
+    /// <summary>How much it would vary with the seed; 0 if nothing that bears on it was sampled. Null if the standard error is.</summary>
     public double? SamplingError { get; internal init; }
 
     /// <summary>The lower end of a normal interval at the level <see cref="InferenceOptions.Confidence"/>, from both errors.</summary>

@@ -18,12 +18,12 @@ internal sealed class WeightWarnings(WeightProblem problem, WeightOptions option
             yield break;
         }
 
+        var doubt = solution.IsSampled ? ", as far as the samples show" : "";
         foreach (var place in all.Where(place => solution.StatusOf(place) >= WeightStatus.PlusInfinity))
         {
             var (end, way) = solution.StatusOf(place) == WeightStatus.PlusInfinity ? ("infinity", "higher") : ("minus infinity", "lower");
-            yield return At([place], FormattableString.Invariant(
-                $"This weight runs off to {end}{(solution.IsSampled ? ", as far as the samples show" : "")}: the {way} it is, the likelier ")
-                + FormattableString.Invariant($"the examples. {solution.ValueOf(place):G4} stands for that. A prior would keep it finite."));
+            yield return At([place], $"This weight runs off to {end}{doubt}: the {way} it is, the likelier the examples. "
+                + FormattableString.Invariant($"{solution.ValueOf(place):G4} stands for that. A prior would keep it finite."));
         }
 
         var choice = options.PriorDeviation is null ? "Other values fit as well." : "The prior decides.";
@@ -31,19 +31,20 @@ internal sealed class WeightWarnings(WeightProblem problem, WeightOptions option
         {
             yield return At(places, places switch
             {
-                [_, _, ..] => $"The examples cannot tell apart {Name(places)}: a change in one can be made up for by the rest. {choice}",
+                [_, _, ..] =>
+                    $"The examples cannot tell apart {Name(places)}{doubt}: a change in one can be made up for by the rest. {choice}",
                 _ when !problem.HasInstance(solution.Group.Unknowns[places[0]]) =>
                     $"This weight has no effect: the rule has no instance, or none that one model satisfies and another does not. {choice}",
                 _ when Array.Exists(all, place => solution.StatusOf(place) >= WeightStatus.PlusInfinity) =>
-                    $"With others running off, the examples do not determine this weight. {choice}",
-                _ => $"The examples do not determine this weight. {choice}",
+                    $"With others running off, the examples do not determine this weight{doubt}. {choice}",
+                _ => $"The examples do not determine this weight{doubt}. {choice}",
             });
         }
 
         if (Array.FindAll(all, place => solution.StatusOf(place) == WeightStatus.Ambiguous) is [_, ..] ambiguous)
             yield return At(ambiguous, $"Another maximum fits the examples as well, with other values for {Name(ambiguous)}.");
-        if (solution.LowerPeaks > 0)
-            yield return At(all, $"The likelihood has several maxima in {Name(all)}. This is the highest found; more starts may find a higher.");
+        if (solution.HasLower)
+            yield return At(all, $"Some starts for {Name(all)} ended lower than this maximum. More starts may find a higher one.");
 
         ProgramWarning At(int[] places, string reason) => new(reason, LocationOf(places[0]));
 
@@ -54,7 +55,8 @@ internal sealed class WeightWarnings(WeightProblem problem, WeightOptions option
             if (places.Length == 1)
                 return "this weight";
             var named = places.Take(PlacesNamed).Select(LocationOf).ToList();
-            var isPlain = named.TrueForAll(one => one.File == named[0].File) && named.Select(one => one.Line).Distinct().Count() == named.Count;
+            var isPlain = named.TrueForAll(one => one.File == named[0].File)
+                && named.Select(one => one.Line).Distinct().Count() == named.Count;
             var names = named.ConvertAll(one => isPlain ? FormattableString.Invariant($"{one.Line}") : one.ToString());
             if (places.Length > PlacesNamed)
                 names.Add(FormattableString.Invariant($"{places.Length - PlacesNamed} more"));

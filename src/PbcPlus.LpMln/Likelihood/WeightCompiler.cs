@@ -148,7 +148,7 @@ internal sealed class WeightCompiler
         return true;
     }
 
-    /// <summary>The models that satisfy some evidence: a circuit, or else the atoms that it settles and the pieces that it leaves.</summary>
+    /// <summary>The models that satisfy some evidence: a circuit, or else the atoms that it settles and the pieces left.</summary>
     private sealed class Observation
     {
         public long Times { get; set; }

@@ -1,6 +1,6 @@
 namespace PbcPlus.LpMln;
 
-/// <summary>The log-likelihood of the examples: a constant, a linear function of the weights, and multiples of logarithms of sums.</summary>
+/// <summary>The log-likelihood of the examples: a constant, a linear function, and multiples of logarithms of sums.</summary>
 /// <param name="unknowns">How many unknown weights there are.</param>
 internal sealed class WeightLikelihood(int unknowns)
 {

@@ -52,7 +52,7 @@ internal sealed class WeightPart(WeightShape shape, InferenceOptions options)
     }
 
     /// <summary>Whether the evidence compiles. The circuit is then null if no model satisfies it.</summary>
-    /// <remarks>With effects first a long chain shares its nodes, and with causes first a network of several parents stays narrow.</remarks>
+    /// <remarks>With effects first a long chain shares its nodes, and with causes first a Bayesian network stays narrow.</remarks>
     /// <exception cref="ProgramException">The method is compilation, and that failed.</exception>
     public bool TryCompile(GroundFormula evidence, out WeightCircuit? circuit, CancellationToken cancellationToken)
     {
@@ -64,6 +64,11 @@ internal sealed class WeightPart(WeightShape shape, InferenceOptions options)
             var compiler = _compilers[order] ??= new(shape.Structure, [], causesFirst: order == 1);
             if (compiler.TryWith(Copy, limits, out circuit, cancellationToken))
                 return true;
+
+            // The order matters to the definitions that evidence reads. The constraints are about as wide in either.
+            if (_attempt == 2 && compiler.Compile(limits.MaxNodes, cancellationToken) is null
+                && options.Method != InferenceMethod.Compilation)
+                _attempt++;
             if (_attempt >= 2)
                 (_compilers[order], _levels[order]) = (null, null);
 

@@ -1,6 +1,6 @@
 namespace PbcPlus.LpMln;
 
-/// <summary>The total weight of a shape's models, estimated up to a factor by reweighting samples that were drawn at some weights.</summary>
+/// <summary>The total weight of a shape's models, estimated up to a factor by reweighting samples drawn at some weights.</summary>
 /// <remarks>The estimate is good only near those weights, as <see cref="Overlap"/> tells. <see cref="Draw"/> comes first.</remarks>
 internal sealed class WeightSample(WeightShape shape) : WeightSum(shape)
 {
@@ -41,7 +41,7 @@ internal sealed class WeightSample(WeightShape shape) : WeightSum(shape)
     public double Overlap(double[] values) =>
         1 / (Count * _table.Shares(Moved(values), out _).Select((share, row) => share * share / _inRow[row]).Sum());
 
-    /// <summary>A vector for each independent batch. Their outer products add up to the covariance of the error in the mean counts.</summary>
+    /// <summary>A vector for each independent batch. Their outer products add up to the covariance of the mean counts' error.</summary>
     public double[][] Errors(double[] values)
     {
         var (mean, shares) = (new double[values.Length], _table.Shares(Moved(values), out _));

@@ -18,7 +18,8 @@ internal sealed class WeightShape
         Atom[] atoms = [.. Enumerable.Range(0, program.AtomCount).Select(id => new Atom(id))];
         Unknowns = [.. atoms.SelectMany(uses).Select(use => use.Unknown).Distinct().OrderBy(unknown => unknown)];
         _known = [.. atoms.Select(known)];
-        _uses = [.. atoms.Select(atom => uses(atom).Select(use => use with { Unknown = Array.BinarySearch(Unknowns, use.Unknown) }).ToArray())];
+        _uses = [.. atoms.Select(atom =>
+            uses(atom).Select(use => use with { Unknown = Array.BinarySearch(Unknowns, use.Unknown) }).ToArray())];
         Reach = new double[Unknowns.Length];
         foreach (var use in _uses.SelectMany(all => all))
             Reach[use.Unknown] += Math.Abs(use.Times);

@@ -15,7 +15,7 @@ internal abstract class WeightSum(WeightShape shape)
     /// <summary>How many nodes or numbers it holds.</summary>
     public abstract long Size { get; }
 
-    /// <summary>The logarithm of the total over <see cref="Base"/>, which leaves out known weights that would round the rest away.</summary>
+    /// <summary>The logarithm of the total over <see cref="Base"/>, which leaves out known weights that would swamp the rest.</summary>
     /// <param name="values">The unknown weights of the shape.</param>
     /// <param name="mean">Zeros, to which the mean counts are added.</param>
     /// <param name="covariance">Null, or zeros to which the covariance of the counts is added.</param>

@@ -101,6 +101,7 @@ internal sealed class WeightTable : WeightSum
 
         bool IEqualityComparer<int[]>.Equals(int[]? x, int[]? y) => x!.SequenceEqual(y!);
 
-        int IEqualityComparer<int[]>.GetHashCode(int[] counts) => counts.Aggregate(0, (hash, count) => unchecked((hash * 1_000_003) + count));
+        int IEqualityComparer<int[]>.GetHashCode(int[] counts) =>
+            counts.Aggregate(0, (hash, count) => unchecked((hash * 1_000_003) + count));
     }
 }

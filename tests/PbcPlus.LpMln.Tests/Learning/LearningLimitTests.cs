@@ -1,0 +1,99 @@
+using PbcPlus.Core;
+using static PbcPlus.LpMln.Tests.WeightLearnerTests;
+using static PbcPlus.LpMln.WeightStatus;
+
+namespace PbcPlus.LpMln.Tests;
+
+public class LearningLimitTests
+{
+    [Test]
+    public void Only_sampling_goes_beyond_the_limits_and_the_answer_says_so()
+    {
+        const string Ring = "n(0..11). @w on(X) :- n(X). @w :- on(X), on((X+1)\\12).";
+        string[] examples = [.. new[] { 0b1011_0001_0010, 0b0100_1100_1001, 0b0010_0101_0000 }.Select(bits =>
+            string.Join(", ", Enumerable.Range(0, 12).Select(i => $"{(((bits >> i) & 1) == 0 ? "not " : "")}on({i})")))];
+        var exact = Learn(Ring, examples, new() { Inference = { Method = InferenceMethod.Sampling } });
+        var options = new WeightOptions { Inference = { MaxNodes = 20, MaxModels = 1000 } };
+        Assert.That(() => Learn(Ring, examples, options), Throws.TypeOf<ProgramLimitException>().With.Message.Contain("use sampling"));
+        (options.Inference.Method, options.Inference.Samples, options.Inference.BurnIn) = (InferenceMethod.Sampling, 500, 5);
+        var sampled = Learn(Ring, examples, options);
+        Assert.That(
+            (exact.IsExact, sampled.IsExact, sampled.Converged, sampled.LogLikelihood), Is.EqualTo((true, false, true, (double?)null)));
+        foreach (var (right, weight) in exact.Weights.Zip(sampled.Weights))
+            Assert.That(weight.Value, Is.EqualTo(right.Value).Within(4 * weight.SamplingError.Value).And.Not.EqualTo(right.Value));
+    }
+
+    [Test]
+    public void The_seed_fixes_the_samples()
+    {
+        var first = WithSeed(1);
+        Assert.That(first, Is.EqualTo(WithSeed(1)).And.Not.EqualTo(WithSeed(2)));
+
+        static double WithSeed(int seed) =>
+            Learn("@w a.", TwoInThree, new() { Inference = { Method = InferenceMethod.McAsp, Samples = 500, Seed = seed } })
+                .Weights[0].Value;
+    }
+
+    [Test]
+    public void A_search_that_is_cut_short_vouches_for_nothing(
+        [Values(InferenceMethod.Exact, InferenceMethod.DirectSampling)] InferenceMethod method)
+    {
+        var fit = Learn("30 a. @w a.", TwoInThree, new() { MaxIterations = 1, Inference = { Method = method } });
+        Assert.That((fit.Converged, fit.Weights[0].Status, fit.Weights[0].StandardError), Is.EqualTo((false, Undetermined, (double?)null)));
+        Assert.That(fit.Warnings.Single().Reason, Does.Contain("stopped short"));
+    }
+
+    [Test]
+    public void Equal_examples_are_prepared_once_and_progress_can_cancel()
+    {
+        using var stop = new CancellationTokenSource();
+        var watcher = new Watcher(stop);
+        var examples = WeightExamples.Parse(":- a. :- b.\n---\n:- not a.\n---\n:- b.  :- a. % again");
+        Assert.That(
+            () => WeightLearner.Learn(ProgramReader.Parse("@w a. @w b."), examples, new() { Progress = watcher }, stop.Token),
+            Throws.InstanceOf<OperationCanceledException>());
+        Assert.That((watcher.Last.Examples, watcher.Last.Evaluations), Is.EqualTo((2, 1L)));
+    }
+
+    [Test]
+    public void Too_many_weights_are_refused_only_if_they_depend_on_one_another()
+    {
+        var rules = string.Concat(Enumerable.Range(0, 501).Select(i => $"@w p({i}). "));
+        string[] examples = ["p(0)", "not p(0)"];
+        Assert.That(Learn(rules, examples).Weights, Has.Length.EqualTo(501));
+        Assert.That(
+            () => Learn(rules + ":- p(X), p(X+1).", examples),
+            Throws.TypeOf<ProgramLimitException>().With.Message.Contain("limit is 500"));
+    }
+
+    [Test]
+    public void Rules_built_in_code_share_a_weight_only_by_a_label()
+    {
+        var (a, b, marker) = (Symbol.Function("a"), Symbol.Function("b"), Term.UnknownWeight());
+        var program = new LogicProgram(Rule.Of(new AtomLiteral(a)).WithWeight(marker), Rule.Of(new AtomLiteral(b)).WithWeight(marker));
+        var fit = WeightLearner.Learn(program, [a, a, !Proposition.Of(a), b, !Proposition.Of(b)]);
+        Assert.That(fit.Text, Is.EqualTo("0.6931471806 a.\n0.0 b.\n"));
+    }
+
+    [Test]
+    public void Learning_needs_a_weight_an_example_and_a_model()
+    {
+        Assert.That(() => Learn("1 a.", ["a"]), Throws.TypeOf<ProgramException>().With.Message.Contain("no weight to learn"));
+        Assert.That(() => Learn("@w a.", []), Throws.ArgumentException);
+        Assert.That(() => Learn("@w a. b. :- b.", ["a"]), Throws.TypeOf<NoStableModelException>());
+        Assert.That(
+            () => LpMlnProgram.Prepare(ProgramReader.Parse("@w a.")),
+            Throws.TypeOf<ProgramException>().With.Message.Contain("pbcplus learn"));
+    }
+
+    private sealed class Watcher(CancellationTokenSource stop) : IProgress<WeightProgress>
+    {
+        public WeightProgress Last { get; private set; }
+
+        public void Report(WeightProgress value)
+        {
+            if ((Last = value).Evaluations > 0)
+                stop.Cancel();
+        }
+    }
+}
