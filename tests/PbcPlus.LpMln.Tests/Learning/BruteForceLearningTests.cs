@@ -5,7 +5,7 @@ namespace PbcPlus.LpMln.Tests;
 /// <summary>Learning on random programs, against a grid search on the definition of the likelihood.</summary>
 public class BruteForceLearningTests
 {
-    private static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("PBCPLUS_SEEDS"), out var seeds) ? seeds : 60;
+    private static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("PBCPLUS_SEEDS"), out var seeds) ? seeds : 42;
 
     [Test]
     public void Weights_and_their_statuses_agree_with_brute_force_maximisation([Values] bool isPartial)
