@@ -91,7 +91,11 @@ internal sealed class WeightProblem
     private ImpossibleEvidenceException Impossible(Proposition example, int number, List<ProgramWarning> warnings)
     {
         var start = FormattableString.Invariant($"Example {number:N0} is impossible, whatever the weights: no stable model satisfies");
-        var hint = warnings.Count > 0 ? " " + warnings[0].Reason : "";
+
+        // No warning is returned after an error, and the first often names the cause.
+        var hint = warnings.Concat(_grounded.Warnings).FirstOrDefault() is { } warning
+            ? $" This may be why: {warning.Location}{(warning.Location is null ? "" : ": ")}{warning.Reason}"
+            : "";
         if (example.Constraints is not { } constraints)
             return new($"{start} it.{hint}", null);
         var rules = constraints.Rules.ToList();

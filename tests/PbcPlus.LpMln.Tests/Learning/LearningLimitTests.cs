@@ -24,6 +24,29 @@ public class LearningLimitTests
     }
 
     [Test]
+    public void A_small_budget_changes_no_exact_answer([Values(InferenceMethod.Exact, InferenceMethod.Compilation)] InferenceMethod method)
+    {
+        var answered = 0;
+        for (var seed = 0; seed < 60; seed++)
+        {
+            var problem = new RandomLearningProblem(3000 + seed, isPartial: true);
+            try
+            {
+                var fit = problem.Learn(new() { PriorDeviation = 1, Starts = 1, Inference = { Method = method, MaxNodes = 8 + seed } });
+                double[] weights = [.. fit.Weights.Take(problem.Unknowns).Select(weight => weight.Value)];
+                Assert.That(fit.LogLikelihood, Is.EqualTo(problem.LogLikelihood(weights)).Within(1e-9), $"seed {seed}");
+                answered++;
+            }
+            catch (ProgramLimitException limit)
+            {
+                Assert.That(limit.Option, Is.EqualTo("InferenceOptions.MaxNodes"));
+            }
+        }
+
+        Assert.That(answered, Is.InRange(30, 59));
+    }
+
+    [Test]
     public void The_seed_fixes_the_samples()
     {
         var first = WithSeed(1);

@@ -35,6 +35,12 @@ public class WeightFileTests
         Assert.That(error.Reason, Does.Contain(reason));
     }
 
+    [Test]
+    public void An_impossible_example_names_what_looked_wrong_in_the_program() =>
+        Assert.That(
+            () => WeightLearner.Learn(ProgramReader.Parse("train(1,2). @w a :- train(T)."), WeightExamples.Parse(TwoInThree)),
+            Throws.TypeOf<ImpossibleEvidenceException>().With.Message.Contain("<text>:1:21: No rule can derive train/1"));
+
     [TestCase("% @w stays\r\n@w  a. %* @w *% p(\"@w\").", "% @w stays\r\n0.6931471806  a. %* @w *% p(\"@w\").\r\n")]
     [TestCase("p :- 1=1.@w(f(1, 2))a.\n", "p :- 1=1. 0.6931471806 a.\n")]
     [TestCase("@w a.\n@w (1) { b } 1.", "0.6931471806 a.\n0.0 (1) { b } 1.\n")]
