@@ -24,26 +24,27 @@ public class LearningLimitTests
     }
 
     [Test]
-    public void A_small_budget_changes_no_exact_answer([Values(InferenceMethod.Exact, InferenceMethod.Compilation)] InferenceMethod method)
+    public void A_small_budget_changes_no_exact_answer()
     {
-        var answered = 0;
+        var methods = new HashSet<InferenceMethod?>();
         for (var seed = 0; seed < 60; seed++)
         {
             var problem = new RandomLearningProblem(3000 + seed, isPartial: true);
             try
             {
-                var fit = problem.Learn(new() { PriorDeviation = 1, Starts = 1, Inference = { Method = method, MaxNodes = 8 + seed } });
+                var fit = problem.Learn(new() { PriorDeviation = 1, Starts = 1, Inference = { MaxNodes = 1 + (seed / 3) } });
                 double[] weights = [.. fit.Weights.Take(problem.Unknowns).Select(weight => weight.Value)];
                 Assert.That(fit.LogLikelihood, Is.EqualTo(problem.LogLikelihood(weights)).Within(1e-9), $"seed {seed}");
-                answered++;
+                methods.Add(fit.Method);
             }
             catch (ProgramLimitException limit)
             {
                 Assert.That(limit.Option, Is.EqualTo("InferenceOptions.MaxNodes"));
+                methods.Add(null);
             }
         }
 
-        Assert.That(answered, Is.InRange(30, 59));
+        Assert.That(methods, Is.EquivalentTo(new InferenceMethod?[] { InferenceMethod.Compilation, InferenceMethod.Enumeration, null }));
     }
 
     [Test]
