@@ -44,7 +44,7 @@ public class WeightFileTests
     [TestCase("% @w stays\r\n@w  a. %* @w *% p(\"@w\").", "% @w stays\r\n0.6931471806  a. %* @w *% p(\"@w\").\r\n")]
     [TestCase("p :- 1=1.@w(f(1, 2))a.\n", "p :- 1=1. 0.6931471806 a.\n")]
     [TestCase("@w a.\n@w (1) { b } 1.", "0.6931471806 a.\n0.0 (1) { b } 1.\n")]
-    [TestCase("@w a.\n@w (label) { b }.", "0.6931471806 a.\n0.0 { b }.\n")]
+    [TestCase("@w a.\n@w(label) { b }.", "0.6931471806 a.\n0.0 { b }.\n")]
     public void The_text_changes_only_at_the_markers(string program, string expected) =>
         Assert.That(WeightLearner.Learn(ProgramReader.Parse(program), WeightExamples.Parse(TwoInThree)).Text, Is.EqualTo(expected));
 
