@@ -37,6 +37,13 @@ void Save(string path)
             Print($"{planner.Think(world.Start, steps: 100)}, {planner.StateCount} states");
     }
 
+    var rover = RockSample.RockWorld.Small.Domain;
+    var rocks = rover.CompileHidden().SolveInfinite(0.95, new BeliefOptions { MaxSteps = 3000, MaxTime = null });
+    Print($"{rocks.LowerBound:R} {rocks.UpperBound:R} {rocks}\n{new Simulator(rocks.Model, seed: 7).Run(rocks, 30)}");
+    Print($"{new BeliefPlanner(rover, 0.95).Think(steps: 200)}");
+    var tiger = BeliefPolicy.Load(new TigerWorld().Domain, Path.Combine(Path.GetDirectoryName(path)!, "format-4.policy"));
+    PbcPlus.Mdp.PomdpFile.Write(tiger.Model.Pomdp, 0.95, Console.Out);
+
     var archived = new ArchivedWorld().Domain;
     Policy.Load(archived, Path.Combine(Path.GetDirectoryName(path)!, "format-1.policy")).WriteJson(Console.Out);
 }

@@ -15,8 +15,9 @@ public sealed class Hardware(int seed)
 
     public void DriveTo(Place place)
     {
+        var isPolished = (Position, place) is (Place.Hall, Place.Lab) or (Place.Lab, Place.Hall);
         Battery--;
-        Position = _luck.NextDouble() < 0.1 ? Position : place;
+        Position = _luck.NextDouble() < 0.1 || (isPolished && _luck.NextDouble() < 0.7) ? Position : place;
     }
 
     public void Grip() => Parcel = Stage.Carried;

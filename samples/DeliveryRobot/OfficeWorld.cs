@@ -26,7 +26,13 @@ public sealed class OfficeWorld
 {
     public const int FullBattery = 10;
 
+    /// <summary>The first guess. Nobody has noticed how well the corridor's floor is polished.</summary>
     public OfficeWorld()
+        : this(slip: 0.05, skid: 0.01, crowdShift: 0.2)
+    {
+    }
+
+    public OfficeWorld(double slip, double skid, double crowdShift)
     {
         var d = new DomainBuilder();
         var place = Sort.Of<Place>();
@@ -37,12 +43,13 @@ public sealed class OfficeWorld
         var crowded = Crowded = d.Fluent("Crowded");
         var drive = Drive = d.Action("DriveTo", place);
         var (load, unload, charge) = (Load, Unload, Charge) = (d.Action("Load"), d.Action("Unload"), d.Action("Charge"));
-        var (slips, crowdShifts) = (d.Chance("Slips", 0.1), d.Chance("CrowdShifts", 0.3));
+        var (slips, skids, crowdShifts) = (d.Chance("Slips", slip), d.Chance("Skids", skid), d.Chance("CrowdShifts", crowdShift));
+        Chances = [slips, skids, crowdShifts];
 
         var to = drive.Argument();
         var (isNear, isCorridor) = (at.Map("Joined", to, AreJoined).Is(true), at.Map("Corridor", to, IsCorridor).Is(true));
         d.Nonexecutable(drive).If(!isNear | battery.Is(0) | (crowded & isCorridor));
-        d.Doing(drive).Sets(at, to).If(!slips);
+        d.Doing(drive).Sets(at, to).If(!slips & !(isCorridor & skids));
         d.Doing(drive).Decreases(battery, 1);
 
         d.Caused(crowded).After((crowded & !crowdShifts) | (!crowded & crowdShifts));
@@ -62,6 +69,9 @@ public sealed class OfficeWorld
     }
 
     public Domain Domain { get; }
+
+    /// <summary>In the order of the constructor's probabilities.</summary>
+    public IReadOnlyList<Chance> Chances { get; }
 
     public Fluent<Place> At { get; }
 

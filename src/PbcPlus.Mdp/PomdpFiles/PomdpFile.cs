@@ -1,5 +1,3 @@
-using System.Text;
-
 namespace PbcPlus.Mdp;
 
 /// <summary>Reads and writes the <c>.pomdp</c> format of Cassandra's pomdp-solve, which most solvers share.</summary>
@@ -11,8 +9,7 @@ public static class PomdpFile
     /// <exception cref="IOException">It cannot be read.</exception>
     public static Pomdp Read(string path, PomdpFileOptions? options = null, CancellationToken cancellationToken = default)
     {
-        using var stream = new FileStream(Guard.NotNull(path), FileMode.Open, FileAccess.Read, FileShare.Read);
-        using var reader = new StreamReader(stream, EncodingOf(stream), detectEncodingFromByteOrderMarks: true);
+        using var reader = TextFiles.Open(Guard.NotNull(path));
         return Read(reader, path, options, cancellationToken);
     }
 
@@ -45,15 +42,5 @@ public static class PomdpFile
         }
 
         new PomdpWriter(pomdp, Guard.NotNull(writer), cancellationToken).Write(Guard.Discount(discount));
-    }
-
-    // The first character is ASCII, so without a byte-order mark a zero byte beside it tells UTF-16.
-    private static Encoding EncodingOf(FileStream stream)
-    {
-        if (!stream.CanSeek)
-            return Encoding.UTF8;
-        var (first, second) = (stream.ReadByte(), stream.ReadByte());
-        stream.Position = 0;
-        return first == 0 ? Encoding.BigEndianUnicode : second == 0 ? Encoding.Unicode : Encoding.UTF8;
     }
 }

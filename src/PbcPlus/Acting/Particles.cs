@@ -1,4 +1,3 @@
-using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Transitions;
@@ -128,9 +127,7 @@ internal sealed class Particles
 
     private IEnumerable<Particle> ListStarts(Budget budget)
     {
-        var starts = _world.Starts(budget.CancellationToken) is { } initial ? _world.ListStarts(initial, budget, out _)
-            : _world.States.List(budget).States is { Count: > 0 } all ? StartTable.Uniform(all)
-            : throw new DomainException(_world.WhyNoStates(budget.CancellationToken)!.ToString());
+        var starts = _world.ListStarts(budget);
         return starts.Keys.Zip(starts.Probabilities, (key, weight) => new Particle(key, weight)).Where(start => start.Weight > 0);
     }
 

@@ -12,6 +12,7 @@ namespace PbcPlus;
 public sealed partial class DomainBuilder
 {
     private readonly LawBook _book;
+    private readonly IReadOnlyDictionary<Constant, double[]> _learnt = new Dictionary<Constant, double[]>();
 
     /// <summary>Starts an empty domain.</summary>
     public DomainBuilder() => _book = new LawBook([], []);
@@ -21,7 +22,7 @@ public sealed partial class DomainBuilder
     public DomainBuilder(Domain original)
     {
         var description = Guard.NotNull(original).Description;
-        _book = new LawBook(description.Constants, description.Written);
+        (_book, _learnt) = (new LawBook(description.Constants, description.Written), description.Learnt);
         MaxConcurrentActions = description.MaxConcurrentActions;
         AllowDoingNothing = description.AllowDoingNothing;
     }
@@ -129,7 +130,10 @@ public sealed partial class DomainBuilder
     /// <exception cref="DomainException">A law is unfinished, or no action at all is allowed.</exception>
     public Domain Build()
     {
-        var description = new Description([.. _book.Constants], _book.FinishedLaws(), MaxConcurrentActions, AllowDoingNothing);
+        var description = new Description([.. _book.Constants], _book.FinishedLaws(), MaxConcurrentActions, AllowDoingNothing)
+        {
+            Learnt = _learnt,
+        };
         if (!AllowDoingNothing && description.Actions.Length == 0)
             throw new DomainException("Doing nothing is not allowed, and the domain declares no action.");
         return new Domain(description);

@@ -24,7 +24,7 @@ internal static class ListedHistories
             * Math.Pow(Outcomes(description.Chances) * model.Actions.Count, steps);
 
         static double Outcomes(Constant[] chances) =>
-            chances.Aggregate(1.0, (count, chance) => count * chance.Probabilities.Count(p => p > 0));
+            chances.Aggregate(1.0, (count, chance) => count * chance.Declared.Count(p => p > 0));
     }
 
     public static List<Listed> Of(Model model, int steps)
@@ -55,7 +55,7 @@ internal static class ListedHistories
                 [.. Enumerable.Range(0, steps + 1).Select(step => states[Values(description.Fluents, step)])],
                 [.. Enumerable.Range(0, steps).Select(step => actions[Values(description.Actions, step)])],
                 string.Join(" ", draws.Select(draw => Value(draw.Chance, draw.Step))),
-                draws.Aggregate(1.0, (product, draw) => product * draw.Chance.Probabilities[Value(draw.Chance, draw.Step)]),
+                draws.Aggregate(1.0, (product, draw) => product * draw.Chance.Declared[Value(draw.Chance, draw.Step)]),
                 stable.Probability.Value,
                 held.Where(atom => atom.Name == "utility").Sum(atom => atom.Arguments[0].RealValue));
 

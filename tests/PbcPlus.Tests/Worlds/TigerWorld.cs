@@ -19,7 +19,7 @@ internal sealed class TigerWorld
         d.Reward(-1).After(Listen);
         foreach (var door in side)
             d.Reward(Number.If(Tiger.Is(door), -100, 10)).After(Open[door]);
-        Domain = d.Build();
+        (Domain, Clear) = (d.Build(), clear);
     }
 
     public Domain Domain { get; }
@@ -27,6 +27,8 @@ internal sealed class TigerWorld
     public Fluent<string> Tiger { get; }
 
     public Fluent<string> Heard { get; }
+
+    public Chance Clear { get; }
 
     public DomainAction Listen { get; }
 

@@ -71,8 +71,15 @@ internal sealed class FunctionFinder(StepFunction function, IStepReviewer review
         _pairs.Load(key);
         try
         {
+            // Such a domain draws what its compiled model would from the same seed, unless the step has too many outcomes for one.
             if (function.LeansOnSearch && !budget.KeepsRewardsApart)
-                return _pairs.Expand(action) is { } outcomes ? DrawInKeyOrder(action, outcomes, random.Fraction()) : null;
+            {
+                if (_pairs.ExpandParts(action) is not { } parts)
+                    return null;
+                if (_pairs.CanMultiply(parts))
+                    return DrawInKeyOrder(action, _pairs.Multiply(parts, parts.Count, action), random.Fraction());
+            }
+
             if (!_pairs.IsAvailable(action))
                 return null;
             var next = new ulong[key.Length];

@@ -71,18 +71,22 @@ internal sealed class PairExpander(StepFunction function, IStepReviewer reviewer
         return _parts;
     }
 
+    /// <summary>Whether the product of some parts is within the limit on outcomes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool CanMultiply(List<OutcomeList> parts)
+    {
+        var size = 1L;
+        for (var i = 0; i < parts.Count && size <= budget.Options.MaxOutcomes; i++)
+            size *= parts[i].Count;
+        return size <= budget.Options.MaxOutcomes;
+    }
+
     /// <summary>The product of the first so many of an action's parts, valid until the next call.</summary>
     [MethodImpl(Hot.Path)]
     public OutcomeList Multiply(List<OutcomeList> parts, int count, int action)
     {
-        var (product, size) = (parts[0], 1L);
-        for (var i = 0; i < parts.Count; i++)
-        {
-            // These are distinct successors, so circuits could not make them fewer.
-            if ((size *= parts[i].Count) > budget.Options.MaxOutcomes)
-                throw budget.TooManyOutcomes(reviewer.Describe(CaseOf(action, [])));
-        }
-
+        // These are distinct successors, so circuits could not make them fewer.
+        var product = CanMultiply(parts) ? parts[0] : throw budget.TooManyOutcomes(reviewer.Describe(CaseOf(action, [])));
         for (var i = 1; i < count; i++)
         {
             _spare.SetProduct(product, parts[i]);

@@ -32,6 +32,9 @@ internal sealed class StepFunction
     /// <summary>Holds in those of them that are goals.</summary>
     public Expr Goal { get; private init; } = null!;
 
+    /// <summary>The number 1.</summary>
+    public Expr One { get; private init; } = null!;
+
     /// <inheritdoc cref="FunctionBuilder.HasRivalDefaults"/>
     public bool HasRivalDefaults { get; private init; }
 
@@ -76,6 +79,7 @@ internal sealed class StepFunction
             Atoms = Array.ConvertAll(outline.Actions, done => done.FirstOrDefault()),
             End = end,
             Goal = goal,
+            One = builder.Literal(1),
             HasRivalDefaults = rules.HasRivalDefaults,
             LeansOnSearch = outline.LeansOnSearch,
         };

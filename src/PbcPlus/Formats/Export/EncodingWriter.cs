@@ -66,7 +66,7 @@ internal sealed class EncodingWriter
     private string AllValues(Constant constant, string step) => constant is { IsNumber: true, IsFluent: true }
         ? $"{_spelling.TextOf(constant, "V", step)} : V = {constant.Values[0]}..{constant.Values[^1]}"
         : string.Join("; ", Enumerable.Range(0, constant.Values.Count)
-            .Where(value => FormulaWriter.IsPossible(constant, value)).Select(value => _spelling.TextOf(constant, value, step)));
+            .Where(value => _description.IsPossible(constant, value)).Select(value => _spelling.TextOf(constant, value, step)));
 
     private void WriteFluents()
     {
@@ -103,7 +103,7 @@ internal sealed class EncodingWriter
         {
             _rules.Frame = chance.Kind == ConstantKinds.Chance ? AnyStep : Start;
             if (chance.Odds is null)
-                WriteDraw(chance.Probabilities, value => _spelling.TextOf(chance, value, "I"));
+                WriteDraw(_description.ProbabilitiesOf(chance), value => _spelling.TextOf(chance, value, "I"));
             else
                 WriteDistributions(chance);
         }

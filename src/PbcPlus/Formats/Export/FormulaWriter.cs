@@ -1,6 +1,7 @@
 using PbcPlus.Core;
 using PbcPlus.FrontEnds.Translation;
 using PbcPlus.Language.Formulas;
+using PbcPlus.Language.Laws;
 
 namespace PbcPlus.Formats.Export;
 
@@ -12,7 +13,7 @@ internal sealed record Computed(string Term, string[] Body);
 /// A comparison becomes a helper atom, and a number that one term cannot give a predicate <c>value(N, VALUE, STEP)</c>. Real numbers, and
 /// integers past 32 bits, are tabulated over the integers that they are computed from.
 /// </remarks>
-internal sealed class FormulaWriter(RuleText rules, Spelling spelling, Signature signature)
+internal sealed class FormulaWriter(RuleText rules, Spelling spelling, Description description)
 {
     // A longer term gets a predicate of its own, or shared parts could double its text at every level.
     private const int LongestTerm = 100;
@@ -57,8 +58,6 @@ internal sealed class FormulaWriter(RuleText rules, Spelling spelling, Signature
 
     public static bool IsPlainInteger(NumberNode number) => number is { IsInteger: true, Bounds.Magnitude: <= int.MaxValue };
 
-    public static bool IsPossible(Constant constant, int value) => constant.Probabilities.Length == 0 || constant.Probabilities[value] > 0;
-
     private string StepOf(Node leaf) => leaf.ReadsNext ? $"{rules.Frame.Step}+1" : rules.Frame.Step;
 
     private Part Combine(Node node, Part[] parts)
@@ -76,7 +75,7 @@ internal sealed class FormulaWriter(RuleText rules, Spelling spelling, Signature
         return new(node.Connective == Connective.Atom ? AtomOf(node) : _connectives.Connect(node, truths), null);
     }
 
-    private GroundFormula AtomOf(Node atom) => !IsPossible(atom.Constant!, atom.Number) ? GroundFormula.False
+    private GroundFormula AtomOf(Node atom) => !description.IsPossible(atom.Constant!, atom.Number) ? GroundFormula.False
         : atom.Constant!.Kind == ConstantKinds.Action && atom.Number == Constant.False
         ? GroundFormula.Not(AtomOf(new Node(atom.Constant, Constant.True)))
         : rules.Atom(spelling.TextOf(atom.Constant, atom.Number, StepOf(atom)));
@@ -145,7 +144,7 @@ internal sealed class FormulaWriter(RuleText rules, Spelling spelling, Signature
     private void WriteMember(Constant[] actions, Func<string, string> value)
     {
         var done = Array.ConvertAll(actions, action => spelling.TextOf(action, Constant.True, rules.Frame.Step));
-        string[] alone = signature.MaxConcurrentActions > 1 ? [$"not {value(Spelling.Number(actions.Length + 1))}"] : [];
+        string[] alone = description.MaxConcurrentActions > 1 ? [$"not {value(Spelling.Number(actions.Length + 1))}"] : [];
         rules.Write(value("0"), done.Select(atom => $"not {atom}"));
         for (var i = 0; i < done.Length; i++)
             rules.Write(value(Spelling.Number(i + 1)), [done[i], .. alone]);

@@ -12,4 +12,7 @@ public sealed class Explanation
 
     /// <summary>The whole answer, with each law's file and line.</summary>
     public override string ToString() => _text;
+
+    /// <summary>The same after a sentence.</summary>
+    internal Explanation After(string sentence) => new($"{sentence} {_text}", [.. Laws]);
 }

@@ -72,12 +72,15 @@ internal sealed class FunctionStarts : IStarts
         return total == 0 ? null : weights;
     }
 
+    public IEnumerable<(ulong[] Key, DrawValue[] Drawn)> Outcomes(Budget budget) => Starts(budget).Select(start =>
+        (start.Key, _chances.Select((chance, i) => new DrawValue(_states.Description.PositionOf(chance), start.Drawn[i])).ToArray()));
+
     /// <summary>Draws a start without listing them. Weighted, such draws have the initial distribution. A draw can fail.</summary>
     public (ulong[] Key, double Weight)? Draw(SeededRandom random)
     {
         var box = Array.ConvertAll(_variables, variable => variable.Bounds);
         for (var i = 0; i < _chances.Length; i++)
-            box[i] = Interval.Point(random.Pick(_chances[i].Probabilities));
+            box[i] = Interval.Point(random.Pick(_states.Description.ProbabilitiesOf(_chances[i])));
         if (new RangeSearch().Draw(_variables, box, _broken, random) is not (> 0 and var weight))
             return null;
         var key = new ulong[_states.Layout.Words];
@@ -93,7 +96,7 @@ internal sealed class FunctionStarts : IStarts
         {
             if (++count > most)
                 throw budget.TooManyOutcomes("The start");
-            var probabilities = _chances.Select((chance, i) => chance.Probabilities[point[i]]).ToList();
+            var probabilities = _chances.Select((chance, i) => _states.Description.ProbabilitiesOf(chance)[point[i]]).ToList();
             if (probabilities.Contains(0))
                 continue;
             var key = new ulong[_states.Layout.Words];

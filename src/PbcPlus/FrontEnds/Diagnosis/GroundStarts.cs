@@ -36,6 +36,13 @@ internal sealed class GroundStarts : IStarts, IStepReviewer
         .Enumerate(Draw.Possible(_draws), _states.Layout.AtomsIn(_translated.Subject), budget.CancellationToken)
         .Select(model => _states.Layout.KeyOf(model, _translated.Subject));
 
+    public IEnumerable<(ulong[] Key, DrawValue[] Drawn)> Outcomes(Budget budget) => _translated.Program.NewSolver(budget.CancellationToken)
+        .Enumerate(
+            Draw.Possible(_draws), _states.Layout.AtomsIn(_translated.Subject).Concat(_draws.SelectMany(draw => draw.Values.Atoms)),
+            budget.CancellationToken)
+        .Select(model => (_states.Layout.KeyOf(model, _translated.Subject),
+            _draws.Select((draw, i) => new DrawValue(i, draw.Values.ValueIn(model))).ToArray()));
+
     /// <summary>Why <see cref="Keys"/> has none.</summary>
     public Verdict ExplainNone(CancellationToken cancellationToken) =>
         new Diagnoser(_translated, _description).Explain(Draw.Possible(_draws), cancellationToken);

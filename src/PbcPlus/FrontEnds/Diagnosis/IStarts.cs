@@ -10,6 +10,9 @@ internal interface IStarts
     /// <summary>Their distinct keys.</summary>
     IEnumerable<ulong[]> Keys(Budget budget);
 
+    /// <summary>Each outcome of the initial draws with each state that it allows. A draw that no law reads may be left out.</summary>
+    IEnumerable<(ulong[] Key, DrawValue[] Drawn)> Outcomes(Budget budget);
+
     /// <summary>
     /// Each state's probability, or null if none can be initial. A breach of the paper's third assumption gives a warning.
     /// </summary>

@@ -26,8 +26,8 @@ internal static class StateFacts
         throw new ArgumentException($"The static laws allow {open} more than one value here. Say which it has.", nameof(facts));
     }
 
-    /// <summary>The value of each regular fluent, and of the derived ones that the facts mention, by position.</summary>
-    public static SortedDictionary<int, int> Read(Description description, IEnumerable<FluentFormula> facts, int[]? fallback)
+    /// <summary>The values that the facts give, by position.</summary>
+    public static SortedDictionary<int, int> Given(Description description, IEnumerable<FluentFormula> facts)
     {
         var values = new SortedDictionary<int, int>();
         foreach (var fact in facts.SelectMany(formula => Guard.NotNull(formula, nameof(facts)).AboutAState.Chain(Connective.And)))
@@ -44,6 +44,13 @@ internal static class StateFacts
                     $"{fluent.AtomText(values[position])} and {fluent.AtomText(value)} cannot both hold.", nameof(facts));
         }
 
+        return values;
+    }
+
+    /// <summary>The value of each regular fluent, and of the derived ones that the facts mention, by position.</summary>
+    public static SortedDictionary<int, int> Read(Description description, IEnumerable<FluentFormula> facts, int[]? fallback)
+    {
+        var values = Given(description, facts);
         for (var position = 0; position < description.Fluents.Length; position++)
         {
             var fluent = description.Fluents[position];

@@ -167,6 +167,17 @@ internal sealed class LawWorld : World
         return new(states, Distribution(initial, states, budget, out warning));
     }
 
+    /// <summary>The starts, or with no initial law all the states.</summary>
+    /// <exception cref="DomainException">There is none.</exception>
+    public StartTable ListStarts(Budget budget)
+    {
+        if (Starts(budget.CancellationToken) is { } initial)
+            return ListStarts(initial, budget, out _);
+        var all = States.List(budget).States;
+        RequireAState(all, budget.CancellationToken);
+        return StartTable.Uniform(all);
+    }
+
     /// <summary>The initial states; null if there is no initial law.</summary>
     public IStarts? Starts(CancellationToken cancellationToken) => Description.HasInitialLaws
         ? FunctionStarts.TryCreate(_states.Get(cancellationToken), cancellationToken)

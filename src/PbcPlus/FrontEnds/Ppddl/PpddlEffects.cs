@@ -163,7 +163,7 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<C
             Arguments = [ValueText.Of(_named[name] = _named.GetValueOrDefault(name) + 1)],
             ArgumentObjects = _ => objects,
             Values = [.. Enumerable.Range(1, odds.Length).Select(ValueText.Of), .. rest > 0 ? ["none"] : Array.Empty<string>()],
-            Probabilities = rest > 0 ? [.. odds, rest] : odds,
+            Declared = rest > 0 ? [.. odds, rest] : odds,
         };
         constants.Add(chance);
         return [.. odds.Select((probability, value) => probability > 0 ? new Node(chance, value) : Node.False)];

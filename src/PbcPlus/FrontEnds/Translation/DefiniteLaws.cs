@@ -55,7 +55,7 @@ internal sealed class DefiniteLaws
             return null;
         var probabilities = Array.ConvertAll(_description.Chances, chance => chance.Odds is { } odds
             ? Array.ConvertAll(odds.Probabilities, probability => Lowering.Of(probability))
-            : Array.ConvertAll(chance.Probabilities, Rules.Builder.Literal));
+            : Array.ConvertAll(_description.ProbabilitiesOf(chance), Rules.Builder.Literal));
         var outline = new StepOutline(
             order, actions, probabilities, Lowering.Of(_description.End), Lowering.Of(_description.Goal),
                 LeansOnSearch: !_description.HasNumbers);

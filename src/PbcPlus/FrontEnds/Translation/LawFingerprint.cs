@@ -21,7 +21,8 @@ internal static class LawFingerprint
         {
             var name = Encoding.UTF8.GetBytes(constant.FamilyName);
             hash = name.Aggregate(hash.Add(CodeOf(constant)).Add(name.Length), (sum, letter) => sum.Add((int)letter));
-            hash = constant.Probabilities.Aggregate(hash.Add(constant.Values.Count), (sum, probability) => sum.Add(Rounded(probability)));
+            hash = description.ProbabilitiesOf(constant)
+                .Aggregate(hash.Add(constant.Values.Count), (sum, probability) => sum.Add(Rounded(probability)));
             hash = constant.IsNumber ? hash.Add(constant.Offset) : hash;
             hash = (constant.Odds?.Written ?? []).Aggregate(hash, (sum, probability) => sum.Add(Of(probability)));
         }

@@ -29,7 +29,7 @@ internal sealed class LawShapes
         var shapes = new LawShapes(description);
         var graph = shapes._graph;
         foreach (var constant in description.Constants.Where(one => one.Kind != ConstantKinds.InitialChance && !one.IsObservation))
-            shapes.Declare(constant);
+            shapes.Declare(constant, description.ProbabilitiesOf(constant));
         var (none, formOf) = (graph.Leaf("none"), new Dictionary<(LawForm, double), int>());
 
         // With no objects there is nothing to rename, however many laws there are.
@@ -97,7 +97,7 @@ internal sealed class LawShapes
     private int NewLeaf(object family, SortMember[] objects) =>
         _graph.Count is var count && _graph.Leaf(family, objects) == count ? count : _graph.Leaf(new object(), objects);
 
-    private void Declare(Constant constant)
+    private void Declare(Constant constant, double[] probabilities)
     {
         var leaves = _leaves[constant.Index];
         _graph.AddLaw(_graph.Bag(_graph.Label("declared"), leaves), constant);
@@ -105,8 +105,8 @@ internal sealed class LawShapes
             _graph.Fluents.Add(leaves.Length == 1 ? new(leaves, IsWhole: true) : new(leaves[..^1], IsWhole: false));
         if (constant.Kind == ConstantKinds.Action)
             _graph.Actions.Add(leaves[0]);
-        for (var value = 0; value < constant.Probabilities.Length; value++)
-            _graph.AddLaw(_graph.Ordered(_graph.Label(constant.Probabilities[value]), AtomOf(constant, value, isNext: false)), constant);
+        for (var value = 0; value < probabilities.Length; value++)
+            _graph.AddLaw(_graph.Ordered(_graph.Label(probabilities[value]), AtomOf(constant, value, isNext: false)), constant);
         foreach (var (value, odds) in (constant.Odds?.Written ?? []).Select((odds, value) => (value, odds)))
             _graph.AddLaw(_graph.Ordered(_graph.Label("odds"), AtomOf(constant, value, isNext: false), Shape(odds)), constant);
     }

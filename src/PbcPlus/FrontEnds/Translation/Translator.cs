@@ -85,7 +85,7 @@ internal sealed class Translator(Description description, Surroundings? around, 
             }
 
             var draw = NewDraw(chance, chance.Odds is { } odds ? Array.ConvertAll(odds.Probabilities, p => p.Evaluate(around!.Known))
-                : chance.Probabilities);
+                : description.ProbabilitiesOf(chance));
             _given[chance.Index] = draw.Values;
             return draw;
         });

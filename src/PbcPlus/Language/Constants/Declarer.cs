@@ -108,7 +108,7 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind, bo
                 Values = outline.Names,
                 ArgumentObjects = argumentObjects,
                 ValueObjects = outline.Objects,
-                Probabilities = outline.Probabilities ?? [],
+                Declared = outline.Probabilities ?? [],
                 Odds = outline.OddsFor?.Invoke(Constant.NameOf(name, arguments)),
             };
         }

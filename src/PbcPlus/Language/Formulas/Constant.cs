@@ -43,10 +43,10 @@ internal class Constant
     /// <summary>The objects that each value is; null where values are no objects.</summary>
     public Func<int, SortMember[]>? ValueObjects { get; init; }
 
-    /// <summary>For a chance constant, the probability of each value.</summary>
-    public double[] Probabilities { get; init; } = [];
+    /// <summary>For a chance, the probability of each value as it was declared. A domain may have learnt others.</summary>
+    public double[] Declared { get; init; } = [];
 
-    /// <summary>For a chance whose probabilities vary, those. <see cref="Probabilities"/> is then empty.</summary>
+    /// <summary>For a chance whose probabilities vary, those. <see cref="Declared"/> is then empty.</summary>
     public Odds? Odds { get; init; }
 
     /// <summary>Whether its values are a range of integers, which are never listed.</summary>

@@ -74,9 +74,27 @@ internal sealed class Description : Signature
 
     public bool HasInitialLaws => InitialLaws.Length > 0;
 
+    /// <summary>Probabilities that take the place of the declared ones. The constants stay, so that their handles still serve.</summary>
+    public IReadOnlyDictionary<Constant, double[]> Learnt { get; init; } = new Dictionary<Constant, double[]>();
+
+    /// <summary>Those of a chance's values; none if they vary, or it is no chance.</summary>
+    public double[] ProbabilitiesOf(Constant constant) => Learnt.GetValueOrDefault(constant) ?? constant.Declared;
+
+    /// <summary>Whether the constant can have the value, as far as its own probabilities tell.</summary>
+    public bool IsPossible(Constant constant, int value) => ProbabilitiesOf(constant) is var all && (all.Length == 0 || all[value] > 0);
+
+    /// <summary>The same laws with other probabilities for some chances.</summary>
+    public Description With(IEnumerable<KeyValuePair<Constant, double[]>> probabilities)
+    {
+        var learnt = new Dictionary<Constant, double[]>(Learnt);
+        foreach (var (chance, own) in probabilities)
+            learnt[chance] = own;
+        return new(Constants, Written, MaxConcurrentActions, AllowDoingNothing) { Learnt = learnt };
+    }
+
     /// <summary>The same with each observation as one more fluent, which no law reads.</summary>
     public Description WithObservations() =>
-        Observations.Length == 0 ? this : new(Constants, Written, MaxConcurrentActions, AllowDoingNothing, keepsObservations: true);
+        new(Constants, Written, MaxConcurrentActions, AllowDoingNothing, keepsObservations: true) { Learnt = Learnt };
 
     /// <summary>Why a state, or a step, is an error, with the laws; null if it is none.</summary>
     public string? FindFault(Valuation values, bool ofState) =>

@@ -1,0 +1,97 @@
+using PbcPlus.Analysis.Learning;
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus;
+
+/// <summary>What was learnt of a domain's chances, and how far to trust it. Immutable.</summary>
+/// <remarks>A chance that was not marked as unknown throws <see cref="ArgumentException"/>.</remarks>
+public sealed class ChanceReport
+{
+    private const int MostStepsShown = 5;
+
+    private readonly Dictionary<Constant, ChanceEstimate[]> _estimates = [];
+
+    internal ChanceReport(Unknowns unknowns, List<ChanceLikelihood> groups, Counts counts, ChanceOptions options)
+    {
+        var progress = new ProgressCounter(options.Progress, WorkStage.Solving, unknowns.Parameters.Count);
+        var (warnings, peaks) = (new List<string>(), new List<ChancePeak>());
+        foreach (var group in groups)
+        {
+            var fit = new ChanceFit(group, options);
+            foreach (var parameter in group.Parameters)
+            {
+                var estimates = fit.EstimatesOf(parameter);
+                Array.ForEach(parameter.Chances, chance => _estimates[chance] = estimates);
+                progress.Advance(1);
+            }
+
+            warnings.AddRange(fit.Warnings());
+            peaks.Add(fit.Peak);
+        }
+
+        Domain = new(unknowns.With(parameter => Array.ConvertAll(_estimates[parameter.Chances[0]], estimate => estimate.Probability)));
+        Estimates = [.. unknowns.Parameters.SelectMany(parameter => _estimates[parameter.Chances[0]].Skip(parameter.Chances[0].IsBoolean ? 1 : 0))];
+        (Peaks, LogLikelihood) = (peaks, counts.LogKnown + peaks.Sum(peak => peak.LogLikelihood));
+        (Converged, StepCount) = (peaks.TrueForAll(peak => peak.HasConverged), counts.Steps);
+        (ImpossibleSteps, ImpossibleCount) = ([.. counts.Impossible], counts.ImpossibleCount);
+        if (!Converged)
+            warnings.Add($"The likelihood was still rising after {Plural.Of(options.MaxRounds, "round")}. Raise ChanceOptions.MaxRounds.");
+        if (ImpossibleCount > 0)
+        {
+            warnings.Add($"The laws do not allow {Plural.Of(ImpossibleCount, "step")}, so the estimates may be off. Those were left out"
+                + (counts.Unused > 0 ? $", with {Plural.Of(counts.Unused, "later step")} of their episodes." : "."));
+        }
+
+        Warnings = warnings.AsReadOnly();
+    }
+
+    /// <summary>The same laws with the learnt probabilities, ready to compile. The handles of the constants serve for it too.</summary>
+    public Domain Domain { get; }
+
+    /// <summary>In the order that the chances were marked: one for a coin, and one for each value of any other chance.</summary>
+    public IReadOnlyList<ChanceEstimate> Estimates { get; }
+
+    /// <summary>The natural logarithm of how likely the steps that were used are, under the estimates.</summary>
+    public double LogLikelihood { get; }
+
+    /// <summary>Whether the likelihood stopped rising. Where it has several peaks, one may have been missed all the same.</summary>
+    public bool Converged { get; }
+
+    /// <summary>How many steps were used.</summary>
+    public long StepCount { get; }
+
+    /// <summary>The chances that the data cannot tell apart or never exercise, and whatever else puts the estimates in doubt.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The first 100 distinct steps that the laws do not allow. They show where the laws are wrong.</summary>
+    public IReadOnlyList<ImpossibleStep> ImpossibleSteps { get; }
+
+    /// <summary>How many steps the laws do not allow, in all.</summary>
+    public long ImpossibleCount { get; }
+
+    internal List<ChancePeak> Peaks { get; }
+
+    /// <summary>The estimate of a coin's coming up true.</summary>
+    public ChanceEstimate Of(Chance chance) => Of(Guard.NotNull(chance).Node)[Constant.True];
+
+    /// <summary>The estimate of a value's being drawn.</summary>
+    public ChanceEstimate Of<T>(Chance<T> chance, T value)
+        where T : notnull => Of(Guard.NotNull(chance).Position)[chance.Values.PositionOf(value, chance.ToString(), nameof(value))];
+
+    /// <summary>The estimate of a number's being drawn.</summary>
+    public ChanceEstimate Of(Number chance, int value) =>
+        Of(Guard.NotNull(chance).Node) is var all && chance.Node.Bounds.Contains(value)
+            ? all[value - chance.Node.Constant!.Offset]
+            : throw new ArgumentOutOfRangeException(nameof(value), value, $"{chance} takes {chance.Node.Constant!.Values}.");
+
+    /// <summary>The estimates, the warnings, and the first of the impossible steps.</summary>
+    public override string ToString() => string.Join("\n", [
+        FormattableString.Invariant($"{Plural.Of(StepCount, "step")}, log-likelihood {LogLikelihood:F2}"),
+        .. Estimates.Select(estimate => $"{estimate}"),
+        .. Warnings.Select(warning => $"Warning: {warning}"),
+        .. ImpossibleSteps.Take(MostStepsShown).Select(step => $"{step}")]);
+
+    private ChanceEstimate[] Of(Node chance) => chance.Constant is { } constant && _estimates.TryGetValue(constant, out var estimates)
+        ? estimates
+        : throw new ArgumentException($"{chance} was not marked as unknown.", nameof(chance));
+}

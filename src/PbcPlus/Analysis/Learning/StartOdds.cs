@@ -1,0 +1,46 @@
+using PbcPlus.Engine.States;
+using PbcPlus.Engine.Steps;
+using PbcPlus.FrontEnds.Laws;
+
+namespace PbcPlus.Analysis.Learning;
+
+/// <summary>The initial distribution in terms of the unknown probabilities. It lists the starts.</summary>
+internal static class StartOdds
+{
+    public static bool HasUnknowns(LawWorld world, Unknowns unknowns) =>
+        Array.Exists(world.Description.InitialChances, chance => unknowns[chance] is not null);
+
+    /// <summary>Each start, as a wide key, with its probability.</summary>
+    /// <exception cref="DomainException">There is no start, or how they share the probability depends on an unknown.</exception>
+    public static List<(ulong[] Key, Product Odds)> List(LawWorld world, Unknowns unknowns, Polynomials polynomials, Budget budget)
+    {
+        if (!HasUnknowns(world, unknowns) || world.Starts(budget.CancellationToken) is not { } initial)
+        {
+            var starts = world.ListStarts(budget);
+            return [.. starts.Keys.Zip(starts.Probabilities, (key, probability) => (key, probability)).Where(start => start.probability > 0)
+                .Select(start => (world.Sensors.Widen(start.key), new Product(Math.Log(start.probability), [])))];
+        }
+
+        var (chances, states) = (world.Description.InitialChances, new StateTable(world.Layout.Words));
+        var outcomes = new List<(int State, double Probability, DrawValue[] Drawn)>();
+        foreach (var (key, all) in initial.Outcomes(budget))
+        {
+            if (outcomes.Count == budget.Options.MaxOutcomes)
+                throw budget.TooManyOutcomes("The start");
+            var drawn = all.ToLookup(one => unknowns[chances[one.Draw]] is not null);
+            var known = drawn[false].Aggregate(1.0, (product, one) => product * world.Description.ProbabilitiesOf(chances[one.Draw])[one.Value]);
+            outcomes.Add((states.Add(key), known, [.. drawn[true]]));
+        }
+
+        var total = outcomes.Count == 0 ? null : polynomials.Sum(outcomes.Select(outcome => (outcome.Probability, outcome.Drawn)), chances);
+        if (total is not { Factors: [] })
+        {
+            world.ListStarts(initial, budget, out var warning);
+            throw new DomainException($"An initial chance can be learnt only if each of its values allows as many starts. {warning}");
+        }
+
+        return [.. outcomes.GroupBy(outcome => outcome.State, outcome => (outcome.Probability, outcome.Drawn))
+            .Select(same => (Key: world.Sensors.Widen(states[same.Key]), Odds: polynomials.Sum(same, chances)))
+            .Select(start => (start.Key, start.Odds with { LogKnown = start.Odds.LogKnown - total.LogKnown }))];
+    }
+}

@@ -1,0 +1,140 @@
+using PbcPlus.Analysis.Explanations;
+using PbcPlus.Core;
+using PbcPlus.Engine.Functions;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Engine.Transitions;
+using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Language.Formulas;
+
+namespace PbcPlus.Analysis.Learning;
+
+/// <summary>Works out from the laws how likely a step is, in terms of the unknown probabilities. For one thread at a time.</summary>
+/// <remarks>
+/// What was seen after a step is a value for each fluent and then each observation, or <see cref="NotSeen"/>. Keys are wide, with no
+/// observation. The world gives each unknown chance's values the same probability, so that none is ruled out.
+/// </remarks>
+internal sealed class StepOdds
+{
+    public const int NotSeen = -1;
+
+    private readonly LawWorld _world;
+    private readonly Unknowns _unknowns;
+    private readonly Polynomials _polynomials;
+    private readonly Budget _budget;
+    private readonly DrawLister? _lister;
+    private SuccessorFinder? _finder;
+
+    public StepOdds(LawWorld observing, Unknowns unknowns, Polynomials polynomials, Budget budget)
+    {
+        (_world, _unknowns, _polynomials, _budget) = (observing, unknowns, polynomials, budget);
+        var keptApart = Array.ConvertAll(observing.Description.Chances, chance => unknowns[chance]?.Count ?? 0);
+        _lister = observing.Function(budget.CancellationToken) is { } function
+            ? new DrawLister(function, keptApart, observing.NewReviewer(acceptsLpMlnReading: false), budget)
+            : null;
+    }
+
+    /// <summary>Each successor that fits what was seen, with the probability of both.</summary>
+    /// <exception cref="DomainException">The step does not have exactly one outcome for each chance.</exception>
+    public List<(ulong[] Key, Product Odds)> Successors(ulong[] key, int action, int[] seen)
+    {
+        if (PartsOf(key, action) is not { } parts)
+            return [];
+        List<(ulong[] Key, Product Odds)> found = [(key, new(0, []))];
+        foreach (var (fields, outcomes) in parts)
+        {
+            var ofTheState = Array.FindAll(fields, field => !_world.Description.Fluents[field.Fluent].IsObservation);
+            var fitting = outcomes.Where(outcome => Misses(fields, outcome.Bits, seen) == 0)
+                .GroupBy(outcome => With(new ulong[key.Length], ofTheState, outcome.Bits), new Sequences<ulong>())
+                .Select(same => (Bits: same.Key, Odds: _polynomials.Sum(same.Select(one => (one.Probability, one.Drawn)), _world.Description.Chances)))
+                .ToList();
+            if ((long)found.Count * fitting.Count > _budget.Options.MaxOutcomes)
+                throw _budget.TooManyOutcomes($"{_world.ActionText(action)} in {_world.StateText(key)}");
+            found = [.. from so in found
+                        from next in fitting
+                        select (With([.. so.Key], ofTheState, next.Bits),
+                            new Product(so.Odds.LogKnown + next.Odds.LogKnown, [.. so.Odds.Factors, .. next.Odds.Factors]))];
+        }
+
+        return found.FindAll(next => Fits(next.Key, seen));
+    }
+
+    /// <summary>Whether a state's fluents have the values seen.</summary>
+    public bool Fits(ulong[] key, int[] seen) => Differing(key, seen, withObservations: false) is null;
+
+    /// <summary>Why no successor fits: the action is unavailable, or a law gives a fluent another value in the nearest of them.</summary>
+    public Explanation WhyNot(ulong[] key, int action, int[] seen)
+    {
+        var (explainer, state, decision) = (new StepExplainer(_world, _budget.CancellationToken), _world.StateOf(key), _world.Decisions[action]);
+        if (PartsOf(key, action) is not { } parts)
+            return explainer.WhyUnavailable(state, decision)!;
+        var nearest = parts.Aggregate((ulong[])[.. key], (next, part) =>
+            With(next, part.Fields, part.Outcomes.OrderBy(outcome => Misses(part.Fields, outcome.Bits, seen)).First().Bits));
+        var fluent = Differing(nearest, seen, withObservations: true)!;
+        return explainer.WhyValue(fluent, state, decision, _world.StateOf(nearest))
+            .After($"It has {fluent.AtomText(seen[_world.Description.PositionOf(fluent)])}, but");
+    }
+
+    private static int Misses(KeyField[] fields, ulong[] bits, int[] seen) =>
+        fields.Count(field => seen[field.Fluent] != NotSeen && seen[field.Fluent] != field.Read(bits));
+
+    private static ulong[] With(ulong[] key, KeyField[] fields, ulong[] bits)
+    {
+        foreach (var field in fields)
+            field.Write(key, field.Read(bits));
+        return key;
+    }
+
+    /// <summary>A fluent whose value is not the one seen: a stored one if there is any, since the others follow from those.</summary>
+    private Constant? Differing(ulong[] key, int[] seen, bool withObservations)
+    {
+        var (fluents, values) = (_world.Description.Fluents, default(int[]));
+        foreach (var field in _world.Layout.Fields)
+        {
+            if (seen[field.Fluent] != NotSeen && seen[field.Fluent] != field.Read(key) && (withObservations || !fluents[field.Fluent].IsObservation))
+                return fluents[field.Fluent];
+        }
+
+        return fluents.Where((_, i) => seen[i] != NotSeen && _world.Layout.FieldOf(i) is null && seen[i] != (values ??= _world.States.ValuesOf(key))[i])
+            .FirstOrDefault();
+    }
+
+    private List<DrawnPart>? PartsOf(ulong[] key, int action)
+    {
+        try
+        {
+            return _lister is not null ? _lister.List(key, action) : Search(key, action);
+        }
+        catch (NeedsSearchException)
+        {
+            return Search(key, action);
+        }
+    }
+
+    /// <summary>One part, from the stable models for each value of the chances that a law may read here.</summary>
+    private List<DrawnPart>? Search(ulong[] key, int action)
+    {
+        if ((_finder ??= _world.NewSuccessorFinder(_budget)).Find(key, action, 1).Count == 0)
+            return null;
+        var (description, done) = (_world.Description, _world.Actions[action]);
+        var (step, known) = (_world.Steps.For(key, done, _budget.CancellationToken).Step, description.ValuationOf(_world.States.ValuesOf(key), done));
+        var read = description.BasicLaws.Where(law => law.IsCausal && law.Before.Evaluate(known) != 0)
+            .SelectMany(law => Node.And(law.Before, law.Head).Constants()).ToHashSet();
+        var draws = Enumerable.Range(0, description.Chances.Length).ToLookup(draw => read.Contains(description.Chances[draw]));
+        List<Literal> assumptions = step.Assume(_world.Layout, key, done);
+        foreach (var draw in draws[false])
+            step.Draws[draw].Values.Assume(step.Draws[draw].AnyValue, assumptions);
+        var outcomes = new List<DrawnOutcome>();
+        foreach (var model in step.Translated.Program.NewSolver(_budget.CancellationToken)
+            .Enumerate(assumptions, draws[true].SelectMany(draw => step.Draws[draw].Values.Atoms), _budget.CancellationToken))
+        {
+            if (outcomes.Count == _budget.Options.MaxOutcomes)
+                throw _budget.TooManyOutcomes($"{_world.ActionText(action)} in {_world.StateText(key)}");
+            var drawn = draws[true].Select(draw => new DrawValue(draw, step.Draws[draw].Values.ValueIn(model)))
+                .ToLookup(one => _unknowns[description.Chances[one.Draw]] is not null);
+            var probability = drawn[false].Aggregate(1.0, (product, one) => product * step.Draws[one.Draw].Probabilities[one.Value]);
+            outcomes.Add(new(_world.Layout.KeyOf(model, step.After), probability, [.. drawn[true]]));
+        }
+
+        return [new(_world.Layout.Fields, outcomes)];
+    }
+}

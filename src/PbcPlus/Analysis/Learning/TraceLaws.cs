@@ -1,0 +1,105 @@
+using PbcPlus.Engine.States;
+using PbcPlus.Engine.Steps;
+using PbcPlus.FrontEnds.Diagnosis;
+using PbcPlus.FrontEnds.Laws;
+using PbcPlus.FrontEnds.Translation;
+using PbcPlus.Language.Laws;
+
+namespace PbcPlus.Analysis.Learning;
+
+/// <summary>Turns what was seen into probabilities, by the laws, and remembers them. For one thread at a time.</summary>
+/// <remarks>A sight is what <see cref="StepOdds"/> takes as seen. Where something is impossible, it gives a reason, up to a limit.</remarks>
+internal sealed class TraceLaws
+{
+    private readonly Unknowns _unknowns;
+    private readonly Budget _budget;
+    private readonly StepOdds _odds;
+    private readonly Dictionary<int[], int> _sights = new(new Sequences<int>());
+    private readonly Dictionary<ulong[], Support> _supports = new(new Sequences<ulong>());
+    private readonly Dictionary<int[], Explanation> _reasons = new(new Sequences<int>());
+    private readonly Support _nothing = new([[]]);
+    private List<(ulong[] Key, Product Odds)>? _starts;
+    private int _layerCount;
+
+    public TraceLaws(Unknowns unknowns, CompileOptions options)
+    {
+        World = new LawWorld(unknowns.With(parameter => [.. Enumerable.Repeat(1.0 / parameter.Count, parameter.Count)]));
+        (_unknowns, Polynomials, _budget) = (unknowns, new(unknowns), World.Observing.StartWork(options, CancellationToken.None));
+        _odds = new StepOdds(World.Observing, unknowns, Polynomials, _budget);
+    }
+
+    public LawWorld World { get; }
+
+    public Polynomials Polynomials { get; }
+
+    /// <summary>Whether the first state of an episode that is seen whole is evidence.</summary>
+    public bool LearnsStarts => StartOdds.HasUnknowns(World, _unknowns);
+
+    /// <summary>The probability of a step whose regular fluents are all seen, before and after.</summary>
+    public (Product? Odds, Explanation? Reason) Step(int[] before, int action, int[] after)
+    {
+        int[] step = [.. before, action, .. after];
+        var values = ValuesOf(before);
+        if (World.States.Complete(values) is not [var key, .. var others])
+            return (null, Explain(step, () => StateFacts.Explain(World.DomainStates, values, CancellationToken.None)));
+        if (others.Count > 0)
+            throw new DomainException($"The static laws leave a derived fluent open in {World.StateText(key)}. Record it too.");
+        var wide = World.Sensors.Widen(key);
+        return _odds.Successors(wide, action, after) switch
+        {
+            [] => (null, Explain(step, () => _odds.WhyNot(wide, action, after))),
+            [var only] => (only.Odds, null),
+            [var one, ..] => throw new DomainException(
+                $"The static laws leave a derived fluent open in {World.Observing.StateText(one.Key)}. Record it too."),
+        };
+    }
+
+    /// <summary>The next layer of an episode that is seen in part.</summary>
+    /// <param name="before">The latest layer's states; null at the start, where there is no action either.</param>
+    /// <param name="action">What was done.</param>
+    /// <param name="seen">What was then seen.</param>
+    public (EpisodeLayer? Layer, Explanation? Reason) Follow(Support? before, int action, int[] seen)
+    {
+        if (!_sights.TryGetValue(seen, out var sight))
+            _sights[[.. seen]] = sight = _sights.Count;
+        if ((before ?? _nothing).Next.TryGetValue((action, sight), out var known))
+            return known;
+        var ways = before is null
+            ? Starts().Where(start => _odds.Fits(start.Key, seen)).Select(start => (From: 0, start.Key, start.Odds)).ToList()
+            : [.. before.Keys.SelectMany((key, from) => _odds.Successors(key, action, seen).Select(next => (from, next.Key, next.Odds)))];
+        return (before ?? _nothing).Next[(action, sight)] = ways.Count > 0
+            ? (LayerOf(ways), null)
+            : (null, Explain([~_layerCount++], () => WhyNot(before, action, seen)));
+    }
+
+    private List<(ulong[] Key, Product Odds)> Starts() => _starts ??= StartOdds.List(World, _unknowns, Polynomials, _budget);
+
+    private SortedDictionary<int, int> ValuesOf(int[] seen) => new(seen.Take(World.Description.Fluents.Length)
+        .Select((value, fluent) => (value, fluent)).Where(one => one.value != StepOdds.NotSeen).ToDictionary(one => one.fluent, one => one.value));
+
+    private Explanation? Explain(int[] step, Func<Explanation> why) =>
+        _reasons.GetValueOrDefault(step) ?? (_reasons.Count < Counts.MostExplained ? _reasons[step] = why() : null);
+
+    private Explanation WhyNot(Support? before, int action, int[] seen)
+    {
+        if (before is not null)
+        {
+            var reason = _odds.WhyNot(before.Keys[0], action, seen);
+            return before.Keys.Length == 1 ? reason : reason.After($"It fits none of the {before.Keys.Length} states that are possible. For one:");
+        }
+
+        var facts = string.Join(" & ", ValuesOf(seen).Select(fact => World.Description.Fluents[fact.Key].AtomText(fact.Value)));
+        return new ExplanationWriter().Say($"No episode can start with {facts}.", World.Description.InitialLaws).Finish();
+    }
+
+    private EpisodeLayer LayerOf(List<(int From, ulong[] Key, Product Odds)> ways)
+    {
+        var (states, order) = (new StateTable(World.Sensors.Wide.Words), new Sequences<ulong>());
+        ulong[][] keys = [.. ways.Select(way => way.Key).Distinct(order).OrderBy(key => key, order)];
+        Array.ForEach(keys, key => states.Add(key));
+        _budget.AddBytes(96L * ways.Count);
+        ulong[] name = [.. keys.SelectMany(key => key)];
+        var support = _supports.GetValueOrDefault(name) ?? (_supports[name] = new Support(keys));
+        return new EpisodeLayer(_layerCount++, [.. ways.Select(way => new LayerEdge(way.From, states.Find(way.Key), way.Odds))], support);
+    }
+}

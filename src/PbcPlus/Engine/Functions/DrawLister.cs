@@ -1,0 +1,59 @@
+using PbcPlus.Engine.Expressions;
+using PbcPlus.Engine.Steps;
+
+namespace PbcPlus.Engine.Functions;
+
+/// <summary>One outcome of a part of a step.</summary>
+/// <param name="Bits">A key in which the part's fields have their next values.</param>
+/// <param name="Probability">That of the draws that are not kept apart.</param>
+/// <param name="Drawn">The values of those that are, as far as they were read.</param>
+internal sealed record DrawnOutcome(ulong[] Bits, double Probability, DrawValue[] Drawn);
+
+/// <summary>Some fields of the successor, which depend on draws that no others do, and all their outcomes.</summary>
+internal sealed record DrawnPart(KeyField[] Fields, List<DrawnOutcome> Outcomes);
+
+/// <summary>Lists a step's outcomes by parts, with the values of some draws in place of their probabilities. For one thread.</summary>
+/// <param name="function">The step.</param>
+/// <param name="keptApart">For each draw, how many values it has if it is kept apart, and otherwise 0.</param>
+/// <param name="reviewer">What to do about steps that go wrong.</param>
+/// <param name="budget">The limits.</param>
+internal sealed class DrawLister(StepFunction function, int[] keptApart, IStepReviewer reviewer, Budget budget)
+{
+    private readonly Interpreter _interpreter = new(function.ExprCount, function.DrawCount, function.Layout.Words);
+    private readonly PairExpander _judge = new(function, reviewer, budget);
+    private readonly DrawCases?[] _everyValue = new DrawCases?[keptApart.Length];
+
+    /// <summary>Null if the action is unavailable. A field that no part has keeps its value.</summary>
+    /// <exception cref="DomainException">The step goes wrong.</exception>
+    /// <exception cref="NeedsSearchException">The function cannot tell.</exception>
+    public List<DrawnPart>? List(ulong[] key, int action)
+    {
+        _judge.Load(key);
+        if (_judge.ExpandParts(action) is null)
+            return null;
+        _interpreter.Load(key);
+        _interpreter.Do(function.Atoms[action]);
+        return [.. function.Actions[action].Parts.Where(part => part.Values.Length > 0).Select(part => Walk(part, key, action))];
+    }
+
+    private DrawnPart Walk(ActionPart part, ulong[] key, int action)
+    {
+        var outcomes = new List<DrawnOutcome>();
+        _interpreter.StartDrawing(Array.ConvertAll(part.Draws, cases => keptApart[cases.Draw] == 0 ? cases : EveryValueOf(cases.Draw)));
+        do
+        {
+            budget.CancellationToken.ThrowIfCancellationRequested();
+            if (outcomes.Count == budget.Options.MaxOutcomes)
+                throw budget.TooManyOutcomes(reviewer.Describe(new StepCase(key, action, [])));
+            var bits = new ulong[key.Length];
+            foreach (var value in part.Values)
+                value.Field.Write(bits, (int)_interpreter.Evaluate(value.Expr));
+            outcomes.Add(new(bits, _interpreter.Probability, Array.FindAll(_interpreter.Drawn(), drawn => keptApart[drawn.Draw] > 0)));
+        }
+        while (_interpreter.NextOutcome());
+        return new(Array.ConvertAll(part.Values, value => value.Field), outcomes);
+    }
+
+    private DrawCases EveryValueOf(int draw) => _everyValue[draw] ??=
+        new(draw, [.. Enumerable.Range(0, keptApart[draw])], [.. Enumerable.Repeat(function.One, keptApart[draw])]);
+}
