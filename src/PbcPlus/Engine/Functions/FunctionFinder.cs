@@ -108,7 +108,8 @@ internal sealed class FunctionFinder(StepFunction function, IStepReviewer review
                 var one = order[i];
                 if (isShort ? keys[one] > keys[pivot] : outcomes[one].SequenceCompareTo(outcomes[pivot]) > 0)
                     continue;
-                (order[i], order[lower++], mass) = (order[lower], one, mass + probabilities[one]);
+                (order[i], order[lower], mass) = (order[lower], one, mass + probabilities[one]);
+                lower++;
             }
 
             (order[^1], order[lower]) = (order[lower], pivot);
