@@ -44,6 +44,12 @@ void Save(string path)
     var tiger = BeliefPolicy.Load(new TigerWorld().Domain, Path.Combine(Path.GetDirectoryName(path)!, "format-4.policy"));
     PbcPlus.Mdp.PomdpFile.Write(tiger.Model.Pomdp, 0.95, Console.Out);
 
+    var gripper = new GripWorld();
+    var learner = gripper.NewLearner();
+    learner.ReadLog(new StringReader("Holding;Outdoors;action\n0;1;Grip\n0;1;Grip\n1;1;\n0;0;Grip\n1;0;Grip\n0;0;"), "log");
+    learner.ReadLog(new StringReader("""{"Holding": 0, "Outdoors": 0, "action": "Grip", "next": {"Holding": 0, "Outdoors": 0}}"""), "log");
+    Print($"{learner.Estimate().Of(gripper.Grips)}, {learner.Estimate().ImpossibleCount} impossible");
+
     var archived = new ArchivedWorld().Domain;
     Policy.Load(archived, Path.Combine(Path.GetDirectoryName(path)!, "format-1.policy")).WriteJson(Console.Out);
 }

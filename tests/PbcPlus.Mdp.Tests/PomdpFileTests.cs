@@ -90,7 +90,9 @@ public class PomdpFileTests
         {
             var file = new RandomPomdpFile(seed);
             var pomdp = Read(file.Text);
-            foreach (var (state, action) in from state in Enumerable.Range(0, 3) from action in Enumerable.Range(0, 2) select (state,
+            foreach (var (state, action) in from state in Enumerable.Range(0, 3)
+                                            from action in Enumerable.Range(0, 2)
+                                            select (state,
                 action))
             {
                 var found = new double[3, 2];

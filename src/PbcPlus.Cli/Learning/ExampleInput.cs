@@ -38,31 +38,15 @@ internal sealed class ExampleInput(ToolCommand command)
         var examples = new List<Proposition>();
         foreach (var path in paths)
         {
-            var found = ReadOne(path, options, terminal, cancellationToken);
+            var found = UserFiles.Read(path, () => UserFiles.Await(
+                () => path == "-"
+                    ? WeightExamples.Read(terminal.OpenInput(), "<stdin>", options, cancellationToken)
+                    : WeightExamples.ReadFile(path, options, cancellationToken),
+                cancellationToken));
             examples.AddRange(found.Count > 0 ? found : throw new ProgramException(
                 $"{(path == "-" ? "The standard input" : path)} has no examples. To observe an atom a, write ':- not a.'"));
         }
 
         return examples;
-    }
-
-    private static IReadOnlyList<Proposition> ReadOne(
-        string path, ReadOptions options, Terminal terminal, CancellationToken cancellationToken)
-    {
-        try
-        {
-            // A keyboard or a pipe can block for good, so it is read on a thread that Ctrl-C need not wait for.
-            var reading = Task.Run(
-                () => path == "-"
-                    ? WeightExamples.Read(terminal.OpenInput(), "<stdin>", options, cancellationToken)
-                    : WeightExamples.ReadFile(path, options, cancellationToken),
-                cancellationToken);
-            return reading.WaitAsync(cancellationToken).GetAwaiter().GetResult();
-        }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
-        {
-            var reason = Directory.Exists(path) ? "it is a folder." : File.Exists(path) ? fault.Message : "there is no such file.";
-            throw new IOException($"Cannot read {path}: {reason}", fault);
-        }
     }
 }

@@ -104,13 +104,10 @@ internal sealed class ProgramInput
     {
         if (path != "-" && File.Exists(path) && new FileInfo(path).Length > 0)
             return ProgramReader.ReadFile(path, options, cancellationToken);
-
-        // A keyboard or a pipe can block for good, so it is read on a thread that Ctrl-C need not wait for.
-        var reading = Task.Run(
+        return UserFiles.Await(
             () => path == "-"
                 ? ProgramReader.Read(terminal.OpenInput(), "<stdin>", options, cancellationToken)
                 : ProgramReader.ReadFile(path, options, cancellationToken),
             cancellationToken);
-        return reading.WaitAsync(cancellationToken).GetAwaiter().GetResult();
     }
 }

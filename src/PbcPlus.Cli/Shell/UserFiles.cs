@@ -20,6 +20,10 @@ internal static class UserFiles
         }
     }
 
+    /// <summary>A keyboard or a pipe can block for good, so it is read on a thread that Ctrl-C need not wait for.</summary>
+    public static T Await<T>(Func<T> read, CancellationToken cancellationToken) =>
+        Task.Run(read, cancellationToken).WaitAsync(cancellationToken).GetAwaiter().GetResult();
+
     public static void Write(string path, string text)
     {
         try

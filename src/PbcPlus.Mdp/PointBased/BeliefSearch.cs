@@ -33,8 +33,11 @@ internal sealed class BeliefSearch
     public BeliefSearch(PomdpTask task, double tolerance, BeliefOptions options, SearchClock clock)
     {
         (_task, _options, _clock, _tolerance) = (task, options, clock, tolerance);
-        _bounds = new BeliefBounds(task, new FirstBounds(task, tolerance, clock)) { Bytes =
-            (long)FirstBounds.BytesFor(task.Pomdp, task.Horizon) };
+        _bounds = new BeliefBounds(task, new FirstBounds(task, tolerance, clock))
+        {
+            Bytes =
+            (long)FirstBounds.BytesFor(task.Pomdp, task.Horizon)
+        };
         _starts = task.StageCount == 0 ? [] : [.. StartPoints()];
         _gapsUpTo = new double[_starts.Length];
     }

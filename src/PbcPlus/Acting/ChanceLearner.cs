@@ -5,7 +5,9 @@ using PbcPlus.Language.Formulas;
 
 namespace PbcPlus;
 
-/// <summary>Learns a domain's probabilities from what happened: mark the unknown chances, add steps, and estimate as often as you like.</summary>
+/// <summary>
+/// Learns a domain's probabilities from what happened: mark the unknown chances, add steps, and estimate as often as you like.
+/// </summary>
 /// <remarks>
 /// The draws need not be seen. A state may be of any domain with the same fluents, such as one that was learnt. A call that throws adds
 /// nothing, and a fault in the laws throws <see cref="DomainException"/> at the step that shows it. Not safe for several threads.
@@ -53,7 +55,8 @@ public sealed class ChanceLearner
 
     /// <inheritdoc cref="Shared(IEnumerable{Chance}, double)"/>
     public ChanceLearner Shared<T>(IEnumerable<Chance<T>> chances, double priorWeight = 0)
-        where T : notnull => Mark([.. Guard.NotNull(chances).Select(chance => Guard.NotNull(chance).Position)], priorWeight, nameof(chances));
+        where T : notnull =>
+        Mark([.. Guard.NotNull(chances).Select(chance => Guard.NotNull(chance).Position)], priorWeight, nameof(chances));
 
     /// <inheritdoc cref="Shared(IEnumerable{Chance}, double)"/>
     public ChanceLearner Shared(IEnumerable<Number> chances, double priorWeight = 0) =>
@@ -74,8 +77,10 @@ public sealed class ChanceLearner
     /// <summary>Adds a simulated run. With hidden state, only what the agent did and saw is used.</summary>
     public void Add(Episode episode)
     {
-        var isWhole = !_domain.HasHiddenState;
-        Add(Guard.NotNull(episode).Actions, step => isWhole ? ValuesOf(episode.States[step], Formula.True) : ValuesOf(null, episode.Seen[step]), isWhole);
+        if (_domain.HasHiddenState)
+            Add(Guard.NotNull(episode).Actions, step => ValuesOf(null, episode.Seen[step]), isWhole: false);
+        else
+            Add(Guard.NotNull(episode).Actions, step => ValuesOf(episode.States[step], Formula.True), isWhole: true);
     }
 
     /// <summary>Adds an episode from its start, of which only some values were seen.</summary>
@@ -105,8 +110,11 @@ public sealed class ChanceLearner
     /// <param name="name">What to call it in messages.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="LogException">It has a fault.</exception>
-    public void ReadLog(TextReader reader, string name, CancellationToken cancellationToken = default) => Record(
-        Guard.NotNull(name), recorder => new LogReading(Prepared.Laws.World, new LogLines(Guard.NotNull(reader), name, cancellationToken), recorder).Read());
+    public void ReadLog(TextReader reader, string name, CancellationToken cancellationToken = default)
+    {
+        var lines = new LogLines(Guard.NotNull(reader), Guard.NotNull(name), cancellationToken);
+        Record(name, recorder => new LogReading(Prepared.Laws.World, lines, recorder).Read());
+    }
 
     /// <summary>Finds the probabilities under which all the steps so far are likeliest. More can be added afterwards.</summary>
     /// <param name="options">The intervals' confidence, limits and progress.</param>
@@ -124,13 +132,15 @@ public sealed class ChanceLearner
     private ChanceLearner Mark(Node[] chances, double priorWeight, string argument)
     {
         if (_counts.Steps + _counts.ImpossibleCount + _counts.Episodes.Count + _counts.Factors.Count > 0)
-            throw new InvalidOperationException("Mark all the unknown chances before adding a step: steps are kept only as what they say of those.");
+            throw new InvalidOperationException(
+                "Mark all the unknown chances before adding a step: steps are kept only as what they say of those.");
         _unknowns.Add(chances, priorWeight, argument);
         _prepared = null;
         return this;
     }
 
-    private void Record(string source, Action<TraceRecorder> record) => new TraceRecorder(Prepared.Laws, Prepared.Tally, source).Into(_counts, record);
+    private void Record(string source, Action<TraceRecorder> record) =>
+        new TraceRecorder(Prepared.Laws, Prepared.Tally, source).Into(_counts, record);
 
     private void Add(IReadOnlyList<Decision> actions, Func<int, int[]> seenAt, bool isWhole)
     {
@@ -153,7 +163,8 @@ public sealed class ChanceLearner
     private int[] ValuesOf(State? state, FluentFormula facts)
     {
         var description = Prepared.Laws.World.Observing.Description;
-        var values = Array.ConvertAll(description.Fluents, fluent => state is null || fluent.IsObservation ? StepOdds.NotSeen : state.ValueOf(fluent));
+        var values = Array.ConvertAll(description.Fluents, fluent =>
+            state is null || fluent.IsObservation ? StepOdds.NotSeen : state.ValueOf(fluent));
         foreach (var (fluent, value) in facts.Node == Node.True ? [] : StateFacts.Given(description, [facts]))
         {
             values[fluent] = values[fluent] == StepOdds.NotSeen || values[fluent] == value

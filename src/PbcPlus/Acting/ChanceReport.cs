@@ -30,7 +30,8 @@ public sealed class ChanceReport
         }
 
         Domain = new(unknowns.With(parameter => Array.ConvertAll(_estimates[parameter.Chances[0]], estimate => estimate.Probability)));
-        Estimates = [.. unknowns.Parameters.SelectMany(parameter => _estimates[parameter.Chances[0]].Skip(parameter.Chances[0].IsBoolean ? 1 : 0))];
+        Estimates = [.. unknowns.Parameters.SelectMany(parameter =>
+            _estimates[parameter.Chances[0]].Skip(parameter.Chances[0].IsBoolean ? 1 : 0))];
         (Peaks, LogLikelihood) = (peaks, counts.LogKnown + peaks.Sum(peak => peak.LogLikelihood));
         (Converged, StepCount) = (peaks.TrueForAll(peak => peak.HasConverged), counts.Steps);
         (ImpossibleSteps, ImpossibleCount) = ([.. counts.Impossible], counts.ImpossibleCount);

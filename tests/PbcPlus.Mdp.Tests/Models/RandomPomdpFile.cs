@@ -65,7 +65,10 @@ internal sealed class RandomPomdpFile
         foreach (var (states, same) in from states in rows from same in cells select (states, same))
         {
             var value = word is null ? Number(_random.Next(3) / 8.0) : 1.0 / columns.Length;
-            foreach (var (action, state, column) in from action in actions from state in states from column in same select (action, state,
+            foreach (var (action, state, column) in from action in actions
+                                                    from state in states
+                                                    from column in same
+                                                    select (action, state,
                 column))
                 table[action, state, column] = word == " identity" ? state == column ? 1 : 0 : value;
         }

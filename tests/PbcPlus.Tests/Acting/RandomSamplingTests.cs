@@ -23,7 +23,8 @@ public class RandomSamplingTests
             var (finder, random) = (domain.World.NewSuccessorFinder(domain.World.StartWork(null, default)), new SeededRandom(seed, "test"));
             foreach (var state in StatesOf(domain).Take(8))
             {
-                foreach (var listed in finder.Find(state.Key, 0, domain.World.Actions.Length).GroupBy(next => next.Action).Where(one => one.Count() > 1))
+                var byAction = finder.Find(state.Key, 0, domain.World.Actions.Length).GroupBy(next => next.Action);
+                foreach (var listed in byAction.Where(outcomes => outcomes.Count() > 1))
                 {
                     var drawn = Enumerable.Range(0, Draws).Select(_ => finder.Sample(state.Key, listed.Key, random).Value.Key).ToList();
                     foreach (var next in listed)

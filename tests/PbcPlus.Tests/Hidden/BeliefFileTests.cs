@@ -32,8 +32,10 @@ public class BeliefFileTests
     public void A_file_that_was_edited_and_resealed_is_refused_or_still_decides_safely()
     {
         var (whole, refused) = (File.ReadAllBytes(Fixture), 0);
-        foreach (var (at, value) in from at in Enumerable.Range(Saved.HeaderSize, 220) from value in new byte[] { 1, 3, 0x7F,
-            0xFF } select (at, value))
+        foreach (var (at, value) in from at in Enumerable.Range(Saved.HeaderSize, 220)
+                                    from value in new byte[] { 1, 3, 0x7F,
+            0xFF }
+                                    select (at, value))
         {
             var bytes = (byte[])whole.Clone();
             bytes[at] = value;

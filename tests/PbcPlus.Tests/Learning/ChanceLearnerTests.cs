@@ -72,7 +72,8 @@ public class ChanceLearnerTests
     public void Forty_machines_share_a_probability_without_their_outcomes_being_multiplied_out()
     {
         var (d, machine) = (new DomainBuilder(), Sort.Between(1, 40));
-        var (up, fails, mends) = (d.Fluent("Up", machine).Inertial(), d.Chance("Fails", machine, 0.1), d.Chance("Mends", machine, i => i / 50.0));
+        var (up, fails, mends) =
+            (d.Fluent("Up", machine).Inertial(), d.Chance("Fails", machine, 0.1), d.Chance("Mends", machine, i => i / 50.0));
         foreach (var i in machine)
         {
             d.Caused(!up[i]).After(up[i] & fails[i]);
@@ -83,7 +84,8 @@ public class ChanceLearnerTests
         var run = new Simulator(domain, domain.State(), seed: 1).Run((_, _) => Decision.Nothing, 300);
         var learner = new ChanceLearner(domain).Shared(fails).Unknown(mends[30]);
         learner.Add(run);
-        var steps = (from i in machine from t in Enumerable.Range(0, 300) where run.States[t][up[i]] select run.States[t + 1][up[i]]).ToList();
+        var steps = (from i in machine from t in Enumerable.Range(0, 300) where run.States[t][up[i]] select run.States[t + 1][up[i]])
+            .ToList();
         var report = learner.Estimate();
         Assert.That(report.Estimates.Select(estimate => estimate.Name), Is.EqualTo(["Fails", "Mends(30)"]));
         Assert.That(report.Of(fails[7]).Probability, Is.EqualTo((double)steps.Count(stays => !stays) / steps.Count).Within(1e-12));
@@ -143,7 +145,8 @@ public class ChanceLearnerTests
         Assert.That(
             $"{report.ImpossibleSteps[0]}",
             Does.StartWith("Step 3 and 1 like it: It has ~Holding, but Holding holds after doing nothing in {Holding, ~Outdoors}"));
-        Assert.That(report.ImpossibleSteps.Select(step => $"{step.Reason.Laws.Single()}"), Has.One.Contains("inertial Holding").And.One.Contains("nonexecutable Drop"));
+        Assert.That(report.ImpossibleSteps.Select(step => $"{step.Reason.Laws.Single()}"),
+            Has.One.Contains("inertial Holding").And.One.Contains("nonexecutable Drop"));
         Assert.That(report.Warnings, Has.One.Contains("do not allow 3 steps"));
     }
 
@@ -164,11 +167,12 @@ public class ChanceLearnerTests
         var learner = new ChanceLearner(guess.Domain).Unknown(guess.Clear);
         learner.ReadLog(new StringReader($"{log}nothing,Listen\nnothing,Listen\nleft,"), "log");
         var report = learner.Estimate();
-        Assert.That(0.85, Is.InRange(report.Of(guess.Clear).Lower, report.Of(guess.Clear).Upper));
+        Assert.That((report.Of(guess.Clear).Lower < 0.85, report.Of(guess.Clear).Upper > 0.85), Is.EqualTo((true, true)));
         Assert.That(report.Of(guess.Clear).Upper - report.Of(guess.Clear).Lower, Is.LessThan(0.04));
         Assert.That(report.Warnings, Has.One.Contains("Another estimate fits as well, with Clear at 0.1").And.One.Contains("1 later step"));
         Assert.That($"{report.ImpossibleSteps.Single()}", Does.StartWith("log, row 4003: It fits none of the 2 states that are possible."));
-        Assert.That(report.Domain.CompileHidden().Start.After(guess.Listen).Given(guess.Heard.Is("left")).States[0].Value, Is.EqualTo(0.85).Within(0.02));
+        Assert.That(report.Domain.CompileHidden().Start.After(guess.Listen).Given(guess.Heard.Is("left")).States[0].Value,
+            Is.EqualTo(0.85).Within(0.02));
     }
 
     [Test]
@@ -176,7 +180,8 @@ public class ChanceLearnerTests
     {
         var d = new DomainBuilder(World.Domain);
         var level = d.Number("Level", 0, 4).Inertial();
-        var (hits, die, coin) = (d.Chance("Hits", level / 4.0), d.Chance("Die", Distribution.Uniform(1, 6)), d.Chance("Coin", Distribution.Uniform(0, 1)));
+        var (hits, die, coin) =
+            (d.Chance("Hits", level / 4.0), d.Chance("Die", Distribution.Uniform(1, 6)), d.Chance("Coin", Distribution.Uniform(0, 1)));
         var learner = new ChanceLearner(d.Build()).Unknown(World.Grips);
         (Action Marking, string Words)[] faults =
         [

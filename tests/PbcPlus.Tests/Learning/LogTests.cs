@@ -10,8 +10,10 @@ public class LogTests
 
     // Each is the same: indoors a grip fails and then holds, and outdoors one holds.
     [TestCase(Head + "false,false,Grip\nfalse,false,Grip\ntrue,false,\nfalse,true,Grip\ntrue,true,\n")]
-    [TestCase("\uFEFFsep=;\r\nA title\r\n\r\n ACTION ; out_doors;holding;note\r\ngrip;NO;0;\"a;\r\n\"\"b\"\"\"\r\n;;;\r\nGRIP;n;F\r\n;0;1.0\r\n\r\nGrip;yes;no;;\r\nNA;y;t")]
-    [TestCase("Holding\tOutdoors\taction\r0\t0\tGrip\r0\t0\tGrip\r1\t0\tDrop\r# a restart\rHolding\tOutdoors\taction\r0\t1\tGrip\r1\t1\tDrop\r")]
+    [TestCase("\uFEFFsep=;\r\nA title\r\n\r\n ACTION ; out_doors;holding;note\r\n"
+        + "grip;NO;0;\"a;\r\n\"\"b\"\"\"\r\n;;;\r\nGRIP;n;F\r\n;0;1.0\r\n\r\nGrip;yes;no;;\r\nNA;y;t")]
+    [TestCase("Holding\tOutdoors\taction\r0\t0\tGrip\r0\t0\tGrip\r1\t0\tDrop\r# a restart\r"
+        + "Holding\tOutdoors\taction\r0\t1\tGrip\r1\t1\tDrop\r")]
     [TestCase("episode|action|Holding|Outdoors\na|Grip|0|0\nb|Grip|0|1\na|Grip|0|0\nb|Drop|1|1\na||1|0\n")]
     [TestCase("Holding,Outdoors,action,next_Holding,Outdoors'\n0,1,Grip,1,1\n0,0,Grip,0,0\n0,0,Grip,1,0\n")]
     [TestCase("""
@@ -55,12 +57,14 @@ public class LogTests
     [TestCase("{\"Holding\": 0, \"Outdoors\": 0, \"action\": \"Grip\"}\n{\"Holding\": 0, \"Outd", "2: Expected a closing quotation mark")]
     [TestCase("{\n\"Holding\": 0\n}", "1: Expected a key in quotation marks at character 2. Each line must hold one whole JSON object.")]
     [TestCase("{\"Holding\": 0, \"holding\": 1}", "1: Holding is given twice.")]
-    [TestCase("{\"Holding\": 0, \"Outdoors\": 0, \"act\": \"Grip\"}\n{\"Holding\": 0, \"Outdoors\": 0}", "1: No row has a column for action.")]
+    [TestCase("{\"Holding\": 0, \"Outdoors\": 0, \"act\": \"Grip\"}\n{\"Holding\": 0, \"Outdoors\": 0}",
+        "1: No row has a column for action.")]
     public void A_fault_names_its_row_and_adds_nothing(string log, string message)
     {
         var learner = World.NewLearner();
         World.Try(learner, isOutdoors: false, held: 3, tries: 4);
-        Assert.That(() => learner.ReadLog(new StringReader(log), "log"), Throws.TypeOf<LogException>().With.Message.StartWith("log, row " + message));
+        Assert.That(() => learner.ReadLog(new StringReader(log), "log"),
+            Throws.TypeOf<LogException>().With.Message.StartWith("log, row " + message));
         World.Try(learner, isOutdoors: false, held: 0, tries: 1);
         Assert.That((learner.Estimate().StepCount, learner.Estimate().Of(World.Grips).Probability), Is.EqualTo((5, 0.6)).Within(1e-12));
     }
@@ -74,12 +78,15 @@ public class LogTests
         d.Doing(move).Causes(mark.Is("A")).If(works);
         d.Constraint(!mark.Is("NA") | load.Is(0));
         var learner = new ChanceLearner(d.Build()).Unknown(works);
-        learner.ReadLog(new StringReader("Mark,Load,action\na,-3,Move(1, x)\nA,-3.0,\nmail_room,7,\"move(2,Y)\"\nMAILROOM,+7,\nNA,1,nothing\nNA,1,"), "log");
+        learner.ReadLog(new StringReader(
+            "Mark,Load,action\na,-3,Move(1, x)\nA,-3.0,\nmail_room,7,\"move(2,Y)\"\nMAILROOM,+0.70E+01,\nNA,1,nothing\nNA,1,"), "log");
         var report = learner.Estimate();
         Assert.That((report.StepCount, report.Of(works).Probability), Is.EqualTo((2, 0.5)));
-        Assert.That($"{report.ImpossibleSteps.Single()}", Does.StartWith("log, row 7: {Mark=NA, Load=1} is not a state").And.Contain("constraint"));
-        foreach (var row in new[] { "a,1.000,", "a,2001,", "a,1.5,", "_a_,1," })
-            Assert.That(() => learner.ReadLog(new StringReader("Mark,Load,action\n" + row), "log"), Throws.TypeOf<LogException>().With.Property("Row").EqualTo(2));
+        Assert.That($"{report.ImpossibleSteps.Single()}",
+            Does.StartWith("log, row 7: {Mark=NA, Load=1} is not a state").And.Contain("constraint"));
+        foreach (var row in new[] { "a,1.000,", "a,2001,", "a,1.5,", "a,15e-1,", "_a_,1," })
+            Assert.That(() => learner.ReadLog(new StringReader("Mark,Load,action\n" + row), "log"),
+                Throws.TypeOf<LogException>().With.Property("Row").EqualTo(2));
     }
 
     [Test]
@@ -117,7 +124,8 @@ public class LogTests
         }
 
         Assert.That(refused, Is.InRange(1500, 2990));
-        Assert.That(() => learner.ReadLog(new StringReader(Head + new string('x', 5_000_000)), "log"), Throws.TypeOf<LogException>().With.Message.Contain("at most"));
+        Assert.That(() => learner.ReadLog(new StringReader(Head + new string('x', 5_000_000)), "log"),
+            Throws.TypeOf<LogException>().With.Message.Contain("at most"));
     }
 
     /// <summary>Gives a character at a time, as a slow pipe may.</summary>

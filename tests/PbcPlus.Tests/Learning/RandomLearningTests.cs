@@ -29,7 +29,8 @@ public class RandomLearningTests
 
             // A value that the domain never draws may break its laws, once it can be drawn.
             if (Try(() => steps.Aggregate(learner, (_, step) => Added(learner, step)).Estimate()) is { } report)
-                Check(seed, truth, report, coverage, domain => steps.CountBy(step => step).Sum(same => same.Value * Math.Log(Probability(domain, same.Key))));
+                Check(seed, truth, report, coverage, domain =>
+                    steps.CountBy(step => step).Sum(same => same.Value * Math.Log(Probability(domain, same.Key))));
         }
 
         coverage.Require(least: Seeds / 5);
@@ -41,7 +42,8 @@ public class RandomLearningTests
         }
 
         static double Probability(Domain domain, (State State, Decision Action, State Next) step) =>
-            domain.Transitions(domain.World.StateOf(step.State.Key), step.Action).Single(next => next.Successor.Key.SequenceEqual(step.Next.Key)).Probability;
+            domain.Transitions(domain.World.StateOf(step.State.Key), step.Action)
+                .Single(next => next.Successor.Key.SequenceEqual(step.Next.Key)).Probability;
     }
 
     [Test]
@@ -61,7 +63,8 @@ public class RandomLearningTests
             }).ToList();
 
             // Where what can be done depends on what is hidden, these runs' choices would give the state away.
-            var isFair = model.Actions.Select((_, action) => Enumerable.Range(0, model.States.Count).Count(state => model.Pomdp.IsAvailable(state, action)))
+            var isFair = model.Actions.Select((_, action) =>
+                Enumerable.Range(0, model.States.Count).Count(state => model.Pomdp.IsAvailable(state, action)))
                 .All(count => count == 0 || count == model.States.Count);
             if (isFair && Try(() => Learn()) is { } report && Try(() => report.Domain.CompileHidden()) is not null)
                 Check(seed, truth, report, coverage, domain => LogLikelihood(domain.CompileHidden(), runs));
@@ -110,8 +113,10 @@ public class RandomLearningTests
     /// <summary>It starts from guesses that have nothing to do with the truth.</summary>
     private static ChanceLearner NewLearner(Domain truth, int seed)
     {
-        var guessed = truth.Description.With(Unknowns(truth, seed).Select(chance => KeyValuePair.Create(chance, Mixed(chance.Declared, 1, new(seed)))));
-        return Unknowns(truth, seed).Aggregate(new ChanceLearner(new Domain(guessed)), (learner, chance) => learner.Unknown(HandleOf(chance)));
+        var guessed = truth.Description.With(
+            Unknowns(truth, seed).Select(chance => KeyValuePair.Create(chance, Mixed(chance.Declared, 1, new(seed)))));
+        return Unknowns(truth, seed).Aggregate(new ChanceLearner(new Domain(guessed)), (learner, chance) =>
+            learner.Unknown(HandleOf(chance)));
     }
 
     private static double[] Mixed(double[] probabilities, double share, Random random)
@@ -126,7 +131,8 @@ public class RandomLearningTests
         Assert.That((report.ImpossibleCount, report.Converged), Is.EqualTo((0, true)), $"seed {seed}");
         Assert.That(report.LogLikelihood, Is.EqualTo(logLikelihood(report.Domain)).Within(1e-7), $"seed {seed}");
         Assert.That(report.LogLikelihood, Is.AtLeast(logLikelihood(truth) - 1e-6), $"seed {seed}");
-        var nearby = learnt.With(unknowns.Select(chance => KeyValuePair.Create(chance, Mixed(learnt.ProbabilitiesOf(chance), 0.01, random))));
+        var nearby =
+            learnt.With(unknowns.Select(chance => KeyValuePair.Create(chance, Mixed(learnt.ProbabilitiesOf(chance), 0.01, random))));
         if (Try(() => (object)logLikelihood(new Domain(nearby))) is double lower)
             Assert.That(report.LogLikelihood, Is.AtLeast(lower - 1e-6), $"seed {seed}");
         Assert.That(report.Peaks.Select(peak => peak.Heights), Is.All.Ordered, $"seed {seed}");

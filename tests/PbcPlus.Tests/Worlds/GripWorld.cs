@@ -29,7 +29,8 @@ internal sealed class GripWorld
 
     public Chance Gust { get; }
 
-    public ChanceLearner NewLearner(double priorWeight = 0) => new ChanceLearner(Domain).Unknown(Grips, priorWeight).Unknown(Gust, priorWeight);
+    public ChanceLearner NewLearner(double priorWeight = 0) =>
+        new ChanceLearner(Domain).Unknown(Grips, priorWeight).Unknown(Gust, priorWeight);
 
     public void Try(ChanceLearner learner, bool isOutdoors, int held, int tries)
     {

@@ -22,21 +22,23 @@ internal sealed class ChanceClimb(ChanceLikelihood likelihood, int maxRounds, bo
     private const double Smoothing = 1e-3;
 
     private readonly double[] _prior =
-        [.. likelihood.Parameters.SelectMany(parameter => parameter.Guess, (parameter, guess) => withPrior ? parameter.PriorWeight * guess : 0)];
+        [.. from parameter in likelihood.Parameters from guess in parameter.Guess select withPrior ? parameter.PriorWeight * guess : 0];
 
     /// <param name="start">For each cell.</param>
     /// <param name="held">A cell that is to keep some probability.</param>
     public ChancePeak From(double[] start, (int Cell, double Probability)? held = null)
     {
-        double[] smooth = [.. likelihood.Parameters.SelectMany(
-            parameter => start.Skip(parameter.First).Take(parameter.Count), (parameter, own) => Math.Max(own, Smoothing / parameter.Count))];
+        double[] smooth = [.. from parameter in likelihood.Parameters
+                              from own in start.Skip(parameter.First).Take(parameter.Count)
+                              select Math.Max(own, Smoothing / parameter.Count)];
         var here = Look(Shared(smooth, smooth, held), held);
         List<double> heights = [here.Height];
         for (var round = 0; round < maxRounds; round++)
         {
             var next = Look(here.Next, held);
-            var further = Leap(here.Probabilities, next.Probabilities, next.Next) is { } leap && Look(Look(Shared(leap, leap, held), held).Next, held) is var landed
-                && landed.Height >= next.Height ? landed : Look(next.Next, held);
+            var leap = Leap(here.Probabilities, next.Probabilities, next.Next);
+            var landed = leap is null ? null : Look(Look(Shared(leap, leap, held), held).Next, held);
+            var further = landed is not null && landed.Height >= next.Height ? landed : Look(next.Next, held);
             var gain = further.Height - here.Height;
             if (gain >= 0)
                 heights.Add((here = further).Height);
@@ -59,7 +61,8 @@ internal sealed class ChanceClimb(ChanceLikelihood likelihood, int maxRounds, bo
 
         for (var length = Math.Min(Math.Sqrt(step / bend), 1e9); length > 1.01; length = (length + 1) / 2)
         {
-            double[] leap = [.. first.Select((from, i) => from + (2 * length * (second[i] - from)) + (length * length * (third[i] - (2 * second[i]) + from)))];
+            double[] leap = [.. first.Select((from, i) =>
+                from + (2 * length * (second[i] - from)) + (length * length * (third[i] - (2 * second[i]) + from)))];
             if (leap.Where((probability, i) => probability <= 0 && third[i] > 0).Any())
                 continue;
             return Array.ConvertAll(leap, probability => Math.Max(probability, 0));
@@ -73,7 +76,8 @@ internal sealed class ChanceClimb(ChanceLikelihood likelihood, int maxRounds, bo
         var draws = new double[probabilities.Length];
         var log = likelihood.Expect(probabilities, draws);
         var prior = _prior.Select((weight, cell) => weight > 0 ? weight * Math.Log(probabilities[cell]) : 0).Sum();
-        return new(probabilities, draws, log, log + prior, Shared([.. draws.Zip(_prior, (drawn, weight) => drawn + weight)], probabilities, held));
+        var next = Shared([.. draws.Zip(_prior, (drawn, weight) => drawn + weight)], probabilities, held);
+        return new(probabilities, draws, log, log + prior, next);
     }
 
     /// <summary>Each parameter's probability shared out by some weights, or by others where it has none.</summary>

@@ -6,7 +6,9 @@ public sealed class ChanceEstimate
     internal ChanceEstimate(string name, double probability, (double Lower, double Upper) interval, double draws) =>
         (Name, Probability, (Lower, Upper), Draws) = (name, probability, interval, draws);
 
-    /// <summary>The chance and its value, as in <c>Grips</c> or <c>Die=3</c>. Chances that share a probability go by their family.</summary>
+    /// <summary>
+    /// The chance and its value, as in <c>Grips</c> or <c>Die=3</c>. Chances that share a probability go by their family.
+    /// </summary>
     public string Name { get; }
 
     /// <summary>The likeliest, or with a prior the most probable.</summary>

@@ -34,8 +34,9 @@ internal sealed class ChanceFit
 
         // Of peaks that are as high, the guess says which is meant.
         var highest = _peaks.Max(peak => peak.Height);
-        Peak = _peaks.Where(peak => peak.Height >= highest - Slack(highest))
-            .OrderBy(peak => peak == _peaks[0] ? -1 : peak.Probabilities.Zip(guess, (found, guessed) => Math.Abs(found - guessed)).Sum()).First();
+        Peak = _peaks.Where(peak => peak.Height >= highest - Slack(highest)).OrderBy(FromGuess).First();
+
+        double FromGuess(ChancePeak peak) => peak == _peaks[0] ? -1 : peak.Probabilities.Zip(guess, (a, b) => Math.Abs(a - b)).Sum();
     }
 
     public ChancePeak Peak { get; }
@@ -62,8 +63,9 @@ internal sealed class ChanceFit
                 : (EndOf(parameter, value, toward: 0), EndOf(parameter, value, toward: 1));
         }
 
-        return [.. ends.Select((interval, value) => new ChanceEstimate(
-            !chance.IsBoolean ? $"{parameter}={chance.Values[value]}" : value == 1 ? $"{parameter}" : $"~{parameter}", probabilities[value], interval, draws))];
+        return [.. ends.Select((interval, value) => new ChanceEstimate(NameOf(value), probabilities[value], interval, draws))];
+
+        string NameOf(int value) => !chance.IsBoolean ? $"{parameter}={chance.Values[value]}" : $"{(value == 1 ? "" : "~")}{parameter}";
     }
 
     public IEnumerable<string> Warnings()
@@ -81,7 +83,8 @@ internal sealed class ChanceFit
         }
 
         var settled = _likelihood.Parameters.Except(idle).Except(ridges.SelectMany(ridge => ridge)).ToList();
-        if (_peaks.Find(peak => peak.Height >= Peak.Height - Slack(Peak.Height) && Moved(settled, Peak, peak, 10 * Apart).Count > 0) is { } twin)
+        var asHigh = _peaks.FindAll(peak => peak.Height >= Peak.Height - Slack(Peak.Height));
+        if (asHigh.Find(peak => Moved(settled, Peak, peak, 10 * Apart).Count > 0) is { } twin)
         {
             var others = Moved(settled, Peak, twin, 10 * Apart)
                 .Select(one => $"{one} at {ValueText.Rounded(Math.Round(twin.Probabilities[one.First + one.Count - 1], 3))}");
@@ -91,8 +94,9 @@ internal sealed class ChanceFit
 
     private static double Slack(double height) => Level + (1e-12 * Math.Abs(height));
 
-    private static List<ChanceParameter> Moved(List<ChanceParameter> parameters, ChancePeak from, ChancePeak to, double by) => parameters.FindAll(parameter =>
-        Enumerable.Range(parameter.First, parameter.Count).Any(cell => Math.Abs(from.Probabilities[cell] - to.Probabilities[cell]) > by));
+    private static List<ChanceParameter> Moved(List<ChanceParameter> parameters, ChancePeak from, ChancePeak to, double by) =>
+        parameters.FindAll(parameter => Enumerable.Range(parameter.First, parameter.Count)
+            .Any(cell => Math.Abs(from.Probabilities[cell] - to.Probabilities[cell]) > by));
 
     private double DrawsOf(ChanceParameter parameter) => Peak.Draws.Skip(parameter.First).Take(parameter.Count).Sum();
 
@@ -130,7 +134,12 @@ internal sealed class ChanceFit
             : peak + (sign * (Brent.TryFindRoot(Excess, inside, outside, 1e-4 * outside, 50, out var root) ? root : outside));
 
         // The root of twice the fall is nearly straight in the distance.
-        double Excess(double distance) => known.TryGetValue(distance, out var excess) ? excess : known[distance] =
-            Math.Min(1e3, Math.Sqrt(2 * Math.Max(0, Peak.Height - _climb.From(Peak.Probabilities, (cell, peak + (sign * distance))).Height))) - quantile;
+        double Excess(double distance)
+        {
+            if (known.TryGetValue(distance, out var excess))
+                return excess;
+            var fall = Peak.Height - _climb.From(Peak.Probabilities, (cell, peak + (sign * distance))).Height;
+            return known[distance] = Math.Min(1e3, Math.Sqrt(2 * Math.Max(0, fall))) - quantile;
+        }
     }
 }

@@ -20,7 +20,8 @@ internal sealed class ChanceLikelihood
         var cells = parameters.SelectMany(parameter => Enumerable.Range(parameter.First, parameter.Count))
             .Select((cell, own) => (cell, own)).ToDictionary(one => one.cell, one => one.own);
         Parameters = [.. parameters.Select(parameter => parameter with { First = cells[parameter.First] })];
-        _factors = [.. factors.Select(factor => Array.ConvertAll(factor.Terms, term => term with { Cells = Array.ConvertAll(term.Cells, cell => cells[cell]) }))];
+        _factors = [.. factors.Select(factor =>
+            Array.ConvertAll(factor.Terms, term => term with { Cells = Array.ConvertAll(term.Cells, cell => cells[cell]) }))];
         (_times, _episodes, _cancellationToken) = ([.. factors.Select(factor => (double)factor.Times)], episodes, cancellationToken);
         (CellCount, _values, _weights) = (cells.Count, new double[_factors.Length], new double[_factors.Length]);
     }
@@ -33,7 +34,8 @@ internal sealed class ChanceLikelihood
     public bool IsComplete => _episodes is null && Array.TrueForAll(_factors, terms => terms.Length == 1);
 
     /// <summary>Divides the parameters into as many groups as can be learnt apart. Hidden episodes tie them all together.</summary>
-    public static List<ChanceLikelihood> Of(List<ChanceParameter> parameters, List<Monomial[]> polynomials, Counts counts, CancellationToken cancellationToken)
+    public static List<ChanceLikelihood> Of(
+        List<ChanceParameter> parameters, List<Monomial[]> polynomials, Counts counts, CancellationToken cancellationToken)
     {
         if (counts.Episodes.Count > 0)
         {
@@ -42,8 +44,8 @@ internal sealed class ChanceLikelihood
         }
 
         int[] owners = [.. parameters.SelectMany((parameter, i) => Enumerable.Repeat(i, parameter.Count))];
-        var (factors, ties) = (counts.Factors.OrderBy(factor => factor.Key).Select(factor => (Terms: polynomials[factor.Key], Times: factor.Value)).ToList(),
-            parameters.ConvertAll(_ => new List<int>()));
+        var factors = counts.Factors.OrderBy(one => one.Key).Select(one => (Terms: polynomials[one.Key], Times: one.Value)).ToList();
+        var ties = parameters.ConvertAll(_ => new List<int>());
         foreach (var (terms, _) in factors)
         {
             int[] tied = [.. terms.SelectMany(term => term.Cells).Select(cell => owners[cell]).Distinct()];

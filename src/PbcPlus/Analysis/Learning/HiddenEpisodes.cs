@@ -24,9 +24,11 @@ internal sealed class HiddenEpisodes
         var (numbers, first) = (layers.Select((layer, i) => (layer, i)).ToDictionary(one => one.layer, one => one.i), 0);
         _episodes = [.. episodes.Select(episode => (Array.ConvertAll(episode.Key, layer => numbers[layer]), episode.Value))];
         _edges = [.. layers.SelectMany(layer => layer.Edges)];
-        _layers = [.. layers.Select(layer => (first, first += layer.Edges.Length, layer.After.Keys.Length, layer.Edges.Max(edge => edge.Odds.LogKnown)))];
+        _layers = [.. layers.Select(layer =>
+            (first, first += layer.Edges.Length, layer.After.Keys.Length, layer.Edges.Max(edge => edge.Odds.LogKnown)))];
         _known = [.. layers.SelectMany((layer, i) => layer.Edges.Select(edge => Math.Exp(edge.Odds.LogKnown - _layers[i].LogScale)))];
-        (_odds, _taken, _scales) = (new double[_edges.Length], new double[_edges.Length], new double[_episodes.Max(one => one.Layers.Length)]);
+        (_odds, _taken) = (new double[_edges.Length], new double[_edges.Length]);
+        _scales = new double[_episodes.Max(episode => episode.Layers.Length)];
         var longest = 1 + _episodes.Max(episode => episode.Layers.Sum(layer => (long)_layers[layer].States));
         ProcessMemory.Require(8.0 * longest, () => $"Learning from an episode of {Plural.Of(_scales.Length, "step")}");
         _forward = new double[checked((int)longest)];

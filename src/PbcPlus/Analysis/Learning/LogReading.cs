@@ -75,7 +75,8 @@ internal sealed class LogReading
         foreach (var fluent in _regular)
         {
             if (values[fluent] == LogRow.Blank)
-                throw _lines.Fault($"{_row.NameOf(firstColumn + fluent)} has no value. A log with a column for every fluent must give them all.");
+                throw _lines.Fault(
+                    $"{_row.NameOf(firstColumn + fluent)} has no value. A log with a column for every fluent must give them all.");
         }
     }
 

@@ -9,7 +9,9 @@ internal sealed record Monomial(double Coefficient, int[] Cells);
 /// <summary>A probability as a known one, by its logarithm, times some polynomials that share no draw, by their numbers.</summary>
 internal sealed record Product(double LogKnown, int[] Factors);
 
-/// <summary>Numbers the distinct polynomials in the unknown probabilities, so that steps which teach the same are counted together.</summary>
+/// <summary>
+/// Numbers the distinct polynomials in the unknown probabilities, so that steps which teach the same are counted together.
+/// </summary>
 internal sealed class Polynomials(Unknowns unknowns)
 {
     private readonly Dictionary<long[], int> _numbers = new(new Sequences<long>());
@@ -29,10 +31,12 @@ internal sealed class Polynomials(Unknowns unknowns)
         }
 
         var largest = sums.Values.Max();
-        Monomial[] terms = [.. sums.OrderBy(sum => sum.Key, new Sequences<int>()).Select(sum => new Monomial(sum.Value / largest, sum.Key))];
+        Monomial[] terms =
+            [.. sums.OrderBy(sum => sum.Key, new Sequences<int>()).Select(sum => new Monomial(sum.Value / largest, sum.Key))];
 
         // Taken apart, a single term ties no parameter to another.
-        return new(Math.Log(largest), terms is [var only] ? Array.ConvertAll(only.Cells, cell => NumberOf([new(1, [cell])])) : [NumberOf(terms)]);
+        var factors = terms is [var only] ? Array.ConvertAll(only.Cells, cell => NumberOf([new(1, [cell])])) : [NumberOf(terms)];
+        return new(Math.Log(largest), factors);
     }
 
     private static long Pack(DrawValue drawn) => ((long)drawn.Draw << 32) | (uint)drawn.Value;
@@ -42,7 +46,8 @@ internal sealed class Polynomials(Unknowns unknowns)
     private static int ValueOf(long drawn) => (int)drawn;
 
     /// <summary>Joins the outcomes that differ only in a draw, and cover all its values alike. That draw is no evidence there.</summary>
-    private static Dictionary<long[], double> WithoutIdleDraws(IEnumerable<(double Probability, DrawValue[] Drawn)> outcomes, Constant[] chances)
+    private static Dictionary<long[], double> WithoutIdleDraws(
+        IEnumerable<(double Probability, DrawValue[] Drawn)> outcomes, Constant[] chances)
     {
         var terms = new Dictionary<long[], double>(new Sequences<long>());
         foreach (var (probability, values) in outcomes)

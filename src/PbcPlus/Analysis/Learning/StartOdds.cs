@@ -28,7 +28,8 @@ internal static class StartOdds
             if (outcomes.Count == budget.Options.MaxOutcomes)
                 throw budget.TooManyOutcomes("The start");
             var drawn = all.ToLookup(one => unknowns[chances[one.Draw]] is not null);
-            var known = drawn[false].Aggregate(1.0, (product, one) => product * world.Description.ProbabilitiesOf(chances[one.Draw])[one.Value]);
+            var known = drawn[false].Aggregate(1.0, (product, one) =>
+                product * world.Description.ProbabilitiesOf(chances[one.Draw])[one.Value]);
             outcomes.Add((states.Add(key), known, [.. drawn[true]]));
         }
 

@@ -45,7 +45,8 @@ internal sealed class StepOdds
             var ofTheState = Array.FindAll(fields, field => !_world.Description.Fluents[field.Fluent].IsObservation);
             var fitting = outcomes.Where(outcome => Misses(fields, outcome.Bits, seen) == 0)
                 .GroupBy(outcome => With(new ulong[key.Length], ofTheState, outcome.Bits), new Sequences<ulong>())
-                .Select(same => (Bits: same.Key, Odds: _polynomials.Sum(same.Select(one => (one.Probability, one.Drawn)), _world.Description.Chances)))
+                .Select(same =>
+                    (Bits: same.Key, Odds: _polynomials.Sum(same.Select(one => (one.Probability, one.Drawn)), _world.Description.Chances)))
                 .ToList();
             if ((long)found.Count * fitting.Count > _budget.Options.MaxOutcomes)
                 throw _budget.TooManyOutcomes($"{_world.ActionText(action)} in {_world.StateText(key)}");
@@ -64,7 +65,8 @@ internal sealed class StepOdds
     /// <summary>Why no successor fits: the action is unavailable, or a law gives a fluent another value in the nearest of them.</summary>
     public Explanation WhyNot(ulong[] key, int action, int[] seen)
     {
-        var (explainer, state, decision) = (new StepExplainer(_world, _budget.CancellationToken), _world.StateOf(key), _world.Decisions[action]);
+        var explainer = new StepExplainer(_world, _budget.CancellationToken);
+        var (state, decision) = (_world.StateOf(key), _world.Decisions[action]);
         if (PartsOf(key, action) is not { } parts)
             return explainer.WhyUnavailable(state, decision)!;
         var nearest = parts.Aggregate((ulong[])[.. key], (next, part) =>
@@ -90,12 +92,13 @@ internal sealed class StepOdds
         var (fluents, values) = (_world.Description.Fluents, default(int[]));
         foreach (var field in _world.Layout.Fields)
         {
-            if (seen[field.Fluent] != NotSeen && seen[field.Fluent] != field.Read(key) && (withObservations || !fluents[field.Fluent].IsObservation))
+            if (seen[field.Fluent] != NotSeen && seen[field.Fluent] != field.Read(key)
+                && (withObservations || !fluents[field.Fluent].IsObservation))
                 return fluents[field.Fluent];
         }
 
-        return fluents.Where((_, i) => seen[i] != NotSeen && _world.Layout.FieldOf(i) is null && seen[i] != (values ??= _world.States.ValuesOf(key))[i])
-            .FirstOrDefault();
+        return Enumerable.Range(0, fluents.Length).Where(i => seen[i] != NotSeen && _world.Layout.FieldOf(i) is null)
+            .Where(i => seen[i] != (values ??= _world.States.ValuesOf(key))[i]).Select(i => fluents[i]).FirstOrDefault();
     }
 
     private List<DrawnPart>? PartsOf(ulong[] key, int action)
@@ -116,7 +119,8 @@ internal sealed class StepOdds
         if ((_finder ??= _world.NewSuccessorFinder(_budget)).Find(key, action, 1).Count == 0)
             return null;
         var (description, done) = (_world.Description, _world.Actions[action]);
-        var (step, known) = (_world.Steps.For(key, done, _budget.CancellationToken).Step, description.ValuationOf(_world.States.ValuesOf(key), done));
+        var step = _world.Steps.For(key, done, _budget.CancellationToken).Step;
+        var known = description.ValuationOf(_world.States.ValuesOf(key), done);
         var read = description.BasicLaws.Where(law => law.IsCausal && law.Before.Evaluate(known) != 0)
             .SelectMany(law => Node.And(law.Before, law.Head).Constants()).ToHashSet();
         var draws = Enumerable.Range(0, description.Chances.Length).ToLookup(draw => read.Contains(description.Chances[draw]));

@@ -40,7 +40,8 @@ internal sealed class StepTally
         }
 
         _step[^1] = (ulong)action;
-        var number = _steps.Find(_step) is var known and not StateTable.Missing ? known : Remember(_laws.Step(before, action, after), counts);
+        var number = _steps.Find(_step) is var known and not StateTable.Missing ? known
+            : Remember(_laws.Step(before, action, after), counts);
         if (_verdicts[number] is (null, var reason))
             counts.AddImpossible(reason is null ? null : new(place.Source, place.Row, 1, reason), times: 1);
         else if (_times[number]++ == 0)

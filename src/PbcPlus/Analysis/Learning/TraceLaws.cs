@@ -2,13 +2,13 @@ using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.FrontEnds.Diagnosis;
 using PbcPlus.FrontEnds.Laws;
-using PbcPlus.FrontEnds.Translation;
-using PbcPlus.Language.Laws;
 
 namespace PbcPlus.Analysis.Learning;
 
 /// <summary>Turns what was seen into probabilities, by the laws, and remembers them. For one thread at a time.</summary>
-/// <remarks>A sight is what <see cref="StepOdds"/> takes as seen. Where something is impossible, it gives a reason, up to a limit.</remarks>
+/// <remarks>
+/// A sight is what <see cref="StepOdds"/> takes as seen. Where something is impossible, it gives a reason, up to a limit.
+/// </remarks>
 internal sealed class TraceLaws
 {
     private readonly Unknowns _unknowns;
@@ -40,9 +40,9 @@ internal sealed class TraceLaws
     {
         int[] step = [.. before, action, .. after];
         var values = ValuesOf(before);
-        if (World.States.Complete(values) is not [var key, .. var others])
+        if (World.States.Complete(values) is not ([var key, ..] and { Count: var count }))
             return (null, Explain(step, () => StateFacts.Explain(World.DomainStates, values, CancellationToken.None)));
-        if (others.Count > 0)
+        if (count > 1)
             throw new DomainException($"The static laws leave a derived fluent open in {World.StateText(key)}. Record it too.");
         var wide = World.Sensors.Widen(key);
         return _odds.Successors(wide, action, after) switch
@@ -74,8 +74,8 @@ internal sealed class TraceLaws
 
     private List<(ulong[] Key, Product Odds)> Starts() => _starts ??= StartOdds.List(World, _unknowns, Polynomials, _budget);
 
-    private SortedDictionary<int, int> ValuesOf(int[] seen) => new(seen.Take(World.Description.Fluents.Length)
-        .Select((value, fluent) => (value, fluent)).Where(one => one.value != StepOdds.NotSeen).ToDictionary(one => one.fluent, one => one.value));
+    private SortedDictionary<int, int> ValuesOf(int[] seen) => new(Enumerable.Range(0, World.Description.Fluents.Length)
+        .Where(fluent => seen[fluent] != StepOdds.NotSeen).ToDictionary(fluent => fluent, fluent => seen[fluent]));
 
     private Explanation? Explain(int[] step, Func<Explanation> why) =>
         _reasons.GetValueOrDefault(step) ?? (_reasons.Count < Counts.MostExplained ? _reasons[step] = why() : null);
@@ -85,7 +85,8 @@ internal sealed class TraceLaws
         if (before is not null)
         {
             var reason = _odds.WhyNot(before.Keys[0], action, seen);
-            return before.Keys.Length == 1 ? reason : reason.After($"It fits none of the {before.Keys.Length} states that are possible. For one:");
+            return before.Keys.Length == 1 ? reason
+                : reason.After($"It fits none of the {before.Keys.Length} states that are possible. For one:");
         }
 
         var facts = string.Join(" & ", ValuesOf(seen).Select(fact => World.Description.Fluents[fact.Key].AtomText(fact.Value)));

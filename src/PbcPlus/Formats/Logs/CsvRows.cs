@@ -33,7 +33,8 @@ internal sealed class CsvRows : ILogRows
     {
         (_lines, _row) = (lines, row);
         var first = lines.Fault(
-            $"No row names the columns. The heading must have one called {row.NameOf(row.ActionColumn)}, and commas, semicolons or tabs between.");
+            $"No row names the columns. The heading must have one called {row.NameOf(row.ActionColumn)}, and commas, semicolons or tabs "
+            + "between. JSON Lines must start with an object.");
         while (!TryReadHeading())
         {
             if (!lines.MoveNext() || lines.Row > first.Row + MostRowsAboveTheHeading)
@@ -57,7 +58,8 @@ internal sealed class CsvRows : ILogRows
             if (IsBlank(from: 0) || (_cells.Count != _columns.Length && _lines.Current[0] == '#'))
                 continue;
             if (!IsBlank(from: _columns.Length) && !(Split(mindsBrackets: true) && IsBlank(from: _columns.Length)))
-                throw _lines.Fault($"It has more cells than the heading's {_columns.Length}. Put a cell with a '{_separator}' in quotation marks.");
+                throw _lines.Fault(
+                    $"It has more cells than the heading's {_columns.Length}. Put a cell with a '{_separator}' in quotation marks.");
             if (_actionAt < _cells.Count && Cell(_actionAt).SequenceEqual(_heading.AsSpan()) && TryReadHeading())
             {
                 StartsAfresh = true;
@@ -117,7 +119,9 @@ internal sealed class CsvRows : ILogRows
         return from >= _cells.Count;
     }
 
-    /// <summary>False if a quotation is still open at the end. Minding brackets lets <c>Move(a, b)</c> go without quotation marks.</summary>
+    /// <summary>
+    /// False if a quotation is still open at the end. Minding brackets lets <c>Move(a, b)</c> go without quotation marks.
+    /// </summary>
     [MethodImpl(Hot.Path)]
     private bool Split(bool mindsBrackets)
     {

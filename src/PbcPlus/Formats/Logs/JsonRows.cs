@@ -4,7 +4,9 @@ using System.Text;
 
 namespace PbcPlus.Formats.Logs;
 
-/// <summary>JSON Lines: an object on each line, whose keys are the columns. They may also stand in objects named state, seen or next.</summary>
+/// <summary>
+/// JSON Lines: an object on each line, whose keys are the columns. They may also stand in objects named state, seen or next.
+/// </summary>
 /// <param name="lines">The log, at its first line that is not empty.</param>
 /// <param name="row">Takes the cells.</param>
 internal sealed class JsonRows(LogLines lines, LogRow row) : ILogRows
@@ -134,7 +136,9 @@ internal sealed class JsonRows(LogLines lines, LogRow row) : ILogRows
         var start = _at;
         while (_at < line.Length && (char.IsLetterOrDigit(line[_at]) || line[_at] is '-' or '+' or '.'))
             _at++;
-        return _at == start ? throw Expected("a text, a number, true, false or null") : line[start.._at] is "null" ? default : line[start.._at];
+        if (_at == start)
+            throw Expected("a text, a number, true, false or null");
+        return line[start.._at] is "null" ? default : line[start.._at];
     }
 
     [MethodImpl(Hot.Path)]
@@ -156,7 +160,8 @@ internal sealed class JsonRows(LogLines lines, LogRow row) : ILogRows
                 text.Append(line[Math.Min(_at, line.Length - 1)]);
             else if (line[_at] != 'u')
                 text.Append("bfnrt".IndexOf(line[_at], StringComparison.Ordinal) is >= 0 and var known ? "\b\f\n\r\t"[known] : line[_at]);
-            else if ((_at += 4) < line.Length && ushort.TryParse(line.Slice(_at - 3, 4).ToString(), NumberStyles.AllowHexSpecifier, null, out var code))
+            else if ((_at += 4) < line.Length
+                && ushort.TryParse(line.Slice(_at - 3, 4).ToString(), NumberStyles.AllowHexSpecifier, null, out var code))
                 text.Append((char)code);
             else
                 throw Expected("four hexadecimal digits");

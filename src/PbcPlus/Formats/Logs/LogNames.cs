@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace PbcPlus.Formats.Logs;
 
-/// <summary>Names as people write them. One that is spelt exactly wins; any other must fit only one, whatever its case and spacing.</summary>
+/// <summary>
+/// Names as people write them. One that is spelt exactly wins; any other must fit only one, whatever its case and spacing.
+/// </summary>
 internal sealed class LogNames
 {
     public const int Unknown = -2;
@@ -14,8 +16,9 @@ internal sealed class LogNames
     /// <param name="ignoresMarks">Whether, failing all else, only letters and digits count.</param>
     public LogNames(IEnumerable<(string Name, int Number)> names, bool ignoresMarks = false)
     {
-        _forms = [name => name, name => Only(name, letter => !char.IsWhiteSpace(letter) && letter != '_'),
-            .. ignoresMarks ? [name => Only(name, letter => char.IsLetterOrDigit(letter) || letter == '\'')] : Array.Empty<Func<string, string>>()];
+        _forms = [name => name, name => Only(name, letter => !char.IsWhiteSpace(letter) && letter != '_')];
+        if (ignoresMarks)
+            _forms = [.. _forms, name => Only(name, letter => char.IsLetterOrDigit(letter) || letter == '\'')];
         _numbers = Array.ConvertAll(_forms, _ => new Dictionary<string, int>());
         foreach (var (name, number) in names)
         {

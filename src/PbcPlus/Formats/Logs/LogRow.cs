@@ -28,11 +28,11 @@ internal sealed class LogRow
         (ActionColumn, Now, Next) = (2 * _fluents.Length, new int[_fluents.Length], new int[_fluents.Length]);
         var names = _fluents.Select((fluent, i) => (Name: $"{fluent}", i)).ToList();
         var own = new LogNames(names);
-        _columns = new(
-            names.Concat(names.SelectMany(one => new[] { $"next {one.Name}", $"{one.Name} next", $"{one.Name}'" }
-                    .Where(name => own[name] == LogNames.Unknown).Select(name => (name, _fluents.Length + one.i))))
-                .Concat(new[] { (own["action"] < 0 ? "action" : "decision", ActionColumn), ("episode", ActionColumn + 1) }.Where(one => own[one.Item1] < 0)),
-            ignoresMarks: true);
+        var others = names.SelectMany(one => new[] { $"next {one.Name}", $"{one.Name} next", $"{one.Name}'" }
+                .Select(name => (Name: name, _fluents.Length + one.i)))
+            .Append((Name: own["action"] == LogNames.Unknown ? "action" : "decision", ActionColumn))
+            .Append((Name: "episode", ActionColumn + 1));
+        _columns = new(names.Concat(others.Where(other => own[other.Name] == LogNames.Unknown)), ignoresMarks: true);
         (_readers, IsPresent) = (new TextMemo?[ActionColumn + 1], new bool[ActionColumn + 2]);
     }
 
@@ -85,10 +85,13 @@ internal sealed class LogRow
 
     private static bool SaysNothing(string text) => text.ToUpperInvariant() is "" or "NA" or "N/A" or "NULL" or "NAN" or "-" or "?";
 
-    /// <summary>A spreadsheet may add a point and a zero. Anything else, such as 1.000, may mean two things.</summary>
-    private static int? Whole(string text) => int.TryParse(
-        text is [_, .., '.' or ',', '0'] ? text[..^2] : text is [_, .., '.' or ',', '0', '0'] ? text[..^3] : text,
-        NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var number) ? number : null;
+    /// <summary>A spreadsheet may add a point and a zero, or an exponent. Anything else, such as 1.000, may mean two things.</summary>
+    private static int? Whole(string text)
+    {
+        var digits = text is [_, .., '.' or ',', '0'] ? text[..^2] : text is [_, .., '.' or ',', '0', '0'] ? text[..^3] : text;
+        var style = text.Contains('e', StringComparison.OrdinalIgnoreCase) ? NumberStyles.Float : NumberStyles.AllowLeadingSign;
+        return int.TryParse(digits, style, CultureInfo.InvariantCulture, out var number) ? number : null;
+    }
 
     private TextMemo ReaderOf(int column)
     {
@@ -103,7 +106,8 @@ internal sealed class LogRow
                 : Whole(text) is { } whole && !fluent.IsBoolean ? names[whole.ToString(CultureInfo.InvariantCulture)] : null;
             return value >= 0 && value < fluent.Values.Count ? (int)value
                 : SaysNothing(text) ? Blank
-                : throw _lines.Fault($"{NameOf(column)} is '{text}', but it takes {(fluent.IsNumber ? fluent.Values : Some(fluent.Values))}.");
+                : throw _lines.Fault(
+                    $"{NameOf(column)} is '{text}', but it takes {(fluent.IsNumber ? fluent.Values : Some(fluent.Values))}.");
         });
     }
 
@@ -120,7 +124,8 @@ internal sealed class LogRow
 
         return done is null ? Blank
             : decisions.NumberOf(Decision.Of(Array.ConvertAll(done, action => new DomainAction(actions[action]))))
-            ?? throw _lines.Fault($"'{text}' is not allowed by the domain's {(done.Length == 0 ? "AllowDoingNothing" : "MaxConcurrentActions")}.");
+            ?? throw _lines.Fault(
+                $"'{text}' is not allowed by the domain's {(done.Length == 0 ? "AllowDoingNothing" : "MaxConcurrentActions")}.");
     }
 
     private static string Some(IReadOnlyList<string> names) => string.Join(", ", names.Take(8)) + (names.Count > 8 ? ", …" : "");
