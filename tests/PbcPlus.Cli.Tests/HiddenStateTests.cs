@@ -88,6 +88,14 @@ public class HiddenStateTests : ToolFixture
     }
 
     [Test]
+    public void A_world_with_no_step_at_all_is_worth_nothing_and_has_no_file()
+    {
+        var path = Save(Coin + " :- astep(I).");
+        Assert.That(Run("solve", path, "0", "0.9").Output, Does.Contain("Value 0 from the initial belief"));
+        Assert.That(Run("solve", path, "0", "0.9", "--pomdp", path + ".pomdp").Error, Does.Contain("No step is possible"));
+    }
+
+    [Test]
     public void Symmetry_is_refused_by_the_name_of_its_flag() =>
         Assert.That(Run("solve", Save(Coin), "2", "1", "--symmetry").Error, Does.Contain("--symmetry cannot go with hidden state"));
 }

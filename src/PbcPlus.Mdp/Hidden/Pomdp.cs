@@ -19,7 +19,7 @@ public sealed class Pomdp
         foreach (var entry in starts)
             start[entry.State] += entry.Probability;
         Start = Array.AsReadOnly(start);
-        _regions = new(() => new Regions(steps, rewards, starts, ActionCount));
+        _regions = new(() => new Regions(steps, rewards, starts, StateCount, ActionCount));
         _widestStep = new(() => steps.WidestStep(ActionCount));
     }
 

@@ -27,8 +27,8 @@ internal sealed class Regions
         }
     }
 
-    public Regions(ArrivalTable steps, double[] rewards, BeliefEntry[] starts, int actionCount)
-        : this(new Merger(steps, rewards, actionCount).Run(starts))
+    public Regions(ArrivalTable steps, double[] rewards, BeliefEntry[] starts, int stateCount, int actionCount)
+        : this(new Merger(steps, rewards, stateCount, actionCount).Run(starts))
     {
     }
 
@@ -43,16 +43,16 @@ internal sealed class Regions
     public int Largest { get; }
 
     /// <summary>Joins the starts that look alike, then the successors of a region that one action and observation leave possible.</summary>
-    private sealed class Merger(ArrivalTable steps, double[] rewards, int actionCount)
+    private sealed class Merger(ArrivalTable steps, double[] rewards, int stateCount, int actionCount)
     {
-        private readonly int[] _parents = [.. Enumerable.Range(0, rewards.Length / actionCount)];
+        private readonly int[] _parents = [.. Enumerable.Range(0, stateCount)];
         private readonly int[] _arrivalRounds = new int[steps.Targets.Length];
         private readonly (int Round, int State)[] _firstWith = new (int, int)[steps.ObservationCount];
         private readonly Queue<int> _pending = new();
-        private readonly bool[] _isPending = new bool[rewards.Length / actionCount];
+        private readonly bool[] _isPending = new bool[stateCount];
 
         // Each state's neighbour in a ring of its region's states, so that two regions are joined by one swap.
-        private readonly int[] _rings = [.. Enumerable.Range(0, rewards.Length / actionCount)];
+        private readonly int[] _rings = [.. Enumerable.Range(0, stateCount)];
         private bool[] _isSettled = [];
         private int _round;
 

@@ -29,10 +29,14 @@ public static class PomdpFile
     /// <param name="discount">From 0 to 1; the format needs one.</param>
     /// <param name="writer">Takes the text.</param>
     /// <param name="cancellationToken">Stops the work.</param>
-    /// <exception cref="ArgumentException">The agent sees something of its start, which the format cannot say.</exception>
+    /// <exception cref="ArgumentException">
+    /// No step is possible, or the agent sees something of its start. The format cannot say so.
+    /// </exception>
     public static void Write(Pomdp pomdp, double discount, TextWriter writer, CancellationToken cancellationToken = default)
     {
         var starts = Guard.NotNull(pomdp).Starts;
+        if (pomdp.ActionCount == 0 || pomdp.ObservationCount == 0)
+            throw new ArgumentException("No step is possible, and a .pomdp file needs an action and an observation.", nameof(pomdp));
         if (Array.FindIndex(starts, start => start.Observation != starts[0].Observation) is >= 0 and var other)
         {
             throw new ArgumentException(
