@@ -136,6 +136,7 @@ public class RandomLearningTests
         if (Try(() => (object)logLikelihood(new Domain(nearby))) is double lower)
             Assert.That(report.LogLikelihood, Is.AtLeast(lower - 1e-6), $"seed {seed}");
         Assert.That(report.Peaks.Select(peak => peak.Heights), Is.All.Ordered, $"seed {seed}");
+        Assert.That(report.Peaks.Select(peak => peak.Fall), Is.All.LessThan(1e-9), $"seed {seed}");
         foreach (var chance in unknowns)
         {
             foreach (var (value, probability) in chance.Declared.Index().Where(value => value.Item is > 0 and < 1))

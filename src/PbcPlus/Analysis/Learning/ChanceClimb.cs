@@ -9,6 +9,9 @@ namespace PbcPlus.Analysis.Learning;
 internal sealed record ChancePeak(double[] Probabilities, double[] Draws, double LogLikelihood, List<double> Heights, bool HasConverged)
 {
     public double Height => Heights[^1];
+
+    /// <summary>How much lower a last round ended, which was then taken back. Only rounding should cause that.</summary>
+    public double Fall { get; init; }
 }
 
 /// <summary>Expectation-maximisation, up to the nearest peak of the likelihood or the posterior.</summary>
@@ -43,7 +46,7 @@ internal sealed class ChanceClimb(ChanceLikelihood likelihood, int maxRounds, bo
             if (gain >= 0)
                 heights.Add((here = further).Height);
             if (!(gain > 1e-11 + (1e-15 * Math.Abs(here.Height))))
-                return new(here.Probabilities, here.Draws, here.LogLikelihood, heights, HasConverged: true);
+                return new(here.Probabilities, here.Draws, here.LogLikelihood, heights, HasConverged: true) { Fall = Math.Max(0, -gain) };
         }
 
         return new(here.Probabilities, here.Draws, here.LogLikelihood, heights, HasConverged: false);
