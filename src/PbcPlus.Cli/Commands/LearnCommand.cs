@@ -34,7 +34,7 @@ internal sealed class LearnCommand : ToolCommand
         var options = ReadOptions(parsed);
         var paths = _examples.Paths(parsed, parsed.GetRequiredValue(_program.Files), terminal);
         var program = _program.Read(parsed, terminal, cancellationToken);
-        var examples = _examples.Read(paths, parsed, terminal, cancellationToken);
+        var examples = ExampleInput.Read(paths, _program.MaxLength(parsed), terminal, cancellationToken);
         options.Grounding = _program.GroundOptions(parsed, program, terminal);
         WeightFit fit;
         using (var status = new StatusLine<object>(terminal, progress => progress.ToString()!))

@@ -30,11 +30,9 @@ internal sealed class ExampleInput(ToolCommand command)
     }
 
     /// <summary>The examples of all the files. None runs from one file into the next.</summary>
-    public List<Proposition> Read(List<string> paths, ParseResult parsed, Terminal terminal, CancellationToken cancellationToken)
+    public static List<Proposition> Read(List<string> paths, int maxLength, Terminal terminal, CancellationToken cancellationToken)
     {
-        var options = new ReadOptions();
-        var maxLength = new CountOption((Option<string>)command.Options.Single(option => option.Name == "--max-length"), int.MaxValue);
-        options.MaxLength = maxLength.Or(options.MaxLength, parsed);
+        var options = new ReadOptions { MaxLength = maxLength };
         var examples = new List<Proposition>();
         foreach (var path in paths)
         {

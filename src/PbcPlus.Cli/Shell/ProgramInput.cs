@@ -48,7 +48,7 @@ internal sealed class ProgramInput
             "plingo" => Dialect.Plingo,
             var other => throw new UsageException($"--dialect takes clingo or plingo, not '{other}'."),
         };
-        options.MaxLength = _maxLength.Or(options.MaxLength, parsed);
+        options.MaxLength = MaxLength(parsed);
         var program = new LogicProgram();
         var seen = new HashSet<string>();
         foreach (var path in paths ?? parsed.GetRequiredValue(Files))
@@ -71,6 +71,9 @@ internal sealed class ProgramInput
 
         return program;
     }
+
+    /// <summary>The most bytes in one file, be it of rules or of examples.</summary>
+    public int MaxLength(ParseResult parsed) => _maxLength.Or(new ReadOptions().MaxLength, parsed);
 
     /// <summary>The constants and limits. It warns of a constant that the program never names.</summary>
     public GroundOptions GroundOptions(ParseResult parsed, LogicProgram program, Terminal terminal)

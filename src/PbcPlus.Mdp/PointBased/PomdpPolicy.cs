@@ -32,7 +32,7 @@ public sealed class PomdpPolicy
     public long Steps { get; }
 
     /// <summary>How many vectors of values it holds. Its size, and the time of a decision, grow with that.</summary>
-    public long VectorCount { get; }
+    internal long VectorCount { get; }
 
     /// <summary>How it fares from each state that it may start in, in rising order.</summary>
     /// <remarks>The mean of their values under <see cref="Pomdp.Start"/> is at least the <see cref="LowerBound"/>.</remarks>

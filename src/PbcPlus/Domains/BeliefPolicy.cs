@@ -60,8 +60,8 @@ public sealed class BeliefPolicy
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="PolicyFileException">The file is not an intact policy for this domain. The problem says why.</exception>
     /// <exception cref="IOException">The file cannot be read.</exception>
-    public static BeliefPolicy Load(Domain domain, string path, CompileOptions? options = null, CancellationToken cancellationToken =
-        default) =>
+    public static BeliefPolicy Load(
+        Domain domain, string path, CompileOptions? options = null, CancellationToken cancellationToken = default) =>
         Load(Guard.NotNull(domain), Envelope.Read(Guard.NotNull(path)), options, cancellationToken);
 
     /// <summary>Loads a policy from a stream, which need not seek. It is left open, just after the policy's last byte.</summary>
@@ -70,8 +70,8 @@ public sealed class BeliefPolicy
     /// <param name="options">Limits, threads and progress for compiling.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="PolicyFileException">The bytes are not an intact policy for this domain. The problem says why.</exception>
-    public static BeliefPolicy Load(Domain domain, Stream stream, CompileOptions? options = null, CancellationToken cancellationToken =
-        default) =>
+    public static BeliefPolicy Load(
+        Domain domain, Stream stream, CompileOptions? options = null, CancellationToken cancellationToken = default) =>
         Load(Guard.NotNull(domain), Envelope.Read(Guard.NotNull(stream), "The policy data"), options, cancellationToken);
 
     /// <inheritdoc cref="Policy.Save(string)"/>

@@ -42,8 +42,8 @@ public sealed class HiddenModel
     internal HiddenLaws Laws { get; }
 
     /// <inheritdoc cref="PomdpSolver.Solve"/>
-    public BeliefPolicy Solve(int horizon, double discount = 1, BeliefOptions? options = null, CancellationToken cancellationToken =
-        default) =>
+    public BeliefPolicy Solve(
+        int horizon, double discount = 1, BeliefOptions? options = null, CancellationToken cancellationToken = default) =>
         new(this, PomdpSolver.Solve(Pomdp, horizon, discount, options, cancellationToken));
 
     /// <inheritdoc cref="PomdpSolver.SolveInfinite"/>
@@ -59,8 +59,8 @@ public sealed class HiddenModel
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="ArgumentOutOfRangeException">The price is negative or infinite.</exception>
     /// <exception cref="DomainException">There is no goal, or a step that cannot end the episode has a positive reward.</exception>
-    public BeliefPolicy SolveGoal(double? giveUpCost = null, BeliefOptions? options = null, CancellationToken cancellationToken =
-        default) =>
+    public BeliefPolicy SolveGoal(
+        double? giveUpCost = null, BeliefOptions? options = null, CancellationToken cancellationToken = default) =>
         giveUpCost is null or (>= 0 and < double.PositiveInfinity)
             ? new(this, GoalPrize.Solve(Pomdp, Laws.Goals(), giveUpCost, options ?? new BeliefOptions(), cancellationToken))
             : throw new ArgumentOutOfRangeException(nameof(giveUpCost), giveUpCost, "The price must be finite and at least 0.");

@@ -1,3 +1,5 @@
+using PbcPlus.Engine.Steps;
+
 namespace PbcPlus.Analysis.Learning;
 
 /// <summary>All that is kept of what was recorded. It grows with what is distinct, not with the steps.</summary>

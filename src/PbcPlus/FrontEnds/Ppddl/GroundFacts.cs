@@ -1,4 +1,5 @@
 using PbcPlus.Core;
+using PbcPlus.Engine.Steps;
 using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.FrontEnds.Ppddl;
@@ -51,7 +52,7 @@ internal sealed class GroundFacts
         }
     }
 
-    public static IEqualityComparer<int[]> SameObjects { get; } = new ObjectsComparer();
+    public static IEqualityComparer<int[]> SameObjects { get; } = new Sequences<int>();
 
     public PpddlNames Names { get; }
 
@@ -157,17 +158,4 @@ internal sealed class GroundFacts
 
     private string TextOf(Mention mention) =>
         $"({string.Join(" ", mention.Terms.Select(term => Names.Objects[ObjectOf(term)]).Prepend(mention.Relator.Name))})";
-
-    private sealed class ObjectsComparer : IEqualityComparer<int[]>
-    {
-        public bool Equals(int[]? x, int[]? y) => x.AsSpan().SequenceEqual(y);
-
-        public int GetHashCode(int[] objects)
-        {
-            var hash = 0UL;
-            foreach (var one in objects)
-                hash = Bits.Mix(hash, (ulong)one + 1);
-            return (int)(hash >> 32);
-        }
-    }
 }
