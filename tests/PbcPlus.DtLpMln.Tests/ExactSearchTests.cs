@@ -13,7 +13,8 @@ public class ExactSearchTests
     public void The_search_equals_brute_force_from_the_definition(InferenceMethod method, int maxNodes, double heaviest)
     {
         var (solved, constrained) = (0, 0);
-        for (var seed = 0; seed < 400; seed++)
+        var seeds = Seeds.AtLeast(400);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var (problem, withEvidence) = (new RandomProblem(seed, heaviest), seed % 2 == 1);
             var program = Parse(problem.ToString(), "d");
@@ -35,16 +36,17 @@ public class ExactSearchTests
             Assert.That(best.IsProvenBest);
             Assert.That(new[] { best.Utility.Value, expected[chosen] }, Is.All.EqualTo(expected.Values.Max()).Within(1e-10), $"{problem}");
             (solved, constrained) = (solved + 1, constrained + (expected.Count < 1 << problem.Decisions ? 1 : 0));
+            Compared.Add("decision programs", problem);
         }
 
-        Assert.That(solved, Is.GreaterThan(300));
-        Assert.That(constrained, Is.GreaterThan(100));
+        Assert.That(solved, Is.GreaterThan(3 * seeds / 4));
+        Assert.That(constrained, Is.GreaterThan(seeds / 4));
     }
 
     [Test]
     public void The_search_equals_evaluating_every_decision_on_networks_with_a_budget_and_evidence()
     {
-        for (var seed = 0; seed < 8; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(8); seed++)
         {
             var random = new Random(seed);
             var edges = Enumerable.Range(0, 12).Select(_ => $"{random.Next(-2, 3)} edge({random.Next(7)}, {random.Next(7)}).");

@@ -8,7 +8,7 @@ public class ExpectedUtilityTests
     [Test]
     public void Every_decision_of_a_random_program_gets_the_utility_of_the_definition_or_is_infeasible()
     {
-        for (var seed = 0; seed < 100; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(100); seed++)
         {
             var problem = new RandomProblem(seed, 2);
             if (problem.ExpectedUtilities(withEvidence: true) is not { Count: > 0 } expected)

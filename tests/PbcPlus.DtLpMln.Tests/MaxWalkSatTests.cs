@@ -22,7 +22,8 @@ public class MaxWalkSatTests
     public void The_walk_finds_the_optimum_of_small_random_programs_and_never_an_infeasible_decision()
     {
         var (solved, optimal) = (0, 0);
-        for (var seed = 0; seed < 200; seed++)
+        var seeds = Seeds.AtLeast(200);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var problem = new RandomProblem(seed, 2);
             if (problem.ExpectedUtilities(withEvidence: true) is not { Count: > 0 } expected)
@@ -36,7 +37,7 @@ public class MaxWalkSatTests
             (solved, optimal) = (solved + 1, optimal + (found.Utility.Value > expected.Values.Max() - 1e-10 ? 1 : 0));
         }
 
-        Assert.That(optimal, Is.EqualTo(solved).And.GreaterThan(150));
+        Assert.That(optimal, Is.EqualTo(solved).And.GreaterThan(3 * seeds / 4));
     }
 
     [Test]

@@ -13,7 +13,7 @@ public class RandomPlanTests
     [TestCase(0.25)]
     public void The_best_plan_equals_the_best_of_all_plans(double forbidding)
     {
-        for (var seed = 0; seed < 40; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(40); seed++)
         {
             var random = new Random(seed);
             var world = new Move[States, Actions];
@@ -43,6 +43,7 @@ public class RandomPlanTests
                 .Where(outcome => outcome.Weight > 0).Max(outcome => outcome.Utility / outcome.Weight);
 
             Assert.That(Problems.Parse(text.ToString(), "do").Decide().Utility.Value, Is.EqualTo(best).Within(1e-10), $"seed {seed}");
+            Compared.Add("decision programs", text);
         }
     }
 

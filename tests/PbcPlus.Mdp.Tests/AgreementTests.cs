@@ -1,3 +1,5 @@
+using CsCheck;
+
 namespace PbcPlus.Mdp.Tests;
 
 public class AgreementTests
@@ -5,28 +7,22 @@ public class AgreementTests
     private static readonly int[][] RewardMixes = [[-2, -1, 0, 1, 2], [-1, 0, 0], [0, 0, 0, 1], [-1, -1, 1], [-3, -2, 0, 0, 1], [-1, 1]];
 
     [Test]
-    public void Discounted_solvers_and_evaluation_agree_within_their_bounds([Range(0, 23)] int seed)
-    {
-        var mdp = Small.Random(seed, seed % 6 == 0 ? 1500 : 3 + seed, 4, maxOutcomes: 5);
-        var discount = new[] { 0.95, 0, 0.5, 0.9, 0.99 }[seed % 5];
+    public void Discounted_solvers_and_evaluation_agree_within_their_bounds([Values(0, 0.5, 0.9, 0.95, 0.99)] double discount) =>
+        Gen.Int[3, 26].SelectMany(states => RandomMdps.Of(states, 4, maxOutcomes: 5))
+            .ForSeeds(Seeds.AtLeast(20), RandomMdps.Spell, mdp => SolversAgree(mdp, discount));
 
-        var swept = ValueIteration.Solve(mdp, discount);
-        var solved = PolicyIteration.Solve(mdp, discount);
-
-        Assert.That((swept.Status, solved.Status), Is.EqualTo((SolveStatus.Converged, SolveStatus.Converged)));
-        Assert.That(solved.Values(), Is.EqualTo(swept.Values()).Within(swept.ErrorBound + solved.ErrorBound));
-        Assert.That(solved.Actions(), Is.EqualTo(swept.Actions()));
-        EarnsItsValues(mdp, swept);
-        EarnsItsValues(mdp, solved);
-    }
+    [Test]
+    public void They_agree_on_models_of_several_blocks([Values(0, 0.5, 0.9, 0.95, 0.99)] double discount) =>
+        SolversAgree(RandomMdps.Of(1500, 4, maxOutcomes: 5).Draw((int)(100 * discount)), discount);
 
     [Test]
     public void Undiscounted_values_equal_the_best_of_all_policies([Range(0, 5)] int mix)
     {
         var seen = new HashSet<SolveStatus>();
-        for (var seed = 0; seed < 250; seed++)
+        var mdps = Gen.SelectMany(
+            Gen.Int[2, 5], Gen.Int[1, 3], (states, outcomes) => RandomMdps.Of(states, rewards: RewardMixes[mix], maxOutcomes: outcomes));
+        mdps.ForSeeds(Seeds.AtLeast(250), RandomMdps.Spell, mdp =>
         {
-            var mdp = Small.Random(seed, 2 + (seed % 4), rewards: RewardMixes[mix], maxOutcomes: 1 + (seed % 3));
             var totals = BruteForce.Policies(mdp).Select(each => BruteForce.Totals(mdp, each)).ToArray();
 
             var policy = PolicyIteration.Solve(mdp, 1);
@@ -38,14 +34,16 @@ public class AgreementTests
                 var options = totals.Select(each => each[state]).ToArray();
                 if (double.IsNaN(policy.Value(state)))
                 {
-                    Assert.That(options, Has.Some.NaN.And.None.EqualTo(double.PositiveInfinity), $"seed {seed}");
+                    Assert.That(options, Has.Some.NaN.And.None.EqualTo(double.PositiveInfinity));
                     continue;
                 }
 
-                Assert.That(policy.Value(state), Is.EqualTo(options.Max()).Within(1e-8), $"seed {seed}");
-                Assert.That(earned[state], Is.EqualTo(policy.Value(state)).Within(1e-8), $"seed {seed}");
+                Assert.That(policy.Value(state), Is.EqualTo(options.Max()).Within(1e-8));
+                Assert.That(earned[state], Is.EqualTo(policy.Value(state)).Within(1e-8));
             }
-        }
+
+            RandomMdps.Count(mdp);
+        });
 
         Assert.That(seen, Is.SupersetOf(new[] { SolveStatus.Converged, SolveStatus.Unbounded })
             .And.None.EqualTo(SolveStatus.PrecisionLimit));
@@ -54,7 +52,8 @@ public class AgreementTests
     [Test]
     public void Undiscounted_policies_of_larger_models_earn_their_values([Range(0, 11)] int seed)
     {
-        var mdp = Small.Random(seed, seed % 4 == 0 ? 2000 : 100, 4, seed % 2 == 0 ? [-3, -1] : [-9, -7, -5, -3, 0, 1], maxOutcomes: 6);
+        int[] rewards = seed % 2 == 0 ? [-3, -1] : [-9, -7, -5, -3, 0, 1];
+        var mdp = RandomMdps.Of(seed % 4 == 0 ? 2000 : 100, 4, rewards, maxOutcomes: 6).Draw(seed);
 
         var policy = PolicyIteration.Solve(mdp, 1);
 
@@ -107,6 +106,19 @@ public class AgreementTests
         Assert.That(policy.Status, Is.EqualTo(SolveStatus.Converged));
         Assert.That(policy.Values().Select((value, at) => Math.Abs(value - ((double)at * (Length - at)))).Max(),
             Is.AtMost(policy.ErrorBound));
+    }
+
+    private static void SolversAgree(SparseMdp mdp, double discount)
+    {
+        var swept = ValueIteration.Solve(mdp, discount);
+        var solved = PolicyIteration.Solve(mdp, discount);
+
+        Assert.That((swept.Status, solved.Status), Is.EqualTo((SolveStatus.Converged, SolveStatus.Converged)));
+        Assert.That(solved.Values(), Is.EqualTo(swept.Values()).Within(swept.ErrorBound + solved.ErrorBound));
+        Assert.That(solved.Actions(), Is.EqualTo(swept.Actions()));
+        EarnsItsValues(mdp, swept);
+        EarnsItsValues(mdp, solved);
+        RandomMdps.Count(mdp);
     }
 
     private static void EarnsItsValues(SparseMdp mdp, StationaryPolicy policy)

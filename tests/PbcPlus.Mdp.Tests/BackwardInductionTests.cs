@@ -87,7 +87,7 @@ public class BackwardInductionTests
     [Test]
     public void Long_rows_are_summed_in_full()
     {
-        var mdp = Small.Random(3, 300, maxOutcomes: 200);
+        var mdp = RandomMdps.Of(300, maxOutcomes: 200).Draw(3);
 
         Assert.That(BackwardInduction.Solve(mdp, 3).Values(), Is.EqualTo(mdp.Recurse(3, 1)).Within(1e-12));
     }
@@ -95,7 +95,7 @@ public class BackwardInductionTests
     [Test]
     public void Keeping_the_first_step_only_changes_nothing_about_it([Values(1, 2, 3, 200)] int horizon)
     {
-        var mdp = Small.Random(horizon, 600);
+        var mdp = RandomMdps.Of(600).Draw(horizon);
         var all = BackwardInduction.Solve(mdp, horizon, 0.5);
 
         var first = BackwardInduction.Solve(mdp, horizon, 0.5, new SolveOptions { FirstStepOnly = true, MaxBytes = 12_000 });

@@ -52,7 +52,7 @@ public class BuildingTests
     [Test]
     public void Matrices_make_the_same_mdp_again_if_empty_rows_are_allowed()
     {
-        var mdp = Small.Random(5, 600);
+        var mdp = RandomMdps.Of(600).Draw(5);
         Matrix<double>[] transitions = [.. Enumerable.Range(0, 3).Select(mdp.TransitionMatrix)];
         Matrix<double>[] rewards = [.. Enumerable.Range(0, 3).Select(mdp.RewardMatrix)];
 

@@ -1,3 +1,5 @@
+using CsCheck;
+
 namespace PbcPlus.Mdp.Tests;
 
 /// <summary>At discount 1, a cycle is judged by its own rewards, however large those around it are.</summary>
@@ -28,7 +30,7 @@ public class CycleScaleTests
     [Test]
     public void Rewards_that_cancel_but_for_rounding_are_no_gain([Values(3, 10, 5000)] int length, [Values(1, -1)] int sign)
     {
-        for (var seed = 0; seed < 20; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(20); seed++)
         {
             var (random, builder) = (new Random(seed), new MdpBuilder(length, 1));
             var tenths = Enumerable.Range(1, length - 1).Select(_ => sign * random.Next(1, 10)).ToArray();
@@ -45,22 +47,24 @@ public class CycleScaleTests
     [TestCase(1e-150, 1e-30, 1e100)]
     public void Mixed_magnitudes_agree_with_exact_arithmetic(params double[] scales)
     {
-        var (compared, seeds) = (0, 400);
-        for (var seed = 0; seed < seeds; seed++)
+        var (compared, seeds) = (0, Seeds.AtLeast(400));
+        var inputs = Mixed(scales).Select(Gen.Int[0, 31], (mdp, policy) => (Mdp: mdp, Policy: policy));
+        inputs.ForSeeds(seeds, input => $"policy {input.Policy} of {RandomMdps.Spell(input.Mdp)}", input =>
         {
-            var mdp = Mixed(new Random(seed), scales);
+            var mdp = input.Mdp;
             var policies = BruteForce.Policies(mdp).ToArray();
             var exact = Array.ConvertAll(policies, policy => new ExactTotals(mdp, policy));
             if (exact.Any(totals => totals.IsBorderline))
-                continue;
+                return;
             compared++;
             var (solved, best) = (PolicyIteration.Solve(mdp, 1), mdp.States().Select(state => ExactTotals.Best(exact, state)).ToArray());
             var earned = new ExactTotals(mdp, solved.Actions()).Values;
-            Compare(solved, best, $"seed {seed}");
-            Compare(solved, [.. best.Select((value, state) => double.IsNaN(value) ? value : earned[state])], $"seed {seed}, its policy");
-            var any = seed % policies.Length;
-            Compare(PolicyEvaluation.EvaluateInfinite(mdp, state => policies[any][state], 1), exact[any].Values, $"seed {seed}, evaluated");
-        }
+            Compare(solved, best, "the best values");
+            Compare(solved, [.. best.Select((value, state) => double.IsNaN(value) ? value : earned[state])], "their policy");
+            var any = input.Policy % policies.Length;
+            Compare(PolicyEvaluation.EvaluateInfinite(mdp, state => policies[any][state], 1), exact[any].Values, "any policy");
+            RandomMdps.Count(mdp);
+        });
 
         Assert.That(compared, Is.GreaterThan(seeds * 0.8));
 
@@ -68,19 +72,14 @@ public class CycleScaleTests
             Assert.That(found.Values(), Is.EqualTo(values).Within(Math.Min(found.ErrorBound, 1e-9 * scales.Max())), what);
     }
 
-    private static SparseMdp Mixed(Random random, double[] scales)
+    /// <summary>In a third of them, state 0 is a dead end.</summary>
+    private static Gen<SparseMdp> Mixed(double[] scales) => Gen.SelectMany(Gen.Int[2, 5], Gen.OneOf(0, 0, 1), (states, first) =>
     {
-        var states = random.Next(2, 6);
-        var builder = new MdpBuilder(states, 2);
-        for (var row = random.Next(3) == 0 ? 2 : 0; row < 2 * states; row++)
-        {
-            var (reward, first) = (random.Next(-3, 3) * scales[random.Next(scales.Length)], random.Next(states));
-            if (random.Next(4) == 0)
-                builder.Add(row / 2, row % 2, first, 0.25, reward).Add(row / 2, row % 2, random.Next(states), 0.75, reward);
-            else if (random.Next(5) > 0)
-                builder.Add(row / 2, row % 2, first, 1, reward);
-        }
-
-        return builder.Build();
-    }
+        var (reward, state) = (Gen.Select(Gen.Int[-3, 2], Gen.OneOf(scales), (count, scale) => count * scale), Gen.Int[0, states - 1]);
+        var row = Gen.Frequency(
+            (3, Gen.Const(Array.Empty<MdpTransition>())),
+            (12, Gen.Select(reward, state, (paid, next) => new MdpTransition[] { new(next, 1, paid) })),
+            (5, Gen.Select(reward, state, state, (paid, x, y) => new MdpTransition[] { new(x, 0.25, paid), new(y, 0.75, paid) })));
+        return RandomMdps.FromRows(states, 2, row, first);
+    });
 }

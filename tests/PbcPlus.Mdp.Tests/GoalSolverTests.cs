@@ -1,60 +1,70 @@
+using CsCheck;
+
 namespace PbcPlus.Mdp.Tests;
 
 public class GoalSolverTests
 {
     private static readonly Criterion ChanceThenCost = new(CountsCost: true, GiveUpCost: null);
+    private static readonly bool[] Goals = [true, false, false, false, false, false];
+
+    /// <summary>State 0 is the goal and state 1 a dead end. Half the steps are free, so there are free loops.</summary>
+    private static readonly Gen<SparseMdp> Problems = RandomMdps.FromRows(
+        states: 6,
+        actions: 3,
+        Gen.Select(Gen.Select(Gen.Int[0, 5], Gen.Int[0, 4]).Array[0, 3], Gen.Bool, (outcomes, isFree) =>
+            Array.ConvertAll(outcomes, next => new MdpTransition(next.Item1, 1.0 / outcomes.Length, isFree ? 0 : -next.Item2))),
+        firstState: 2);
 
     [Test]
     public void No_policy_has_a_better_chance_or_as_good_a_chance_for_less()
     {
-        var risky = 0;
-        for (var seed = 0; seed < 300; seed++)
+        var (seeds, risky) = (Seeds.AtLeast(300), 0);
+        Problems.ForSeeds(seeds, RandomMdps.Spell, mdp =>
         {
-            var (mdp, goals) = Problem(seed);
-            var best = GoalSolver.Solve(mdp, goals, ChanceThenCost, new SolveOptions(), default);
-            var all = BruteForce.Policies(mdp).Select(policy => Follow(mdp, goals, policy)).ToList();
-            var own = Follow(mdp, goals, PolicyOf(best));
-            Assert.That(best.Status, Is.EqualTo(SolveStatus.Converged), $"seed {seed}");
+            var best = GoalSolver.Solve(mdp, Goals, ChanceThenCost, new SolveOptions(), default);
+            var all = BruteForce.Policies(mdp).Select(policy => Follow(mdp, policy)).ToList();
+            var own = Follow(mdp, PolicyOf(best));
+            Assert.That(best.Status, Is.EqualTo(SolveStatus.Converged));
             foreach (var state in mdp.States())
             {
                 var chance = all.Max(one => one.Won[state]);
                 var value = chance == 0 ? double.NegativeInfinity
                     : all.Where(one => one.Won[state] > chance - 1e-9).Max(one => one.EarnedIfWon[state] / one.Won[state]);
-                Assert.That(new[] { best.Probabilities[state], own.Won[state] }, Is.All.EqualTo(chance).Within(1e-9), $"seed {seed}");
-                Assert.That(best.Values[state], Is.EqualTo(value).Within(1e-7), $"seed {seed}");
-                Assert.That(own.EarnedIfWon[state], Is.EqualTo(chance == 0 ? 0 : chance * value).Within(1e-7), $"seed {seed}");
+                Assert.That(new[] { best.Probabilities[state], own.Won[state] }, Is.All.EqualTo(chance).Within(1e-9));
+                Assert.That(best.Values[state], Is.EqualTo(value).Within(1e-7));
+                Assert.That(own.EarnedIfWon[state], Is.EqualTo(chance == 0 ? 0 : chance * value).Within(1e-7));
                 risky += chance is > 0 and < 0.999 ? 1 : 0;
             }
-        }
 
-        Assert.That(risky, Is.GreaterThan(100));
+            RandomMdps.Count(mdp);
+        });
+
+        Assert.That(risky, Is.GreaterThan(seeds / 3));
     }
 
     [Test]
     public void With_a_price_no_policy_that_ends_costs_less([Values(0, 2.5, 40)] double price)
     {
-        for (var seed = 0; seed < 60; seed++)
+        Problems.ForSeeds(Seeds.AtLeast(60), RandomMdps.Spell, mdp =>
         {
-            var (mdp, goals) = Problem(seed);
-            var best = GoalSolver.Solve(mdp, goals, new Criterion(true, price), new SolveOptions(), default);
+            var best = GoalSolver.Solve(mdp, Goals, new Criterion(true, price), new SolveOptions(), default);
 
             // The best that can be done by giving up after so many steps, for ever more steps.
-            var values = Array.ConvertAll(goals, goal => goal ? 0 : -price);
+            var values = Array.ConvertAll(Goals, goal => goal ? 0 : -price);
             for (var step = 0; step < 3000; step++)
             {
-                foreach (var state in mdp.States().Where(state => !goals[state]))
+                foreach (var state in mdp.States().Where(state => !Goals[state]))
                 {
                     values[state] = mdp.Available(state).Select(action => mdp.Transitions(state, action)
                         .Sum(next => next.Probability * (next.Reward + values[next.Successor]))).Append(-price).Max();
                 }
             }
 
-            var own = Follow(mdp, goals, PolicyOf(best));
-            Assert.That(best.Values, Is.EqualTo(values).Within(1e-7), $"seed {seed}");
-            Assert.That(best.Probabilities, Is.EqualTo(own.Won).Within(1e-9), $"seed {seed}");
-            Assert.That(
-                own.Earned.Zip(own.Won, (earned, won) => earned - (price * (1 - won))), Is.EqualTo(values).Within(1e-7), $"seed {seed}");
-        }
+            var own = Follow(mdp, PolicyOf(best));
+            Assert.That(best.Values, Is.EqualTo(values).Within(1e-7));
+            Assert.That(best.Probabilities, Is.EqualTo(own.Won).Within(1e-9));
+            Assert.That(own.Earned.Zip(own.Won, (earned, won) => earned - (price * (1 - won))), Is.EqualTo(values).Within(1e-7));
+        });
     }
 
     [Test]
@@ -100,26 +110,11 @@ public class GoalSolverTests
 
     private static int?[] PolicyOf(GoalSolution solution) => Array.ConvertAll(solution.Actions, action => action < 0 ? null : (int?)action);
 
-    /// <summary>State 0 is the goal and state 1 a dead end. Half the steps are free, so there are free loops.</summary>
-    private static (SparseMdp Mdp, bool[] Goals) Problem(int seed)
-    {
-        var (random, builder) = (new Random(seed), new MdpBuilder(6, 3));
-        foreach (var (state, action) in Enumerable.Range(2, 4).SelectMany(_ => Enumerable.Range(0, 3), (x, y) => (x, y))
-            .Where(_ => random.Next(4) > 0))
-        {
-            var (count, isFree) = (random.Next(1, 4), random.Next(2) == 0);
-            for (var i = 0; i < count; i++)
-                builder.Add(state, action, random.Next(6), 1.0 / count, isFree ? 0 : -random.Next(5));
-        }
-
-        return (builder.Build(), [true, false, false, false, false, false]);
-    }
-
     /// <summary>Runs a policy's equations until they stand still.</summary>
-    private static (double[] Won, double[] EarnedIfWon, double[] Earned) Follow(SparseMdp mdp, bool[] goals, int?[] policy)
+    private static (double[] Won, double[] EarnedIfWon, double[] Earned) Follow(SparseMdp mdp, int?[] policy)
     {
         var rows = mdp.States().Select(state => policy[state] is { } action ? mdp.Transitions(state, action).ToArray() : []).ToArray();
-        var (won, ifWon, earned) = (Array.ConvertAll(goals, goal => goal ? 1.0 : 0), new double[goals.Length], new double[goals.Length]);
+        var (won, ifWon, earned) = (Array.ConvertAll(Goals, goal => goal ? 1.0 : 0), new double[Goals.Length], new double[Goals.Length]);
         for (var (step, change) = (0, 1.0); step < 5000 && change > 1e-14; step++)
         {
             change = 0;

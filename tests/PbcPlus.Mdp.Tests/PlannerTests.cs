@@ -11,7 +11,7 @@ public class PlannerTests
     [Test]
     public void A_converged_answer_is_optimal_from_every_state_in_turn([Range(0, 14)] int seed, [Values] bool informed)
     {
-        var mdp = Small.Random(seed, 5 + (3 * seed));
+        var mdp = RandomMdps.Of(5 + (3 * seed)).Draw(seed);
         var discount = new[] { 0.9, 0.5, 0.97, 0 }[seed % 4];
         var exact = ValueIteration.Solve(mdp, discount);
         var planner = new MdpPlanner<int>(mdp.AsProcess(), discount, informed ? state => exact.Value(state) + (state % 4) : null);

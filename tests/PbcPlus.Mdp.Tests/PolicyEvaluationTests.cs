@@ -9,7 +9,7 @@ public class PolicyEvaluationTests
     [Test]
     public void Any_function_gets_the_values_of_a_plain_recursion([Range(0, 19)] int seed)
     {
-        var mdp = Small.Random(seed, 7);
+        var mdp = RandomMdps.Of(7).Draw(seed);
         int? Last(int state) => mdp.Available(state).Cast<int?>().LastOrDefault();
 
         Assert.That(PolicyEvaluation.EvaluateInfinite(mdp, Last, 0.8).Values(), Is.EqualTo(mdp.Recurse(200, 0.8, Last)).Within(1e-12));

@@ -86,7 +86,7 @@ public class PomdpFileTests
     [Test]
     public void Later_entries_win_as_they_do_when_each_is_written_into_dense_tables()
     {
-        for (var seed = 0; seed < 300; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(300); seed++)
         {
             var file = new RandomPomdpFile(seed);
             var pomdp = Read(file.Text);
@@ -101,6 +101,8 @@ public class PomdpFileTests
                 Assert.That(found, Is.EqualTo(file.Outcomes(state, action)).Within(1e-12), file.Text);
                 Assert.That(pomdp.Reward(state, action), Is.EqualTo(file.Reward(state, action)).Within(1e-12), file.Text);
             }
+
+            Compared.Add(".pomdp files", file.Text);
         }
     }
 
@@ -108,7 +110,8 @@ public class PomdpFileTests
     public void A_damaged_file_is_read_or_refused_in_its_own_terms()
     {
         var (random, refused) = (new Random(1), 0);
-        for (var seed = 0; seed < 2000; seed++)
+        var seeds = Seeds.AtLeast(2000);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var text = new StringBuilder(new RandomPomdpFile(seed % 50).Text);
             var at = random.Next(text.Length - 3);
@@ -124,7 +127,7 @@ public class PomdpFileTests
             }
         }
 
-        Assert.That(refused, Is.InRange(500, 1900));
+        Assert.That(refused, Is.InRange(seeds / 4, seeds * 19 / 20));
     }
 
     [Test]
@@ -132,7 +135,8 @@ public class PomdpFileTests
     public void A_written_file_has_the_same_value()
     {
         var compared = 0;
-        for (var seed = 0; seed < 150; seed++)
+        var seeds = Seeds.AtLeast(150);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var world = new RandomPomdp(seed);
             var (text, policy) = (Written(world.Pomdp), PomdpSolver.Solve(world.Pomdp, 3, 0.9));
@@ -145,7 +149,7 @@ public class PomdpFileTests
             compared++;
         }
 
-        Assert.That(compared, Is.GreaterThan(120));
+        Assert.That(compared, Is.GreaterThan(0.8 * seeds));
     }
 
     [Test]

@@ -4,7 +4,7 @@ public class PomdpSolverTests
 {
     private const double Rounding = 1e-9;
 
-    private static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("PBCPLUS_SEEDS"), out var seeds) ? seeds : 120;
+    private static readonly int Count = Seeds.AtLeast(120);
 
     [Test]
     public void The_tiger_has_its_known_values()
@@ -19,7 +19,7 @@ public class PomdpSolverTests
     [Test]
     public void A_horizon_gives_the_value_of_the_whole_tree_and_the_policy_earns_it()
     {
-        for (var seed = 0; seed < Seeds; seed++)
+        for (var seed = 0; seed < Count; seed++)
         {
             var (world, horizon, discount) = (new RandomPomdp(seed), 1 + (seed % 4), new[] { 1, 0.9, 0.5, 0, 0.99 }[seed % 5]);
             var (policy, value) =
@@ -29,6 +29,7 @@ public class PomdpSolverTests
             Assert.That(world.Earned(policy, horizon), Is.AtLeast(value - Rounding), $"seed {seed}");
             Assert.That(policy.Starts.Sum(start => world.Start[start.State] * start.Value), Is.EqualTo(value).Within(Rounding),
                 $"seed {seed}");
+            Compared.Add("POMDPs", world);
         }
     }
 
@@ -37,7 +38,7 @@ public class PomdpSolverTests
     public void A_horizon_that_is_cut_short_keeps_its_bounds(int steps)
     {
         var open = 0;
-        for (var seed = 0; seed < Seeds; seed++)
+        for (var seed = 0; seed < Count; seed++)
         {
             var world = new RandomPomdp(seed);
             var (policy, value) = (PomdpSolver.Solve(world.Pomdp, 4, 0.9, Budget(steps)), world.TreeValue(world.Start, 4, 0.9));
@@ -46,7 +47,7 @@ public class PomdpSolverTests
             open += policy.Status == SolveStatus.IterationLimit ? 1 : 0;
         }
 
-        Assert.That(open, Is.GreaterThan(Seeds / 10));
+        Assert.That(open, Is.GreaterThan(Count / 10));
     }
 
     [Test]
@@ -54,7 +55,7 @@ public class PomdpSolverTests
     {
         const int Depth = 5;
         const double Discount = 0.25;
-        for (var seed = 0; seed < Seeds / 2; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(60); seed++)
         {
             var world = new RandomPomdp(seed);
             var (value, tail) = (world.TreeValue(world.Start, Depth, Discount), Math.Pow(Discount, Depth) / (1 - Discount));
@@ -72,7 +73,8 @@ public class PomdpSolverTests
     {
         const int Depth = 6;
         var (converged, tightened) = (0, 0);
-        for (var seed = 0; seed < Seeds / 2; seed++)
+        var seeds = Seeds.AtLeast(60);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var (world, discount) = (new RandomPomdp(seed), seed % 2 == 0 ? 0.4 : 0.9);
             var (early, late) = (PomdpSolver.SolveInfinite(world.Pomdp, discount, Budget(30)),
@@ -86,14 +88,14 @@ public class PomdpSolverTests
             tightened += late.UpperBound - late.LowerBound < (early.UpperBound - early.LowerBound) / 2 ? 1 : 0;
         }
 
-        Assert.That(converged, Is.GreaterThan(Seeds / 3));
-        Assert.That(tightened, Is.GreaterThan(Seeds / 10));
+        Assert.That(converged, Is.GreaterThan(2 * seeds / 3));
+        Assert.That(tightened, Is.GreaterThan(seeds / 5));
     }
 
     [Test]
     public void With_everything_observed_the_answer_is_that_of_the_mdp()
     {
-        for (var seed = 0; seed < Seeds; seed++)
+        for (var seed = 0; seed < Count; seed++)
         {
             var world = new RandomPomdp(seed, seesAll: true);
             var (endless, finite) =
@@ -102,6 +104,7 @@ public class PomdpSolverTests
             Assert.That(new[] { endless.LowerBound, endless.UpperBound }, Is.All.EqualTo(value).Within(1.1e-6), $"seed {seed}");
             Assert.That(finite.LowerBound, Is.EqualTo(BackwardInduction.Solve(world.ToMdp(), 12).Value(0)).Within(Rounding),
                 $"seed {seed}");
+            Compared.Add("POMDPs", world);
         }
     }
 
@@ -110,7 +113,7 @@ public class PomdpSolverTests
     {
         const double Price = 30;
         var (converged, tried) = (0, 0);
-        for (var seed = 0; seed < Seeds; seed++)
+        for (var seed = 0; seed < Count; seed++)
         {
             var (world, random) = (new RandomPomdp(seed, costsOnly: true), new Random(seed));
             bool[] isGoal = [.. Enumerable.Range(0, world.States).Select(state => world.IsOver(state) && random.Next(3) > 0)];
@@ -125,14 +128,14 @@ public class PomdpSolverTests
             (converged, tried) = (converged + (policy.Status == SolveStatus.Converged ? 1 : 0), tried + (policy.Steps > 0 ? 1 : 0));
         }
 
-        Assert.That(converged, Is.GreaterThan(Seeds * 3 / 4));
-        Assert.That(tried, Is.GreaterThan(Seeds / 5));
+        Assert.That(converged, Is.GreaterThan(Count * 3 / 4));
+        Assert.That(tried, Is.GreaterThan(Count / 5));
     }
 
     [Test]
     public void No_result_depends_on_the_threads()
     {
-        for (var seed = 0; seed < 12; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(12); seed++)
         {
             var pomdp = new RandomPomdp(seed).Pomdp;
             var (one, many) = (Solve(threads: 1), Solve(threads: 3));

@@ -1,3 +1,4 @@
+using CsCheck;
 using static PbcPlus.Mdp.Tests.PrismFiles;
 
 namespace PbcPlus.Mdp.Tests;
@@ -42,21 +43,19 @@ public class PrismExportTests
     [Test]
     public void Random_models_keep_their_values()
     {
-        for (var seed = 0; seed < 100; seed++)
+        Mdps(hasDeadEnds: true).ForSeeds(Seeds.AtLeast(100), RandomMdps.Spell, mdp =>
         {
-            var mdp = RandomMdp(seed, hasDeadEnds: true);
             var read = Read(Text(to => PrismExport.WriteTransitions(mdp, to)), Text(to => PrismExport.WriteRewards(mdp, to)));
 
-            Assert.That(read.Recurse(6, 1), Is.EqualTo(mdp.Recurse(6, 1)).Within(1e-11), $"seed {seed}");
-        }
+            Assert.That(read.Recurse(6, 1), Is.EqualTo(mdp.Recurse(6, 1)).Within(1e-11));
+        });
     }
 
     [Test]
     public void An_offset_keeps_the_optimum_and_gains_less_costs_are_the_total_of_a_policy()
     {
-        for (var seed = 0; seed < 30; seed++)
+        Mdps(hasDeadEnds: false).ForSeeds(Seeds.AtLeast(30), RandomMdps.Spell, mdp =>
         {
-            var mdp = RandomMdp(seed, hasDeadEnds: false);
             var (gains, costs) = (With(reward => Math.Max(reward, 0)), With(reward => Math.Max(-reward, 0)));
 
             Assert.That(With(reward => reward + 3).Recurse(6, 1).Select(value => value - 18), Is.EqualTo(mdp.Recurse(6, 1)).Within(1e-11));
@@ -70,7 +69,7 @@ public class PrismExportTests
                 Assert.That(rewards, Does.Not.Contain(" -"));
                 return Read(Text(to => PrismExport.WriteTransitions(mdp, to)), rewards);
             }
-        }
+        });
     }
 
     [Test]
@@ -91,17 +90,11 @@ public class PrismExportTests
         Assert.That(() => PrismExport.WriteStates(Small.Forest(), TextWriter.Null, variables), Throws.ArgumentException);
     }
 
-    private static SparseMdp RandomMdp(int seed, bool hasDeadEnds)
+    private static Gen<SparseMdp> Mdps(bool hasDeadEnds)
     {
-        var (random, builder) = (new Random(seed), new MdpBuilder(7, 3));
-        for (var row = 0; row < 7 * 3; row++)
-        {
-            var weights = Enumerable.Range(0, random.Next(hasDeadEnds ? -2 : 1, 4) is > 0 and var n ? n : 0)
-                .Select(_ => random.Next(1, 4)).ToArray();
-            foreach (var weight in weights)
-                builder.Add(row / 3, row % 3, random.Next(7), (double)weight / weights.Sum(), random.Next(-2, 3) * 1.5);
-        }
-
-        return builder.Build();
+        var outcome = Gen.Select(Gen.Int[0, 6], Gen.Int[1, 3], Gen.Int[-2, 2], (next, weight, paid) => (next, weight, paid));
+        var rows = Gen.Int[hasDeadEnds ? -2 : 1, 3].SelectMany(count => outcome.Array[Math.Max(0, count)]).Select(row => Array.ConvertAll(
+            row, one => new MdpTransition(one.next, (double)one.weight / row.Sum(each => each.weight), 1.5 * one.paid)));
+        return RandomMdps.FromRows(7, 3, rows);
     }
 }

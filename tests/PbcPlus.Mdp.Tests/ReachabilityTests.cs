@@ -1,3 +1,5 @@
+using CsCheck;
+
 namespace PbcPlus.Mdp.Tests;
 
 public class ReachabilityTests
@@ -15,24 +17,25 @@ public class ReachabilityTests
     [Test]
     public void Best_and_worst_equal_those_of_all_policies_and_are_achieved([Values] bool best)
     {
-        for (var seed = 0; seed < 300; seed++)
+        var mdps = Gen.SelectMany(Gen.Int[3, 6], Gen.Int[2, 4], (states, outcomes) => RandomMdps.Of(states, maxOutcomes: outcomes));
+        mdps.ForSeeds(Seeds.AtLeast(300), RandomMdps.Spell, mdp =>
         {
-            var mdp = Small.Random(seed, 3 + (seed % 4), maxOutcomes: 2 + (seed % 3));
             var all = BruteForce.Policies(mdp).Select(policy => BruteForce.Reach(mdp, policy, IsFirst)).ToArray();
             var expected = mdp.States().Select(s => best ? all.Max(each => each[s]) : all.Min(each => each[s])).ToArray();
 
             var reach = best ? Reachability.Best(mdp, IsFirst) : Reachability.Worst(mdp, IsFirst);
 
-            Assert.That(reach.Status, Is.EqualTo(SolveStatus.Converged), $"seed {seed}");
-            Assert.That(mdp.States().Select(s => reach.Probability(s)), Is.EqualTo(expected).Within(1e-9), $"seed {seed}");
+            Assert.That(reach.Status, Is.EqualTo(SolveStatus.Converged));
+            Assert.That(mdp.States().Select(s => reach.Probability(s)), Is.EqualTo(expected).Within(1e-9));
             Assert.That(BruteForce.Reach(mdp, [.. mdp.States().Select(s => reach.Decide(s))], IsFirst), Is.EqualTo(expected).Within(1e-9));
-        }
+            RandomMdps.Count(mdp);
+        });
     }
 
     [Test]
     public void Within_some_steps_it_equals_a_plain_recursion([Values] bool best, [Range(0, 4)] int steps)
     {
-        var mdp = Small.Random(steps, 30);
+        var mdp = RandomMdps.Of(30).Draw(steps);
         static bool IsTarget(int state) => state % 5 == 0;
 
         var reach = best ? Reachability.Best(mdp, IsTarget, steps) : Reachability.Worst(mdp, IsTarget, steps);

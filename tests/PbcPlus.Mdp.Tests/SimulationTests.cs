@@ -74,7 +74,7 @@ public class SimulationTests
     [Test]
     public void Q_learning_comes_close_to_the_optimum_with_unavailable_actions_and_dead_ends([Range(0, 4)] int seed)
     {
-        var mdp = Small.Random(seed, 8);
+        var mdp = RandomMdps.Of(8).Draw(seed);
         var simulator = new MdpSimulator<int>(mdp.AsProcess(), mdp.States().ToDictionary(state => state, _ => 1.0 / 8), seed);
 
         var table = QLearning.Learn(simulator, 0.7, new QLearningOptions { MaxEpisodeSteps = 5 });

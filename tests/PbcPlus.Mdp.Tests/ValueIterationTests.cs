@@ -5,7 +5,7 @@ public class ValueIterationTests
     [Test]
     public void The_bound_covers_the_optimum_and_the_policy_however_early_the_work_stops([Range(0, 29)] int seed)
     {
-        var mdp = Small.Random(seed, 2 + seed, rewards: seed % 3 == 0 ? [1, 2] : null, maxOutcomes: seed % 5 == 0 ? 40 : 3);
+        var mdp = RandomMdps.Of(2 + seed, rewards: seed % 3 == 0 ? [1, 2] : null, maxOutcomes: seed % 5 == 0 ? 40 : 3).Draw(seed);
         var discount = new[] { 0, 0.5, 0.9, 0.9 }[seed % 4];
         var optimum = mdp.Recurse(400, discount);
 
@@ -23,7 +23,7 @@ public class ValueIterationTests
     [Test]
     public void Threads_change_no_bit()
     {
-        var mdp = Small.Random(1, 20_000, maxOutcomes: 5);
+        var mdp = RandomMdps.Of(20_000, maxOutcomes: 5).Draw(1);
 
         var (one, four) = (Solve(1), Solve(4));
 

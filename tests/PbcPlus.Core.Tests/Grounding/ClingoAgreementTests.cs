@@ -4,14 +4,13 @@ namespace PbcPlus.Core.Tests;
 
 public class ClingoAgreementTests
 {
-    private static readonly int Count = int.TryParse(Environment.GetEnvironmentVariable("PBCPLUS_RANDOM_PROGRAMS"), out var n) ? n : 400;
-
     /// <summary>clingo misjudges a few programs with recursion through a condition. There the definition decides.</summary>
     [Test]
     public void Random_programs_have_the_answer_sets_that_clingo_finds()
     {
         var (disputed, withSeveral) = (0, 0);
-        for (var seed = 0; seed < Count; seed++)
+        var seeds = Seeds.AtLeast(400);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var text = new RandomPrograms(seed).Next();
             var (expected, actual) = (Clingo.StableModels(text), Programs.StableModels(text));
@@ -21,17 +20,18 @@ public class ClingoAgreementTests
             disputed += actual.SequenceEqual(expected) ? 0 : 1;
             foreach (var model in actual.Except(expected).Concat(expected.Except(actual)))
                 Assert.That(IsStable(text, model), Is.EqualTo(actual.Contains(model)), $"{model} of\n{text}");
+            Compared.Add("logic programs with variables", text);
         }
 
-        TestContext.Out.WriteLine($"{disputed} of {Count} programs were disputed.");
-        Assert.That(disputed, Is.LessThanOrEqualTo(Count / 100));
-        Assert.That(withSeveral, Is.GreaterThan(Count / 2));
+        TestContext.Out.WriteLine($"{disputed} of {seeds} programs were disputed.");
+        Assert.That(disputed, Is.LessThanOrEqualTo(seeds / 100));
+        Assert.That(withSeveral, Is.GreaterThan(seeds / 2));
     }
 
     [Test]
     public void Answer_sets_and_their_neighbours_are_judged_as_the_definition_judges_them()
     {
-        for (var seed = 0; seed < Count / 2; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(200); seed++)
         {
             var text = new RandomPrograms(seed).Next();
             var (models, random) = (Programs.StableModels(text), new Random(seed));
@@ -42,6 +42,7 @@ public class ClingoAgreementTests
                 atoms.SymmetricExceptWith(random.GetItems(["a", "b", "p(1)", "p(2)", "q(1)", "q(2)", "s(f(1))"], 1));
                 var neighbour = string.Join(" ", atoms.Order(StringComparer.Ordinal));
                 Assert.That(IsStable(text, neighbour), Is.EqualTo(models.Contains(neighbour)), $"{neighbour} of\n{text}");
+                Compared.Add("logic programs with variables", text);
             }
         }
     }
@@ -93,7 +94,8 @@ public class ClingoAgreementTests
     {
         string[] bodies = ["a", "not b", "p(X)", "q(X), not a", "p(X), q(Y)", "d(X), not p(X)", "1 { p(1); q(2) }", "r(X,_)"];
         var narrowed = 0;
-        for (var seed = 0; seed < Count / 4; seed++)
+        var seeds = Seeds.AtLeast(100);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var (rules, random) = (new RandomPrograms(seed).Next(), new Random(seed));
             var all = Programs.StableModels(rules);
@@ -106,7 +108,7 @@ public class ClingoAgreementTests
             narrowed += best.Length < all.Length ? 1 : 0;
         }
 
-        Assert.That(narrowed, Is.GreaterThan(Count / 16));
+        Assert.That(narrowed, Is.GreaterThan(seeds / 4));
     }
 
     /// <summary>clingo gives 0 for any negative exponent.</summary>

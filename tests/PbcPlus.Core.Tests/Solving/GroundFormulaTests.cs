@@ -10,7 +10,7 @@ public class GroundFormulaTests
     [Test]
     public void Nested_rules_keep_their_stable_models_one_to_one()
     {
-        for (var seed = 0; seed < 4000; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(4000); seed++)
         {
             var random = new Random(seed);
             var atoms = random.Next(1, 6);

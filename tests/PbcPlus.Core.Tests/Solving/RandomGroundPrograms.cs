@@ -1,47 +1,28 @@
+using CsCheck;
+
 namespace PbcPlus.Core.Tests;
 
-/// <summary>Seeded ground programs with every kind of rule, and their stable models straight from the definition.</summary>
+/// <summary>Generators of ground programs with every kind of rule, and their stable models straight from the definition.</summary>
 internal static class RandomGroundPrograms
 {
-    public static GroundProgram Make(Random random, int atoms, int rules, double disjunctions = 0.15)
-    {
-        var builder = new GroundProgramBuilder();
-        for (var i = 0; i < atoms; i++)
-            builder.NewAtom();
-        for (var i = 0; i < rules; i++)
+    private static readonly Gen<Sign> Signs = Gen.Frequency((7, Sign.Positive), (2, Sign.Not), (1, Sign.NotNot));
+
+    /// <summary>They shrink towards fewer and shorter rules.</summary>
+    public static Gen<GroundProgram> Over(int atoms, int fewestRules, int mostRules, int percentDisjunctive = 15) =>
+        Rules(atoms, percentDisjunctive).Array[fewestRules, mostRules].Select(rules =>
         {
-            var kind = random.NextDouble();
-            var head = random.NextDouble() < disjunctions ? Atoms(random.Next(8) == 0 ? 6 : random.Next(2, 4)) : Atoms(1);
-            if (kind < 0.2)
-            {
-                builder.AddChoice(Atoms(random.Next(3)), Literals(random.Next(3)));
-            }
-            else if (kind < 0.27)
-            {
-                builder.AddConstraint(Literals(random.Next(2, 5)));
-            }
-            else if (kind < 0.45)
-            {
-                var body = Literals(random.Next(1, 7));
-                var heaviest = random.Next(1, 5);
-                var weights = body.Select(_ => (long)random.Next(1, heaviest + 1)).ToArray();
-                var isConstraint = random.Next(8) == 0;
-                var total = (int)weights.Sum();
-                builder.AddWeightRule(isConstraint ? [] : head, random.Next(isConstraint ? total / 2 + 1 : 0, total + 2), body, weights);
-            }
-            else
-            {
-                builder.AddDisjunction(head, Literals(random.Next(head.Length > 1 || random.Next(8) == 0 ? 0 : 1, 3)));
-            }
-        }
+            var builder = new GroundProgramBuilder();
+            for (var i = 0; i < atoms; i++)
+                builder.NewAtom();
+            foreach (var add in rules)
+                add(builder);
+            return builder.Build();
+        });
 
-        return builder.Build();
-
-        Atom[] Atoms(int count) => [.. Enumerable.Range(0, count).Select(_ => new Atom(random.Next(atoms)))];
-
-        Literal[] Literals(int count) =>
-            [.. Atoms(count).Select(atom => random.Next(10) switch { < 7 => atom, < 9 => atom.Not, _ => atom.NotNot })];
-    }
+    public static string Spell(GroundProgram program) => string.Join("\n", program.Rules.Select(rule =>
+        (rule.IsChoice ? $"{{{string.Join("; ", rule.Head)}}}" : string.Join("; ", rule.Head)) + " :- " + (rule.Weights.IsEmpty
+            ? string.Join(", ", rule.Body)
+            : $"{rule.Bound} {{{string.Join("; ", rule.Body.Zip(rule.Weights, (literal, weight) => $"{literal} = {weight}"))}}}") + "."));
 
     /// <summary>The sets, as bit masks, that satisfy their own reduct while no proper subset does.</summary>
     public static List<int> StableModels(int atoms, Func<int, int, bool> satisfiesReduct)
@@ -72,6 +53,35 @@ internal static class RandomGroundPrograms
     public static bool Has(int set, Atom atom) => ((set >> atom.Id) & 1) != 0;
 
     public static int Mask(StableModel model, int atoms) => model.Atoms.Where(atom => atom.Id < atoms).Sum(atom => 1 << atom.Id);
+
+    private static Gen<Action<GroundProgramBuilder>> Rules(int atoms, int percentDisjunctive)
+    {
+        var atom = Gen.Int[0, atoms - 1].Select(id => new Atom(id));
+        var literal = Gen.Select(atom, Signs, (one, sign) => new Literal(one, sign));
+        var head = Gen.Frequency(
+            (8 * (100 - percentDisjunctive), atom.Array[1]),
+            (7 * percentDisjunctive, atom.Array[2, 3]),
+            (percentDisjunctive, atom.Array[6]));
+        var plain =
+            from atomsOfHead in head
+            from mayBeFact in Gen.Frequency((7, atomsOfHead.Length > 1), (1, true))
+            from body in literal.Array[mayBeFact ? 0 : 1, 2]
+            select Adding(builder => builder.AddDisjunction(atomsOfHead, body));
+        var weighted =
+            from heaviest in Gen.Int[1, 4]
+            from body in literal.Array[1, 6]
+            from weights in Gen.Long[1, heaviest].Array[body.Length]
+            from atomsOfHead in Gen.Frequency((7, head), (1, atom.Array[0]))
+            from bound in Gen.Long[atomsOfHead.Length == 0 ? (weights.Sum() / 2) + 1 : 0, weights.Sum() + 1]
+            select Adding(builder => builder.AddWeightRule(atomsOfHead, bound, body, weights));
+        return Gen.Frequency(
+            (55, plain),
+            (20, Gen.Select(atom.Array[0, 2], literal.Array[0, 2], (chosen, body) => Adding(builder => builder.AddChoice(chosen, body)))),
+            (7, literal.Array[2, 4].Select(body => Adding(builder => builder.AddConstraint(body)))),
+            (18, weighted));
+
+        static Action<GroundProgramBuilder> Adding(Action<GroundProgramBuilder> add) => add;
+    }
 
     private static bool Satisfies(GroundRule rule, int subset, int model)
     {

@@ -1,31 +1,33 @@
+using CsCheck;
 using static PbcPlus.Core.Tests.RandomGroundPrograms;
 
 namespace PbcPlus.Core.Tests;
 
 public class StableModelSolverTests
 {
-    [TestCase(0.0)]
-    [TestCase(0.15)]
-    [TestCase(0.5)]
-    public void The_models_found_are_the_stable_models_by_definition(double disjunctions)
+    [Test]
+    public void The_models_found_are_the_stable_models_by_definition([Values(0, 15, 50)] int percentDisjunctive)
     {
-        for (var seed = 0; seed < 2500; seed++)
+        var (seeds, none, several) = (Seeds.AtLeast(2500), 0, 0);
+        Gen.Int[1, 8].SelectMany(atoms => Over(atoms, 0, 19, percentDisjunctive)).ForSeeds(seeds, Spell, program =>
         {
-            var random = new Random(seed);
-            var program = Make(random, random.Next(1, 9), random.Next(20), disjunctions);
-            var found = new StableModelSolver(program).Enumerate().Select(model => Mask(model, program.AtomCount)).Order();
-            Assert.That(found, Is.EqualTo(StableModels(program)), $"seed {seed}");
-        }
+            var found = new StableModelSolver(program).Enumerate().Select(model => Mask(model, program.AtomCount)).Order().ToList();
+            Assert.That(found, Is.EqualTo(StableModels(program)));
+            (none, several) = (none + (found.Count == 0 ? 1 : 0), several + (found.Count > 1 ? 1 : 0));
+            Compared.Add("ground logic programs", program, Spell);
+        });
+
+        Assert.That(Math.Min(none, several), Is.GreaterThan(seeds / 10));
     }
 
     [Test]
     public void One_solver_answers_interleaved_questions_with_assumptions_and_projections()
     {
-        for (var seed = 0; seed < 600; seed++)
+        var inputs = Gen.Int[3, 9].SelectMany(atoms => Over(atoms, 4, 17))
+            .Select(Gen.Int[0, 999], (program, seed) => (Program: program, Seed: seed));
+        inputs.ForSeeds(Seeds.AtLeast(600), input => $"questions {input.Seed} about\n{Spell(input.Program)}", input =>
         {
-            var random = new Random(seed);
-            var atoms = random.Next(3, 10);
-            var program = Make(random, atoms, random.Next(4, 18));
+            var (program, atoms, random) = (input.Program, input.Program.AtomCount, new Random(input.Seed));
             var (all, solver) = (StableModels(program), new StableModelSolver(program));
             for (var round = 0; round < 6; round++)
             {
@@ -40,19 +42,21 @@ public class StableModelSolverTests
                         continue;
                     var others = Assume();
                     var other = random.Next(2) == 0 ? solver.Solve(others) : solver.Enumerate(others).FirstOrDefault();
-                    Assert.That(other is null ? !Under(others).Any() : Under(others).Contains(Mask(other, atoms)), $"seed {seed}");
+                    Assert.That(other is null ? !Under(others).Any() : Under(others).Contains(Mask(other, atoms)));
                 }
 
-                Assert.That(found, Is.SubsetOf(Under(assumptions)), $"seed {seed}");
+                Assert.That(found, Is.SubsetOf(Under(assumptions)));
                 var expected = Under(assumptions).Select(model => model & shown).Distinct().Order();
-                Assert.That(found.Select(model => model & shown).Order(), Is.EqualTo(expected), $"seed {seed}");
+                Assert.That(found.Select(model => model & shown).Order(), Is.EqualTo(expected));
             }
+
+            Compared.Add("ground logic programs", program, Spell);
 
             Literal[] Assume() =>
                 [.. Enumerable.Range(0, random.Next(3)).Select(_ => new Literal(new(random.Next(atoms)), (Sign)random.Next(3)))];
 
             IEnumerable<int> Under(Literal[] literals) => all.Where(model => literals.All(literal => Holds(literal, model, model)));
-        }
+        });
     }
 
     [TestCase(6, 4)]

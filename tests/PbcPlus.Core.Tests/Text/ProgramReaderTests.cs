@@ -161,7 +161,8 @@ public class ProgramReaderTests
     [Test]
     public void A_printed_program_reads_back_the_same()
     {
-        foreach (var text in Enumerable.Range(0, 200).Select(seed => new RandomPrograms(seed).Next(isSoft: true)).Append(Rich))
+        var texts = Enumerable.Range(0, Seeds.AtLeast(200)).Select(seed => new RandomPrograms(seed).Next(isSoft: true));
+        foreach (var text in texts.Append(Rich))
         {
             var printed = ProgramReader.Parse(text).ToString();
             Assert.That(ProgramReader.Parse(printed).ToString(), Is.EqualTo(printed));
@@ -191,7 +192,7 @@ public class ProgramReaderTests
             .. ":: :~ [ ] & &pr &query( \\+ #external #minimize \"1/0\" 1.0 0.0".Split(' '),
             " not ", " ", "\0", "\n", "é", "\uD800",
         ];
-        var count = int.TryParse(Environment.GetEnvironmentVariable("PBCPLUS_MUTANTS"), out var given) ? given : 9000;
+        var count = Seeds.AtLeast(9000);
         var options = new GroundOptions { MaxAtoms = 2000, MaxSteps = 200_000 };
         var programs = 0;
         for (var seed = 0; seed < count; seed++)

@@ -1,3 +1,4 @@
+using CsCheck;
 using PbcPlus.Core;
 using PbcPlus.Core.Tests;
 using static PbcPlus.Core.GroundFormula;
@@ -18,59 +19,67 @@ public class ExactInferenceTests
     public void Every_query_agrees_with_the_definition_on_random_programs(InferenceMethod method, int maxNodes, double heaviest)
     {
         var options = new InferenceOptions { Method = method, MaxNodes = maxNodes };
-        var answered = 0;
-        for (var seed = 0; seed < 500; seed++)
+        var (seeds, answered) = (Seeds.AtLeast(500), 0);
+        var inputs =
+            from atoms in Gen.Int[3, 8]
+            from program in RandomWeightedPrograms.Over(atoms, method == InferenceMethod.Compilation ? 0 : 15, heaviest)
+            from queries in RandomWeightedPrograms.Formulas(atoms).Array[3]
+            from evidence in RandomWeightedPrograms.Formulas(atoms).Array[2]
+            select (Program: program, Questions: queries.Zip(evidence.Prepend((Formula: True, Text: "nothing"))).ToList());
+        inputs.ForSeeds(seeds, input => RandomWeightedPrograms.Spell(input.Program) + string.Concat(input.Questions.Select(Spell)), input =>
         {
-            var random = new Random(seed);
-            var atoms = random.Next(3, 9);
-            var program = RandomWeightedPrograms.Make(random, atoms, method == InferenceMethod.Compilation ? 0 : 0.15, heaviest);
+            var program = input.Program;
             var (engine, models) = (new InferenceEngine(program), RandomGroundPrograms.StableModels(program.Program));
-            for (var round = 0; round < 3; round++)
+            foreach (var question in input.Questions)
             {
-                var evidence = round == 0 ? True : RandomWeightedPrograms.Formula(random, atoms);
-                var query = RandomWeightedPrograms.Formula(random, atoms);
+                var (query, evidence, where) = (question.First.Formula, question.Second.Formula, Spell(question));
                 var expected = RandomWeightedPrograms.Distribution(
                     program, models.Where(model => RandomWeightedPrograms.Holds(evidence, model)));
                 if (expected.Count > 0)
                 {
-                    AssertAnswers(engine, query, evidence, options, expected, $"seed {seed}, round {round}");
+                    AssertAnswers(engine, query, evidence, options, expected, where);
                     answered++;
                     continue;
                 }
 
                 var error = models.Count == 0 ? typeof(NoStableModelException) : typeof(ImpossibleEvidenceException);
-                Assert.That(() => engine.Probability(query, evidence, options), Throws.TypeOf(error), $"seed {seed}");
-                Assert.That(() => engine.MostProbable(evidence, options), Throws.TypeOf(error), $"seed {seed}");
-                Assert.That(() => engine.Models(evidence, options), Throws.TypeOf(error), $"seed {seed}");
+                Assert.That(() => engine.Probability(query, evidence, options), Throws.TypeOf(error), where);
+                Assert.That(() => engine.MostProbable(evidence, options), Throws.TypeOf(error), where);
+                Assert.That(() => engine.Models(evidence, options), Throws.TypeOf(error), where);
             }
-        }
 
-        Assert.That(answered, Is.GreaterThan(900));
+            Compared.Add("ground LPMLN programs", program, RandomWeightedPrograms.Spell);
+        });
+
+        Assert.That(answered, Is.GreaterThan(1.8 * seeds));
+
+        static string Spell(((GroundFormula, string Text) Query, (GroundFormula, string Text) Evidence) question) =>
+            $"\n{question.Query.Text} given {question.Evidence.Text}?";
     }
 
     [Test]
     public void Compilation_agrees_with_enumeration_on_larger_random_programs()
     {
-        var compared = 0;
-        for (var seed = 0; seed < 200; seed++)
+        var (seeds, compared) = (Seeds.AtLeast(200), 0);
+        RandomWeightedPrograms.Over(22, percentDisjunctive: 5).ForSeeds(seeds, RandomWeightedPrograms.Spell, program =>
         {
-            var program = RandomWeightedPrograms.Make(new(seed), 22, disjunctions: 0.05);
             if (new StableModelSolver(program.Program).Solve() is null)
-                continue;
+                return;
             var (engine, atoms) = (new InferenceEngine(program), Enumerable.Range(0, 22).Select(id => new Atom(id)));
             var found = engine.Marginals(atoms);
             compared += found[0].Method == InferenceMethod.Compilation ? 1 : 0;
-            Assert.That(Values(found), Is.EqualTo(Values(engine.Marginals(atoms, null, Enumeration))).Within(1e-12), $"seed {seed}");
+            Assert.That(Values(found), Is.EqualTo(Values(engine.Marginals(atoms, null, Enumeration))).Within(1e-12));
             Assert.That(engine.MostProbable().LogWeight, Is.EqualTo(engine.MostProbable(null, Enumeration).LogWeight).Within(1e-12));
-        }
+            Compared.Add("ground LPMLN programs", program, RandomWeightedPrograms.Spell);
+        });
 
-        Assert.That(compared, Is.GreaterThan(100));
+        Assert.That(compared, Is.GreaterThan(seeds / 2));
     }
 
     [Test]
     public void Compilation_agrees_with_enumeration_on_networks_with_cycles()
     {
-        for (var seed = 0; seed < 10; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(10); seed++)
         {
             var shop = new Workshop();
             var reached = shop.Network(4, Workshop.RandomEdges(new(seed), 4, 8), 0.2, 0.6);

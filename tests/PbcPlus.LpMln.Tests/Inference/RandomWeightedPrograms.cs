@@ -1,35 +1,49 @@
+using CsCheck;
 using PbcPlus.Core;
 using PbcPlus.Core.Tests;
 
 namespace PbcPlus.LpMln.Tests;
 
-/// <summary>Seeded weighted programs and formulas, and their distributions straight from the definition.</summary>
+/// <summary>Generators of weighted programs and formulas, and their distributions straight from the definition.</summary>
 internal static class RandomWeightedPrograms
 {
-    /// <summary>A program with every kind of rule, in which some atoms are free, so that most programs have several models.</summary>
-    public static WeightedProgram Make(Random random, int atoms, double disjunctions = 0.1, double heaviest = 2)
+    /// <summary>Programs with every kind of rule, in which some atoms are free, so that most have several models.</summary>
+    public static Gen<WeightedProgram> Over(int atoms, int percentDisjunctive = 10, double heaviest = 2)
     {
-        var builder = new GroundProgramBuilder(RandomGroundPrograms.Make(random, atoms, random.Next(2, 2 * atoms), disjunctions));
-        var all = Enumerable.Range(0, atoms).Select(id => new Atom(id)).ToList();
-        builder.AddChoice([.. all.Where(_ => random.Next(3) == 0)]);
-        return new(
-            builder.Build(),
-            all.Where(_ => random.Next(2) == 0).Select(atom => KeyValuePair.Create(atom, heaviest * ((2 * random.NextDouble()) - 1))));
+        var weight = Gen.Select(Gen.Bool, Gen.Int[-1_000_000, 1_000_000], (has, share) => has ? heaviest * share / 1e6 : (double?)null);
+        var rules = RandomGroundPrograms.Over(atoms, 2, (2 * atoms) - 1, percentDisjunctive);
+        return Gen.Select(rules, Gen.Frequency((2, false), (1, true)).Array[atoms], weight.Array[atoms], (program, isFree, weights) =>
+        {
+            var (builder, all) = (new GroundProgramBuilder(program), Enumerable.Range(0, atoms).Select(id => new Atom(id)).ToList());
+            builder.AddChoice([.. all.Where(atom => isFree[atom.Id])]);
+            return new WeightedProgram(
+                builder.Build(), from atom in all where weights[atom.Id].HasValue select KeyValuePair.Create(atom, weights[atom.Id].Value));
+        });
     }
 
-    public static GroundFormula Formula(Random random, int atoms, int depth = 2)
+    public static Gen<(GroundFormula Formula, string Text)> Formulas(int atoms, int depth = 2)
     {
-        var operands = Enumerable.Range(0, random.Next(2, 4)).Select(_ => Formula(random, atoms, depth - 1));
-        return (depth == 0 ? random.Next(2) : random.Next(7)) switch
-        {
-            0 => GroundFormula.Of(new(random.Next(atoms))),
-            1 => GroundFormula.Not(GroundFormula.Of(new(random.Next(atoms)))),
-            2 => GroundFormula.All(operands),
-            3 or 4 => GroundFormula.Any(operands),
-            5 => GroundFormula.AtLeast(2, operands),
-            _ => GroundFormula.Not(Formula(random, atoms, depth - 1)),
-        };
+        var atom = Gen.Int[0, atoms - 1].Select(id => (Formula: GroundFormula.Of(new(id)), Text: $"{new Atom(id)}"));
+        var literal = Gen.OneOf(atom, Negated(atom));
+        if (depth == 0)
+            return literal;
+        var inner = Formulas(atoms, depth - 1);
+        return Gen.Frequency(
+            (2, literal),
+            (1, Joined("all", GroundFormula.All)),
+            (2, Joined("any", GroundFormula.Any)),
+            (1, Joined("two", operands => GroundFormula.AtLeast(2, operands))),
+            (1, Negated(inner)));
+
+        static Gen<(GroundFormula, string)> Negated(Gen<(GroundFormula Formula, string Text)> operands) =>
+            operands.Select(operand => (GroundFormula.Not(operand.Formula), $"not {operand.Text}"));
+
+        Gen<(GroundFormula, string)> Joined(string name, Func<IEnumerable<GroundFormula>, GroundFormula> join) => inner.Array[2, 3].Select(
+            parts => (join(parts.Select(part => part.Formula)), $"{name}({string.Join(", ", parts.Select(part => part.Text))})"));
     }
+
+    public static string Spell(WeightedProgram program) => RandomGroundPrograms.Spell(program.Program)
+        + string.Concat(program.Weighted.Select(atom => FormattableString.Invariant($"\n{atom} weighs {program.WeightOf(atom)}")));
 
     /// <summary>The probability of each stable model, as a bit mask, that satisfies the evidence.</summary>
     public static Dictionary<int, double> Distribution(WeightedProgram program, GroundFormula evidence) =>

@@ -14,11 +14,10 @@ public class SamplingTests
     public void Samples_fit_the_distribution_of_random_programs(InferenceMethod method, int maxNodes)
     {
         var (statistic, freedom) = (0.0, 0);
-        for (var seed = 0; seed < 40; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(40); seed++)
         {
-            var random = new Random(seed);
-            var program = RandomWeightedPrograms.Make(random, 7, heaviest: 1);
-            var evidence = seed % 2 == 0 ? True : RandomWeightedPrograms.Formula(random, 7);
+            var program = RandomWeightedPrograms.Over(7, heaviest: 1).Draw(seed);
+            var evidence = seed % 2 == 0 ? True : RandomWeightedPrograms.Formulas(7).Draw(~seed).Formula;
             var expected = RandomWeightedPrograms.Distribution(program, evidence);
             if (expected.Count < 2)
                 continue;

@@ -5,7 +5,7 @@ namespace PbcPlus.LpMln.Tests;
 /// <summary>Learning on random programs, against a grid search on the definition of the likelihood.</summary>
 public class BruteForceLearningTests
 {
-    private static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("PBCPLUS_SEEDS"), out var seeds) ? seeds : 42;
+    private static readonly int Count = Seeds.AtLeast(42);
 
     [Test]
     public void Weights_and_their_statuses_agree_with_brute_force_maximisation([Values] bool isPartial)
@@ -13,7 +13,7 @@ public class BruteForceLearningTests
         var met = new HashSet<WeightStatus>();
         using (Assert.EnterMultipleScope())
         {
-            for (var seed = 0; seed < Seeds; seed++)
+            for (var seed = 0; seed < Count; seed++)
             {
                 var problem = new RandomLearningProblem(seed, isPartial);
                 var method = seed % 3 == 0 ? InferenceMethod.Enumeration : InferenceMethod.Exact;
@@ -58,12 +58,13 @@ public class BruteForceLearningTests
     [Test]
     public void The_posterior_mode_and_its_spread_agree_with_brute_force([Values] bool isPartial)
     {
-        for (var seed = 0; seed < Seeds; seed++)
+        for (var seed = 0; seed < Count; seed++)
         {
             var problem = new RandomLearningProblem(1000 + seed, isPartial);
             var fit = problem.Learn(new() { PriorDeviation = 1.5, PriorMean = 0.25 });
             var found = ValuesOf(fit, problem);
             Assert.That(found, Is.EqualTo(problem.Maximise(Posterior)).Within(1e-4), $"seed {seed}");
+            Compared.Add("programs with weights to learn", problem.ProgramText + problem.ExampleText);
 
             const double Step = 1e-3;
             var curvature = CreateMatrix.Dense(found.Length, found.Length, (i, j) =>
@@ -85,7 +86,8 @@ public class BruteForceLearningTests
         [Values(InferenceMethod.DirectSampling, InferenceMethod.McAsp)] InferenceMethod method)
     {
         var (misses, strays) = (new List<double>(), new List<int>());
-        for (var seed = 0; seed < Seeds / 3; seed++)
+        var seeds = Seeds.AtLeast(14);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var problem = new RandomLearningProblem(2000 + seed, isPartial: seed % 2 == 1);
             var exact = problem.Learn(new() { PriorDeviation = 1 });
@@ -101,7 +103,7 @@ public class BruteForceLearningTests
         }
 
         // Sampling climbs from one start, so on partial examples it may end at another maximum.
-        Assert.That(strays, Has.Count.LessThanOrEqualTo(Seeds / 600).And.All.Matches<int>(seed => seed % 2 == 1));
+        Assert.That(strays, Has.Count.LessThanOrEqualTo(seeds / 200).And.All.Matches<int>(seed => seed % 2 == 1));
         Assert.That(Math.Sqrt(misses.Average(miss => miss * miss)), Is.InRange(0.6, 1.6));
     }
 

@@ -27,15 +27,16 @@ public class LearningLimitTests
     public void A_small_budget_changes_no_exact_answer()
     {
         var methods = new HashSet<InferenceMethod?>();
-        for (var seed = 0; seed < 60; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(60); seed++)
         {
             var problem = new RandomLearningProblem(3000 + seed, isPartial: true);
             try
             {
-                var fit = problem.Learn(new() { PriorDeviation = 1, Starts = 1, Inference = { MaxNodes = 1 + (seed / 3) } });
+                var fit = problem.Learn(new() { PriorDeviation = 1, Starts = 1, Inference = { MaxNodes = 1 + (seed / 3 % 20) } });
                 double[] weights = [.. fit.Weights.Take(problem.Unknowns).Select(weight => weight.Value)];
                 Assert.That(fit.LogLikelihood, Is.EqualTo(problem.LogLikelihood(weights)).Within(1e-9), $"seed {seed}");
                 methods.Add(fit.Method);
+                Compared.Add("programs with weights to learn", problem.ProgramText + problem.ExampleText);
             }
             catch (ProgramLimitException limit)
             {

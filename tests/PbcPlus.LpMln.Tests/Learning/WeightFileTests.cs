@@ -57,7 +57,7 @@ public class WeightFileTests
     [Test]
     public void The_text_of_a_random_program_gives_the_examples_their_likelihood()
     {
-        for (var seed = 0; seed < 20; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(20); seed++)
         {
             var problem = new RandomLearningProblem(seed, isPartial: true);
             var fit = problem.Learn(new() { Starts = 1 });

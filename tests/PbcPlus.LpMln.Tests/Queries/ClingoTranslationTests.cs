@@ -12,14 +12,15 @@ public class ClingoTranslationTests
     [Test]
     public void Random_programs_have_the_probabilities_that_clingo_gives_their_translation([Values] bool ground)
     {
-        var count = int.TryParse(Environment.GetEnvironmentVariable("PBCPLUS_RANDOM_PROGRAMS"), out var given) ? given : 120;
-        for (var seed = 0; seed < count; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(120); seed++)
         {
             var text = new RandomPrograms(seed).Next(isSoft: true);
 
             // clingo misjudges some heads with conditions; the grounder's own tests settle those by the definition.
-            if (ground || !ProgramReader.Parse(text).Rules.Any(rule => rule.Head.Any(literal => literal is ConditionalLiteral)))
-                AssertSameDistribution(text, ground);
+            if (!ground && ProgramReader.Parse(text).Rules.Any(rule => rule.Head.Any(literal => literal is ConditionalLiteral)))
+                continue;
+            AssertSameDistribution(text, ground);
+            Compared.Add("LPMLN programs with variables", text);
         }
     }
 

@@ -46,7 +46,8 @@ public class LpMlnProgramTests
     public void Evidence_selects_the_models_that_the_same_constraints_in_the_program_would()
     {
         var compared = 0;
-        for (var seed = 0; seed < 250; seed++)
+        var seeds = Seeds.AtLeast(250);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var text = new RandomPrograms(seed).Next(isSoft: true) + "\n:- a, b, c, p(0), q(0), -p(0), r(0,0), s(0).";
             var body = ProgramReader.Parse(new RandomPrograms(~seed).Next()).Rules.Last().Body;
@@ -57,7 +58,7 @@ public class LpMlnProgramTests
             compared += expected.Length > 0 && expected.Length < Listed(() => Prepare(text).Models()).Length ? 1 : 0;
         }
 
-        Assert.That(compared, Is.GreaterThan(30));
+        Assert.That(compared, Is.GreaterThan(0.12 * seeds));
 
         static string[] Listed(Func<IReadOnlyList<ProbableModel>> models)
         {

@@ -45,7 +45,7 @@ public class PlogTests
     [Test]
     public void Random_chains_of_selections_have_the_probabilities_of_their_trees()
     {
-        for (var seed = 0; seed < 100; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(100); seed++)
         {
             var (random, text) = (new Random(seed), "a0(1).\n");
             List<(string Atoms, int Last, double Probability)> worlds = [("a0(1)", 1, 1)];
@@ -73,6 +73,7 @@ public class PlogTests
             Assert.That(models.Keys, Is.EquivalentTo(worlds.Select(world => world.Atoms)), text);
             Assert.That(
                 worlds.Select(world => models[world.Atoms]), Is.EqualTo(worlds.Select(world => world.Probability)).Within(1e-12), text);
+            Compared.Add("ProbLog and P-log programs", text);
         }
     }
 }

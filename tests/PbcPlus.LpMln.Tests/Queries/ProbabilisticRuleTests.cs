@@ -45,7 +45,8 @@ public class ProbabilisticRuleTests
     public void Random_programs_have_the_distribution_of_their_choices_of_heads()
     {
         var merged = 0;
-        for (var seed = 0; seed < 150; seed++)
+        var seeds = Seeds.AtLeast(150);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var random = new Random(seed);
             var rules = Enumerable.Range(0, random.Next(2, 6)).Select(_ => RandomRule(random)).ToList();
@@ -71,9 +72,10 @@ public class ProbabilisticRuleTests
             var best = program.MostProbableModel();
             Assert.That(new[] { expected[$"{best}"], best.Probability }, Is.All.EqualTo(expected.Values.Max()).Within(1e-12), text);
             merged += expected.Count < worlds.Count() ? 1 : 0;
+            Compared.Add("ProbLog and P-log programs", text);
         }
 
-        Assert.That(merged, Is.GreaterThan(100));
+        Assert.That(merged, Is.GreaterThan(2 * seeds / 3));
     }
 
     [Test]
@@ -98,6 +100,7 @@ public class ProbabilisticRuleTests
     }
 
     [Test]
+    [NonParallelizable]
     public void A_large_puzzle_gives_a_best_model_with_no_large_diagram([Values("", "2 :- not q(1,2).")] string weight)
     {
         var queens = Prepare("n(1..14). 1 { q(R,C) : n(C) } 1 :- n(R). :- n(C), 2 { q(R,C) }. "

@@ -60,6 +60,9 @@ internal sealed class RandomPomdp
 
     public double MostReward { get; }
 
+    public override string ToString() => string.Join(" ", Start)
+        + string.Concat(_rows.Cast<List<(int, int, double, double)>>().Select(row => "\n" + string.Join(" ", row)));
+
     public SparseMdp ToMdp()
     {
         var builder = new MdpBuilder(States, Actions);

@@ -1,6 +1,6 @@
 namespace PbcPlus.Mdp.Tests;
 
-/// <summary>Small MDPs with known answers, and random ones.</summary>
+/// <summary>Small MDPs with known answers, and shorthands for reading any MDP.</summary>
 internal static class Small
 {
     public static SparseMdp Loop(double reward) => new MdpBuilder(1, 1).Add(0, 0, 0, reward: reward).Build();
@@ -23,26 +23,6 @@ internal static class Small
         .Add(0, 0, 0).Add(0, 1, 1, 0.8).Add(0, 1, 0, 0.2).Add(0, 2, 0)
         .Add(1, 0, 1).Add(1, 1, 1).Add(1, 2, 2, 0.7, 10).Add(1, 2, 1, 0.3)
         .Add(2, 0, 2).Add(2, 1, 2).Add(2, 2, 2).Build();
-
-    /// <summary>Has unavailable actions, dead ends, loops and ties. Each row pays one of the rewards.</summary>
-    public static SparseMdp Random(int seed, int states, int actions = 3, int[] rewards = null, int maxOutcomes = 3)
-    {
-        var random = new Random(seed);
-        rewards ??= [-2, -1, 0, 1, 2];
-        var builder = new MdpBuilder(states, actions);
-        for (var state = 0; state < states; state++)
-        {
-            for (var action = random.Next(8) == 0 ? actions : 0; action < actions; action++)
-            {
-                var weights = Enumerable.Range(0, random.Next(maxOutcomes + 1)).Select(_ => random.Next(1, 4)).ToArray();
-                var reward = rewards[random.Next(rewards.Length)];
-                foreach (var weight in weights)
-                    builder.Add(state, action, random.Next(5) == 0 ? state : random.Next(states), (double)weight / weights.Sum(), reward);
-            }
-        }
-
-        return builder.Build();
-    }
 
     public static IEnumerable<int> States(this SparseMdp mdp) => Enumerable.Range(0, mdp.StateCount);
 

@@ -36,6 +36,7 @@ public class AgentTests
     }
 
     [Test]
+    [NonParallelizable]
     public void Setting_and_deciding_allocate_nothing()
     {
         var (world, lamp) = (new BlocksWorld(2), new LampWorld(isDetermined: true));

@@ -8,7 +8,8 @@ public class PlannerTests
     public void A_converged_planner_agrees_with_the_solver_on_random_domains([Values] bool isWild)
     {
         var (options, compared) = (new CompileOptions { AllowLpMlnReading = true }, 0);
-        for (var seed = 0; seed < 80; seed++)
+        var seeds = Seeds.AtLeast(80);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var domain = new RandomDomain(seed, isWild).Domain;
             Policy best;
@@ -32,7 +33,7 @@ public class PlannerTests
             }
         }
 
-        Assert.That(compared, Is.GreaterThan(50));
+        Assert.That(compared, Is.GreaterThan(5 * seeds / 8));
     }
 
     [Test]

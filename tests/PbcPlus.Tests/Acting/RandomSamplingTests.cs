@@ -6,13 +6,13 @@ public class RandomSamplingTests
 {
     private const int Draws = 1000;
 
-    private static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("PBCPLUS_SEEDS"), out var seeds) ? seeds : 90;
+    private static readonly int Count = Seeds.AtLeast(90);
 
     [Test]
     public void A_step_drawn_from_the_laws_has_the_distribution_of_the_listed_outcomes()
     {
         var uncertain = 0;
-        for (var seed = 0; seed < Seeds; seed++)
+        for (var seed = 0; seed < Count; seed++)
         {
             var domain = (seed % 3) switch
             {
@@ -34,7 +34,7 @@ public class RandomSamplingTests
             }
         }
 
-        Assert.That(uncertain, Is.GreaterThan(Seeds / 2));
+        Assert.That(uncertain, Is.GreaterThan(Count / 2));
     }
 
     [Test]

@@ -9,6 +9,7 @@ namespace PbcPlus.Tests;
 public class UnloadingTests
 {
     [Test]
+    [NonParallelizable]
     public void The_library_unloads_once_its_objects_are_let_go()
     {
         var held = new object[1];

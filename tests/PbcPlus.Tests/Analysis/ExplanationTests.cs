@@ -161,7 +161,7 @@ public partial class ExplanationTests
     public void The_laws_that_leave_no_state_conflict_and_have_none_to_spare()
     {
         var conflicts = 0;
-        for (var seed = 0; seed < 100; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(100); seed++)
         {
             var (random, d) = (new Random(seed), new DomainBuilder());
             Fluent[] fluents = [d.Fluent("A"), d.Fluent("B"), d.Fluent("C")];
@@ -216,7 +216,7 @@ public partial class ExplanationTests
             }
         }
 
-        Assert.That(Math.Min(values, 20 * unavailable), Is.GreaterThan(100));
+        Assert.That(Math.Min(values, 20 * unavailable), Is.GreaterThan(5 * RandomHistoryTests.Count / 8));
     }
 
     [Test]

@@ -8,7 +8,7 @@ public class RandomHistoryTests
 {
     private const double Tolerance = 1e-9;
 
-    private static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("PBCPLUS_SEEDS"), out var seeds) ? seeds : 160;
+    internal static readonly int Count = Seeds.AtLeast(160);
 
     [Test]
     public void Both_engines_give_the_answers_of_enumeration([Values] bool isWild)
@@ -43,13 +43,14 @@ public class RandomHistoryTests
                 }
 
                 (answered, impossible) = fitting.Count == 0 ? (answered, impossible + 1) : (answered + 1, impossible);
+                Compared.Add("domains with questions about histories", random.Domain);
             }
         }
 
-        Assert.That(answered, Is.GreaterThan(Seeds / 5));
-        Assert.That(impossible, Is.GreaterThan(Seeds / 20));
-        Assert.That(byTransitions, Is.GreaterThan(Seeds / 10));
-        Assert.That(byLogicAlone, Is.GreaterThan(isWild ? Seeds / 100 : -1));
+        Assert.That(answered, Is.GreaterThan(Count / 5));
+        Assert.That(impossible, Is.GreaterThan(Count / 20));
+        Assert.That(byTransitions, Is.GreaterThan(Count / 10));
+        Assert.That(byLogicAlone, Is.GreaterThan(isWild ? Count / 100 : -1));
     }
 
     [Test]
@@ -78,8 +79,8 @@ public class RandomHistoryTests
             found += walked.ExpectedUtility > exact.ExpectedUtility - Tolerance ? 1 : 0;
         }
 
-        Assert.That(compared, Is.GreaterThan(Seeds / 5));
-        Assert.That(conditioned, Is.GreaterThan(Seeds / 20));
+        Assert.That(compared, Is.GreaterThan(Count / 5));
+        Assert.That(conditioned, Is.GreaterThan(Count / 20));
         Assert.That(found, Is.GreaterThan(0.9 * compared));
     }
 
@@ -116,11 +117,11 @@ public class RandomHistoryTests
                     .DefaultIfEmpty());
         }
 
-        Assert.That(longer, Is.GreaterThan(Seeds / 10));
+        Assert.That(longer, Is.GreaterThan(Count / 10));
     }
 
     internal static IEnumerable<(int Seed, RandomDomain Random, Model Model)> Models(int first, bool isWild, bool reachableOnly = false) =>
-        from seed in Enumerable.Range(first, Seeds)
+        from seed in Enumerable.Range(first, Count)
         let random = new RandomDomain(seed, isWild)
         let model = RandomDomainTests.TryCompile(random.Domain,
             new CompileOptions { AllowLpMlnReading = true, ReachableOnly = reachableOnly })

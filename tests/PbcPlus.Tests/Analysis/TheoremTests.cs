@@ -6,7 +6,7 @@ public class TheoremTests
 {
     private const double Tolerance = 1e-11;
 
-    private static readonly int Count = int.TryParse(Environment.GetEnvironmentVariable("PBCPLUS_SEEDS"), out var seeds) ? seeds / 4 : 40;
+    private static readonly int Count = Seeds.AtLeast(40);
     private static readonly Lazy<List<Case>> Cases = new(() => [.. Enumerable.Range(0, 1_000_000).Select(Make).OfType<Case>().Take(Count)]);
 
     [Test]

@@ -47,6 +47,7 @@ public class GoalTests
     }
 
     [Test]
+    [NonParallelizable]
     public void Spares_that_were_left_behind_do_not_multiply_the_states_and_an_agent_knows_them_all()
     {
         var world = new TyreWorld(length: 90);

@@ -11,6 +11,7 @@ public class CancellingTests
     private static CancellationToken Cancelled => new(canceled: true);
 
     [Test]
+    [NonParallelizable]
     public void Cancelling_once_the_states_are_listed_translates_no_step([Values] bool validates)
     {
         using var source = new CancellationTokenSource();
@@ -51,6 +52,7 @@ public class CancellingTests
     }
 
     [Test]
+    [NonParallelizable]
     public void Explanations_and_histories_translate_nothing_for_a_caller_who_has_cancelled()
     {
         var domain = Many(isStatic: false);

@@ -11,14 +11,14 @@ namespace PbcPlus.Tests;
 [Parallelizable(ParallelScope.All)]
 public class RandomDomainTests
 {
-    internal static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("PBCPLUS_SEEDS"), out var seeds) ? seeds : 160;
+    private static readonly int Count = Seeds.AtLeast(160);
 
     [Test]
     public void States_and_transitions_are_the_stable_models([Values] bool isWild, [Values("Circuits", "Columns", "Interpreter")] string by)
     {
         var evaluator = Enum.Parse<EvaluatorKind>(by);
         var (searched, walked, compared) = (0, 0, 0);
-        for (var seed = 0; seed < Seeds; seed++)
+        for (var seed = 0; seed < Count; seed++)
         {
             var random = new RandomDomain(seed, isWild);
             var oracle = new PlainEnumeration(random);
@@ -33,6 +33,7 @@ public class RandomDomainTests
             Assert.That(model.States.Select(random.ValuesOf), Is.EquivalentTo(oracle.States), context);
             Assert.That(model.Actions, Is.EquivalentTo(oracle.Actions.Select(random.DecisionOf)), context);
             compared += AssertTransitions(random, oracle, model, context);
+            Compared.Add("domains of causal laws", domain);
             searched += model.Report.SolverCalls > 0 ? 1 : 0;
             walked += Specializer.ForEachAction(domain.World.Step, domain.World.Layout, budget)
                 .Outcomes.Any(plan => plan[0].Reads.Length > 0)
@@ -40,17 +41,17 @@ public class RandomDomainTests
                 : 0;
         }
 
-        Assert.That(compared, Is.GreaterThan(10 * Seeds));
-        Assert.That(walked, Is.GreaterThan(Seeds / 10), "domains whose draws were split lane by lane");
+        Assert.That(compared, Is.GreaterThan(10 * Count));
+        Assert.That(walked, Is.GreaterThan(Count / 10), "domains whose draws were split lane by lane");
         if (isWild)
-            Assert.That(searched, Is.GreaterThan(Seeds / 10), "domains that needed the solver");
+            Assert.That(searched, Is.GreaterThan(Count / 10), "domains that needed the solver");
     }
 
     [Test]
     public void Compiling_refuses_just_the_domains_that_break_an_assumption([Values] bool isWild, [Values] bool allowLpMln)
     {
         var (accepted, refused) = (0, 0);
-        for (var seed = 1_000_000; seed < 1_000_000 + Seeds; seed++)
+        for (var seed = 1_000_000; seed < 1_000_000 + Count; seed++)
         {
             var random = new RandomDomain(seed, isWild);
             var oracle = new PlainEnumeration(random);
@@ -71,6 +72,7 @@ public class RandomDomainTests
                 Assert.That(model.Report.Warnings.Any(warning => warning.Contains("successor")), Is.EqualTo(isIrregular), context);
                 AssertStart(random, oracle, model, context);
                 accepted++;
+                Compared.Add("domains of causal laws", random.Domain);
             }
             catch (DomainException error)
             {
@@ -79,14 +81,14 @@ public class RandomDomainTests
             }
         }
 
-        Assert.That(Math.Min(accepted, refused), Is.GreaterThan(Seeds / 20));
+        Assert.That(Math.Min(accepted, refused), Is.GreaterThan(Count / 20));
     }
 
     [Test]
     public void Reachable_states_are_the_closure_of_the_initial_ones([Values] bool isWild)
     {
         var smaller = 0;
-        for (var seed = 2_000_000; seed < 2_000_000 + Seeds; seed++)
+        for (var seed = 2_000_000; seed < 2_000_000 + Count; seed++)
         {
             var random = new RandomDomain(seed, isWild);
             var options = new CompileOptions { ReachableOnly = true, AllowLpMlnReading = true, Evaluator = EvaluatorFor(seed) };
@@ -105,16 +107,17 @@ public class RandomDomainTests
             AssertTransitions(random, oracle, model, context);
             AssertStart(random, oracle, model, context);
             smaller += reached.Count < oracle.States.Count ? 1 : 0;
+            Compared.Add("domains of causal laws", random.Domain);
         }
 
-        Assert.That(smaller, Is.GreaterThan(Seeds / 100));
+        Assert.That(smaller, Is.GreaterThan(Count / 100));
     }
 
     [Test]
     public void One_state_expanded_alone_has_the_transitions_of_the_model([Values] bool isWild)
     {
         var compared = 0;
-        for (var seed = 3_000_000; seed < 3_000_000 + Seeds; seed++)
+        for (var seed = 3_000_000; seed < 3_000_000 + Count; seed++)
         {
             var domain = new RandomDomain(seed, isWild).Domain;
             var options = new CompileOptions { AllowLpMlnReading = true, MostFixedOutcomes = seed % 2 * 8 };
@@ -130,13 +133,13 @@ public class RandomDomainTests
             }
         }
 
-        Assert.That(compared, Is.GreaterThan(Seeds / 2));
+        Assert.That(compared, Is.GreaterThan(Count / 2));
     }
 
     [Test]
     public void A_formula_is_true_of_the_same_states_one_by_one_and_in_bulk()
     {
-        for (var seed = 0; seed < Seeds; seed++)
+        for (var seed = 0; seed < Count; seed++)
         {
             var random = new RandomDomain(seed, isWild: true);
             var table = random.Domain.World.States.List(new Budget(new CompileOptions(), CancellationToken.None)).States;

@@ -6,6 +6,8 @@ namespace PbcPlus.Tests;
 [Parallelizable(ParallelScope.All)]
 public class RandomGoalTests
 {
+    private static readonly int Count = Seeds.AtLeast(480);
+
     [Test]
     public void Search_and_exhaustive_solving_agree_and_each_policy_earns_what_it_reports([Values(null, 9.0)] double? price)
     {
@@ -33,9 +35,10 @@ public class RandomGoalTests
                 $"seed {seed}");
             (risky, compared) = (risky + (all.Goal.Probability is > 0 and < 1 ? 1 : 0), compared + 1);
             merged += known.Count > searched.States.Count ? 1 : 0;
+            Compared.Add("domains with a goal", model.Domain);
         }
 
-        Assert.That(new[] { risky, merged, compared / 4 }, Is.All.GreaterThan(30));
+        Assert.That(new[] { risky, merged, compared / 4 }, Is.All.GreaterThan(Count / 16));
     }
 
     [Test]
@@ -72,7 +75,7 @@ public class RandomGoalTests
             stopped += policy.Status == SolveStatus.IterationLimit ? 1 : 0;
         }
 
-        Assert.That(stopped, Is.GreaterThan(60));
+        Assert.That(stopped, Is.GreaterThan(Count / 8));
     }
 
     [Test]
@@ -88,19 +91,19 @@ public class RandomGoalTests
             informative += model.States.Select(state => ceiling.At(state.Key)).Distinct().Count() > 2 ? 1 : 0;
         }
 
-        Assert.That(informative, Is.GreaterThan(40));
+        Assert.That(informative, Is.GreaterThan(Count / 12));
     }
 
     /// <summary>Problems made for the purpose, and goals added to the random domains that have recursion, choices and numbers.</summary>
     private static IEnumerable<(int Seed, Model Model, State From)> Problems()
     {
-        for (var seed = 0; seed < 3 * RandomDomainTests.Seeds; seed++)
+        for (var seed = 0; seed < Count; seed++)
         {
             if (TryCompile(new RandomGoalDomain(seed).Domain, reachableOnly: true) is { } model)
                 yield return (seed, model, null);
         }
 
-        for (var seed = 0; seed < RandomDomainTests.Seeds / 2; seed++)
+        for (var seed = 0; seed < Count / 6; seed++)
         {
             var (plain, numeric) = (new RandomDomain(seed, isWild: seed % 3 == 0), new RandomNumberDomain(seed));
             foreach (var (domain, goal) in new[]

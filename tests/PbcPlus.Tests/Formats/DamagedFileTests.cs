@@ -86,6 +86,7 @@ public class DamagedFileTests
     }
 
     [Test]
+    [NonParallelizable]
     public void A_false_count_under_a_good_checksum_allocates_nothing_large_and_breaks_nothing()
     {
         var (intact, refused) = (Intact(), 0);

@@ -20,7 +20,8 @@ public class SavingTests
     public void Policies_of_random_domains_load_as_they_were_saved([Values] bool isWild)
     {
         var compared = 0;
-        for (var seed = 0; seed < 100; seed++)
+        var seeds = Seeds.AtLeast(100);
+        for (var seed = 0; seed < seeds; seed++)
         {
             Model model;
             try
@@ -44,7 +45,7 @@ public class SavingTests
             }
         }
 
-        Assert.That(compared, Is.GreaterThan(80));
+        Assert.That(compared, Is.GreaterThan(0.8 * seeds));
     }
 
     [Test]

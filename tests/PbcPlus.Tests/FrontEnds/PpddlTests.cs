@@ -31,7 +31,8 @@ public class PpddlTests
     public void A_random_problem_has_the_transitions_that_its_text_means()
     {
         var (states, lively) = (0, 0);
-        for (var seed = 0; seed < 2 * RandomDomainTests.Seeds; seed++)
+        var seeds = Seeds.AtLeast(320);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var oracle = new RandomPpddl(seed);
             var domain = PpddlProblem.Parse(oracle.Text).Domain;
@@ -64,11 +65,13 @@ public class PpddlTests
             Assert.That(new[] { searched.Probability, searched.ExpectedCost }, Is.EqualTo([all.Probability, all.ExpectedCost]).Within(1e-8),
                 oracle.Text);
             (states, lively) = (states + queue.Count, lively + (all.ExpectedCost is > 0 and < 1e9 ? 1 : 0));
+            Compared.Add("PPDDL problems", oracle.Text);
 
             State StateOf(ICollection<string> atoms) => byAtoms[string.Join(" ", fluents.Where(atoms.Contains))];
         }
 
-        Assert.That((states > 1000, lively > 20), Is.EqualTo((true, true)), $"{states} states, {lively} problems with a cost");
+        Assert.That((states > 25 * seeds / 8, lively > seeds / 16), Is.EqualTo((true, true)),
+            $"{states} states, {lively} problems with a cost");
     }
 
     [Test]
@@ -181,7 +184,8 @@ public class PpddlTests
         var words = System.Text.RegularExpressions.Regex.Split(Changed("\n", "\n"), @"(?<=[()\s])|(?=\))").Where(word => word.Trim() != "")
             .ToArray();
         var refused = 0;
-        for (var seed = 0; seed < 4000; seed++)
+        var seeds = Seeds.AtLeast(4000);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var (random, copy) = (new Random(seed), (string[])words.Clone());
             var (at, other) = (random.Next(copy.Length), random.Next(copy.Length));
@@ -197,7 +201,7 @@ public class PpddlTests
             }
         }
 
-        Assert.That(refused, Is.InRange(3000, 3999));
+        Assert.That(refused, Is.InRange(3 * seeds / 4, seeds - 1));
     }
 
     [Test]

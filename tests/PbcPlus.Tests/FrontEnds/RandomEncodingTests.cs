@@ -10,7 +10,8 @@ public class RandomEncodingTests
     public void A_domain_written_out_and_read_back_gives_the_same_MDP([Values] bool isWild)
     {
         var compared = 0;
-        for (var seed = 0; seed < RandomDomainTests.Seeds; seed++)
+        var seeds = Seeds.AtLeast(160);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var random = new RandomDomain(seed, isWild);
             if (RandomDomainTests.TryCompile(random.Domain, new CompileOptions { AllowLpMlnReading = true }) is not { } model)
@@ -28,14 +29,15 @@ public class RandomEncodingTests
             compared++;
         }
 
-        Assert.That(compared, Is.GreaterThan(RandomDomainTests.Seeds / 5));
+        Assert.That(compared, Is.GreaterThan(seeds / 5));
     }
 
     [Test]
     public void An_encoding_has_the_transitions_that_enumerating_its_stable_models_gives()
     {
         var (compared, refused, fast) = (0, 0, 0);
-        for (var seed = 0; seed < 2 * RandomDomainTests.Seeds; seed++)
+        var seeds = Seeds.AtLeast(320);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var text = new RandomEncodings(seed).Write();
             var (program, context) = (ProgramReader.Parse(text), $"seed {seed}:\n{text}");
@@ -66,9 +68,10 @@ public class RandomEncodingTests
             Assert.That(compiled.States.Select(Name), Is.EquivalentTo(states), context);
             AssertSame(Table(compiled), expected, context);
             (compared, fast) = (compared + 1, fast + (compiled.Report.SolverCalls == 0 ? 1 : 0));
+            Compared.Add("domains in .lpmln files", text);
         }
 
-        Assert.That(new[] { refused, fast, compared - fast }, Is.All.GreaterThan(RandomDomainTests.Seeds / 10));
+        Assert.That(new[] { refused, fast, compared - fast }, Is.All.GreaterThan(seeds / 20));
     }
 
     /// <summary>The MDP of m=1, whether or not later steps are like it.</summary>

@@ -122,7 +122,8 @@ public class UniformStepTests
     {
         const int Steps = 4;
         var (accepted, refused) = (0, 0);
-        for (var seed = 0; seed < 4 * RandomDomainTests.Seeds; seed++)
+        var seeds = Seeds.AtLeast(640);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var rules = RandomRules(new Random(seed));
             EncodedModel model;
@@ -154,9 +155,10 @@ public class UniformStepTests
                     atoms.Where(atom => atom.Name == "utility").Sum(atom => atom.Arguments[0].RealValue)));
             Assert.That(histories.Distinct(), Is.EquivalentTo(paths.Select(path => (path.Text, path.Total))), $"seed {seed}: {rules}");
             accepted++;
+            Compared.Add("domains in .lpmln files", Switch + rules);
         }
 
-        Assert.That(new[] { accepted, refused }, Is.All.GreaterThan(RandomDomainTests.Seeds / 2));
+        Assert.That(new[] { accepted, refused }, Is.All.GreaterThan(seeds / 8));
 
         static string Name(IEnumerable<Symbol> atoms) => string.Concat(atoms.Select(atom => atom.Arguments[0]));
     }

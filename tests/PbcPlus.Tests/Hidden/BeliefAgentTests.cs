@@ -59,6 +59,7 @@ public class BeliefAgentTests
     }
 
     [Test]
+    [NonParallelizable]
     public void Observing_updating_asking_and_deciding_allocate_nothing()
     {
         var d = new DomainBuilder();

@@ -50,7 +50,8 @@ public class HiddenGoalTests
     public void With_everything_visible_the_chance_and_the_priced_cost_are_those_of_the_mdp()
     {
         var compared = 0;
-        for (var seed = 0; seed < 80; seed++)
+        var seeds = Seeds.AtLeast(80);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var domain = new RandomGoalDomain(seed).Domain;
             try
@@ -72,7 +73,7 @@ public class HiddenGoalTests
             }
         }
 
-        Assert.That(compared, Is.GreaterThan(30));
+        Assert.That(compared, Is.GreaterThan(3 * seeds / 8));
     }
 
     [Test]

@@ -4,7 +4,7 @@ namespace PbcPlus.Tests;
 
 public class RandomSensorTests
 {
-    private static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("PBCPLUS_SEEDS"), out var seeds) ? seeds : 120;
+    private static readonly int Count = Seeds.AtLeast(120);
     private static readonly BeliefOptions Exactly = new() { MaxThreads = 1, MaxTime = null };
 
     [Test]
@@ -35,12 +35,13 @@ public class RandomSensorTests
                     belief.Probability(question),
                         Is.EqualTo(plain.Where(state => state.Key.Satisfies(question)).Sum(state => state.Value)).Within(1e-12),
                     $"seed {seed}");
+                Compared.Add("domains with observations", world.Hidden);
             }
 
             State TwinOf(State state) => world.Twin.State([.. world.Source.FactsOf(state), world.TwinDial.Is(0)]);
         }
 
-        Assert.That(steps, Is.GreaterThan(Seeds));
+        Assert.That(steps, Is.GreaterThan(Count));
     }
 
     [Test]
@@ -58,9 +59,10 @@ public class RandomSensorTests
             Assert.That(visible, Is.EqualTo(world.Source.Domain.Compile().Solve(3, 0.9).ExpectedValue).Within(1e-9)
                 .And.AtLeast(value - 1e-9), $"seed {seed}");
             (compared, worse) = (compared + 1, worse + (value < visible - 1e-6 ? 1 : 0));
+            Compared.Add("domains with observations", world.Hidden);
         }
 
-        Assert.That(compared, Is.GreaterThan(Seeds / 8));
+        Assert.That(compared, Is.GreaterThan(Count / 8));
         Assert.That(worse, Is.Positive);
     }
 
@@ -81,7 +83,7 @@ public class RandomSensorTests
     [Test]
     public void A_saved_policy_decides_and_values_as_it_did()
     {
-        foreach (var (seed, world, model) in Models().Take(30))
+        foreach (var (seed, world, model) in Models().Take(Seeds.AtLeast(30)))
         {
             var policy = seed % 2 == 0 ? model.Solve(4, 1, Exactly) : model.SolveInfinite(0.9, new() { MaxSteps = 300, MaxThreads = 1 });
             using var bytes = new MemoryStream();
@@ -98,7 +100,7 @@ public class RandomSensorTests
     [Test]
     public void A_planner_keeps_a_small_belief_exactly_and_advises_what_is_safe()
     {
-        foreach (var (seed, world, model) in Models().Take(40))
+        foreach (var (seed, world, model) in Models().Take(Seeds.AtLeast(40)))
         {
             var (simulator, belief) = (new Simulator(model, seed), model.Start);
             var planner = new BeliefPlanner(world.Hidden, 0.9);
@@ -120,7 +122,7 @@ public class RandomSensorTests
 
     private static IEnumerable<(int Seed, RandomSensors World, HiddenModel Model)> Models()
     {
-        for (var seed = 0; seed < Seeds; seed++)
+        for (var seed = 0; seed < Count; seed++)
         {
             var world = new RandomSensors(seed);
             try

@@ -4,13 +4,12 @@ namespace PbcPlus.Tests;
 
 public class RandomLearningTests
 {
-    private static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("PBCPLUS_SEEDS"), out var seeds) ? seeds : 300;
-
     [Test]
     public void From_whole_steps_the_estimates_are_a_peak_of_the_plain_likelihood_and_their_intervals_hold_the_truth()
     {
         var coverage = new Coverage();
-        for (var seed = 0; seed < Seeds; seed++)
+        var seeds = Seeds.AtLeast(300);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var truth = seed % 4 == 3 ? new RandomNumberDomain(seed).Domain : new RandomDomain(seed, isWild: seed % 4 == 2).Domain;
             if (Try(() => truth.Compile()) is not { } model)
@@ -33,7 +32,7 @@ public class RandomLearningTests
                     steps.CountBy(step => step).Sum(same => same.Value * Math.Log(Probability(domain, same.Key))));
         }
 
-        coverage.Require(least: Seeds / 5);
+        coverage.Require(least: seeds / 5);
 
         static ChanceLearner Added(ChanceLearner learner, (State State, Decision Action, State Next) step)
         {
@@ -50,7 +49,8 @@ public class RandomLearningTests
     public void From_observations_the_same_holds_of_the_likelihood_that_exact_beliefs_give()
     {
         var coverage = new Coverage();
-        for (var seed = 0; seed < Seeds / 3; seed++)
+        var seeds = Seeds.AtLeast(100);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var truth = new RandomSensors(seed).Hidden;
             if (Try(() => truth.CompileHidden()) is not { } model)
@@ -76,7 +76,7 @@ public class RandomLearningTests
             }
         }
 
-        coverage.Require(least: Seeds / 10);
+        coverage.Require(least: 3 * seeds / 10);
     }
 
     private static double LogLikelihood(HiddenModel model, List<Episode> runs) => runs.Sum(run =>
@@ -137,6 +137,7 @@ public class RandomLearningTests
             Assert.That(report.LogLikelihood, Is.AtLeast(lower - 1e-6), $"seed {seed}");
         Assert.That(report.Peaks.Select(peak => peak.Heights), Is.All.Ordered, $"seed {seed}");
         Assert.That(report.Peaks.Select(peak => peak.Fall), Is.All.LessThan(1e-9), $"seed {seed}");
+        Compared.Add("domains with chances to learn", truth);
         foreach (var chance in unknowns)
         {
             foreach (var (value, probability) in chance.Declared.Index().Where(value => value.Item is > 0 and < 1))

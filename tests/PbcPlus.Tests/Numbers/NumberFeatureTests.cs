@@ -62,6 +62,7 @@ public class NumberFeatureTests
     }
 
     [Test]
+    [NonParallelizable]
     public void A_saved_policy_loads_for_the_same_laws_and_its_agent_allocates_nothing()
     {
         var (policy, twin) = (Model.SolveInfinite(0.9), new DuelWorld());

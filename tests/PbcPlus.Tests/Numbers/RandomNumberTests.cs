@@ -15,8 +15,8 @@ public class RandomNumberTests
     [Test]
     public void Every_evaluator_gives_the_plain_simulators_MDP_or_refuses_a_value_out_of_range()
     {
-        var refused = 0;
-        foreach (var (random, context) in Domains(0, RandomDomainTests.Seeds / 2, inRangeOnly: false))
+        var (count, refused) = (Seeds.AtLeast(80), 0);
+        foreach (var (random, context) in Domains(0, count, inRangeOnly: false))
         {
             var expected = random.LeavesItsRanges ? null : Expected(random, random.States);
             foreach (var options in Evaluators.Select(evaluator => new CompileOptions { Evaluator = evaluator }))
@@ -30,15 +30,16 @@ public class RandomNumberTests
             }
 
             refused += expected is null ? 1 : 0;
+            Compared.Add("domains with numbers", random.Domain);
         }
 
-        Assert.That(refused, Is.InRange(1, RandomDomainTests.Seeds / 4));
+        Assert.That(refused, Is.InRange(1, count / 2));
     }
 
     [Test]
     public void The_laws_written_out_for_each_value_give_the_same_MDP()
     {
-        foreach (var (random, context) in Domains(1_000_000, RandomDomainTests.Seeds / 16))
+        foreach (var (random, context) in Domains(1_000_000, Seeds.AtLeast(10)))
         {
             var expected = Actual(random.Domain.Compile(), random.Name, random.Actions);
             var (domain, name, actions) = WrittenOut(random);
@@ -51,7 +52,7 @@ public class RandomNumberTests
     [Test]
     public void The_exported_encoding_gives_the_same_MDP()
     {
-        foreach (var (random, context) in Domains(2_000_000, RandomDomainTests.Seeds / 8))
+        foreach (var (random, context) in Domains(2_000_000, Seeds.AtLeast(20)))
         {
             var text = new StringWriter();
             random.Domain.WriteLpMln(text);
@@ -73,7 +74,7 @@ public class RandomNumberTests
     [Test]
     public void The_reachable_states_and_one_state_alone_have_the_same_transitions()
     {
-        foreach (var (random, context) in Domains(3_000_000, RandomDomainTests.Seeds / 2))
+        foreach (var (random, context) in Domains(3_000_000, Seeds.AtLeast(80)))
         {
             List<int[]> reached = [random.Start];
             for (var i = 0; i < reached.Count; i++)
@@ -88,13 +89,14 @@ public class RandomNumberTests
             AssertSame(Actual(model, random.Name, random.Actions), expected, context);
             AssertSame(Actual(model.States, (state, action) => random.Domain.Transitions(state, action), random.Name, random.Actions),
                 expected, context);
+            Compared.Add("domains with numbers", random.Domain);
         }
     }
 
     [Test]
     public void Solver_histories_planner_and_simulator_agree_on_the_worth_of_the_start()
     {
-        foreach (var (random, context) in Domains(4_000_000, RandomDomainTests.Seeds / 16))
+        foreach (var (random, context) in Domains(4_000_000, Seeds.AtLeast(10)))
         {
             var (model, start) = (random.Domain.Compile(), random.StateOf(random.Start));
             var (policy, worth) = (model.Solve(2), Worth(random.Start, 2));
@@ -117,12 +119,10 @@ public class RandomNumberTests
         }
     }
 
-    private static List<(RandomNumberDomain, string)> Domains(int firstSeed, int count, bool inRangeOnly = true) =>
-    [
-        .. Enumerable.Range(firstSeed, 10 * count).Select(seed => (Seed: seed, Random: new RandomNumberDomain(seed)))
+    private static IEnumerable<(RandomNumberDomain, string)> Domains(int firstSeed, int count, bool inRangeOnly = true) =>
+        Enumerable.Range(firstSeed, 10 * count).Select(seed => (Seed: seed, Random: new RandomNumberDomain(seed)))
             .Where(one => !inRangeOnly || !one.Random.LeavesItsRanges).Take(count)
-            .Select(one => (one.Random, $"seed {one.Seed}:\n{one.Random.Domain}")),
-    ];
+            .Select(one => (one.Random, $"seed {one.Seed}:\n{one.Random.Domain}"));
 
     /// <summary>The same world with no arithmetic: a chance for each state and action, and a law for each of its values.</summary>
     private static (Domain, Func<State, string>, Decision[]) WrittenOut(RandomNumberDomain random)

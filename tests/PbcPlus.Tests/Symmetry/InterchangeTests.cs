@@ -10,7 +10,8 @@ public class InterchangeTests
     public void No_pair_that_can_be_swapped_is_passed_over()
     {
         var (merged, apart) = (0, 0);
-        for (var seed = 0; seed < 400; seed++)
+        var seeds = Seeds.AtLeast(400);
+        for (var seed = 0; seed < seeds; seed++)
         {
             // Laws depend on the kinds of their objects, so objects of a kind are alike unless a stray law parts them.
             var random = new Random(seed);
@@ -37,7 +38,7 @@ public class InterchangeTests
             apart += sets.Count(set => set.Length == 1);
         }
 
-        Assert.That(Math.Min(merged, apart), Is.GreaterThan(300));
+        Assert.That(Math.Min(merged, apart), Is.GreaterThan(3 * seeds / 4));
     }
 
     [Test]

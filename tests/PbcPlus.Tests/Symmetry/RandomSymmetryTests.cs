@@ -15,7 +15,8 @@ public class RandomSymmetryTests
     public void Every_real_state_has_its_value_and_an_action_that_earns_it([Values] Flaw flaw)
     {
         var (compared, whole, merged) = (0, 0, 0);
-        for (var seed = 0; seed < 30; seed++)
+        var seeds = Seeds.AtLeast(30);
+        for (var seed = 0; seed < seeds; seed++)
         {
             var crew = new RandomCrewDomain((100_000 * (int)flaw) + seed, flaw);
             if (TryCompile(crew.Domain) is not { } plain)
@@ -25,11 +26,12 @@ public class RandomSymmetryTests
             if (flaw == Flaw.None)
                 Assert.That(classes.Report.Symmetry.Obstacles, Is.Empty, $"seed {seed}");
             compared++;
+            Compared.Add("domains with symmetry", crew.Domain);
             whole += classes.Report.Symmetry.Interchangeable.Any(set => set.Count == crew.People) ? 1 : 0;
             merged += classes.States.Count < plain.States.Count ? 1 : 0;
         }
 
-        Assert.That(compared, Is.GreaterThan(15));
+        Assert.That(compared, Is.GreaterThan(seeds / 2));
         Assert.That(whole, flaw == Flaw.None ? Is.EqualTo(compared) : Is.LessThan(compared));
         Assert.That(merged, Is.GreaterThan(flaw is Flaw.Ring or Flaw.Diagonal ? 0 : compared / 2));
     }
@@ -38,7 +40,7 @@ public class RandomSymmetryTests
     public void The_same_holds_of_their_encodings([Values] Flaw flaw)
     {
         var merged = 0;
-        for (var seed = 0; seed < 10; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(10); seed++)
         {
             var domain = new RandomCrewDomain((100_000 * (int)flaw) + seed, flaw).Domain;
             if (domain.World.Description.HasInitialLaws || TryCompile(domain) is not { States.Count: < 300 })
@@ -63,7 +65,7 @@ public class RandomSymmetryTests
     public void A_search_for_a_goal_finds_the_same_chance_and_cost()
     {
         var merged = 0;
-        for (var seed = 0; seed < 160; seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(160); seed++)
         {
             var text = new RandomPpddl(seed).Text;
             var domain = PpddlProblem.Parse(text).Domain;

@@ -78,6 +78,7 @@ public class SymmetryFeatureTests
     }
 
     [Test]
+    [NonParallelizable]
     public void An_agent_allocates_nothing()
     {
         var agent = new Agent(Classes.SolveInfinite(0.9), Tower);

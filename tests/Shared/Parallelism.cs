@@ -1,0 +1,2 @@
+// Classes run side by side. A test that measures allocation or collection is marked NonParallelizable, and runs alone.
+[assembly: Parallelizable(ParallelScope.Fixtures)]
