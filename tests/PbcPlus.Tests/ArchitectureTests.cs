@@ -16,7 +16,7 @@ public partial class ArchitectureTests
         "Engine/Expressions", "Engine/Functions", "Engine/Relaxing", "Engine/Symmetry",
         "Engine/Compiling", "Engine/Policies", "Engine/Search",
         "FrontEnds/Encodings", "FrontEnds/Translation", "FrontEnds/Diagnosis", "FrontEnds/Laws", "FrontEnds/Ppddl",
-        "Formats/Export", "Formats/Pictures", "Formats/Policies", "Formats/Logs",
+        "Formats/Export", "Formats/Pictures", "Formats/Policies", "Formats/Logs", "Formats/Viewer",
         "Analysis/Histories", "Analysis/Explanations", "Analysis/Validation", "Analysis/Learning",
         "Domains",
         "Acting",

@@ -62,7 +62,7 @@ internal sealed class ReachCommand : ToolCommand
         line.Clear();
 
         Judge(policy, options.MaxTime is not null, terminal);
-        _pictures.Write(parsed, policy, terminal.Warn);
+        _pictures.Write(parsed, policy, files[^1], terminal.Warn, cancellationToken);
         var answer = new ReachAnswer(policy, problem.GoalReward);
         if (parsed.GetValue(_json))
             terminal.WriteJson(answer.Write);

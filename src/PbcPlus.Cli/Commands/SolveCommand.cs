@@ -9,7 +9,7 @@ internal sealed class SolveCommand : ToolCommand
 {
     private const int MostStatesShown = 100;
 
-    private static readonly string[] ForEncodings = ["--init", "--where", "--why", "--dot", "--dot-policy", "--const", "--symmetry"];
+    private static readonly string[] ForEncodings = ["--init", "--where", "--why", "--dot", "--dot-policy", "--html", "--const", "--symmetry"];
 
     private readonly Option<string[]> _initial;
     private readonly Option<bool> _summary;
@@ -46,7 +46,7 @@ internal sealed class SolveCommand : ToolCommand
         _pictures.Check(parsed, [.. files, .. parsed.GetValue(_initial) ?? []], _hidden.Export);
         using var line = new StatusLine<WorkProgress>(terminal, WorkInput.Bar);
         var solveOptions = _work.ForSolving(parsed, line.IfWatched);
-        solveOptions.FirstStepOnly = parsed.GetValue(_json) || parsed.GetValue(_summary);
+        solveOptions.FirstStepOnly = (parsed.GetValue(_json) || parsed.GetValue(_summary)) && !_pictures.ShowsEveryStep(parsed);
         var job = new SolveJob(parsed, terminal, line, horizon, discount, solveOptions, _hidden.Options(parsed, solveOptions),
             cancellationToken);
         if (Array.Exists(files, HiddenInput.IsPomdpFile))
@@ -62,14 +62,14 @@ internal sealed class SolveCommand : ToolCommand
             : null;
         if (model.Pomdp is { } pomdp)
         {
-            _pictures.Write(parsed, model, policy: null, chosen ?? [], job.Warn);
+            _pictures.Write(job, model, policy: null, chosen ?? [], files[0]);
             SolveHidden(job, pomdp, model, chosen, reasons);
             return;
         }
 
         _hidden.RequireUnused(parsed, job.Warn);
         var (policy, compiling, solving) = job.Time(() => SolveVisible(job, model.Mdp));
-        _pictures.Write(parsed, model, policy, chosen ?? [], job.Warn);
+        _pictures.Write(job, model, policy, chosen ?? [], files[0]);
         Show(job, new PolicyAnswer(model, policy, compiling, solving), model, parsed.GetValue(_summary) ? null
             : filter.States(cancellationToken), reasons);
     }

@@ -42,8 +42,8 @@ internal sealed class Conflict
 
     /// <summary>The statements that leave a program without a stable model. Facts are among them, unless it is large.</summary>
     public static List<SourceLocation> In(GroundedProgram grounded, CancellationToken cancellationToken) =>
-        (WithOpenFacts(grounded, cancellationToken) is { } opened ? new Conflict(opened).Find([], cancellationToken) : null)
-        ?? new Conflict(grounded).Find([], cancellationToken)
+        (WithOpenFacts(grounded, cancellationToken) is { } opened ? new Conflict(opened).Find([], [], cancellationToken) : null)
+        ?? new Conflict(grounded).Find([], [], cancellationToken)
         ?? [];
 
     /// <summary>The statements' lines, each on a line of its own after what comes before.</summary>
@@ -56,11 +56,14 @@ internal sealed class Conflict
     }
 
     /// <summary>The statements that rule some literals out: none if no rule can derive them; null if that is not shown in time.</summary>
-    public List<SourceLocation>? Find(IReadOnlyList<Literal> assumptions, CancellationToken cancellationToken)
+    /// <param name="assumptions">The literals.</param>
+    /// <param name="suspects">Earlier answers, to try before all the statements.</param>
+    /// <param name="cancellationToken">Stops the search.</param>
+    public List<SourceLocation>? Find(
+        IReadOnlyList<Literal> assumptions, IEnumerable<List<SourceLocation>> suspects, CancellationToken cancellationToken)
     {
         _solver.StepsLeft = MostSteps + (100L * _switches.Count);
-        var needed = _switches.Keys.ToList();
-        if (!Conflicts(needed))
+        if (suspects.Append([.. _switches.Keys]).FirstOrDefault(Conflicts) is not { } needed)
             return null;
 
         // Ever smaller runs of statements are spared, so that a few culprits among many take few questions.

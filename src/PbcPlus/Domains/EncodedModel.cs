@@ -1,8 +1,10 @@
 using PbcPlus.Core;
 using PbcPlus.DtLpMln;
 using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Formats.Pictures;
+using PbcPlus.Formats.Viewer;
 using PbcPlus.FrontEnds.Encodings;
 using PbcPlus.Language.Laws;
 using PbcPlus.Language.Sorts;
@@ -139,7 +141,7 @@ public sealed class EncodedModel
         var text = EncodedStep.TextOf(done);
         if (Compiled.Outcomes(key, 0, Actions.Count).Exists(next => DescribeAction(next.Action) == text))
             return null;
-        var rules = _world.Obstacles(key, done, cancellationToken);
+        var rules = _world.Obstacles(cancellationToken).RulesAgainst(key, done) is { } found ? TimedProgram.Cite(found).ToList() : null;
         var reason = rules switch
         {
             null => ".",
@@ -166,6 +168,19 @@ public sealed class EncodedModel
         Own(policy);
         options ??= new PictureOptions();
         return Draw(around, options, state => (policy.Decide(state, options.Step), policy.Value(state, options.Step)));
+    }
+
+    /// <summary>A web page for exploring a policy. It needs no network and no other file.</summary>
+    /// <param name="policy">A policy for <see cref="Mdp"/>.</param>
+    /// <param name="around">The state that the page opens with; by default the likeliest start, or else the first.</param>
+    /// <param name="options">The title and the size.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="ArgumentException">The policy is for another process.</exception>
+    public string ToHtml(MdpPolicy policy, int? around = null, ViewerOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        var start = (around is null ? Compiled.RealStarts?.ByLikelihood.First() : null)
+            ?? Compiled.States[Mdp.RequireState(around ?? 0)].ToArray();
+        return PolicyPage.Write(PolicyTables.Of(Own(policy), Compiled), start, options ?? new ViewerOptions(), cancellationToken);
     }
 
     /// <inheritdoc/>

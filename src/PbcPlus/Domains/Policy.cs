@@ -2,8 +2,10 @@ using System.Runtime.CompilerServices;
 using PbcPlus.Analysis.Explanations;
 using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.States;
+using PbcPlus.Engine.Steps;
 using PbcPlus.Formats.Pictures;
 using PbcPlus.Formats.Policies;
+using PbcPlus.Formats.Viewer;
 using PbcPlus.FrontEnds.Laws;
 using PbcPlus.Language.Formulas;
 using PbcPlus.Language.Sorts;
@@ -161,6 +163,17 @@ public sealed class Policy
     /// <summary>Writes every state's decisions and values as JSON, for people and other programs. It cannot be loaded.</summary>
     public void WriteJson(TextWriter writer) => PolicyJson.Write(Tables, Guard.NotNull(writer));
 
+    /// <summary>A web page for exploring the policy. It needs no network and no other file. Nothing is compiled.</summary>
+    /// <param name="around">The state that the page opens with; by default the likeliest start, or else the first.</param>
+    /// <param name="options">The title and the size.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public string ToHtml(State? around = null, ViewerOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        var start = around is null && Goal is null ? KnownStart(cancellationToken) : KeyOrStart(around);
+        Tables.NumberOf(start);
+        return PolicyPage.Write(Tables, start, options ?? new ViewerOptions(), cancellationToken);
+    }
+
     /// <inheritdoc/>
     public override string ToString() =>
         FormattableString.Invariant($"{States.Count:N0} {(Tables.Classes is null ? "" : "classes of ")}states, ")
@@ -179,6 +192,14 @@ public sealed class Policy
 
     private ulong[] KeyOrStart(State? state) =>
         state is null ? GoalTables.RealStart ?? Tables.States[GoalTables.Start].ToArray() : KeyOf(state);
+
+    private ulong[] KnownStart(CancellationToken cancellationToken)
+    {
+        var (world, budget) = (Domain.World, new Budget(CompileOptions.Passed, cancellationToken));
+        var starts = world.Description.HasInitialLaws ? world.ListStarts(budget).ByLikelihood : [];
+        return starts.FirstOrDefault(key => Tables.Find(key) != StateTable.Missing)
+            ?? (States.Count > 0 ? States[0].Key : throw new InvalidOperationException("The policy knows no state."));
+    }
 
     private ulong[] KeyOf(State state) => Domain.World.KeyOf(state, nameof(state));
 

@@ -11,6 +11,10 @@ internal sealed record StartTable(StateTable States, double[] Probabilities)
 {
     public IEnumerable<ulong[]> Keys => Enumerable.Range(0, States.Count).Select(state => States[state].ToArray());
 
+    /// <summary>The keys, the likeliest first.</summary>
+    public IEnumerable<ulong[]> ByLikelihood =>
+        Enumerable.Range(0, States.Count).OrderByDescending(state => Probabilities[state]).Select(state => States[state].ToArray());
+
     public static StartTable Uniform(StateTable states) => new(states, [.. Enumerable.Repeat(1.0 / states.Count, states.Count)]);
 
     /// <summary>The distinct ones of some keys, of which there is at least one.</summary>

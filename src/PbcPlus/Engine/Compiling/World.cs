@@ -51,6 +51,11 @@ internal abstract class World
 
     public abstract IStepReviewer NewReviewer(bool acceptsLpMlnReading);
 
+    public abstract IObstacleFinder NewObstacleFinder(CancellationToken cancellationToken);
+
+    /// <summary>A fluent of the signature, with its name and values as people write them.</summary>
+    public virtual Constant ForPeople(int fluent) => Signature.Fluents[fluent];
+
     /// <summary>The laws or rules that pay the reward of a transition.</summary>
     public abstract Citation[] RewardCauses(ulong[] key, int action, ulong[] successor);
 

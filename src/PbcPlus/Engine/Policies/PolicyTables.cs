@@ -55,6 +55,9 @@ internal sealed class PolicyTables
 
     public OpenStates? OpenStates => _openStates.Value;
 
+    private Dictionary<int[], int> WorldActions => field ??=
+        Enumerable.Range(0, World.Actions.Length).ToDictionary(action => World.Actions[action], new Sequences<int>());
+
     public static PolicyTables Of(MdpPolicy solved, CompiledWorld model, bool isOptimal = true)
     {
         var finite = solved as FiniteHorizonPolicy;
@@ -105,32 +108,39 @@ internal sealed class PolicyTables
         : "it was found for other starts, or the search stopped early. Solve for the goal again from this state.");
 
     /// <summary>The world's number for the action in a state; <see cref="Bellman.NoAction"/> if there is none.</summary>
-    public int ActionIn(ulong[] state, int step = 0) => ChoiceIn(state, NumberOf(state), TableOf(step)) is var choice
-        && choice != Bellman.NoAction && Actions != World.Actions
-        ? Array.FindIndex(World.Actions, Actions[choice].SequenceEqual)
-        : choice;
+    public int ActionIn(ulong[] state, int step = 0) =>
+        ChoiceIn(state, NumberOf(state), TableOf(step)) is var choice && choice != Bellman.NoAction && Actions != World.Actions
+            ? WorldActions[Actions[choice]]
+            : choice;
 
     public SuccessorFinder NewFinder() => World.NewSuccessorFinder(new Budget(CompileOptions.Passed, CancellationToken.None));
 
-    /// <summary>
-    /// Each available action's outcomes by the policy's numbers; none for an action that can lead where it does not know.
-    /// </summary>
+    /// <summary>Each available action's outcomes, as <see cref="Numbered"/> gives them.</summary>
     public IEnumerable<(int Action, MdpTransition[] Outcomes)> RowsOf(ulong[] state) =>
-        from row in NewFinder().Find(state, 0, World.Actions.Length).GroupBy(next => next.Action)
-        let outcomes = row.Select(next => new MdpTransition(Find(next.Key), next.Probability, next.Reward)).ToArray()
-        select (row.Key, Array.Exists(outcomes, next => next.Successor == StateTable.Missing) ? [] : outcomes);
+        NewFinder().Find(state, 0, World.Actions.Length).GroupBy(next => next.Action).Select(row => (row.Key, Numbered(row)));
+
+    /// <summary>An action's outcomes by the policy's numbers; none if it can lead to a state that the policy does not know.</summary>
+    public MdpTransition[] Numbered(IEnumerable<Successor> row)
+    {
+        var outcomes = row.Select(next => new MdpTransition(Find(next.Key), next.Probability, next.Reward)).ToArray();
+        return Array.Exists(outcomes, next => next.Successor == StateTable.Missing) ? [] : outcomes;
+    }
 
     /// <summary>For each of the world's actions that is available, what doing it and then following the policy is worth.</summary>
     public IEnumerable<(int Action, double Value)> ActionValues(ulong[] state, int step)
     {
-        var (number, later) = (NumberOf(state), ValuesAfter(step));
-        return ActionValue is null
-            ? RowsOf(state).Where(row => row.Outcomes.Length > 0).Select(row => (row.Action, Worth(number, row.Outcomes, later)))
-            : from action in Enumerable.Range(0, World.Actions.Length)
-              let value = ActionValue(number, action, step)
-              where value.HasValue
-              select (action, value.Value);
+        var (number, _) = (NumberOf(state), TableOf(step));
+        return from row in ActionValue is null ? RowsOf(state) : Enumerable.Range(0, World.Actions.Length).Select(WithoutOutcomes)
+               let value = ValueOf(number, row.Action, row.Outcomes, step)
+               where value.HasValue
+               select (row.Action, value.Value);
+
+        static (int Action, MdpTransition[] Outcomes) WithoutOutcomes(int action) => (action, []);
     }
+
+    /// <summary>The same for one action, with its <see cref="Numbered"/> outcomes; null if the policy has no estimate.</summary>
+    public double? ValueOf(int state, int action, MdpTransition[] outcomes, int step) =>
+        ActionValue is not null ? ActionValue(state, action, step) : outcomes.Length > 0 ? Worth(state, outcomes, ValuesAfter(step)) : null;
 
     private static string[] WarnOf(StationaryPolicy policy, CompiledWorld model)
     {

@@ -1,8 +1,8 @@
-using System.Globalization;
 using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Language.Formulas;
 using PbcPlus.Language.Sorts;
+using static PbcPlus.Formats.Policies.JsonText;
 
 namespace PbcPlus.Formats.Policies;
 
@@ -19,14 +19,14 @@ internal static class PolicyJson
         Member("format", "1");
         Member("fingerprint", Text(StableHash.Text(tables.World.Fingerprint)));
         Member("horizon", ValueText.Of(tables.Horizon));
-        Member("discount", Number(tables.Discount));
+        Member("discount", Exact(tables.Discount));
         Member("status", Text($"{tables.Accuracy.Status}"));
-        Member("errorBound", Number(tables.Accuracy.ErrorBound));
-        Member("expectedValue", Number(tables.ExpectedValue.Value));
+        Member("errorBound", Exact(tables.Accuracy.ErrorBound));
+        Member("expectedValue", Exact(tables.ExpectedValue.Value));
         if (tables.Goal is { } goal)
         {
-            Member("probability", Number(goal.Probability.Estimate));
-            Member("giveUpCost", goal.Criterion.GiveUpCost is { } price ? Number(price) : "null");
+            Member("probability", Exact(goal.Probability.Estimate));
+            Member("giveUpCost", goal.Criterion.GiveUpCost is { } price ? Exact(price) : "null");
         }
 
         if (tables.Classes is { } classes)
@@ -42,8 +42,8 @@ internal static class PolicyJson
             writer.Write(", \"decisions\": ");
             writer.Write(List(steps.Select(step => tables.Choices[step][state] is >= 0 and var action ? decisionTexts[action] : "null")));
             writer.Write(", \"values\": ");
-            writer.Write(List(steps.Select(step => Number(tables.Values[step][state]))));
-            writer.Write(tables.Goal is null ? "}" : $", \"probability\": {Number(tables.Goal.Probabilities[state])}}}");
+            writer.Write(List(steps.Select(step => Exact(tables.Values[step][state]))));
+            writer.Write(tables.Goal is null ? "}" : $", \"probability\": {Exact(tables.Goal.Probabilities[state])}}}");
         }
 
         writer.Write("\n  ]\n}\n");
@@ -57,21 +57,4 @@ internal static class PolicyJson
     private static string Value(Constant fluent, int value) => fluent.IsBoolean ? fluent.Values[value] : Text(fluent.Values[value]);
 
     private static string List(IEnumerable<string> items) => $"[{string.Join(", ", items)}]";
-
-    // Plain ASCII, so that the writer's encoding cannot spoil it.
-    private static string Text(string text) => "\"" + string.Concat(text.Select(letter => letter switch
-    {
-        '"' or '\\' => $"\\{letter}",
-        < ' ' or > '~' => FormattableString.Invariant($"\\u{(int)letter:x4}"),
-        _ => letter.ToString(),
-    })) + "\"";
-
-    // The shortest form that reads back exactly is not the same on every runtime, and Mono keeps no sign on zero.
-    private static string Number(double number)
-    {
-        var text = (number == 0 ? 0 : number).ToString("G15", CultureInfo.InvariantCulture);
-        return !double.IsFinite(number) ? Text(text)
-            : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var back) && back == number ? text
-            : number.ToString("G17", CultureInfo.InvariantCulture);
-    }
 }

@@ -15,6 +15,9 @@ internal sealed record Verdict(bool IsForbidden, string Reason, Law[] Laws)
     /// <summary>Whether two laws give a fluent different values.</summary>
     public bool IsConflict { get; init; }
 
+    public static Verdict RuledOut(Law[] laws) =>
+        new(true, laws.Length == 1 ? "this law rules it out." : "these laws together rule it out.", laws);
+
     public Explanation About(string subject) => new ExplanationWriter().Say($"{subject}: {Reason}", Laws).Finish();
 
     public override string ToString() => Reason + Law.List(Laws);
@@ -43,7 +46,7 @@ internal sealed class Diagnoser(Translated source, Description description, bool
             if (Forbidder(assumptions, cancellationToken) is not { } program)
                 return Fault(assumptions, cancellationToken);
             var laws = program.Conflict(assumptions, program.Causes, program.Constraints, cancellationToken);
-            return RuledOut(laws);
+            return Verdict.RuledOut(laws);
         }
     }
 
@@ -64,7 +67,7 @@ internal sealed class Diagnoser(Translated source, Description description, bool
 
             var conflict = relaxed.Conflict(single, [], [.. relaxed.Constraints, .. relaxed.Causes], cancellationToken);
             if (verdict.IsForbidden)
-                return RuledOut(conflict);
+                return Verdict.RuledOut(conflict);
             return conflict.Except(verdict.Laws).Any() ? CannotHold(conflict) : verdict;
         }
     }
@@ -78,9 +81,6 @@ internal sealed class Diagnoser(Translated source, Description description, bool
 
     public Law[] LawsWith(Func<GroundRule, bool> test) =>
         [.. source.LawOfRule.Where((law, rule) => law is not null && test(source.Program.Rules.Rules[rule])).OfType<Law>().Distinct()];
-
-    private static Verdict RuledOut(Law[] laws) =>
-        new(true, laws.Length == 1 ? "this law rules it out." : "these laws together rule it out.", laws);
 
     private static Verdict CannotHold(Law[] laws) =>
         new(false, laws.Length == 1 ? "this law cannot hold." : "these laws cannot all hold.", laws);

@@ -88,5 +88,7 @@ internal sealed class EncodedStates
     public string ExplainNone(CancellationToken cancellationToken) =>
         "The encoding has no state: with m=0 it has no stable model. Is each regular fluent free at step 0, as in "
         + "{ fl_Name(V, 0) } :- value(V)?"
-        + (new Conflict(Source.Grounded).Find([], cancellationToken) is [_, ..] rules ? " These conflict:" + Conflict.Quote(rules) : "");
+        + (new Conflict(Source.Grounded).Find([], [], cancellationToken) is [_, ..] rules
+            ? " These conflict:" + Conflict.Quote(rules)
+            : "");
 }

@@ -76,6 +76,33 @@ internal sealed class EncodedWorld : World
 
     public override IStepReviewer NewReviewer(bool acceptsLpMlnReading) => new EncodingReviewer(_moving, EncodedStates, EncodedStep);
 
+    public override IObstacleFinder NewObstacleFinder(CancellationToken cancellationToken) => Obstacles(cancellationToken);
+
+    public EncodedObstacles Obstacles(CancellationToken cancellationToken) => new(_moving, EncodedStates, EncodedStep, cancellationToken);
+
+    /// <summary>The atoms of a group that differ in just their value are that constant. Any others are each spelt whole.</summary>
+    public override Constant ForPeople(int fluent)
+    {
+        var (atoms, isOptional) = (EncodedStates.Names[fluent], Step.Before[fluent].IsOptional);
+        var (isBoolean, stems) = (
+            atoms.Count(atom => !atom.SaysFalse()) == 1 && atoms.Length == (isOptional ? 1 : 2),
+            atoms.Select(atom => atom.Arguments.Length > 1 ? atom.Without(atom.Arguments.Length - 2) : atom).Distinct().ToList());
+        var values = atoms.Select(atom =>
+            isBoolean ? Constant.BooleanValues[atom.SaysFalse() ? Constant.False : Constant.True]
+            : stems.Count == 1 && atom.Arguments.Length > 1 ? atom.Arguments[^2].ToString()
+            : atom.Readable());
+        return new()
+        {
+            Index = fluent,
+            Kind = Signature.Fluents[fluent].Kind,
+            FamilyName = isBoolean ? atoms.First(atom => !atom.SaysFalse()).Readable()
+                : stems is [var stem] ? stem.Readable()
+                : $"{atoms[0].Readable()} or other",
+            Arguments = [],
+            Values = [.. isOptional ? new[] { isBoolean ? "false" : "none" } : [], .. values],
+        };
+    }
+
     public override Citation[] RewardCauses(ulong[] key, int action, ulong[] successor)
     {
         List<Literal> assumptions = [.. Layout.Assume(key, Step.Before), .. Layout.Assume(successor, Step.After)];
@@ -90,20 +117,6 @@ internal sealed class EncodedWorld : World
     {
         if (UniformSteps.Require(_moving, budget.CancellationToken) is { } doubt)
             Warn([doubt], budget);
-    }
-
-    /// <summary>
-    /// The rules that leave a state no successor when some action atoms are true; null if there is one, or none is found.
-    /// </summary>
-    public Citation[]? Obstacles(ulong[] key, IEnumerable<Symbol> done, CancellationToken cancellationToken)
-    {
-        var isTrue = EncodedStates.AtomsOf(key).Concat(done).ToHashSet();
-        var names = EncodedStates.Names.SelectMany(names => names).Concat(EncodedStep.ActionNames.Where(name => !name.SaysFalse()));
-        if (isTrue.Any(name => _moving.Grounded.Find(name) is null))
-            return [];
-        List<Literal> assumptions = [.. names.Select(name => (name, atom: _moving.Grounded.Find(name))).Where(pair => pair.atom is not null)
-            .Select(pair => isTrue.Contains(pair.name) ? pair.atom!.Value : pair.atom!.Value.Not)];
-        return new Conflict(_moving.Grounded).Find(assumptions, cancellationToken) is { } rules ? [.. TimedProgram.Cite(rules)] : null;
     }
 
     /// <param name="budget">The limits.</param>

@@ -95,6 +95,8 @@ internal sealed class LawWorld : World
     public override IStepReviewer NewReviewer(bool acceptsLpMlnReading) =>
         new LawReviewer(DomainStates, Steps, Actions, acceptsLpMlnReading);
 
+    public override IObstacleFinder NewObstacleFinder(CancellationToken cancellationToken) => new LawObstacles(this, cancellationToken);
+
     public override StepProgram GroundStep(CancellationToken cancellationToken) => _program.Get(cancellationToken);
 
     public override StepFunction? Function(CancellationToken cancellationToken) => _function.Get(cancellationToken);
