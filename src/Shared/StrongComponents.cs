@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 // Core and Mdp do not reference each other, so each compiles this file into its own namespace.
 #if MDP
 namespace PbcPlus.Mdp.Shared;
@@ -10,12 +8,9 @@ namespace PbcPlus.Core.Shared;
 /// <summary>Strongly connected components, by Tarjan's search without recursion. Each comes after all those it can lead to.</summary>
 internal class StrongComponents
 {
-    private const MethodImplOptions AggressiveOptimization = (MethodImplOptions)512;
-
     private readonly List<int> _starts = [0];
 
     /// <summary>Node n leads to the targets from <paramref name="from"/>[n] up to <paramref name="to"/>[n]. Uses up the former.</summary>
-    [MethodImpl(AggressiveOptimization)]
     public StrongComponents(int[] from, int[] to, int[] targets)
     {
         var count = from.Length;

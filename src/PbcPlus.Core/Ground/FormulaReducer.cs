@@ -13,7 +13,7 @@ internal sealed class FormulaReducer(GroundProgramBuilder builder)
     private readonly Dictionary<GroundFormula, Atom> _helpers = [];
     private readonly HashSet<GroundFormula> _impliedByHelper = [];
     private readonly Queue<GroundFormula> _undefined = new();
-    private readonly Queue<(SignedFormula Head, List<SignedFormula> Body)> _rules = new();
+    private readonly Queue<NestedRule> _rules = new();
     private HashSet<SignedFormula> _openedInBody = [];
     private HashSet<SignedFormula> _openedInHead = [];
 
@@ -21,7 +21,7 @@ internal sealed class FormulaReducer(GroundProgramBuilder builder)
     {
         if (head == GroundFormula.True || body == GroundFormula.False)
             return;
-        _rules.Enqueue((new(head), Flatten(new(body), conjunction: true, _openedInBody)));
+        _rules.Enqueue(new(new(head), Flatten(new(body), conjunction: true, _openedInBody)));
         Finish();
     }
 
@@ -109,9 +109,9 @@ internal sealed class FormulaReducer(GroundProgramBuilder builder)
         }
 
         if (derived is [{ IsConjunction: true } nested] && _openedInHead.Add(nested))
-            _rules.Enqueue((nested, extended.Count > CopyLimit ? Name(extended) : extended));
+            _rules.Enqueue(new(nested, extended.Count > CopyLimit ? Name(extended) : extended));
         else
-            Emit([.. derived.Select(HeadAtomFor)], isChoice, extended);
+            Emit(Array.ConvertAll([.. derived], HeadAtomFor), isChoice, extended);
     }
 
     private List<SignedFormula> Name(List<SignedFormula> body)
@@ -126,7 +126,7 @@ internal sealed class FormulaReducer(GroundProgramBuilder builder)
     {
         var atom = LiteralFor(part).Atom;
         if (!part.IsAtom && _impliedByHelper.Add(part.Formula))
-            _rules.Enqueue((part, [new(GroundFormula.Of(atom))]));
+            _rules.Enqueue(new(part, [new(GroundFormula.Of(atom))]));
         return atom;
     }
 
@@ -187,4 +187,6 @@ internal sealed class FormulaReducer(GroundProgramBuilder builder)
 
         return literals;
     }
+
+    private sealed record NestedRule(SignedFormula Head, List<SignedFormula> Body);
 }

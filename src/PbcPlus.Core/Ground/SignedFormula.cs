@@ -2,7 +2,7 @@ namespace PbcPlus.Core;
 
 /// <summary>A formula that is not a negation, under zero, one or two negations.</summary>
 /// <remarks>De Morgan's laws preserve stable models, so the sign may be pushed down to the operands.</remarks>
-internal readonly record struct SignedFormula
+internal sealed record SignedFormula
 {
     public SignedFormula(GroundFormula formula, Sign sign = Sign.Positive)
     {

@@ -78,7 +78,8 @@ internal static class MdpCompiler
         var report = new CompileReport
         {
             DeadEndCount = deadEnds.Count,
-            DeadEnds = [.. deadEnds.Take(MostDeadEndsNamed).Select(state => world.StateText(states[state].ToArray()))],
+            DeadEnds = deadEnds.GetRange(0, Math.Min(deadEnds.Count, MostDeadEndsNamed))
+                .ConvertAll(state => world.StateText(states[state].ToArray())).AsReadOnly(),
             StepWarningCount = findings.Violations.Count,
             SolverCalls = findings.SolverCalls,
             SolverCauses = findings.SolverCalls == 0 ? [] : reviewer.DescribeCauses([.. openInStates], findings.OpenAtoms),
@@ -86,7 +87,7 @@ internal static class MdpCompiler
             TransitionTime = times.Transitions,
         };
         budget.Options.Logger?.FoundTransitions(mdp.TransitionCount, mdp.ActionCount, report.TransitionTime, report.SolverCalls);
-        foreach (var (violation, (first, count)) in findings.Violations)
+        foreach (var (violation, first, count) in findings.Violations)
         {
             var others = count == 1 ? "" : FormattableString.Invariant($"\nIn all, {count:N0} pairs of state and action are like this.");
             Warn(report, reviewer.Describe(violation, first, budget.CancellationToken) + others, budget);

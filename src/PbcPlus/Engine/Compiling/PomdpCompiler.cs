@@ -87,7 +87,7 @@ internal sealed class PomdpCompiler
         Enumerable.Range(0, pomdp.ActionCount).Any(action => pomdp.IsAvailable(one, action) != pomdp.IsAvailable(other, action));
 
     private string? OpenObservation(Findings findings) =>
-        findings.Violations.Count > _compiled.Report.StepWarningCount && findings.Violations.Values.Last().First is var step
+        findings.Violations.Count > _compiled.Report.StepWarningCount && findings.Violations[^1].First is var step
             ? $"{_compiled.World.ActionText(step.Action)} in {_compiled.World.StateText(_sensors.Narrow(step.Key))} does not have "
                 + "exactly one observation for each outcome of chance. Each stable model counts with its weight."
             : null;

@@ -98,7 +98,9 @@ internal abstract class World
 
     /// <summary>The function, unless circuits are likely to expand many states faster.</summary>
     public StepFunction? FunctionForBatches(Budget budget) =>
-        budget.Options.Evaluator == EvaluatorKind.Fastest && SuitsCircuits ? null : FunctionUnder(budget);
+        budget.Options.Evaluator == EvaluatorKind.Fastest && SuitsCircuits && !FunctionExpander.IsSmall(Layout, Actions.Length)
+            ? null
+            : FunctionUnder(budget);
 
     public SuccessorFinder NewSuccessorFinder(Budget budget, bool acceptsLpMlnReading = false)
     {

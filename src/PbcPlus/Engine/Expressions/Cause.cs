@@ -6,7 +6,7 @@ namespace PbcPlus.Engine.Expressions;
 /// <param name="Applies">Whether any of them applies.</param>
 /// <param name="Value">What it then gives. Elsewhere this means nothing.</param>
 /// <param name="Conflicts">Whether two of them apply and give different values.</param>
-internal readonly record struct Cause(Expr Applies, Expr Value, Expr Conflicts)
+internal sealed record Cause(Expr Applies, Expr Value, Expr Conflicts)
 {
     public static Cause None(ExprBuilder builder) => new(builder.False, builder.False, builder.False);
 
@@ -33,3 +33,6 @@ internal readonly record struct Cause(Expr Applies, Expr Value, Expr Conflicts)
 
     public Cause Select(Func<Expr, Expr> change) => new(change(Applies), change(Value), change(Conflicts));
 }
+
+/// <summary>A cause that holds only under an action atom, which may be true.</summary>
+internal sealed record ActionCause(Expr Action, Cause Cause);

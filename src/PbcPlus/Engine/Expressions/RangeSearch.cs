@@ -39,14 +39,23 @@ internal sealed class RangeSearch
     public Interval[] Narrow(Expr[] variables, IEnumerable<Expr> conditions)
     {
         var byVariable = conditions.Where(condition => condition.OnlyVariable is not null).ToLookup(condition => condition.OnlyVariable);
-        return Array.ConvertAll(variables, variable => byVariable[variable].Select(condition => WhereFalse(condition).Take(2).ToList())
-            .FirstOrDefault(found => found is [{ IsPoint: true }])?[0] ?? variable.Bounds);
+        return Array.ConvertAll(variables, variable =>
+        {
+            foreach (var condition in byVariable[variable])
+            {
+                using var ranges = WhereFalse(condition).GetEnumerator();
+                if (ranges.MoveNext() && ranges.Current is { IsPoint: true } only && !ranges.MoveNext())
+                    return only;
+            }
+
+            return variable.Bounds;
+        });
     }
 
     /// <summary>Boxes, a range for each variable, that together hold just the values sought. They come in rising order.</summary>
     public IEnumerable<Interval[]> Boxes(Expr[] variables, Expr[] conditions, CancellationToken cancellationToken)
     {
-        var pending = new Stack<(Interval[] Box, Expr[] Open)>([(Narrow(variables, conditions), conditions)]);
+        var pending = new Stack<OpenBox>([new(Narrow(variables, conditions), conditions)]);
         while (pending.TryPop(out var next))
         {
             cancellationToken.ThrowIfCancellationRequested();
@@ -65,8 +74,8 @@ internal sealed class RangeSearch
             var (split, upper) = (Array.FindIndex(next.Box, range => !range.IsPoint), (Interval[])next.Box.Clone());
             var middle = Math.Floor((upper[split].Low + upper[split].High) / 2);
             (upper[split], next.Box[split]) = (upper[split] with { Low = middle + 1 }, upper[split] with { High = middle });
-            pending.Push((upper, open));
-            pending.Push((next.Box, open));
+            pending.Push(new(upper, open));
+            pending.Push(new(next.Box, open));
         }
     }
 
@@ -143,4 +152,7 @@ internal sealed class RangeSearch
             _ => a.IsPoint ? BoundsOf(expr.Cases!.GetValueOrDefault((int)a.Low, expr.B)) : expr.Bounds,
         };
     }
+
+    /// <summary>A box, with the conditions that its bounds have not settled.</summary>
+    private sealed record OpenBox(Interval[] Box, Expr[] Open);
 }

@@ -19,16 +19,15 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
     // Most actions have a handful of unlike rules, which are cheaper to keep as they are than to sort into groups.
     private const int MostLoose = 8;
 
-    private readonly Dictionary<Expr, List<(Expr[] Conditions, Expr Value)>?> _loose = [];
+    private readonly Dictionary<Expr, List<LooseRule>?> _loose = [];
     private readonly List<Expr> _actions = [];
-    private readonly Dictionary<(Expr Action, Expr Others, Expr? Computed, Expr Variables), RuleGroup> _byShape = [];
+    private readonly Dictionary<GroupShape, RuleGroup> _byShape = [];
     private readonly List<RuleGroup> _groups = [];
     private readonly List<Expr> _tests = [];
     private readonly List<Expr> _others = [];
     private RuleGroup? _latest;
 
     /// <summary>Adds the rule that gives a value where all the conditions hold.</summary>
-    [MethodImpl(Hot.Path)]
     public void Add(List<Expr> conditions, Expr value)
     {
         var action = builder.True;
@@ -41,7 +40,7 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
 
         if (action != _latest?.Action && LooseRulesOf(action) is { } loose)
         {
-            loose.Add(([.. conditions], value));
+            loose.Add(new([.. conditions], value));
             if (loose.Count > MostLoose)
                 Regroup(action);
         }
@@ -52,7 +51,7 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
     }
 
     /// <summary>All the rules, as causes that are still to be joined or added up. Each holds only under its action atom, or true.</summary>
-    public IEnumerable<(Expr Action, Cause Cause)> FinishByAction()
+    public IEnumerable<ActionCause> FinishByAction()
     {
         foreach (var action in _actions)
         {
@@ -68,11 +67,11 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
             for (var i = 0; i < loose?.Count; i++)
             {
                 if (AllBut(action, loose[i].Conditions) is { IsFalse: false } applies)
-                    yield return (action, new Cause(applies, loose[i].Value, builder.False));
+                    yield return new(action, new Cause(applies, loose[i].Value, builder.False));
             }
 
             foreach (var cause in loose is null ? Tabulate([.. grouped[action]]).Where(cause => !cause.Applies.IsFalse).ToArray() : [])
-                yield return (action, cause);
+                yield return new(action, cause);
         }
     }
 
@@ -81,7 +80,7 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
 
     public Cause Join() => Cause.Join(builder, Finish());
 
-    private static bool MayShareTable(List<(Expr[] Conditions, Expr Value)> rules)
+    private static bool MayShareTable(List<LooseRule> rules)
     {
         for (var i = 1; i < rules.Count; i++)
         {
@@ -93,7 +92,7 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
     }
 
     /// <summary>Null once the action's rules are grouped, as those of no action always are.</summary>
-    private List<(Expr[] Conditions, Expr Value)>? LooseRulesOf(Expr action)
+    private List<LooseRule>? LooseRulesOf(Expr action)
     {
         if (_loose.TryGetValue(action, out var loose))
             return loose;
@@ -112,7 +111,6 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
         : conditions[0] != action ? conditions[0]
         : conditions[^1] != action ? conditions[^1] : builder.True;
 
-    [MethodImpl(Hot.Path)]
     private void AddToGroup(List<Expr> conditions, Expr value)
     {
         var action = builder.True;
@@ -173,9 +171,9 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
         var variables = builder.False;
         foreach (var test in _tests)
             variables = builder.Binary(Operator.Add, variables, test.A);
-        if (!_byShape.TryGetValue((action, rest, computed, variables), out var group))
-            _groups.Add(group = _byShape[(action, rest, computed, variables)] = new RuleGroup(
-                action, rest, computed, [.. _tests.Select(test => test.A)]));
+        var shape = new GroupShape(action, rest, computed, variables);
+        if (!_byShape.TryGetValue(shape, out var group))
+            _groups.Add(group = _byShape[shape] = new RuleGroup(action, rest, computed, [.. _tests.Select(test => test.A)]));
         return group;
     }
 
@@ -223,4 +221,8 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
     }
 
     private Cause Sum() => new(builder.True, builder.Total(Operator.Net, Finish().ConvertAll(cause => cause.Paid(builder))), builder.False);
+
+    private sealed record LooseRule(Expr[] Conditions, Expr Value);
+
+    private sealed record GroupShape(Expr Action, Expr Others, Expr? Computed, Expr Variables);
 }

@@ -22,8 +22,10 @@ internal enum RuleScope
 internal sealed class FunctionBuilder
 {
     private readonly Signature _signature;
-    private readonly Dictionary<(RuleScope, int Fluent, bool IsDefault), Tabulator> _causes = [];
-    private readonly Dictionary<(RuleScope, int Fluent, bool IsDefault), Cause> _joined = [];
+
+    // Both by PlaceOf. Rules move from the first to the second when they are first needed.
+    private readonly Tabulator?[] _causes;
+    private readonly Cause?[] _joined;
     private readonly Tabulator[] _constraints;
     private readonly Tabulator[] _faults;
     private readonly Func<Expr, Expr> _resolveNow;
@@ -37,6 +39,7 @@ internal sealed class FunctionBuilder
     {
         (_signature, _resolveNow, _resolveLater) = (signature, InState, expr => Resolve(expr, isLater: true));
         var fluents = signature.Fluents;
+        (_causes, _joined) = (new Tabulator?[4 * fluents.Length], new Cause?[4 * fluents.Length]);
         Layout = new KeyLayout(
             [.. Enumerable.Range(0, fluents.Length).Where(i => fluents[i].Kind == ConstantKinds.Regular)],
             Array.ConvertAll(fluents, fluent => fluent.Values.Count));
@@ -63,8 +66,7 @@ internal sealed class FunctionBuilder
         Builder.Fluent(position, _signature.Fluents[position].Values.Count, Layout.FieldOf(position) ?? default, isNext);
 
     /// <summary>Takes the rules that give a fluent the position of a value.</summary>
-    public Tabulator Causes(RuleScope scope, int fluent, bool isDefault) =>
-        _causes.GetValueOrDefault((scope, fluent, isDefault)) ?? (_causes[(scope, fluent, isDefault)] = new(Builder));
+    public Tabulator Causes(RuleScope scope, int fluent, bool isDefault) => _causes[PlaceOf(scope, fluent, isDefault)] ??= new(Builder);
 
     /// <summary>Takes the conditions that rule a state or an outcome out.</summary>
     public Tabulator Constraints(RuleScope scope) => _constraints[(int)scope];
@@ -140,6 +142,8 @@ internal sealed class FunctionBuilder
         return results;
     }
 
+    private static int PlaceOf(RuleScope scope, int fluent, bool isDefault) => (4 * fluent) + (2 * (int)scope) + (isDefault ? 1 : 0);
+
     private static int? AtomOf(Expr action) => action.IsLiteral ? null : action.Index;
 
     private static IEnumerable<Expr> Conditions(Tabulator[] rules, RuleScope scope) =>
@@ -151,15 +155,16 @@ internal sealed class FunctionBuilder
     private Cause Joined(RuleScope scope, int fluent, bool isDefault)
     {
         Builder.CancellationToken.ThrowIfCancellationRequested();
-        if (_causes.Remove((scope, fluent, isDefault), out var rules))
-            _joined[(scope, fluent, isDefault)] = rules.Join();
-        return _joined.TryGetValue((scope, fluent, isDefault), out var cause) ? cause : Cause.None(Builder);
+        return _joined[PlaceOf(scope, fluent, isDefault)] ??= Take(scope, fluent, isDefault)?.Join() ?? Cause.None(Builder);
     }
+
+    private Tabulator? Take(RuleScope scope, int fluent, bool isDefault) =>
+        Interlocked.Exchange(ref _causes[PlaceOf(scope, fluent, isDefault)], null);
 
     private Cause InState(int fluent, bool isDefault) => Joined(RuleScope.State, fluent, isDefault).Select(InState);
 
     private Cause InStep(int fluent, bool isDefault) =>
-        (_signature.MaxConcurrentActions == 1 && _causes.Remove((RuleScope.Step, fluent, isDefault), out var rules)
+        (_signature.MaxConcurrentActions == 1 && Take(RuleScope.Step, fluent, isDefault) is { } rules
             ? Slotted(fluent, rules)
             : Joined(RuleScope.Step, fluent, isDefault).Select(InState))
         .Join(Builder, Joined(RuleScope.State, fluent, isDefault).Select(_resolveLater));
@@ -169,13 +174,13 @@ internal sealed class FunctionBuilder
     /// </summary>
     private Cause Slotted(int fluent, Tabulator rules)
     {
-        var (shared, own) = (new List<Cause>(), new List<(Expr Action, Cause Cause)>());
+        var (shared, own) = (new List<Cause>(), new List<ActionCause>());
         foreach (var (action, cause) in rules.FinishByAction())
         {
             if (action.IsLiteral)
                 shared.Add(cause);
             else
-                own.Add((action, cause));
+                own.Add(new(action, cause));
         }
 
         if (own.Count == 0)

@@ -14,6 +14,8 @@ internal sealed unsafe class FunctionExpander : IBatchExpander
     // With fewer rows, setting the columns up costs more than it saves.
     private const int LeastRows = 4;
 
+    private const int MostPairsInterpreted = 4096;
+
     // Columns try every outcome in every row, some ten times as fast as the interpreter tries those that matter.
     private const int FewOutcomes = 16;
     private const int MostWaste = 8;
@@ -47,9 +49,16 @@ internal sealed unsafe class FunctionExpander : IBatchExpander
         (_function, _budget, _words, _selections) = (function, budget, function.Layout.Words, new Selections(function));
         (_pairs, _machine) = (new PairExpander(function, reviewer, budget), new ColumnMachine(function.ExprCount, function.DrawCount));
         (_nothing = new OutcomeList(_words)).Add(new ulong[_words], 1, 0);
-        _leastRows = _words > 1 ? int.MaxValue
-            : budget.Options.Evaluator switch { EvaluatorKind.Columns => 1, EvaluatorKind.Interpreter => int.MaxValue, _ => LeastRows };
+        _leastRows = _words > 1 ? int.MaxValue : budget.Options.Evaluator switch
+        {
+            EvaluatorKind.Columns => 1,
+            EvaluatorKind.Interpreter => int.MaxValue,
+            _ => IsSmall(function.Layout, function.Actions.Length) ? int.MaxValue : LeastRows,
+        };
     }
+
+    /// <summary>Whether the interpreter does all of a world in less time than the JIT takes to compile a faster evaluator.</summary>
+    public static bool IsSmall(KeyLayout layout, int actionCount) => layout.KeyCount * actionCount <= MostPairsInterpreted;
 
     public void Reach(Span<ulong> keys, ReachedStates.Collector reached) => Expand(keys, new SuccessorSink(reached, _words), block: null);
 

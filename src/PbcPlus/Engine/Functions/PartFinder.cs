@@ -60,16 +60,21 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
 
     private ActionPart[] PartsOf(List<StepResult> results)
     {
-        var parts = new SortedDictionary<int, (List<StepResult> Results, List<DrawCases> Draws)> { [NoDraw] = ([], []) };
-        foreach (var draw in _joinedTo.Keys.OrderBy(draw => draw).ToList())
+        // A root is the least draw of its part, so the parts come in the order of their roots.
+        List<Members> parts = [new([], [])];
+        var partOf = new Dictionary<int, Members> { [NoDraw] = parts[0] };
+        var draws = new List<int>(_joinedTo.Keys);
+        draws.Sort();
+        foreach (var draw in draws)
         {
-            parts.TryAdd(RootOf(draw), ([], []));
-            parts[RootOf(draw)].Draws.Add(CasesOf(draw));
+            if (RootOf(draw) == draw)
+                parts.Add(partOf[draw] = new([], []));
+            partOf[RootOf(draw)].Draws.Add(CasesOf(draw));
         }
 
         foreach (var result in results)
-            parts[RootOf(Read(result.Expr).Draw)].Results.Add(result);
-        return [.. parts.Values.Select(part => Assemble(part.Results, [.. part.Draws]))];
+            partOf[RootOf(Read(result.Expr).Draw)].Results.Add(result);
+        return [.. parts.Select(part => Assemble(part.Results, [.. part.Draws]))];
     }
 
     private ActionPart Assemble(List<StepResult> results, DrawCases[] draws)
@@ -195,6 +200,8 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
 
         return _readings[expr] = all;
     }
+
+    private sealed record Members(List<StepResult> Results, List<DrawCases> Draws);
 
     private readonly record struct Reading(int Draw, ulong Bits);
 }

@@ -18,8 +18,8 @@ internal sealed class GroupChoices
     private readonly NormalProgram _program;
     private readonly Group[] _groups;
     private readonly int[] _groupOf;
-    private readonly List<(int Head, int[] Body)>?[] _forced;
-    private readonly List<(int Head, int[] Body)>?[] _allowed;
+    private readonly List<GroupRule>?[] _forced;
+    private readonly List<GroupRule>?[] _allowed;
 
     public GroupChoices(NormalProgram program, GroupedProgram source)
     {
@@ -33,8 +33,8 @@ internal sealed class GroupChoices
                 _groupOf[atom.Id] = group;
         }
 
-        _forced = new List<(int, int[])>?[_groups.Length];
-        _allowed = new List<(int, int[])>?[_groups.Length];
+        _forced = new List<GroupRule>?[_groups.Length];
+        _allowed = new List<GroupRule>?[_groups.Length];
     }
 
     public void Force(int head, int[] body)
@@ -42,7 +42,7 @@ internal sealed class GroupChoices
         if (_groupOf[head] == NoGroup)
             _program.AddRule(head, body);
         else
-            (_forced[_groupOf[head]] ??= []).Add((head, body));
+            (_forced[_groupOf[head]] ??= []).Add(new(head, body));
     }
 
     public void Allow(int head, int[] body)
@@ -50,7 +50,7 @@ internal sealed class GroupChoices
         if (_groupOf[head] == NoGroup)
             _program.AddRule(head, [.. body, Positive(_program.Unknown)]);
         else
-            (_allowed[_groupOf[head]] ??= []).Add((head, body));
+            (_allowed[_groupOf[head]] ??= []).Add(new(head, body));
     }
 
     /// <summary>Writes the rules of the atoms in groups.</summary>
@@ -73,22 +73,24 @@ internal sealed class GroupChoices
                 _program.AddRule(rivals[head], body);
             if (allowed.Count == 0)
                 continue;
-            var isForcedFromOutside = areExclusive && (_forced[index] ?? []).TrueForAll(rule => rule.Body.Select(AtomOf).All(isGiven));
+            var isForcedFromOutside = areExclusive && (_forced[index] ?? []).TrueForAll(rule => Array.TrueForAll(rule.Body, IsGiven));
             var noOther = NoOtherValue(group, Array.ConvertAll(group.Atoms, atom => rivals[atom.Id]), isForcedFromOutside);
             foreach (var (head, body) in allowed)
                 _program.AddRule(head, [.. body, .. noOther[head], .. group.IsOptional ? new[] { Positive(_program.Unknown) } : []]);
         }
+
+        bool IsGiven(int literal) => isGiven(AtomOf(literal));
     }
 
     /// <summary>Whether a group, given by its index, has a default that always applies, and so cannot be left without a value.</summary>
     public bool AlwaysHasValue(int index) => OnlyChoiceOf(index) is not null && _allowed[index]!.Exists(choice => choice.Body.Length == 0);
 
     /// <summary>The atoms of a group that can hold beside another. A lone default that nothing forces gives way, so it cannot.</summary>
-    public IEnumerable<int> AtomsThatCanClash(int index)
+    public int[] AtomsThatCanClash(int index)
     {
         var only = OnlyChoiceOf(index);
         var yielding = _forced[index]?.Exists(rule => rule.Head == only) == true ? null : only;
-        return _groups[index].Atoms.Select(atom => atom.Id).Where(atom => atom != yielding);
+        return Array.FindAll(Array.ConvertAll(_groups[index].Atoms, atom => atom.Id), atom => atom != yielding);
     }
 
     private int? OnlyChoiceOf(int index) =>
@@ -107,7 +109,7 @@ internal sealed class GroupChoices
         if (rivals.Length <= MostNamed)
         {
             for (var value = 0; value < rivals.Length; value++)
-                literals[group.Atoms[value].Id] = [.. rivals.Where((_, other) => other != value).Select(Negative)];
+                literals[group.Atoms[value].Id] = Array.ConvertAll([.. rivals[..value], .. rivals[(value + 1)..]], Negative);
             return literals;
         }
 
@@ -129,14 +131,17 @@ internal sealed class GroupChoices
     {
         if (_allowed[index] is not { } choices || OnlyChoiceOf(index) is not null)
             return false;
-        return choices[0].Body.Select(GroupOfLiteral).Where(group => group != NoGroup).Any(group =>
+        return Array.Exists(Array.ConvertAll(choices[0].Body, GroupOfLiteral), group =>
         {
             var headByValue = new Dictionary<int, int>();
-            return choices.TrueForAll(choice => Array.FindIndex(choice.Body, literal => GroupOfLiteral(literal) == group) is >= 0 and var at
+            return group != NoGroup && choices.TrueForAll(choice =>
+                Array.FindIndex(choice.Body, literal => GroupOfLiteral(literal) == group) is >= 0 and var at
                 && (headByValue.TryAdd(choice.Body[at], choice.Head) || headByValue[choice.Body[at]] == choice.Head));
         });
     }
 
     private int GroupOfLiteral(int literal) =>
         IsNegative(literal) || AtomOf(literal) >= _groupOf.Length ? NoGroup : _groupOf[AtomOf(literal)];
+
+    private sealed record GroupRule(int Head, int[] Body);
 }

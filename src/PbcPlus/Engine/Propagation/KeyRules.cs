@@ -34,10 +34,10 @@ internal static class KeyRules
     }
 
     /// <summary>New atoms, one for each of the layout's bits, that follow from the fluents' atoms.</summary>
-    public static int[] Encode(NormalProgram program, KeyLayout layout, Group[] fluents) => [.. layout.Fields.SelectMany(field =>
+    public static int[] Encode(NormalProgram program, KeyLayout layout, Group[] fluents) => [.. layout.GroupsIn(fluents).SelectMany((group, i) =>
     {
-        var group = fluents[field.Fluent];
-        return Encode(program, [.. group.Atoms.Select((atom, i) => (atom.Id, i + group.FirstValue))], field.Width);
+        var code = group.FirstValue;
+        return Encode(program, Array.ConvertAll(group.Atoms, atom => new Coded(atom.Id, code++)), layout.Fields[i].Width);
     })];
 
     /// <summary>For each code below the count, a body that holds when the bits spell it.</summary>
@@ -55,7 +55,7 @@ internal static class KeyRules
         return [.. Enumerable.Range(0, count).Select(code => new[] { Positive(high[code >> lowWidth]), Positive(low[code % low.Length]) })];
     }
 
-    private static IEnumerable<int> Encode(NormalProgram program, (int Atom, int Code)[] values, int width)
+    private static IEnumerable<int> Encode(NormalProgram program, Coded[] values, int width)
     {
         if (width <= WidestWhole)
         {
@@ -68,7 +68,9 @@ internal static class KeyRules
 
         IEnumerable<int> Half(Func<int, int> part, int partWidth) => Encode(
             program,
-            [.. values.GroupBy(value => part(value.Code), value => value.Atom).Select(same => (program.AnyOf(same), same.Key))],
+            [.. values.GroupBy(value => part(value.Code), value => value.Atom).Select(same => new Coded(program.AnyOf(same), same.Key))],
             partWidth);
     }
+
+    private sealed record Coded(int Atom, int Code);
 }

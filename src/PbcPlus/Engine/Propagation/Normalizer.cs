@@ -146,7 +146,7 @@ internal sealed class Normalizer
 
     private void Check(Group group, int index)
     {
-        int[] literals = [.. _choices.AtomsThatCanClash(index).Select(Positive)];
+        var literals = Array.ConvertAll(_choices.AtomsThatCanClash(index), Positive);
         if (!group.IsOptional && !_choices.AlwaysHasValue(index))
             NoValue.Add(Array.ConvertAll(group.Atoms, atom => Negative(atom.Id)));
         if (literals.Length > 1)

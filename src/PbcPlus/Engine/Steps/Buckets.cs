@@ -11,7 +11,6 @@ internal sealed class Buckets
     private readonly int[] _starts;
     private readonly int[] _items;
 
-    [MethodImpl(Hot.Path)]
     public Buckets(int count, Func<int, int> keyOf, Func<int, int> itemOf)
     {
         var (keys, highest) = (new int[count], 0);

@@ -26,25 +26,27 @@ internal sealed class KeyLayout
     {
         // Filled from the low end of the last word, so that a short key is a small number. No field crosses a word.
         var fields = new KeyField[keyed.Count];
-        var (wordsAfter, shift) = (0, 0);
+        var (wordsAfter, shift, bitCount) = (0, 0, 0);
         for (var i = fields.Length - 1; i >= 0; i--)
         {
             var width = PbcPlus.Bits.Length((ulong)valueCounts[keyed[i]] - 1);
             if (shift + width > 64)
                 (wordsAfter, shift) = (wordsAfter + 1, 0);
             fields[i] = new KeyField(keyed[i], wordsAfter, width == 0 ? 0 : shift, width);
-            shift += width;
+            (shift, bitCount) = (shift + width, bitCount + width);
         }
 
         Words = wordsAfter + 1;
-        KeyCount = keyed.Aggregate(1.0, (count, fluent) => count * valueCounts[fluent]);
-        Fields = Array.ConvertAll(fields, field => field with { Word = wordsAfter - field.Word });
-        Bits = [.. Fields.SelectMany(field => Enumerable.Range(1, field.Width)
-            .Select(rank => field with { Shift = field.Shift + field.Width - rank, Width = 1 }))];
-        _fieldOfFluent = new int[valueCounts.Length];
+        (Fields, Bits, KeyCount, _fieldOfFluent) = (fields, new KeyField[bitCount], 1, new int[valueCounts.Length]);
         Array.Fill(_fieldOfFluent, -1);
-        for (var i = 0; i < keyed.Count; i++)
-            _fieldOfFluent[keyed[i]] = i;
+        for (var (i, bit) = (0, 0); i < fields.Length; i++)
+        {
+            var field = fields[i] = fields[i] with { Word = wordsAfter - fields[i].Word };
+            for (var rank = 1; rank <= field.Width; rank++)
+                Bits[bit++] = field with { Shift = field.Shift + field.Width - rank, Width = 1 };
+            KeyCount *= valueCounts[field.Fluent];
+            _fieldOfFluent[field.Fluent] = i;
+        }
     }
 
     public int Words { get; }
@@ -76,7 +78,10 @@ internal sealed class KeyLayout
         return key;
     }
 
-    public IEnumerable<Atom> AtomsIn(Group[] fluents) => Fields.SelectMany(field => fluents[field.Fluent].Atoms);
+    /// <summary>Those of all the fluents' groups that keys hold.</summary>
+    public Group[] GroupsIn(Group[] fluents) => Array.ConvertAll(Fields, field => fluents[field.Fluent]);
+
+    public IEnumerable<Atom> AtomsIn(Group[] fluents) => GroupsIn(fluents).SelectMany(group => group.Atoms);
 
     /// <summary>The literals that select the state with this key.</summary>
     public List<Literal> Assume(Span<ulong> key, Group[] fluents)

@@ -27,12 +27,12 @@ internal sealed record Draw(Group Values, double[] Probabilities, bool IsInitial
 internal readonly record struct DrawValue(int Draw, int Value);
 
 /// <summary>A number that counts when an atom is true.</summary>
-internal readonly record struct AtomAmount(Atom Atom, double Amount)
+internal sealed record AtomAmount(Atom Atom, double Amount)
 {
     /// <summary>The sum; exactly 0 where amounts cancel but for rounding, lest a free step count as endless gain or loss.</summary>
     public static double Add(double total, double amount) => Ties.Net(total + amount, Math.Abs(amount));
 
-    public static double Total(IEnumerable<double> amounts) => amounts.Aggregate(0.0, Add);
+    public static double Total(IEnumerable<AtomAmount> amounts) => amounts.Aggregate(0.0, (total, each) => Add(total, each.Amount));
 }
 
 /// <summary>The paper's D_1, where both front ends meet: its stable models for a state and an action are the outcomes.</summary>

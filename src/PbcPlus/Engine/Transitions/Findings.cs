@@ -8,16 +8,22 @@ internal sealed class Findings
     /// <summary>Below this, sums of products of probabilities have lost their precision.</summary>
     public const double LeastMass = 1e-290;
 
-    /// <summary>For each accepted violation, the first case and how many pairs of state and action have it.</summary>
-    public SortedDictionary<Violation, (StepCase First, long Count)> Violations { get; } = [];
+    /// <summary>The accepted violations, each kind once and in order.</summary>
+    public List<Tally> Violations { get; } = [];
 
     public long SolverCalls { get; set; }
 
     /// <summary>The atoms that were undecided where the solver was called.</summary>
     public HashSet<int> OpenAtoms { get; } = [];
 
-    public void Add(Violation violation, StepCase first, long count = 1) =>
-        Violations[violation] = Violations.TryGetValue(violation, out var seen) ? (seen.First, seen.Count + count) : (first, count);
+    public void Add(Violation violation, StepCase first, long count = 1)
+    {
+        var at = Violations.Count(seen => seen.Violation < violation);
+        if (at < Violations.Count && Violations[at].Violation == violation)
+            Violations[at] = Violations[at] with { Count = Violations[at].Count + count };
+        else
+            Violations.Insert(at, new(violation, first, count));
+    }
 
     /// <summary>Adds a violation if the reviewer accepts it.</summary>
     /// <exception cref="DomainException">It does not.</exception>
@@ -33,9 +39,12 @@ internal sealed class Findings
 
     public void Add(Findings later)
     {
-        foreach (var (violation, (first, count)) in later.Violations)
+        foreach (var (violation, first, count) in later.Violations)
             Add(violation, first, count);
         SolverCalls += later.SolverCalls;
         OpenAtoms.UnionWith(later.OpenAtoms);
     }
+
+    /// <summary>A kind of violation, its first case, and how many pairs of state and action have it.</summary>
+    public sealed record Tally(Violation Violation, StepCase First, long Count);
 }

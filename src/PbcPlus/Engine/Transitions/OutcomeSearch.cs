@@ -33,5 +33,5 @@ internal sealed class OutcomeSearch(StepProgram step, KeyLayout layout, Cancella
     }
 
     private static double Total(AtomAmount[] amounts, StableModel model) =>
-        AtomAmount.Total(amounts.Where(amount => model.Contains(amount.Atom)).Select(amount => amount.Amount));
+        AtomAmount.Total(amounts.Where(amount => model.Contains(amount.Atom)));
 }

@@ -131,28 +131,40 @@ internal sealed class Specializer
             return Capture(outcome.Drawn, outcome.Probability, []);
         });
         foreach (var read in reads)
-            Release(read.Key);
+            Release(read.Draw);
         return [.. circuits];
     }
 
-    private ILookup<int, (DrawValue DrawValue, int Wire)> ByDraw(Dictionary<int, int> wireOfAtom) => wireOfAtom
-        .Select(read => (DrawValue: _drawValueOfAtom[read.Key], Wire: read.Value))
-        .OrderBy(read => read.DrawValue.Draw).ThenBy(read => read.DrawValue.Value).ToLookup(read => read.DrawValue.Draw);
+    private List<DrawWires> ByDraw(Dictionary<int, int> wireOfAtom)
+    {
+        var (reads, order) = (new List<DrawWires>(), new List<int>(wireOfAtom.Keys));
+        order.Sort((x, y) => Rank(_drawValueOfAtom[x]).CompareTo(Rank(_drawValueOfAtom[y])));
+        foreach (var atom in order)
+        {
+            var (draw, value) = _drawValueOfAtom[atom];
+            if (reads.Count == 0 || reads[^1].Draw != draw)
+                reads.Add(new(draw, [], []));
+            reads[^1].Values.Add(value);
+            reads[^1].Wires.Add(wireOfAtom[atom]);
+        }
+
+        return reads;
+
+        static long Rank(DrawValue drew) => ((long)drew.Draw << 32) + drew.Value;
+    }
 
     /// <summary>The chance outcomes that these reads can tell apart, or null if they are too many for a circuit each.</summary>
-    private List<(DrawValue[] Drawn, double Probability)>? FewOutcomes(ILookup<int, (DrawValue DrawValue, int Wire)> reads)
+    private List<FixedOutcome>? FewOutcomes(List<DrawWires> reads)
     {
-        List<(DrawValue[] Drawn, double Probability)> outcomes = [([], 1)];
+        List<FixedOutcome> outcomes = [new([], 1)];
         foreach (var read in reads)
         {
             var cases = new Buffer<DrawCase>();
-            DrawCase.Split(_step.Draws[read.Key], [.. read.Select(value => value.DrawValue.Value)], cases);
+            DrawCase.Split(_step.Draws[read.Draw], read.Values.ToArray(), cases);
             if (outcomes.Count * cases.Count > _budget.Options.MostFixedOutcomes)
                 return null;
-            outcomes = [.. from outcome in outcomes
-                           from next in cases.ToArray()
-                           select ((DrawValue[])[.. outcome.Drawn, new DrawValue(read.Key, next.Value)],
-                               outcome.Probability * next.Probability)];
+            outcomes = [.. outcomes.SelectMany(outcome => Array.ConvertAll(cases.ToArray(), next =>
+                new FixedOutcome([.. outcome.Drawn, new(read.Draw, next.Value)], outcome.Probability * next.Probability)))];
         }
 
         return outcomes;
@@ -165,13 +177,13 @@ internal sealed class Specializer
     /// Signals change with the next action, but their gates stay. Lower bounds suffice for the results, because they are read only in
     /// lanes where nothing is undecided. Rewards on one wire are added up here, so that each wire is read once.
     /// </remarks>
-    private OutcomeCircuit Capture(
-        DrawValue[] drawn, double probability, IEnumerable<IGrouping<int, (DrawValue DrawValue, int Wire)>> reads)
+    private OutcomeCircuit Capture(DrawValue[] drawn, double probability, List<DrawWires> reads)
     {
-        var openAtoms = _rules.OpenAtoms.Select(atom => (Atom: atom, Wire: _circuit.Undecided(_signals[atom])))
-            .Concat(_step.Weights.Select(weight => (Atom: weight.Atom.Id, Wire: _signals[weight.Atom.Id].Upper)))
+        var openAtoms = Array.ConvertAll(_rules.OpenAtoms, atom => new OpenAtom(atom, _circuit.Undecided(_signals[atom])))
+            .Concat(_step.Weights.Select(weight => new OpenAtom(weight.Atom.Id, _signals[weight.Atom.Id].Upper)))
             .Where(open => open.Wire != Wire.False).ToArray();
-        var undecided = new List<int>(openAtoms.Select(open => open.Wire));
+        var openWires = Array.ConvertAll(openAtoms, open => open.Wire);
+        var undecided = new List<int>(openWires);
         foreach (var atom in _rules.Results)
         {
             if (!_signals[atom].IsExact)
@@ -191,15 +203,15 @@ internal sealed class Specializer
         };
         outputs.AddRange(bits);
 
-        var rewards = _step.Rewards.ToLookup(reward => _signals[reward.Atom.Id].Lower, reward => reward.Amount);
+        var rewards = _step.Rewards.ToLookup(reward => _signals[reward.Atom.Id].Lower);
         var varying = rewards.Where(same => same.Key is not (Wire.False or Wire.True)).ToArray();
-        outputs.AddRange(varying.Select(same => same.Key));
-        outputs.AddRange(openAtoms.Select(open => open.Wire));
+        outputs.AddRange(Array.ConvertAll(varying, same => same.Key));
+        outputs.AddRange(openWires);
         var drawReads = new List<DrawRead>();
         foreach (var read in reads)
         {
-            drawReads.Add(new DrawRead(read.Key, [.. read.Select(value => value.DrawValue.Value)], outputs.Count));
-            outputs.AddRange(read.Select(value => value.Wire));
+            drawReads.Add(new DrawRead(read.Draw, [.. read.Values], outputs.Count));
+            outputs.AddRange(read.Wires);
         }
 
         _outputs.Add([.. outputs]);
@@ -230,4 +242,11 @@ internal sealed class Specializer
         _definition.EndSum();
         return _circuit.Add(_definition);
     }
+
+    /// <summary>The values of a draw that are read, in rising order, and for each the wire that says in which lanes.</summary>
+    private sealed record DrawWires(int Draw, List<int> Values, List<int> Wires);
+
+    private sealed record FixedOutcome(DrawValue[] Drawn, double Probability);
+
+    private sealed record OpenAtom(int Atom, int Wire);
 }

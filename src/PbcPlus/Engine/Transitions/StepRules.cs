@@ -18,7 +18,7 @@ internal sealed class StepRules
         _rules = new Normalizer(
             step.ActionsAreVetted ? WithoutActionConstraints(step) : step.Program,
             [.. layout.AtomsIn(step.Before), .. step.ActionAtoms, .. draws.SelectMany(draw => draw.Atoms)],
-            [.. layout.Fields.Select(field => step.Before[field.Fluent]), .. draws],
+            [.. layout.GroupsIn(step.Before), .. draws],
             cancellationToken);
         BitsBefore = KeyRules.Decode(_rules, layout, step.Before);
 

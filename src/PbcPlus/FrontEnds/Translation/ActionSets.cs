@@ -21,11 +21,14 @@ internal static class ActionSets
         var all = new List<int[]>(description.AllowDoingNothing ? ofSize : []);
         for (var size = 1; size <= Largest(description); size++)
         {
-            ofSize = [.. from smaller in ofSize
-                         let first = smaller.Length == 0 ? 0 : smaller[^1] + 1
-                         from action in Enumerable.Range(first, description.Actions.Length - first)
-                         select (int[])[.. smaller, action]];
-            all.AddRange(ofSize);
+            var larger = new List<int[]>();
+            foreach (var smaller in ofSize)
+            {
+                for (var action = smaller.Length == 0 ? 0 : smaller[^1] + 1; action < description.Actions.Length; action++)
+                    larger.Add([.. smaller, action]);
+            }
+
+            all.AddRange(ofSize = larger);
         }
 
         return [.. all];

@@ -16,15 +16,12 @@ internal sealed class DefiniteLaws
     private readonly Dictionary<Constant, int> _defaults = [];
     private readonly List<Expr> _conditions = [];
     private readonly Dictionary<Node, Constant[]> _readBy = [];
-
-    // Laws written in a loop give to the same fluents over and over.
-    private readonly Tabulator?[] _causes;
     private readonly Dictionary<int, Expr> _positions = [];
 
     public DefiniteLaws(Description description)
     {
         (_description, Rules) = (description, new FunctionBuilder(description));
-        (_needs, _causes) = (new HashSet<int>?[description.Fluents.Length], new Tabulator?[4 * description.Constants.Length]);
+        _needs = new HashSet<int>?[description.Fluents.Length];
         Lowering = new Lowering(description, Rules);
     }
 
@@ -62,7 +59,6 @@ internal sealed class DefiniteLaws
         return StepFunction.Of(Rules, outline, cancellationToken);
     }
 
-    [MethodImpl(Hot.Path)]
     private bool AddAll(bool withSteps)
     {
         foreach (var law in withSteps ? _description.BasicLaws : _description.StateLaws)
@@ -75,7 +71,6 @@ internal sealed class DefiniteLaws
         return !Rules.Builder.IsSpoilt;
     }
 
-    [MethodImpl(Hot.Path)]
     private bool Add(Law law, RuleScope scope)
     {
         _conditions.Clear();
@@ -98,7 +93,6 @@ internal sealed class DefiniteLaws
         return !law.IsCausal || AddHead(law.Head, law, scope);
     }
 
-    [MethodImpl(Hot.Path)]
     private bool AddHead(Node head, Law law, RuleScope scope)
     {
         switch (head.Connective)
@@ -126,7 +120,6 @@ internal sealed class DefiniteLaws
         }
     }
 
-    [MethodImpl(Hot.Path)]
     private bool AddCause(Node head, Law law, RuleScope scope, bool isDefault)
     {
         var (builder, assignment) = (Rules.Builder, head.Constant is null ? Assignment.In(head) : null);
@@ -146,11 +139,9 @@ internal sealed class DefiniteLaws
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Tabulator CausesOf(Constant fluent, RuleScope scope, bool isDefault) =>
-        _causes[(4 * fluent.Index) + (2 * (int)scope) + (isDefault ? 1 : 0)] ??= Rules.Causes(
-            scope, _description.PositionOf(fluent), isDefault);
+        Rules.Causes(scope, _description.PositionOf(fluent), isDefault);
 
     /// <summary>Notes that a fluent depends on those that a node reads in the same state.</summary>
-    [MethodImpl(Hot.Path)]
     private void Need(Constant fluent, Node? node, bool onlyNext)
     {
         if (node is null || (onlyNext ? !node.ReadsNext : (node.Mentions & ConstantKinds.Fluent) == 0))

@@ -20,7 +20,6 @@ internal sealed class Lowering(Signature signature, FunctionBuilder rules)
 
     /// <param name="node">The formula or number.</param>
     /// <param name="isLater">Whether its fluents are those after the step.</param>
-    [MethodImpl(Hot.Path)]
     public Expr Of(Node node, bool isLater = false)
     {
         if (node.Connective == Connective.Atom)
@@ -35,7 +34,6 @@ internal sealed class Lowering(Signature signature, FunctionBuilder rules)
     }
 
     /// <summary>Adds the parts of a conjunction, or any other formula alone.</summary>
-    [MethodImpl(Hot.Path)]
     public void AddConjuncts(Node? formula, bool isLater, List<Expr> conjuncts)
     {
         if (formula is null)
@@ -98,7 +96,6 @@ internal sealed class Lowering(Signature signature, FunctionBuilder rules)
     }
 
     /// <summary>A disjunction of some values of one constant in rising order, as <c>Matches</c> writes it; null for any other.</summary>
-    [MethodImpl(Hot.Path)]
     private Expr? AmongValues(Node[] parts, bool isLater)
     {
         _values.Clear();

@@ -5,6 +5,9 @@ using PbcPlus.Language.Laws;
 
 namespace PbcPlus.FrontEnds.Translation;
 
+/// <summary>What a law pays where an atom is true.</summary>
+internal sealed record LawReward(AtomAmount Reward, Law Law);
+
 /// <summary>A domain's D_1, with its actions and draws left open, and any formula of a law at hand. Immutable.</summary>
 internal sealed class OpenStep
 {
@@ -38,7 +41,7 @@ internal sealed class OpenStep
 
     public Draw[] Draws { get; }
 
-    public List<(AtomAmount Reward, Law Law)> Rewards { get; }
+    public List<LawReward> Rewards { get; }
 
     public Atom? Fault { get; }
 

@@ -101,9 +101,9 @@ internal sealed class Translator(Description description, Surroundings? around, 
     }
 
     /// <summary>An atom for each amount that each reward law can pay.</summary>
-    public List<(AtomAmount Reward, Law Law)> AddRewards(Group[] before, Group[] after)
+    public List<LawReward> AddRewards(Group[] before, Group[] after)
     {
-        var (rewards, step, later) = (new List<(AtomAmount, Law)>(), In(before, after), In(after));
+        var (rewards, step, later) = (new List<LawReward>(), In(before, after), In(after));
         foreach (var law in description.BasicLaws.Where(law => law.IsReward))
         {
             cancellationToken.ThrowIfCancellationRequested();
@@ -114,7 +114,7 @@ internal sealed class Translator(Description description, Surroundings? around, 
             {
                 var earned = Builder.NewAtom();
                 Builder.AddRule(GroundFormula.Of(earned), GroundFormula.All(body, when));
-                rewards.Add((new AtomAmount(earned, amount), law));
+                rewards.Add(new(new AtomAmount(earned, amount), law));
             }
         }
 

@@ -8,7 +8,7 @@ namespace PbcPlus.Language.Constants;
 internal sealed class Declarer(LawBook book, string name, ConstantKinds kind, bool isObservation = false)
 {
     /// <summary>The arguments of a constant that has none.</summary>
-    public static Sort<ValueTuple> NoArguments { get; } = Sort.Of(default(ValueTuple));
+    public static Sort<object> NoArguments { get; } = Sort.Of<object>(default(ValueTuple));
 
     public Fluent[] Fluents<TKey>(Sort<TKey> keys)
         where TKey : notnull => Declare(keys, _ => new(Constant.BooleanValues), (constant, _) => new Fluent(constant, book));
@@ -35,8 +35,9 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind, bo
     public Chance[] Chances<TKey>(Sort<TKey> keys, Func<TKey, double> probability)
         where TKey : notnull
     {
-        var probabilities = Guard.NotNull(keys).Select(Guard.NotNull(probability)).ToArray();
-        return Declare(keys, i => Coin(probabilities[i]), (constant, _) => new Chance(constant));
+        Guard.NotNull(probability);
+        var coins = Each(keys, key => Coin(probability(key)));
+        return Declare(keys, i => coins[i], (constant, _) => new Chance(constant));
     }
 
     public Chance[] VaryingChances<TKey>(Sort<TKey> keys, Func<TKey, Amount> probability)

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace PbcPlus.Language.Formulas;
 
 internal enum Connective : byte
@@ -211,7 +209,6 @@ internal class Node
     /// <summary>
     /// A walk that allocates nothing. It gives up, with false, on a formula that is very deep or shares parts very often.
     /// </summary>
-    [MethodImpl(Hot.Path)]
     private bool IsPlainlyWithin(List<Constant> declared, int depth, ref int visits)
     {
         if (Constant is { } constant)

@@ -7,24 +7,28 @@ internal sealed class LawBook
 {
     private readonly List<Constant> _constants;
     private readonly HashSet<string> _names;
-    private readonly List<(Law Law, DraftStatus Status)> _drafts;
+    private readonly List<Law> _laws;
+    private readonly Buffer<DraftStatus> _statuses = new();
     private int _builtConstants;
 
     public LawBook(IReadOnlyList<Constant> constants, IEnumerable<Law> laws)
     {
         _constants = [.. constants];
         _names = [.. constants.Select(constant => constant.FamilyName)];
-        _drafts = [.. laws.Select(law => (law, DraftStatus.Finished))];
+        _laws = [.. laws];
+        _laws.ForEach(_ => _statuses.Add(DraftStatus.Finished));
     }
 
     public IReadOnlyList<Constant> Constants => _constants;
 
-    /// <summary>What stands at a <see cref="LawDraft"/>'s place.</summary>
-    public (Law Law, DraftStatus Status) this[int place]
+    /// <summary>The law at a <see cref="LawDraft"/>'s place.</summary>
+    public Law this[int place]
     {
-        get => _drafts[place];
-        set => _drafts[place] = value;
+        get => _laws[place];
+        set => _laws[place] = value;
     }
+
+    public ref DraftStatus StatusAt(int place) => ref _statuses[place];
 
     /// <summary>Declares a family's constants, all or none. They must be numbered on from <see cref="Constants"/>.</summary>
     public void Declare(string name, Constant[] members)
@@ -44,14 +48,15 @@ internal sealed class LawBook
     public LawDraft Add(Law law, bool isFinished = true)
     {
         Require(law);
-        _drafts.Add((law, isFinished ? DraftStatus.Finished : DraftStatus.Unfinished));
-        return new(this, _drafts.Count - 1);
+        _laws.Add(law);
+        _statuses.Add(isFinished ? DraftStatus.Finished : DraftStatus.Unfinished);
+        return new(this, _laws.Count - 1);
     }
 
     /// <summary>Registers a law that an unfinished one began. The first takes its place, if nothing was written in between.</summary>
     public LawDraft Continue(LawDraft opening, Law law)
     {
-        var isLast = opening.Status == DraftStatus.Unfinished && opening.Place == _drafts.Count - 1;
+        var isLast = opening.Status == DraftStatus.Unfinished && opening.Place == _laws.Count - 1;
         opening.Abandon();
         if (!isLast)
             return Add(law);
@@ -86,9 +91,17 @@ internal sealed class LawBook
 
     public Law[] FinishedLaws()
     {
-        if (_drafts.Find(draft => draft.Status == DraftStatus.Unfinished).Law is { } law)
-            throw new DomainException($"A law is unfinished: say what the action does with Causes.\n  {law.Source}  Doing({law.Action})");
+        var finished = new List<Law>(_laws.Count);
+        for (var place = 0; place < _laws.Count; place++)
+        {
+            var law = _laws[place];
+            if (_statuses[place] == DraftStatus.Unfinished)
+                throw new DomainException($"A law is unfinished: say what the action does with Causes.\n  {law.Source}  Doing({law.Action})");
+            if (_statuses[place] == DraftStatus.Finished)
+                finished.Add(law);
+        }
+
         _builtConstants = _constants.Count;
-        return [.. _drafts.Where(draft => draft.Status == DraftStatus.Finished).Select(draft => draft.Law)];
+        return [.. finished];
     }
 }

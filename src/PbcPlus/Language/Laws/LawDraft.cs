@@ -16,9 +16,9 @@ internal enum DraftStatus
 /// </remarks>
 internal readonly record struct LawDraft(LawBook Book, int Place)
 {
-    public Law Law => Book[Place].Law;
+    public Law Law => Book[Place];
 
-    public DraftStatus Status => Book[Place].Status;
+    public DraftStatus Status => Book.StatusAt(Place);
 
     public void SetIf(Node? condition) => Become(Law with { IfClause = NewClause("If", Law.IfClause, condition) });
 
@@ -27,7 +27,7 @@ internal readonly record struct LawDraft(LawBook Book, int Place)
     public void Become(Law refined)
     {
         Book.Require(refined);
-        Book[Place] = (refined, DraftStatus.Finished);
+        (Book[Place], Book.StatusAt(Place)) = (refined, DraftStatus.Finished);
     }
 
     /// <summary>Withdraws the law if it was never finished.</summary>
@@ -37,7 +37,7 @@ internal readonly record struct LawDraft(LawBook Book, int Place)
             Withdraw();
     }
 
-    private void Withdraw() => Book[Place] = (Law, DraftStatus.Withdrawn);
+    private void Withdraw() => Book.StatusAt(Place) = DraftStatus.Withdrawn;
 
     private Node NewClause(string clause, Node? existing, Node? condition)
     {

@@ -52,42 +52,57 @@ public static class LookupTable
         Amounts(name, Cells.Of(first, second, function));
 
     private static LookupTable<FluentFormula> Truths(string name, Cells<bool> cells) => new(
-        name, cells.Axes, [.. cells.Items.Select(item => item ? 1.0 : 0)],
+        name, cells.Axes, cells.Entries(item => item ? 1 : 0),
         entry => new(NumberNode.Binary(Operator.Equal, entry, NumberNode.Literal(1)).Shown(Precedence.Primary, entry)));
 
     private static LookupTable<Number> Numbers(string name, Cells<int> cells) =>
-        new(name, cells.Axes, [.. cells.Items.Select(item => (double)item)], entry => new(entry));
+        new(name, cells.Axes, cells.Entries(item => item), entry => new(entry));
 
     private static LookupTable<Amount> Amounts(string name, Cells<double> cells) =>
-        new(name, cells.Axes, [.. cells.Items.Select(Amount.Finite)], entry => new(entry));
+        new(name, cells.Axes, cells.Entries(Amount.Finite), entry => new(entry));
 
-    /// <summary>A table's items, the last index varying fastest.</summary>
-    private sealed record Cells<T>(Interval[] Axes, IEnumerable<T> Items);
+    /// <summary>A table's items by position, the last index varying fastest.</summary>
+    private sealed record Cells<T>(Func<int, T> ItemAt, params Interval[] Axes)
+    {
+        public double[] Entries(Func<T, double> entryOf)
+        {
+            var size = Sort.RequireSize(Length(Axes[0]) * (Axes.Length > 1 ? Length(Axes[1]) : 1), "The table");
+            var entries = size > 0 ? new double[size] : throw new ArgumentException("A table needs at least one entry.");
+            for (var position = 0; position < size; position++)
+                entries[position] = entryOf(ItemAt(position));
+            return entries;
+
+            static double Length(Interval axis) => axis.High - axis.Low + 1;
+        }
+    }
 
     private static class Cells
     {
-        public static Cells<T> Of<T>(IReadOnlyList<T> items) => new(Checked(new Interval(0, Guard.NotNull(items).Count - 1)), items);
+        public static Cells<T> Of<T>(IReadOnlyList<T> items) => new(i => items[i], new Interval(0, Guard.NotNull(items).Count - 1));
 
-        public static Cells<T> Of<T>(T[,] items) => new(
-            Checked(new(Guard.NotNull(items).GetLowerBound(0), items.GetUpperBound(0)),
-                new(items.GetLowerBound(1), items.GetUpperBound(1))),
-            items.Cast<T>());
+        public static Cells<T> Of<T>(T[,] items)
+        {
+            var (top, left, width) = (Guard.NotNull(items).GetLowerBound(0), items.GetLowerBound(1), items.GetLength(1));
+            return new(
+                i => items[top + (i / width), left + (i % width)], new(top, items.GetUpperBound(0)), new(left, items.GetUpperBound(1)));
+        }
 
-        public static Cells<T> Of<T>(Sort<int> indices, Func<int, T> function) =>
-            new(Checked(AxisOf(indices)), indices.Select(Guard.NotNull(function)));
+        public static Cells<T> Of<T>(Sort<int> indices, Func<int, T> function)
+        {
+            Guard.NotNull(function);
+            return new(i => function(indices[i]), AxisOf(indices));
+        }
 
-        public static Cells<T> Of<T>(Sort<int> first, Sort<int> second, Func<int, int, T> function) =>
-            new(Checked(AxisOf(first), AxisOf(second)), first.SelectMany(_ => second, Guard.NotNull(function)));
+        public static Cells<T> Of<T>(Sort<int> first, Sort<int> second, Func<int, int, T> function)
+        {
+            Guard.NotNull(function);
+            return new(i => function(first[i / second.Count], second[i % second.Count]), AxisOf(first), AxisOf(second));
+        }
 
         private static Interval AxisOf(Sort<int> indices) =>
-            Guard.NotNull(indices).Count > 0 && indices.Select((index, i) => index - (long)i).All(first => first == indices[0])
+            Guard.NotNull(indices).Count > 0 && Enumerable.Range(0, indices.Count).All(i => indices[i] - (long)i == indices[0])
                 ? new Interval(indices[0], indices[^1])
                 : throw new ArgumentException($"A table's indices must be consecutive and rising, and {indices} are not.", nameof(indices));
-
-        private static Interval[] Checked(params Interval[] axes) =>
-            Sort.RequireSize(axes.Aggregate(1.0, (size, axis) => size * (axis.High - axis.Low + 1)), "The table") > 0
-                ? axes
-                : throw new ArgumentException("A table needs at least one entry.");
     }
 }
 
