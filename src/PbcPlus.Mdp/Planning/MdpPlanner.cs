@@ -120,7 +120,7 @@ public sealed class MdpPlanner<TState>
 
     private void CompactStep(TState state)
     {
-        _compaction ??= new Compaction<TState>(Graph, new SearchGraph<TState>(_bytesPerState), _maxBytes / 4);
+        _compaction ??= new Compaction<TState>(Graph, new SearchGraph<TState>(_bytesPerState, Graph), _maxBytes / 4);
         if ((_compacting ??= _compaction.Run(_search.Root)).MoveNext() && Bytes <= _maxBytes)
             return;
         TakeCopy();
@@ -129,7 +129,8 @@ public sealed class MdpPlanner<TState>
 
     private void TakeCopy()
     {
-        _search.Graph = _compaction?.Copy ?? new SearchGraph<TState>(_bytesPerState);
+        Graph.Release();
+        _search.Graph = _compaction?.Copy ?? new SearchGraph<TState>(_bytesPerState, Graph);
         (_search.Root, _compaction, _compacting) = (None, null, null);
     }
 }

@@ -3,11 +3,13 @@ using System.Runtime.CompilerServices;
 namespace PbcPlus.Mdp;
 
 /// <summary>A list that grows a page at a time: it never stalls a frame to copy itself, and references into it stay valid.</summary>
-internal sealed class Paged<T>
+/// <param name="predecessor">A list whose released pages this one may use, and the other way round.</param>
+internal sealed class Paged<T>(Paged<T>? predecessor = null)
 {
     private const int Shift = 10;
     private const int Mask = (1 << Shift) - 1;
 
+    private readonly Stack<T[]> _spare = predecessor?._spare ?? new();
     private T[][] _pages = new T[4][];
 
     public int Count { get; private set; }
@@ -22,9 +24,17 @@ internal sealed class Paged<T>
     {
         if (Count >> Shift == _pages.Length)
             Array.Resize(ref _pages, 2 * _pages.Length);
-        (_pages[Count >> Shift] ??= new T[Mask + 1])[Count & Mask] = item;
+        (_pages[Count >> Shift] ??= _spare.TryPop(out var page) ? page : new T[Mask + 1])[Count & Mask] = item;
         Count++;
     }
 
     public void Clear() => Count = 0;
+
+    /// <summary>Gives up its pages, so that a search that forgets and grows again makes no garbage.</summary>
+    public void Release()
+    {
+        for (var page = 0; page < _pages.Length && _pages[page] is not null; page++)
+            _spare.Push(_pages[page]);
+        (_pages, Count) = (new T[4][], 0);
+    }
 }

@@ -8,7 +8,9 @@ namespace PbcPlus.Mdp;
 /// A row is its action repeated until the state changes: staying is folded into its reward and weights, and so is the discount.
 /// A loop is thus a row with no edges. States are found by linear hashing, which grows a bucket at a time.
 /// </remarks>
-internal sealed class SearchGraph<TState>(int bytesPerState)
+/// <param name="bytesPerState">What one state takes.</param>
+/// <param name="predecessor">A graph whose memory this one may use once that is released.</param>
+internal sealed class SearchGraph<TState>(int bytesPerState, SearchGraph<TState>? predecessor = null)
     where TState : notnull
 {
     public const int None = -1;
@@ -18,19 +20,19 @@ internal sealed class SearchGraph<TState>(int bytesPerState)
     private const int BytesPerRow = 24;
     private const int BytesPerEdge = 16;
 
-    private readonly Paged<int> _buckets = new();
+    private readonly Paged<int> _buckets = new(predecessor?._buckets);
 
     // The greatest power of 2 that is at most the number of buckets.
     private int _level = 1;
     private long _lastVisit;
 
-    public Paged<Node> Nodes { get; } = new();
+    public Paged<Node> Nodes { get; } = new(predecessor?.Nodes);
 
-    public Paged<SearchRow> Rows { get; } = new();
+    public Paged<SearchRow> Rows { get; } = new(predecessor?.Rows);
 
-    public Paged<SearchEdge> Edges { get; } = new();
+    public Paged<SearchEdge> Edges { get; } = new(predecessor?.Edges);
 
-    public Paged<int> Queue { get; } = new();
+    public Paged<int> Queue { get; } = new(predecessor?.Queue);
 
     public long Bytes =>
         ((BytesPerNode + (long)bytesPerState) * Nodes.Count) + ((long)BytesPerRow * Rows.Count) + ((long)BytesPerEdge * Edges.Count);
@@ -51,6 +53,16 @@ internal sealed class SearchGraph<TState>(int bytesPerState)
         ref var bucket = ref _buckets[BucketOf(hash)];
         Nodes.Add(new Node { State = state, Hash = hash, Value = value, Bound = bound, Next = bucket, FirstRow = None });
         return bucket = Nodes.Count - 1;
+    }
+
+    /// <summary>Hands its memory on. It must not be used afterwards.</summary>
+    public void Release()
+    {
+        _buckets.Release();
+        Nodes.Release();
+        Rows.Release();
+        Edges.Release();
+        Queue.Release();
     }
 
     /// <summary>Starts a breadth-first walk, with only this node in the <see cref="Queue"/>.</summary>

@@ -6,11 +6,13 @@ namespace PbcPlus.Acting;
 internal static class DomainProcess
 {
     /// <summary>Works each state's successors out from the laws. For one thread at a time.</summary>
+    /// <remarks>The key that <paramref name="stateOf"/> is given is only lent to it.</remarks>
     public static IDecisionProcess<TState> Of<TState>(
         Domain domain, CompileOptions? options, Func<TState, ulong[]> keyOf, Func<ulong[], TState> stateOf)
         where TState : notnull
     {
         var finder = domain.World.NewSuccessorFinder(domain.World.StartWork(options, CancellationToken.None));
+        finder.Lends = true;
         var actionCount = domain.World.Decisions.All.Count;
         return DecisionProcess.Create<TState>(actionCount, (state, successors) =>
         {

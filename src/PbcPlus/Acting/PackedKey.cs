@@ -7,12 +7,17 @@ internal readonly struct PackedKey(ulong[] key) : IEquatable<PackedKey>
 
     private readonly ulong _first = key[0];
     private readonly ulong _second = key.Length > 1 ? key[1] : 0;
-    private readonly ulong[]? _whole = key.Length > InlineWords ? key : null;
+    private readonly ulong[]? _whole = key.Length > InlineWords ? [.. key] : null;
 
     /// <summary>Its own three fields, and the array if it has one.</summary>
     public static int Bytes(int words) => 24 + (words > InlineWords ? 24 + (words * sizeof(ulong)) : 0);
 
-    public ulong[] ToArray(int words) => _whole ?? (words == 1 ? [_first] : [_first, _second]);
+    /// <summary>The key, in the given array unless it has one of its own.</summary>
+    public ulong[] Unpack(ulong[] room)
+    {
+        (room[^1], room[0]) = (_second, _first);
+        return _whole ?? room;
+    }
 
     public bool Equals(PackedKey other) =>
         _first == other._first && _second == other._second && (_whole == other._whole || _whole.AsSpan().SequenceEqual(other._whole));

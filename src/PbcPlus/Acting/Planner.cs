@@ -33,13 +33,14 @@ public sealed class Planner
         _domain = Guard.NotNull(domain);
         Guard.DiscountBelowOne(discount);
         var words = domain.SeenWhole(compileOptions).Layout.Words;
-        var process = DomainProcess.Of(domain, compileOptions, key => key.ToArray(words), key => new PackedKey(key));
+        var (expanded, guessed) = (new ulong[words], new ulong[words]);
+        var process = DomainProcess.Of(domain, compileOptions, key => key.Unpack(expanded), key => new PackedKey(key));
         var ceiling = heuristic is null ? ValueCeiling.Of(domain.World.Relaxation(CancellationToken.None), discount) : null;
         _search = new MdpPlanner<PackedKey>(
             process,
             discount,
-            heuristic is not null ? key => Guess(heuristic, domain.World.StateOf(key.ToArray(words)))
-                : ceiling is not null ? key => ceiling.At(key.ToArray(words)) : null,
+            heuristic is not null ? key => Guess(heuristic, domain.World.StateOf(key.Unpack(new ulong[words])))
+                : ceiling is not null ? key => ceiling.At(key.Unpack(guessed)) : null,
             isLoose: heuristic is null,
             (options ?? new PlannerOptions()).WithBytesPerState(PackedKey.Bytes(words)));
     }

@@ -53,7 +53,8 @@ public sealed class Simulator
         _starts = [KeyValuePair.Create(domain.World.StateOf(domain.World.KeyOf(start, nameof(start))), 1.0)];
         _sight = options;
         var sampler = LawSampler.TryCreate(domain.World, options)
-            ?? (ISampler<State>)new ProcessSampler<State>(DomainProcess.Of(domain, options, state => state.Key, domain.World.StateOf));
+            ?? (ISampler<State>)new ProcessSampler<State>(
+                DomainProcess.Of(domain, options, state => state.Key, key => domain.World.StateOf([.. key])));
         _world = new MdpSimulator<State>(sampler, _starts, seed) { AllowsGivingUp = _domain.HasGoal };
     }
 

@@ -15,6 +15,7 @@ internal sealed class FunctionFinder(StepFunction function, IStepReviewer review
 {
     private readonly PairExpander _pairs = new(function, reviewer, budget);
     private readonly List<int> _candidates = [];
+    private readonly List<Successor> _row = [];
     private SuccessorFinder? _search;
 
     private SuccessorFinder Search => _search ??= search();
@@ -24,19 +25,21 @@ internal sealed class FunctionFinder(StepFunction function, IStepReviewer review
         budget.CancellationToken.ThrowIfCancellationRequested();
         try
         {
-            var found = new List<Successor>();
+            var found = NewList();
             foreach (var action in Candidates(key))
             {
                 if (action < firstAction || action >= firstAction + actionCount || isWanted?[action] == false
                     || _pairs.Expand(action) is not { } outcomes)
                     continue;
+                _row.Clear();
                 for (var i = 0; i < outcomes.Count; i++)
                 {
-                    var next = outcomes[i].SequenceEqual(key) ? key : outcomes[i].ToArray();
-                    found.Add(new Successor(action, next, outcomes.ProbabilityOf(i), outcomes.Rewards[i]));
+                    var next = outcomes[i].SequenceEqual(key) ? key : Keep(outcomes[i]);
+                    _row.Add(new Successor(action, next, outcomes.ProbabilityOf(i), outcomes.Rewards[i]));
                 }
 
-                found.Sort(found.Count - outcomes.Count, outcomes.Count, Successor.Order);
+                _row.Sort(Successor.Order);
+                found.AddRange(_row);
             }
 
             return found;

@@ -16,7 +16,7 @@ internal sealed class CircuitFinder(StepCircuit circuit, IStepReviewer reviewer,
         _expander = null;
         expander.States.Clear();
         expander.States.Add(key);
-        var found = new List<Successor>();
+        var found = NewList();
         for (var first = firstAction; first < firstAction + actionCount; first += Lanes.Count)
         {
             var count = Math.Min(Lanes.Count, firstAction + actionCount - first);
@@ -29,7 +29,7 @@ internal sealed class CircuitFinder(StepCircuit circuit, IStepReviewer reviewer,
                     found.Add(new Successor(first + lane, key, 1, expander.SelfLoopReward));
                 foreach (var outcome in expander.RowOf(lane))
                 {
-                    var next = outcome.Successor == 0 ? key : expander.States[outcome.Successor].ToArray();
+                    var next = outcome.Successor == 0 ? key : Keep(expander.States[outcome.Successor]);
                     found.Add(new Successor(first + lane, next, outcome.Probability, outcome.Reward));
                 }
             }

@@ -5,15 +5,22 @@ namespace PbcPlus.Engine.Transitions;
 /// <summary>One outcome of one action, with the successor as a key.</summary>
 internal readonly record struct Successor(int Action, ulong[] Key, double Probability, double Reward)
 {
-    public static IComparer<Successor> Order { get; } = Comparer<Successor>.Create((x, y) =>
+    public static Comparison<Successor> Order { get; } = (x, y) =>
         x.Action != y.Action ? x.Action.CompareTo(y.Action)
         : x.Key.AsSpan().SequenceCompareTo(y.Key) is var order and not 0 ? order
-        : x.Reward.CompareTo(y.Reward));
+        : x.Reward.CompareTo(y.Reward);
 }
 
 /// <summary>Expands one state at a time, and needs no list of the states. For one thread at a time.</summary>
 internal abstract class SuccessorFinder
 {
+    private readonly List<Successor> _lent = [];
+    private readonly List<ulong[]> _lentKeys = [];
+    private int _keysInUse;
+
+    /// <summary>Whether the next <see cref="Find"/> may reuse the last one's list and keys, and so leave no garbage.</summary>
+    public bool Lends { get; set; }
+
     /// <summary>The outcomes of some consecutive actions, ordered by action and then by key. An unavailable action has none.</summary>
     /// <param name="key">The state.</param>
     /// <param name="firstAction">The first action.</param>
@@ -38,5 +45,24 @@ internal abstract class SuccessorFinder
         while (at < found.Count - 1 && (left -= found[at].Probability) >= 0)
             at++;
         return found.Count == 0 ? null : found[at];
+    }
+
+    /// <summary>An empty list for <see cref="Find"/> to return.</summary>
+    protected List<Successor> NewList()
+    {
+        _lent.Clear();
+        _keysInUse = 0;
+        return Lends ? _lent : [];
+    }
+
+    /// <summary>A copy of a key, for that list.</summary>
+    protected ulong[] Keep(Span<ulong> key)
+    {
+        if (!Lends)
+            return key.ToArray();
+        if (_keysInUse == _lentKeys.Count)
+            _lentKeys.Add(new ulong[key.Length]);
+        key.CopyTo(_lentKeys[_keysInUse]);
+        return _lentKeys[_keysInUse++];
     }
 }
