@@ -6,7 +6,7 @@ namespace Everyday;
 /// <summary>
 /// Five worlds of the kind that users bring. The gambler, the rental and the racetrack follow Sutton and Barto's examples.
 /// </summary>
-internal static class Worlds
+internal static partial class Worlds
 {
     public static Domain Named(string name, int size)
     {
@@ -17,6 +17,9 @@ internal static class Worlds
             "racetrack" => Racetrack,
             "queues" => Queues,
             "pig" => Pig,
+            "cards" => Cards,
+            "crafting" => Crafting,
+            "lift" => Lift,
             "racetrack-by-value" => WorldsByValue.Racetrack,
             "pig-by-value" => WorldsByValue.Pig,
             _ => throw new ArgumentException($"There is no world named {name}.", nameof(name)),

@@ -55,4 +55,7 @@ internal sealed class ActionPart
 
     /// <summary>How many outcomes there are if every draw is read.</summary>
     public required double OutcomeCount { get; init; }
+
+    /// <summary>For columns, where it pays: its expressions with each outcome folded in. It is set while the step is made.</summary>
+    public OutcomeExprs[]? Unrolled { get; set; }
 }

@@ -25,9 +25,12 @@ internal sealed record ActionSize(int Exprs, int Outcomes, int JointOutcomes)
             (outcomes, product) = (outcomes + (int)part.OutcomeCount, product * part.OutcomeCount);
             foreach (var root in part.Draws.Where(draw => !draw.IsFixed).SelectMany(draw => draw.Probabilities))
                 Add(root, seen);
-            Add(part.Key, seen);
-            Add(part.Reward, seen);
-            Add(part.Irregular, seen);
+            foreach (var (key, reward, irregular) in part.Unrolled ?? [new(part.Key, part.Reward, part.Irregular)])
+            {
+                Add(key, seen);
+                Add(reward, seen);
+                Add(irregular, seen);
+            }
         }
 
         return new(seen.Count, outcomes, product <= MostJoined ? (int)product : 0);

@@ -52,12 +52,16 @@ internal readonly unsafe ref struct ColumnOutcomes(double* memory, ActionFunctio
             for (var own = 0; own < part.OutcomeCount; own++, outcome++)
             {
                 Draw(machine, part.Draws, own, Probabilities(outcome));
-                Keys(outcome).CopyFrom(machine.Evaluate(part.Key!), rowCount);
+                var folded = part.Unrolled?[own];
+                Keys(outcome).CopyFrom(machine.Evaluate(folded?.Key ?? part.Key!), rowCount);
                 if (withRewards)
-                    Rewards(outcome).CopyFrom(machine.Evaluate(part.Reward), rowCount);
-                if (machine.Evaluate(part.Irregular) is var irregular && !(irregular.At(0) == 0 && irregular.IsSameInAll(rowCount)))
+                    Rewards(outcome).CopyFrom(machine.Evaluate(folded?.Reward ?? part.Reward), rowCount);
+                var irregular = machine.Evaluate(folded?.Irregular ?? part.Irregular);
+                if (!(irregular.At(0) == 0 && irregular.IsSameInAll(rowCount)))
                 {
-                    Skipped.Set(Operator.Add, Skipped, irregular, rowCount);
+                    // An outcome that cannot happen in a row, such as drawing a card that is gone, may well be irregular there.
+                    Unlike.Set(Operator.Min, irregular, Probabilities(outcome), rowCount);
+                    Skipped.Set(Operator.Add, Skipped, Unlike, rowCount);
                     mayBeIrregular = true;
                 }
 

@@ -57,6 +57,7 @@ internal sealed class StepFunction
         var (parts, index) = (new PartFinder(builder, rules.Layout, probabilities, specializer), new ActionIndex(builder));
         Predicate<StepResult> isAlreadyFalse = result => result.Kind > ResultKind.Reward && alreadyFalse.Contains(result.Expr);
         var (actions, families) = (new ActionFunction[outline.Actions.Length], new Dictionary<Expr, ActionFunction>());
+        var unroller = new OutcomeUnroller(builder);
         for (var action = 0; action < actions.Length && !builder.IsSpoilt; action++)
         {
             cancellationToken.ThrowIfCancellationRequested();
@@ -66,6 +67,8 @@ internal sealed class StepFunction
                 var own = specializer.TurnTo(done, family);
                 own.RemoveAll(isAlreadyFalse);
                 actions[action] = parts.Divide(own);
+                foreach (var part in actions[action].Parts)
+                    part.Unrolled = unroller.Unroll(part);
             }
 
             if (family is not null)

@@ -15,6 +15,9 @@ internal sealed class StateTable
     private int _shift;
     private readonly bool _isDirect;
 
+    // If set, it takes the place of the slots.
+    private readonly KeyRanks? _ranks;
+
     /// <summary>An empty table, to be added to.</summary>
     public StateTable(int words)
     {
@@ -30,7 +33,8 @@ internal sealed class StateTable
         _isDirect = layout.Bits.Length <= Math.Min(30, Bits.Length((ulong)Count) + 2);
         if (!_isDirect)
         {
-            Rehash();
+            if ((_ranks = KeyRanks.Of(layout, keys.Span)) is null)
+                Rehash();
             return;
         }
 
@@ -68,7 +72,7 @@ internal sealed class StateTable
 
     /// <summary>The key's number, or <see cref="Missing"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Find(Span<ulong> key) => (_isDirect ? _slots[key[0]] : SlotOf(key)) - 1;
+    public int Find(Span<ulong> key) => _isDirect ? _slots[key[0]] - 1 : _ranks?.Find(key[0]) ?? SlotOf(key) - 1;
 
     /// <summary>The same for a column of keys of one word. What is no key at all gives any number.</summary>
     [MethodImpl(Hot.Path)]
@@ -77,7 +81,7 @@ internal sealed class StateTable
         if (!_isDirect)
         {
             for (nint i = 0; i < count; i++)
-                numbers[i] = FindByHash((ulong)Bits.Truncate(keys[i]));
+                numbers[i] = FindSparse((ulong)Bits.Truncate(keys[i]));
             return;
         }
 
@@ -102,7 +106,7 @@ internal sealed class StateTable
         }
 
         for (var i = 0; i < keys.Length; i++)
-            numbers[i] = FindByHash(common | keys[i]);
+            numbers[i] = FindSparse(common | keys[i]);
     }
 
     /// <summary>The key's number; the next free one if it is new.</summary>
@@ -125,6 +129,9 @@ internal sealed class StateTable
         _slots.AsSpan().Clear();
         Count = 0;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int FindSparse(ulong key) => _ranks?.Find(key) ?? FindByHash(key);
 
     /// <summary>Sorts positions by the first word of their keys, then each run of equals by the next, and so on.</summary>
     [MethodImpl(Hot.Path)]

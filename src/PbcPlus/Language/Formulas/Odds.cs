@@ -46,6 +46,16 @@ internal sealed class Odds
             probability => Binary(Operator.Divide, Notation.Nearest(probability, Interval.Truth), sum)));
     }
 
-    private static NumberNode Checked(NumberNode probability, string what) => Notation.Guarded(
-        Notation.IsWithin(probability, Accepted), probability, $"the probability of {what} is ", probability, ", not between 0 and 1");
+    /// <exception cref="ArgumentException">It is a quotient of integers, and so 0 wherever a fraction was meant.</exception>
+    private static NumberNode Checked(NumberNode probability, string what)
+    {
+        var value = probability is { Connective: Connective.Conditional, Parts: [_, var defined, { Connective: Connective.Undefined }] }
+            ? defined
+            : probability;
+        return value is NumberNode { Connective: Connective.Binary, Operator: Operator.Quotient }
+            ? throw new ArgumentException(
+                $"The probability of {what} is {probability}, which divides integers and so rounds down. Write 1.0 * a / b for a / b.")
+            : Notation.Guarded(Notation.IsWithin(probability, Accepted), probability,
+                $"the probability of {what} is ", probability, ", not between 0 and 1");
+    }
 }

@@ -1,0 +1,70 @@
+namespace Everyday.ByHand;
+
+/// <summary>The worlds of <c>Worlds.Games.cs</c> without the library. A state's numbers take five bits each.</summary>
+internal static class HandWorlds
+{
+    public static HandTable Named(string name, int size) => name switch
+    {
+        "cards" => Cards(size),
+        "crafting" => Crafting(size),
+        "lift" => Lift(size),
+        _ => throw new ArgumentException($"There is no world named {name} by hand.", nameof(name)),
+    };
+
+    private static long One(int place) => 1L << (5 * place);
+
+    private static int At(long state, int place) => (int)(state >> (5 * place)) & 31;
+
+    private static HandTable Cards(int n) => new(Enumerable.Range(1, 5).Sum(rank => n * One(rank)), (state, table) =>
+    {
+        var (hand, deck) = (At(state, 0), 0);
+        for (var rank = 1; rank <= 5; rank++)
+            deck += At(state, rank);
+        if (deck == 0)
+            return;
+        for (var rank = 1; rank <= 5; rank++)
+            table.Add(state - One(rank) + (hand + rank <= 11 ? rank : -hand), (double)At(state, rank) / deck, 0);
+        table.EndRow();
+        table.Add(state - hand, 1, hand * hand);
+        table.EndRow();
+    });
+
+    private static HandTable Crafting(int n) => new(0, (state, table) =>
+    {
+        for (var item = 0; item < Worlds.Recipes.Length; item++)
+        {
+            var (parts, works, price) = Worlds.Recipes[item];
+            var (rest, canMake) = (state, At(state, item) < n);
+            foreach (var part in parts)
+                (canMake, rest) = (canMake && At(rest, part) > 0, rest - One(part));
+            if (canMake)
+            {
+                table.Add(rest + One(item), works, 0);
+                table.Add(rest, 1 - works, 0);
+                table.EndRow();
+            }
+
+            if (At(state, item) > 0)
+            {
+                table.Add(state - One(item), 1, price);
+                table.EndRow();
+            }
+        }
+    });
+
+    private static HandTable Lift(int n) => new(0, (state, table) =>
+    {
+        var (at, waits) = (At(state, 0), state >> 5);
+        for (var to = Math.Max(0, at - 1); to <= Math.Min(n - 1, at + 1); to++)
+        {
+            var left = to == at ? waits & ~(1L << at) : waits;
+            for (var caller = 0; caller <= n; caller++)
+            {
+                var next = caller < n ? left | (1L << caller) : left;
+                table.Add((next << 5) + to, caller < n ? 0.5 / n : 0.5, -long.PopCount(next));
+            }
+
+            table.EndRow();
+        }
+    });
+}

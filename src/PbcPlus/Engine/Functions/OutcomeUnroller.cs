@@ -1,0 +1,67 @@
+using PbcPlus.Engine.Expressions;
+
+namespace PbcPlus.Engine.Functions;
+
+/// <summary>What a part works out in one outcome.</summary>
+internal sealed record OutcomeExprs(Expr Key, Expr Reward, Expr Irregular);
+
+/// <summary>Folds each outcome's draws into a part, where that saves columns much work.</summary>
+/// <remarks>
+/// When a draw picks one of many fluents, all of them depend on it, but each outcome changes few. Folded, the outcomes share the rest.
+/// </remarks>
+internal sealed class OutcomeUnroller(ExprBuilder builder)
+{
+    private const int MostOutcomes = 64;
+
+    // With fewer expressions that read a draw, there is little to save.
+    private const int LeastReading = 24;
+
+    // For all the parts together, so that preparing many actions stays cheap.
+    private int _foldsLeft = 50_000;
+
+    /// <summary>The part's expressions for each outcome, the last draw counting fastest; null if they would not halve the work.</summary>
+    public OutcomeExprs[]? Unroll(ActionPart part)
+    {
+        if (part is not { Key: { } key, HasSwitch: false, OutcomeCount: > 2 and <= MostOutcomes } || _foldsLeft <= 0)
+            return null;
+        var whole = new OutcomeExprs(key, part.Reward, part.Irregular);
+        var reading = CountIn([whole], expr => expr.ReadsDraws);
+        _foldsLeft -= reading;
+        if (reading < LeastReading)
+            return null;
+
+        var outcomes = new OutcomeExprs[(int)part.OutcomeCount];
+        for (var outcome = 0; outcome < outcomes.Length; outcome++)
+            outcomes[outcome] = Fold(whole, part.Draws, outcome);
+        _foldsLeft -= reading * outcomes.Length;
+        var saved = (reading * outcomes.Length) + CountIn([whole], _ => true) - reading - CountIn(outcomes, _ => true);
+        return 2 * saved >= reading * outcomes.Length ? outcomes : null;
+    }
+
+    /// <summary>How many distinct operations there are, going down only through those that are wanted.</summary>
+    private static int CountIn(OutcomeExprs[] roots, Func<Expr, bool> isWanted)
+    {
+        var seen = new HashSet<Expr>();
+        foreach (var (key, reward, irregular) in roots)
+            Array.ForEach([key, reward, irregular], Visit);
+        return seen.Count;
+
+        void Visit(Expr expr)
+        {
+            if (!expr.IsLiteral && isWanted(expr) && seen.Add(expr))
+                Array.ForEach(expr.Operands(), Visit);
+        }
+    }
+
+    private OutcomeExprs Fold(OutcomeExprs whole, DrawCases[] draws, int outcome)
+    {
+        var (values, folded) = (new Dictionary<int, int>(), new Dictionary<Expr, Expr>());
+        for (var i = draws.Length - 1; i >= 0; outcome /= draws[i--].Values.Length)
+            values[draws[i].Draw] = draws[i].Values[outcome % draws[i].Values.Length];
+        return new(Of(whole.Key), Of(whole.Reward), Of(whole.Irregular));
+
+        Expr Of(Expr expr) => !expr.ReadsDraws ? expr
+            : expr.Kind == ExprKind.Draw ? builder.Literal(values[expr.Index])
+            : folded.GetValueOrDefault(expr) ?? (folded[expr] = builder.Rebuild(expr, Of));
+    }
+}
