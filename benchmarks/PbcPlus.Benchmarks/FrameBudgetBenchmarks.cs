@@ -7,7 +7,7 @@ using RobotAndBlocks;
 namespace PbcPlus.Benchmarks;
 
 /// <summary>Whether a hundred planners keep to 2 ms a frame between them. See the lines that start with "// Frames".</summary>
-/// <remarks>They take turns as docs/games-and-robots.md shows. Each character acts once a second, and starts again when it is done.</remarks>
+/// <remarks>They take turns as docs/games-and-robots.md shows. Each character acts once a second, and starts again when done.</remarks>
 [WarmupCount(0)]
 [IterationCount(1)]
 [RunOncePerIteration]
@@ -58,9 +58,10 @@ public class FrameBudgetBenchmarks
 
         Array.Sort(times);
         Console.WriteLine(
-            $"// Frames of {World}: median {times[Frames / 2]:F2} ms, 99th percentile {times[Frames * 99 / 100]:F2}, longest {times[^1]:F1}, "
-            + $"{times.Count(time => time > Budget.TotalMilliseconds)} of {Frames} over; a frame has {turns / Frames} turns, "
-            + $"{steps / Frames} steps and {(GC.GetAllocatedBytesForCurrentThread() - allocated) / Frames >> 10} KiB allocated; "
+            $"// Frames of {World}: median {times[Frames / 2]:F2} ms, 99th percentile {times[Frames * 99 / 100]:F2}, "
+            + $"longest {times[^1]:F1}, {times.Count(time => time > Budget.TotalMilliseconds)} of {Frames} over; "
+            + $"a frame has {turns / Frames} turns, {steps / Frames} steps and "
+            + $"{(GC.GetAllocatedBytesForCurrentThread() - allocated) / Frames >> 10} KiB allocated; "
             + $"{GC.CollectionCount(0) - collections} collections took {(GC.GetTotalPauseDuration() - paused).TotalMilliseconds:F0} ms");
     }
 

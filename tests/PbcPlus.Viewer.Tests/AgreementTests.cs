@@ -22,7 +22,8 @@ public class AgreementTests
         """;
 
     [Test]
-    public async Task A_page_agrees_with_its_policy([Values("horizon", "endless", "loaded", "learnt", "goal", "searched", "priced")] string kind)
+    public async Task A_page_agrees_with_its_policy(
+        [Values("horizon", "endless", "loaded", "learnt", "goal", "searched", "priced")] string kind)
     {
         OpenPage page = null;
         var reasons = 0;
@@ -41,7 +42,7 @@ public class AgreementTests
             {
                 Compare(view, state, step, policy, model);
                 foreach (var (reason, name) in view.Reasons.SelectMany(reason => reason.Actions.Split(", "), ValueTuple.Create))
-                    Assert.That(world.Explains(reason.Laws, state, model.Actions.Single(action => $"{action}" == name)), $"{name}, {state}");
+                    Assert.That(world.Explains(reason.Laws, state, model.Actions.Single(one => $"{one}" == name)), $"{name}, {state}");
                 reasons += view.Reasons.Length;
             }
         }
@@ -73,7 +74,7 @@ public class AgreementTests
         Assert.That(views, Has.Count.EqualTo(8));
         Assert.That(views["At=0 Roped=true"].Verdict, Is.EqualTo("Up: value 10"));
         Assert.That(
-            views.Where(view => view.Value.Reasons.Length > 0).Select(view => $"{view.Key} {view.Value.Reasons.Single().Laws.Single()[^1]}"),
+            views.SelectMany(view => view.Value.Reasons, (view, reason) => $"{view.Key} {reason.Laws.Single()[^1]}"),
             Is.EquivalentTo("At=3 Roped=true 8;At=3 Roped=false 8;At=1 Roped=false 9".Split(';')));
     }
 

@@ -69,7 +69,7 @@ internal sealed class OpenPage(IPage page) : IAsyncDisposable
         }))
         """));
 
-    /// <summary>The colour in the corner of each of the map's cells, and where to click for it, if its rows have one-letter labels.</summary>
+    /// <summary>For a map whose rows have one-letter labels, the colour in each cell's corner, and where to click for it.</summary>
     public async Task<(int[] Colour, Position Middle)[,]> Cells(int columns, int rows)
     {
         var box = await page.Locator("#map").BoundingBoxAsync();

@@ -9,7 +9,8 @@ internal sealed class SolveCommand : ToolCommand
 {
     private const int MostStatesShown = 100;
 
-    private static readonly string[] ForEncodings = ["--init", "--where", "--why", "--dot", "--dot-policy", "--html", "--const", "--symmetry"];
+    private static readonly string[] ForEncodings =
+        ["--init", "--where", "--why", "--dot", "--dot-policy", "--html", "--const", "--symmetry"];
 
     private readonly Option<string[]> _initial;
     private readonly Option<bool> _summary;

@@ -49,9 +49,6 @@ internal sealed class SpecialRule(
 
     public ImmutableArray<RuleLiteral> Body { get; } = body;
 
-    /// <summary>Whether chance or a free choice decides its atoms.</summary>
-    public bool Chooses => Kind is SpecialKind.Probabilistic or SpecialKind.Random or SpecialKind.FreeExternal;
-
     internal override Rule Outline => field ??= new(null, Kind <= SpecialKind.FalseExternal ? [.. Atoms] : [], Body, Location);
 
     internal override void Visit(Action<AtomLiteral> onAtom, Action<Term> onTerm)

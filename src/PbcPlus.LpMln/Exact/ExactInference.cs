@@ -1,4 +1,5 @@
 using PbcPlus.Core;
+using PbcPlus.Core.Shared;
 
 namespace PbcPlus.LpMln;
 

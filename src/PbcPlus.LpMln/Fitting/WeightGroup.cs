@@ -1,5 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 using PbcPlus.Core;
+using PbcPlus.Core.Shared;
 
 namespace PbcPlus.LpMln;
 

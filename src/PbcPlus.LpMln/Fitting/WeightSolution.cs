@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using PbcPlus.Core.Shared;
 
 namespace PbcPlus.LpMln;
 

@@ -75,11 +75,9 @@ internal sealed class WeightTable : WeightSum
     }
 
     /// <summary>Collects the rows.</summary>
-    public sealed class Builder : IEqualityComparer<int[]>
+    public sealed class Builder
     {
-        private readonly Dictionary<int[], int> _places;
-
-        public Builder() => _places = new(this);
+        private readonly Dictionary<int[], int> _places = new(new Sequences<int>());
 
         public List<int[]> Counts { get; } = [];
 
@@ -98,10 +96,5 @@ internal sealed class WeightTable : WeightSum
             Masses[row] += mass;
             return row;
         }
-
-        bool IEqualityComparer<int[]>.Equals(int[]? x, int[]? y) => x!.SequenceEqual(y!);
-
-        int IEqualityComparer<int[]>.GetHashCode(int[] counts) =>
-            counts.Aggregate(0, (hash, count) => unchecked((hash * 1_000_003) + count));
     }
 }

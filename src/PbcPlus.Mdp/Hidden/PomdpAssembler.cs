@@ -1,4 +1,3 @@
-using System.Collections;
 using System.Globalization;
 
 namespace PbcPlus.Mdp;
@@ -21,7 +20,8 @@ internal sealed class PomdpAssembler
 
     public long Bytes => (12L * _rewards.Count) + (12L * _arrivals.Count) + (12L * _observations.Count) + (48L * _targets.Count);
 
-    public static IReadOnlyList<string> Numbers(int count) => new NumberNames(count);
+    public static IReadOnlyList<string> Numbers(int count) =>
+        new ComputedList<string>(count, number => number.ToString(CultureInfo.InvariantCulture));
 
     /// <summary>Starts the next row. That of an unavailable action has the reward minus infinity, and gets no arrival.</summary>
     public void StartRow(double reward)
@@ -144,16 +144,5 @@ internal sealed class PomdpAssembler
             areAlike = _observations[i] == _observations[j]
                 && Math.Abs(_likelihoods[i] - _likelihoods[j]) <= SameLikelihood * _likelihoods[i];
         return areAlike;
-    }
-
-    private sealed class NumberNames(int count) : IReadOnlyList<string>
-    {
-        public int Count => count;
-
-        public string this[int index] => Pomdp.Require(index, count, "name").ToString(CultureInfo.InvariantCulture);
-
-        public IEnumerator<string> GetEnumerator() => Enumerable.Range(0, count).Select(index => this[index]).GetEnumerator();
-
-        IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PbcPlus.Mdp.Shared;
 
 namespace PbcPlus.Mdp;
 
@@ -45,7 +46,7 @@ internal sealed class Regions
     /// <summary>Joins the starts that look alike, then the successors of a region that one action and observation leave possible.</summary>
     private sealed class Merger(ArrivalTable steps, double[] rewards, int stateCount, int actionCount)
     {
-        private readonly int[] _parents = [.. Enumerable.Range(0, stateCount)];
+        private readonly UnionFind _regions = new(stateCount);
         private readonly int[] _arrivalRounds = new int[steps.Targets.Length];
         private readonly (int Round, int State)[] _firstWith = new (int, int)[steps.ObservationCount];
         private readonly Queue<int> _pending = new();
@@ -58,7 +59,7 @@ internal sealed class Regions
 
         public int[] Run(BeliefEntry[] starts)
         {
-            _isSettled = Array.ConvertAll(_parents, IsSettled);
+            _isSettled = [.. Enumerable.Range(0, stateCount).Select(IsSettled)];
             foreach (var alike in starts.Where(start => !_isSettled[start.State]).GroupBy(start => start.Observation, start => start.State))
             {
                 foreach (var state in alike)
@@ -66,12 +67,12 @@ internal sealed class Regions
             }
 
             var region = new List<int>();
-            foreach (var state in Enumerable.Range(0, _parents.Length).Where(state => !_isSettled[state]))
-                Schedule(Root(state));
+            foreach (var state in Enumerable.Range(0, stateCount).Where(state => !_isSettled[state]))
+                Schedule(_regions.Find(state));
             while (_pending.TryDequeue(out var root))
             {
                 _isPending[root] = false;
-                if (Root(root) != root)
+                if (_regions.Find(root) != root)
                     continue;
                 region.Clear();
                 for (var state = _rings[root]; region.Count == 0 || region[^1] != root; state = _rings[state])
@@ -80,8 +81,8 @@ internal sealed class Regions
             }
 
             var numbers = new Dictionary<int, int>();
-            return [.. Enumerable.Range(0, _parents.Length).Select(state => _isSettled[state] ? Settled
-                : numbers.TryGetValue(Root(state), out var number) ? number : numbers[Root(state)] = numbers.Count)];
+            return [.. Enumerable.Range(0, stateCount).Select(state => _isSettled[state] ? Settled
+                : numbers.TryGetValue(_regions.Find(state), out var number) ? number : numbers[_regions.Find(state)] = numbers.Count)];
         }
 
         private bool IsSettled(int state)
@@ -124,11 +125,12 @@ internal sealed class Regions
 
         private void Join(int state, int alike)
         {
-            var (one, other) = (Root(state), Root(alike));
+            var (one, other) = (_regions.Find(state), _regions.Find(alike));
             if (one == other)
                 return;
-            (_parents[one], _rings[one], _rings[other]) = (other, _rings[other], _rings[one]);
-            Schedule(other);
+            _regions.Join(one, other);
+            (_rings[one], _rings[other]) = (_rings[other], _rings[one]);
+            Schedule(_regions.Find(one));
         }
 
         private void Schedule(int root)
@@ -136,13 +138,6 @@ internal sealed class Regions
             if (!_isPending[root])
                 _pending.Enqueue(root);
             _isPending[root] = true;
-        }
-
-        private int Root(int state)
-        {
-            while (_parents[state] != state)
-                state = _parents[state] = _parents[_parents[state]];
-            return state;
         }
     }
 }

@@ -1,5 +1,4 @@
 using PbcPlus.FrontEnds.Laws;
-using PbcPlus.Language.Sorts;
 using PbcPlus.Mdp;
 
 namespace PbcPlus;

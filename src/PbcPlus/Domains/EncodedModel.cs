@@ -7,7 +7,6 @@ using PbcPlus.Formats.Pictures;
 using PbcPlus.Formats.Viewer;
 using PbcPlus.FrontEnds.Encodings;
 using PbcPlus.Language.Laws;
-using PbcPlus.Language.Sorts;
 using PbcPlus.Mdp;
 
 namespace PbcPlus;

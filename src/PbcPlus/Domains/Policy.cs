@@ -8,7 +8,6 @@ using PbcPlus.Formats.Policies;
 using PbcPlus.Formats.Viewer;
 using PbcPlus.FrontEnds.Laws;
 using PbcPlus.Language.Formulas;
-using PbcPlus.Language.Sorts;
 using PbcPlus.Mdp;
 
 namespace PbcPlus;

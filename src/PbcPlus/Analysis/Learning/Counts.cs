@@ -1,4 +1,4 @@
-using PbcPlus.Engine.Steps;
+using PbcPlus.Core;
 
 namespace PbcPlus.Analysis.Learning;
 

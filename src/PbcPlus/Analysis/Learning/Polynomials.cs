@@ -1,3 +1,4 @@
+using PbcPlus.Core;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Language.Formulas;
 

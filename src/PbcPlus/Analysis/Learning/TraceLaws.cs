@@ -1,3 +1,4 @@
+using PbcPlus.Core;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.FrontEnds.Diagnosis;

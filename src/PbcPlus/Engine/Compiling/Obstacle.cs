@@ -10,6 +10,6 @@ internal sealed record Obstacle(string Reason, Citation[] Laws);
 /// <summary>Explains many unavailable actions within a fixed effort. For one thread.</summary>
 internal interface IObstacleFinder
 {
-    /// <summary>Why an action is unavailable in a state, given that it is; null if finding out would take more effort than is left.</summary>
+    /// <summary>Why an action is unavailable in a state, given that it is; null if too little effort is left to find out.</summary>
     Obstacle? Find(ulong[] key, int action);
 }

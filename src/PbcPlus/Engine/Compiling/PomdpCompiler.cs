@@ -1,7 +1,6 @@
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Transitions;
-using PbcPlus.Language.Sorts;
 using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Compiling;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PbcPlus.Core;
 using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;

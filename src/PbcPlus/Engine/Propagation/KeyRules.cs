@@ -34,11 +34,17 @@ internal static class KeyRules
     }
 
     /// <summary>New atoms, one for each of the layout's bits, that follow from the fluents' atoms.</summary>
-    public static int[] Encode(NormalProgram program, KeyLayout layout, Group[] fluents) => [.. layout.GroupsIn(fluents).SelectMany((group, i) =>
+    public static int[] Encode(NormalProgram program, KeyLayout layout, Group[] fluents)
     {
-        var code = group.FirstValue;
-        return Encode(program, Array.ConvertAll(group.Atoms, atom => new Coded(atom.Id, code++)), layout.Fields[i].Width);
-    })];
+        var bits = new List<int>();
+        foreach (var field in layout.Fields)
+        {
+            var (atoms, code) = (fluents[field.Fluent].Atoms, fluents[field.Fluent].FirstValue);
+            bits.AddRange(Encode(program, Array.ConvertAll(atoms, atom => new Coded(atom.Id, code++)), field.Width));
+        }
+
+        return [.. bits];
+    }
 
     /// <summary>For each code below the count, a body that holds when the bits spell it.</summary>
     private static int[][] Spell(NormalProgram program, int[] bits, int count)

@@ -57,7 +57,7 @@ internal sealed class PageData
     /// <summary>Adds a state with its decision and value at the first step.</summary>
     public void Add(ulong[] key) => Place(key, atEveryStep: false);
 
-    /// <summary>Adds a state with its actions, and what they lead to. It takes at most a fifth of the room, and says what it omits.</summary>
+    /// <summary>Adds a state with its actions and their outcomes. It takes at most a fifth of the room, and says what it omits.</summary>
     public void Detail(ulong[] key)
     {
         var entry = _entries[Place(key, atEveryStep: true)];
@@ -145,7 +145,7 @@ internal sealed class PageData
         return new(found.Key, [.. found], outcomes, Steps == 0 ? null : _policy.ValueOf(from.Number, found.Key, outcomes, step: 0));
     }
 
-    /// <summary>An action with its likeliest outcomes. With a horizon, the page adds up its value at each step if it has them all.</summary>
+    /// <summary>An action with its likeliest outcomes. With a horizon, the page adds up its values if it has them all.</summary>
     private string Write(Entry from, Row row, long limit)
     {
         var (outcomes, length) = (new List<string>(), 0L);
@@ -159,8 +159,9 @@ internal sealed class PageData
 
         var omitted = row.Successors.Length - outcomes.Count;
         var worth = Enumerable.Range(0, _policy.Horizon is null || omitted > 0 ? Steps : 0)
-            .Select(step => _policy.ValueOf(from.Number, row.Action, row.Outcomes, step))
-            .Concat(_policy.Goal is null || row.Outcomes.Length == 0 ? [] : [_policy.Goal.Worth(row.Outcomes, _policy.Values[0]).Probability]);
+            .Select(step => _policy.ValueOf(from.Number, row.Action, row.Outcomes, step));
+        if (_policy.Goal is { } goal && row.Outcomes.Length > 0)
+            worth = worth.Append(goal.Worth(row.Outcomes, _policy.Values[0]).Probability);
         return List(_names.ActionOf(row.Action), List(outcomes), Whole(omitted), List(worth.Select(Real)));
     }
 

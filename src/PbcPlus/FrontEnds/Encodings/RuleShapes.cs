@@ -1,7 +1,6 @@
 using PbcPlus.Core;
 using PbcPlus.Core.Shared;
 using PbcPlus.Engine.Symmetry;
-using PbcPlus.LpMln;
 
 namespace PbcPlus.FrontEnds.Encodings;
 

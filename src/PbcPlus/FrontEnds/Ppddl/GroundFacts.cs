@@ -1,5 +1,4 @@
 using PbcPlus.Core;
-using PbcPlus.Engine.Steps;
 using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.FrontEnds.Ppddl;

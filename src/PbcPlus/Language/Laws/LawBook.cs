@@ -96,7 +96,11 @@ internal sealed class LawBook
         {
             var law = _laws[place];
             if (_statuses[place] == DraftStatus.Unfinished)
-                throw new DomainException($"A law is unfinished: say what the action does with Causes.\n  {law.Source}  Doing({law.Action})");
+            {
+                throw new DomainException(
+                    $"A law is unfinished: say what the action does with Causes.\n  {law.Source}  Doing({law.Action})");
+            }
+
             if (_statuses[place] == DraftStatus.Finished)
                 finished.Add(law);
         }

@@ -1,6 +1,6 @@
 using System.Collections;
 
-namespace PbcPlus.Language.Sorts;
+namespace PbcPlus;
 
 /// <summary>A list whose items are made as they are asked for, so that millions of states cost nothing until they are read.</summary>
 internal sealed class ComputedList<T>(int count, Func<int, T> itemAt) : IReadOnlyList<T>

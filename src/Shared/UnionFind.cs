@@ -1,4 +1,8 @@
-namespace PbcPlus.LpMln;
+#if MDP
+namespace PbcPlus.Mdp.Shared;
+#else
+namespace PbcPlus.Core.Shared;
+#endif
 
 /// <summary>Disjoint sets of the numbers below a count. Each set is known by its lowest member.</summary>
 internal sealed class UnionFind(int count)

@@ -1,4 +1,4 @@
-namespace PbcPlus.Engine.Steps;
+namespace PbcPlus.Core;
 
 /// <summary>Compares arrays by their items.</summary>
 internal sealed class Sequences<T> : IEqualityComparer<T[]>, IComparer<T[]>
@@ -10,9 +10,9 @@ internal sealed class Sequences<T> : IEqualityComparer<T[]>, IComparer<T[]>
 
     public int GetHashCode(T[] obj)
     {
-        var hash = 0UL;
+        var hash = default(HashCode);
         foreach (var item in obj)
-            hash = Bits.Mix(hash, (ulong)item.GetHashCode() + 1);
-        return (int)(hash >> 32);
+            hash.Add(item);
+        return hash.ToHashCode();
     }
 }
