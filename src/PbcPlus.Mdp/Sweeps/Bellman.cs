@@ -197,7 +197,7 @@ internal static unsafe class Bellman
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Larger(double a, double b) =>
-#if NET
+#if NET10_0_OR_GREATER
         double.MaxNative(a, b);
 #else
         a > b ? a : b;

@@ -78,7 +78,7 @@ internal static class VectorBellman
                     shape.ExpectedReward, Unsafe.Add(ref shape, 1).ExpectedReward, Unsafe.Add(ref shape, 2).ExpectedReward,
                         Unsafe.Add(ref shape, 3).ExpectedReward);
                 var value = rewards + (discounts * future);
-                best = Vector256.MaxNative(value, best);
+                best = Larger(value, best);
                 if (choosing)
                 {
                     var wins = Vector256.GreaterThan(value, toBeat);
@@ -94,7 +94,7 @@ internal static class VectorBellman
                 var loops = Vector256.Create((double)loop);
                 var ties = Vector256.LessThan(loops, chosen) & Vector256.GreaterThanOrEqual(value, best - Margin(best));
                 chosen = Vector256.ConditionalSelect(Vector256.GreaterThan(value, toBeat) | ties, loops, chosen);
-                best = Vector256.MaxNative(value, best);
+                best = Larger(value, best);
             }
 
             best.CopyTo(values[state..]);
@@ -102,6 +102,14 @@ internal static class VectorBellman
                 Vector128.Create((int)chosen[0], (int)chosen[1], (int)chosen[2], (int)chosen[3]).CopyTo(actions[state..]);
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<double> Larger(Vector256<double> a, Vector256<double> b) =>
+#if NET9_0_OR_GREATER
+        Vector256.MaxNative(a, b);
+#else
+        Vector256.Max(a, b); // Before .NET 9, this is the processor's own maximum.
+#endif
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<double> Margin(Vector256<double> value) => Vector256.Abs(value) * Ties.Margin(1);

@@ -50,7 +50,7 @@ internal static class Bits
     /// <summary>A whole number that fits, without the checks that a cast makes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static long Truncate(double number) =>
-#if NET
+#if NET9_0_OR_GREATER
         double.ConvertToIntegerNative<long>(number);
 #else
         (long)number;
