@@ -1,19 +1,22 @@
+using System.Runtime.InteropServices;
 using Microsoft.Extensions.Logging;
 using PbcPlus;
 using PbcPlus.Tests;
 using RobotAndBlocks;
 
-// Prints what must be the same on every runtime. It saves a policy with "save FILE", and describes a saved one with "load FILE".
-// With "members" it looks for calls that this runtime cannot make.
+// Prints what must be the same on every runtime. It saves a policy with "save FILE", and describes saved ones with "load FILE...".
+// With "readme" it runs the README's example, and with "members" it looks for calls that this runtime cannot make.
 #if !NET
 if (args[0] == "members")
     return MissingMembers.Report(Directory.GetFiles(AppContext.BaseDirectory, "PbcPlus*.dll")) ? 1 : 0;
 #endif
 var world = new BlocksWorld(4);
-if (args[0] == "save")
+if (args[0] == "readme")
+    Readme.Run();
+else if (args[0] == "save")
     Save(args[1]);
 else
-    Describe(Policy.Load(world.Domain, args[1]));
+    Array.ForEach(args[1..], path => Describe(Policy.Load(world.Domain, path)));
 return 0;
 
 void Save(string path)
@@ -25,6 +28,11 @@ void Save(string path)
     Describe(policy);
     foreach (var method in new[] { SolveMethod.ValueIteration, SolveMethod.PolicyIteration })
         Print($"{method}: {model.SolveInfinite(0.9, method).ExpectedValue:F7} {model.SolveInfinite(1, method).ExpectedValue:F7}");
+
+    // Large enough to be shared among threads, which a platform without any must survive being asked for.
+    var towers = new BlocksWorld(5).Domain.Compile(new CompileOptions { MaxThreads = 4 });
+    Print($"{towers}: {towers.Solve(10, 0.9, new SolveOptions { MaxThreads = 4 }).ExpectedValue:R}");
+    Hike();
 
     var simulator = new Simulator(world.Domain, world.Start, seed: 7);
     Print($"{simulator.Run((_, step) => model.Actions[step * 7 % model.Actions.Count], 30)}");
@@ -41,7 +49,7 @@ void Save(string path)
     var rocks = rover.CompileHidden().SolveInfinite(0.95, new BeliefOptions { MaxSteps = 3000, MaxTime = null });
     Print($"{rocks.LowerBound:R} {rocks.UpperBound:R} {rocks}\n{new Simulator(rocks.Model, seed: 7).Run(rocks, 30)}");
     Print($"{new BeliefPlanner(rover, 0.95).Think(steps: 200)}");
-    var tiger = BeliefPolicy.Load(new TigerWorld().Domain, Path.Combine(Path.GetDirectoryName(path)!, "format-4.policy"));
+    var tiger = BeliefPolicy.Load(new TigerWorld().Domain, "format-4.policy");
     PbcPlus.Mdp.PomdpFile.Write(tiger.Model.Pomdp, 0.95, Console.Out);
 
     var gripper = new GripWorld();
@@ -51,16 +59,38 @@ void Save(string path)
     Print($"{learner.Estimate().Of(gripper.Grips)}, {learner.Estimate().ImpossibleCount} impossible");
 
     var archived = new ArchivedWorld().Domain;
-    Policy.Load(archived, Path.Combine(Path.GetDirectoryName(path)!, "format-1.policy")).WriteJson(Console.Out);
+    Policy.Load(archived, "format-1.policy").WriteJson(Console.Out);
+}
+
+// Numbers take the other evaluator, and their regular rows take the vector code of the solvers.
+static void Hike()
+{
+    var d = new DomainBuilder();
+    var height = d.Number("Height", 0, 2000).Inertial().Clamped();
+    var (walk, climb) = (d.Action("Walk"), d.Action("Climb"));
+    var holds = d.Chance("Holds", 0.9 - (height / 4000.0));
+    d.Doing(walk).Increases(height, d.Chance("Stride", Distribution.Uniform(1, 3)));
+    d.Doing(climb).Increases(height, 9).If(holds);
+    d.Doing(climb).Decreases(height, 4).If(!holds);
+    d.Reward(-1.3).After(walk | climb);
+    d.Reward(-0.1);
+    d.Initially(height.Is(0));
+    d.Goal(height >= 1990);
+    var domain = d.Build();
+    var model = domain.Compile();
+    Print($"{model}: {model.Solve(500, 0.999).ExpectedValue:R} {model.SolveGoal().Goal} {domain.SolveGoal().Goal}");
 }
 
 void Describe(Policy policy)
 {
     policy.WriteJson(Console.Out);
     var (agent, stackings, before) = (new Agent(policy, world.Start), 0, 0L);
-    for (var tick = 0; tick < 1000; tick++)
+
+    // The browser's interpreter allocates a little in generic methods until it has optimised them, after about a thousand calls.
+    var warmUp = RuntimeInformation.OSDescription == "Browser" ? 2000 : 10;
+    for (var tick = 0; tick < 3000; tick++)
     {
-        before = tick == 10 ? GC.GetAllocatedBytesForCurrentThread() : before;
+        before = tick == warmUp ? GC.GetAllocatedBytesForCurrentThread() : before;
         agent.Set(world.At["b1"], tick % 2 == 0 ? Room.R1 : Room.R2);
         agent.Set(world.On["b2", "b3"], tick % 3 == 0);
         stackings += agent.Decide(tick % 10).Is(world.Stack, out _, out _) ? 1 : 0;
