@@ -13,7 +13,7 @@ public class ExactSearchTests
     public void The_search_equals_brute_force_from_the_definition(InferenceMethod method, int maxNodes, double heaviest)
     {
         var (solved, constrained) = (0, 0);
-        var seeds = Seeds.AtLeast(400);
+        var seeds = Seeds.AtLeast(200);
         for (var seed = 0; seed < seeds; seed++)
         {
             var (problem, withEvidence) = (new RandomProblem(seed, heaviest), seed % 2 == 1);

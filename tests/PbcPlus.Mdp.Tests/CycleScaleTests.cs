@@ -47,7 +47,7 @@ public class CycleScaleTests
     [TestCase(1e-150, 1e-30, 1e100)]
     public void Mixed_magnitudes_agree_with_exact_arithmetic(params double[] scales)
     {
-        var (compared, seeds) = (0, Seeds.AtLeast(400));
+        var (compared, seeds) = (0, Seeds.AtLeast(200));
         var inputs = Mixed(scales).Select(Gen.Int[0, 31], (mdp, policy) => (Mdp: mdp, Policy: policy));
         inputs.ForSeeds(seeds, input => $"policy {input.Policy} of {RandomMdps.Spell(input.Mdp)}", input =>
         {

@@ -7,16 +7,8 @@ public class PolicyEvaluationTests
         Assert.That(PolicyEvaluation.EvaluateInfinite(Small.Loop(1), _ => 0, 0.99).Value(0), Is.EqualTo(100).Within(1e-12));
 
     [Test]
-    public void Any_function_gets_the_values_of_a_plain_recursion([Range(0, 19)] int seed)
-    {
-        var mdp = RandomMdps.Of(7).Draw(seed);
-        int? Last(int state) => mdp.Available(state).Cast<int?>().LastOrDefault();
-
-        Assert.That(PolicyEvaluation.EvaluateInfinite(mdp, Last, 0.8).Values(), Is.EqualTo(mdp.Recurse(200, 0.8, Last)).Within(1e-12));
-        Assert.That(PolicyEvaluation.Evaluate(mdp, (s, _) => Last(s), 5).Values(), Is.EqualTo(mdp.Recurse(5, 1, Last)).Within(1e-12));
-        Assert.That(PolicyEvaluation.EvaluateInfinite(mdp, Last, 1).Values(),
-            Is.EqualTo(BruteForce.Totals(mdp, [.. mdp.States().Select(Last)])).Within(1e-8));
-    }
+    public void Any_function_gets_the_values_of_a_plain_recursion() =>
+        RandomMdps.Of(7).ForSeeds(Seeds.AtLeast(20), RandomMdps.Spell, EvaluatesItsLastActions);
 
     [Test]
     public void A_policy_that_depends_on_the_step_earns_what_backward_induction_says()
@@ -44,4 +36,14 @@ public class PolicyEvaluationTests
     public void A_choice_that_cannot_be_done_is_named(int? choice, string message) =>
         Assert.That(() => PolicyEvaluation.EvaluateInfinite(new MdpBuilder(1, 2).Add(0, 1, 0).Build(), _ => choice, 0.5),
             Throws.ArgumentException.With.Message.StartsWith(message));
+
+    private static void EvaluatesItsLastActions(SparseMdp mdp)
+    {
+        int? Last(int state) => mdp.Available(state).Cast<int?>().LastOrDefault();
+
+        Assert.That(PolicyEvaluation.EvaluateInfinite(mdp, Last, 0.8).Values(), Is.EqualTo(mdp.Recurse(200, 0.8, Last)).Within(1e-12));
+        Assert.That(PolicyEvaluation.Evaluate(mdp, (s, _) => Last(s), 5).Values(), Is.EqualTo(mdp.Recurse(5, 1, Last)).Within(1e-12));
+        Assert.That(PolicyEvaluation.EvaluateInfinite(mdp, Last, 1).Values(),
+            Is.EqualTo(BruteForce.Totals(mdp, [.. mdp.States().Select(Last)])).Within(1e-8));
+    }
 }

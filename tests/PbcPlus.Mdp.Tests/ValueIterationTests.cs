@@ -1,23 +1,29 @@
+using CsCheck;
+
 namespace PbcPlus.Mdp.Tests;
 
 public class ValueIterationTests
 {
     [Test]
-    public void The_bound_covers_the_optimum_and_the_policy_however_early_the_work_stops([Range(0, 29)] int seed)
+    public void The_bound_covers_the_optimum_and_the_policy_however_early_the_work_stops(
+        [Values(0, 0.5, 0.9)] double discount, [Values] bool onlyGains)
     {
-        var mdp = RandomMdps.Of(2 + seed, rewards: seed % 3 == 0 ? [1, 2] : null, maxOutcomes: seed % 5 == 0 ? 40 : 3).Draw(seed);
-        var discount = new[] { 0, 0.5, 0.9, 0.9 }[seed % 4];
-        var optimum = mdp.Recurse(400, discount);
-
-        foreach (var sweeps in new[] { 1, 2, 7, 40, 1000 })
+        var mdps = Gen.SelectMany(Gen.Int[2, 31], Gen.Frequency((4, 3), (1, 40)), (states, outcomes) =>
+            RandomMdps.Of(states, rewards: onlyGains ? [1, 2] : null, maxOutcomes: outcomes));
+        mdps.ForSeeds(Seeds.AtLeast(10), RandomMdps.Spell, mdp =>
         {
-            var policy = ValueIteration.Solve(mdp, discount, new SolveOptions { MaxIterations = sweeps });
+            var optimum = mdp.Recurse(400, discount);
+            foreach (var sweeps in new[] { 1, 2, 7, 40, 1000 })
+            {
+                var policy = ValueIteration.Solve(mdp, discount, new SolveOptions { MaxIterations = sweeps });
 
-            Assert.That(policy.Values(), Is.EqualTo(optimum).Within(policy.ErrorBound + 1e-14));
-            Assert.That(policy.Values(), Is.EqualTo(mdp.Recurse(400, discount, s => policy.Decide(s))).Within(policy.ErrorBound + 1e-14));
-            Assert.That(policy.Status, Is.EqualTo(policy.ErrorBound <= 1e-9 ? SolveStatus.Converged : SolveStatus.IterationLimit));
-            Assert.That(sweeps < 1000 || policy.Status == SolveStatus.Converged);
-        }
+                var earned = mdp.Recurse(400, discount, s => policy.Decide(s));
+                Assert.That(policy.Values(), Is.EqualTo(optimum).Within(policy.ErrorBound + 1e-14));
+                Assert.That(policy.Values(), Is.EqualTo(earned).Within(policy.ErrorBound + 1e-14));
+                Assert.That(policy.Status, Is.EqualTo(policy.ErrorBound <= 1e-9 ? SolveStatus.Converged : SolveStatus.IterationLimit));
+                Assert.That(sweeps < 1000 || policy.Status == SolveStatus.Converged);
+            }
+        });
     }
 
     [Test]

@@ -3,7 +3,7 @@ using NUnit.Framework.Internal;
 
 namespace PbcPlus.Testing;
 
-/// <summary>CsCheck with fixed seeds. Its own <c>Sample</c> fixes only the first input, so here that runs only to shrink a failure.</summary>
+/// <summary>CsCheck with fixed seeds. Its <c>Sample</c> fixes only the first input, so that runs only to shrink a failure.</summary>
 internal static class Shrinking
 {
     private const int SecondsToShrink = 10;
@@ -15,19 +15,24 @@ internal static class Shrinking
     /// <exception cref="CsCheckException">One failed. The message spells the smallest failing input that was then found.</exception>
     public static void ForSeeds<T>(this Gen<T> inputs, int seeds, Func<T, string> spell, Action<T> check)
     {
-        // NUnit would otherwise report every failure on the way to the smallest.
-        using var isolated = new TestExecutionContext.IsolatedContext();
         for (var seed = 0; seed < seeds; seed++)
         {
             try
             {
-                check(inputs.Draw(seed));
+                CheckAlone(inputs.Draw(seed));
             }
             catch (Exception)
             {
-                inputs.Sample(check, seed: Source(seed).ToString(), time: SecondsToShrink, threads: 1, print: spell);
+                inputs.Sample(CheckAlone, seed: Source(seed).ToString(), time: SecondsToShrink, threads: 1, print: spell);
                 throw;
             }
+        }
+
+        // NUnit would otherwise report every failure on the way to the smallest.
+        void CheckAlone(T input)
+        {
+            using var isolated = new TestExecutionContext.IsolatedContext();
+            check(input);
         }
     }
 

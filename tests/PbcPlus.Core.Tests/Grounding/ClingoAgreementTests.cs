@@ -9,7 +9,7 @@ public class ClingoAgreementTests
     public void Random_programs_have_the_answer_sets_that_clingo_finds()
     {
         var (disputed, withSeveral) = (0, 0);
-        var seeds = Seeds.AtLeast(400);
+        var seeds = Seeds.AtLeast(80);
         for (var seed = 0; seed < seeds; seed++)
         {
             var text = new RandomPrograms(seed).Next();

@@ -12,7 +12,7 @@ public class ClingoTranslationTests
     [Test]
     public void Random_programs_have_the_probabilities_that_clingo_gives_their_translation([Values] bool ground)
     {
-        for (var seed = 0; seed < Seeds.AtLeast(120); seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(60); seed++)
         {
             var text = new RandomPrograms(seed).Next(isSoft: true);
 

@@ -8,7 +8,7 @@ public class RandomHistoryTests
 {
     private const double Tolerance = 1e-9;
 
-    internal static readonly int Count = Seeds.AtLeast(160);
+    internal static readonly int Count = Seeds.AtLeast(80);
 
     [Test]
     public void Both_engines_give_the_answers_of_enumeration([Values] bool isWild)

@@ -136,7 +136,7 @@ public class ValidationTests
             }
         }
 
-        Assert.That(Math.Min(firing, idle), Is.GreaterThan(15));
+        Assert.That(Math.Min(firing, idle), Is.GreaterThan(3 * RandomHistoryTests.Count / 32));
     }
 
     private string Report(CompileOptions options = null) => ExplanationTests.Text(_d.Build().Validate(options));

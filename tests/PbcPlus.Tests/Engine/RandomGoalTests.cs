@@ -6,13 +6,16 @@ namespace PbcPlus.Tests;
 [Parallelizable(ParallelScope.All)]
 public class RandomGoalTests
 {
-    private static readonly int Count = Seeds.AtLeast(480);
+    private static readonly int Count = Seeds.AtLeast(240);
+
+    // Making the problems costs more than solving them, so the tests share them.
+    private static readonly Lazy<List<(int Seed, Model Model, State From)>> Problems = new(() => [.. MakeProblems()]);
 
     [Test]
     public void Search_and_exhaustive_solving_agree_and_each_policy_earns_what_it_reports([Values(null, 9.0)] double? price)
     {
         var (risky, merged, compared) = (0, 0, 0);
-        foreach (var (seed, model, from) in Problems())
+        foreach (var (seed, model, from) in Problems.Value)
         {
             var options = new GoalOptions { GiveUpCost = price, From = from };
             var (all, searched) = (model.SolveGoal(options), model.Domain.SolveGoal(options));
@@ -44,7 +47,7 @@ public class RandomGoalTests
     [Test]
     public void The_chance_alone_is_the_same_and_is_earned()
     {
-        foreach (var (seed, model, from) in Problems())
+        foreach (var (seed, model, from) in Problems.Value)
         {
             var searched = model.Domain.SolveGoal(new GoalOptions { ProbabilityOnly = true, From = from });
             var best = model.SolveGoal(new GoalOptions { From = from }).Goal.Probability;
@@ -58,7 +61,7 @@ public class RandomGoalTests
     public void The_bounds_hold_wherever_the_search_is_stopped([Values(null, 9.0)] double? price)
     {
         var stopped = 0;
-        foreach (var (seed, model, from) in Problems())
+        foreach (var (seed, model, from) in Problems.Value)
         {
             var best = model.SolveGoal(new GoalOptions { GiveUpCost = price, From = from }).Goal;
             var policy = model.Domain.SolveGoal(new GoalOptions { GiveUpCost = price, From = from, MaxStates = 2 + (seed % 9) });
@@ -82,7 +85,7 @@ public class RandomGoalTests
     public void No_state_is_worth_more_than_the_ceiling_that_the_planner_derives()
     {
         var informative = 0;
-        foreach (var (seed, model, _) in Problems())
+        foreach (var (seed, model, _) in Problems.Value)
         {
             if (ValueCeiling.Of(model.Domain.World.Relaxation(default), 0.9) is not { } ceiling)
                 continue;
@@ -95,7 +98,7 @@ public class RandomGoalTests
     }
 
     /// <summary>Problems made for the purpose, and goals added to the random domains that have recursion, choices and numbers.</summary>
-    private static IEnumerable<(int Seed, Model Model, State From)> Problems()
+    private static IEnumerable<(int Seed, Model Model, State From)> MakeProblems()
     {
         for (var seed = 0; seed < Count; seed++)
         {

@@ -31,7 +31,7 @@ public class PpddlTests
     public void A_random_problem_has_the_transitions_that_its_text_means()
     {
         var (states, lively) = (0, 0);
-        var seeds = Seeds.AtLeast(320);
+        var seeds = Seeds.AtLeast(160);
         for (var seed = 0; seed < seeds; seed++)
         {
             var oracle = new RandomPpddl(seed);

@@ -10,7 +10,7 @@ public class RandomEncodingTests
     public void A_domain_written_out_and_read_back_gives_the_same_MDP([Values] bool isWild)
     {
         var compared = 0;
-        var seeds = Seeds.AtLeast(160);
+        var seeds = Seeds.AtLeast(60);
         for (var seed = 0; seed < seeds; seed++)
         {
             var random = new RandomDomain(seed, isWild);

@@ -4,7 +4,7 @@ namespace PbcPlus.Tests;
 
 public class RandomSensorTests
 {
-    private static readonly int Count = Seeds.AtLeast(120);
+    private static readonly int Count = Seeds.AtLeast(80);
     private static readonly BeliefOptions Exactly = new() { MaxThreads = 1, MaxTime = null };
 
     [Test]

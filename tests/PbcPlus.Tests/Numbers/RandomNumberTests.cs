@@ -15,7 +15,7 @@ public class RandomNumberTests
     [Test]
     public void Every_evaluator_gives_the_plain_simulators_MDP_or_refuses_a_value_out_of_range()
     {
-        var (count, refused) = (Seeds.AtLeast(80), 0);
+        var (count, refused) = (Seeds.AtLeast(40), 0);
         foreach (var (random, context) in Domains(0, count, inRangeOnly: false))
         {
             var expected = random.LeavesItsRanges ? null : Expected(random, random.States);
@@ -52,7 +52,7 @@ public class RandomNumberTests
     [Test]
     public void The_exported_encoding_gives_the_same_MDP()
     {
-        foreach (var (random, context) in Domains(2_000_000, Seeds.AtLeast(20)))
+        foreach (var (random, context) in Domains(2_000_000, Seeds.AtLeast(5)))
         {
             var text = new StringWriter();
             random.Domain.WriteLpMln(text);

@@ -34,12 +34,21 @@ internal sealed record Expr(Op Op, int Index, int Value, params Expr[] Parts)
         Op.Action => world.Actions.Contains(Index) == (Value == 1),
         Op.Chance or Op.InitialChance => world.Chances[Index] == Value,
         Op.Not => !Parts[0].Holds(world),
-        Op.And => Parts.All(part => part.Holds(world, here)),
-        Op.Or => Parts.Any(part => part.Holds(world, here)),
+        Op.And => Holding(world, here) == Parts.Length,
+        Op.Or => Holding(world, here) > 0,
         Op.Choice => Parts[0].Holds(world, here) || !Parts[0].Holds(world),
-        Op.AtLeast => Parts.Count(part => part.Holds(world, here)) >= Value,
-        _ => Parts.Count(part => part.Holds(world)) <= Value,
+        Op.AtLeast => Holding(world, here) >= Value,
+        _ => Holding(world, here: -1) <= Value,
     };
+
+    /// <summary>How many parts hold. This is the oracle's innermost loop, where a lambda would allocate at every atom.</summary>
+    private int Holding(World world, int here)
+    {
+        var count = 0;
+        foreach (var part in Parts)
+            count += part.Holds(world, here) ? 1 : 0;
+        return count;
+    }
 }
 
 internal sealed record World(int[] Fluents, int[] Actions = null, int[] Chances = null);
