@@ -4,12 +4,15 @@ using PbcPlus.Core.Grounding;
 namespace PbcPlus.FrontEnds.Encodings;
 
 /// <summary>An instance of a rule, told from the others by its steps alone.</summary>
-internal sealed class StepInstance(int number, FlatRule rule)
+internal sealed class StepInstance(int number, FlatRule rule, bool bindsStep)
 {
     /// <summary>Rules with the same skeleton have the same number.</summary>
     public int Number => number;
 
     public FlatRule Rule => rule;
+
+    /// <summary>Whether the rule has a variable for a step, and so stands for some steps and not for the run as a whole.</summary>
+    public bool BindsStep => bindsStep;
 
     public List<Symbol> Derived { get; } = [];
 
@@ -79,7 +82,7 @@ internal sealed class Skeleton
     {
         var options = new GroundOptions { Constants = { [AtomNames.Steps] = horizon }, MaxAtoms = 2_000_000 };
         var grounded = Grounder.Ground(new LogicProgram(_statements), options, cancellationToken);
-        var instances = Rows("instance", 1).ToDictionary(row => row[0], row => InstanceOf(row[0].Arguments[0].IntegerValue));
+        var instances = Rows("instance", 1).ToDictionary(row => row[0], row => InstanceOf(row[0].Arguments));
         foreach (var row in Rows("derives", 2))
             instances[row[0]].Derived.Add(row[1]);
         foreach (var row in Rows("reads", 3))
@@ -88,7 +91,7 @@ internal sealed class Skeleton
             instances[row[0]].Elements.Add(row[1].IntegerValue);
         return [.. instances.Values];
 
-        StepInstance InstanceOf(int number) => new(number, _kept[number]);
+        StepInstance InstanceOf(IReadOnlyList<Symbol> key) => new(key[0].IntegerValue, _kept[key[0].IntegerValue], key.Count > 1);
 
         IEnumerable<IReadOnlyList<Symbol>> Rows(string name, int arity) =>
             grounded.AtomsOf(new(name, arity)).Select(atom => (IReadOnlyList<Symbol>)grounded.SymbolOf(atom)!.Arguments);

@@ -7,7 +7,8 @@ namespace PbcPlus.FrontEnds.Encodings;
 /// <param name="Number">The rule's skeleton.</param>
 /// <param name="Text">What it reads and derives, through all its helpers.</param>
 /// <param name="Scope">What it belongs to.</param>
-internal sealed record StepShape(int Number, string Text, StepScope Scope);
+/// <param name="BindsStep">Whether the rule has a variable for a step.</param>
+internal sealed record StepShape(int Number, string Text, StepScope Scope, bool BindsStep);
 
 internal enum StepScope
 {
@@ -53,7 +54,7 @@ internal sealed class StepShapes
                 continue;
             var step = scope == StepScope.None ? FirstStepIn(unfolded) : first / 2;
             var text = string.Join(";", unfolded.Select(one => Spell(one, step)).Distinct().OrderBy(line => line, StringComparer.Ordinal));
-            Found.Add((new(root.Number, text, scope), step, root.Rule));
+            Found.Add((new(root.Number, text, scope, root.BindsStep), step, root.Rule));
         }
     }
 

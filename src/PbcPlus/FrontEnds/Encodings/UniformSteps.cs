@@ -40,7 +40,7 @@ internal static class UniformSteps
 
         // A chance differs where the rules that read it do, so those are blamed first.
         foreach (var same in found.GroupBy(one => one.Shape).OrderBy(same => IsChance(same.First().Rule)).ThenBy(same => same.Key.Number))
-            Require(same.Key.Scope, same.First().Rule, same.ToLookup(one => one.Horizon, one => one.Step), steps.Horizon);
+            Require(same.Key, same.First().Rule, same.ToLookup(one => one.Horizon, one => one.Step), steps.Horizon);
         RequireNoOverrun(step, cancellationToken);
         return null;
     }
@@ -52,15 +52,17 @@ internal static class UniformSteps
         + "To have it checked, pass the step on as an argument of its own.",
         location).ToString();
 
-    private static void Require(StepScope scope, FlatRule rule, ILookup<int, int> steps, int longest)
+    private static void Require(StepShape shape, FlatRule rule, ILookup<int, int> steps, int longest)
     {
-        var horizons = Enumerable.Range(0, longest + 1).ToList();
+        var (scope, horizons) = (shape.Scope, Enumerable.Range(0, longest + 1).ToList());
         var isReward = rule.Derived.Any(Skeleton.IsReward);
         var repeats = steps[1].Count(step => step == steps[1].First());
         var isUniform = scope switch
         {
             StepScope.Step => Fits(ButLast),
-            StepScope.None => horizons.TrueForAll(m => steps[m].Count() == m * steps[1].Count()) || IsOnce(),
+
+            // A reward that knows no step is paid in each. One that picks out a single step, such as the last, must not be.
+            StepScope.None => horizons.TrueForAll(m => steps[m].Count() == m * steps[1].Count()) || (!shape.BindsStep && IsOnce()),
             _ when isReward => Fits(ButLast) || Fits(ButFirst),
             _ => Fits(All) || Fits(ButFirst) || IsOnce() || (Fits(ButLast) && !rule.Derived.Any(atom => AtomNames.IsTimed(atom.Name))),
         };
