@@ -17,7 +17,7 @@ public class ClingoTranslationTests
             var text = new RandomPrograms(seed).Next(isSoft: true);
 
             // clingo misjudges some heads with conditions; the grounder's own tests settle those by the definition.
-            if (!ground && ProgramReader.Parse(text).Rules.Any(rule => rule.Head.Any(literal => literal is ConditionalLiteral)))
+            if (!ground && ProgramReader.Parse(text).Rules.Any(rule => rule.Head.Any(MayMisleadClingo)))
                 continue;
             AssertSameDistribution(text, ground);
             Compared.Add("LPMLN programs with variables", text);
@@ -56,6 +56,15 @@ public class ClingoTranslationTests
     [TestCase("{unsat(1,2,3)}. 1 a.", "a :- not _unsat(1,\"1.0\",()).")]
     public void What_clingo_lacks_or_the_program_has_taken_is_avoided(string text, string line) =>
         Assert.That(Translate(text, ground: false).Split('\n'), Does.Contain(line));
+
+    /// <summary>A disjunct with a condition, or a bounded choice with a condition on what it chooses.</summary>
+    /// <remarks>clingo finds no model of <c>1 &lt; { q(2); q(1..2) : q(2) }.</c>, though without the bound it finds {q(1), q(2)}.</remarks>
+    private static bool MayMisleadClingo(RuleLiteral head) => head is ConditionalLiteral
+        || (head is AggregateLiteral { Guards: [_, ..], Elements: var elements }
+            && NamesOf(elements.Select(one => one.Literal)).Intersect(NamesOf(elements.SelectMany(one => one.Condition))).Any());
+
+    private static IEnumerable<string> NamesOf(IEnumerable<RuleLiteral> literals) =>
+        literals.OfType<AtomLiteral>().Where(atom => atom.Sign == Sign.Positive).Select(atom => atom.Name);
 
     private static string Translate(string text, bool ground)
     {
