@@ -33,6 +33,7 @@ void Save(string path)
     var towers = new BlocksWorld(5).Domain.Compile(new CompileOptions { MaxThreads = 4 });
     Print($"{towers}: {towers.Solve(10, 0.9, new SolveOptions { MaxThreads = 4 }).ExpectedValue:R}");
     Hike();
+    Print($"The page's letters add up to {policy.ToHtml().Sum(letter => (long)letter)}");
 
     var simulator = new Simulator(world.Domain, world.Start, seed: 7);
     Print($"{simulator.Run((_, step) => model.Actions[step * 7 % model.Actions.Count], 30)}");

@@ -21,6 +21,6 @@ public class GoalBenchmarks
     [Benchmark]
     public Policy Search() => Problem.Split('-') is ["tyres", var length]
         ? new TyreWorld(int.Parse(length, provider: null)).Domain.SolveGoal()
-        : PpddlProblem.Read(Path.Combine(Problem, "domain.pddl"), Path.Combine(Problem, "problem.pddl")).Domain
+        : PpddlProblem.ReadFile(Path.Combine(Problem, "domain.pddl"), Path.Combine(Problem, "problem.pddl")).Domain
             .SolveGoal(new GoalOptions { ProbabilityOnly = true });
 }

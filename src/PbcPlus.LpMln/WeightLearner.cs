@@ -18,7 +18,7 @@ public static class WeightLearner
     /// <exception cref="NoStableModelException">The hard rules cannot all hold.</exception>
     /// <exception cref="ProgramLimitException">A limit was reached. An exact method never gives way to sampling.</exception>
     /// <exception cref="ProgramException">The program or an example has a fault, or there is no weight to learn.</exception>
-    public static WeightFit Learn(
+    public static WeightReport Learn(
         LogicProgram program, IEnumerable<Proposition> examples, WeightOptions? options = null,
         CancellationToken cancellationToken = default)
     {
@@ -40,7 +40,7 @@ public static class WeightLearner
         var text = WeightText.Of(program, weights, constants, warnings, cancellationToken);
         return new(WeightText.Fill(program, weights.Select(weight => weight.Value), constants), text)
         {
-            Weights = weights,
+            Estimates = weights,
             LogLikelihood = likelihood.HasConstant ? Math.Min(0, likelihood.Constant + solutions.Sum(solution => solution.Height)) : null,
             Converged = solutions.TrueForAll(solution => solution.Converged),
             IsConcave = groups.TrueForAll(group => group.IsConcave),
@@ -49,14 +49,14 @@ public static class WeightLearner
         };
     }
 
-    private static ImmutableArray<WeightValue> ValuesOf(WeightProblem problem, List<WeightSolution> solutions, double confidence)
+    private static ImmutableArray<WeightEstimate> ValuesOf(WeightProblem problem, List<WeightSolution> solutions, double confidence)
     {
         var places = solutions.SelectMany(solution => solution.Group.Unknowns.Select((unknown, place) => (unknown, solution, place)))
             .ToDictionary(found => found.unknown);
         var quantile = Normal.InvCDF(0, 1, (1 + confidence) / 2);
         return [.. problem.Marked.Select(marked => ValueOf(marked.Rule, places[marked.Unknown].solution, places[marked.Unknown].place))];
 
-        WeightValue ValueOf(Rule rule, WeightSolution solution, int place)
+        WeightEstimate ValueOf(Rule rule, WeightSolution solution, int place)
         {
             var (value, error, noise) = (solution.ValueOf(place), solution.StandardErrorOf(place), solution.SamplingErrorOf(place));
             var reach = (error * error) + (noise * noise) is { } variance ? quantile * Math.Sqrt(variance) : (double?)null;

@@ -25,6 +25,30 @@ public class PictureOptionTests : ToolFixture
     }
 
     [Test]
+    public void The_page_has_every_step_and_opens_where_asked_and_the_answer_stays_the_same()
+    {
+        var (program, path) = (Save(Counter), Save("", "policy.html"));
+        var outcome = Run("solve", program, "10", "0.5", "--json", "--where", "N(8)", "--html", path);
+
+        Assert.That(outcome.Output, Is.EqualTo(Run("solve", program, "10", "0.5", "--json", "--where", "N(8)").Output));
+        Assert.That(
+            File.ReadAllText(path), Does.Contain("\"title\":\"program.lpmln\",\"horizon\":10,\"steps\":10").And.Contain("\"states\":[[[8],"));
+        Assert.That(Run("solve", program, "1", "1", "--html", program).Error, Does.Contain("would overwrite"));
+    }
+
+    [Test]
+    public void Reach_writes_the_page_of_its_goal_policy()
+    {
+        var (path, problem) = (Save("", "policy.html"), Save("""
+            (define (domain d) (:predicates (far)) (:action wade :effect (probabilistic 0.5 (far))))
+            (define (problem p) (:domain d) (:init) (:goal (far)))
+            """, "river.pddl"));
+
+        Assert.That(Run("reach", problem, "--html", path).ExitCode, Is.Zero);
+        Assert.That(File.ReadAllText(path), Does.Contain("\"hasGoal\":true").And.Contain("\"actions\":[\"wade\"]"));
+    }
+
+    [Test]
     public void A_large_system_is_drawn_around_the_state_that_where_chooses()
     {
         var path = Save("", "system.dot");

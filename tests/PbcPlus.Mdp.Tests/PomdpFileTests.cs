@@ -169,7 +169,7 @@ public class PomdpFileTests
     {
         var (path, encoding) = (Path.GetTempFileName(), Encoding.GetEncoding(name));
         File.WriteAllBytes(path, [.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(Plain.ReplaceLineEndings("\r"))]);
-        var pomdp = PomdpFile.Read(path);
+        var pomdp = PomdpFile.ReadFile(path);
         File.Delete(path);
         Assert.That(pomdp.ToString(), Is.EqualTo("3 states, 2 actions, 2 observations"));
     }

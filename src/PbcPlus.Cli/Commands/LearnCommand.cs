@@ -36,7 +36,7 @@ internal sealed class LearnCommand : ToolCommand
         var program = _program.Read(parsed, terminal, cancellationToken);
         var examples = ExampleInput.Read(paths, _program.MaxLength(parsed), terminal, cancellationToken);
         options.Grounding = _program.GroundOptions(parsed, program, terminal);
-        WeightFit fit;
+        WeightReport fit;
         using (var status = new StatusLine<object>(terminal, progress => progress.ToString()!))
         {
             (options.Progress, options.Inference.Progress) = (status.IfWatched, status.IfWatched);

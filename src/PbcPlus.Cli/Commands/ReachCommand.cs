@@ -120,7 +120,7 @@ internal sealed class ReachCommand : ToolCommand
             throw new IOException($"Cannot read {missing}: {(Directory.Exists(missing) ? "it is a folder" : "there is no such file")}.");
         try
         {
-            return PpddlProblem.Read(files[0], files.ElementAtOrDefault(1), options, cancellationToken);
+            return PpddlProblem.ReadFile(files[0], files.ElementAtOrDefault(1), options, cancellationToken);
         }
         catch (UnauthorizedAccessException error)
         {

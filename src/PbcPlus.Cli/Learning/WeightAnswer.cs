@@ -4,7 +4,7 @@ using PbcPlus.LpMln;
 namespace PbcPlus.Cli;
 
 /// <summary>Writes what <c>learn</c> found.</summary>
-internal sealed class WeightAnswer(WeightFit fit, int examples, WeightOptions options)
+internal sealed class WeightAnswer(WeightReport fit, int examples, WeightOptions options)
 {
     /// <summary>The spelling of each <see cref="WeightStatus"/>, in the order of their values.</summary>
     private static readonly string[] Statuses = ["determined", "ambiguous", "undetermined", "plus-infinity", "minus-infinity"];
@@ -28,10 +28,10 @@ internal sealed class WeightAnswer(WeightFit fit, int examples, WeightOptions op
             notes.WriteLine($"The examples are partial, so there may be a higher maximum. This is {starts}.");
         }
 
-        var hasFiles = fit.Weights.Any(weight => weight.Rule.Location.File != fit.Weights[0].Rule.Location.File);
+        var hasFiles = fit.Estimates.Any(weight => weight.Rule.Location.File != fit.Estimates[0].Rule.Location.File);
         var interval = $"{Formats.Number(options.Inference.Confidence * 100)}% interval";
         var heading = Row("Line", "Weight", "Standard error", "Sampling error", interval, "Status");
-        notes.WriteTable(heading, [.. fit.Weights.Select(weight => Row(
+        notes.WriteTable(heading, [.. fit.Estimates.Select(weight => Row(
             (hasFiles ? weight.Rule.Location.File + ":" : "") + weight.Rule.Location.Line,
             Rounded(weight.Value),
             Rounded(weight.StandardError),
@@ -54,7 +54,7 @@ internal sealed class WeightAnswer(WeightFit fit, int examples, WeightOptions op
     public void WriteJson(Utf8JsonWriter json)
     {
         json.WriteStartArray("weights");
-        foreach (var weight in fit.Weights)
+        foreach (var weight in fit.Estimates)
         {
             json.WriteStartObject();
             json.WriteNumber("line", weight.Rule.Location.Line);

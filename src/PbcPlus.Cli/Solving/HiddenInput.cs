@@ -38,7 +38,7 @@ internal sealed class HiddenInput(ToolCommand command)
     {
         var options = new PomdpFileOptions();
         options.MaxBytes = maxBytes ?? options.MaxBytes;
-        var pomdp = UserFiles.Read(path, () => PomdpFile.Read(path, options, cancellationToken));
+        var pomdp = UserFiles.Read(path, () => PomdpFile.ReadFile(path, options, cancellationToken));
         foreach (var warning in pomdp.Warnings)
             warn(warning);
         return pomdp;

@@ -26,7 +26,7 @@ internal static class WeightText
     /// <param name="cancellationToken">Stops the work.</param>
     public static string Of(
         LogicProgram program,
-        IReadOnlyList<WeightValue> weights,
+        IReadOnlyList<WeightEstimate> weights,
         IReadOnlyList<Statement> added,
         List<ProgramWarning> warnings,
         CancellationToken cancellationToken)
@@ -67,7 +67,7 @@ internal static class WeightText
     private static bool IsCost(Statement statement) => statement is SpecialRule { Kind: SpecialKind.Cost or SpecialKind.PlingoCost };
 
     /// <summary>Copies a file, with numbers for its markers and with each <c>#include</c> made a comment.</summary>
-    private static void Append(StringBuilder text, SourceText source, IEnumerable<WeightValue> weights)
+    private static void Append(StringBuilder text, SourceText source, IEnumerable<WeightEstimate> weights)
     {
         var markers = weights.GroupBy(weight => weight.Rule.Location.Offset).ToDictionary(same => same.Key, same => same.First());
         var (lexer, copied, old) = (new Lexer(source), 0, source.Text.TrimEnd('\u001A'));

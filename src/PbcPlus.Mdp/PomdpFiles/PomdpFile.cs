@@ -7,7 +7,7 @@ public static class PomdpFile
     /// <exception cref="PomdpFileException">It has a fault.</exception>
     /// <exception cref="LimitExceededException">It is larger than the options allow.</exception>
     /// <exception cref="IOException">It cannot be read.</exception>
-    public static Pomdp Read(string path, PomdpFileOptions? options = null, CancellationToken cancellationToken = default)
+    public static Pomdp ReadFile(string path, PomdpFileOptions? options = null, CancellationToken cancellationToken = default)
     {
         using var reader = TextFiles.Open(Guard.NotNull(path));
         return Read(reader, path, options, cancellationToken);
@@ -18,7 +18,7 @@ public static class PomdpFile
     /// <param name="name">What to call it in messages.</param>
     /// <param name="options">The limit on its size.</param>
     /// <param name="cancellationToken">Stops the work.</param>
-    /// <inheritdoc cref="Read(string, PomdpFileOptions?, CancellationToken)" path="/exception"/>
+    /// <inheritdoc cref="ReadFile(string, PomdpFileOptions?, CancellationToken)" path="/exception"/>
     public static Pomdp Read(
         TextReader reader, string name, PomdpFileOptions? options = null, CancellationToken cancellationToken = default) =>
         new PomdpParser(new PomdpWords(Guard.NotNull(reader), Guard.NotNull(name), cancellationToken), options ?? new PomdpFileOptions())

@@ -122,11 +122,11 @@ public sealed class Policy
         new GoalExplainer(Domain.World, Tables, GoalTables, cancellationToken).Explain(KeyOrStart(state));
 
     /// <summary>Draws the states that a goal policy can lead to, with its decisions. Nothing is compiled.</summary>
-    /// <param name="from">The state to begin with; by default the likeliest start.</param>
+    /// <param name="around">The state to begin with; by default the likeliest start.</param>
     /// <param name="options">The size.</param>
     /// <exception cref="InvalidOperationException">It is not a goal policy.</exception>
-    public Picture DrawGoal(State? from = null, PictureOptions? options = null) =>
-        new(PolicySketcher.Draw(Tables, GoalTables, KeyOrStart(from), options ?? new PictureOptions()));
+    public Picture DrawGoal(State? around = null, PictureOptions? options = null) =>
+        new(PolicySketcher.Draw(Tables, GoalTables, KeyOrStart(around), options ?? new PictureOptions()));
 
     /// <summary>Loads a policy that <see cref="Save(string)"/> wrote, in this or an earlier release. Nothing is compiled.</summary>
     /// <param name="domain">A domain with the constants and laws that the policy was found for.</param>

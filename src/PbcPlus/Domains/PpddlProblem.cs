@@ -39,7 +39,7 @@ public sealed class PpddlProblem
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="ProgramException">A file has a fault, or passes a limit. The message gives the line.</exception>
     /// <exception cref="IOException">A file cannot be read.</exception>
-    public static PpddlProblem Read(
+    public static PpddlProblem ReadFile(
         string domainPath, string? problemPath = null, PpddlOptions? options = null, CancellationToken cancellationToken = default)
     {
         string[] paths = problemPath is null ? [Guard.NotNull(domainPath)] : [Guard.NotNull(domainPath), problemPath];

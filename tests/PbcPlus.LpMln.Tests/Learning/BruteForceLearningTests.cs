@@ -20,18 +20,18 @@ public class BruteForceLearningTests
                 var fit = problem.Learn(new() { Inference = { Method = method } });
                 var (found, best) = (ValuesOf(fit, problem), problem.Maximise(problem.LogLikelihood));
                 var (height, about) =
-                    (problem.LogLikelihood(found), $"seed {seed}: {string.Join("; ", fit.Weights)}; best {string.Join("; ", best)}");
+                    (problem.LogLikelihood(found), $"seed {seed}: {string.Join("; ", fit.Estimates)}; best {string.Join("; ", best)}");
                 Assert.That(fit.Converged, about);
                 Assert.That(fit.LogLikelihood, Is.EqualTo(height).Within(1e-9), about);
                 Assert.That(height, Is.GreaterThan(problem.LogLikelihood(best) - 1e-6), about);
                 for (var i = 0; i < found.Length; i++)
                 {
-                    var status = fit.Weights[i].Status;
+                    var status = fit.Estimates[i].Status;
                     met.Add(status);
 
                     // With partial examples, another maximum may be lower, or as high and far away.
                     if (status == WeightStatus.Determined && (!isPartial || found.Zip(best, (x, y) => Math.Abs(x - y)).Max() < 1))
-                        Assert.That(found[i], Is.EqualTo(best[i]).Within(2e-3 * Math.Max(1, fit.Weights[i].StandardError.Value)), about);
+                        Assert.That(found[i], Is.EqualTo(best[i]).Within(2e-3 * Math.Max(1, fit.Estimates[i].StandardError.Value)), about);
                     if (status == WeightStatus.Determined)
                         Assert.That(LeastLossAtAnotherValue(), Is.GreaterThan(1e-7), about);
                     else if (status == WeightStatus.Undetermined)
@@ -70,7 +70,7 @@ public class BruteForceLearningTests
             var curvature = CreateMatrix.Dense(found.Length, found.Length, (i, j) =>
                 (Near(i, 1, j, -1) + Near(i, -1, j, 1) - Near(i, 1, j, 1) - Near(i, -1, j, -1)) / (4 * Step * Step));
             Assert.That(
-                fit.Weights.Take(found.Length).Select(weight => weight.StandardError),
+                fit.Estimates.Take(found.Length).Select(weight => weight.StandardError),
                 Is.EqualTo(curvature.Inverse().Diagonal().Select(Math.Sqrt)).Within(1e-4),
                 $"seed {seed}");
 
@@ -94,7 +94,7 @@ public class BruteForceLearningTests
             var sampled = problem.Learn(
                 new() { PriorDeviation = 1, Inference = { Method = method, Samples = 1000, BurnIn = 10, Seed = seed } });
             Assert.That(sampled.Converged, $"seed {seed}");
-            var pairs = exact.Weights.Zip(sampled.Weights, (right, weight) => (Miss: weight.Value - right.Value, weight.SamplingError))
+            var pairs = exact.Estimates.Zip(sampled.Estimates, (right, weight) => (Miss: weight.Value - right.Value, weight.SamplingError))
                 .Take(problem.Unknowns).ToList();
             if (pairs.TrueForAll(pair => Math.Abs(pair.Miss) < 0.03 + (5 * pair.SamplingError)))
                 misses.AddRange(pairs.Where(pair => pair.SamplingError > 1e-6).Select(pair => pair.Miss / pair.SamplingError.Value));
@@ -108,16 +108,16 @@ public class BruteForceLearningTests
     }
 
     /// <summary>The weight loses by coming back, and no point of moderate size is as good.</summary>
-    private static void AssertRunsOff(RandomLearningProblem problem, WeightFit fit, int weight, string about)
+    private static void AssertRunsOff(RandomLearningProblem problem, WeightReport fit, int weight, string about)
     {
         var back = ValuesOf(fit, problem);
-        back[weight] -= fit.Weights[weight].Status == WeightStatus.PlusInfinity ? 15 : -15;
+        back[weight] -= fit.Estimates[weight].Status == WeightStatus.PlusInfinity ? 15 : -15;
         Assert.That(problem.LogLikelihood(back), Is.LessThan(fit.LogLikelihood - 1e-8), about);
         Assert.That(Boxed(problem.Maximise(Boxed)), Is.LessThan(fit.LogLikelihood - 1e-10), about);
 
         double Boxed(double[] weights) => problem.LogLikelihood([.. weights.Select(w => Math.Clamp(w, -4, 4))]);
     }
 
-    private static double[] ValuesOf(WeightFit fit, RandomLearningProblem problem) =>
-        [.. fit.Weights.Take(problem.Unknowns).Select(weight => weight.Value)];
+    private static double[] ValuesOf(WeightReport fit, RandomLearningProblem problem) =>
+        [.. fit.Estimates.Take(problem.Unknowns).Select(weight => weight.Value)];
 }

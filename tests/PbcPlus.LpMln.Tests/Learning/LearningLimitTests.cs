@@ -19,7 +19,7 @@ public class LearningLimitTests
         var sampled = Learn(Ring, examples, options);
         Assert.That(
             (exact.IsExact, sampled.IsExact, sampled.Converged, sampled.LogLikelihood), Is.EqualTo((true, false, true, (double?)null)));
-        foreach (var (right, weight) in exact.Weights.Zip(sampled.Weights))
+        foreach (var (right, weight) in exact.Estimates.Zip(sampled.Estimates))
             Assert.That(weight.Value, Is.EqualTo(right.Value).Within(4 * weight.SamplingError.Value).And.Not.EqualTo(right.Value));
     }
 
@@ -33,7 +33,7 @@ public class LearningLimitTests
             try
             {
                 var fit = problem.Learn(new() { PriorDeviation = 1, Starts = 1, Inference = { MaxNodes = 1 + (seed / 3 % 20) } });
-                double[] weights = [.. fit.Weights.Take(problem.Unknowns).Select(weight => weight.Value)];
+                double[] weights = [.. fit.Estimates.Take(problem.Unknowns).Select(weight => weight.Value)];
                 Assert.That(fit.LogLikelihood, Is.EqualTo(problem.LogLikelihood(weights)).Within(1e-9), $"seed {seed}");
                 methods.Add(fit.Method);
                 Compared.Add("programs with weights to learn", problem.ProgramText + problem.ExampleText);
@@ -56,7 +56,7 @@ public class LearningLimitTests
 
         static double WithSeed(int seed) =>
             Learn("@w a.", TwoInThree, new() { Inference = { Method = InferenceMethod.McAsp, Samples = 500, Seed = seed } })
-                .Weights[0].Value;
+                .Estimates[0].Value;
     }
 
     [Test]
@@ -64,7 +64,7 @@ public class LearningLimitTests
         [Values(InferenceMethod.Exact, InferenceMethod.DirectSampling)] InferenceMethod method)
     {
         var fit = Learn("30 a. @w a.", TwoInThree, new() { MaxIterations = 1, Inference = { Method = method } });
-        Assert.That((fit.Converged, fit.Weights[0].Status, fit.Weights[0].StandardError), Is.EqualTo((false, Undetermined, (double?)null)));
+        Assert.That((fit.Converged, fit.Estimates[0].Status, fit.Estimates[0].StandardError), Is.EqualTo((false, Undetermined, (double?)null)));
         Assert.That(fit.Warnings.Single().Reason, Does.Contain("stopped short"));
     }
 
@@ -85,7 +85,7 @@ public class LearningLimitTests
     {
         var rules = string.Concat(Enumerable.Range(0, 501).Select(i => $"@w p({i}). "));
         string[] examples = ["p(0)", "not p(0)"];
-        Assert.That(Learn(rules, examples).Weights, Has.Length.EqualTo(501));
+        Assert.That(Learn(rules, examples).Estimates, Has.Length.EqualTo(501));
         Assert.That(
             () => Learn(rules + ":- p(X), p(X+1).", examples),
             Throws.TypeOf<ProgramLimitException>().With.Message.Contain("limit is 500"));

@@ -54,7 +54,7 @@ internal sealed class RandomLearningProblem
 
     public string ExampleText => string.Join("\n---\n", _examples.SelectMany(example => Enumerable.Repeat(example.Text, example.Times)));
 
-    public WeightFit Learn(WeightOptions options = null) =>
+    public WeightReport Learn(WeightOptions options = null) =>
         WeightLearner.Learn(ProgramReader.Parse(ProgramText), WeightExamples.Parse(ExampleText), options);
 
     public double LogLikelihood(double[] weights)

@@ -16,7 +16,7 @@ public class WeightFileTests
     {
         var examples = WeightExamples.Parse(text);
         Assert.That(examples, Has.Count.EqualTo(3));
-        Assert.That(WeightLearner.Learn(ProgramReader.Parse("@w a."), examples).Weights[0].Value, Is.EqualTo(Math.Log(2)).Within(1e-9));
+        Assert.That(WeightLearner.Learn(ProgramReader.Parse("@w a."), examples).Estimates[0].Value, Is.EqualTo(Math.Log(2)).Within(1e-9));
     }
 
     [TestCase(":- a.\n---\n:- not a\n---\n:- a.", 4, "'.' to end the rule that starts on line 3")]

@@ -17,7 +17,7 @@ public class WeightLearnerTests
     public void A_coin_gets_its_log_odds_and_their_standard_error()
     {
         var fit = Learn("@w a.", [.. Enumerable.Repeat("a", 30), .. Enumerable.Repeat("not a", 10)]);
-        var (weight, error) = (fit.Weights.Single(), Math.Sqrt((1 / 30.0) + (1 / 10.0)));
+        var (weight, error) = (fit.Estimates.Single(), Math.Sqrt((1 / 30.0) + (1 / 10.0)));
         Assert.That(
             new[] { weight.Value, weight.StandardError, weight.SamplingError, weight.Upper, fit.LogLikelihood },
             Is.EqualTo(new[] { Math.Log(3), error, 0, Math.Log(3) + (1.9599639845 * error), (30 * Math.Log(0.75)) + (10 * Math.Log(0.25)) })
@@ -34,7 +34,7 @@ public class WeightLearnerTests
     [TestCase("{ x; y }. :~ x. [1@1] n(1..3). @w p(X) :- n(X), not x.", "p(1), p(2), not p(3)", 2)]
     public void Instances_and_labels_share_a_weight(string program, string example, double odds) =>
         Assert.That(
-            Learn(program, [example]).Weights.Select(weight => weight.Status == PlusInfinity ? double.PositiveInfinity : weight.Value),
+            Learn(program, [example]).Estimates.Select(weight => weight.Status == PlusInfinity ? double.PositiveInfinity : weight.Value),
             Is.All.EqualTo(Math.Log(odds)).Within(1e-9));
 
     [TestCase(1000, InferenceMethod.Exact, 1e-8)]
@@ -42,14 +42,14 @@ public class WeightLearnerTests
     [TestCase(100, InferenceMethod.DirectSampling, 0.2)]
     public void A_weight_makes_up_for_a_heavy_known_one(int known, InferenceMethod method, double tolerance) =>
         Assert.That(
-            Learn($"{known} a. @w a.", TwoInThree, new() { Inference = { Method = method, Samples = 2000 } }).Weights[0].Value,
+            Learn($"{known} a. @w a.", TwoInThree, new() { Inference = { Method = method, Samples = 2000 } }).Estimates[0].Value,
             Is.EqualTo(Math.Log(2) - known).Within(tolerance));
 
     [Test]
     public void The_heaviest_known_weight_rounds_nothing_away()
     {
         var fit = Learn("1e15 h. @w a :- h.", TwoInThree);
-        Assert.That(new[] { fit.Weights[0].Value, fit.LogLikelihood }, Is.EqualTo(new[] { Math.Log(2), Math.Log(4 / 27.0) }).Within(1e-9));
+        Assert.That(new[] { fit.Estimates[0].Value, fit.LogLikelihood }, Is.EqualTo(new[] { Math.Log(2), Math.Log(4 / 27.0) }).Within(1e-9));
     }
 
     [Test]
@@ -58,8 +58,8 @@ public class WeightLearnerTests
         var all = Proposition.Satisfies(ProgramReader.Parse(":- n(X), not p(X)."));
         var butOne = Proposition.Satisfies(ProgramReader.Parse(":- n(X), X > 1, not p(X). :- p(1)."));
         var fit = WeightLearner.Learn(ProgramReader.Parse("n(1..1000). @w p(X) :- n(X)."), [.. Enumerable.Repeat(all, 999), butOne]);
-        Assert.That(fit.Weights[0].Status, Is.EqualTo(Determined));
-        Assert.That(fit.Weights[0].Value, Is.EqualTo(Math.Log(999_999)).Within(1e-6));
+        Assert.That(fit.Estimates[0].Status, Is.EqualTo(Determined));
+        Assert.That(fit.Estimates[0].Value, Is.EqualTo(Math.Log(999_999)).Within(1e-6));
     }
 
     [Test]
@@ -68,7 +68,7 @@ public class WeightLearnerTests
     {
         var fit = Learn(
             "@w a.\n@w b.\n@w c.", ["a, not b, c", "a, not b, not c"], new() { Inference = { Method = method, Samples = 2000 } });
-        Assert.That(fit.Weights.Select(weight => weight.Status), Is.EqualTo([PlusInfinity, MinusInfinity, Determined]));
+        Assert.That(fit.Estimates.Select(weight => weight.Status), Is.EqualTo([PlusInfinity, MinusInfinity, Determined]));
         Assert.That(fit.Warnings.Select(warning => warning.Location.Line), Is.EqualTo([1, 2]));
         Assert.That(fit.Warnings[1].Reason, Does.Contain("runs off to minus infinity"));
         Assert.That(LpMlnProgram.Prepare(fit.Program).Probability(Proposition.Parse("a, not b")).Value, Is.EqualTo(1).Within(1e-8));
@@ -76,12 +76,12 @@ public class WeightLearnerTests
 
     [Test]
     public void A_weight_on_many_instances_runs_off_while_still_small() =>
-        Assert.That(Learn("{ a }. n(1..5000). @w :- a, n(X).", ["not a"]).Weights[0].Status, Is.EqualTo(PlusInfinity));
+        Assert.That(Learn("{ a }. n(1..5000). @w :- a, n(X).", ["not a"]).Estimates[0].Status, Is.EqualTo(PlusInfinity));
 
     [Test]
     public void A_prior_keeps_a_weight_finite()
     {
-        var weight = Learn("@w a.", ["a"], new() { PriorDeviation = 2 }).Weights.Single();
+        var weight = Learn("@w a.", ["a"], new() { PriorDeviation = 2 }).Estimates.Single();
         Assert.That(weight.Status, Is.EqualTo(Determined));
         Assert.That(1 / (1 + Math.Exp(weight.Value)), Is.EqualTo(weight.Value / 4).Within(1e-12));
     }
@@ -90,7 +90,7 @@ public class WeightLearnerTests
     public void Only_the_face_that_never_came_up_runs_off()
     {
         var fit = Learn(Die, ["face(1,1), face(2,1), face(3,1), face(4,2), face(5,2), face(6,4)"]);
-        Assert.That(fit.Weights.Select(weight => weight.Status), Is.EqualTo([Undetermined, Undetermined, MinusInfinity, Undetermined]));
+        Assert.That(fit.Estimates.Select(weight => weight.Status), Is.EqualTo([Undetermined, Undetermined, MinusInfinity, Undetermined]));
         Assert.That(fit.Warnings[^1].Reason, Does.Contain("cannot tell apart the weights on lines 2, 3 and 5"));
         Assert.That(
             LpMlnProgram.Prepare(fit.Program).Marginals("face").Values.Take(4).Select(estimate => estimate.Value),
@@ -103,8 +103,8 @@ public class WeightLearnerTests
     public void A_weight_that_the_examples_do_not_touch_is_zero_with_a_warning(string program, string reason)
     {
         var fit = Learn(program, TwoInThree);
-        Assert.That((fit.Weights[1].Value, fit.Weights[1].Status, fit.Weights[1].Lower), Is.EqualTo((0.0, Undetermined, (double?)null)));
-        Assert.That((fit.Warnings.Single().Location.Line, fit.Weights[0].Status), Is.EqualTo((2, Determined)));
+        Assert.That((fit.Estimates[1].Value, fit.Estimates[1].Status, fit.Estimates[1].Lower), Is.EqualTo((0.0, Undetermined, (double?)null)));
+        Assert.That((fit.Warnings.Single().Location.Line, fit.Estimates[0].Status), Is.EqualTo((2, Determined)));
         Assert.That(fit.Warnings[0].Reason, Does.Contain(reason));
     }
 
@@ -133,7 +133,7 @@ public class WeightLearnerTests
             .Max(p =>
                 heads.Sum(n => Math.Log(((Math.Pow(p, n) * Math.Pow(1 - p, 4 - n)) + (Math.Pow(1 - p, n) * Math.Pow(p, 4 - n))) / 2)));
         Assert.That(fit.LogLikelihood, Is.EqualTo(best).Within(1e-5));
-        Assert.That((fit.IsConcave, fit.Weights[1].Status), Is.EqualTo((false, starts > 1 ? Ambiguous : Determined)));
+        Assert.That((fit.IsConcave, fit.Estimates[1].Status), Is.EqualTo((false, starts > 1 ? Ambiguous : Determined)));
     }
 
     [Test]
@@ -146,7 +146,7 @@ public class WeightLearnerTests
             Enumerable.Range(1, 100).Select(t => Symbol.Function("lit", t))
                 .Select(lit => model.Contains(lit) ? lit : !Proposition.Of(lit)))).ToList();
         var fit = WeightLearner.Learn(ProgramReader.Parse(Chain), seen, new() { Starts = 2, PriorDeviation = 10 });
-        Assert.That(fit.Weights[2].Value, Is.EqualTo(2).Within(3 * fit.Weights[2].StandardError.Value).And.GreaterThan(1));
+        Assert.That(fit.Estimates[2].Value, Is.EqualTo(2).Within(3 * fit.Estimates[2].StandardError.Value).And.GreaterThan(1));
         var learnt = LpMlnProgram.Prepare(fit.Program);
         Assert.That(fit.LogLikelihood, Is.EqualTo(learnt.Probabilities(seen).Sum(estimate => Math.Log(estimate.Value))).Within(1e-8));
     }
@@ -167,6 +167,6 @@ public class WeightLearnerTests
         Assert.That(fit.LogLikelihood, Is.EqualTo(chances.Sum(chance => Math.Log(chance.Value))).Within(1e-9));
     }
 
-    internal static WeightFit Learn(string program, string[] examples, WeightOptions options = null) =>
+    internal static WeightReport Learn(string program, string[] examples, WeightOptions options = null) =>
         WeightLearner.Learn(ProgramReader.Parse(program), examples.Select(body => Proposition.Parse(body)), options);
 }

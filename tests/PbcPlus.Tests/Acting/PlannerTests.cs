@@ -37,6 +37,20 @@ public class PlannerTests
     }
 
     [Test]
+    [NonParallelizable]
+    public void A_planner_that_has_filled_its_memory_makes_hardly_any_garbage([Values] bool hasNumbers)
+    {
+        var domain = hasNumbers ? Everyday.Worlds.Named("racetrack", 100) : new BlocksWorld(8).Domain;
+        var start = domain.World.StateOf(domain.World.ListStarts(domain.World.StartWork(null, default)).Keys.Single());
+        var planner = new Planner(domain, 0.95, options: new() { MaxBytes = 1 << 20 });
+        planner.Think(start, steps: 20_000);
+        var before = GC.GetAllocatedBytesForCurrentThread();
+
+        Assert.That(planner.Think(start, steps: 20_000).Steps, Is.EqualTo(20_000));
+        Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(200_000));
+    }
+
+    [Test]
     public void Thinking_a_little_each_frame_comes_to_the_same_as_thinking_at_once()
     {
         var world = new BlocksWorld(4);

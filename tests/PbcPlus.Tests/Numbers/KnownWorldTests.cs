@@ -30,6 +30,18 @@ public class KnownWorldTests
             model.Solve(20, 0.98) is var policy ? policy.States.Select(state => policy.Value(state)).Order() : [];
     }
 
+    [TestCase("cards", 4)]
+    [TestCase("crafting", 4)]
+    [TestCase("lift", 9)]
+    public void Laws_give_the_states_and_values_of_the_code_by_hand(string name, int size)
+    {
+        var (model, byHand) = (Worlds.Named(name, size).Compile(Reachable), Everyday.ByHand.HandWorlds.Named(name, size));
+        var policy = model.Solve(20, 0.98);
+
+        Assert.That(model.TransitionCount, Is.EqualTo(byHand.TransitionCount));
+        Assert.That(policy.States.Select(state => policy.Value(state)).Order(), Is.EqualTo(byHand.Solve(20, 0.98).Order()).Within(1e-9));
+    }
+
     [TestCase("gambler", 150)]
     [TestCase("rental", 6)]
     [TestCase("racetrack", 16)]

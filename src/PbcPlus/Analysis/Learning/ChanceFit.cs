@@ -26,7 +26,7 @@ internal sealed class ChanceFit
 
     public ChanceFit(ChanceLikelihood likelihood, ChanceOptions options)
     {
-        (_likelihood, _options, _climb) = (likelihood, options, new(likelihood, options.MaxRounds));
+        (_likelihood, _options, _climb) = (likelihood, options, new(likelihood, options.MaxIterations));
         var random = new SeededRandom(0, "chances");
         double[] guess = [.. likelihood.Parameters.SelectMany(parameter => parameter.Guess)];
         _peaks = [.. Enumerable.Range(0, likelihood.IsComplete ? 1 : options.Starts)
@@ -103,7 +103,7 @@ internal sealed class ChanceFit
     /// <summary>Sets of parameters that can move together at no loss of likelihood. A prior would hide that, and is left out.</summary>
     private List<List<ChanceParameter>> Ridges(List<ChanceParameter> parameters)
     {
-        var (climb, ridges) = (new ChanceClimb(_likelihood, _options.MaxRounds, withPrior: false), new List<List<ChanceParameter>>());
+        var (climb, ridges) = (new ChanceClimb(_likelihood, _options.MaxIterations, withPrior: false), new List<List<ChanceParameter>>());
         var top = parameters.Exists(parameter => parameter.PriorWeight > 0) ? climb.From(Peak.Probabilities) : Peak;
         foreach (var parameter in parameters)
         {

@@ -7,7 +7,7 @@ public sealed class ChanceOptions
     public double Confidence { get; set => field = Guard.Option(value, value is > 0 and < 1, "above 0 and below 1"); } = 0.95;
 
     /// <summary>The most rounds of expectation-maximisation from one start; 1,000 by default.</summary>
-    public int MaxRounds { get; set => field = Guard.Positive(value); } = 1000;
+    public int MaxIterations { get; set => field = Guard.Positive(value); } = 1000;
 
     /// <summary>Where the likelihood may have several peaks, how many starts to climb from; 5 by default. The first is the guess.</summary>
     public int Starts { get; set => field = Guard.Positive(value); } = 5;

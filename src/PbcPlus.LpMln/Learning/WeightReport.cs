@@ -4,12 +4,12 @@ using PbcPlus.Core;
 namespace PbcPlus.LpMln;
 
 /// <summary>A program with the weights that were learnt for it, and how far to trust them. Immutable.</summary>
-public sealed class WeightFit
+public sealed class WeightReport
 {
-    internal WeightFit(LogicProgram program, string text) => (Program, Text) = (program, text);
+    internal WeightReport(LogicProgram program, string text) => (Program, Text) = (program, text);
 
     /// <summary>A weight for each rule that had <c>@w</c>, in the program's order.</summary>
-    public ImmutableArray<WeightValue> Weights { get; internal init; }
+    public ImmutableArray<WeightEstimate> Estimates { get; internal init; }
 
     /// <summary>The program with those weights, and with the constants that the options gave. It is ready to be prepared.</summary>
     public LogicProgram Program { get; }

@@ -3,9 +3,9 @@ using PbcPlus.Core;
 namespace PbcPlus.LpMln;
 
 /// <summary>The weight that was learnt for one rule. Immutable.</summary>
-public sealed class WeightValue
+public sealed class WeightEstimate
 {
-    internal WeightValue(Rule rule, double value, WeightStatus status) => (Rule, Value, Status) = (rule, value, status);
+    internal WeightEstimate(Rule rule, double value, WeightStatus status) => (Rule, Value, Status) = (rule, value, status);
 
     /// <summary>The rule as it was given, with its <c>@w</c> and its location.</summary>
     public Rule Rule { get; }
