@@ -6,7 +6,10 @@ namespace PbcPlus.Acting;
 internal static class DomainProcess
 {
     /// <summary>Works each state's successors out from the laws. For one thread at a time.</summary>
-    /// <remarks>The key that <paramref name="stateOf"/> is given is only lent to it.</remarks>
+    public static IDecisionProcess<State> Of(Domain domain, CompileOptions? options) =>
+        Of(domain, options, state => state.Key, key => domain.World.StateOf([.. key]));
+
+    /// <summary>The same over states of any type. The key that <paramref name="stateOf"/> is given is only lent to it.</summary>
     public static IDecisionProcess<TState> Of<TState>(
         Domain domain, CompileOptions? options, Func<TState, ulong[]> keyOf, Func<ulong[], TState> stateOf)
         where TState : notnull

@@ -53,8 +53,7 @@ public sealed class Simulator
         _starts = [KeyValuePair.Create(domain.World.StateOf(domain.World.KeyOf(start, nameof(start))), 1.0)];
         _sight = options;
         var sampler = LawSampler.TryCreate(domain.World, options)
-            ?? (ISampler<State>)new ProcessSampler<State>(
-                DomainProcess.Of(domain, options, state => state.Key, key => domain.World.StateOf([.. key])));
+            ?? (ISampler<State>)new ProcessSampler<State>(DomainProcess.Of(domain, options));
         _world = new MdpSimulator<State>(sampler, _starts, seed) { AllowsGivingUp = _domain.HasGoal };
     }
 
