@@ -14,7 +14,7 @@ public class UseTests
         await using var page = await Of(Cave.Solve(30).ToHtml());
         await page.Set("Y", "2");
         Assert.That(await page.Text("#verdict"), Does.StartWith("East"));
-        Assert.That(await page.Text("#unavailable"), Does.Contain("Cave.cs:7").And.Contain("nonexecutable South if Rock["));
+        Assert.That(await page.Text("#unavailable"), Does.Contain("Cave.cs:7").And.Contain("nonexecutable South if Rock[X, Y + 1]"));
 
         await page.Page.ClickAsync("#outcomes >> text=X=1");
         Assert.That((string.Join(" ", (await page.Read()).Fluents), await page.Text("#step-number")), Is.EqualTo(("X=1 Y=2", "1")));
@@ -51,6 +51,19 @@ public class UseTests
 
         static IEnumerable<string> Drawn((int[] Colour, Microsoft.Playwright.Position)[,] cells) =>
             Enumerable.Range(0, 3).Select(y => string.Concat(Enumerable.Range(0, 5).Select(x => cells[x, y].Colour[3] == 0 ? '#' : '.')));
+    }
+
+    [Test]
+    public async Task The_map_opens_on_the_fluents_that_actions_steer()
+    {
+        var d = new DomainBuilder();
+        var (x, y) = (d.Number("X", 0, 2).Inertial().Clamped(), d.Number("Y", 0, 2).Inertial().Clamped());
+        d.Sets(d.Number("Guard", 0, 9), d.Chance("Wanders", Distribution.Uniform(0, 9)));
+        d.Doing(d.Action("East")).Increases(x, 1);
+        d.Doing(d.Action("South")).Increases(y, 1);
+        await using var page = await Of(d.Build().Compile().Solve(1).ToHtml());
+
+        Assert.That(await page.Text("#across :checked") + await page.Text("#down :checked"), Is.EqualTo("XY"));
     }
 
     [Test]

@@ -104,9 +104,10 @@ internal sealed class PolicyTables
     public int NumberOf(ulong[] state) =>
         Find(state) is var number and not StateTable.Missing ? number : throw new ArgumentException(Lacks(state), nameof(state));
 
-    public string Lacks(ulong[] state) => $"The policy does not know {World.StateText(state)}: " + (Goal is null
-        ? "only reachable states were compiled, or learning never acted there."
-        : "it was found for other starts, or the search stopped early. Solve for the goal again from this state.");
+    public string Lacks(ulong[] state) => $"The policy does not know {World.StateText(state)}: "
+        + (Goal is not null ? "it was found for other starts, or the search stopped early. Solve for the goal again from this state."
+            : Accuracy.Status == SolveStatus.IterationLimit ? "only reachable states were compiled, or learning never acted there."
+            : "only reachable states were compiled, and the laws never lead there from the start.");
 
     /// <summary>The world's number for the action in a state; <see cref="Bellman.NoAction"/> if there is none.</summary>
     public int ActionIn(ulong[] state, int step = 0) =>

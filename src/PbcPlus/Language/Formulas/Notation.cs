@@ -21,6 +21,15 @@ internal static class Notation
         var result = Binary(op, left, right);
         if (op is Operator.Divide or Operator.Quotient or Operator.Remainder)
             result = Guarded(Node.Unless(Compare(Operator.Equal, right, Literal(0))), result, $"it divides by {right}, which is 0");
+
+        // A loop over offsets writes x + 0 and x + -1, which read better as x and x - 1.
+        if (op == Operator.Add && right is { Connective: Connective.Literal, Bounds.Low: <= 0 and var offset })
+        {
+            return offset == 0
+                ? result.Shown(left.Precedence, left)
+                : result.Shown(precedence, [.. Operand(left, precedence), " - ", Literal(-offset)]);
+        }
+
         return result.Shown(precedence, [.. Operand(left, precedence), sign, .. Operand(right, precedence + 1)]);
     }
 

@@ -54,7 +54,7 @@ internal sealed class Odds
             : probability;
         return value is NumberNode { Connective: Connective.Binary, Operator: Operator.Quotient }
             ? throw new ArgumentException(
-                $"The probability of {what} is {probability}, which divides integers and so rounds down. Write 1.0 * a / b for a / b.")
+                $"The probability of {what} is {probability}, which divides integers and so drops the fraction. Write 1.0 * a / b.")
             : Notation.Guarded(Notation.IsWithin(probability, Accepted), probability,
                 $"the probability of {what} is ", probability, ", not between 0 and 1");
     }

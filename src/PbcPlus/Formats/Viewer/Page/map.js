@@ -2,6 +2,7 @@
 
 // Dark to light, so that the order survives any kind of colour blindness.
 const HEAT = [[46, 32, 96], [42, 92, 146], [30, 150, 140], [126, 202, 92], [250, 232, 96]];
+const SIGNS = { goal: "\u2605", end: "\u25a0", deadEnd: "\u00d7", givesUp: "\u00f8", unknown: "?" };
 const GREY = "#b8bcc4";
 
 function heatColour(share) {
@@ -31,13 +32,20 @@ function axesOf(policy, fluent) {
   return [...split, { ...axis(fluent.name, names), isSplit: width > 0 }];
 }
 
+// The map opens on axes with many values, and above all on those where it matters which action is done: the hero's, not the guard's.
+function meritOf(policy, axis) {
+  if (axis.fluent.follows || axis.isSplit || axis.ticks.length < 2) return 0;
+  const likeliest = policy.samples.map(rows => new Set(rows.map(row => axis.placeOf(row.outcomes[0].state))));
+  return axis.ticks.length * (0.01 + likeliest.filter(places => places.size > 1).length / Math.max(1, likeliest.length));
+}
+
 class HeatMap {
   constructor(policy, go) {
     this.policy = policy;
     const none = { name: "nothing", ticks: [""], placeOf: () => 0 };
     this.axes = [...policy.fluents.flatMap(fluent => axesOf(policy, fluent)), none];
-    const merit = axis => axis === none ? 1.5 : axis.fluent.follows || axis.isSplit ? 0 : axis.ticks.length;
-    const best = [...this.axes].sort((a, b) => merit(b) - merit(a)).slice(0, 2);
+    const merits = new Map(this.axes.map(axis => [axis, axis === none ? 0.01 : meritOf(policy, axis)]));
+    const best = [...this.axes].sort((a, b) => merits.get(b) - merits.get(a)).slice(0, 2);
     const first = this.axes.filter(axis => best.includes(axis));
     ["across", "down"].forEach((id, i) => {
       fill(byId(id), this.axes.map((axis, value) => element("option", { value }, axis.name)));
@@ -102,20 +110,22 @@ class HeatMap {
     const pen = this.#startCanvas();
     const { width, height } = this.frame;
     const { paint, isDark } = this.#palette();
-    const size = Math.min(width, height), gap = size >= 12 ? 1 : 0;
+    const size = Math.min(width, height), gap = size >= 12 ? 1 : 0, faint = getComputedStyle(byId("map-note")).color;
     for (const { state, isExact } of this.cells.values()) {
       const [x, y] = this.#centreOf(state);
       pen.globalAlpha = isExact ? 1 : 0.3;
       pen.fillStyle = paint(state);
       const [left, top, right, bottom] = [x - width / 2, y - height / 2, x + width / 2, y + height / 2].map(Math.round);
       pen.fillRect(left, top, Math.max(1, right - left - gap), Math.max(1, bottom - top - gap));
-      pen.fillStyle = pen.strokeStyle = isDark(state) ? "#fff" : "#15202b";
+      pen.globalAlpha = 1;
+      pen.fillStyle = pen.strokeStyle = !isExact ? faint : isDark(state) ? "#fff" : "#15202b";
       if (size >= 12) this.#drawDecision(pen, state, size);
     }
-    pen.globalAlpha = 1;
     this.#drawPlace(pen);
+    const decisions = new Set([...this.cells.values()].map(cell => this.policy.decision(cell.state, this.#shownStep)));
     byId("map-note").textContent = [
       this.policy.steps > 1 ? `At step ${this.#shownStep}.` : "",
+      ...Object.keys(SIGNS).filter(stop => size >= 12 && decisions.has(stop)).map(stop => `${SIGNS[stop]} ${STOPS[stop]}.`),
       "A blank cell has no state on this page.",
       [...this.cells.values()].some(cell => !cell.isExact) ? "In a faded cell, other fluents differ too." : "",
     ].join(" ");
@@ -174,7 +184,7 @@ class HeatMap {
     const { policy } = this, [x, y] = this.#centreOf(state), decision = policy.decision(state, this.#shownStep);
     const moves = (policy.chosenRow(state, this.#shownStep)?.outcomes ?? []).map(next => this.#centreOf(next.state));
     const target = moves.find(([toX, toY]) => toX !== x || toY !== y);
-    const name = policy.actions[decision] ?? { goal: "\u2605", end: "\u25a0", deadEnd: "\u00d7", givesUp: "\u00d7" }[decision] ?? "?";
+    const name = policy.actions[decision] ?? SIGNS[decision] ?? "?";
     const hasRoom = pen.measureText(name).width < this.frame.width - 4;
     if (!target || (hasRoom && size >= 36)) pen.fillText(hasRoom ? name : [...name][0], x, target ? y + size / 4 : y);
     if (!target) return;

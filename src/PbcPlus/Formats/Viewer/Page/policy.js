@@ -25,6 +25,9 @@ class Policy {
       if (fluent.shown.every(value => /^-?\d+$/.test(this.valueName(fluent, value))))
         fluent.shown.sort((a, b) => this.valueName(fluent, a) - this.valueName(fluent, b));
     }
+
+    // The available actions of some states.
+    this.samples = this.states.filter(state => state.detail).slice(0, 200).map(state => this.options(state, 0).available);
   }
 
   valueName(fluent, value) { return fluent.names ? fluent.names[value] : String(fluent.first + value); }
