@@ -32,7 +32,8 @@ public class PictureOptionTests : ToolFixture
 
         Assert.That(outcome.Output, Is.EqualTo(Run("solve", program, "10", "0.5", "--json", "--where", "N(8)").Output));
         Assert.That(
-            File.ReadAllText(path), Does.Contain("\"title\":\"program.lpmln\",\"horizon\":10,\"steps\":10").And.Contain("\"states\":[[[8],"));
+            File.ReadAllText(path),
+            Does.Contain("\"title\":\"program.lpmln\",\"horizon\":10,\"steps\":10").And.Contain("\"states\":[[[8],"));
         Assert.That(Run("solve", program, "1", "1", "--html", program).Error, Does.Contain("would overwrite"));
     }
 

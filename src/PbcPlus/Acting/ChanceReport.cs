@@ -36,7 +36,8 @@ public sealed class ChanceReport
         (Converged, StepCount) = (peaks.TrueForAll(peak => peak.HasConverged), counts.Steps);
         (ImpossibleSteps, ImpossibleCount) = ([.. counts.Impossible], counts.ImpossibleCount);
         if (!Converged)
-            warnings.Add($"The likelihood was still rising after {Plural.Of(options.MaxIterations, "round")}. Raise ChanceOptions.MaxIterations.");
+            warnings.Add(
+                $"The likelihood was still rising after {Plural.Of(options.MaxIterations, "round")}. Raise ChanceOptions.MaxIterations.");
         if (ImpossibleCount > 0)
         {
             warnings.Add($"The laws do not allow {Plural.Of(ImpossibleCount, "step")}, so the estimates may be off. Those were left out"

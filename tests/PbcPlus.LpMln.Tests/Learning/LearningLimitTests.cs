@@ -64,7 +64,8 @@ public class LearningLimitTests
         [Values(InferenceMethod.Exact, InferenceMethod.DirectSampling)] InferenceMethod method)
     {
         var fit = Learn("30 a. @w a.", TwoInThree, new() { MaxIterations = 1, Inference = { Method = method } });
-        Assert.That((fit.Converged, fit.Estimates[0].Status, fit.Estimates[0].StandardError), Is.EqualTo((false, Undetermined, (double?)null)));
+        Assert.That(
+            (fit.Converged, fit.Estimates[0].Status, fit.Estimates[0].StandardError), Is.EqualTo((false, Undetermined, (double?)null)));
         Assert.That(fit.Warnings.Single().Reason, Does.Contain("stopped short"));
     }
 

@@ -49,7 +49,8 @@ public class WeightLearnerTests
     public void The_heaviest_known_weight_rounds_nothing_away()
     {
         var fit = Learn("1e15 h. @w a :- h.", TwoInThree);
-        Assert.That(new[] { fit.Estimates[0].Value, fit.LogLikelihood }, Is.EqualTo(new[] { Math.Log(2), Math.Log(4 / 27.0) }).Within(1e-9));
+        Assert.That(
+            new[] { fit.Estimates[0].Value, fit.LogLikelihood }, Is.EqualTo(new[] { Math.Log(2), Math.Log(4 / 27.0) }).Within(1e-9));
     }
 
     [Test]
@@ -103,7 +104,8 @@ public class WeightLearnerTests
     public void A_weight_that_the_examples_do_not_touch_is_zero_with_a_warning(string program, string reason)
     {
         var fit = Learn(program, TwoInThree);
-        Assert.That((fit.Estimates[1].Value, fit.Estimates[1].Status, fit.Estimates[1].Lower), Is.EqualTo((0.0, Undetermined, (double?)null)));
+        Assert.That(
+            (fit.Estimates[1].Value, fit.Estimates[1].Status, fit.Estimates[1].Lower), Is.EqualTo((0.0, Undetermined, (double?)null)));
         Assert.That((fit.Warnings.Single().Location.Line, fit.Estimates[0].Status), Is.EqualTo((2, Determined)));
         Assert.That(fit.Warnings[0].Reason, Does.Contain(reason));
     }

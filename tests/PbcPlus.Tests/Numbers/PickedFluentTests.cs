@@ -31,7 +31,8 @@ public class PickedFluentTests
         var (red, blue) = (d.Number("Red", 0, 5), d.Number("Blue", 0, 5));
 
         Assert.That(() => d.Chance("IsRed", red / (red + blue)), Throws.ArgumentException.With.Message.Contain("Red / (Red + Blue)"));
-        Assert.That(() => d.Chance("Ball", Distribution.Between(0, 1, _ => red / 10)), Throws.ArgumentException.With.Message.Contain("1.0"));
+        Assert.That(
+            () => d.Chance("Ball", Distribution.Between(0, 1, _ => red / 10)), Throws.ArgumentException.With.Message.Contain("1.0"));
         Assert.That(() => d.Chance("IsRed", 0.2 * (red / 2)), Throws.Nothing);
     }
 
@@ -53,7 +54,7 @@ public class PickedFluentTests
         }
     }
 
-    /// <summary>One bag is drawn by its contents, and loses a ball. In one domain of five, the first can be drawn when it is empty.</summary>
+    /// <summary>One bag is drawn by its contents, and loses a ball. In one domain of five, an empty one can be drawn.</summary>
     private static Domain RandomBags(int seed)
     {
         var (random, d) = (new Random(seed), new DomainBuilder());
