@@ -31,10 +31,11 @@ internal static class WarmUp
 
     private static void SolveSomething()
     {
-        // Few values, and a constraint on states, take this down the path that files take: grounding, then circuits.
+        // A recursive law takes this down the path that files take: grounding, then circuits.
         var d = new DomainBuilder();
         var level = d.Fluent("Level", Values.Between(0, 7)).Inertial();
-        d.Constraint(!level.Is(7) | d.Fluent("Lit").Inertial());
+        var lit = d.Derived("Lit").Default(false);
+        d.Caused(lit).If(lit | level.Is(7));
         d.Doing(d.Action("Reset")).Causes(level.Is(0)).If(d.Chance("Works", 0.5));
         d.Reward(1).If(level.Is(0));
         d.Initially(level.Is(1));
