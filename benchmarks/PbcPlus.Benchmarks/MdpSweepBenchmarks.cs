@@ -47,10 +47,16 @@ public class MdpSweepBenchmarks
     }, default);
 
     [Benchmark]
-    public void Sweep() => Bellman.Sweep(_mdp, 0.99, _later, _now, null, Threads, default);
+    public void Sweep() => Sweep(actions: null);
 
     [Benchmark]
-    public void SweepAndChoose() => Bellman.Sweep(_mdp, 0.99, _later, _now, _actions, Threads, default);
+    public void SweepAndChoose() => Sweep(_actions);
+
+    private void Sweep(ActionTable? actions)
+    {
+        using var sweeper = new Sweeper(_mdp, Threads, _mdp.Blocks.Length, default);
+        sweeper.Run(1, (_, block) => Bellman.Backup(_mdp, block, 0.99, _later, _now, actions));
+    }
 
     private static Vector<int> Sum(int[] numbers)
     {

@@ -38,6 +38,23 @@ public class BuildingTests
     }
 
     [Test]
+    public void Blocks_with_many_rows_or_very_long_ones_keep_every_outcome()
+    {
+        var builder = new MdpBuilder(80_000, 1);
+        var lengths = Enumerable.Range(0, 1600).Select(state => state is 0 or 700 ? 70_000 : state < 1024 ? 200 + (state % 7) : 2).ToList();
+        foreach (var (state, length) in lengths.Index())
+        {
+            for (var next = state; next < state + length; next++)
+                builder.Add(state, 0, next, 1.0 / length);
+        }
+
+        var mdp = builder.Build();
+
+        foreach (var (state, length) in lengths.Index())
+            Assert.That(mdp.Transitions(state, 0).Select(next => next.Successor).SequenceEqual(Enumerable.Range(state, length)), $"{state}");
+    }
+
+    [Test]
     public void The_forest_as_matrices_has_its_published_values()
     {
         var wait = Matrices.DenseOfRowArrays([0.1, 0.9, 0], [0.1, 0, 0.9], [0.1, 0, 0.9]);

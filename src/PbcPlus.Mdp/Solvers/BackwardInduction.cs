@@ -19,16 +19,18 @@ public static class BackwardInduction
         SparseMdp mdp, int horizon, double discount = 1, SolveOptions? options = null, CancellationToken cancellationToken = default)
     {
         options ??= new SolveOptions();
-        var threads = Bellman.Threads(Guard.NotNull(mdp), options);
-        return Run(mdp, horizon, discount, options, stepsAreAlike: true,
-            (_, later, now, actions) => Bellman.Sweep(mdp, discount, later, now, actions, threads, cancellationToken));
+        using var sweeper = Sweeper.For(Guard.NotNull(mdp), options, cancellationToken);
+        return Run(mdp, horizon, discount, options, sweeper, stepsAreAlike: true,
+            (_, block, later, now, actions) => Bellman.Backup(mdp, block, discount, later, now, actions));
     }
 
-    /// <summary>Goes back through the steps. <paramref name="backUp"/> takes the step, the later values, and what it is to fill.</summary>
-    /// <remarks>Given the <paramref name="last"/> values, it takes rewards to play no part.</remarks>
+    /// <summary>Fills a block's part of a step's values, and of its actions if they are kept, from the values a step later.</summary>
+    internal delegate void BlockBackup(int step, int block, double[] later, double[] now, ActionTable? actions);
+
+    /// <summary>Goes back through the steps. Given the <paramref name="last"/> values, it takes rewards to play no part.</summary>
     internal static FiniteHorizonPolicy Run(
-        SparseMdp mdp, int horizon, double discount, SolveOptions options, bool stepsAreAlike,
-        Action<int, double[], double[], ActionTable?> backUp, double[]? last = null)
+        SparseMdp mdp, int horizon, double discount, SolveOptions options, Sweeper sweeper, bool stepsAreAlike, BlockBackup backUp,
+        double[]? last = null)
     {
         var weight = Math.Min(Guard.Steps(horizon), 1 / (1 - Guard.Discount(discount)));
         if (last is null)
@@ -40,29 +42,29 @@ public static class BackwardInduction
             kept > 1 ? $", shorten the horizon, or set {nameof(SolveOptions)}.{nameof(SolveOptions.FirstStepOnly)}" : "");
 
         var progress = new ProgressCounter(options.Progress, WorkStage.Solving, horizon);
-        var values = new double[kept + 1][];
-        var actions = new ActionTable[kept];
-        var later = last ?? new double[mdp.StateCount];
-        double[]? spare = null;
-        for (var step = horizon - 1; step >= kept; step--)
+        var (values, actions) = (new double[kept + 1][], new ActionTable[kept]);
+
+        // If only the first step is kept, all take turns in two arrays.
+        values[horizon % values.Length] = last ?? new double[mdp.StateCount];
+        for (var known = horizon; known > 0;)
         {
-            var now = spare ?? new double[mdp.StateCount];
-            backUp(step, later, now, null);
-            (later, spare) = (now, later);
+            var (from, to) = (known, Math.Max(0, known - sweeper.Depth));
+            for (var step = to; step < from; step++)
+            {
+                values[step % values.Length] ??= new double[mdp.StateCount];
+                if (step < kept)
+                    actions[step] = new ActionTable(mdp.StateCount, mdp.ActionCount);
+            }
+
+            sweeper.Run(from - to, (sweep, block) =>
+            {
+                var step = from - 1 - sweep;
+                backUp(step, block, values[(step + 1) % values.Length], values[step % values.Length], step < kept ? actions[step] : null);
+            });
 
             // Once a step changes nothing, neither will those before it.
-            var skipped = stepsAreAlike && later.AsSpan().SequenceEqual(spare) ? step - kept : 0;
-            step -= skipped;
-            progress.Advance(1 + skipped);
-        }
-
-        values[kept] = later;
-        for (var step = kept - 1; step >= 0; step--, spare = null)
-        {
-            values[step] = spare ?? new double[mdp.StateCount];
-            actions[step] = new ActionTable(mdp.StateCount, mdp.ActionCount);
-            backUp(step, values[step + 1], values[step], actions[step]);
-            progress.Advance(1);
+            known = stepsAreAlike && to > kept && values[0].AsSpan().SequenceEqual(values[1]) ? kept : to;
+            progress.Advance(from - known);
         }
 
         return new FiniteHorizonPolicy(mdp, discount, horizon, values, actions);

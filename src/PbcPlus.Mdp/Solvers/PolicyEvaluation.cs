@@ -45,11 +45,13 @@ public static class PolicyEvaluation
         CancellationToken cancellationToken = default)
     {
         Guard.NotNull(policy);
-        return BackwardInduction.Run(Guard.NotNull(mdp), horizon, discount, options ?? new SolveOptions(), stepsAreAlike: false, BackUp);
+        using var sweeper = Sweeper.InOrder(Guard.NotNull(mdp), cancellationToken);
+        return BackwardInduction.Run(mdp, horizon, discount, options ?? new SolveOptions(), sweeper, stepsAreAlike: false, BackUp);
 
-        void BackUp(int step, double[] later, double[] now, ActionTable? actions)
+        void BackUp(int step, int block, double[] later, double[] now, ActionTable? actions)
         {
-            for (var state = 0; state < now.Length; state++)
+            var first = block * StateBlock.Size;
+            for (var state = first; state < first + mdp.Blocks[block].StateCount; state++)
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 var action = mdp.IsDeadEnd(state) ? Bellman.NoAction : mdp.RequireChoice(state, policy(state, step));

@@ -49,9 +49,9 @@ public static class Reachability
     private static ReachPolicy Within(
         SparseMdp mdp, bool[] targets, int sign, int steps, SolveOptions options, CancellationToken cancellationToken)
     {
-        var threads = Bellman.Threads(mdp, options);
-        var policy = BackwardInduction.Run(mdp, steps, 1, options, stepsAreAlike: true, (_, later, now, actions) =>
-            Workers.Run(mdp.Blocks.Length, threads, (_, at) => BackUp(mdp, at, targets, sign, later, now, actions), cancellationToken),
+        using var sweeper = Sweeper.For(mdp, options, cancellationToken);
+        var policy = BackwardInduction.Run(mdp, steps, 1, options, sweeper, stepsAreAlike: true,
+            (_, block, later, now, actions) => BackUp(mdp, block, targets, sign, later, now, actions),
             last: Array.ConvertAll(targets, target => target ? 1.0 : 0));
         var bound = Math.Min(1, steps * ((2.0 * mdp.LongestRow() * Accuracy.Roundoff) + Ties.Margin(1)));
         return new ReachPolicy(policy, new Accuracy(options.Judge(bound, 1), bound, steps));

@@ -7,6 +7,8 @@ namespace PbcPlus.Mdp;
 /// </remarks>
 public sealed class SparseMdp
 {
+    private readonly double _largestReward;
+
     internal SparseMdp(StateBlock[] blocks, int actionCount)
     {
         Blocks = blocks;
@@ -15,6 +17,8 @@ public sealed class SparseMdp
         {
             StateCount += block.StateCount;
             TransitionCount += block.TransitionCount;
+            Reach = Math.Max(Reach, block.Reach);
+            _largestReward = Math.Max(_largestReward, block.LargestReward);
         }
     }
 
@@ -28,6 +32,9 @@ public sealed class SparseMdp
     public long TransitionCount { get; }
 
     internal StateBlock[] Blocks { get; }
+
+    /// <summary>How many blocks a successor can lie from its state.</summary>
+    internal int Reach { get; }
 
     /// <summary>Whether the action can be done in the state.</summary>
     public bool IsAvailable(int state, int action)
@@ -64,19 +71,10 @@ public sealed class SparseMdp
     /// <summary>Refuses rewards whose total over so many steps, discounting allowed for, might not fit in a double.</summary>
     internal void RequireFiniteTotal(double steps)
     {
-        var largest = 0.0;
-        foreach (var block in Blocks)
-        {
-            foreach (var shape in block.Shapes)
-                largest = Math.Max(largest, Math.Abs(shape.ExpectedReward));
-            foreach (var reward in block.LoopRewards)
-                largest = Math.Abs(reward) > largest ? Math.Abs(reward) : largest;
-        }
-
-        if (!double.IsFinite(largest * steps))
+        if (!double.IsFinite(_largestReward * steps))
         {
             throw new OverflowException(FormattableString.Invariant(
-                $"Rewards as large as {largest:G3} can add up to more than a double holds. Scale them down."));
+                $"Rewards as large as {_largestReward:G3} can add up to more than a double holds. Scale them down."));
         }
     }
 

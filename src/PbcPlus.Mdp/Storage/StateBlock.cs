@@ -61,6 +61,12 @@ internal sealed class StateBlock
     /// <summary>Whether every state has a row, and none has a loop.</summary>
     public required bool HasOnlyRows { get; init; }
 
+    /// <summary>How many blocks away the farthest successor lies.</summary>
+    public required int Reach { get; init; }
+
+    /// <summary>The greatest size of an action's expected reward.</summary>
+    public required double LargestReward { get; init; }
+
     public int StateCount => BestLoops.Length;
 
     public long Bytes =>

@@ -9,9 +9,7 @@ internal sealed class StateBlockBuilder(int actionCount)
     private const int MostRewardsKept = 4 * StateBlock.Size;
 
     private readonly ShapeTable _shapes = new();
-
-    // Rows as they arrive: the state, the shape, the successors.
-    private readonly Buffer<int> _arrivals = new();
+    private readonly RowArrivals _arrivals = new();
     private int[] _rowStarts = [];
     private ulong[] _loops = [];
     private double[] _loopRewards = [];
@@ -21,7 +19,7 @@ internal sealed class StateBlockBuilder(int actionCount)
     public long TransitionCount { get; private set; }
 
     /// <summary>Roughly what the rows added so far take.</summary>
-    public long Bytes => (4L * _arrivals.Count) + (8L * (_shapes.AddedProbabilities + _shapes.Rewards.Count));
+    public long Bytes => (4L * _arrivals.Length) + (8L * (_shapes.AddedProbabilities + _shapes.Rewards.Count));
 
     /// <summary>How much of this block the caller has counted against its limits.</summary>
     public (long Transitions, long Bytes) Charged { get; set; }
@@ -112,7 +110,8 @@ internal sealed class StateBlockBuilder(int actionCount)
 
     public StateBlock Build()
     {
-        var (rows, shapes, bestLoops) = (RowsByState(), _shapes.Shapes.ToLastingArray(), BestLoops());
+        var (shapes, bestLoops, own) = (_shapes.Shapes.ToLastingArray(), BestLoops(), _firstState >> StateBlock.Shift);
+        var rows = _arrivals.ByState(SumRowLengths(), shapes, out var least, out var greatest);
         return new StateBlock
         {
             Rows = rows,
@@ -127,33 +126,29 @@ internal sealed class StateBlockBuilder(int actionCount)
             Runs = StateRun.Find(_rowStarts, rows, shapes, bestLoops),
             TransitionCount = TransitionCount,
             HasOnlyRows = HasOnlyRows(bestLoops),
+            Reach = rows.Length == 0 ? 0 : Math.Max(own - (least >> StateBlock.Shift), (greatest >> StateBlock.Shift) - own),
+            LargestReward = LargestReward(shapes),
             OwnProbabilities = _shapes.AddedProbabilities,
         };
     }
 
     [MethodImpl(Hot.Path)]
-    private unsafe int[] RowsByState()
+    private int[] SumRowLengths()
     {
         for (var state = 1; state < _rowStarts.Length; state++)
             _rowStarts[state] += _rowStarts[state - 1];
+        return _rowStarts;
+    }
 
-        var rows = Buffer<int>.Lasting(_rowStarts[^1]);
-        var next = stackalloc int[_rowStarts.Length];
-        _rowStarts.CopyTo(new Span<int>(next, _rowStarts.Length));
-        fixed (int* arrivals = _arrivals.Span, target = rows)
-        fixed (RowShape* shapes = _shapes.Shapes.Span)
-        {
-            for (int* from = arrivals, end = arrivals + _arrivals.Count; from < end;)
-            {
-                var (state, length) = (*from++, 1 + shapes[*from].Count);
-                var to = target + next[state];
-                next[state] += length;
-                for (var last = to + length; to < last;)
-                    *to++ = *from++;
-            }
-        }
-
-        return rows;
+    [MethodImpl(Hot.Path)]
+    private double LargestReward(RowShape[] shapes)
+    {
+        var largest = 0.0;
+        foreach (var shape in shapes)
+            largest = Math.Max(largest, Math.Abs(shape.ExpectedReward));
+        foreach (var reward in _loopRewards)
+            largest = Math.Abs(reward) > largest ? Math.Abs(reward) : largest;
+        return largest;
     }
 
     [MethodImpl(Hot.Path)]

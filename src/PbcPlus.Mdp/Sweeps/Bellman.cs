@@ -8,30 +8,21 @@ internal static unsafe class Bellman
 {
     public const int NoAction = -1;
 
-    // Below this a sweep is over before a second thread could start.
-    private const int TransitionsPerThread = 50_000;
-
-    public static int Threads(SparseMdp mdp, WorkOptions options) =>
-        (int)Math.Min(options.MaxThreads, 1 + (mdp.TransitionCount / TransitionsPerThread));
-
-    /// <summary>Backs up every state into <paramref name="now"/>, and into <paramref name="actions"/> if there is one.</summary>
-    public static void Sweep(
-        SparseMdp mdp, double discount, double[] later, double[] now, ActionTable? actions, int threads,
-        CancellationToken cancellationToken) =>
-        Workers.Run(mdp.Blocks.Length, threads, (_, index) =>
-        {
-            var (block, first) = (mdp.Blocks[index], index * StateBlock.Size);
-            Span<int> chosen = stackalloc int[actions is null ? 0 : block.StateCount];
-            Backup(block, first, discount, later, now.AsSpan(first, block.StateCount), chosen);
-            actions?.Set(first, chosen);
-        }, cancellationToken);
+    /// <summary>Backs up a block's states into <paramref name="now"/>, and into <paramref name="actions"/> if there is one.</summary>
+    public static void Backup(SparseMdp mdp, int index, double discount, double[] later, double[] now, ActionTable? actions)
+    {
+        var (block, first) = (mdp.Blocks[index], index * StateBlock.Size);
+        Span<int> chosen = stackalloc int[actions is null ? 0 : block.StateCount];
+        Backup(block, first, discount, later, now.AsSpan(first, block.StateCount), chosen);
+        actions?.Set(first, chosen);
+    }
 
     /// <summary>
     /// Writes the best value of each state in a block, and its action unless <paramref name="actions"/> is empty.
     /// A dead end gets 0 and <see cref="NoAction"/>.
     /// </summary>
     [MethodImpl(Hot.Path)]
-    public static void Backup(StateBlock block, int firstState, double discount, double[] later, Span<double> values, Span<int> actions)
+    private static void Backup(StateBlock block, int firstState, double discount, double[] later, Span<double> values, Span<int> actions)
     {
         var done = 0;
 #if NET

@@ -12,11 +12,13 @@ namespace PbcPlus.Mdp;
 /// </remarks>
 internal sealed class DiscountedSweeps
 {
+    // Sweeps that run at once may go past convergence, so there is at most one more for each so many that are done.
+    private const int SweepsPerExtra = 16;
+
     private readonly SparseMdp _mdp;
     private readonly double _discount;
     private readonly SolveOptions _options;
     private readonly CancellationToken _cancellationToken;
-    private readonly int _threads;
     private readonly int _longestRow;
     private readonly Change[] _changes;
     private double[] _before;
@@ -26,7 +28,6 @@ internal sealed class DiscountedSweeps
         (_mdp, _discount, _options, _cancellationToken) = (mdp, discount, options, cancellationToken);
         options.RequireRoom(
             mdp.StateCount * ((2.0 * sizeof(double)) + ActionTable.BytesPerState(mdp.ActionCount)), $"Solving {mdp.StateCount:N0} states");
-        _threads = Bellman.Threads(mdp, options);
         _changes = new Change[mdp.Blocks.Length];
         _before = new double[mdp.StateCount];
         Values = new double[mdp.StateCount];
@@ -43,10 +44,13 @@ internal sealed class DiscountedSweeps
         var progress = new ProgressCounter(_options.Progress, WorkStage.Solving, null);
         var (reach, caution) = (_discount / (1 - _discount), 0.5);
         var (milestone, milestoneSweep) = (double.PositiveInfinity, 0);
-        for (var sweeps = 1; ; sweeps++)
+        using var sweeper = Sweeper.For(_mdp, _options, _cancellationToken);
+        for (var sweeps = 0; ;)
         {
-            var change = Sweep();
-            progress.Advance(1);
+            var count = Math.Min(Math.Min(sweeper.Depth, 1 + (sweeps / SweepsPerExtra)), _options.MaxIterations - sweeps);
+            var change = Sweep(sweeper, count);
+            sweeps += count;
+            progress.Advance(count);
 
             // Moving to the middle of the bounds would spoil exact values, such as a dead end's, unless all are on the move.
             var shift = change.Lowest > 0 || change.Highest < 0 ? reach * (change.Lowest + change.Highest) / 2 : 0;
@@ -65,7 +69,7 @@ internal sealed class DiscountedSweeps
                 continue;
 
             // Actions that the error cannot tell apart tie, but taking the first must not cost more than the tolerance.
-            var bound = error + Choose(error);
+            var bound = error + Choose(sweeper, error);
             if (bound > aim && !atFloor && sweeps < _options.MaxIterations)
             {
                 caution = error / aim / 16;
@@ -73,7 +77,7 @@ internal sealed class DiscountedSweeps
             }
 
             if (_options.Judge(bound, largest) != SolveStatus.Converged)
-                bound = error + Choose(error: 0);
+                bound = error + Choose(sweeper, error: 0);
             for (var state = 0; shift != 0 && state < Values.Length; state++)
                 Values[state] += shift;
             return new Accuracy(bound <= aim || atFloor ? _options.Judge(bound, largest) : SolveStatus.IterationLimit, bound, sweeps);
@@ -107,16 +111,19 @@ internal sealed class DiscountedSweeps
         return change;
     }
 
-    private Change Sweep()
+    /// <summary>Does some sweeps, and tells what the last one changed.</summary>
+    private Change Sweep(Sweeper sweeper, int count)
     {
-        (_before, Values) = (Values, _before);
-        Workers.Run(_changes.Length, _threads, (_, index) =>
+        double[][] turns = [Values, _before];
+        sweeper.Run(count, (sweep, index) =>
         {
-            var (block, first) = (_mdp.Blocks[index], index * StateBlock.Size);
-            var values = Values.AsSpan(first, block.StateCount);
-            Bellman.Backup(block, first, _discount, _before, values, default);
-            _changes[index] = Measure(_before.AsSpan(first, block.StateCount), values);
-        }, _cancellationToken);
+            var (before, after) = (turns[sweep % 2], turns[1 - (sweep % 2)]);
+            var (first, length) = (index * StateBlock.Size, _mdp.Blocks[index].StateCount);
+            Bellman.Backup(_mdp, index, _discount, before, after, actions: null);
+            if (sweep == count - 1)
+                _changes[index] = Measure(before.AsSpan(first, length), after.AsSpan(first, length));
+        });
+        (Values, _before) = (turns[count % 2], turns[1 - (count % 2)]);
 
         var all = _changes[0];
         foreach (var change in _changes)
@@ -125,10 +132,10 @@ internal sealed class DiscountedSweeps
     }
 
     /// <summary>Takes each state's first action that ties with the last sweep's best. Returns the most that this can lose.</summary>
-    private double Choose(double error)
+    private double Choose(Sweeper sweeper, double error)
     {
         var losses = new double[_changes.Length];
-        Workers.Run(losses.Length, _threads, (_, index) => losses[index] = Choose(index, error), _cancellationToken);
+        sweeper.Run(1, (_, index) => losses[index] = Choose(index, error));
         return losses.Max() / (1 - _discount);
     }
 
