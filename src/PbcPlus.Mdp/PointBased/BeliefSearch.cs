@@ -35,8 +35,7 @@ internal sealed class BeliefSearch
         (_task, _options, _clock, _tolerance) = (task, options, clock, tolerance);
         _bounds = new BeliefBounds(task, new FirstBounds(task, tolerance, clock))
         {
-            Bytes =
-            (long)FirstBounds.BytesFor(task.Pomdp, task.Horizon)
+            Bytes = (long)FirstBounds.BytesFor(task.Pomdp, task.Horizon),
         };
         _starts = task.StageCount == 0 ? [] : [.. StartPoints()];
         _gapsUpTo = new double[_starts.Length];

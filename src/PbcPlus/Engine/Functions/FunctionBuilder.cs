@@ -158,8 +158,12 @@ internal sealed class FunctionBuilder
         return _joined[PlaceOf(scope, fluent, isDefault)] ??= Take(scope, fluent, isDefault)?.Join() ?? Cause.None(Builder);
     }
 
-    private Tabulator? Take(RuleScope scope, int fluent, bool isDefault) =>
-        Interlocked.Exchange(ref _causes[PlaceOf(scope, fluent, isDefault)], null);
+    private Tabulator? Take(RuleScope scope, int fluent, bool isDefault)
+    {
+        var place = PlaceOf(scope, fluent, isDefault);
+        (var taken, _causes[place]) = (_causes[place], null);
+        return taken;
+    }
 
     private Cause InState(int fluent, bool isDefault) => Joined(RuleScope.State, fluent, isDefault).Select(InState);
 

@@ -14,6 +14,7 @@ internal sealed unsafe class FunctionExpander : IBatchExpander
     // With fewer rows, setting the columns up costs more than it saves.
     private const int LeastRows = 4;
 
+    // So many pairs of state and action are interpreted in far less time than the JIT takes for the columns' code.
     private const int MostPairsInterpreted = 4096;
 
     // Columns try every outcome in every row, some ten times as fast as the interpreter tries those that matter.

@@ -131,7 +131,8 @@ internal sealed class PolicyTables
     /// <summary>For each of the world's actions that is available, what doing it and then following the policy is worth.</summary>
     public IEnumerable<(int Action, double Value)> ActionValues(ulong[] state, int step)
     {
-        var (number, _) = (NumberOf(state), TableOf(step));
+        var number = NumberOf(state);
+        _ = TableOf(step); // A bad step is refused at the call, and also where no action is available.
         return from row in ActionValue is null ? RowsOf(state) : Enumerable.Range(0, World.Actions.Length).Select(WithoutOutcomes)
                let value = ValueOf(number, row.Action, row.Outcomes, step)
                where value.HasValue

@@ -81,6 +81,9 @@ internal sealed class PageData
             List(shown), Whole(rows.Count - shown.Count), List(reasons), Whole(barred.Count - reasons.Count)));
     }
 
+    /// <summary>Draws where an available action leads.</summary>
+    public ulong[] Follow(ulong[] key, int action, SeededRandom random) => _finder.Sample(key, action, random)!.Value.Key;
+
     public string ToJson() => Members(
     [
         ("about", About()),

@@ -50,7 +50,7 @@ internal sealed class PolicyPage(PolicyTables policy, PageData data, ulong[] sta
 
     private void FollowRuns()
     {
-        var (random, finder) = (new SeededRandom(0, nameof(PolicyPage)), policy.NewFinder());
+        var random = new SeededRandom(0, nameof(PolicyPage));
         for (var run = 0; run < MostRuns; run++)
         {
             var key = start;
@@ -59,7 +59,7 @@ internal sealed class PolicyPage(PolicyTables policy, PageData data, ulong[] sta
                 data.Detail(key);
                 if (policy.Find(key) == StateTable.Missing || policy.ActionIn(key, step) is not (>= 0 and var action))
                     break;
-                key = finder.Sample(key, action, random)!.Value.Key;
+                key = data.Follow(key, action, random);
             }
         }
     }
