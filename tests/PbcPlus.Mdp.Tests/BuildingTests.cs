@@ -51,7 +51,10 @@ public class BuildingTests
         var mdp = builder.Build();
 
         foreach (var (state, length) in lengths.Index())
-            Assert.That(mdp.Transitions(state, 0).Select(next => next.Successor).SequenceEqual(Enumerable.Range(state, length)), $"{state}");
+        {
+            var successors = mdp.Transitions(state, 0).Select(next => next.Successor);
+            Assert.That(successors.SequenceEqual(Enumerable.Range(state, length)), $"state {state}");
+        }
     }
 
     [Test]
