@@ -39,10 +39,10 @@ internal sealed class Sweeper(SparseMdp mdp, int threads, int window, Cancellati
     public static Sweeper For(SparseMdp mdp, WorkOptions options, CancellationToken cancellationToken)
     {
         var (blocks, bytes) = (mdp.Blocks.Length, ((double)BytesPerState * mdp.StateCount) + (BytesPerTransition * mdp.TransitionCount));
-        var window = bytes < 2 * WindowBytes ? 0 : (int)(blocks * WindowBytes / bytes);
+        var fitting = bytes < 2 * WindowBytes ? 0 : (int)(blocks * WindowBytes / bytes);
         var threads = (int)Math.Min(options.MaxThreads, 1 + (mdp.TransitionCount / TransitionsPerThread));
-        window = window < Math.Max(2 * mdp.Reach, MostBlocksInAPiece) ? blocks
-            : (int)Math.Min(blocks - 1, window * Math.Max(1L, threads / ThreadsPerWindow));
+        var window = fitting < Math.Max(2 * mdp.Reach, MostBlocksInAPiece) ? blocks
+            : (int)Math.Min(blocks - 1, fitting * Math.Max(1L, threads / ThreadsPerWindow));
         return new(mdp, threads, window, cancellationToken);
     }
 
@@ -53,7 +53,7 @@ internal sealed class Sweeper(SparseMdp mdp, int threads, int window, Cancellati
     /// <summary>Calls <paramref name="backUp"/> with (sweep, block) for each block, in each of so many sweeps.</summary>
     public void Run(int sweeps, Action<int, int> backUp)
     {
-        var (blocks, lag) = (mdp.Blocks.Length, Depth == 1 ? 0 : mdp.Reach);
+        var (blocks, lag) = (mdp.Blocks.Length, mdp.Reach);
         for (var start = 0; start < blocks + ((sweeps - 1) * lag); start += window)
         {
             for (var (sweep, first) = (0, start); sweep < sweeps; sweep++, first -= lag)
