@@ -66,6 +66,21 @@ public class UseTests
         Assert.That(await page.Text("#across :checked") + await page.Text("#down :checked"), Is.EqualTo("XY"));
     }
 
+    [TestCase(0.2, "PL: Polish(Lamp). PL₂: Polish(Lute).")]
+    [TestCase(0.8, "")]
+    public async Task An_action_that_most_likely_stays_in_its_cell_gets_a_mark_of_its_own_and_no_arrow(double tax, string legend)
+    {
+        var d = new DomainBuilder { AllowDoingNothing = false };
+        var (gold, polish) = (d.Number("Gold", 0, 19).Inertial(), d.Action("Polish", Sort.Of("Lamp", "Lute")));
+        d.Decreases(gold, 1).After(d.Chance("Taxed", tax));
+        d.Reward(1).After(polish["Lute"] & gold < 10);
+        d.Ends(gold.Is(0));
+        var domain = d.Build();
+        await using var page = await Of(domain.Compile().SolveInfinite(0.9).ToHtml(domain.State(gold.Is(19))));
+
+        Assert.That((await page.Text("#map-note")).Split("over.")[1].Split("A blank")[0].Trim(), Is.EqualTo(legend));
+    }
+
     [Test]
     public async Task One_fluent_of_coordinates_makes_a_map_too()
     {

@@ -39,9 +39,21 @@ function meritOf(policy, axis) {
   return axis.ticks.length * (0.01 + likeliest.filter(places => places.size > 1).length / Math.max(1, likeliest.length));
 }
 
+// For cells too small for a name: the first letter of each word, and its numbers. Marks that would be alike get subscripts.
+function marksOf(names) {
+  const uses = new Map();
+  return names.map(name => {
+    const mark = (name.match(/-?\d+|\p{Lu}\p{Ll}*|\p{L}+/gu) ?? [name]).slice(0, 3)
+      .map(word => /\d/.test(word) ? word : [...word][0]).join("");
+    uses.set(mark, (uses.get(mark) ?? 0) + 1);
+    return uses.get(mark) === 1 ? mark : mark + String(uses.get(mark)).replace(/\d/g, digit => String.fromCharCode(0x2080 + +digit));
+  });
+}
+
 class HeatMap {
   constructor(policy, go) {
     this.policy = policy;
+    this.marks = marksOf(policy.actions);
     const none = { name: "nothing", ticks: [""], placeOf: () => 0 };
     this.axes = [...policy.fluents.flatMap(fluent => axesOf(policy, fluent)), none];
     const merits = new Map(this.axes.map(axis => [axis, axis === none ? 0.01 : meritOf(policy, axis)]));
@@ -111,6 +123,7 @@ class HeatMap {
     const { width, height } = this.frame;
     const { paint, isDark } = this.#palette();
     const size = Math.min(width, height), gap = size >= 12 ? 1 : 0, faint = getComputedStyle(byId("map-note")).color;
+    this.marked = new Set();
     for (const { state, isExact } of this.cells.values()) {
       const [x, y] = this.#centreOf(state);
       pen.globalAlpha = isExact ? 1 : 0.3;
@@ -126,6 +139,8 @@ class HeatMap {
     byId("map-note").textContent = [
       this.policy.steps > 1 ? `At step ${this.#shownStep}.` : "",
       ...Object.keys(SIGNS).filter(stop => size >= 12 && decisions.has(stop)).map(stop => `${SIGNS[stop]} ${STOPS[stop]}.`),
+      ...[...this.marked].sort((a, b) => a - b).slice(0, 24).map(action => `${this.marks[action]}: ${this.policy.actions[action]}.`),
+      this.marked.size > 24 ? "Point at a cell for the others." : "",
       "A blank cell has no state on this page.",
       [...this.cells.values()].some(cell => !cell.isExact) ? "In a faded cell, other fluents differ too." : "",
     ].join(" ");
@@ -179,14 +194,26 @@ class HeatMap {
     return { paint: state => Number.isFinite(measure(state)) ? heatColour(share(state)) : GREY, isDark: state => share(state) < 0.55 };
   }
 
-  // An arrow to where the decision most likely moves on this map, or else its name.
+  // The centre of the cell that the decision most likely leads to; undefined if that is its own, or the page does not say.
+  #targetOf(state) {
+    const cellOf = next => this.#keyOf(this.across.placeOf(next), this.down.placeOf(next)), chances = new Map();
+    let likeliest = state;
+    for (const { state: next, probability } of this.policy.chosenRow(state, this.#shownStep)?.outcomes ?? []) {
+      chances.set(cellOf(next), (chances.get(cellOf(next)) ?? 0) + probability);
+      const lead = chances.get(cellOf(next)) - (chances.get(cellOf(likeliest)) ?? 0);
+      if (lead > 0 || (lead === 0 && cellOf(likeliest) === cellOf(state))) likeliest = next;
+    }
+    return cellOf(likeliest) === cellOf(state) ? undefined : this.#centreOf(likeliest);
+  }
+
+  // An arrow if the decision moves on this map, and its name or mark.
   #drawDecision(pen, state, size) {
     const { policy } = this, [x, y] = this.#centreOf(state), decision = policy.decision(state, this.#shownStep);
-    const moves = (policy.chosenRow(state, this.#shownStep)?.outcomes ?? []).map(next => this.#centreOf(next.state));
-    const target = moves.find(([toX, toY]) => toX !== x || toY !== y);
-    const name = policy.actions[decision] ?? SIGNS[decision] ?? "?";
+    const target = this.#targetOf(state), name = policy.actions[decision] ?? SIGNS[decision] ?? "?";
     const hasRoom = pen.measureText(name).width < this.frame.width - 4;
-    if (!target || (hasRoom && size >= 36)) pen.fillText(hasRoom ? name : [...name][0], x, target ? y + size / 4 : y);
+    if (!target && !hasRoom && typeof decision === "number") this.marked.add(decision);
+    if (!target || (hasRoom && size >= 36))
+      pen.fillText(hasRoom ? name : this.marks[decision] ?? name, x, target ? y + size / 4 : y, this.frame.width - 2);
     if (!target) return;
     const reach = size * (hasRoom && size >= 36 ? 0.18 : 0.28);
     pen.save();
