@@ -100,6 +100,7 @@ public partial class BrokenAssumptionTests
         Assert.That(Error(), Is.EqualTo("""
             Push has no successor in {~Jammed, ~Open}: this law cannot hold.
               HERE  caused Open if not Open after Push
+            Without Doing, If is about the state after the step, where Open has already changed. To test the state before, write After(not Open).
             """));
     }
 

@@ -41,6 +41,18 @@ public class NumberErrorTests
                 d.Doing(a).Sets(n, 3).If(d.Chance("Slips", 0.1));
             },
             "when Slips", "constraint N < 3", "add a condition to the effect", "make it Nonexecutable");
+        yield return Fault(
+            (d, _, a) => d.Nonexecutable(a).If(d.Chance("Jams", 0.1)), "when Jams", "An action is chosen before the draw");
+        yield return Fault((d, n, _) => d.Increases(n, 1).If(n < 3), "write After(N < 3).", "where N has already changed");
+        yield return Fault((d, n, _) => d.Decreases(n, 1).If(n > 0), "write After(N > 0).");
+        yield return Fault((d, n, a) => d.Sets(n, 0).If(n.Is(3)).After(a), "write After(N=3).");
+        yield return Fault(
+            (d, _, a) =>
+            {
+                var lit = d.Fluent("Lit").Inertial();
+                d.Caused(lit).If(!lit).After(a);
+            },
+            "write After(~Lit).");
 
         static TestCaseData Fault(Action<DomainBuilder, NumberFluent, DomainAction> write, params string[] parts) =>
             new TestCaseData(write, parts).SetArgDisplayNames(parts[0]);

@@ -38,6 +38,6 @@ internal static class StartWarnings
         var open = states.Description.Fluents.Where((_, i) => one[i] != other[i]).OrderBy(fluent => fluent.Kind).First();
         return $"The initial laws leave {open} open{(drawn.Length > 0 ? $" when {drawn}" : "")}: the domain may start in "
             + $"{string.Join(" or in ", both.Select(states.TextOf).OrderBy(text => text, StringComparer.Ordinal))}. "
-            + "Each such state gets the whole weight of the outcome.";
+            + "Each such state counts as if it were the only one, and the probabilities are then scaled to sum to 1.";
     }
 }

@@ -9,12 +9,6 @@ namespace PbcPlus.FrontEnds.Diagnosis;
 /// <summary>Judges the steps of a domain written in C#, and speaks of them in its laws.</summary>
 internal sealed class LawReviewer(DomainStates states, StepSource steps, int[][] actions, bool acceptsLpMlnReading) : IStepReviewer
 {
-    private const string IfForbidden = "\nIf it should then do nothing, add a condition to the effect. If it should not be tried where "
-        + "that can happen, make it Nonexecutable there.";
-
-    private const string IfInConflict = "\nLet only one of them apply, by a condition on the other. Effects on a number add up if they "
-        + "are written with Increases and Decreases.";
-
     private const string Otherwise = "\nTo share the probability among the successors that there are instead, set "
         + $"{nameof(CompileOptions)}.{nameof(CompileOptions.AllowLpMlnReading)}.";
 
@@ -28,7 +22,7 @@ internal sealed class LawReviewer(DomainStates states, StepSource steps, int[][]
     {
         var (ground, drawn) = Locate(stepCase, cancellationToken);
         return ground.Diagnoser.FindFault(Assume(stepCase, ground.Step, drawn), cancellationToken) is { } fault
-            ? $"{Lacks(stepCase, drawn)}: {fault}{Advice(fault)}"
+            ? $"{Lacks(stepCase, drawn)}: {fault}{StepAdvice.For(fault)}"
             : null;
     }
 
@@ -43,7 +37,7 @@ internal sealed class LawReviewer(DomainStates states, StepSource steps, int[][]
         var verdict = violation == Violation.Partial ? ground.Diagnoser.Explain(assumptions, cancellationToken) : null;
         return (verdict is null
             ? $"{Subject(stepCase)} has several successors {Where(stepCase, drawn)}, {Several(ground, assumptions, cancellationToken)}"
-            : $"{Lacks(stepCase, drawn)}, although it has one under another outcome: {verdict}{Advice(verdict)}")
+            : $"{Lacks(stepCase, drawn)}, although it has one under another outcome: {verdict}{StepAdvice.For(verdict)}")
             + (acceptsLpMlnReading ? "" : Otherwise);
     }
 
@@ -53,8 +47,6 @@ internal sealed class LawReviewer(DomainStates states, StepSource steps, int[][]
             .Concat(steps.Whole().Diagnoser.LawsWith(rule => UndecidedAtoms.StemFrom(rule, inSteps)))
             .OrderBy(law => (law.Origins?[0] ?? law).Form == LawForm.Inertial)).Select(law => law.ToString()).Distinct(),
     ];
-
-    private static string Advice(Verdict verdict) => verdict.IsForbidden ? IfForbidden : verdict.IsConflict ? IfInConflict : "";
 
     /// <summary>The ground step for a case, and its draws by the positions of their chances.</summary>
     private (GroundStep Ground, DrawValue[] Drawn) Locate(StepCase stepCase, CancellationToken cancellationToken)
@@ -97,8 +89,8 @@ internal sealed class LawReviewer(DomainStates states, StepSource steps, int[][]
         var values = step.ValuationIn(model);
 
         // A draw that is undefined has no value worth naming.
-        var subject =
-            $"{Subject(stepCase)} {Where(stepCase, Array.FindAll(drawn, value => _description.Chances[value.Draw].Odds?.IsInvalid.Holds(values) != true))}";
+        var defined = Array.FindAll(drawn, value => _description.Chances[value.Draw].Odds?.IsInvalid.Holds(values) != true);
+        var subject = $"{Subject(stepCase)} {Where(stepCase, defined)}";
         return _description.FindFault(values, ofState: false) is { } reason
             ? $"{subject} goes wrong: {reason}"
             : $"{subject} leads to {states.TextOf(states.Layout.KeyOf(model, step.After))}, where "

@@ -46,16 +46,19 @@ internal sealed class Odds
             probability => Binary(Operator.Divide, Notation.Nearest(probability, Interval.Truth), sum)));
     }
 
-    /// <exception cref="ArgumentException">It is a quotient of integers, and so 0 wherever a fraction was meant.</exception>
-    private static NumberNode Checked(NumberNode probability, string what)
+    /// <exception cref="ArgumentException">A term of it is a quotient of integers, and so 0 wherever a fraction was meant.</exception>
+    private static NumberNode Checked(NumberNode probability, string what) => probability.Fold<bool>(HasQuotientAsTerm)
+        ? throw new ArgumentException(
+            $"The probability of {what} is {probability}, which divides integers and so drops the fraction. Write 1.0 * a / b.")
+        : Notation.Guarded(Notation.IsWithin(probability, Accepted), probability,
+            $"the probability of {what} is ", probability, ", not between 0 and 1");
+
+    // A quotient that is scaled, tested or used as an index may well be meant, as in 0.1 * (level / 5).
+    private static bool HasQuotientAsTerm(Node node, bool[] inParts) => node switch
     {
-        var value = probability is { Connective: Connective.Conditional, Parts: [_, var defined, { Connective: Connective.Undefined }] }
-            ? defined
-            : probability;
-        return value is NumberNode { Connective: Connective.Binary, Operator: Operator.Quotient }
-            ? throw new ArgumentException(
-                $"The probability of {what} is {probability}, which divides integers and so drops the fraction. Write 1.0 * a / b.")
-            : Notation.Guarded(Notation.IsWithin(probability, Accepted), probability,
-                $"the probability of {what} is ", probability, ", not between 0 and 1");
-    }
+        NumberNode { Connective: Connective.Binary, Operator: var op } => op == Operator.Quotient
+            || (op is Operator.Add or Operator.Subtract or Operator.Min or Operator.Max && (inParts[0] || inParts[1])),
+        { Connective: Connective.Conditional } => inParts[1] || inParts[2],
+        _ => false,
+    };
 }
