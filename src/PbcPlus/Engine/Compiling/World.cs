@@ -97,10 +97,13 @@ internal abstract class World
             : "From a given start, CompileOptions.UseSymmetry solves one state for all its renamings");
 
     /// <summary>The function, unless circuits are likely to expand many states faster.</summary>
-    public StepFunction? FunctionForBatches(Budget budget) =>
-        budget.Options.Evaluator == EvaluatorKind.Fastest && SuitsCircuits && !FunctionExpander.IsSmall(Layout, Actions.Length)
-            ? null
-            : FunctionUnder(budget);
+    public StepFunction? FunctionForBatches(Budget budget)
+    {
+        if (budget.Options.Evaluator != EvaluatorKind.Fastest || !SuitsCircuits || FunctionExpander.IsSmall(Layout, Actions.Length))
+            return FunctionUnder(budget);
+        return Layout.Bits.Length <= ActionPart.WidestKey && FunctionUnder(budget) is { } function
+            && EvaluatorChoice.FavoursFunction(function, budget.Options) ? function : null;
+    }
 
     public SuccessorFinder NewSuccessorFinder(Budget budget, bool acceptsLpMlnReading = false)
     {

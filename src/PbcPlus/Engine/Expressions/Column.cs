@@ -10,6 +10,9 @@ namespace PbcPlus.Engine.Expressions;
 /// <param name="isUniform">Whether it is the same in every row. It then holds one vector, and its mask sends every row there.</param>
 internal readonly unsafe struct Column(double* start, bool isUniform = false)
 {
+    // No operator, and so one with no kernel.
+    private const Operator RowByRow = (Operator)(-1);
+
     private readonly nint _mask = isUniform ? 0 : -1;
 
     private interface IKernel
@@ -52,7 +55,7 @@ internal readonly unsafe struct Column(double* start, bool isUniform = false)
     [MethodImpl(Hot.Path)]
     public void Set(Operator op, Column a, Column b, nint count)
     {
-        switch (Vector.IsHardwareAccelerated ? op : Operator.Quotient)
+        switch (Vector.IsHardwareAccelerated ? op : RowByRow)
         {
             case Operator.Add: Map<Add>(a, b, Start, count); break;
             case Operator.Subtract: Map<Subtract>(a, b, Start, count); break;
@@ -64,6 +67,10 @@ internal readonly unsafe struct Column(double* start, bool isUniform = false)
             case Operator.LessOrEqual: Map<LessOrEqual>(a, b, Start, count); break;
             case Operator.Equal: Map<Equal>(a, b, Start, count); break;
             case Operator.Net: Map<Net>(a, b, Start, count); break;
+#if NET
+            case Operator.Quotient: Map<Quotient>(a, b, Start, count); break;
+            case Operator.Remainder: Map<Remainder>(a, b, Start, count); break;
+#endif
             default:
                 for (nint i = 0; i < count; i++)
                     Start[i] = op.Apply(a.At(i), b.At(i));
@@ -140,6 +147,26 @@ internal readonly unsafe struct Column(double* start, bool isUniform = false)
         public Vector<double> Apply(Vector<double> x, Vector<double> y) =>
             Vector.ConditionalSelect(Vector.Equals(y, Vector<double>.Zero), Vector<double>.Zero, x / y);
     }
+
+#if NET
+    private readonly struct Quotient : IKernel
+    {
+        // Adding 0 turns -0 into 0, as the scalar's way through an integer does.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Vector<double> Apply(Vector<double> x, Vector<double> y)
+        {
+            var exact = default(Divide).Apply(x, y);
+            return (Vector.Floor(Vector.Abs(exact)) | (exact & new Vector<double>(-0.0))) + Vector<double>.Zero;
+        }
+    }
+
+    private readonly struct Remainder : IKernel
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Vector<double> Apply(Vector<double> x, Vector<double> y) =>
+            Vector.ConditionalSelect(Vector.Equals(y, Vector<double>.Zero), Vector<double>.Zero, x - (y * default(Quotient).Apply(x, y)));
+    }
+#endif
 
     private readonly struct Min : IKernel
     {

@@ -224,8 +224,21 @@ internal sealed class ExprBuilder
             b.IsFalse ? Not(a) : a,
         _ when b.IsLiteral && a is { Kind: ExprKind.If, B.IsLiteral: true, C.IsLiteral: true } =>
             If(a.A, Binary(op, a.B, b), Binary(op, a.C, b)),
+        Operator.Add or Operator.Subtract when b is { Inputs: Inputs.Draws, IsInteger: true } && a.Inputs != Inputs.Draws =>
+            JoinDraws(op, a, b),
         _ => null,
     };
+
+    /// <summary>Makes (x + die) + die into x + (die + die), where the dice can be pooled; null if the sum has no such term.</summary>
+    private Expr? JoinDraws(Operator op, Expr sum, Expr drawn)
+    {
+        if (sum is not { Kind: ExprKind.Binary, Operator: Operator.Add or Operator.Subtract, IsInteger: true, ReadsDraws: true })
+            return null;
+        if (sum.B.Inputs == Inputs.Draws)
+            return Binary(sum.Operator, sum.A, Binary(sum.Operator == op ? Operator.Add : Operator.Subtract, sum.B, drawn));
+        var left = sum.A.Inputs == Inputs.Draws ? Binary(op, sum.A, drawn) : JoinDraws(op, sum.A, drawn);
+        return left is null ? null : Binary(sum.Operator, left, sum.B);
+    }
 
     private Expr Variable(ExprKind kind, int index, int highest, Inputs inputs, KeyField field = default)
     {

@@ -52,9 +52,13 @@ internal sealed class Interpreter(int exprCount, int drawCount, int words)
     public void StartDrawing(DrawCases[] draws)
     {
         for (; _depth > 0; _depth--)
-            _drawn[_trail[_depth - 1].Draw] = Undrawn;
-        foreach (var draw in draws)
-            _cases[draw.Draw] = draw;
+            Undraw(_trail[_depth - 1].Draw);
+        foreach (var cases in draws)
+        {
+            foreach (var draw in cases.Draws)
+                _cases[draw] = cases;
+        }
+
         _outcomeStamp++;
     }
 
@@ -73,7 +77,8 @@ internal sealed class Interpreter(int exprCount, int drawCount, int words)
         return false;
     }
 
-    public DrawValue[] Drawn() => [.. _trail.Take(_depth).Select(choice => new DrawValue(choice.Draw, _drawn[choice.Draw]))];
+    public DrawValue[] Drawn() =>
+        [.. _trail.Take(_depth).SelectMany(choice => _cases[choice.Draw]!.Draws).Select(draw => new DrawValue(draw, _drawn[draw]))];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Holds(Expr condition) => Evaluate(condition) != 0;
@@ -96,28 +101,42 @@ internal sealed class Interpreter(int exprCount, int drawCount, int words)
                 _drawn[expr.Index] is var value and not Undrawn ? value : Choose(expr.Index, Random is null ? 0 : Sample(expr.Index)),
             ExprKind.Action => _atom - expr.Index + 1,
             ExprKind.Binary => expr.Operator.Apply(Evaluate(expr.A), Evaluate(expr.B)),
-            ExprKind.If => Evaluate(Compute(expr.A) != 0 ? expr.B : expr.C),
+            ExprKind.If => Evaluate((expr.A.ReadsDraws && HasEqualSides(expr)) || Compute(expr.A) != 0 ? expr.B : expr.C),
             ExprKind.Lookup => expr.Table![(long)Compute(expr.A)],
             _ => Evaluate(expr.Cases!.TryGetValue((int)Compute(expr.A), out var chosen) ? chosen : expr.B),
         };
     }
 
-    /// <summary>Gives a draw the first possible value from this case on, and returns it.</summary>
+    /// <summary>Whether a condition makes no difference, as far as is known without a draw. Its own draws then stay unread.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool HasEqualSides(Expr choice) =>
+        ((choice.B.Inputs | choice.C.Inputs) & Inputs.Draws) == 0 && Evaluate(choice.B) == Evaluate(choice.C);
+
+    /// <summary>Gives a draw, and any pooled with it, the first possible case from this one on. It returns the draw's value.</summary>
     [MethodImpl(Hot.Path)]
     private int Choose(int draw, int first)
     {
         var cases = _cases[draw]!;
-        for (var at = first; at < cases.Values.Length; at++)
+        for (var at = first; at < cases.Count; at++)
         {
             if (Evaluate(cases.Probabilities[at]) is > 0 and var probability)
             {
                 _trail[_depth] = new Choice(draw, at, Probability * probability);
                 _depth++;
-                return _drawn[draw] = cases.Values[at];
+                cases.Assign(at, _drawn);
+                return _drawn[draw];
             }
         }
 
-        return _drawn[draw] = Undrawn;
+        Undraw(draw);
+        return Undrawn;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Undraw(int draw)
+    {
+        foreach (var pooled in _cases[draw]!.Draws)
+            _drawn[pooled] = Undrawn;
     }
 
     [MethodImpl(Hot.Path)]

@@ -12,8 +12,17 @@ internal sealed class RangeSearch
     private readonly Dictionary<Expr, Interval> _ranges = [];
     private readonly Dictionary<Expr, Interval> _known = [];
 
-    /// <summary>The value of an expression of one variable.</summary>
-    public double ValueAt(Expr expr, int value) => BoundsWithin(expr, Interval.Point(value)).Low;
+    /// <summary>The values of some expressions, where all the variables that they read have these values.</summary>
+    public double[] ValuesAt(List<Expr> exprs, Expr[] variables, Span<int> point)
+    {
+        _known.Clear();
+        for (var i = 0; i < variables.Length; i++)
+            _ranges[variables[i]] = Interval.Point(point[i]);
+        var values = new double[exprs.Count];
+        for (var i = 0; i < values.Length; i++)
+            values[i] = BoundsOf(exprs[i]).Low + 0.0;
+        return values;
+    }
 
     /// <summary>The ranges of its one variable where a condition is false, in rising order.</summary>
     public IEnumerable<Interval> WhereFalse(Expr condition)

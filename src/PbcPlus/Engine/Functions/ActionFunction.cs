@@ -24,11 +24,16 @@ internal sealed class ActionPart
     /// <summary>Up to this many bits, a double holds a key exactly.</summary>
     public const int WidestKey = 52;
 
+    private const int MostOutcomesInColumns = 1024;
+
     /// <summary>Tells it from every other part of the step.</summary>
     public required int Number { get; init; }
 
     public required DrawCases[] Draws { get; init; }
 
+    public required StepResult[] Results { get; init; }
+
+    /// <summary>Those of the results that give a fluent its value.</summary>
     public required StepResult[] Values { get; init; }
 
     /// <summary>The values as the bits that they set in a key; null if keys are too wide for that.</summary>
@@ -58,4 +63,15 @@ internal sealed class ActionPart
 
     /// <summary>For columns, where it pays: its expressions with each outcome folded in. It is set while the step is made.</summary>
     public OutcomeExprs[]? Unrolled { get; set; }
+
+    /// <summary>A quicker way to its outcomes, if it has one. It is set while the step is made.</summary>
+    public PartSplit? Split { get; set; }
+
+    public bool FitsColumns => Key is not null && !HasSwitch && Split is null && OutcomeCount <= MostOutcomesInColumns;
 }
+
+/// <summary>A part as a mixture: for each case of a hub, the smaller parts that its results then fall into.</summary>
+/// <param name="Hub">One of the part's draws, or a pool of them.</param>
+/// <param name="Branches">One for each case. Where one is unavailable, the part has an irregular outcome.</param>
+/// <param name="Cost">How many outcomes all those parts have in sum.</param>
+internal sealed record PartSplit(DrawCases Hub, ActionFunction[] Branches, double Cost);

@@ -11,21 +11,18 @@ internal sealed record ActionSize(int Exprs, int Outcomes, int JointOutcomes)
     // Merging outcomes in columns takes time quadratic in them.
     private const int MostJoined = 64;
 
-    /// <summary>A part with more outcomes is never worked out in columns.</summary>
-    public const int MostOutcomes = 1024;
-
     public static ActionSize Of(ActionFunction action)
     {
         var (seen, outcomes, product) = (new HashSet<Expr>(), 0, 1.0);
         Add(action.Unavailable, seen);
         foreach (var part in action.Parts)
         {
-            if (part is not { Key: not null, HasSwitch: false, OutcomeCount: <= MostOutcomes })
+            if (!part.FitsColumns)
                 continue;
             (outcomes, product) = (outcomes + (int)part.OutcomeCount, product * part.OutcomeCount);
             foreach (var root in part.Draws.Where(draw => !draw.IsFixed).SelectMany(draw => draw.Probabilities))
                 Add(root, seen);
-            foreach (var (key, reward, irregular) in part.Unrolled ?? [new(part.Key, part.Reward, part.Irregular)])
+            foreach (var (key, reward, irregular) in part.Unrolled ?? [new(part.Key!, part.Reward, part.Irregular)])
             {
                 Add(key, seen);
                 Add(reward, seen);

@@ -106,26 +106,19 @@ internal readonly unsafe ref struct ColumnOutcomes(double* memory, ActionFunctio
         return Vector.ConditionalSelect(vanishes, new Vector<double>(double.Epsilon), x * y);
     }
 
-    /// <summary>Gives the draws the values of an outcome, the last draw counting fastest, and writes each row's probability.</summary>
+    /// <summary>Gives the draws the values of an outcome, and writes each row's probability.</summary>
     [MethodImpl(Hot.Path)]
     private void Draw(ColumnMachine machine, DrawCases[] draws, int outcome, Column probabilities)
     {
-        var common = 1.0;
-        for (int i = draws.Length - 1, left = outcome; i >= 0; left /= draws[i--].Values.Length)
-        {
-            var (draw, at) = (draws[i], left % draws[i].Values.Length);
-            machine.Drawn[draw.Draw] = draw.Values[at];
-            common *= draw.IsFixed ? draw.Probabilities[at].Bounds.Low : 1;
-        }
-
+        DrawCases.Assign(draws, outcome, machine.Drawn);
         machine.StartOutcome();
-        var uniform = new Vector<double>(common > 0 ? common : double.Epsilon);
+        var uniform = new Vector<double>(DrawCases.FixedProbability(draws, outcome));
         probabilities.CopyFrom(new Column((double*)&uniform, isUniform: true), rowCount);
-        for (int i = draws.Length - 1, left = outcome; i >= 0; left /= draws[i--].Values.Length)
+        for (int i = draws.Length - 1, left = outcome; i >= 0; left /= draws[i--].Count)
         {
             if (draws[i].IsFixed)
                 continue;
-            var factor = machine.Evaluate(draws[i].Probabilities[left % draws[i].Values.Length]);
+            var factor = machine.Evaluate(draws[i].Probabilities[left % draws[i].Count]);
             for (nint row = 0; row < rowCount; row += Vector<double>.Count)
                 probabilities[row] = Times(probabilities[row], factor[row]);
         }

@@ -21,7 +21,7 @@ internal sealed class DrawLister(StepFunction function, int[] keptApart, IStepRe
 {
     private readonly Interpreter _interpreter = new(function.ExprCount, function.DrawCount, function.Layout.Words);
     private readonly PairExpander _judge = new(function, reviewer, budget);
-    private readonly DrawCases?[] _everyValue = new DrawCases?[keptApart.Length];
+    private readonly Dictionary<ActionPart, DrawCases[]> _cases = [];
 
     /// <summary>Null if the action is unavailable. A field that no part has keeps its value.</summary>
     /// <exception cref="DomainException">The step goes wrong.</exception>
@@ -39,7 +39,7 @@ internal sealed class DrawLister(StepFunction function, int[] keptApart, IStepRe
     private DrawnPart Walk(ActionPart part, ulong[] key, int action)
     {
         var outcomes = new List<DrawnOutcome>();
-        _interpreter.StartDrawing(Array.ConvertAll(part.Draws, cases => keptApart[cases.Draw] == 0 ? cases : EveryValueOf(cases.Draw)));
+        _interpreter.StartDrawing(_cases.GetValueOrDefault(part) ?? (_cases[part] = [.. part.Draws.SelectMany(WithKeptApart)]));
         do
         {
             budget.CancellationToken.ThrowIfCancellationRequested();
@@ -54,6 +54,9 @@ internal sealed class DrawLister(StepFunction function, int[] keptApart, IStepRe
         return new(Array.ConvertAll(part.Values, value => value.Field), outcomes);
     }
 
-    private DrawCases EveryValueOf(int draw) => _everyValue[draw] ??=
-        new(draw, [.. Enumerable.Range(0, keptApart[draw])], [.. Enumerable.Repeat(function.One, keptApart[draw])]);
+    private DrawCases[] WithKeptApart(DrawCases cases) => Array.TrueForAll(cases.Draws, draw => keptApart[draw] == 0)
+        ? [cases]
+        : Array.ConvertAll(cases.Apart, one => keptApart[one.Draws[0]] is > 0 and var count
+            ? new(one.Draws, [.. Enumerable.Range(0, count)], [.. Enumerable.Repeat(function.One, count)])
+            : one);
 }

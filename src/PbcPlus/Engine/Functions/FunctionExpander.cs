@@ -38,6 +38,8 @@ internal sealed unsafe class FunctionExpander : IBatchExpander
     private readonly List<OutcomeList> _lists = [];
     private readonly List<OutcomeList> _parts = [];
     private readonly OutcomeList _nothing;
+    private readonly OutcomeProduct _firstHalf;
+    private readonly OutcomeProduct _secondHalf;
     private double[] _memory = [];
     private (int Exprs, int OutcomeLength) _room;
     private BlockSink? _blockSink;
@@ -49,6 +51,7 @@ internal sealed unsafe class FunctionExpander : IBatchExpander
     {
         (_function, _budget, _words, _selections) = (function, budget, function.Layout.Words, new Selections(function));
         (_pairs, _machine) = (new PairExpander(function, reviewer, budget), new ColumnMachine(function.ExprCount, function.DrawCount));
+        (_firstHalf, _secondHalf) = (new(_words), new(_words));
         (_nothing = new OutcomeList(_words)).Add(new ulong[_words], 1, 0);
         _leastRows = _words > 1 ? int.MaxValue : budget.Options.Evaluator switch
         {
@@ -130,7 +133,7 @@ internal sealed unsafe class FunctionExpander : IBatchExpander
         var own = _function.Actions[action];
         Load(action, keys, rows, isAll: rows.Length == _selections.RowCount);
         var available = Keep(rows, _machine.Evaluate(own.Unavailable));
-        if (available.Length < _leastRows || !SuitsColumns(action, keys[available[0]]))
+        if (available.Length < _leastRows || !SuitsColumns(action, available.Length, keys[available[0]]))
         {
             Interpret(action, keys, available, sink);
             return;
@@ -181,21 +184,21 @@ internal sealed unsafe class FunctionExpander : IBatchExpander
         return kept.AsSpan(0, (int)count);
     }
 
-    /// <summary>Whether columns can do the action, and are faster than the interpreter if this state is typical.</summary>
+    /// <summary>Whether columns can do the action, and are faster than the interpreter on so many states like this one.</summary>
     [MethodImpl(Hot.Path)]
-    private bool SuitsColumns(int action, ulong sample)
+    private bool SuitsColumns(int action, int rowCount, ulong sample)
     {
         var product = 1.0;
         foreach (var part in _function.Actions[action].Parts)
         {
             var count = part.OutcomeCount;
-            if (part.Key is null || part.HasSwitch || count > ActionSize.MostOutcomes || (product *= count) > _budget.Options.MaxOutcomes)
+            if (!part.FitsColumns || (product *= count) > _budget.Options.MaxOutcomes)
+                return false;
+            if (count > Math.Min(FewOutcomes, rowCount) && PartResolver.IsRemembered(part, _function.Layout)
+                && Bits.Count(part.BitsRead) + LeastBitsUnread <= _function.Layout.Bits.Length)
                 return false;
             if (count <= FewOutcomes)
                 continue;
-            if (PairExpander.IsRemembered(part, _function.Layout)
-                && Bits.Count(part.BitsRead) + LeastBitsUnread <= _function.Layout.Bits.Length)
-                return false;
             _pairs.Load([sample]);
             if (count > MostWaste * _pairs.CountOutcomes(action, part, (int)count / MostWaste + 1))
                 return false;
@@ -215,12 +218,14 @@ internal sealed unsafe class FunctionExpander : IBatchExpander
         }
     }
 
-    /// <summary>The last product is the largest, so the sink forms it as it goes.</summary>
+    /// <summary>Multiplies out two halves of the parts. Their product is far larger, so the sink forms that as it goes.</summary>
     [MethodImpl(Hot.Path)]
     private void Emit(int action, int row, List<OutcomeList> parts, RowSink sink)
     {
+        var middle = OutcomeProduct.Middle(parts, _pairs.RequireFew(parts, action));
+        sink.Add(action, row, _firstHalf.Of(parts, 0, middle), parts.Count > 1 ? _secondHalf.Of(parts, middle, parts.Count) : _nothing);
+
         // One row can be a million outcomes, so the limits are looked at after each.
-        sink.Add(action, row, _pairs.Multiply(parts, parts.Count - 1, action), parts.Count > 1 ? parts[^1] : _nothing);
         _budget.CancellationToken.ThrowIfCancellationRequested();
         if (sink is BlockSink { Block: var block } && block.TransitionCount - block.Charged.Transitions > StateBlock.Size)
             _budget.Charge(block);

@@ -79,8 +79,8 @@ internal sealed class FunctionFinder(StepFunction function, IStepReviewer review
             {
                 if (_pairs.ExpandParts(action) is not { } parts)
                     return null;
-                if (_pairs.CanMultiply(parts))
-                    return DrawInKeyOrder(action, _pairs.Multiply(parts, parts.Count, action), random.Fraction());
+                if (OutcomeProduct.SizeOf(parts, budget.Options.MaxOutcomes) <= budget.Options.MaxOutcomes)
+                    return DrawInKeyOrder(action, _pairs.Multiply(parts, action), random.Fraction());
             }
 
             if (!_pairs.IsAvailable(action))

@@ -12,6 +12,7 @@ internal sealed class OutcomeList(int words, int capacity = 16)
 
     // Past that length, it numbers the keys.
     private StateTable? _numbers;
+    private bool _isNumbered;
 
     public int Count { get; private set; }
 
@@ -24,7 +25,7 @@ internal sealed class OutcomeList(int words, int capacity = 16)
 
     public Span<ulong> this[int outcome] => Keys.AsSpan(outcome * words, words);
 
-    public void Clear() => Count = 0;
+    public void Clear() => (Count, _isNumbered) = (0, false);
 
     /// <summary>Writes the key with the bits of two others.</summary>
     public static Span<ulong> Unite(Span<ulong> first, Span<ulong> second, Span<ulong> key)
@@ -70,25 +71,53 @@ internal sealed class OutcomeList(int words, int capacity = 16)
         Put(at, probability, reward);
     }
 
-    /// <summary>Becomes every pair of an outcome of each of two others, which set different bits.</summary>
+    /// <summary>Adds the outcomes of another list, with their probabilities scaled.</summary>
+    [MethodImpl(Hot.Path)]
+    public void AddAll(OutcomeList other, double scale)
+    {
+        // Its keys differ from each other, so only the earlier ones need be scanned.
+        var earlier = Count;
+        var isScanned = words == 1 && Math.Min(earlier, other.Count) <= LongestScanned / 2;
+        Reserve(earlier + other.Count);
+        for (var i = 0; i < other.Count; i++)
+        {
+            if (!isScanned)
+            {
+                Add(other[i], scale * other.Probabilities[i], other.Rewards[i]);
+                continue;
+            }
+
+            var (keys, key, at) = (Keys, other.Keys[i], 0);
+            while (at < earlier && keys[at] != key)
+                at++;
+            keys[at = at < earlier ? at : Count] = key;
+            Put(at, scale * other.Probabilities[i], other.Rewards[i]);
+        }
+    }
+
+    /// <summary>Becomes every pair of an outcome of each of two others, which set different bits. The second counts fastest.</summary>
     [MethodImpl(Hot.Path)]
     public void SetProduct(OutcomeList first, OutcomeList second)
     {
-        Reserve(Count = first.Count * second.Count);
+        var (rows, stride) = (first.Count, second.Count);
+        Reserve(Count = rows * stride);
         var (keys, probabilities, rewards) = (Keys, Probabilities, Rewards);
-        for (int i = 0, at = 0; i < first.Count; i++)
+        var (firstKeys, firstProbabilities, firstRewards) = (first.Keys, first.Probabilities, first.Rewards);
+
+        // The first is a product itself, and so the longer.
+        for (var j = 0; j < stride; j++)
         {
-            var (key, probability, reward) = (first.Keys[i], first.Probabilities[i], first.Rewards[i]);
-            for (var j = 0; j < second.Count; j++, at++)
+            var (key, probability, reward) = (second.Keys[j], second.Probabilities[j], second.Rewards[j]);
+            for (int i = 0, at = j; i < rows; i++, at += stride)
             {
-                probabilities[at] = probability * second.Probabilities[j];
-                rewards[at] = AtomAmount.Add(reward, second.Rewards[j]);
-                if (words == 1)
-                    keys[at] = key | second.Keys[j];
-                else
-                    Unite(first[i], second[j], this[at]);
+                probabilities[at] = firstProbabilities[i] * probability;
+                rewards[at] = AtomAmount.Add(firstRewards[i], reward);
+                keys[at] = firstKeys[i] | key;
             }
         }
+
+        for (var at = 0; words > 1 && at < Count; at++)
+            Unite(first[at / stride], second[at % stride], this[at]);
     }
 
     /// <summary>Makes the probabilities sum to 1, and returns what they summed to.</summary>
@@ -127,20 +156,24 @@ internal sealed class OutcomeList(int words, int capacity = 16)
 
     private StateTable Numbers()
     {
-        if (Count > LongestScanned)
-            return _numbers!;
-        if (_numbers is null || _numbers.Count > 16 * LongestScanned)
+        if (_numbers is null || (!_isNumbered && _numbers.Count > 16 * LongestScanned))
             _numbers = new StateTable(words);
-        _numbers.Clear();
-        for (var i = 0; i < Count; i++)
-            _numbers.Add(this[i]);
+        else if (!_isNumbered)
+            _numbers.Clear();
+        for (_isNumbered = true; _numbers.Count < Count;)
+            _numbers.Add(this[_numbers.Count]);
         return _numbers;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Reserve(int count)
     {
-        if (count <= Probabilities.Length)
-            return;
+        if (count > Probabilities.Length)
+            Grow(count);
+    }
+
+    private void Grow(int count)
+    {
         var (keys, probabilities, rewards, length) = (Keys, Probabilities, Rewards, Math.Max(count, 2 * Probabilities.Length));
         Array.Resize(ref keys, checked(length * words));
         Array.Resize(ref probabilities, length);

@@ -9,7 +9,7 @@ internal sealed record OutcomeExprs(Expr Key, Expr Reward, Expr Irregular);
 /// <remarks>
 /// When a draw picks one of many fluents, all of them depend on it, but each outcome changes few. Folded, the outcomes share the rest.
 /// </remarks>
-internal sealed class OutcomeUnroller(ExprBuilder builder)
+internal sealed class OutcomeUnroller(DrawFolder folder)
 {
     private const int MostOutcomes = 64;
 
@@ -55,13 +55,7 @@ internal sealed class OutcomeUnroller(ExprBuilder builder)
 
     private OutcomeExprs Fold(OutcomeExprs whole, DrawCases[] draws, int outcome)
     {
-        var (values, folded) = (new Dictionary<int, int>(), new Dictionary<Expr, Expr>());
-        for (var i = draws.Length - 1; i >= 0; outcome /= draws[i--].Values.Length)
-            values[draws[i].Draw] = draws[i].Values[outcome % draws[i].Values.Length];
-        return new(Of(whole.Key), Of(whole.Reward), Of(whole.Irregular));
-
-        Expr Of(Expr expr) => !expr.ReadsDraws ? expr
-            : expr.Kind == ExprKind.Draw ? builder.Literal(values[expr.Index])
-            : folded.GetValueOrDefault(expr) ?? (folded[expr] = builder.Rebuild(expr, Of));
+        folder.TurnTo(draws, outcome);
+        return new(folder.Fold(whole.Key), folder.Fold(whole.Reward), folder.Fold(whole.Irregular));
     }
 }

@@ -15,11 +15,10 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
 
     private readonly Dictionary<Expr, Reading> _readings = [];
     private readonly Dictionary<int, int> _joinedTo = [];
+    private readonly DrawClassifier _cases = new(builder, probabilities, specializer);
 
-    // For each draw, the largest expressions that read it and nothing else. Values that agree on all of those are alike.
-    private readonly Dictionary<int, List<Expr>> _views = [];
-    private readonly DrawCases?[] _everyValue = new DrawCases?[probabilities.Length];
-    private readonly RangeSearch _ranges = new();
+    // The largest expressions that read nothing but draws.
+    private readonly HashSet<Expr> _exposed = [];
 
     // Used again for each action, of which there may be a great many.
     private readonly List<StepResult> _others = [];
@@ -32,7 +31,7 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
     {
         _readings.Clear();
         _joinedTo.Clear();
-        _views.Clear();
+        _exposed.Clear();
 
         // A constraint that reads the next state is as good as a precondition, unless a value in that state may be unsound.
         var isSound = !results.Exists(result => result.Kind is ResultKind.Failed or ResultKind.Undecided);
@@ -65,11 +64,13 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
         var partOf = new Dictionary<int, Members> { [NoDraw] = parts[0] };
         var draws = new List<int>(_joinedTo.Keys);
         draws.Sort();
+        _cases.TurnTo(_exposed);
         foreach (var draw in draws)
         {
             if (RootOf(draw) == draw)
                 parts.Add(partOf[draw] = new([], []));
-            partOf[RootOf(draw)].Draws.Add(CasesOf(draw));
+            if (_cases[draw].Draws[0] == draw)
+                partOf[RootOf(draw)].Draws.Add(_cases[draw]);
         }
 
         foreach (var result in results)
@@ -90,7 +91,7 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
 
         foreach (var draw in draws)
         {
-            outcomeCount *= draw.Values.Length;
+            outcomeCount *= draw.Count;
             foreach (var probability in draw.IsFixed ? [] : draw.Probabilities)
                 Note(probability);
         }
@@ -100,6 +101,7 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
             Number = _parts++,
             Draws = draws,
             OutcomeCount = outcomeCount,
+            Results = [.. results],
             Values = [.. _values],
             Key = layout.Bits.Length > ActionPart.WidestKey ? null : KeyOf(_values),
             Reward = builder.Total(Operator.Net, Between(ResultKind.Reward, ResultKind.Reward)),
@@ -138,44 +140,12 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
         return builder.Total(Operator.Add, _terms);
     }
 
-    private DrawCases CasesOf(int draw)
-    {
-        var every = _everyValue[draw];
-        if (every is null)
-        {
-            var folded = Array.ConvertAll(probabilities[draw], specializer.Fold);
-            int[] possible = [.. Enumerable.Range(0, folded.Length).Where(value => !folded[value].IsFalse)];
-            every = new DrawCases(draw, possible, Array.ConvertAll(possible, value => folded[value]));
-            _everyValue[draw] = Array.TrueForAll(probabilities[draw], probability => !probability.ReadsAction) ? every : null;
-        }
-
-        var views = _views[draw];
-        if (every.Values.Length <= 2 || views.Exists(view => view.IsVariable))
-            return every;
-
-        // Each view in turn splits the classes of values that the earlier ones could not tell apart.
-        var classes = new int[every.Values.Length];
-        foreach (var view in views.Distinct())
-        {
-            var numbers = new Dictionary<(int, double), int>();
-            for (var i = 0; i < classes.Length; i++)
-            {
-                var look = (classes[i], _ranges.ValueAt(view, every.Values[i]));
-                classes[i] = numbers.TryAdd(look, numbers.Count) ? numbers.Count - 1 : numbers[look];
-            }
-        }
-
-        var alike = Enumerable.Range(0, classes.Length).GroupBy(i => classes[i]).ToList();
-        return new DrawCases(draw, [.. alike.Select(same => every.Values[same.First()])],
-            [.. alike.Select(same => builder.Total(Operator.Add, [.. same.Select(i => every.Probabilities[i])]))]);
-    }
-
     private int RootOf(int draw) => draw == NoDraw || _joinedTo[draw] == draw ? draw : _joinedTo[draw] = RootOf(_joinedTo[draw]);
 
     private Reading Read(Expr expr, Expr? reader)
     {
-        if (expr.OnlyVariable is { Kind: ExprKind.Draw } draw && reader?.OnlyVariable is null)
-            (_views.GetValueOrDefault(draw.Index) ?? (_views[draw.Index] = [])).Add(expr);
+        if (expr.Inputs == Inputs.Draws && reader?.Inputs != Inputs.Draws)
+            _exposed.Add(expr);
         return Read(expr);
     }
 

@@ -66,16 +66,6 @@ internal sealed class StateFunction(ExprBuilder builder, KeyLayout layout, Expr[
             layout.Fields[i].Write(key, point[i]);
     }
 
-    /// <summary>For each of a table's states, whether a condition from the same builder holds there.</summary>
-    public bool[] Test(Expr condition, StateTable states)
-    {
-        var (interpreter, holds) = (new Interpreter(builder.Count, 0, layout.Words), new bool[states.Count]);
-        for (var state = 0; state < holds.Length; state++)
-        {
-            interpreter.Load(states[state]);
-            holds[state] = interpreter.Holds(condition);
-        }
-
-        return holds;
-    }
+    /// <summary>Tells whether a condition from the same builder holds in a state.</summary>
+    public StateTest TestOf(Expr condition) => new(condition, new Interpreter(builder.Count, 0, layout.Words));
 }

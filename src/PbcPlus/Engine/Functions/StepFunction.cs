@@ -57,7 +57,8 @@ internal sealed class StepFunction
         var (parts, index) = (new PartFinder(builder, rules.Layout, probabilities, specializer), new ActionIndex(builder));
         Predicate<StepResult> isAlreadyFalse = result => result.Kind > ResultKind.Reward && alreadyFalse.Contains(result.Expr);
         var (actions, families) = (new ActionFunction[outline.Actions.Length], new Dictionary<Expr, ActionFunction>());
-        var unroller = new OutcomeUnroller(builder);
+        var unroller = new OutcomeUnroller(new DrawFolder(builder, probabilities.Length));
+        var splitter = new PartSplitter(parts, new DrawFolder(builder, probabilities.Length));
         for (var action = 0; action < actions.Length && !builder.IsSpoilt; action++)
         {
             cancellationToken.ThrowIfCancellationRequested();
@@ -68,7 +69,7 @@ internal sealed class StepFunction
                 own.RemoveAll(isAlreadyFalse);
                 actions[action] = parts.Divide(own);
                 foreach (var part in actions[action].Parts)
-                    part.Unrolled = unroller.Unroll(part);
+                    (part.Unrolled, part.Split) = (unroller.Unroll(part), splitter.Split(part));
             }
 
             if (family is not null)

@@ -14,6 +14,8 @@ internal sealed class DomainStates
     private readonly Once<Translated> _translated;
     private readonly Once<StateSpace> _space;
     private readonly DefiniteLaws _laws;
+    private readonly Lazy<StateTest?> _end;
+    private readonly Lazy<StateTest?> _goal;
 
     public DomainStates(Description description, CancellationToken cancellationToken)
     {
@@ -21,6 +23,7 @@ internal sealed class DomainStates
         _translated = new(token => Translate(around: null, token));
         Function = _laws.ToStates(cancellationToken);
         _space = new(MakeSpace);
+        (_end, _goal) = (new(() => TestOf(description.End)), new(() => TestOf(description.Goal)));
         Set = Function is null ? new GroundStateSet(_space.Get(cancellationToken))
             : description.HasNumbers || Function.Broken.Length == 0 ? Function
             : new ListedByCircuit(Function, _space);
@@ -55,9 +58,9 @@ internal sealed class DomainStates
             ?? (values ??= Set.ValuesOf(key))[Description.PositionOf(constant)];
     }
 
-    public bool IsEnd(Span<ulong> key) => Description.End != Node.False && Description.End.Holds(ValuationOf(key.ToArray()));
+    public bool IsEnd(Span<ulong> key) => Holds(Description.End, _end, key);
 
-    public bool IsGoal(Span<ulong> key) => Description.Goal != Node.False && Description.Goal.Holds(ValuationOf(key.ToArray()));
+    public bool IsGoal(Span<ulong> key) => Holds(Description.Goal, _goal, key);
 
     /// <summary>D_0, good at least for the states whose regular fluents have these values.</summary>
     public Translated TranslatedAround(IReadOnlyDictionary<int, int> regular) =>
@@ -119,10 +122,15 @@ internal sealed class DomainStates
         return translator.Finish(translator.AddFirstState(isSubject: true));
     }
 
+    private StateTest? TestOf(Node formula) => Lower(lower => Function!.TestOf(lower(formula)));
+
+    private bool Holds(Node formula, Lazy<StateTest?> test, Span<ulong> key) =>
+        formula != Node.False && (test.Value?.Holds(key) ?? formula.Holds(ValuationOf(key.ToArray())));
+
     private bool[] Evaluate(Node formula, StateTable states)
     {
-        if (Lower(lower => lower(formula)) is { } condition)
-            return Function!.Test(condition, states);
+        if (TestOf(formula) is { } test)
+            return test.HoldsIn(states);
         var builder = new GroundProgramBuilder(Space.Program.Rules);
         var (holds, instances) =
             (builder.NewAtom(), new GroundInstances(builder, (fluent, _) => Space.Fluents[Description.PositionOf(fluent)], new()));

@@ -1,0 +1,158 @@
+using System.Runtime.CompilerServices;
+using PbcPlus.Engine.Expressions;
+using PbcPlus.Engine.Steps;
+
+namespace PbcPlus.Engine.Functions;
+
+/// <summary>Lists the outcomes of an action's parts, in the state that an interpreter holds. For one thread.</summary>
+/// <param name="interpreter">Its caller turns it to the state and the action.</param>
+/// <param name="layout">The keys.</param>
+/// <param name="budget">The limits.</param>
+/// <param name="tooManyOutcomes">Makes the error for a part that passes the limit.</param>
+internal sealed class PartResolver(Interpreter interpreter, KeyLayout layout, Budget budget, Func<Exception> tooManyOutcomes)
+{
+    // A part that reads at most this many bits is resolved once for each value of them, while there is room.
+    private const int MostBitsRemembered = 14;
+    private const int MostOutcomesRemembered = 1 << 18;
+
+    private readonly Dictionary<Look, OutcomeList> _remembered = [];
+    private readonly List<OutcomeList> _lists = [];
+    private readonly List<List<OutcomeList>> _branchParts = [];
+    private readonly OutcomeProduct _product = new(layout.Words);
+    private readonly ulong[] _key = new ulong[layout.Words];
+    private int _listsInUse;
+    private int _splitDepth;
+    private int _rememberedCount;
+    private int _action;
+
+    /// <summary>The bits that were last settled.</summary>
+    public Span<ulong> Key => _key;
+
+    public static bool IsRemembered(ActionPart part, KeyLayout layout) =>
+        layout.Words == 1 && part.Draws.Length > 0 && Bits.Count(part.BitsRead) <= MostBitsRemembered;
+
+    /// <summary>Turns to an action. The lists that it gave out before are no longer valid.</summary>
+    public void Start(int action) => (_action, _listsInUse, _splitDepth) = (action, 0, 0);
+
+    /// <summary>Writes the bits that a part sets in the present outcome to <see cref="Key"/>, and returns its reward.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Settle(ActionPart part)
+    {
+        if (part.Key is not null)
+        {
+            _key[0] = (ulong)(long)interpreter.Evaluate(part.Key);
+            return interpreter.Evaluate(part.Reward);
+        }
+
+        _key.AsSpan().Clear();
+        foreach (var value in part.Values)
+            value.Field.Write(_key, (int)interpreter.Evaluate(value.Expr));
+        return interpreter.Evaluate(part.Reward);
+    }
+
+    /// <summary>Lists the outcomes of each part, unless one is irregular. The list of a part with draws is only to be read.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryResolve(ActionPart[] parts, List<OutcomeList> resolved)
+    {
+        resolved.Clear();
+        foreach (var part in parts)
+        {
+            if (Resolve(part) is not { } outcomes)
+                return false;
+            resolved.Add(outcomes);
+        }
+
+        return true;
+    }
+
+    /// <summary>Lists a part's regular outcomes. Any other goes to the notes or, if there are none, ends the walk with null.</summary>
+    [MethodImpl(Hot.Path)]
+    public OutcomeList? Walk(ActionPart part, PartNotes? notes)
+    {
+        var (outcomes, count) = (NewList(), 0);
+        interpreter.StartDrawing(part.Draws);
+        do
+        {
+            if (++count > budget.Options.MaxOutcomes)
+                throw tooManyOutcomes();
+            if ((count & 1023) == 0)
+                budget.CancellationToken.ThrowIfCancellationRequested();
+            if (interpreter.Holds(part.Irregular))
+            {
+                if (notes is null)
+                    return null;
+                notes.AddIrregular(part, interpreter);
+                continue;
+            }
+
+            var reward = Settle(part);
+            notes?.AddRegular(interpreter);
+            if (_key.Length == 1)
+                outcomes.Add(_key[0], interpreter.Probability, reward);
+            else
+                outcomes.Add(_key, interpreter.Probability, reward);
+        }
+        while (interpreter.NextOutcome());
+        return outcomes;
+    }
+
+    /// <summary>A part's outcomes; null if any is irregular.</summary>
+    [MethodImpl(Hot.Path)]
+    private OutcomeList? Resolve(ActionPart part)
+    {
+        if (!IsRemembered(part, layout))
+            return WorkOut(part);
+        if (_rememberedCount > MostOutcomesRemembered)
+        {
+            _remembered.Clear();
+            _rememberedCount = 0;
+        }
+
+        var look = new Look(part.Number, part.ReadsAction ? _action : 0, interpreter.Key[0] & part.BitsRead);
+        if (_remembered.TryGetValue(look, out var outcomes) || (outcomes = WorkOut(part)) is null)
+            return outcomes;
+
+        // A list's own objects weigh about as much as eight outcomes.
+        _rememberedCount += 8 + outcomes.Count;
+        return _remembered[look] = outcomes.Copy();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private OutcomeList? WorkOut(ActionPart part) => part.Split is { } split ? Mix(split) : Walk(part, notes: null);
+
+    private OutcomeList? Mix(PartSplit split)
+    {
+        if (_branchParts.Count == _splitDepth)
+            _branchParts.Add([]);
+        var (outcomes, parts, inUse) = (NewList(), _branchParts[_splitDepth++], _listsInUse);
+        for (var at = 0; at < split.Branches.Length; at++, _listsInUse = inUse)
+        {
+            budget.CancellationToken.ThrowIfCancellationRequested();
+            if (interpreter.Evaluate(split.Hub.Probabilities[at]) is not (> 0 and var probability))
+                continue;
+            if (interpreter.Holds(split.Branches[at].Unavailable) || !TryResolve(split.Branches[at].Parts, parts))
+                return null;
+            if (OutcomeProduct.SizeOf(parts, budget.Options.MaxOutcomes) > budget.Options.MaxOutcomes)
+                throw tooManyOutcomes();
+            outcomes.AddAll(_product.Of(parts, 0, parts.Count), probability);
+            if (outcomes.Count > budget.Options.MaxOutcomes)
+                throw tooManyOutcomes();
+        }
+
+        _splitDepth--;
+        return outcomes;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private OutcomeList NewList()
+    {
+        if (_lists.Count == _listsInUse)
+            _lists.Add(new OutcomeList(_key.Length));
+        var list = _lists[_listsInUse++];
+        list.Clear();
+        return list;
+    }
+
+    /// <summary>All that a part's outcomes depend on.</summary>
+    private readonly record struct Look(int Part, int Action, ulong Bits);
+}
