@@ -3,7 +3,7 @@ using PbcPlus;
 
 namespace Everyday;
 
-/// <summary>Three worlds with families of numbers or flags. <c>ByHand</c> has each without the library.</summary>
+/// <summary>Worlds with families of numbers, flags or draws. <c>ByHand</c> has each without the library.</summary>
 internal static partial class Worlds
 {
     /// <summary>What each item is made of, how often making it works, and its price. Wood and ore are only gathered.</summary>
@@ -61,6 +61,36 @@ internal static partial class Worlds
             d.Caused(waits[f]).After(caller.Is(f));
             d.Reward(-1).If(waits[f]);
             d.Initially(at.Is(0) & !waits[f]);
+        }
+    }
+
+    /// <summary>A fight by the dice of a role-playing game, between a hero of n hit points and a foe of half that.</summary>
+    private static void Fight(DomainBuilder d, int n)
+    {
+        var (hero, foe) = (d.Number("Hero", 0, n).Inertial().Clamped(), d.Number("Foe", 0, n / 2).Inertial().Clamped());
+        d.Doing(d.Action("Strike")).Decreases(foe, Dice("Sword", 2, 6) + 3).If(Dice("Aim", 1, 20) > 7);
+        d.Doing(d.Action("Cast")).Decreases(foe, Dice("Fire", 3, 8)).If(Dice("Focus", 1, 20) > 10);
+        d.Decreases(hero, Dice("Claw", 2, 4)).After(Dice("Lunge", 1, 20) > 10);
+        d.Reward(foe - foe.Next - (hero - hero.Next));
+        d.Ends(hero.Is(0) | foe.Is(0));
+        d.Initially(hero.Is(n) & foe.Is(n / 2));
+
+        Number Dice(string name, int count, int sides) =>
+            Number.Sum(d.Chance(name, Sort.Between(1, count), _ => Distribution.Uniform(1, sides)));
+    }
+
+    /// <summary>Tend one of n plots: twice to grow it, and then to reap it. A storm may flatten each of the others.</summary>
+    private static void Farm(DomainBuilder d, int n)
+    {
+        var plot = Sort.Between(0, n - 1);
+        var (height, tend) = (d.Number("Height", plot, 0, 2).Inertial(), d.Action("Tend", plot));
+        var (storm, falls) = (d.Chance("Storm", 0.3), d.Chance("Falls", plot, 0.25));
+        foreach (var p in plot)
+        {
+            d.Doing(tend[p]).Sets(height[p], (height[p] + 1) % 3);
+            d.Sets(height[p], 0).After(storm & falls[p] & !tend[p]);
+            d.Reward(5 + p).After(tend[p] & height[p].Is(2));
+            d.Initially(height[p].Is(0));
         }
     }
 }

@@ -20,6 +20,8 @@ internal static partial class Worlds
             "cards" => Cards,
             "crafting" => Crafting,
             "lift" => Lift,
+            "fight" => Fight,
+            "farm" => Farm,
             "racetrack-by-value" => WorldsByValue.Racetrack,
             "pig-by-value" => WorldsByValue.Pig,
             _ => throw new ArgumentException($"There is no world named {name}.", nameof(name)),

@@ -32,6 +32,8 @@ public class KnownWorldTests
 
     [TestCase("cards", 4)]
     [TestCase("crafting", 4)]
+    [TestCase("fight", 60)]
+    [TestCase("farm", 8)]
     [TestCase("lift", 9)]
     public void Laws_give_the_states_and_values_of_the_code_by_hand(string name, int size)
     {
