@@ -86,6 +86,11 @@ internal sealed class Interpreter(int exprCount, int drawCount, int words)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Evaluate(Expr expr) => expr.Kind == ExprKind.Literal ? expr.Bounds.Low : Compute(expr);
 
+    /// <summary>Whether a condition makes no difference, as far as is known without a draw. Its own draws then stay unread.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool HasEqualSides(Expr choice) =>
+        ((choice.B.Inputs | choice.C.Inputs) & Inputs.Draws) == 0 && Evaluate(choice.B) == Evaluate(choice.C);
+
     [MethodImpl(Hot.Path)]
     private double Compute(Expr expr)
     {
@@ -106,11 +111,6 @@ internal sealed class Interpreter(int exprCount, int drawCount, int words)
             _ => Evaluate(expr.Cases!.TryGetValue((int)Compute(expr.A), out var chosen) ? chosen : expr.B),
         };
     }
-
-    /// <summary>Whether a condition makes no difference, as far as is known without a draw. Its own draws then stay unread.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool HasEqualSides(Expr choice) =>
-        ((choice.B.Inputs | choice.C.Inputs) & Inputs.Draws) == 0 && Evaluate(choice.B) == Evaluate(choice.C);
 
     /// <summary>Gives a draw, and any pooled with it, the first possible case from this one on. It returns the draw's value.</summary>
     [MethodImpl(Hot.Path)]

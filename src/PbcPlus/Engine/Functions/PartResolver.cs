@@ -15,6 +15,9 @@ internal sealed class PartResolver(Interpreter interpreter, KeyLayout layout, Bu
     private const int MostBitsRemembered = 14;
     private const int MostOutcomesRemembered = 1 << 18;
 
+    // After this many outcomes, it costs little to look whether the walk can end within the limit.
+    private const int LongWalk = 1024;
+
     private readonly Dictionary<Look, OutcomeList> _remembered = [];
     private readonly List<OutcomeList> _lists = [];
     private readonly List<List<OutcomeList>> _branchParts = [];
@@ -69,11 +72,11 @@ internal sealed class PartResolver(Interpreter interpreter, KeyLayout layout, Bu
     [MethodImpl(Hot.Path)]
     public OutcomeList? Walk(ActionPart part, PartNotes? notes)
     {
-        var (outcomes, count) = (NewList(), 0);
+        var (outcomes, count, limit) = (NewList(), 0, budget.Options.MaxOutcomes);
         interpreter.StartDrawing(part.Draws);
         do
         {
-            if (++count > budget.Options.MaxOutcomes)
+            if (++count > limit || (count == LongWalk && OutcomeFloor.Of(part, interpreter) > limit))
                 throw tooManyOutcomes();
             if ((count & 1023) == 0)
                 budget.CancellationToken.ThrowIfCancellationRequested();
