@@ -76,8 +76,8 @@ public sealed class Policy
     public GoalReport? Goal { get; }
 
     /// <summary>
-    /// Signs that the laws do not say what was meant: at discount 1, a dead end that is preferred because it is free; after a search,
-    /// initial laws that leave a fluent open.
+    /// Signs that the laws do not say what was meant: a goal that no reward leads to; at discount 1, a dead end that is preferred
+    /// because it is free; after a search, initial laws that leave a fluent open.
     /// </summary>
     /// <remarks>They are worked out when first asked for, and are not saved.</remarks>
     public IReadOnlyList<string> Warnings => Array.AsReadOnly(Tables.Warnings.Value);

@@ -30,6 +30,24 @@ public class GoalTests
         Assert.That(model.SolveInfinite(0.9).Warnings, Is.Empty);
     }
 
+    [TestCase(0, true)]
+    [TestCase(1, true)]
+    [TestCase(3, false)]
+    public void A_goal_that_is_not_worth_its_cost_is_pointed_out(int prize, bool warns)
+    {
+        var d = new DomainBuilder();
+        var (open, push) = (d.Fluent("Open").Inertial(), d.Action("Push"));
+        d.Doing(push).Causes(open);
+        d.Reward(-2).After(push);
+        d.Reward(prize).If(open);
+        d.Goal(open);
+        var model = d.Build().Compile();
+
+        foreach (var policy in new[] { model.Solve(5), model.SolveInfinite(0.9), model.SolveInfinite(1) })
+            Assert.That(policy.Warnings, warns ? Has.One.StartsWith("Every state is worth 0").And.Contain("SolveGoal") : Is.Empty);
+        Assert.That(model.SolveGoal().Warnings, Is.Empty);
+    }
+
     [Test]
     public void The_price_of_giving_up_decides_how_much_risk_is_taken([Values] bool searches)
     {

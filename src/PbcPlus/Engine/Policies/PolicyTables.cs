@@ -79,7 +79,7 @@ internal sealed class PolicyTables
             ActionValue = model.Classes is null ? solved.ActionValue : null,
             Classes = model.Classes,
             Symmetry = model.Report.Symmetry,
-            Warnings = new(() => solved is StationaryPolicy stationary && isOptimal ? WarnOf(stationary, model) : []),
+            Warnings = new(() => isOptimal ? PolicyWarnings.Of(solved, model) : []),
         };
     }
 
@@ -144,20 +144,6 @@ internal sealed class PolicyTables
     /// <summary>The same for one action, with its <see cref="Numbered"/> outcomes; null if the policy has no estimate.</summary>
     public double? ValueOf(int state, int action, MdpTransition[] outcomes, int step) =>
         ActionValue is not null ? ActionValue(state, action, step) : outcomes.Length > 0 ? Worth(state, outcomes, ValuesAfter(step)) : null;
-
-    private static string[] WarnOf(StationaryPolicy policy, CompiledWorld model)
-    {
-        var world = model.World;
-        if (FreeDeadEnds.Find(policy, model.Starts(),
-            state => world.HasGoal ? !world.IsGoal(model.States[state]) : !world.IsEnd(model.States[state])) is not var (state, safer))
-            return [];
-        return
-        [
-            $"In {model.StateText(state)} the policy risks a dead end by {world.ActionText(policy.Decide(state)!.Value)}, because nothing "
-            + $"is paid in a dead end, while {world.ActionText(safer)} goes on costing. To arrive as surely and as cheaply as possible, "
-            + (world.HasGoal ? "call SolveGoal." : "add a Goal law and call SolveGoal. If the dead end is meant, write it with Ends."),
-        ];
-    }
 
     private double Worth(int state, MdpTransition[] outcomes, ValueTable later) =>
         Goal?.Worth(outcomes, later) is not var (probability, value)
