@@ -20,8 +20,10 @@ public static class BackwardInduction
     {
         options ??= new SolveOptions();
         using var sweeper = Sweeper.For(Guard.NotNull(mdp), options, cancellationToken);
-        return Run(mdp, horizon, discount, options, sweeper, stepsAreAlike: true,
+        var policy = Run(mdp, horizon, discount, options, sweeper, stepsAreAlike: true,
             (_, block, later, now, actions) => Bellman.Backup(mdp, block, discount, later, now, actions));
+        Plateaus.Leave(policy, options, cancellationToken);
+        return policy;
     }
 
     /// <summary>Fills a block's part of a step's values, and of its actions if they are kept, from the values a step later.</summary>

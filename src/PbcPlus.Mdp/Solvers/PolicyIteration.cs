@@ -10,6 +10,23 @@ public static class PolicyIteration
     {
         options ??= new SolveOptions();
         var graph = ChoiceGraphBuilder.From(Guard.NotNull(mdp), Guard.Discount(discount), options, cancellationToken);
-        return TotalReward.Solve(mdp, graph, discount, options, cancellationToken);
+        var policy = TotalReward.Solve(mdp, graph, discount, options, cancellationToken);
+        AvoidEndlessLoss(policy, options, cancellationToken);
+        return Plateaus.Leave(policy, options, cancellationToken);
+    }
+
+    /// <summary>Where every action is worth minus infinity, takes the one that is likeliest to lead to a state worth more.</summary>
+    private static void AvoidEndlessLoss(StationaryPolicy policy, SolveOptions options, CancellationToken cancellationToken)
+    {
+        var (values, actions) = (policy.ValuesAt(0), policy.ActionsAt(0));
+        if (!Array.Exists(values, double.IsNegativeInfinity))
+            return;
+        var escape = Reachability.Best(
+            policy.Mdp, state => !double.IsNegativeInfinity(values[state]), withinSteps: null, options, cancellationToken);
+        for (var state = 0; state < values.Length; state++)
+        {
+            if (escape.Probability(state) > 0 && escape.Decide(state) is { } action)
+                actions[state] = action;
+        }
     }
 }

@@ -1,7 +1,10 @@
 namespace PbcPlus.Mdp;
 
 /// <summary>Solves an MDP over an infinite horizon by sweeping it until the values are provably close. The method to try first.</summary>
-/// <remarks>At discount 1 sweeps alone prove nothing, so there it is the same as <see cref="PolicyIteration"/>.</remarks>
+/// <remarks>
+/// It hands over to <see cref="PolicyIteration"/> at discount 1, where sweeps alone prove nothing, and at a discount so close to 1 that
+/// a million sweeps would not be enough.
+/// </remarks>
 public static class ValueIteration
 {
     /// <summary>Finds the policy with the greatest expected total reward from every state.</summary>
@@ -19,8 +22,10 @@ public static class ValueIteration
             return PolicyIteration.Solve(mdp, discount, options, cancellationToken);
 
         Guard.NotNull(mdp).RequireFiniteTotal(4 / (1 - discount));
-        var sweeps = new DiscountedSweeps(mdp, discount, options ?? new SolveOptions(), cancellationToken);
-        var accuracy = sweeps.Run();
-        return new StationaryPolicy(mdp, discount, sweeps.Values, sweeps.Actions, accuracy);
+        options ??= new SolveOptions();
+        var sweeps = new DiscountedSweeps(mdp, discount, options, cancellationToken);
+        return sweeps.Run() is { } accuracy
+            ? Plateaus.Leave(new StationaryPolicy(mdp, discount, sweeps.Values, sweeps.Actions, accuracy), options, cancellationToken)
+            : PolicyIteration.Solve(mdp, discount, options, cancellationToken);
     }
 }

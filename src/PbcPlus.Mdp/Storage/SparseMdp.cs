@@ -78,6 +78,13 @@ public sealed class SparseMdp
         }
     }
 
+    /// <summary>The row of an action, which must be available in the state.</summary>
+    internal MdpRow Row(int state, int action)
+    {
+        var block = BlockOf(state, out var offset);
+        return block.HasLoop(offset, action) ? new([], [], block.LoopRewards[action]) : block.RowAt(block.FindRow(offset, action));
+    }
+
     internal int LongestRow() => Blocks.Max(block => block.Shapes.Length == 0 ? 1 : block.Shapes.Max(shape => shape.Count));
 
     /// <summary>Checks what a user's policy chose in a state that is no dead end.</summary>

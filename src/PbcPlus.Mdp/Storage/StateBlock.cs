@@ -98,6 +98,13 @@ internal sealed class StateBlock
         }
     }
 
+    /// <summary>The row that starts at this place in <see cref="Rows"/>.</summary>
+    public MdpRow RowAt(int at)
+    {
+        var shape = Shapes[Rows[at]];
+        return new(Rows.AsSpan(at + 1, shape.Count), Probabilities.AsSpan(shape.First, shape.Count), shape.ExpectedReward);
+    }
+
     /// <summary>Where the action's row starts in <see cref="Rows"/>, or -1 if it has none.</summary>
     public int FindRow(int state, int action)
     {

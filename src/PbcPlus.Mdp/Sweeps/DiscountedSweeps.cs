@@ -15,6 +15,9 @@ internal sealed class DiscountedSweeps
     // Sweeps that run at once may go past convergence, so there is at most one more for each so many that are done.
     private const int SweepsPerExtra = 16;
 
+    // The rate of convergence is first judged after so many sweeps, and again whenever their number has doubled.
+    private const int FirstForecast = 2048;
+
     private readonly SparseMdp _mdp;
     private readonly double _discount;
     private readonly SolveOptions _options;
@@ -22,6 +25,7 @@ internal sealed class DiscountedSweeps
     private readonly int _longestRow;
     private readonly Change[] _changes;
     private double[] _before;
+    private (int Sweeps, double Spread) _lastForecast = (FirstForecast / 2, double.PositiveInfinity);
 
     public DiscountedSweeps(SparseMdp mdp, double discount, SolveOptions options, CancellationToken cancellationToken)
     {
@@ -39,7 +43,8 @@ internal sealed class DiscountedSweeps
 
     public ActionTable Actions { get; }
 
-    public Accuracy Run()
+    /// <summary>Null if it gave up, because it would not converge within the default limit on sweeps.</summary>
+    public Accuracy? Run()
     {
         var progress = new ProgressCounter(_options.Progress, WorkStage.Solving, null);
         var (reach, caution) = (_discount / (1 - _discount), 0.5);
@@ -65,6 +70,8 @@ internal sealed class DiscountedSweeps
                 (milestone, milestoneSweep) = (spread, sweeps);
             var patience = spread > rounding ? 3 / (1 - _discount) : Math.Min(3 / (1 - _discount), 100);
             var atFloor = spread <= Math.Min(rounding, aim) || sweeps - milestoneSweep > patience;
+            if (error > aim && !atFloor && IsTooSlow(sweeps, spread, aim))
+                return null;
             if (error > caution * aim && !atFloor && sweeps < _options.MaxIterations)
                 continue;
 
@@ -109,6 +116,17 @@ internal sealed class DiscountedSweeps
         for (var i = done; i < after.Length; i++)
             change = change.With(Change.Of(before[i], after[i]));
         return change;
+    }
+
+    /// <summary>Whether the recent rate of convergence is hopeless. A caller who set a lower limit on sweeps gets just those.</summary>
+    private bool IsTooSlow(int sweeps, double spread, double aim)
+    {
+        const int Most = SolveOptions.DefaultMaxIterations;
+        if (_options.MaxIterations < Most || sweeps < Math.Min(Most, 2 * _lastForecast.Sweeps))
+            return false;
+        var rate = Math.Max(Math.Log(_lastForecast.Spread / spread) / (sweeps - _lastForecast.Sweeps), -Math.Log(_discount));
+        _lastForecast = (sweeps, spread);
+        return sweeps + (Math.Log(spread / aim) / rate) >= Most;
     }
 
     /// <summary>Does some sweeps, and tells what the last one changed.</summary>

@@ -11,9 +11,13 @@ internal sealed class FirstOfTies
     private readonly SolveOptions _options;
     private readonly int[] _policy;
 
+    // Only where gains and losses can cancel is a tiny value mere rounding. Elsewhere it is a real gain, which resting would forgo.
+    private readonly bool _hasLosses;
+
     private FirstOfTies(ChoiceGraph graph, Solution solution, SolveOptions options)
     {
         (_graph, _solution, _options) = (graph, solution, options);
+        _hasLosses = Array.Exists(graph.Rewards, reward => reward < 0);
         _policy = [.. graph.FirstRows().Select((first, state) => TieFrom(state, first))];
     }
 
@@ -74,7 +78,8 @@ internal sealed class FirstOfTies
             foreach (var state in closed ? components[component] : default)
             {
                 var value = _solution.Values[state];
-                earns &= !double.IsFinite(value) || (mayRest && _graph.Rewards[_policy[state]] == 0 && Math.Abs(value) <= Margin(value));
+                var isNothing = Math.Abs(value) <= (_hasLosses ? Margin(value) : 0);
+                earns &= !double.IsFinite(value) || (mayRest && _graph.Rewards[_policy[state]] == 0 && isNothing);
             }
 
             foreach (var state in components[component])

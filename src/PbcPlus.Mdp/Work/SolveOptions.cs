@@ -3,6 +3,8 @@ namespace PbcPlus;
 /// <summary>Settings for finding or evaluating a policy.</summary>
 public sealed class SolveOptions : WorkOptions
 {
+    internal const int DefaultMaxIterations = 1_000_000;
+
     /// <summary>With no horizon: the error to aim for, 1e-9 by default. It shrinks with the values when they are all below 1.</summary>
     /// <remarks>Where rounding keeps large values from getting that close, this share of the largest counts as converged.</remarks>
     /// <exception cref="ArgumentOutOfRangeException">The value is not positive and finite.</exception>
@@ -11,7 +13,7 @@ public sealed class SolveOptions : WorkOptions
     /// <summary>With no horizon: the most sweeps, or rounds of policy improvement. A million by default.</summary>
     /// <remarks>Reaching it gives the best found so far, with <see cref="SolveStatus.IterationLimit"/>.</remarks>
     /// <exception cref="ArgumentOutOfRangeException">The value is not positive.</exception>
-    public int MaxIterations { get; set => field = Guard.Positive(value); } = 1_000_000;
+    public int MaxIterations { get; set => field = Guard.Positive(value); } = DefaultMaxIterations;
 
     /// <summary>With a horizon: keep the values and actions of step 0 alone, so that memory does not grow with the horizon.</summary>
     public bool FirstStepOnly { get; set; }

@@ -1,0 +1,165 @@
+using System.Runtime.CompilerServices;
+
+namespace PbcPlus.Mdp;
+
+/// <summary>Keeps a discounted policy from idling where a reward is too far away to show in the values.</summary>
+/// <remarks>
+/// A reward d steps away adds discount^d to a value, which falls below the tolerance and in the end below rounding. All actions then
+/// seem to tie, and the first of them may never get anywhere. Such states form a plateau. A graph search finds the tied actions that
+/// lead across it to higher values, and those are truly better, however small the gain.
+/// </remarks>
+internal sealed class Plateaus
+{
+    // Values count as level within so many times the error, which is well above the margin by which a solver breaks ties.
+    private const int LevelErrors = 16;
+
+    // Once the last step is discounted to this, a horizon is as good as none, and rounding can hide a reward that is within it.
+    private const double FadedWeight = 1e-12;
+
+    private readonly SparseMdp _mdp;
+    private readonly double _discount;
+    private readonly double[] _values;
+    private readonly ActionTable _actions;
+    private readonly double _largest;
+    private readonly double _level;
+    private readonly bool[] _isOnPlateau;
+
+    private Plateaus(MdpPolicy policy, double errorBound, SolveOptions options)
+    {
+        (_mdp, _discount) = (policy.Mdp, policy.Discount);
+        (_values, _actions) = (policy.ValuesAt(0), policy.ActionsAt(0));
+        _largest = Math.Max(_values.Max(), -_values.Min());
+        _level = LevelErrors * Math.Max(options.Aim(_largest), errorBound);
+        _isOnPlateau = new bool[_values.Length];
+        for (var state = 0; state < _values.Length; state++)
+            _isOnPlateau[state] = StaysLevel(state);
+    }
+
+    /// <summary>The policy with the same values that heads off each plateau, as far as it then still counts as converged.</summary>
+    public static StationaryPolicy Leave(StationaryPolicy policy, SolveOptions options, CancellationToken cancellationToken)
+    {
+        if (policy is not { Status: SolveStatus.Converged, Discount: > 0 and < 1, Mdp.StateCount: > 0 })
+            return policy;
+        var plateaus = new Plateaus(policy, policy.ErrorBound, options);
+        if (plateaus.FindRims(cancellationToken) is not { } rims)
+            return policy;
+        var actions = plateaus.HeadFor(rims, options);
+        var bound = Math.Max(policy.ErrorBound, plateaus.LossOf(actions));
+        return options.Judge(bound, plateaus._largest) == SolveStatus.Converged
+            ? new(policy.Mdp, policy.Discount, plateaus._values, actions, new(SolveStatus.Converged, bound, policy.Iterations))
+            : policy;
+    }
+
+    /// <summary>Changes a new policy's tied actions in the same way, at the steps that are far enough from its horizon.</summary>
+    public static void Leave(FiniteHorizonPolicy policy, SolveOptions options, CancellationToken cancellationToken)
+    {
+        if (policy is not { Discount: > 0, Mdp.StateCount: > 0 } || !IsFarFromTheEnd(0))
+            return;
+        var plateaus = new Plateaus(policy, errorBound: 0, options);
+        if (plateaus.FindRims(cancellationToken) is not { } rims)
+            return;
+        var actions = plateaus.HeadFor(rims, options);
+        var heading = Enumerable.Range(0, rims.Length).Where(state => plateaus._isOnPlateau[state] && actions[state] != Bellman.NoAction)
+            .ToList();
+        for (var step = 0; step < policy.KeptSteps && IsFarFromTheEnd(step); step++)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            var (table, values) = (policy.ActionsAt(step), policy.ValuesAt(step));
+            foreach (var state in heading.Where(state => table[state] != actions[state]))
+            {
+                if (policy.ActionValue(state, actions[state], step) >= values[state] - (2 * Ties.Margin(values[state])))
+                    table[state] = actions[state];
+            }
+        }
+
+        bool IsFarFromTheEnd(int step) => Math.Pow(policy.Discount, policy.Horizon - step) < FadedWeight;
+    }
+
+    [MethodImpl(Hot.Path)]
+    private bool StaysLevel(int state)
+    {
+        foreach (var successor in _actions[state] == Bellman.NoAction ? [] : _mdp.Row(state, _actions[state]).Successors)
+        {
+            if (Math.Abs(_values[successor] - _values[state]) > _level)
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>The higher states just off the plateaus that a tied action leads to; null if there is none.</summary>
+    [MethodImpl(Hot.Path)]
+    private bool[]? FindRims(CancellationToken cancellationToken)
+    {
+        bool[]? rims = null;
+        for (var state = 0; state < _values.Length; state++)
+        {
+            if (!_isOnPlateau[state])
+                continue;
+            cancellationToken.ThrowIfCancellationRequested();
+            var block = _mdp.BlockOf(state, out var offset);
+            for (var at = block.RowStarts[offset]; at < block.RowStarts[offset + 1]; at += 1 + block.Shapes[block.Rows[at]].Count)
+            {
+                var row = block.RowAt(at);
+                foreach (var successor in row.Successors)
+                {
+                    if (!_isOnPlateau[successor] && _values[successor] > _values[state] + Ties.Margin(_values[state]) && IsTied(state, row))
+                        (rims ??= new bool[_values.Length])[successor] = true;
+                }
+            }
+        }
+
+        return rims;
+    }
+
+    /// <summary>Whether a row is as good as the state's own choice, without paying more now or risking a lower value later.</summary>
+    [MethodImpl(Hot.Path)]
+    private bool IsTied(int state, MdpRow row)
+    {
+        foreach (var successor in row.Successors)
+        {
+            if (_values[successor] < _values[state] - _level)
+                return false;
+        }
+
+        var own = _mdp.Row(state, _actions[state]);
+        return row.ExpectedReward >= own.ExpectedReward - Ties.Margin(own.ExpectedReward)
+            && QValue(state, row) >= QValue(state, own) - Ties.Margin(_values[state]);
+    }
+
+    private ActionTable HeadFor(bool[] rims, SolveOptions options)
+    {
+        var graph = MdpTopology.Of(_mdp, options);
+        var tied = graph.RowsWhere(row =>
+            graph.Owners[row] is var state && _isOnPlateau[state] && !graph.TargetsOf(row).IsEmpty && IsTied(state, graph.RowOf(row)));
+        var rows = graph.FirstRows();
+        var arrives = Routes.Toward(graph, rims, tied, endingCounts: false, rows);
+        var actions = new ActionTable(_values.Length, _mdp.ActionCount);
+        for (var state = 0; state < _values.Length; state++)
+            actions[state] = arrives[state] && !rims[state] ? graph.ActionOf(rows[state]) : _actions[state];
+        return actions;
+    }
+
+    /// <summary>The most by which a policy can earn less than the values, from its Bellman residual.</summary>
+    [MethodImpl(Hot.Path)]
+    private double LossOf(ActionTable actions)
+    {
+        var residual = 0.0;
+        for (var state = 0; state < _values.Length; state++)
+        {
+            var worth = actions[state] == Bellman.NoAction ? 0 : QValue(state, _mdp.Row(state, actions[state]));
+            residual = Math.Max(residual, _values[state] - worth);
+        }
+
+        return (residual + (((2 * _mdp.LongestRow()) + 8) * Accuracy.Roundoff * _largest)) / (1 - _discount);
+    }
+
+    [MethodImpl(Hot.Path)]
+    private double QValue(int state, MdpRow row)
+    {
+        var future = row.Successors.IsEmpty ? _values[state] : 0;
+        for (var i = 0; i < row.Successors.Length; i++)
+            future += row.Probabilities[i] * _values[row.Successors[i]];
+        return row.ExpectedReward + (_discount * future);
+    }
+}
