@@ -29,7 +29,7 @@ internal static class WorldsByValue
 
         d.Reward(-1);
         d.Reward(-5).After(stops);
-        d.Caused(Formula.False).After(x.Matches(at => at >= n - 5) & y.Matches(at => at >= n - 5));
+        d.Ends(x.Matches(at => at >= n - 5) & y.Matches(at => at >= n - 5));
 
         Formula[] Steps(Fluent<int> velocity, Func<int, int, Formula> steers) => [.. speed.Select(step => (!grips & velocity.Is(step))
             | (grips & Formula.Any(change.Cross(change)
@@ -59,7 +59,7 @@ internal static class WorldsByValue
 
         d.Caused(turn.Is(0)).After(hold | die.Is(1));
         d.Reward(-1).After(hold | die.Is(1));
-        d.Caused(Formula.False).After(score.Is(n));
+        d.Ends(score.Is(n));
         d.Initially(score.Is(0) & turn.Is(0));
     }
 }

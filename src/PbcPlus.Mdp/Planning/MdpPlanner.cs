@@ -73,6 +73,35 @@ public sealed class MdpPlanner<TState>
     public MdpAdvice Think(TState state, int steps, CancellationToken cancellationToken = default) =>
         Think(state, Guard.Steps(steps), double.PositiveInfinity, cancellationToken);
 
+    /// <summary>
+    /// A failure that the converged plan heads for: a dead end into which it surely steps for no gain, although it could go on.
+    /// </summary>
+    internal bool TryFindSoughtFailure(Func<TState, bool> isFailure, out TState failure)
+    {
+        Graph.StartWalk(_search.Root);
+        for (var next = 0; next < Graph.Queue.Count; next++)
+        {
+            var node = Graph.Nodes[Graph.Queue[next]];
+            if (Graph.BestRow(Graph.Queue[next], _search.IsInformed, out _) is not (var best and not None))
+                continue;
+            var rows = Enumerable.Range(node.FirstRow, node.EndRow - node.FirstRow);
+            if (Graph.Rows[best].Reward <= 0 && SurelyFails(best) && !rows.All(SurelyFails))
+            {
+                failure = Graph.Nodes[Graph.Edges[Graph.Rows[best].FirstEdge].Node].State;
+                return true;
+            }
+
+            Graph.Follow(best);
+        }
+
+        failure = default!;
+        return false;
+
+        bool SurelyFails(int row) => Graph.Rows[row] is { IsLoop: false } edges
+            && Enumerable.Range(edges.FirstEdge, edges.EndEdge - edges.FirstEdge).Select(edge => Graph.Nodes[Graph.Edges[edge].Node])
+                .All(node => node.IsExpanded && node.FirstRow == node.EndRow && isFailure(node.State));
+    }
+
     private MdpAdvice Think(TState state, long maxSteps, double maxTicks, CancellationToken cancellationToken)
     {
         var (start, steps) = (Stopwatch.GetTimestamp(), 0L);

@@ -7,6 +7,7 @@ public sealed class PomdpAgent
     private readonly PlanChooser _chooser;
     private BeliefTracker _belief;
     private BeliefTracker _trial;
+    private int _steps;
 
     /// <summary>An agent that believes in the process's start.</summary>
     public PomdpAgent(PomdpPolicy policy) =>
@@ -22,15 +23,22 @@ public sealed class PomdpAgent
 
     /// <summary>Starts afresh, from a probability for each state, or else from the process's start.</summary>
     /// <exception cref="ArgumentException">They are no distribution over the states.</exception>
-    public void Reset(IReadOnlyList<double>? belief = null) => _belief.Load(
-        belief is null ? Policy.Pomdp.Starts
-            : PomdpBuilder.EntriesOf(belief, Policy.Pomdp.StateCount, nameof(belief)), BeliefTracker.NoStep);
+    public void Reset(IReadOnlyList<double>? belief = null)
+    {
+        var entries = belief is null ? Policy.Pomdp.Starts : PomdpBuilder.EntriesOf(belief, Policy.Pomdp.StateCount, nameof(belief));
+        _belief.Load(entries, BeliefTracker.NoStep);
+        _steps = 0;
+    }
 
-    /// <summary>
-    /// The policy's action; null if none is available in all the states that are possible, or the episode is surely over.
-    /// </summary>
+    /// <summary>The policy's action, at the step that the updates since the last reset have come to.</summary>
+    /// <returns>Null if none is available in all the states that are possible, or the episode is surely over.</returns>
+    /// <exception cref="InvalidOperationException">All the steps of the policy's horizon have passed.</exception>
+    public int? Decide() => Decide(Policy.StepAfter(_steps));
+
+    /// <summary>The policy's action at a step of the caller's choice.</summary>
+    /// <inheritdoc cref="Decide()" path="/returns"/>
     /// <exception cref="ArgumentOutOfRangeException">The step is past the policy's horizon.</exception>
-    public int? Decide(int step = 0) =>
+    public int? Decide(int step) =>
         _chooser.Choose(_belief.Entries, step, out _) is var action and not PomdpTask.NoAction ? action : null;
 
     /// <summary>Takes in what was done and what was then observed. False, with the belief as it was, if that is impossible.</summary>
@@ -43,6 +51,7 @@ public sealed class PomdpAgent
         if (!_trial.TryStep(action) || !_trial.TryKeep(new Having(-1, observation)))
             return false;
         (_belief, _trial) = (_trial, _belief);
+        _steps++;
         return true;
     }
 

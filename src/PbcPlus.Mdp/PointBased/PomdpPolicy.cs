@@ -50,6 +50,14 @@ public sealed class PomdpPolicy
     public override string ToString() =>
         FormattableString.Invariant($"Worth {LowerBound:G8} to {UpperBound:G8}: {Status}, {Plural.Of(VectorCount, "vector")}");
 
+    /// <summary>The step to decide for an agent that has done so many.</summary>
+    /// <exception cref="InvalidOperationException">None is left.</exception>
+    internal int StepAfter(int done) => Horizon is not { } horizon ? 0
+        : done < horizon ? done
+        : throw new InvalidOperationException(
+            $"The policy is for {Plural.Of(horizon, "step")}, and the agent has done them all. Reset it for a new episode, "
+            + "or to act for ever, solve with SolveInfinite.");
+
     internal AlphaSet[] PlansAt(int step) => step < 0 || step >= Horizon
         ? throw new ArgumentOutOfRangeException(nameof(step), step, Horizon is { } horizon
             ? $"The policy is for {Plural.Of(horizon, "step")}, counted from 0."

@@ -44,11 +44,17 @@ public sealed class MdpSimulator<TState> : ISimulator<TState>
     /// <summary>Whether a policy can stop where there are still actions.</summary>
     internal bool AllowsGivingUp { get; init; }
 
+    /// <summary>Whether the current episode belongs to a run or to training, so that the next run must start a new one.</summary>
+    internal bool IsSpent { get; set; }
+
+    /// <summary>Whether the current episode has had a step.</summary>
+    internal bool HasStepped { get; private set; }
+
     /// <inheritdoc/>
     public void Reset() => Reset(ProcessSampler<TState>.Draw(_starts, _random).State);
 
     /// <summary>Starts a new episode in this state. The random numbers go on from where they were.</summary>
-    public void Reset(TState state) => (State, _available) = (Guard.NotNull(state), null);
+    public void Reset(TState state) => MoveTo(Guard.NotNull(state), byStep: false);
 
     /// <inheritdoc/>
     /// <exception cref="ArgumentException">The action is not available. Nothing has changed.</exception>
@@ -59,7 +65,7 @@ public sealed class MdpSimulator<TState> : ISimulator<TState>
     {
         if (_sampler.Sample(State, action, _random) is not { } branch)
             return null;
-        (State, _available) = (branch.State, null);
+        MoveTo(branch.State, byStep: true);
         return branch.Reward;
     }
 
@@ -86,5 +92,11 @@ public sealed class MdpSimulator<TState> : ISimulator<TState>
         }
 
         return !AllowsGivingUp;
+    }
+
+    private void MoveTo(TState state, bool byStep)
+    {
+        (State, _available) = (state, null);
+        (IsSpent, HasStepped) = (false, byStep);
     }
 }

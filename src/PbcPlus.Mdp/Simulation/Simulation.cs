@@ -7,13 +7,19 @@ namespace PbcPlus.Mdp;
 /// </remarks>
 public static class Simulation
 {
-    /// <summary>Runs from the simulator's current state for up to <paramref name="horizon"/> steps, and records what happened.</summary>
+    /// <summary>Runs an episode for up to <paramref name="horizon"/> steps, and records what happened.</summary>
+    /// <remarks>
+    /// An <see cref="MdpSimulator{TState}"/> starts a new episode, unless the caller has just put it in a state by resetting or stepping
+    /// it. A simulator of the caller's own runs from its current state.
+    /// </remarks>
     /// <exception cref="LimitExceededException">The record of the run does not fit in memory.</exception>
     public static MdpEpisode<TState> Run<TState>(
         this ISimulator<TState> simulator, Func<TState, int, int?> policy, int horizon, double discount = 1,
         CancellationToken cancellationToken = default)
         where TState : notnull
     {
+        if (simulator is MdpSimulator<TState> { IsSpent: true })
+            simulator.Reset();
         var recorder = new EpisodeRecorder<TState>(Guard.NotNull(simulator), Guard.Steps(horizon), ProcessMemory.Limit);
         try
         {
@@ -55,16 +61,21 @@ public static class Simulation
     {
         var state = simulator.State;
         var reward = simulator.Step(action);
+        MarkSpent(simulator);
         return double.IsFinite(reward)
             ? reward
             : throw new InvalidOperationException(RowRules.Describe(state, action, $"the simulator gave the reward {reward}"));
     }
+
+    private static void MarkSpent<TState>(ISimulator<TState> simulator)
+        where TState : notnull => (simulator as MdpSimulator<TState>)?.IsSpent = true;
 
     private static double Play<TState>(
         ISimulator<TState> simulator, Func<TState, int, int?> policy, int horizon, double discount, EpisodeRecorder<TState>? recorder,
         CancellationToken cancellationToken)
         where TState : notnull
     {
+        MarkSpent(simulator);
         var (total, weight) = (0.0, 1.0);
         for (var step = 0; step < horizon && simulator.AvailableActions.Count > 0; step++, weight *= discount)
         {

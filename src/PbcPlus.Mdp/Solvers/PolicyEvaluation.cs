@@ -2,8 +2,9 @@ namespace PbcPlus.Mdp;
 
 /// <summary>Finds what a given policy earns.</summary>
 /// <remarks>
-/// The policy is asked on the calling thread, and never about a dead end. Choosing an unavailable action, or none, throws
-/// <see cref="ArgumentException"/>. The other arguments and errors are those of <see cref="ValueIteration.Solve"/>.
+/// The policy is asked on the calling thread, more than once, and never about a dead end. Choosing an unavailable action, none, or
+/// different ones for the same question throws <see cref="ArgumentException"/>. The other arguments and errors are those of
+/// <see cref="ValueIteration.Solve"/>.
 /// </remarks>
 public static class PolicyEvaluation
 {
@@ -12,8 +13,7 @@ public static class PolicyEvaluation
         SparseMdp mdp, Func<int, int?> policy, double discount, SolveOptions? options = null, CancellationToken cancellationToken = default)
     {
         Guard.NotNull(policy);
-        return Evaluate(Guard.NotNull(mdp), discount, options,
-            (state, shares) => shares.Add((mdp.RequireChoice(state, policy(state)), 1)), cancellationToken);
+        return OfFixedForEver(mdp, Fixed((state, _) => policy(state), Guard.NotNull(mdp).StateCount), discount, options, cancellationToken);
     }
 
     /// <summary>The values, over an infinite horizon, of a function that gives each state and available action a probability.</summary>
@@ -42,10 +42,21 @@ public static class PolicyEvaluation
     /// <summary>The values, over a fixed number of steps, of a function from state and step to action.</summary>
     public static FiniteHorizonPolicy Evaluate(
         SparseMdp mdp, Func<int, int, int?> policy, int horizon, double discount = 1, SolveOptions? options = null,
-        CancellationToken cancellationToken = default)
+        CancellationToken cancellationToken = default) => OfFixed(
+            mdp, Fixed(Guard.NotNull(policy), (double)Guard.NotNull(mdp).StateCount * horizon), horizon, discount, options,
+            cancellationToken);
+
+    /// <summary>Like <see cref="EvaluateInfinite"/>, for a policy that is known not to be random. It is asked once, at step 0.</summary>
+    internal static StationaryPolicy OfFixedForEver(
+        SparseMdp mdp, Func<int, int, int?> policy, double discount, SolveOptions? options, CancellationToken cancellationToken) =>
+        Evaluate(mdp, discount, options, (state, shares) => shares.Add((mdp.RequireChoice(state, policy(state, 0)), 1)), cancellationToken);
+
+    /// <summary>The values over a fixed number of steps, for a policy that is known not to be random. It is asked once.</summary>
+    internal static FiniteHorizonPolicy OfFixed(
+        SparseMdp mdp, Func<int, int, int?> policy, int horizon, double discount, SolveOptions? options,
+        CancellationToken cancellationToken)
     {
-        Guard.NotNull(policy);
-        using var sweeper = Sweeper.InOrder(Guard.NotNull(mdp), cancellationToken);
+        using var sweeper = Sweeper.InOrder(mdp, cancellationToken);
         return BackwardInduction.Run(mdp, horizon, discount, options ?? new SolveOptions(), sweeper, stepsAreAlike: false, BackUp);
 
         void BackUp(int step, int block, double[] later, double[] now, ActionTable? actions)
@@ -59,6 +70,14 @@ public static class PolicyEvaluation
                 actions?[state] = action;
             }
         }
+    }
+
+    private static Func<int, int, int?> Fixed(Func<int, int, int?> policy, double questions)
+    {
+        var rule = new FixedRule(questions);
+        return (state, step) => rule.TryAsk(policy, state, step, out var first, out var other) ? first : throw new ArgumentException(
+            FormattableString.Invariant($"State {state}: the policy chose action {first} and then action {other}, so it is not fixed. ")
+            + $"For one that decides at random, call {nameof(EvaluateRandomized)}, or Estimate on a simulator.", nameof(policy));
     }
 
     private static StationaryPolicy Evaluate(

@@ -17,10 +17,20 @@ public abstract class WorkOptions
     /// or 4 GiB where the runtime does not tell.
     /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">The value is not positive.</exception>
-    public long MaxBytes { get; set => field = Guard.Positive(value); } = DefaultMaxBytes();
+    public long MaxBytes
+    {
+        get;
+        set
+        {
+            field = Guard.Positive(value);
+            IsMaxBytesSet = true;
+        }
+    } = DefaultMaxBytes();
 
     /// <summary>Told how far the work is. Reports come one at a time, from any of the working threads.</summary>
     public IProgress<WorkProgress>? Progress { get; set; }
+
+    internal bool IsMaxBytesSet { get; private set; }
 
     private static long DefaultMaxBytes()
     {

@@ -13,6 +13,7 @@ public sealed class BeliefAgent
 {
     private readonly LawBelief _belief;
     private readonly PlanChooser _chooser;
+    private int _steps;
 
     /// <summary>An agent that believes in its model's start. Tell it the visible fluents, unless the initial laws settle them.</summary>
     public BeliefAgent(BeliefPolicy policy) =>
@@ -24,14 +25,22 @@ public sealed class BeliefAgent
     /// <summary>A copy of what it believes now.</summary>
     public Belief Belief => new(Policy.Model, _belief);
 
-    /// <inheritdoc cref="BeliefPolicy.Decide"/>
+    /// <summary>The policy's decision, at the step that the calls of <see cref="Did"/> since the last reset have come to.</summary>
+    /// <exception cref="InvalidOperationException">All the steps of the policy's horizon have passed.</exception>
+    public Decision Decide() => Decide(Policy.Inner.StepAfter(_steps));
+
+    /// <summary>The policy's decision at a step of the caller's choice.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The step is past the policy's horizon.</exception>
-    public Decision Decide(int step = 0) => _belief.Decide(_chooser, step);
+    public Decision Decide(int step) => _belief.Decide(_chooser, step);
 
     /// <summary>Takes in that a step has passed with this decision, which need not be the policy's. Observe what came of it next.</summary>
     /// <remarks>That it was done shows that it was available, so the states where it is not drop out.</remarks>
     /// <exception cref="ArgumentException">It is available in no state that is possible. The belief is as it was.</exception>
-    public void Did(Decision action) => _belief.Step(action);
+    public void Did(Decision action)
+    {
+        _belief.Step(action);
+        _steps++;
+    }
 
     /// <summary>Takes in the value of an observation or a fluent.</summary>
     /// <exception cref="ArgumentException">The agent thinks that impossible. The belief is as it was.</exception>
@@ -75,7 +84,11 @@ public sealed class BeliefAgent
 
     /// <summary>Starts afresh, from a belief or else from the model's start.</summary>
     /// <exception cref="ArgumentException">The belief is of another model.</exception>
-    public void Reset(Belief? belief = null) => (belief ?? Policy.Model.Start).CopyTo(_belief, Policy.Model);
+    public void Reset(Belief? belief = null)
+    {
+        (belief ?? Policy.Model.Start).CopyTo(_belief, Policy.Model);
+        _steps = 0;
+    }
 
     /// <summary>The likeliest states, with their probabilities.</summary>
     public override string ToString() => _belief.ToString();

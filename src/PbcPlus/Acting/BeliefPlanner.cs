@@ -11,7 +11,7 @@ namespace PbcPlus;
 /// <remarks>
 /// Its belief and its advice are estimates, with no bound. Another <c>Think</c> goes on where the last one stopped, until the belief
 /// changes. It works on the calling thread, and is not safe for several. A fault in the laws throws <see cref="DomainException"/> when a
-/// state that shows it is met.
+/// state that shows it is met. So do costs that would make it ignore the goal, or seek a dead end because it is free.
 /// </remarks>
 public sealed class BeliefPlanner
 {
@@ -31,6 +31,7 @@ public sealed class BeliefPlanner
     /// <param name="options">The number of particles, memory and seed.</param>
     /// <param name="compileOptions">The limits on one state's actions and outcomes, and whether to accept the LPMLN reading.</param>
     /// <exception cref="ArgumentOutOfRangeException">The discount is out of range.</exception>
+    /// <exception cref="DomainException">There is a goal, and the rewards do not lead to it.</exception>
     public BeliefPlanner(
         Domain domain, double discount, Func<State, double>? heuristic = null, PlannerOptions? options = null,
         CompileOptions? compileOptions = null)
@@ -138,7 +139,7 @@ public sealed class BeliefPlanner
         var (live, weightsUpTo, safe, isEnd) = (new List<ulong[]>(), new List<double>(), default(List<int>), true);
         foreach (var (key, weight) in Belief.States())
         {
-            var available = _sampler.AvailableIn(key);
+            var available = _sampler.AvailableAtRoot(key);
             isEnd = isEnd && available.Count == 0 && StateOf(key).IsEnd;
             if (available.Count == 0)
                 continue;
@@ -147,7 +148,7 @@ public sealed class BeliefPlanner
             weightsUpTo.Add(weightsUpTo.LastOrDefault() + weight);
         }
 
-        var search = new HistorySearch<ulong[]>(_sampler, safe ?? [], _discount, _valueAtTip, _random);
+        var search = new HistorySearch<ulong[]>(_sampler, _sampler.WithoutFutile(safe ?? [], live), _discount, _valueAtTip, _random);
         return new(search, live, [.. weightsUpTo], safe is [_, ..] ? null : isEnd ? Decision.End : Decision.DeadEnd);
     }
 

@@ -1,3 +1,4 @@
+using PbcPlus.Engine.Transitions;
 using PbcPlus.Mdp;
 
 namespace PbcPlus.Acting;
@@ -9,9 +10,10 @@ internal static class DomainProcess
     public static IDecisionProcess<State> Of(Domain domain, CompileOptions? options) =>
         Of(domain, options, state => state.Key, key => domain.World.StateOf([.. key]));
 
-    /// <summary>The same over states of any type. The key that <paramref name="stateOf"/> is given is only lent to it.</summary>
+    /// <summary>The same over states of any type, which may check and prune each state's outcomes. Keys are only lent.</summary>
     public static IDecisionProcess<TState> Of<TState>(
-        Domain domain, CompileOptions? options, Func<TState, ulong[]> keyOf, Func<ulong[], TState> stateOf)
+        Domain domain, CompileOptions? options, Func<TState, ulong[]> keyOf, Func<ulong[], TState> stateOf,
+        Action<ulong[], List<Successor>>? inspect = null)
         where TState : notnull
     {
         var finder = domain.World.NewSuccessorFinder(domain.World.StartWork(options, CancellationToken.None));
@@ -20,7 +22,9 @@ internal static class DomainProcess
         return DecisionProcess.Create<TState>(actionCount, (state, successors) =>
         {
             var key = keyOf(state);
-            foreach (var next in finder.Find(key, 0, actionCount))
+            var outcomes = finder.Find(key, 0, actionCount);
+            inspect?.Invoke(key, outcomes);
+            foreach (var next in outcomes)
                 successors.Add(next.Action, next.Key == key ? state : stateOf(next.Key), Math.Min(1, next.Probability), next.Reward);
         });
     }

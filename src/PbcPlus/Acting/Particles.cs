@@ -61,7 +61,8 @@ internal sealed class Particles
         }
         catch (LimitExceededException) when (FunctionStarts.Of(_world.DomainStates, CancellationToken.None) is { } starts)
         {
-            IEnumerable<Particle> Draw(int count) => Enumerable.Range(0, count).Select(_ => starts.Draw(_random))
+            IEnumerable<Particle> Draw(int count) => Enumerable.Range(0, count)
+                .Select(_ => starts.Draw(_random, _options.AllowLpMlnReading))
                 .Where(start => start is not null).Select(start =>
                     new Particle(_world.Sensors.Widen(start!.Value.Key), start.Value.Weight));
             Become(Fitting(Draw, Node.True) is [_, ..] drawn ? drawn : throw new DomainException(

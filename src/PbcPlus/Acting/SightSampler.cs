@@ -8,14 +8,43 @@ namespace PbcPlus.Acting;
 internal sealed class SightSampler(LawWorld world, CompileOptions options) : IHiddenSampler<ulong[]>
 {
     private readonly SuccessorFinder _finder = world.Sensors.NewFinder(world.Observing.StartWork(options, CancellationToken.None));
+    private readonly FreeFailures? _freeFailures = FreeFailures.Of(world);
+    private readonly FutileActions? _futile = FutileActions.Of(world, options);
     private readonly int[] _seen = Array.ConvertAll(world.Seen, world.Observing.Description.PositionOf);
+    private List<int> _futileAtRoot = [];
 
-    public List<int> AvailableIn(ulong[] state) => _finder.Available(state, world.Actions.Length);
+    public List<int> AvailableIn(ulong[] state)
+    {
+        var available = AvailableAtRoot(state);
+        if (available.Count == 0)
+            _freeFailures?.CheckStop(world.Sensors.Narrow(state));
+        foreach (var action in _futileAtRoot)
+        {
+            if (available.Count > 1 && _futile!.IsFutile(world.Sensors.Narrow(state), action))
+                available.Remove(action);
+        }
+
+        return available;
+    }
+
+    /// <summary>Drops the actions that are futile in all the states of a belief. The search then shuns them wherever they are so.</summary>
+    /// <remarks>Any other action stays even where it is fatal, since the agent may not know that it is there.</remarks>
+    public List<int> WithoutFutile(List<int> actions, List<ulong[]> states)
+    {
+        var useful = _futile?.Without(actions, states.Select(state => world.Sensors.Narrow(state))) ?? actions;
+        _futileAtRoot = [.. actions.Except(useful)];
+        return useful;
+    }
+
+    /// <summary>The same for a state that the agent may be in already, so that it is no fault if the run has failed there.</summary>
+    public List<int> AvailableAtRoot(ulong[] state) => _finder.Available(state, world.Actions.Length);
 
     public HiddenStep<ulong[]>? Sample(ulong[] state, int action, SeededRandom random)
     {
         if (_finder.Sample(state, action, random) is not { } next)
             return null;
+        if (next.Reward == 0)
+            _freeFailures?.CheckDrawnStep(world.Sensors.Narrow(state), action, world.Sensors.Narrow(next.Key), next.Reward);
         var (sight, values) = (0UL, default(int[]));
         foreach (var fluent in _seen)
         {

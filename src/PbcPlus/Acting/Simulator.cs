@@ -84,7 +84,8 @@ public sealed class Simulator
         (_domain.World.Decisions.NumberOf(Guard.NotNull(action)) is { } number ? _world.TryStep(number) : null)
         ?? throw _domain.World.Decisions.Unavailable(action, State, _world.AvailableActions.Contains, nameof(action));
 
-    /// <summary>Runs from the current state, and records what happened.</summary>
+    /// <summary>Runs an episode, and records what happened.</summary>
+    /// <remarks>It starts a new one, unless the caller has just put the simulator in a state with <c>Reset</c> or <c>Step</c>.</remarks>
     /// <param name="policy">The decision for a state and step, such as <see cref="Policy.Decide"/>.</param>
     /// <param name="horizon">The most steps.</param>
     /// <param name="discount">From 0 to 1: the reward of step i counts discount^i in the return.</param>
@@ -106,16 +107,24 @@ public sealed class Simulator
         Func<State, int, Decision> policy, int horizon, double discount = 1, SimulationOptions? options = null,
         CancellationToken cancellationToken = default) => _world.Estimate(Numbered(policy), horizon, discount, options, cancellationToken);
 
-    /// <summary>Runs an agent that sees only what the laws let it, from the current state, and records what happened.</summary>
-    /// <remarks>The agent starts with its model's first belief, and the run stops where it has no safe action or gives up.</remarks>
+    /// <summary>Runs an episode with an agent that sees only what the laws let it, and records what happened.</summary>
+    /// <remarks>
+    /// It starts a new one, unless the caller has just called <c>Reset</c>. The agent starts with its model's first belief, and the run
+    /// stops where it has no safe action or gives up.
+    /// </remarks>
     /// <param name="policy">The agent's policy.</param>
     /// <param name="horizon">The most steps.</param>
     /// <param name="discount">From 0 to 1: the reward of step i counts discount^i in the return.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="ArgumentException">The agent saw what it thought impossible.</exception>
     /// <exception cref="LimitExceededException">The record of the run does not fit in memory.</exception>
-    public Episode Run(BeliefPolicy policy, int horizon, double discount = 1, CancellationToken cancellationToken = default) =>
-        Run(Following(policy), horizon, discount, cancellationToken);
+    public Episode Run(BeliefPolicy policy, int horizon, double discount = 1, CancellationToken cancellationToken = default)
+    {
+        // The agent has not seen the caller's steps, so its first belief would not fit the state that they led to.
+        if (_world.HasStepped)
+            Reset();
+        return Run(Following(policy), horizon, discount, cancellationToken);
+    }
 
     /// <summary>Estimates from many episodes what an agent earns that sees only what the laws let it.</summary>
     /// <inheritdoc cref="Estimate(Func{State, int, Decision}, int, double, SimulationOptions?, CancellationToken)" path="/param"/>
@@ -131,12 +140,13 @@ public sealed class Simulator
     /// A policy that knows the states where training acted. Its values are estimates, so its status is
     /// <see cref="SolveStatus.IterationLimit"/> and its error bound infinite. Its expected value is NaN if a start was never drawn.
     /// </returns>
+    /// <exception cref="DomainException">The policy would ignore the goal, or seek a dead end because it is free.</exception>
     /// <inheritdoc cref="QLearning.Learn" path="/exception"/>
     public Policy Learn(double discount, QLearningOptions? options = null, CancellationToken cancellationToken = default)
     {
         options ??= new QLearningOptions();
         var layout = _domain.SeenWhole(_sight).Layout;
-        var learnt = QLearning.Learn(_world, discount, options, cancellationToken);
+        var learnt = QLearning.Learn(new TrainingSimulator(_world, _domain.World, _sight), discount, options, cancellationToken);
         var table = new StateTable(layout, StateTable.Sorted(learnt.KnownStates.SelectMany(state => state.Key).ToArray(), layout.Words));
         var states = Enumerable.Range(0, table.Count).Select(number => _domain.World.StateOf(table[number].ToArray())).ToArray();
         var choices = new ActionTable(states.Length, _domain.World.Decisions.All.Count);

@@ -17,6 +17,10 @@ public sealed partial class Domain
 
     internal Description Description => World.Description;
 
+    /// <inheritdoc cref="OpenFluents.Assumed"/>
+    internal Dictionary<int, int?> AssumedStart =>
+        field ??= World.Starts(CancellationToken.None) is { } starts ? new OpenFluents(starts).Assumed() : [];
+
     /// <summary>Whether it has a <c>Goal</c> law.</summary>
     public bool HasGoal => World.HasGoal;
 
@@ -81,6 +85,7 @@ public sealed partial class Domain
     /// <param name="options">The start, a price for giving up, and budgets.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="DomainException">There is no goal or no start, or a step that the search meets goes wrong.</exception>
+    /// <exception cref="LimitExceededException">The search is too large to finish, and the options set it no budget.</exception>
     public Policy SolveGoal(GoalOptions? options = null, CancellationToken cancellationToken = default) =>
         new(this, LawGoals.Search(SeenWhole(options?.Compiling), options ?? new GoalOptions(), cancellationToken));
 

@@ -12,6 +12,7 @@ namespace PbcPlus;
 public sealed partial class DomainBuilder
 {
     private readonly LawBook _book;
+    private readonly List<Constant> _mayStartAnywhere = [];
     private readonly IReadOnlyDictionary<Constant, double[]> _learnt = new Dictionary<Constant, double[]>();
 
     /// <summary>Starts an empty domain.</summary>
@@ -23,6 +24,7 @@ public sealed partial class DomainBuilder
     {
         var description = Guard.NotNull(original).Description;
         (_book, _learnt) = (new LawBook(description.Constants, description.Written), description.Learnt);
+        _mayStartAnywhere.AddRange(description.MayStartAnywhere);
         MaxConcurrentActions = description.MaxConcurrentActions;
         AllowDoingNothing = description.AllowDoingNothing;
     }
@@ -102,13 +104,31 @@ public sealed partial class DomainBuilder
         Add(LawForm.Ends, Guard.NotNull(condition).Node, file, line);
 
     /// <summary>Adds the law that an episode ends in success where this holds. Of several goals, any one will do.</summary>
-    /// <remarks><see cref="Domain.SolveGoal"/> seeks it, and takes negative rewards for costs. Other solvers see only an end.</remarks>
+    /// <remarks>
+    /// <see cref="Domain.SolveGoal"/> seeks it, and takes negative rewards for costs. Other solvers count rewards alone, and throw
+    /// <see cref="DomainException"/> where those lead away from the goal.
+    /// </remarks>
     public void Goal(FluentFormula condition, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
         Add(LawForm.Goal, Guard.NotNull(condition).Node, file, line);
 
     /// <summary>Adds the law <c>initially F if G</c>. The condition may mention fluents and <c>InitialChance</c> constants.</summary>
     public LawCondition Initially(FluentFormula formula, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
         new(Add(LawForm.Initially, Guard.NotNull(formula).Node, file, line));
+
+    /// <summary>Says that the initial laws leave these fluents free on purpose, so that each of their values is as likely.</summary>
+    /// <remarks>It is needed only where there are initial laws, and only for fluents that the agent sees.</remarks>
+    public void StartsAnywhere(params IFluent[] fluents) => StartsAnywhere(Guard.NotNull(fluents).AsEnumerable());
+
+    /// <inheritdoc cref="StartsAnywhere(IFluent[])"/>
+    public void StartsAnywhere(IEnumerable<IFluent> fluents)
+    {
+        var constants = Guard.NotNull(fluents).Select(fluent => Guard.NotNull(fluent).Constant).ToList();
+        if (constants.Find(constant => !constant.IsAmong(_book.Constants)) is { } foreign)
+            throw new ArgumentException($"{foreign} is a fluent of another domain.", nameof(fluents));
+        if (constants.Find(constant => constant.Kind != ConstantKinds.Regular || constant.IsObservation) is { } other)
+            throw new ArgumentException($"{other} is not a regular fluent, so it has no first value of its own.", nameof(fluents));
+        _mayStartAnywhere.AddRange(constants);
+    }
 
     /// <summary>
     /// Adds the law <c>reward v if F after G</c>: a step earns the amount when F holds of the state it reaches, and G of the state
@@ -133,6 +153,7 @@ public sealed partial class DomainBuilder
         var description = new Description([.. _book.Constants], _book.FinishedLaws(), MaxConcurrentActions, AllowDoingNothing)
         {
             Learnt = _learnt,
+            MayStartAnywhere = [.. _mayStartAnywhere],
         };
         if (!AllowDoingNothing && description.Actions.Length == 0)
             throw new DomainException("Doing nothing is not allowed, and the domain declares no action.");

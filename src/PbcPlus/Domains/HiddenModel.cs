@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using PbcPlus.Engine.Policies;
 using PbcPlus.FrontEnds.Laws;
 using PbcPlus.Mdp;
 
@@ -42,13 +43,18 @@ public sealed class HiddenModel
     internal HiddenLaws Laws { get; }
 
     /// <inheritdoc cref="PomdpSolver.Solve"/>
+    /// <exception cref="DomainException">The policy would ignore the goal, or seek a dead end because it is free.</exception>
     public BeliefPolicy Solve(
-        int horizon, double discount = 1, BeliefOptions? options = null, CancellationToken cancellationToken = default) =>
-        new(this, PomdpSolver.Solve(Pomdp, horizon, discount, options, cancellationToken));
+        int horizon, double discount = 1, BeliefOptions? options = null, CancellationToken cancellationToken = default) => Audited(
+            () => PomdpSolver.Solve(Pomdp, horizon, discount, options, cancellationToken),
+            seeing => BackwardInduction.Solve(Laws.Model.Mdp, horizon, discount, seeing, cancellationToken), options, cancellationToken);
 
     /// <inheritdoc cref="PomdpSolver.SolveInfinite"/>
+    /// <exception cref="DomainException">The policy would ignore the goal, or seek a dead end because it is free.</exception>
     public BeliefPolicy SolveInfinite(double discount, BeliefOptions? options = null, CancellationToken cancellationToken = default) =>
-        new(this, PomdpSolver.SolveInfinite(Pomdp, discount, options, cancellationToken));
+        Audited(
+            () => PomdpSolver.SolveInfinite(Pomdp, discount, options, cancellationToken),
+            seeing => ValueIteration.Solve(Laws.Model.Mdp, discount, seeing, cancellationToken), options, cancellationToken);
 
     /// <summary>Finds a policy for reaching a goal, with no discount. It takes negative rewards for costs, and may give up.</summary>
     /// <param name="giveUpCost">
@@ -77,5 +83,25 @@ public sealed class HiddenModel
         var result = work(copy);
         _idle.Enqueue(copy);
         return result;
+    }
+
+    /// <summary>Solves for the greatest reward, unless the rewards leave out what the user wants.</summary>
+    /// <remarks>
+    /// Beliefs cannot be listed. So where the policy gains nothing, the rewards are judged by what they make an agent do that sees all.
+    /// </remarks>
+    private BeliefPolicy Audited(
+        Func<PomdpPolicy> solve, Func<SolveOptions, MdpPolicy> solveSeeingAll, BeliefOptions? options, CancellationToken cancellationToken)
+    {
+        if (Domain.HasGoal)
+            FreeFailures.Of(Laws.World)?.CheckReachable(Laws.Model, cancellationToken);
+        var policy = solve();
+        var seeing = new SolveOptions();
+        seeing.MaxThreads = options?.MaxThreads ?? seeing.MaxThreads;
+        var seeingAll = new Lazy<MdpPolicy>(() => solveSeeingAll(seeing));
+        if (policy.LowerBound <= 0 && (Domain.HasGoal || Report.DeadEndCount > 0))
+            Perversity.Refuse(seeingAll.Value, Laws.Model.Compiled, seeing, cancellationToken);
+        if (policy is { Horizon: null, Status: SolveStatus.Converged })
+            Perversity.RefuseIfOutOfSight(policy, seeingAll.Value, Laws.Model.Compiled, (options ?? new BeliefOptions()).Tolerance);
+        return new(this, policy);
     }
 }

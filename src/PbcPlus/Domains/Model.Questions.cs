@@ -65,7 +65,7 @@ public sealed partial class Model
     /// <exception cref="ArgumentOutOfRangeException">The step is past the policy's horizon.</exception>
     public Explanation WhyWorth(Policy policy, State state, Decision action, int step = 0)
     {
-        Guard.NotNull(policy).Decide(state, step);
+        Guard.NotNull(policy).Tables.ActionIn(policy.KeyOf(state), step);
         Inner.NumberOf(state);
         return Inner.World.Decisions.NumberOf(action) is { } done && Inner.Outcomes(state, done, 1) is [_, ..] outcomes
             ? policy.Tables.Goal is { } goal
@@ -89,7 +89,10 @@ public sealed partial class Model
         Guard.NotNull(policy);
         options ??= new PictureOptions();
         return policy.Goal is not null ? policy.DrawGoal(around, options) : Draw(around, options, state =>
-            (Inner.World.Decisions.NumberOf(policy.Decide(States[state], options.Step)), policy.Value(States[state], options.Step)));
+        {
+            var action = policy.Tables.ActionIn(policy.KeyOf(States[state]), options.Step);
+            return (action == Bellman.NoAction ? null : action, policy.Value(States[state], options.Step));
+        });
     }
 
     private Picture Draw(State? around, PictureOptions options, Func<int, (int?, double)>? policy) =>

@@ -62,25 +62,27 @@ public sealed partial class Model
     /// <param name="discount">From 0 to 1: the reward of step i counts discount^i, so the first counts in full.</param>
     /// <param name="options">Threads, memory and progress.</param>
     /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="DomainException">The policy would ignore the goal, or seek a dead end because it is free.</exception>
     /// <inheritdoc cref="BackwardInduction.Solve" path="/exception"/>
     public Policy Solve(int horizon, double discount = 1, SolveOptions? options = null, CancellationToken cancellationToken = default) =>
-        PolicyOf(BackwardInduction.Solve(Mdp, horizon, discount, options, cancellationToken));
+        Solved(BackwardInduction.Solve(Mdp, horizon, discount, options, cancellationToken), options, cancellationToken);
 
     /// <summary>Finds the policy with the greatest expected total reward when there is no last step.</summary>
-    /// <remarks>Look at the result's <see cref="Policy.Status"/> before relying on it.</remarks>
+    /// <remarks>At discount 1 a state can have no finite value. The policy then has no decision for it.</remarks>
     /// <param name="discount">From 0 to 1: the reward of step i counts discount^i, so the first counts in full.</param>
     /// <param name="method">How to solve it.</param>
     /// <param name="options">Tolerance, limits, threads and progress.</param>
     /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="DomainException">The policy would ignore the goal, or seek a dead end because it is free.</exception>
     /// <inheritdoc cref="ValueIteration.Solve" path="/exception"/>
     public Policy SolveInfinite(
         double discount, SolveMethod method = SolveMethod.ValueIteration, SolveOptions? options = null,
-        CancellationToken cancellationToken = default) => PolicyOf(method switch
+        CancellationToken cancellationToken = default) => Solved(method switch
         {
             SolveMethod.ValueIteration => ValueIteration.Solve(Mdp, discount, options, cancellationToken),
             SolveMethod.PolicyIteration => PolicyIteration.Solve(Mdp, discount, options, cancellationToken),
             _ => throw new ArgumentOutOfRangeException(nameof(method), method, "There is no such method."),
-        });
+        }, options, cancellationToken);
 
     /// <summary>
     /// Finds, for every state, the policy with the best chance of reaching a goal, and among those the least expected cost.
@@ -99,15 +101,15 @@ public sealed partial class Model
     /// <param name="options">Memory and progress.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <returns>The same decisions as a table, with their values.</returns>
-    /// <exception cref="ArgumentException">The policy made a decision that is not available.</exception>
+    /// <exception cref="ArgumentException">The policy made a decision that is not available, or decides at random.</exception>
     public Policy Evaluate(
         Func<State, int, Decision> policy, int horizon, double discount = 1, SolveOptions? options = null,
         CancellationToken cancellationToken = default)
     {
         Guard.NotNull(policy);
         var plain = Plain(from: null, cancellationToken);
-        return plain.PolicyOf(PolicyEvaluation.Evaluate(
-            plain.Mdp, (state, step) => plain.Ask(policy, state, step), horizon, discount, options, cancellationToken));
+        return plain.Evaluated(
+            PolicyEvaluation.OfFixed(plain.Mdp, plain.Numbered(policy, horizon), horizon, discount, options, cancellationToken));
     }
 
     /// <inheritdoc cref="Evaluate(Func{State, int, Decision}, int, double, SolveOptions?, CancellationToken)"/>
@@ -121,14 +123,13 @@ public sealed partial class Model
     /// <param name="options">Tolerance, limits and progress.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <returns>The same decisions as a table, with their values, a status and an error bound.</returns>
-    /// <exception cref="ArgumentException">The policy made a decision that is not available.</exception>
+    /// <exception cref="ArgumentException">The policy made a decision that is not available, or decides at random.</exception>
     public Policy EvaluateInfinite(
         Func<State, Decision> policy, double discount, SolveOptions? options = null, CancellationToken cancellationToken = default)
     {
         var (atAnyStep, plain) = (AtAnyStep(policy), Plain(from: null, cancellationToken));
-        return plain.PolicyOf(
-            PolicyEvaluation.EvaluateInfinite(plain.Mdp, state => plain.Ask(atAnyStep, state, 0), discount, options, cancellationToken),
-            isOptimal: false);
+        return plain.Evaluated(
+            PolicyEvaluation.OfFixedForEver(plain.Mdp, plain.Numbered(atAnyStep, steps: 1), discount, options, cancellationToken));
     }
 
     /// <inheritdoc/>
@@ -136,7 +137,13 @@ public sealed partial class Model
 
     private Model Plain(State? from, CancellationToken cancellationToken) => new(Domain, Inner.Plain(from, cancellationToken));
 
-    private Policy PolicyOf(MdpPolicy solved, bool isOptimal = true) => new(Domain, PolicyTables.Of(solved, Inner.Compiled, isOptimal));
+    private Policy Solved(MdpPolicy best, SolveOptions? options, CancellationToken cancellationToken)
+    {
+        Perversity.Refuse(best, Inner.Compiled, options ?? new SolveOptions(), cancellationToken);
+        return new(Domain, PolicyTables.Of(best, Inner.Compiled));
+    }
+
+    private Policy Evaluated(MdpPolicy rule) => new(Domain, PolicyTables.Of(rule, Inner.Compiled, isEvaluated: true));
 
     private static Func<State, int, Decision> AtAnyStep(Func<State, Decision> policy)
     {
@@ -144,10 +151,14 @@ public sealed partial class Model
         return (state, _) => policy(state);
     }
 
-    private int Ask(Func<State, int, Decision> policy, int number, int step)
+    private Func<int, int, int?> Numbered(Func<State, int, Decision> policy, int steps)
     {
-        var state = States[number];
-        return Inner.World.Decisions.RequireAvailable(
-            policy(state, step), state, action => Mdp.IsAvailable(number, action), nameof(policy));
+        var rule = new FixedRule((double)Mdp.StateCount * steps);
+        return (number, step) =>
+        {
+            var state = States[number];
+            return Inner.World.Decisions.RequireAvailable(
+                DecisionTable.Ask(rule, policy, state, step), state, action => Mdp.IsAvailable(number, action), nameof(policy));
+        };
     }
 }

@@ -75,12 +75,9 @@ public sealed class Policy
     /// </remarks>
     public GoalReport? Goal { get; }
 
-    /// <summary>
-    /// Signs that the laws do not say what was meant: a goal that no reward leads to; at discount 1, a dead end that is preferred
-    /// because it is free; after a search, initial laws that leave a fluent open.
-    /// </summary>
-    /// <remarks>They are worked out when first asked for, and are not saved.</remarks>
-    public IReadOnlyList<string> Warnings => Array.AsReadOnly(Tables.Warnings.Value);
+    /// <summary>After a search under <see cref="CompileOptions.AllowLpMlnReading"/>, what is doubtful about the initial laws.</summary>
+    /// <remarks>They are not saved.</remarks>
+    public IReadOnlyList<string> Warnings => Array.AsReadOnly(Tables.Warnings);
 
     internal PolicyTables Tables { get; }
 
@@ -91,10 +88,13 @@ public sealed class Policy
     public bool Knows(State state) => Tables.Find(KeyOf(state)) != StateTable.Missing;
 
     /// <summary>The decision. Of equally good ones, a solver takes the first in <see cref="Model.Actions"/> that earns the value.</summary>
+    /// <exception cref="InvalidOperationException">The state's value is infinite or undefined, so no decision is best.</exception>
     public Decision Decide(State state, int step = 0)
     {
         var (table, number) = (Tables.TableOf(step), NumberOf(state));
-        return DecisionOf(Tables.ChoiceIn(state.Key, number, table), number);
+        return Tables.HasNoBestAction(number)
+            ? throw new InvalidOperationException(Tables.WhyNoBestAction(state.Key))
+            : DecisionOf(Tables.ChoiceIn(state.Key, number, table), number);
     }
 
     /// <summary>The expected total reward from this state and step on.</summary>
@@ -186,6 +186,8 @@ public sealed class Policy
         choice != Bellman.NoAction ? _decisions[choice] : Ends.Contains(state) ? Decision.End
             : Goal is null ? Decision.DeadEnd : Decision.GivingUp;
 
+    internal ulong[] KeyOf(State state) => Domain.World.KeyOf(state, nameof(state));
+
     private GoalTables GoalTables =>
         Tables.Goal ?? throw new InvalidOperationException("This policy was not found by SolveGoal, so it knows nothing of a goal.");
 
@@ -199,8 +201,6 @@ public sealed class Policy
         return starts.FirstOrDefault(key => Tables.Find(key) != StateTable.Missing)
             ?? (States.Count > 0 ? States[0].Key : throw new InvalidOperationException("The policy knows no state."));
     }
-
-    private ulong[] KeyOf(State state) => Domain.World.KeyOf(state, nameof(state));
 
     private int NumberOf(State state) => Tables.NumberOf(KeyOf(state));
 }

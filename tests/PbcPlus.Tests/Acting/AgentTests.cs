@@ -48,7 +48,7 @@ public class AgentTests
             agent.Set(world.On["b1", "b2"], tick % 2 == 0);
             agent.Set(world.At["b1"], tick % 4 < 2 ? Room.R1 : Room.R2);
             keeper.Set(lamp.Powered, tick % 2 == 0);
-            keeper.Decide();
+            keeper.Decide(tick % 2);
             return agent.TryDecide(out var next, tick) && next.Is(world.Move, out _, out var room) && room == Room.R2 ? 1 : 0;
         }
 
@@ -65,8 +65,7 @@ public class AgentTests
     public void An_unknown_state_is_explained()
     {
         var ledge = new LedgeWorld();
-        var agent = new Agent(ledge.Domain.Compile(new CompileOptions { ReachableOnly = true }).Solve(5));
-        Assert.That(() => agent.TryDecide(out _), Throws.InvalidOperationException.With.Message.Contain("Say which value Height has"));
+        var agent = new Agent(ledge.Domain.Compile(new CompileOptions { ReachableOnly = true }).SolveInfinite(0.9));
         agent.Set(ledge.Height, 2);
         Assert.That(agent.Decide().Is(ledge.Jump));
         agent.Set(ledge.Gone, true);
@@ -75,7 +74,8 @@ public class AgentTests
         Assert.That(() => agent.Decide(), Throws.InvalidOperationException.With.Message.Contain("does not know {Height=2, Gone, Cursed}"));
 
         var simple = new SimpleWorld();
-        agent = new Agent(simple.Domain.Compile().Solve(2));
+        agent = new Agent(simple.Domain.Compile().SolveInfinite(0.9));
+        agent.Set(simple.P, false);
         agent.Set(simple.Q, true);
         Assert.That(() => agent.Decide(), Throws.InvalidOperationException.With.Message.Contain("{~P, Q} is not a state"));
     }
@@ -92,7 +92,7 @@ public class AgentTests
         Assert.That(() => agent.Set(new BlocksWorld(2).On["b1", "b2"], true), Throws.ArgumentException);
         Assert.That(() => agent.Set(new BlocksWorld(2).Start), Throws.ArgumentException);
         Assert.That(() => agent.Decide(5), Throws.TypeOf<ArgumentOutOfRangeException>());
-        Assert.That(agent.Decide(), Is.EqualTo(policy.Decide(world.Start)));
+        Assert.That(agent.Decide(0), Is.EqualTo(policy.Decide(world.Start)));
     }
 
     [Test]
@@ -128,6 +128,7 @@ public class AgentTests
     {
         var world = new CorridorWorld(150);
         var agent = new Agent(world.Domain.Compile(new CompileOptions { ReachableOnly = true }).SolveInfinite(0.99));
+        agent.Set(world.In[0], false);
         for (var cell = 0; cell < 149; cell++)
         {
             Assert.That(agent.TryDecide(out _), Is.False);

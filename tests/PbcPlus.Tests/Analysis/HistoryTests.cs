@@ -15,8 +15,8 @@ public class HistoryTests
         var histories = Simple(2, byLogic).Doing(_w.A, _w.B);
 
         Assert.That(histories.UsesTransitionSystem, Is.EqualTo(!byLogic));
-        Assert.That(histories.Probability(_w.Q.At(2)), Is.EqualTo((6 + (3 * 0.7) + (4 * 0.8 * 0.7)) / 13).Within(Tolerance));
-        Assert.That(histories.Given((!_w.Q).At(2)).Probability(_w.P.At(0)), Is.EqualTo(0.9 / (0.9 + (4 * 0.44))).Within(Tolerance));
+        Assert.That(histories.Probability(_w.Q.At(2)), Is.EqualTo(0.45 + (0.15 * 0.7) + (0.4 * 0.8 * 0.7)).Within(Tolerance));
+        Assert.That(histories.Given((!_w.Q).At(2)).Probability(_w.P.At(0)), Is.EqualTo(0.045 / (0.045 + (0.4 * 0.44))).Within(Tolerance));
     }
 
     [Test]
@@ -95,12 +95,14 @@ public class HistoryTests
     }
 
     [Test]
-    public void A_plan_that_may_meet_an_unavailable_action_says_so()
+    public void A_plan_that_may_meet_an_unavailable_action_counts_only_if_the_evidence_rules_that_out()
     {
         var d = new DomainBuilder(_w.Domain);
         d.Nonexecutable(_w.B).If(!_w.P);
 
-        Assert.That(d.Build().Histories(2).Given((!_w.P).At(0)).BestPlan().ToString(),
+        var histories = d.Build().Histories(2).Given((!_w.P).At(0));
+        Assert.That(histories.BestPlan().ExpectedUtility, Is.Zero);
+        Assert.That(histories.Given(_w.P.At(1)).BestPlan().ToString(),
             Is.EqualTo("[A, B]: expected utility 7 if it can be carried out, which has probability 0.8"));
     }
 

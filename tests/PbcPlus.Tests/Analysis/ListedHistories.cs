@@ -16,6 +16,8 @@ internal sealed record Listed(int[] States, int[] Actions, string TotalChoice, d
 /// <summary>The LPMLN side of every comparison: all the stable models of Tr(D,m), by enumeration.</summary>
 internal static class ListedHistories
 {
+    public static HistoryOptions AsInThePaper => new() { UseLogicProgram = true, Compiling = { AllowLpMlnReading = true } };
+
     /// <summary>About how many stable models there are, to pass over the domains that have too many.</summary>
     public static double Estimate(Model model, int steps)
     {
@@ -30,7 +32,7 @@ internal static class ListedHistories
     public static List<Listed> Of(Model model, int steps)
     {
         var (description, spelling) = (model.Domain.Description, new Spelling(model.Domain.Description));
-        var program = model.Domain.Histories(steps, new HistoryOptions { UseLogicProgram = true }).ToProgram();
+        var program = model.Domain.Histories(steps, AsInThePaper).ToProgram();
         var states = Enumerable.Range(0, model.States.Count).ToDictionary(state => string.Join(" ", model.States[state].Values));
         var actions = Enumerable.Range(0, model.Actions.Count).ToDictionary(action =>
             string.Join(" ", description.Actions.Select(one => model.Actions[action].Is(new DomainAction(one)) ? 1 : 0)));

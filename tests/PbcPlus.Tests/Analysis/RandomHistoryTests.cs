@@ -19,15 +19,18 @@ public class RandomHistoryTests
             var (dice, steps) = (new Random(seed), ListedHistories.Estimate(model, 3) <= 250 ? 3 : seed % 10 == 0 ? 0 : 2);
             if (ListedHistories.Estimate(model, steps) > 400)
                 continue;
-            var listed = ListedHistories.Of(model, steps);
-            var engines = new[] { model.Histories(steps), model.Histories(steps, new HistoryOptions { UseLogicProgram = true }) };
+            var listed = ListedHistories.Of(WithDeadEndsAsEnds(model), steps);
+            Histories[] engines = model.Report.DeadEndCount > 0
+                ? [model.Histories(steps)]
+                : [model.Histories(steps), model.Histories(steps, ListedHistories.AsInThePaper)];
             (byTransitions, byLogicAlone) = engines[0].UsesTransitionSystem
                 ? (byTransitions + 1, byLogicAlone)
                 : (byTransitions, byLogicAlone + 1);
             for (var round = 0; round < 3; round++)
             {
                 var (evidence, query) = (NewClaim(random, model, dice, steps, 2), NewClaim(random, model, dice, steps, 3));
-                int Policy(int state, int step) => (seed + (state * 7) + step) % model.Actions.Count;
+                int Policy(int state, int step) => Enumerable.Range(seed + (state * 7) + step, model.Actions.Count)
+                    .Select(action => action % model.Actions.Count).FirstOrDefault(action => model.Mdp.IsAvailable(state, action));
                 var follows = round == 2;
                 var fitting = listed.FindAll(one => evidence.Holds(one)
                     && (!follows || Enumerable.Range(0, steps).All(step => one.Actions[step] == Policy(one.States[step], step))));
@@ -67,11 +70,21 @@ public class RandomHistoryTests
             var plans = Enumerable.Range(0, steps).Aggregate(
                 new List<Decision[]> { Array.Empty<Decision>() }, (all, _) =>
                     [.. from plan in all from next in model.Actions select (Decision[])[.. plan, next]]);
-            if (plans.FindAll(plan => Utility(given, plan) is not null) is not [_, ..] feasible)
+            var (possible, sure) = (plans.FindAll(plan => Utility(given, plan) is not null), plans.FindAll(plan => IsSure(model, plan)));
+            if (possible.Intersect(sure).ToList() is not [_, ..] feasible)
+            {
+                if (seed % 2 == 0)
+                    Assert.That(() => given.BestPlan(), Throws.TypeOf<DomainException>(), $"seed {seed}");
                 continue;
+            }
 
             var (exact, walked) = (given.BestPlan(), given.BestPlan(new PlanOptions { Method = PlanMethod.MaxWalkSat, Seed = seed }));
-            Assert.That(exact.ExpectedUtility, Is.EqualTo(feasible.Max(plan => Utility(given, plan))).Within(Tolerance), $"seed {seed}");
+
+            // Evidence can rule out the runs in which a plan fails, and so let more plans count.
+            var least = feasible.Max(plan => Utility(given, plan).Value);
+            var most = (seed % 2 == 0 ? feasible : possible).Max(plan => Utility(given, plan).Value);
+            Assert.That(exact.ExpectedUtility, Is.InRange(least - Tolerance, most + Tolerance), $"seed {seed}");
+            Assert.That(seed % 2 == 1 || (IsSure(model, exact.Actions) && IsSure(model, walked.Actions)), $"seed {seed}");
             Assert.That(Utility(given, exact.Actions), Is.EqualTo(exact.ExpectedUtility).Within(Tolerance), $"seed {seed}");
             Assert.That(Utility(given, walked.Actions), Is.EqualTo(walked.ExpectedUtility).Within(Tolerance), $"seed {seed}");
             compared++;
@@ -128,11 +141,34 @@ public class RandomHistoryTests
         where model is not null
         select (seed, random, model);
 
+    private static Model WithDeadEndsAsEnds(Model model)
+    {
+        var d = new DomainBuilder(model.Domain);
+        foreach (var state in model.States.Where(state => model.AvailableActions(state).Count == 0))
+            d.Ends(new FluentFormula(state.ToNode()));
+        return d.Build().Compile(new CompileOptions { AllowLpMlnReading = true });
+    }
+
+    /// <summary>Whether each decision is available in every state that a run can be in by then, unless the run has stopped.</summary>
+    private static bool IsSure(Model model, IEnumerable<Decision> plan)
+    {
+        var states = model.States.Where(state => model.InitialProbability(state) > 0).ToList();
+        foreach (var action in plan)
+        {
+            states.RemoveAll(state => model.AvailableActions(state).Count == 0);
+            if (states.Exists(state => model.Transitions(state, action).Count == 0))
+                return false;
+            states = [.. states.SelectMany(state => model.Transitions(state, action)).Select(next => next.Successor).Distinct()];
+        }
+
+        return true;
+    }
+
     private static double? Utility(Histories histories, IEnumerable<Decision> plan)
     {
         try
         {
-            return histories.Doing(plan).ExpectedUtility();
+            return histories.Given(TimedFormula.All(plan.Select((action, step) => action.At(step)))).ExpectedUtility();
         }
         catch (DomainException)
         {
@@ -161,6 +197,8 @@ public class RandomHistoryTests
         Assert.That(likeliest.Utility, Is.EqualTo(same.MeanUtility()).Within(Tolerance), context);
 
         var plans = fitting.ToLookup(one => one.Plan);
+        if (!fitting.DistinctBy(one => one.Plan).All(one => IsSure(model, one.Actions.Select(action => model.Actions[action]))))
+            return;
         var (exact, walked) = (given.BestPlan(), given.BestPlan(new PlanOptions { Method = PlanMethod.MaxWalkSat, Tries = 1, Flips = 3 }));
         Assert.That(new[] { exact.ExpectedUtility, plans[Numbers(exact.Actions)].MeanUtility() },
             Is.All.EqualTo(plans.Max(plan => plan.MeanUtility())).Within(Tolerance), context);

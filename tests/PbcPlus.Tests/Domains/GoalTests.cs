@@ -19,21 +19,18 @@ public class GoalTests
     }
 
     [Test]
-    public void Costs_alone_lead_into_the_dead_end_with_a_warning([Values] bool hasGoal)
+    public void Costs_alone_would_lead_into_the_dead_end_and_are_refused([Values] bool hasGoal, [Values(0.9, 1)] double discount)
     {
         var model = new TyreWorld(hasGoal: hasGoal).Domain.Compile();
-        var policy = model.SolveInfinite(1);
 
-        Assert.That(policy.ExpectedValue, Is.EqualTo(-1.5));
-        Assert.That(policy.Warnings.Single(), Does.Contain("risks a dead end by Cut").And.Contain("SolveGoal"));
-        Assert.That(policy.ToString(), Does.Contain(policy.Warnings[0]));
-        Assert.That(model.SolveInfinite(0.9).Warnings, Is.Empty);
+        Assert.That(() => model.SolveInfinite(discount), Throws.TypeOf<DomainException>()
+            .With.Message.Contain(hasGoal ? "would choose Cut" : "risks a dead end by Cut").And.Message.Contain("SolveGoal"));
     }
 
     [TestCase(0, true)]
     [TestCase(1, true)]
     [TestCase(3, false)]
-    public void A_goal_that_is_not_worth_its_cost_is_pointed_out(int prize, bool warns)
+    public void A_goal_that_is_not_worth_its_cost_is_refused(int prize, bool isRefused)
     {
         var d = new DomainBuilder();
         var (open, push) = (d.Fluent("Open").Inertial(), d.Action("Push"));
@@ -43,9 +40,12 @@ public class GoalTests
         d.Goal(open);
         var model = d.Build().Compile();
 
-        foreach (var policy in new[] { model.Solve(5), model.SolveInfinite(0.9), model.SolveInfinite(1) })
-            Assert.That(policy.Warnings, warns ? Has.One.StartsWith("Every state is worth 0").And.Contain("SolveGoal") : Is.Empty);
-        Assert.That(model.SolveGoal().Warnings, Is.Empty);
+        foreach (var solve in new Func<Policy>[] { () => model.Solve(5), () => model.SolveInfinite(0.9), () => model.SolveInfinite(1) })
+        {
+            Assert.That(() => solve().Value(model.Domain.State()), isRefused
+                ? Throws.TypeOf<DomainException>().With.Message.Contain("never reach the goal").And.Message.Contain("SolveGoal")
+                : Is.EqualTo(1).Within(1e-9));
+        }
     }
 
     [Test]
@@ -142,7 +142,8 @@ public class GoalTests
             policy.ExplainGoal().ToString(), Does.Contain("Doing nothing is free, but changes nothing that matters, so it never arrives"));
         Assert.That(() => domain.SolveGoal(), Throws.TypeOf<DomainException>().With.Message.Contain("somewhere to start"));
         d.Initially(!open);
-        Assert.That(d.Build().SolveGoal().Warnings.Single(), Does.Contain("leave Left open"));
+        var lenient = new GoalOptions { Compiling = { AllowLpMlnReading = true } };
+        Assert.That(d.Build().SolveGoal(lenient).Warnings.Single(), Does.Contain("leave Left open"));
     }
 
     [Test]
@@ -164,7 +165,7 @@ public class GoalTests
         var (aimless, domain) = (new TyreWorld(hasGoal: false).Domain, new TyreWorld().Domain);
 
         Assert.That(() => aimless.SolveGoal(), Throws.TypeOf<DomainException>().With.Message.Contain("no goal"));
-        Assert.That(() => domain.Compile().Solve(2).ExplainGoal(), Throws.InvalidOperationException.With.Message.Contain("SolveGoal"));
+        Assert.That(() => domain.Compile().Solve(0).ExplainGoal(), Throws.InvalidOperationException.With.Message.Contain("SolveGoal"));
         Assert.That(() => domain.SolveGoal(new GoalOptions { GiveUpCost = 1, ProbabilityOnly = true }), Throws.ArgumentException);
         Assert.That(() => new GoalOptions { GiveUpCost = double.NaN }, Throws.TypeOf<ArgumentOutOfRangeException>());
         Assert.That(() => domain.SolveGoal(null, new CancellationToken(true)), Throws.InstanceOf<OperationCanceledException>());
@@ -192,7 +193,7 @@ public class GoalTests
     {
         var world = new TyreWorld();
         using MemoryStream plain = new(), goal = new();
-        world.Domain.Compile().Solve(2).Save(plain);
+        world.Domain.Compile().Solve(0).Save(plain);
         world.Domain.SolveGoal().Save(goal);
         Assert.That((plain.ToArray()[8], goal.ToArray()[8]), Is.EqualTo((1, 2)));
 

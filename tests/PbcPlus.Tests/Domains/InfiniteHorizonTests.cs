@@ -20,7 +20,7 @@ public class InfiniteHorizonTests
         Assert.That((policy.Status, policy.Horizon), Is.EqualTo((SolveStatus.Converged, (int?)null)));
         Assert.That(policy.ErrorBound, Is.LessThan(1e-8));
         Assert.That(policy.Value(start), Is.EqualTo(startValue).Within(policy.ErrorBound + 1e-14));
-        Assert.That(policy.ExpectedValue, Is.EqualTo(((4 * startValue) + (3 * halfValue)) / 13).Within(1e-8));
+        Assert.That(policy.ExpectedValue, Is.EqualTo((0.4 * startValue) + (0.15 * halfValue)).Within(1e-8));
         Assert.That(policy.Decide(start).Is(world.A) && policy.Decide(half, step: 1000).Is(world.B));
         Assert.That(policy.ActionValues(half)[Decision.Nothing], Is.EqualTo(0.9 * halfValue).Within(1e-8));
         Assert.That(() => policy.Decide(start, -1), Throws.TypeOf<ArgumentOutOfRangeException>());
@@ -92,7 +92,8 @@ public class InfiniteHorizonTests
 
         Assert.That(() => model.EvaluateInfinite(_ => world.Climb, 0.9), Throws.ArgumentException.With.Message.StartWith(
             "The decision for {Height=2, ~Gone, ~Cursed} is Climb, which is not available. Available there: Jump."));
+        var foreign = new LedgeWorld().Jump;
         Assert.That(() => model.Evaluate(_ => null, 2), Throws.ArgumentException.With.Message.Contain("is null"));
-        Assert.That(() => model.Evaluate(_ => new LedgeWorld().Jump, 2), Throws.ArgumentException.With.Message.Contain("this domain"));
+        Assert.That(() => model.Evaluate(_ => foreign, 2), Throws.ArgumentException.With.Message.Contain("this domain"));
     }
 }

@@ -78,13 +78,22 @@ public class PaperExampleTests
         Assert.That(policy.Decide(start.With(world.P), step: 1).Is(world.B));
         Assert.That(policy.ActionValues(start)[world.A], Is.EqualTo(5.6).Within(1e-12));
         Assert.That(policy.ActionValues(start)[Decision.Nothing], Is.Zero);
-        Assert.That(policy.ExpectedValue, Is.EqualTo(((4 * 5.6) + (3 * 9.1)) / 13).Within(1e-12));
+        Assert.That(policy.ExpectedValue, Is.EqualTo((0.4 * 5.6) + (0.15 * 9.1)).Within(1e-12));
     }
 
     [Test]
-    public void The_simple_domain_leaves_Q_open_at_the_start_and_is_warned_of_it()
+    public void The_simple_domain_starts_by_its_declared_chances()
     {
         var model = new SimpleWorld().Domain.Compile();
+
+        Assert.That(model.States.Select(model.InitialProbability), Is.EqualTo(new[] { 0.4, 0.15, 0.45 }).Within(1e-12));
+        Assert.That(model.Report.Warnings, Is.Empty);
+    }
+
+    [Test]
+    public void Under_the_LPMLN_reading_the_simple_domain_starts_as_in_the_paper_and_is_warned_that_Q_is_open()
+    {
+        var model = new SimpleWorld().Domain.Compile(new CompileOptions { AllowLpMlnReading = true });
 
         Assert.That(model.States.Select(state => state.ToString()), Is.EqualTo(new[] { "{~P, ~Q}", "{P, ~Q}", "{P, Q}" }));
         Assert.That(model.States.Select(model.InitialProbability), Is.EqualTo(new[] { 4 / 13.0, 3 / 13.0, 6 / 13.0 }).Within(1e-12));

@@ -138,7 +138,7 @@ public class LargeDomainTests
     {
         var last = new Dictionary<WorkStage, long>();
         var listener = new Listener(report => last[report.Stage] = report.Done);
-        new SimpleWorld().Domain.Compile(new CompileOptions { Progress = listener, Logger = listener });
+        new SimpleWorld().Domain.Compile(new CompileOptions { Progress = listener, Logger = listener, AllowLpMlnReading = true });
 
         Assert.That(last.Values, Is.EqualTo(new[] { 3, 3 }));
         Assert.That(listener.Lines, Has.One.StartsWith("Information Listed 3 states"));

@@ -60,6 +60,7 @@ public class RandomDomainTests
             var stuck = pairs.FindAll(pair => pair.Outcomes.TrueForAll(outcome => outcome.Successors.Count == 0));
             var isIrregular = pairs.Except(stuck).Any(pair => pair.Outcomes.Exists(outcome => outcome.Successors.Count != 1));
             var mustRefuse = (isIrregular && !allowLpMln) || oracle.Start().TrueForAll(outcome => outcome.States.Count == 0)
+                || (!allowLpMln && oracle.Start().Exists(outcome => outcome.States.Count == 0))
                 || (stuck.Count > 0 && !isWild && !random.Laws.Exists(law => law.Head == Expr.False));
             var mayRefuse = mustRefuse
                 || stuck.Exists(
@@ -195,11 +196,12 @@ public class RandomDomainTests
         var total = start.Sum(outcome => outcome.Probability * outcome.States.Count);
         foreach (var state in oracle.States)
         {
-            var weight = start.Where(outcome => outcome.States.Contains(state)).Sum(outcome => outcome.Probability);
-            Assert.That(model.InitialProbability(random.StateOf(state)), Is.EqualTo(weight / total).Within(1e-12), context);
+            var probability = start.Where(outcome => outcome.States.Contains(state))
+                .Sum(outcome => outcome.Probability / (model.Inner.IsLpMlnReading ? total : outcome.States.Count));
+            Assert.That(model.InitialProbability(random.StateOf(state)), Is.EqualTo(probability).Within(1e-12), context);
         }
 
-        var isIrregular = random.InitialLaws.Count > 0 && start.Exists(outcome => outcome.States.Count != 1);
+        var isIrregular = model.Inner.IsLpMlnReading && random.InitialLaws.Count > 0 && start.Exists(outcome => outcome.States.Count != 1);
         Assert.That(model.Report.Warnings.Any(warning => warning.Contains("initial")), Is.EqualTo(isIrregular), context);
     }
 }

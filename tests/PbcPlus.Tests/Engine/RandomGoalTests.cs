@@ -1,4 +1,5 @@
 using PbcPlus.Engine.Relaxing;
+using PbcPlus.Mdp;
 
 namespace PbcPlus.Tests;
 
@@ -89,8 +90,8 @@ public class RandomGoalTests
         {
             if (ValueCeiling.Of(model.Domain.World.Relaxation(default), 0.9) is not { } ceiling)
                 continue;
-            var best = model.SolveInfinite(0.9);
-            Assert.That(model.States.Where(state => ceiling.At(state.Key) < best.Value(state) - 1e-8), Is.Empty, $"seed {seed}");
+            var best = ValueIteration.Solve(model.Mdp, 0.9);
+            Assert.That(model.States.Where((state, i) => ceiling.At(state.Key) < best.Value(i) - 1e-8), Is.Empty, $"seed {seed}");
             informative += model.States.Select(state => ceiling.At(state.Key)).Distinct().Count() > 2 ? 1 : 0;
         }
 

@@ -29,6 +29,9 @@ internal static class Saved
 
     /// <summary>All that a policy says, bit for bit, in words that do not depend on which build of the domain it is for.</summary>
     public static string Summary(Policy policy, int steps) => string.Join("\n", policy.States
-        .SelectMany(state => Enumerable.Range(0, steps).Select(step => $"{state} {policy.Decide(state, step)} {policy.Value(state, step)}"))
+        .SelectMany(state => Enumerable.Range(0, steps).Select(step => $"{state} {DecisionIn(policy, state, step)}"))
         .Append($"{policy.Horizon} {policy.Discount} {policy.ExpectedValue} {policy.Status} {policy.ErrorBound} {policy.Iterations}"));
+
+    private static string DecisionIn(Policy policy, State state, int step) => $"{policy.Value(state, step)} by "
+        + (policy.Tables.HasNoBestAction(policy.Tables.NumberOf(state.Key)) ? "none" : policy.Decide(state, step));
 }

@@ -113,7 +113,7 @@ public class ChanceLearnerTests
     }
 
     [Test]
-    public void An_initial_chance_is_learnt_from_the_starts_of_episodes_unless_they_are_left_open()
+    public void An_initial_chance_is_learnt_from_the_starts_of_episodes()
     {
         var d = new DomainBuilder(World.Domain);
         var outside = d.InitialChance("Outside", 0.5);
@@ -127,9 +127,11 @@ public class ChanceLearnerTests
         var report = learner.Estimate();
         Assert.That(report.Of(outside).Probability, Is.EqualTo(0.75).Within(1e-12));
         Assert.That($"{report.ImpossibleSteps.Single()}", Does.StartWith("log, row 7: No episode can start with Holding & Outdoors."));
-        Assert.That(
-            () => new ChanceLearner(open).Unknown(outside).ReadLog(new StringReader(log), "log"),
-            Throws.TypeOf<DomainException>().With.Message.Contain("leave Outdoors open"));
+
+        // Where the draw is false, half of the starts are outdoors all the same: 3 in 4 is p + (1 - p) / 2.
+        learner = new ChanceLearner(open).Unknown(outside);
+        learner.ReadLog(new StringReader(log), "log");
+        Assert.That(learner.Estimate().Of(outside).Probability, Is.EqualTo(0.5).Within(1e-6));
     }
 
     [Test]

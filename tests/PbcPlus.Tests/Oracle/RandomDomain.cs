@@ -185,17 +185,21 @@ internal sealed class RandomDomain
     private Domain Build()
     {
         var d = new DomainBuilder { MaxConcurrentActions = MaxConcurrent, AllowDoingNothing = AllowNothing };
+        var handles = new List<IFluent>();
         for (var i = 0; i < Sizes.Length; i++)
         {
             if (Sizes[i] == 2)
             {
                 var boolean = i < RegularCount ? d.Fluent($"F{i}") : d.Derived($"D{i}");
+                handles.Add(boolean);
                 _fluents.Add(value => value == 1 ? boolean : !boolean);
             }
             else
             {
                 var values = Values.Between(0, Sizes[i] - 1);
-                _fluents.Add((i < RegularCount ? d.Fluent($"F{i}", values) : d.Derived($"D{i}", values)).Is);
+                var fluent = i < RegularCount ? d.Fluent($"F{i}", values) : d.Derived($"D{i}", values);
+                handles.Add(fluent);
+                _fluents.Add(fluent.Is);
             }
         }
 
@@ -211,6 +215,7 @@ internal sealed class RandomDomain
 
         Rewards.ForEach(law => d.Reward(law.Amount).If(Fluents(law.Condition)).After(Any(law.Before)));
         InitialLaws.ForEach(law => d.Initially(Fluents(law.Head)).If(Any(law.Condition)));
+        d.StartsAnywhere(handles.Take(RegularCount));
         return d.Build();
 
         static Distribution<int> Over(double[] p) => Distribution.Over(Sort.Between(0, p.Length - 1), value => p[value]);

@@ -56,6 +56,7 @@ internal sealed class RandomGoalDomain
         d.Initially(_place.Is(0) & _fuel.Is(2) & !broken);
         foreach (var flag in _flags.Skip(Rarely(4) ? 1 : 0))
             d.Initially(Rarely(3) ? !flag : flag);
+        d.StartsAnywhere(_flags[0]);
         Domain = d.Build();
 
         Formula When() => _random.Next(6) switch { 0 => coin, 1 => die.Is(0), 2 => !coin & Literal(), _ => Formula.True };

@@ -162,9 +162,13 @@ public class RandomSymmetryTests
         }
     }
 
+    // Random rewards often lead away from a goal or into a dead end, which Solve would refuse.
+    private static Policy MostRewarding(Model model) =>
+        new(model.Domain, Engine.Policies.PolicyTables.Of(Mdp.BackwardInduction.Solve(model.Mdp, Horizon, 0.9), model.Inner.Compiled));
+
     private static void Compare(Model plain, Model classes, string context)
     {
-        var (right, fast) = (plain.Solve(Horizon, 0.9), classes.Solve(Horizon, 0.9));
+        var (right, fast) = (MostRewarding(plain), MostRewarding(classes));
         var (loaded, agent) = (Saved.Load(plain.Domain, Saved.Bytes(fast)), new Agent(fast));
         Assert.That(fast.ExpectedValue, Is.EqualTo(right.ExpectedValue).Within(1e-9), context);
         if (!plain.Domain.World.Description.HasInitialLaws)

@@ -14,8 +14,9 @@ internal sealed class ExactPlanSearch(PlanGraph graph, HistoryQuestion question,
     public PartialPlan Run()
     {
         // A narrow first pass finds a good plan, which the full pass then has to beat.
-        var good = Sweep(double.NegativeInfinity, BeamWidth)!;
-        return Sweep(good.Earned + (Rounding * Math.Abs(good.Earned)), width: null) ?? good;
+        var good = Sweep(double.NegativeInfinity, BeamWidth);
+        var toBeat = good is null ? double.NegativeInfinity : good.Earned + (Rounding * Math.Abs(good.Earned));
+        return Sweep(toBeat, width: null) ?? good ?? throw question.NoSurePlan();
     }
 
     /// <summary>Equal for beginnings that leave things alike, and seldom otherwise.</summary>

@@ -5,12 +5,16 @@ using PbcPlus.FrontEnds.Encodings;
 using PbcPlus.FrontEnds.Laws;
 using PbcPlus.Language.Formulas;
 using PbcPlus.Language.Laws;
+using PbcPlus.Language.Sorts;
 using PbcPlus.LpMln;
 
 namespace PbcPlus.Analysis.Histories;
 
 /// <summary>Answers from Tr(D,m) as a DT-LPMLN program, which needs none of the paper's assumptions.</summary>
-/// <remarks>The program is grounded by the first question that needs it.</remarks>
+/// <remarks>
+/// The program is grounded by the first question that needs it. It has the same start as the transition system and, if that is given,
+/// takes its dead ends for ends.
+/// </remarks>
 internal sealed class LogicEngine : IHistoryEngine
 {
     private readonly LawWorld _world;
@@ -19,12 +23,15 @@ internal sealed class LogicEngine : IHistoryEngine
     private readonly GroundOptions _grounding;
     private readonly InferenceOptions _inference;
     private readonly CompileOptions _compiling;
+    private readonly LawModel? _model;
+    private readonly bool _isLpMlnReading;
     private readonly object _gate = new();
     private DtLpMlnProgram? _program;
     private State[]? _reachable;
 
-    public LogicEngine(LawWorld world, int steps, HistoryOptions options)
+    public LogicEngine(LawWorld world, int steps, HistoryOptions options, LawModel? model)
     {
+        (_model, _isLpMlnReading) = (model, model?.IsLpMlnReading ?? options.Compiling.AllowLpMlnReading);
         (_world, _description, _steps) = (world, world.Description, steps);
         (_inference, _compiling) = (options.Inference.Copy(), options.Compiling.WithoutSymmetry());
         (_compiling.ReachableOnly, _compiling.AllowLpMlnReading) = (true, true);
@@ -71,9 +78,7 @@ internal sealed class LogicEngine : IHistoryEngine
         lock (_gate)
         {
             _program ??= RequireSound(
-                DtLpMlnProgram.Prepare(EncodingWriter.ToProgram(_description, cancellationToken), ActionAtoms(), _grounding,
-                    cancellationToken),
-                cancellationToken);
+                DtLpMlnProgram.Prepare(ToProgram(cancellationToken), ActionAtoms(), _grounding, cancellationToken), cancellationToken);
         }
 
         return evidence == Node.True ? _program : _program.Given(ToProposition(evidence, cancellationToken), cancellationToken);
@@ -86,6 +91,25 @@ internal sealed class LogicEngine : IHistoryEngine
 
     private static double UtilityOf(ProbableModel model) =>
         model.Atoms.Where(atom => atom.Name == "utility").Sum(atom => atom.Arguments[0].RealValue);
+
+    private LogicProgram ToProgram(CancellationToken cancellationToken)
+    {
+        var deadEnds = _model?.Mdp.DeadEnds().FindAll(state => !_model.IsEnd(state)) ?? [];
+        var description = deadEnds.Count == 0 ? _description : new Description(_description.Constants, [.. _description.Written,
+            new Law(LawForm.Ends, new("dead ends", 0)) { Subject = Node.Any(deadEnds.Select(state => _model!.States[state].ToNode())) }], _description.MaxConcurrentActions, _description.AllowDoingNothing);
+        return EncodingWriter.ToProgram(description, cancellationToken).Concat(SharingRules(cancellationToken));
+    }
+
+    /// <summary>A soft constraint for each outcome of the initial draws that allows n states, which gives each 1/n of its weight.</summary>
+    private LogicProgram SharingRules(CancellationToken cancellationToken)
+    {
+        var options = _compiling.Copy();
+        options.AllowLpMlnReading = _isLpMlnReading;
+        var shared = _world.Starts(cancellationToken)?.SharedDraws(_world.StartWork(options, cancellationToken)) ?? [];
+        var rules = shared.Where(outcome => outcome.Key.Length > 0).Select(outcome => $"@log({ValueText.Of(outcome.Value)}) :- "
+            + string.Join(", ", outcome.Key.Select(one => Spelling.AtomOf(_description.InitialChances[one.Draw], one.Value, 0))) + ".");
+        return ProgramReader.Parse(string.Join("\n", rules), "<start>", new ReadOptions { MaxLength = int.MaxValue }, cancellationToken);
+    }
 
     /// <summary>The program, once it is known that no history meets a fault, where it would go on with a stand-in for the value.</summary>
     private DtLpMlnProgram RequireSound(DtLpMlnProgram program, CancellationToken cancellationToken)

@@ -11,7 +11,7 @@ public sealed class Plan
     /// <summary>What to do at each step.</summary>
     public IReadOnlyList<Decision> Actions { get; }
 
-    /// <summary>The expected total reward, undiscounted, given the evidence and given that the plan can be carried out.</summary>
+    /// <summary>The expected total reward, undiscounted, given the evidence.</summary>
     public double ExpectedUtility { get; }
 
     /// <summary>Whether no other plan is better, but for rounding.</summary>
@@ -19,7 +19,7 @@ public sealed class Plan
 
     /// <summary>
     /// The probability that each decision is available when its turn comes, from the starts that the evidence about step 0 allows.
-    /// Null if the plan was found in Tr(D,m), which does not tell.
+    /// It is 1 unless later evidence rules out the runs in which one is not. Null if the plan was found in Tr(D,m).
     /// </summary>
     public double? Executability { get; internal init; }
 

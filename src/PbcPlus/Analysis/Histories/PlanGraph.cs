@@ -14,18 +14,30 @@ internal readonly record struct PlanEdge(int Action, int To, double Weight, doub
 internal sealed class PlanGraph
 {
     private const int BytesPerEdge = 48;
+    private const int BytesPerBlock = 4;
+
+    // By step and place, the actions that are unavailable there, in rising order.
+    private readonly List<int>?[][] _blocked;
 
     public PlanGraph(Unrolling unrolling, HistoryQuestion question)
     {
         Edges = new PlanEdge[question.Steps + 1][][];
+        _blocked = new List<int>?[question.Steps][];
         for (var step = 0; step < question.Steps; step++)
         {
+            var blocked = _blocked[step] = new List<int>?[unrolling.Count];
             var layer = Array.ConvertAll(new int[unrolling.Count], _ => new List<PlanEdge>());
-            unrolling.Advance((from, action, to, outcome) =>
-            {
-                question.RequireRoom(Bytes += BytesPerEdge);
-                layer[from].Add(new PlanEdge(action, to, outcome.Probability, outcome.Reward));
-            });
+            unrolling.Advance(
+                (from, action, to, outcome) =>
+                {
+                    question.RequireRoom(Bytes += BytesPerEdge);
+                    layer[from].Add(new PlanEdge(action, to, outcome.Probability, outcome.Reward));
+                },
+                (from, action) =>
+                {
+                    question.RequireRoom(Bytes += BytesPerBlock);
+                    (blocked[from] ??= []).Add(action);
+                });
             Edges[step] = Array.ConvertAll(layer, edges => edges.ToArray());
         }
 
@@ -49,7 +61,9 @@ internal sealed class PlanGraph
     /// <summary>The plan of no decisions.</summary>
     public PartialPlan Empty { get; }
 
-    /// <summary>The plan with each next decision that leaves it a history, in the order of the decisions. There is always one.</summary>
+    public bool IsUnavailable(int step, int place, int action) => _blocked[step][place]?.BinarySearch(action) >= 0;
+
+    /// <summary>The plan with each next decision that is surely available and leaves it a history, in the order of the decisions.</summary>
     /// <param name="plan">A plan that is not whole.</param>
     /// <param name="only">The one decision to try, or null for all.</param>
     public List<PartialPlan> Extend(PartialPlan plan, int? only = null)
@@ -67,7 +81,8 @@ internal sealed class PlanGraph
             }
         }
 
-        return [.. arrivals.Select(pair => new PartialPlan(plan, pair.Key, Merge(pair.Value)))];
+        return [.. arrivals.Where(pair => !Array.Exists(plan.Shares, share => IsUnavailable(plan.Length, share.Place, pair.Key)))
+            .Select(pair => new PartialPlan(plan, pair.Key, Merge(pair.Value)))];
     }
 
     private static List<PlaceShare> Merge(List<PlaceShare> shares)

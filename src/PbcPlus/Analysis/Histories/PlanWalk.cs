@@ -7,6 +7,7 @@ namespace PbcPlus.Analysis.Histories;
 internal sealed class PlanWalk(PlanGraph graph, HistoryQuestion question, PlanOptions options)
 {
     private const double Rounding = 1e-13;
+    private const int MostDeadEndsPerStep = 64;
 
     private readonly SeededRandom _random = new(options.Seed, nameof(PlanWalk));
 
@@ -15,7 +16,9 @@ internal sealed class PlanWalk(PlanGraph graph, HistoryQuestion question, PlanOp
         PartialPlan? best = null;
         for (var attempt = 0; attempt < options.Tries; attempt++)
         {
-            var current = Offer(RandomPlan());
+            if (RandomPlan() is not { } current)
+                continue;
+            Offer(current);
             List<Move>? moves = null;
             for (var flip = 0; flip < options.FlipsFor(graph.Steps) && (moves ??= Moves(current)).Count > 0; flip++)
             {
@@ -27,7 +30,7 @@ internal sealed class PlanWalk(PlanGraph graph, HistoryQuestion question, PlanOp
             }
         }
 
-        return best!;
+        return best ?? throw question.NoSurePlan();
 
         List<PartialPlan> Offer(List<PartialPlan> plan)
         {
@@ -38,21 +41,34 @@ internal sealed class PlanWalk(PlanGraph graph, HistoryQuestion question, PlanOp
 
     private static bool IsBetter(double utility, PartialPlan than) => utility > than.Earned + (Rounding * Math.Abs(than.Earned));
 
-    /// <summary>A plan that has a history, as the list of all its beginnings.</summary>
-    private List<PartialPlan> RandomPlan()
+    /// <summary>A plan that can surely be carried out, as the list of all its beginnings; null if a short search finds none.</summary>
+    private List<PartialPlan>? RandomPlan()
     {
         List<PartialPlan> plan = [graph.Empty];
-        while (plan.Count <= graph.Steps)
+        var untried = new Stack<List<PartialPlan>>();
+        for (var deadEnds = 0L; plan.Count <= graph.Steps;)
         {
             question.CancellationToken.ThrowIfCancellationRequested();
-            var choices = graph.Extend(plan[^1]);
-            plan.Add(choices[_random.Below(choices.Count)]);
+            if (untried.Count < plan.Count)
+                untried.Push(graph.Extend(plan[^1]));
+            if (untried.Peek() is [_, ..] choices)
+            {
+                var chosen = _random.Below(choices.Count);
+                plan.Add(choices[chosen]);
+                choices.RemoveAt(chosen);
+                continue;
+            }
+
+            if (plan.Count == 1 || ++deadEnds > (long)MostDeadEndsPerStep * graph.Steps)
+                return null;
+            untried.Pop();
+            plan.RemoveAt(plan.Count - 1);
         }
 
         return plan;
     }
 
-    /// <summary>The plan after a move; null if all its weight is lost to underflow.</summary>
+    /// <summary>The plan after a move; null if underflow loses all its weight, or hid an unavailable action.</summary>
     private List<PartialPlan>? Apply(Move move, List<PartialPlan> plan)
     {
         var moved = plan.GetRange(0, move.Step + 1);
@@ -81,17 +97,20 @@ internal sealed class PlanWalk(PlanGraph graph, HistoryQuestion question, PlanOp
                     moves.Add(new Move(step, other.LastAction, whole.Reward / whole.Weight));
             }
 
-            rest = StepBack(graph.Edges[step], action, rest);
+            rest = StepBack(step, action, rest);
         }
 
         return moves;
     }
 
-    private static Finish[] StepBack(PlanEdge[][] layer, int action, Finish[] later)
+    /// <remarks>The weight is NaN where the rest of the plan can meet an unavailable action, so that no move leads there.</remarks>
+    private Finish[] StepBack(int step, int action, Finish[] later)
     {
+        var layer = graph.Edges[step];
         var now = new Finish[layer.Length];
         for (var place = 0; place < layer.Length; place++)
         {
+            now[place] = graph.IsUnavailable(step, place, action) ? new(double.NaN, 0) : default;
             foreach (var edge in layer[place])
                 now[place] = edge.Action == action ? now[place].Plus(edge.Weight, edge.Reward, later[edge.To]) : now[place];
         }

@@ -63,12 +63,7 @@ public static class TimedFormulaExtensions
     }
 
     /// <summary>This is the state at this step.</summary>
-    public static TimedFormula At(this State state, int step)
-    {
-        var fluents = Guard.NotNull(state).Owner.Description.Fluents;
-        Node[] values = [.. state.Owner.Layout.Fields.Select(field => new Node(fluents[field.Fluent], field.Read(state.Key)))];
-        return new(StepFact.Of(new Node(Connective.And, values), step, state));
-    }
+    public static TimedFormula At(this State state, int step) => new(StepFact.Of(Guard.NotNull(state).ToNode(), step, state));
 
     /// <summary>Just these actions are done at this step.</summary>
     public static TimedFormula At(this Decision action, int step) => new(StepFact.Of(_ => action, step, Guard.NotNull(action)));

@@ -76,6 +76,16 @@ internal sealed class TransitionEngine(LawModel model) : IHistoryEngine
         };
     }
 
+    /// <summary>Checks a plan or a policy for another engine. It must leave out the evidence about chances, which it cannot see.</summary>
+    /// <exception cref="DomainException">One of the decisions can be unavailable.</exception>
+    public void RequireAvailable(HistoryQuestion question)
+    {
+        var evidence = Node.All(question.Evidence.Chain(Connective.And).Where(part => !StepFact.In(part).Any(fact => fact.MentionsChance)));
+        var unrolling = new Unrolling(model, question with { Evidence = evidence }, Node.True);
+        for (var step = 0; step < question.PrescribedSteps; step++)
+            unrolling.Advance((_, _, _, _) => { });
+    }
+
     private static List<Mass> Sum(Unrolling unrolling, int steps)
     {
         var layer = unrolling.Start.ConvertAll(probability => new Mass(Scaled.From(probability), default));
@@ -106,7 +116,7 @@ internal sealed class TransitionEngine(LawModel model) : IHistoryEngine
             var next = new Dictionary<int, double>();
             foreach (var (state, weight) in belief)
             {
-                var outcomes = model.IsEnd(state) ? [new MdpTransition(state, 1)] : model.Mdp.Transitions(state, action);
+                var outcomes = model.Mdp.IsDeadEnd(state) ? [new MdpTransition(state, 1)] : model.Mdp.Transitions(state, action);
                 stuck += outcomes.Count > 0 ? 0 : weight;
                 foreach (var outcome in outcomes)
                     next[outcome.Successor] = next.GetValueOrDefault(outcome.Successor) + (weight * outcome.Probability);

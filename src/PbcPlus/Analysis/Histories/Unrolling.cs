@@ -11,7 +11,7 @@ internal delegate void EdgeVisitor(int from, int action, int to, MdpTransition o
 /// <summary>Walks a model's histories a step at a time, and drops those that refute the evidence.</summary>
 /// <remarks>
 /// Each step has a layer of places. A place is a state together with what the evidence and the query still demand, so all the histories
-/// that reach it have the same future. A history is one path through the layers.
+/// that reach it have the same future. A history is one path through the layers. One that meets an end or a dead end stays there.
 /// </remarks>
 internal sealed class Unrolling
 {
@@ -52,8 +52,10 @@ internal sealed class Unrolling
     public bool Satisfies(int place) => _layer.Demands[_layer.Places[place].Demand].Query == Node.True;
 
     /// <summary>Moves on to the next layer, and visits the edges into it by their origin and then their action.</summary>
-    /// <exception cref="DomainException">No history is left.</exception>
-    public void Advance(EdgeVisitor visit)
+    /// <param name="visit">Takes each edge.</param>
+    /// <param name="block">Is told of each place with each action that the evidence allows there, but that is unavailable.</param>
+    /// <exception cref="DomainException">No history is left, or a decision of the caller's plan or policy is unavailable.</exception>
+    public void Advance(EdgeVisitor visit, Action<int, int>? block = null)
     {
         var (places, acting) = (_layer.Places, At(isDuringStep: true, _layer.Demands));
         _step++;
@@ -64,21 +66,25 @@ internal sealed class Unrolling
             _question.CancellationToken.ThrowIfCancellationRequested();
             _question.RequireRoom((long)(places.Count + Count) * BytesPerPlace);
             var (state, before) = places[from];
-            var block = _model.Mdp.BlockOf(state, out var offset);
-            var hasEnded = _model.IsEnd(state);
+            var rows = _model.Mdp.BlockOf(state, out var offset);
+            var hasEnded = rows.IsDeadEnd(offset);
             for (var action = 0; action < _actions.Length; action++)
             {
                 if (acting.Next(before, state, _actions[action]) is not (var demand and not Progression.Refuted))
                     continue;
 
                 // Most actions change nothing, and those need no list.
-                if (hasEnded || block.HasLoop(offset, action))
+                if (hasEnded || rows.HasLoop(offset, action))
                 {
-                    Follow(from, action, demand, new MdpTransition(state, 1, hasEnded ? 0 : block.LoopRewards[action]));
+                    Follow(from, action, demand, new MdpTransition(state, 1, hasEnded ? 0 : rows.LoopRewards[action]));
                     continue;
                 }
 
                 var outcomes = _model.Mdp.Transitions(state, action);
+                if (outcomes.Count == 0 && _step <= _question.PrescribedSteps)
+                    throw Unavailable(state, action);
+                if (outcomes.Count == 0)
+                    block?.Invoke(from, action);
                 for (var i = 0; i < outcomes.Count; i++)
                     Follow(from, action, demand, outcomes[i]);
             }
@@ -95,6 +101,11 @@ internal sealed class Unrolling
 
     private Progression At(bool isDuringStep, List<Demand> demands) => new([.. _facts[(_step, isDuringStep)]], demands,
         number => _states.TryGetValue(number, out var state) ? state : _states[number] = _model.States[number]);
+
+    private DomainException Unavailable(int state, int action) => new(
+        $"At step {ValueText.Of(_step - 1)} the run can be in {_model.States[state]}, where {_actions[action]} is not available. "
+        + "Follow a rule that does something else there, or to ask only about the runs in which it was done, "
+        + "say Given(decision.At(step)).");
 
     private void RequirePlaces()
     {

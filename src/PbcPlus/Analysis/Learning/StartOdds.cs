@@ -21,23 +21,25 @@ internal static class StartOdds
                 .Select(start => (world.Sensors.Widen(start.key), new Product(Math.Log(start.probability), [])))];
         }
 
+        world.ListStarts(initial, budget, out var warning);
         var (chances, states) = (world.Description.InitialChances, new StateTable(world.Layout.Words));
         var outcomes = new List<(int State, double Probability, DrawValue[] Drawn)>();
+        var shared = initial.SharedDraws(budget);
         foreach (var (key, all) in initial.Outcomes(budget))
         {
             if (outcomes.Count == budget.Options.MaxOutcomes)
                 throw budget.TooManyOutcomes("The start");
             var drawn = all.ToLookup(one => unknowns[chances[one.Draw]] is not null);
-            var known = drawn[false].Aggregate(1.0, (product, one) =>
+            var known = drawn[false].Aggregate(1.0 / shared.GetValueOrDefault(all, 1), (product, one) =>
                 product * world.Description.ProbabilitiesOf(chances[one.Draw])[one.Value]);
             outcomes.Add((states.Add(key), known, [.. drawn[true]]));
         }
 
-        var total = outcomes.Count == 0 ? null : polynomials.Sum(outcomes.Select(outcome => (outcome.Probability, outcome.Drawn)), chances);
+        var total = polynomials.Sum(outcomes.Select(outcome => (outcome.Probability, outcome.Drawn)), chances);
         if (total is not { Factors: [] })
         {
-            world.ListStarts(initial, budget, out var warning);
-            throw new DomainException($"An initial chance can be learnt only if each of its values allows as many starts. {warning}");
+            throw new DomainException(
+                $"Under the LPMLN reading, an initial chance can be learnt only if each of its values allows as many starts. {warning}");
         }
 
         return [.. outcomes.GroupBy(outcome => outcome.State, outcome => (outcome.Probability, outcome.Drawn))

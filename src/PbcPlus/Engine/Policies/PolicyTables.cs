@@ -51,15 +51,17 @@ internal sealed class PolicyTables
 
     public SymmetryReport? Symmetry { get; init; }
 
-    /// <summary>Works out what to warn of.</summary>
-    public Lazy<string[]> Warnings { get; init; } = new([]);
+    public string[] Warnings { get; init; } = [];
+
+    /// <summary>Whether the decisions are a rule of the caller's, which stand whatever they are worth.</summary>
+    public bool IsEvaluated { get; init; }
 
     public OpenStates? OpenStates => _openStates.Value;
 
     private Dictionary<int[], int> WorldActions => field ??=
         Enumerable.Range(0, World.Actions.Length).ToDictionary(action => World.Actions[action], new Sequences<int>());
 
-    public static PolicyTables Of(MdpPolicy solved, CompiledWorld model, bool isOptimal = true)
+    public static PolicyTables Of(MdpPolicy solved, CompiledWorld model, bool isEvaluated = false)
     {
         var finite = solved as FiniteHorizonPolicy;
         var steps = Enumerable.Range(0, finite?.KeptSteps ?? 1);
@@ -79,7 +81,7 @@ internal sealed class PolicyTables
             ActionValue = model.Classes is null ? solved.ActionValue : null,
             Classes = model.Classes,
             Symmetry = model.Report.Symmetry,
-            Warnings = new(() => isOptimal ? PolicyWarnings.Of(solved, model) : []),
+            IsEvaluated = isEvaluated,
         };
     }
 
@@ -108,6 +110,21 @@ internal sealed class PolicyTables
         + (Goal is not null ? "it was found for other starts, or the search stopped early. Solve for the goal again from this state."
             : Accuracy.Status == SolveStatus.IterationLimit ? "only reachable states were compiled, or learning never acted there."
             : "only reachable states were compiled, and the laws never lead there from the start.");
+
+    /// <summary>Whether the state has no finite value, so that the values cannot tell one action from another.</summary>
+    /// <remarks>A goal policy puts the chance of success first, and so has a best action whatever the costs.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool HasNoBestAction(int state) =>
+        Accuracy.Status != SolveStatus.Converged && Goal is null && !IsEvaluated && !double.IsFinite(Values[0][state]);
+
+    public string WhyNoBestAction(ulong[] state) => $"No decision is best in {World.StateText(state)}: with no horizon and no discount, "
+        + Values[0][NumberOf(state)] switch
+        {
+            double.NegativeInfinity => "every policy risks paying for ever, so it is worth minus infinity. "
+                + "Say with Ends where a run is over, call SolveGoal, or use a horizon or a discount below 1.",
+            double.PositiveInfinity => "rewards can be collected for ever, so it is worth infinity. Use a horizon or a discount below 1.",
+            _ => "its rewards have no total. Use a horizon or a discount below 1.",
+        };
 
     /// <summary>The world's number for the action in a state; <see cref="Bellman.NoAction"/> if there is none.</summary>
     public int ActionIn(ulong[] state, int step = 0) =>

@@ -21,19 +21,29 @@ internal sealed class StateTracker
     // Null where the regular fluents alone identify a state.
     private readonly OpenChoice? _open;
 
-    // The multi-valued fluents that have no value yet, by position; null once there is none.
+    // The regular fluents that have no value yet, by position; null once there is none.
     private List<int>? _unset;
 
-    /// <summary>Starts with each regular Boolean fluent false, and each multi-valued one still to be set.</summary>
-    public StateTracker(PolicyTables policy)
+    /// <param name="policy">The policy.</param>
+    /// <param name="assumed">
+    /// The first values of regular fluents by position, or null for one that must be set. Of those left out, a Boolean one is false
+    /// and any other must be set.
+    /// </param>
+    public StateTracker(PolicyTables policy, Dictionary<int, int?>? assumed = null)
     {
+        assumed ??= [];
         (_table, _layout, _fluents) = (policy.States, policy.World.Layout, policy.World.Signature.Fluents);
         (_key, _partial, _lookup) = (new ulong[_table.Words], policy.Goal?.Partial, policy.Goal?.Partial?.NewLookup() ?? []);
         (_states, _canonizer) = (policy.World.States, policy.Classes is { } classes ? new(classes.Renamings) : null);
         _lookup = _canonizer is null ? _lookup : new ulong[_table.Words];
         _open = policy.OpenStates is { } open ? new OpenChoice(open) : null;
-        _unset = [.. Enumerable.Range(0, _fluents.Length).Where(i => _fluents[i] is { Kind: ConstantKinds.Regular, IsBoolean: false })];
-        _unset = _unset.Count == 0 ? null : _unset;
+        foreach (var field in _layout.Fields.Where(field => _fluents[field.Fluent].Kind == ConstantKinds.Regular))
+        {
+            if (assumed.GetValueOrDefault(field.Fluent, _fluents[field.Fluent].IsBoolean ? Constant.False : null) is { } value)
+                field.Write(_key, value);
+            else
+                (_unset ??= []).Add(field.Fluent);
+        }
     }
 
     /// <summary>Gives the fluent at a position a value. False if it follows from the others, and so cannot be set.</summary>
@@ -64,7 +74,7 @@ internal sealed class StateTracker
     }
 
     /// <summary>The policy's number for the state, or <see cref="StateTable.Missing"/>.</summary>
-    /// <exception cref="InvalidOperationException">A multi-valued fluent was never set.</exception>
+    /// <exception cref="InvalidOperationException">A fluent has no value yet.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Find() => _unset is not null ? throw NeverSet()
         : _canonizer is not null ? FindClass(_canonizer)

@@ -82,7 +82,7 @@ internal static class GoalPolicies
             Goal = goal,
             Classes = symmetry.Classes,
             Symmetry = symmetry.Report,
-            Warnings = new(warning is null ? [] : new[] { warning }),
+            Warnings = warning is null ? [] : [warning],
         };
     }
 }

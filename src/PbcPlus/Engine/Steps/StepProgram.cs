@@ -24,7 +24,10 @@ internal sealed record Draw(Group Values, double[] Probabilities, bool IsInitial
 }
 
 /// <summary>The value that a draw came up with.</summary>
-internal readonly record struct DrawValue(int Draw, int Value);
+internal readonly record struct DrawValue(int Draw, int Value) : IComparable<DrawValue>
+{
+    public int CompareTo(DrawValue other) => Draw != other.Draw ? Draw.CompareTo(other.Draw) : Value.CompareTo(other.Value);
+}
 
 /// <summary>A number that counts when an atom is true.</summary>
 internal sealed record AtomAmount(Atom Atom, double Amount)

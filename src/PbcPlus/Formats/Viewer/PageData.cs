@@ -103,7 +103,7 @@ internal sealed class PageData
         ("hasClasses", Truth(_policy.Classes is not null || _policy.Goal?.Partial is not null)),
         ("known", Whole(_policy.States.Count)),
         ("covered", Whole(_entries.Select(entry => entry.Number).Where(number => number != StateTable.Missing).Distinct().Count())),
-        ("warnings", List(_policy.Warnings.Value.Select(Text))));
+        ("warnings", List(_policy.Warnings.Select(Text))));
 
     /// <summary>The state's position on the page.</summary>
     private int Place(ulong[] key, bool atEveryStep)

@@ -8,21 +8,23 @@ using PbcPlus.Mdp;
 namespace PbcPlus.FrontEnds.Diagnosis;
 
 /// <summary>The initial states, found by halving the ranges of the initial draws and the fluents, with nothing grounded.</summary>
-internal sealed class FunctionStarts : IStarts
+internal sealed class FunctionStarts : InitialStates
 {
-    private readonly DomainStates _states;
+    // So many tries for one outcome of the draws stand for all the states that it allows.
+    private const int TriesPerOutcome = 16;
+
     private readonly Constant[] _chances;
     private readonly Expr[] _variables;
     private readonly Expr[] _broken;
 
     private FunctionStarts(DomainStates states, Func<Node, Expr> lower, CancellationToken cancellationToken)
+        : base(states)
     {
         var laws = states.Description.InitialLaws.Select(law =>
         {
             cancellationToken.ThrowIfCancellationRequested();
             return law;
         });
-        _states = states;
         _chances = [.. laws.SelectMany(law => law.Condition.Constants()).Where(constant => !constant.IsFluent && constant.Values.Count > 1)
             .Distinct().OrderBy(chance => chance.Index)];
         _variables = [.. _chances.Select(chance => lower(NumberNode.ValueOf(chance)).OnlyVariable!), .. states.Function!.Variables];
@@ -44,66 +46,102 @@ internal sealed class FunctionStarts : IStarts
         ? starts
         : null;
 
-    public IEnumerable<ulong[]> Keys(Budget budget)
+    public override IEnumerable<ulong[]> Matching(IEnumerable<StartFact> facts, CancellationToken cancellationToken)
     {
-        // Each enumeration has its own table, since a compiler that changes its evaluator starts again.
-        var seen = new StateTable(_states.Layout.Words);
-        foreach (var start in Starts(budget).Where(start => seen.Count == seen.Add(start.Key)))
-            yield return start.Key;
+        var refutations = facts.Select(fact => (fact, atom: new Node(Description.Fluents[fact.Fluent], fact.Value)))
+            .Select(pair => pair.fact.Holds ? Node.Not(pair.atom) : pair.atom).ToList();
+        Expr[] broken = [.. _broken, .. States.Lower(lower => refutations.ConvertAll(node => lower(node)))!];
+        return Distinct(new RangeSearch().Boxes(_variables, broken, cancellationToken).Where(CanBeDrawn)
+            .SelectMany(box => RangeSearch.Points(box[_chances.Length..])).Select(point => KeyOf(point)));
     }
 
-    public double[]? Distribution(StateTable states, Budget budget, out string? warning)
+    /// <summary>Draws a start without listing them. Weighted, such draws have the initial distribution. A draw can fail.</summary>
+    public (ulong[] Key, double Weight)? Draw(SeededRandom random, bool isLpMlnReading)
     {
-        var (weights, latest, total) = (new double[states.Count], default(Start), 0.0);
-        warning = null;
-        foreach (var start in Starts(budget))
+        var drawn = Array.ConvertAll(_variables, variable => variable.Bounds);
+        for (var i = 0; i < _chances.Length; i++)
+            drawn[i] = Interval.Point(random.Pick(Description.ProbabilitiesOf(_chances[i])));
+        var chosen = DrawWithin(drawn, random);
+        if (isLpMlnReading || _chances.Length == 0 || chosen?.Weight == 1)
+            return chosen;
+
+        // A weight estimates how many states the outcome allows, which must not add to its probability. So one of several tries is
+        // resampled by its weight, and then counts once.
+        var total = chosen?.Weight ?? 0;
+        for (var tries = 1; tries < TriesPerOutcome; tries++)
         {
-            weights[states.Find(start.Key)] += start.Probability;
-            total += start.Probability;
-            if (warning is null && latest is not null && latest.Drawn.SequenceEqual(start.Drawn))
-                warning = StartWarnings.LeftOpen(
-                    _states, [latest.Key, start.Key], string.Join(" & ", _chances.Select((chance, i) => chance.AtomText(start.Drawn[i]))));
+            var other = DrawWithin(drawn, random);
+            total += other?.Weight ?? 0;
+            if (random.Fraction() * total < other?.Weight)
+                chosen = other;
+        }
+
+        return chosen is null ? null : (chosen.Value.Key, 1);
+    }
+
+    protected override IEnumerable<ulong[]> ListKeys(Budget budget) => Distinct(Outcomes(budget).Select(start => start.Key));
+
+    /// <summary>The states of one outcome come together.</summary>
+    protected override IEnumerable<(ulong[] Key, DrawValue[] Drawn)> ListOutcomes(Budget budget)
+    {
+        foreach (var box in new RangeSearch().Boxes(_variables, _broken, budget.CancellationToken))
+        {
+            if (box.Aggregate(1.0, (product, range) => product * (range.High - range.Low + 1)) > MostOutcomes(budget))
+                throw budget.TooManyOutcomes("The start");
+            foreach (var point in RangeSearch.Points(box))
+            {
+                DrawValue[] drawn = [.. _chances.Select((chance, i) => new DrawValue(Description.PositionOf(chance), point[i]))];
+                if (Array.TrueForAll(drawn, one => Description.IsPossible(Description.InitialChances[one.Draw], one.Value)))
+                    yield return (KeyOf(point.AsSpan(_chances.Length)), drawn);
+            }
+        }
+    }
+
+    protected override double[] Weigh(StateTable table, Budget budget)
+    {
+        var weights = new double[table.Count];
+        foreach (var (key, drawn) in Outcomes(budget))
+            weights[table.Find(key)] += ProbabilityOf(drawn);
+        return weights;
+    }
+
+    protected override string? FindOpenFluent(Budget budget)
+    {
+        (ulong[] Key, DrawValue[] Drawn)? latest = null;
+        foreach (var start in Outcomes(budget))
+        {
+            if (latest is var (key, drawn) && drawn.SequenceEqual(start.Drawn))
+                return LeftOpen([key, start.Key], drawn);
             latest = start;
         }
 
-        warning ??= StartWarnings.IfBarren(total);
-        for (var state = 0; total is not (0 or 1) && state < weights.Length; state++)
-            weights[state] /= total;
-        return total == 0 ? null : weights;
+        return null;
     }
 
-    public IEnumerable<(ulong[] Key, DrawValue[] Drawn)> Outcomes(Budget budget) => Starts(budget).Select(start =>
-        (start.Key, _chances.Select((chance, i) => new DrawValue(_states.Description.PositionOf(chance), start.Drawn[i])).ToArray()));
-
-    /// <summary>Draws a start without listing them. Weighted, such draws have the initial distribution. A draw can fail.</summary>
-    public (ulong[] Key, double Weight)? Draw(SeededRandom random)
+    // Each enumeration has its own table, since a compiler that changes its evaluator starts again.
+    private IEnumerable<ulong[]> Distinct(IEnumerable<ulong[]> keys)
     {
-        var box = Array.ConvertAll(_variables, variable => variable.Bounds);
-        for (var i = 0; i < _chances.Length; i++)
-            box[i] = Interval.Point(random.Pick(_states.Description.ProbabilitiesOf(_chances[i])));
-        if (new RangeSearch().Draw(_variables, box, _broken, random) is not (> 0 and var weight))
-            return null;
-        var key = new ulong[_states.Layout.Words];
-        _states.Function!.WriteKey(Array.ConvertAll(box, range => (int)range.Low).AsSpan(_chances.Length), key);
-        return (key, weight);
+        var seen = new StateTable(States.Layout.Words);
+        foreach (var key in keys.Where(key => seen.Count == seen.Add(key)))
+            yield return key;
     }
 
-    /// <summary>Each outcome with each state that it allows, those of one outcome together.</summary>
-    private IEnumerable<Start> Starts(Budget budget)
+    private bool CanBeDrawn(Interval[] box) => _chances.Select((chance, i) =>
+        Enumerable.Range((int)box[i].Low, (int)(box[i].High - box[i].Low) + 1).Any(value => Description.IsPossible(chance, value)))
+        .All(isPossible => isPossible);
+
+    private (ulong[] Key, double Weight)? DrawWithin(Interval[] drawn, SeededRandom random)
     {
-        var (count, most) = (0L, (long)budget.Options.MaxStates + budget.Options.MaxOutcomes);
-        foreach (var point in new RangeSearch().Boxes(_variables, _broken, budget.CancellationToken).SelectMany(RangeSearch.Points))
-        {
-            if (++count > most)
-                throw budget.TooManyOutcomes("The start");
-            var probabilities = _chances.Select((chance, i) => _states.Description.ProbabilitiesOf(chance)[point[i]]).ToList();
-            if (probabilities.Contains(0))
-                continue;
-            var key = new ulong[_states.Layout.Words];
-            _states.Function!.WriteKey(point.AsSpan(_chances.Length), key);
-            yield return new Start(point[.._chances.Length], key, probabilities.Aggregate(1.0, (x, y) => x * y));
-        }
+        var box = (Interval[])drawn.Clone();
+        return new RangeSearch().Draw(_variables, box, _broken, random) is > 0 and var weight
+            ? (KeyOf(Array.ConvertAll(box, range => (int)range.Low).AsSpan(_chances.Length)), weight)
+            : null;
     }
 
-    private sealed record Start(int[] Drawn, ulong[] Key, double Probability);
+    private ulong[] KeyOf(Span<int> fluents)
+    {
+        var key = new ulong[States.Layout.Words];
+        States.Function!.WriteKey(fluents, key);
+        return key;
+    }
 }

@@ -4,11 +4,21 @@ using PbcPlus.Language.Formulas;
 namespace PbcPlus;
 
 /// <summary>What is done in one step: an action, several at once, or nothing. Immutable, and equal if the actions are.</summary>
-/// <remarks>An action converts to a decision by itself. No <c>Is</c> allocates.</remarks>
+/// <remarks>
+/// An action converts to a decision by itself. No <c>Is</c> allocates. Testing a domain's decision for an action of another domain,
+/// with <c>Is</c> or <c>==</c>, throws <see cref="ArgumentException"/>.
+/// </remarks>
 public sealed class Decision : IEquatable<Decision>
 {
     private readonly DomainAction[] _actions;
     private readonly Stop _stop;
+
+    // Null unless a domain made the decision. One that the caller put together belongs to every domain that has its actions.
+    private readonly Signature? _owner;
+
+    /// <summary>A domain's decision to do the actions at these positions, which rise.</summary>
+    internal Decision(Signature owner, int[] positions)
+        : this(Array.ConvertAll(positions, position => new DomainAction(owner.Actions[position]))) => _owner = owner;
 
     private Decision(DomainAction[] actions, Stop stop = Stop.None) => (_actions, _stop) = (actions, stop);
 
@@ -52,7 +62,7 @@ public sealed class Decision : IEquatable<Decision>
         new([.. Guard.NotNull(actions).Select(action => Guard.NotNull(action)).Distinct().OrderBy(action => action.Constant.Index)]);
 
     /// <summary>Whether this action is done.</summary>
-    public bool Is(DomainAction action) => Array.IndexOf(_actions, Guard.NotNull(action)) >= 0;
+    public bool Is(DomainAction action) => Does(RequireOwn(Guard.NotNull(action).Constant));
 
     /// <summary>Whether an action of this family is done, and its argument. Of several, the first.</summary>
     public bool Is<T1>(Family<T1, DomainAction> family, [MaybeNullWhen(false)] out T1 first)
@@ -89,7 +99,15 @@ public sealed class Decision : IEquatable<Decision>
     }
 
     /// <summary>Whether the same actions are done.</summary>
-    public static bool operator ==(Decision? left, Decision? right) => left?.Equals(right) ?? right is null;
+    public static bool operator ==(Decision? left, Decision? right)
+    {
+        if (left is null || right is null)
+            return left is null && right is null;
+        var (asked, given) = left._owner is null ? (right, left) : (left, right);
+        for (var i = 0; given._owner is null && i < given._actions.Length; i++)
+            asked.RequireOwn(given._actions[i].Constant);
+        return left.Equals(right);
+    }
 
     /// <summary>Whether they differ.</summary>
     public static bool operator !=(Decision? left, Decision? right) => !(left == right);
@@ -131,10 +149,16 @@ public sealed class Decision : IEquatable<Decision>
         return false;
     }
 
+    private Constant RequireOwn(Constant action) => _owner is null || action.IsAmong(_owner.Constants) ? action
+        : throw new ArgumentException($"{action} is an action of another domain than the one that decided {this}. Each DomainBuilder "
+            + "makes its own actions, so use those of the domain that the policy was solved or loaded for.", nameof(action));
+
     // A family's constants are numbered consecutively.
     private int PositionIn(Family<DomainAction> family)
     {
         var members = Guard.NotNull(family).Members;
+        if (members.Length > 0)
+            RequireOwn(members[0].Constant);
         for (var i = 0; i < _actions.Length && members.Length > 0; i++)
         {
             var position = _actions[i].Constant.Index - members[0].Constant.Index;

@@ -36,9 +36,14 @@ internal sealed class DecisionTable
 
     public Decision this[int number] => _decisions[number];
 
-    public static Decision[] DecisionsOf(Signature signature, int[][] sets) => Array.ConvertAll(sets, done => done is [var only]
-        ? new DomainAction(signature.Actions[only])
-        : Decision.Of(Array.ConvertAll(done, position => new DomainAction(signature.Actions[position]))));
+    public static Decision[] DecisionsOf(Signature signature, int[][] sets) => Array.ConvertAll(sets, done => new Decision(signature, done));
+
+    /// <summary>The decision of a caller's rule, for work that is exact only if the rule always decides alike.</summary>
+    /// <exception cref="ArgumentException">It does not.</exception>
+    public static Decision? Ask(FixedRule rule, Func<State, int, Decision> policy, State state, int step) =>
+        rule.TryAsk(policy, state, step, out var first, out var other) ? first : throw new ArgumentException(
+            $"The rule gave {ValueText.Of(first)} and then {ValueText.Of(other)} for {state}, but an exact answer needs a rule that "
+            + "always decides alike. To find what a random rule earns, call Estimate on a Simulator.", nameof(policy));
 
     /// <summary>The decision's number, or null if the domain's settings never allow it.</summary>
     /// <exception cref="ArgumentException">It has an action of another domain.</exception>

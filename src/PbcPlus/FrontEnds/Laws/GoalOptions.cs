@@ -4,11 +4,13 @@ namespace PbcPlus;
 
 /// <summary>Settings for finding a goal policy. A value out of range throws <see cref="ArgumentOutOfRangeException"/>.</summary>
 /// <remarks>
-/// A search works on the calling thread. At its limit on time, states or bytes it gives the best policy so far, with bounds and
-/// <see cref="SolveStatus.IterationLimit"/>.
+/// A search works on the calling thread. Given a budget of time, states or bytes, it stops there with the best policy so far, its bounds
+/// and <see cref="SolveStatus.IterationLimit"/>. Given none, it throws <see cref="LimitExceededException"/> at the default limits.
 /// </remarks>
 public sealed class GoalOptions : WorkOptions
 {
+    private int? _maxStates;
+
     /// <summary>The state to start in; by default the initial distribution.</summary>
     public State? From { get; set; }
 
@@ -32,10 +34,15 @@ public sealed class GoalOptions : WorkOptions
     public TimeSpan? MaxTime { get; set => field = Guard.Option(value, !(value < TimeSpan.Zero), "at least 0"); }
 
     /// <summary>How many states a search may meet; by default 5 million.</summary>
-    public int MaxStates { get; set => field = Guard.Positive(value); } = 5_000_000;
+    public int MaxStates { get => _maxStates ?? DefaultMaxStates; set => _maxStates = Guard.Positive(value); }
 
     /// <summary>For a search: the limits on one state's actions and outcomes, and whether to accept the LPMLN reading.</summary>
     public CompileOptions Compiling { get; set => field = Guard.NotNull(value); } = new();
+
+    internal int DefaultMaxStates { get; init; } = 5_000_000;
+
+    /// <summary>Whether the caller has set a limit, and so expects that a search may stop at it.</summary>
+    internal bool HasBudget => MaxTime is not null || _maxStates is not null || IsMaxBytesSet;
 
     internal Criterion Criterion => ProbabilityOnly && GiveUpCost is not null
         ? throw new ArgumentException($"{nameof(GiveUpCost)} weighs costs, so it cannot go with {nameof(ProbabilityOnly)}.", "options")

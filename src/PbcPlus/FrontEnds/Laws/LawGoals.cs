@@ -22,9 +22,10 @@ internal static class LawGoals
     public static PolicyTables Search(LawWorld world, GoalOptions options, CancellationToken cancellationToken)
     {
         var (criterion, budget) = (CriterionFor(world, options), world.StartWork(options.Compiling, cancellationToken));
-        var starts = options.From is { } from ? new([(world.KeyOf(from, nameof(options)), 1)], null) : InitialStates(world, budget);
-        return GoalPolicies.Search(
+        var starts = options.From is { } from ? new([(world.KeyOf(from, nameof(options)), 1)], null) : StartsOf(world, budget);
+        var policy = GoalPolicies.Search(
             world, starts, criterion, new SearchBudget(options.MaxTime, options.MaxStates, options.MaxBytes), options.Solving, budget);
+        return policy.Accuracy.Status != SolveStatus.IterationLimit || options.HasBudget ? policy : throw Unfinished(policy.Goal!, options);
     }
 
     public static void RequireGoal(LawWorld world)
@@ -33,7 +34,16 @@ internal static class LawGoals
             throw new DomainException("The domain has no goal. Add one with the builder's Goal.");
     }
 
-    private static SearchStarts InitialStates(LawWorld world, Budget budget)
+    private static LimitExceededException Unfinished(GoalTables found, GoalOptions options)
+    {
+        var (option, limit) = found.StatesSeen >= options.MaxStates
+            ? (nameof(options.MaxStates), options.MaxStates)
+            : (nameof(options.MaxBytes), options.MaxBytes);
+        return new($"The search met {found.StatesSeen:N0} states and has not found the best policy.", $"{nameof(GoalOptions)}.{option}",
+            limit, $", or set it or {nameof(options.MaxTime)} to any budget, at which the search gives the best policy so far");
+    }
+
+    private static SearchStarts StartsOf(LawWorld world, Budget budget)
     {
         var initial = world.Starts(budget.CancellationToken) ?? throw new DomainException(
             $"A search needs somewhere to start. Add Initially laws, set {nameof(GoalOptions)}.{nameof(GoalOptions.From)}, or compile the "

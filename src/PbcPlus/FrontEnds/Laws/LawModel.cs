@@ -13,6 +13,8 @@ internal sealed class LawModel(LawWorld world, CompiledWorld compiled, CompileOp
 
     public LawWorld World => world;
 
+    public bool IsLpMlnReading => _plainOptions.AllowLpMlnReading;
+
     public CompiledWorld Compiled => compiled;
 
     public StateTable Table => compiled.States;

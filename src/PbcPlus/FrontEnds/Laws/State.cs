@@ -73,6 +73,10 @@ public sealed class State : IEquatable<State>
         ? Key
         : throw new ArgumentException($"{this} is a state of another domain. Each Build() makes a new one.", parameter);
 
+    /// <summary>A formula that holds in this state alone.</summary>
+    internal Node ToNode() =>
+        new(Connective.And, [.. Owner.Layout.Fields.Select(field => new Node(Owner.Description.Fluents[field.Fluent], field.Read(Key)))]);
+
     /// <summary>The values of the fluents here, and of the actions under a decision.</summary>
     internal Valuation Under(Decision action) =>
         (constant, _) => constant.IsFluent ? ValueOf(constant) : action.Does(constant) ? Constant.True : Constant.False;

@@ -1,0 +1,1 @@
+global using IStarts = PbcPlus.FrontEnds.Diagnosis.InitialStates;
