@@ -3,7 +3,7 @@ namespace PbcPlus.Cli.Tests;
 public class HiddenStateTests : ToolFixture
 {
     // A coin lies hidden. A peek costs 1 and is right 4 times in 5. A bet on heads wins or loses 10.
-    private const string Coin = """
+    internal const string Coin = """
         astep(0..m-1). step(0..m). side(heads; tails). move(peek; bet).
         1 { fl_Coin(S,0) : side(S) } 1. fl_Coin(S,I+1) :- fl_Coin(S,I), astep(I).
         { act_Do(M,t,I) : move(M) } 1 :- astep(I).
@@ -71,6 +71,33 @@ public class HiddenStateTests : ToolFixture
         Assert.That(outcome.Json.GetProperty("lowerBound").GetDouble(),
             Is.LessThan(outcome.Json.GetProperty("upperBound").GetDouble() - 1));
         Assert.That(outcome.Error, Does.Contain("stopped early"));
+    }
+
+    [Test]
+    public void Stopping_early_with_no_time_limit_is_a_limit_reached()
+    {
+        var outcome = Run("solve", Save(Coin), "0", "0.99", "--max-bytes", "20000");
+        Assert.That((outcome.ExitCode, outcome.Output), Is.EqualTo((4, "")));
+        Assert.That(outcome.Error, Does.Contain("give --time-limit"));
+    }
+
+    [Test]
+    public void A_policy_over_beliefs_is_not_drawn_and_that_is_refused([Values("--html", "--dot-policy")] string option)
+    {
+        var outcome = Run("solve", Save(Coin), "2", "1", option, Save("", "out"));
+        Assert.That(outcome.ExitCode, Is.EqualTo(2));
+        Assert.That(outcome.Error, Does.Contain("--all-visible"));
+    }
+
+    [TestCase("start: dry T: wait uniform T: go identity R: wait : * : wet 2", "0.9", 10)]
+    [TestCase("T: * : * : wet 1 R: wait : dry : * 4 R: go : dry : * 6", "1", 3)]
+    public void A_pomdp_file_with_no_observations_is_solved_as_an_mdp(string entries, string discount, double value)
+    {
+        var path = Save("states: dry wet actions: wait go " + entries, "mdp.pomdp");
+        var json = Run("solve", path, "0", discount, "--json").Json;
+        foreach (var key in new[] { "value", "lowerBound", "upperBound" })
+            Assert.That(json.GetProperty(key).GetDouble(), Is.EqualTo(value).Within(1e-6));
+        Assert.That(Run("solve", path, "0", discount).Output, Does.Match(@"\n(wait|go) +[\d.]+ +dry\n"));
     }
 
     [TestCase("states: 2\nactions: x\nobservations: 1\nT: y identity", "2 1", 1,

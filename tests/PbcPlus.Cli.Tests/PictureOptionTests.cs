@@ -74,9 +74,11 @@ public class PictureOptionTests : ToolFixture
     [Test]
     public void A_faulty_program_leaves_an_earlier_picture_as_it_was()
     {
-        var path = Save("earlier", "system.dot");
+        var path = Save("", "system.dot");
+        Run("solve", Save(Counter), "1", "1", "--dot", path);
+        var earlier = File.ReadAllText(path);
 
         Assert.That(Run("solve", Save("p("), "1", "1", "--dot", path).ExitCode, Is.EqualTo(1));
-        Assert.That(File.ReadAllText(path), Is.EqualTo("earlier"));
+        Assert.That(File.ReadAllText(path), Is.EqualTo(earlier).And.Not.Empty);
     }
 }

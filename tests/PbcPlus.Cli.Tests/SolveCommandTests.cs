@@ -69,13 +69,24 @@ public class SolveCommandTests : ToolFixture
     }
 
     [Test]
-    public void Endless_gain_is_shown_as_infinity_with_a_warning()
+    public void Endless_gain_is_shown_as_infinity_with_no_action_and_is_no_answer()
     {
-        var outcome = Run("solve", Save(Lamp), "0", "1", "--json", "--summary");
+        var outcome = Run("solve", Save(Lamp), "0", "1", "--json");
+        var json = System.Text.Json.JsonElement.Parse(outcome.Output);
 
-        Assert.That(outcome.Json.GetProperty("maxValue").GetString(), Is.EqualTo("Infinity"));
-        Assert.That(outcome.Json.TryGetProperty("states", out _), Is.False);
-        Assert.That(outcome.Error, Does.Contain("no finite value"));
+        Assert.That((outcome.ExitCode, json.GetProperty("maxValue").GetString()), Is.EqualTo((3, "Infinity")));
+        Assert.That(json.GetProperty("states").EnumerateArray().Select(state => state.GetProperty("action").GetRawText()),
+            Has.All.EqualTo("null"));
+        Assert.That(outcome.Error, Does.Contain("{Lamp(off)} has no finite value").And.Contain("a discount below 1"));
+    }
+
+    [Test]
+    public void An_infinite_value_that_was_not_asked_for_is_only_a_warning()
+    {
+        var outcome = Run("solve", Save(Lamp), "0", "1", "--where", "Lamp(broken)");
+
+        Assert.That(outcome.ExitCode, Is.Zero);
+        Assert.That(outcome.Error, Does.Contain("some other states have no finite value"));
     }
 
     [Test]

@@ -50,8 +50,51 @@ public class PomdpFileTests
             Does.StartWith("f:6:1: The probabilities of the successors of state a under action go sum to 0.99"));
     }
 
+    [TestCase("R: go : a : b 4 R: go : b : * 2")]
+    [TestCase("R: go : a : b : * 4 R: go : b : * : * 2")]
+    [TestCase("R: go : a 0 4 R: go : b 2.0 2.0")]
+    [TestCase("R: go\n0 4\n2 2")]
+    public void A_file_with_no_observations_is_an_mdp_whose_start_is_seen(string rewards)
+    {
+        var mdp = Read("states: a b actions: go stay T: go uniform T: stay identity R: stay : a : * 3 " + rewards);
+
+        foreach (var process in new[] { mdp, Read(Written(mdp)) })
+        {
+            Assert.That((process.IsFullyObservable, $"{process}"), Is.EqualTo((true, "2 states, 2 actions")));
+            Assert.That(process.Outcomes(0, 0).Select(next => next.Observation), Is.EqualTo([0, 1]));
+
+            // One step earns 3 in a, by staying, and 2 in b, by going. Two earn 6 and 4.5.
+            Assert.That(PomdpSolver.Solve(process, 2).LowerBound, Is.EqualTo(5.25).Within(1e-12));
+        }
+    }
+
+    [Test]
+    public void A_damaged_mdp_is_read_or_refused_in_its_own_terms()
+    {
+        var (random, refused) = (new Random(1), 0);
+        var words = "states: a b actions: 2 start: b T: * uniform R: 0 1 2 3 4 R: 1 : a 5 6 R: 1 : b : a 7 R: * : * : b : * 8".Split(' ');
+        for (var round = 0; round < 2000; round++)
+        {
+            try
+            {
+                var text = string.Join(" ", words.Select(word => random.Next(30) == 0 ? words[random.Next(words.Length)] : word));
+                Assert.That(Read(text).Start.Sum(), Is.EqualTo(1).Within(1e-9));
+            }
+            catch (PomdpFileException)
+            {
+                refused++;
+            }
+        }
+
+        Assert.That(refused, Is.InRange(500, 1900));
+    }
+
     [TestCase("", "1:1: The states must be declared before the end of the file")]
-    [TestCase("states: 2\nactions: 1\nT: 0 identity", "3:1: The observations must be declared before 'T'")]
+    [TestCase("states: 2\nactions: 1\nT: 0 identity O: 0 uniform", "3:15: The observations must be declared before 'O'")]
+    [TestCase("states: 2\nactions: 1\nT: 0 identity observations: 2", "3:15: The observations must be declared before the first")]
+    [TestCase("states: 2\nactions: 1\nR: 0 : 0 : 0 : 1 5", "3:16: A reward can depend on '1' only if the observations are declared.")]
+    [TestCase(Plain + "T: go : a : a 0.99", "6:1: The probabilities of the successors of state a under action go sum to 0.99, not 1.")]
+    [TestCase(Plain + "T: go : a 0.5 0.495 0", "6:1: The probabilities of the successors of state a under action go sum to 0.995, not 1.")]
     [TestCase(Plain + "T: go : d : a 1", "6:9: Expected one of the states, but found 'd'. They are a, b, c.")]
     [TestCase(Plain + "T: 2 : a : a 1", "6:4: Expected one of the actions, but found '2'")]
     [TestCase(Plain + "T: go : a : b 0.5", "6:1: The probabilities of the successors of state a under action go sum to 1.5, not 1.")]

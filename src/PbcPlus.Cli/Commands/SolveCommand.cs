@@ -63,16 +63,21 @@ internal sealed class SolveCommand : ToolCommand
             : null;
         if (model.Pomdp is { } pomdp)
         {
+            _pictures.RequireNoPolicy(parsed);
+            var believed = SolveHidden(job, pomdp, model);
             _pictures.Write(job, model, policy: null, chosen ?? [], files[0]);
-            SolveHidden(job, pomdp, model, chosen, reasons);
+            Show(job, believed, pomdp, chosen, reasons);
             return;
         }
 
         _hidden.RequireUnused(parsed, job.Warn);
         var (policy, compiling, solving) = job.Time(() => SolveVisible(job, model.Mdp));
-        _pictures.Write(job, model, policy, chosen ?? [], files[0]);
-        Show(job, new PolicyAnswer(model, policy, compiling, solving), model, parsed.GetValue(_summary) ? null
-            : filter.States(cancellationToken), reasons);
+        var answer = new EncodingAnswer(model, policy, compiling, solving);
+        var unbounded = answer.Unbounded(chosen);
+        if (unbounded is null)
+            _pictures.Write(job, model, policy, chosen ?? [], files[0]);
+        Show(job, answer, model, filter.States(cancellationToken), reasons);
+        RequireBounded(job, policy, unbounded);
     }
 
     private static (string[] Files, int Horizon, double Discount) Split(string[] arguments)
@@ -98,9 +103,17 @@ internal sealed class SolveCommand : ToolCommand
             throw new UnfinishedException($"After {policy.Iterations:N0} sweeps the values may be off by {bound}. Raise MaxIterations.");
         if (policy.Status == SolveStatus.PrecisionLimit)
             job.Warn($"Rounding keeps the values from being proved closer than {bound}.");
-        else if (policy.Status != SolveStatus.Converged)
-            job.Warn("With no horizon and no discount, some states have no finite value.");
         return policy;
+    }
+
+    /// <summary>The finite values are worth seeing, but a script must not take them for the answer if another was asked for too.</summary>
+    private static void RequireBounded(SolveJob job, MdpPolicy policy, string? unbounded)
+    {
+        job.Terminal.Flush();
+        if (unbounded is not null)
+            throw new UnboundedException($"{unbounded} Give a horizon, or a discount below 1.");
+        if (policy is StationaryPolicy { Status: SolveStatus.Unbounded or SolveStatus.Undefined })
+            job.Warn("With no horizon and no discount, some other states have no finite value.");
     }
 
     private int MostShown(SolveJob job) => job.Parsed.GetValue(_all) ? int.MaxValue - 1 : MostStatesShown;
@@ -130,25 +143,28 @@ internal sealed class SolveCommand : ToolCommand
             ForEncodings.Contains(option.Name) && job.Parsed.GetResult(option) is { Implicit: false }) is { } given)
             throw new UsageException($"{given.Name} is for encodings, not for a .pomdp file.");
         var pomdp = HiddenInput.Read(path, _work.BytesIn(job.Parsed), job.Warn, job.CancellationToken);
-        if (!_hidden.SeesAll(job.Parsed))
+        if (!pomdp.IsFullyObservable && !_hidden.SeesAll(job.Parsed))
         {
-            SolveHidden(job, pomdp, model: null, chosen: null, reasons: null);
+            Show(job, SolveHidden(job, pomdp, model: null), pomdp, chosen: null, reasons: null);
             return;
         }
 
         _hidden.RequireUnused(job.Parsed, job.Warn);
-        var (policy, _, _) = job.Time(() => SolveVisible(job, HiddenInput.WithoutObservations(pomdp)));
-        var value = pomdp.Start.Select((probability, state) => probability > 0 ? probability * policy.Value(state) : 0).Sum();
-        if (job.Parsed.GetValue(_json))
-            job.Terminal.WriteJson(json => PolicyAnswer.WriteValue(json, "value", value));
-        else
-            job.Terminal.Out.WriteLine($"{pomdp}\nValue {Formats.Number(value)} from the start, with every state seen");
+        var (policy, reading, solving) = job.Time(() => SolveVisible(job, HiddenInput.WithoutObservations(pomdp)));
+        var answer = new FileAnswer(pomdp, policy, reading, solving);
+        Show(job, answer, model: null, Enumerable.Range(0, pomdp.StateCount), reasons: null);
+        RequireBounded(job, policy, answer.Unbounded(chosen: null));
     }
 
-    private void SolveHidden(SolveJob job, Pomdp pomdp, EncodedModel? model, IEnumerable<int>? chosen, Unavailable? reasons)
+    private BeliefAnswer SolveHidden(SolveJob job, Pomdp pomdp, EncodedModel? model)
     {
         var (policy, preparing, solving) = job.Time(() => _hidden.Solve(job, pomdp));
-        var (answer, isSummary) = (new BeliefAnswer(policy, model, preparing, solving), job.Parsed.GetValue(_summary));
+        return new(policy, model, preparing, solving);
+    }
+
+    private void Show(SolveJob job, BeliefAnswer answer, Pomdp pomdp, IEnumerable<int>? chosen, Unavailable? reasons)
+    {
+        var isSummary = job.Parsed.GetValue(_summary);
         var all = Enumerable.Range(0, pomdp.StateCount);
         if (job.Parsed.GetValue(_json))
         {
@@ -166,8 +182,9 @@ internal sealed class SolveCommand : ToolCommand
         reasons?.Write(job.Terminal.Out);
     }
 
-    private void Show(SolveJob job, PolicyAnswer answer, EncodedModel model, IEnumerable<int>? states, Unavailable? reasons)
+    private void Show(SolveJob job, PolicyAnswer answer, EncodedModel? model, IEnumerable<int> fitting, Unavailable? reasons)
     {
+        var states = job.Parsed.GetValue(_summary) ? null : fitting;
         if (job.Parsed.GetValue(_json))
         {
             job.Terminal.WriteJson(json =>
@@ -187,12 +204,13 @@ internal sealed class SolveCommand : ToolCommand
             else
                 answer.WritePolicy(writer, chosen.GetRange(0, Math.Min(most, chosen.Count)), job.CancellationToken);
             if (chosen.Count > most)
-                writer.WriteLine($"\nThese are the first {most} states. Choose others with --where, or show them all with --all.");
+                writer.WriteLine($"\nThese are the first {most} states. "
+                    + (model is null ? "Show them all with --all." : "Choose others with --where, or show them all with --all."));
         }
 
         if (reasons is not null)
             reasons.Write(writer);
-        else if (states is not null)
+        else if (states is not null && model is not null)
             Unavailable.WriteExample(model, states.Take(most), writer, job.CancellationToken);
     }
 }

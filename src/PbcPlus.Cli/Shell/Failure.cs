@@ -18,14 +18,17 @@ internal static class ExitCodes
 
     public const string Help =
         "Exit codes: 0 answered; 1 a file has a fault or cannot be read; 2 the command line is wrong;\n" +
-        "3 there is no model, or the evidence is impossible; 4 a limit was reached; 130 stopped by Ctrl-C.";
+        "3 there is no model or no finite value, or the evidence is impossible; 4 a limit was reached; 130 stopped by Ctrl-C.";
 }
 
 /// <summary>The command line is wrong.</summary>
 internal sealed class UsageException(string message) : Exception(message);
 
-/// <summary>A solver returned at a limit, with no answer fit to print.</summary>
+/// <summary>A solver returned at a limit, so that whatever was printed is not the answer.</summary>
 internal sealed class UnfinishedException(string message) : Exception(message);
+
+/// <summary>A total that was asked for is infinite or undefined, so that no policy is the best.</summary>
+internal sealed class UnboundedException(string message) : Exception(message);
 
 /// <summary>What the user is told when a command fails.</summary>
 internal sealed record Failure(int ExitCode, string Message)
@@ -37,7 +40,7 @@ internal sealed record Failure(int ExitCode, string Message)
         UsageException => Error(ExitCodes.Usage, $"{exception.Message}\nSee '{NameOf(command)} --help'."),
         ProgramLimitException or LimitExceededException or UnfinishedException => AtLimit(exception.Message, command),
         NoStableModelException or ImpossibleEvidenceException => Error(ExitCodes.NoAnswer, exception.Message),
-        NoFeasibleDecisionException or InfeasibleDecisionException => Error(ExitCodes.NoAnswer, exception.Message),
+        NoFeasibleDecisionException or InfeasibleDecisionException or UnboundedException => Error(ExitCodes.NoAnswer, exception.Message),
         OutOfMemoryException => Error(ExitCodes.Limit, "There is not enough memory."),
         ProgramException or PomdpFileException or OverflowException or IOException => Error(ExitCodes.BadInput, exception.Message),
         DomainException => Error(ExitCodes.BadInput, WithFlags(exception.Message)),

@@ -75,8 +75,11 @@ internal sealed class BeliefAnswer(PomdpPolicy policy, EncodedModel? model, Time
         }
 
         writer.WriteLine("\nThe first step, and what the policy earns, by the true start");
-        writer.WriteTable(["Action", "Value", "State"], [.. StartsAmong(chosen ?? Enumerable.Range(0, _pomdp.StateCount)).Take(most)
+        var starts = StartsAmong(chosen ?? Enumerable.Range(0, _pomdp.StateCount)).ToList();
+        writer.WriteTable(["Action", "Value", "State"], [.. starts.Take(most)
             .Select(start => new[] { NameOf(start.Action), Formats.Number(start.Value), _pomdp.StateNames[start.State] })]);
+        if (starts.Count > most)
+            writer.WriteLine($"\nThese are the first {most} starts. Show them all with --all.");
     }
 
     private static void WriteNames(

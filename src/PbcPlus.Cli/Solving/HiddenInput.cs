@@ -15,9 +15,9 @@ internal sealed class HiddenInput(ToolCommand command)
     private readonly AmountOption _tolerance =
         command.AddAmount("--tolerance", "With observations and horizon 0: stop when the bounds are this close [default: 1e-6]", "GAP");
 
-    private readonly Option<string> _export = command.AddOption<string>("--pomdp", "With observations: write a .pomdp file", "FILE");
+    private readonly OutputOption _export = new(command, "--pomdp", "With observations: write a .pomdp file", OutputKinds.Pomdp);
 
-    public Option<string> Export => _export;
+    public OutputOption Export => _export;
 
     public static bool IsPomdpFile(string path) => path.EndsWith(".pomdp", StringComparison.OrdinalIgnoreCase);
 
@@ -63,20 +63,21 @@ internal sealed class HiddenInput(ToolCommand command)
     /// <summary>Says so if an option for observations was given, and the agent sees the whole state.</summary>
     public void RequireUnused(ParseResult parsed, Action<string> warn)
     {
-        if (parsed.GetValue(_export) is not null)
+        if (_export.PathIn(parsed) is not null)
             throw new UsageException($"{_export.Name} is for an agent that does not see the whole state, and this one does.");
         if (_timeLimit.ValueIn(parsed) is not null || _tolerance.ValueIn(parsed) is not null)
             warn($"The agent sees the whole state, so {_timeLimit.Name} and {_tolerance.Name} play no part.");
     }
 
-    /// <summary>Writes the process if that is asked for, and solves it in what is left of the time.</summary>
+    /// <summary>Solves the process in what is left of the time, and then writes it if that is asked for.</summary>
+    /// <exception cref="UnfinishedException">It stopped at a limit, and no time limit asked for the bounds so far.</exception>
     public PomdpPolicy Solve(SolveJob job, Pomdp pomdp)
     {
         var (parsed, options, cancellationToken) = (job.Parsed, job.Believing, job.CancellationToken);
         if (job is { Horizon: 0, Discount: 1 })
             throw new UsageException("With observations and no end, the discount must be below 1. Give a horizon, or a lower discount.");
-        if (parsed.GetValue(_export) is { } path)
-            Write(pomdp, job.Discount, path, cancellationToken);
+        var path = _export.PathIn(parsed);
+        var text = path is null ? "" : TextOf(pomdp, job.Discount, cancellationToken);
         var isAsked = _timeLimit.ValueIn(parsed) is not null;
         if (isAsked)
             options.MaxTime = TimeSpan.FromTicks(Math.Max(options.MaxTime!.Value.Ticks / 2, (options.MaxTime.Value - job.Elapsed).Ticks));
@@ -84,31 +85,34 @@ internal sealed class HiddenInput(ToolCommand command)
             ? PomdpSolver.Solve(pomdp, job.Horizon, job.Discount, options, cancellationToken)
             : PomdpSolver.SolveInfinite(pomdp, job.Discount, options, cancellationToken);
         var bounds = $"{Formats.Number(policy.LowerBound)} to {Formats.Number(policy.UpperBound)}";
-        if (policy.Status == SolveStatus.IterationLimit && !isAsked && job.Horizon > 0)
-            throw new UnfinishedException(
-                $"This horizon is too long to solve exactly: the value is {bounds}. For bounds, give {_timeLimit.Name}.");
+        if (policy.Status == SolveStatus.IterationLimit && !isAsked)
+        {
+            throw new UnfinishedException($"The search ran out of time or memory with the value still anywhere from {bounds}. "
+                + $"For the best policy so far, give {_timeLimit.Name}{(job.Horizon > 0 ? "" : $" or a wider {_tolerance.Name}")}.");
+        }
+
         if (policy.Status != SolveStatus.Converged)
         {
             job.Warn(policy.Status == SolveStatus.PrecisionLimit ? $"Rounding keeps the bounds from coming closer than {bounds}."
-                : "The search stopped early, so a better policy may lie within the bounds."
-                    + (isAsked ? "" : $" For more time, give {_timeLimit.Name}."));
+                : "The search stopped early, so a better policy may lie within the bounds.");
         }
 
+        if (path is not null)
+            _export.Write(path, text);
         return policy;
     }
 
-    private void Write(Pomdp pomdp, double discount, string path, CancellationToken cancellationToken)
+    private string TextOf(Pomdp pomdp, double discount, CancellationToken cancellationToken)
     {
         using var text = new StringWriter();
         try
         {
             PomdpFile.Write(pomdp, discount, text, cancellationToken);
+            return text.ToString();
         }
         catch (ArgumentException fault)
         {
             throw new UsageException($"{_export.Name}: {fault.Message.Split(" (Parameter")[0]}");
         }
-
-        UserFiles.Write(path, text.ToString());
     }
 }

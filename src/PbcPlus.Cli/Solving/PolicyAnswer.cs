@@ -1,30 +1,45 @@
-using System.Numerics;
 using System.Text.Json;
 using PbcPlus.Mdp;
 
 namespace PbcPlus.Cli;
 
-/// <summary>A solved encoding, as JSON or for people.</summary>
-internal sealed class PolicyAnswer(EncodedModel model, MdpPolicy policy, TimeSpan compiling, TimeSpan solving)
+/// <summary>A solved MDP, as JSON or for people. A subclass knows where it came from, and so the names and the starts.</summary>
+internal abstract class PolicyAnswer(MdpPolicy policy)
 {
-    /// <summary>Set if each state stands for a class.</summary>
-    private readonly SymmetryReport? _classes = model.Report.Symmetry is { Interchangeable.Count: > 0 } found ? found : null;
+    protected MdpPolicy Policy => policy;
+
+    protected abstract int StateCount { get; }
+
+    /// <summary>The states that a run may start in, if they are known, each with its positive probability.</summary>
+    protected abstract IReadOnlyList<(int State, double Probability)> Starts { get; }
+
+    protected virtual string StateHeading => "State";
+
+    protected double ExpectedValue => Starts.Sum(start => start.Probability * policy.Value(start.State));
+
+    /// <summary>Says which of these states, or else of the starts, or else of all, has no finite value. Null if none.</summary>
+    public string? Unbounded(IEnumerable<int>? chosen)
+    {
+        var asked = chosen ?? (Starts.Count > 0 ? Starts.Select(start => start.State) : Enumerable.Range(0, StateCount));
+        return asked.Where(state => !double.IsFinite(policy.Value(state))).Select(state =>
+        {
+            var total = policy.Value(state) switch { > 0 => "grows without end", < 0 => "falls without end", _ => "has no limit" };
+            return $"With no horizon and no discount, {StateName(state)} has no finite value: its total reward {total}.";
+        }).FirstOrDefault();
+    }
 
     /// <param name="json">Where the members go.</param>
     /// <param name="states">The states to list; null for none.</param>
     public void Write(Utf8JsonWriter json, IEnumerable<int>? states)
     {
         var (least, mean, most) = Values();
-        json.WriteStateCounts(model.Report.Symmetry, model.Mdp.StateCount);
-        json.WriteNumber("actionCount", model.Mdp.ActionCount);
-        json.WriteNumber(_classes is null ? "transitionCount" : "classTransitionCount", model.Mdp.TransitionCount);
-        if (model.InitialStates.Count > 0)
-            WriteValue(json, "value", ExpectedValue());
+        WriteSize(json);
+        if (Starts.Count > 0)
+            WriteValue(json, "value", ExpectedValue);
         WriteValue(json, "minValue", least);
         WriteValue(json, "meanValue", mean);
         WriteValue(json, "maxValue", most);
-        json.WriteNumber(_classes is null ? "deadEndCount" : "deadEndClassCount", model.Report.DeadEndCount);
-        json.WriteNumber("solverCalls", model.Report.SolverCalls);
+        WriteDetails(json);
         if (policy is StationaryPolicy endless)
             WriteValue(json, "errorBound", endless.ErrorBound);
         if (states is null)
@@ -34,12 +49,10 @@ internal sealed class PolicyAnswer(EncodedModel model, MdpPolicy policy, TimeSpa
         foreach (var state in states)
         {
             json.WriteStartObject();
-            json.WriteAtoms("atoms", model.States[state]);
-            if (_classes is not null)
-                json.WriteCount("classSize", _classes.SizeOf(state));
+            WriteState(json, state);
             WriteValue(json, "value", policy.Value(state));
-            if (policy.Decide(state) is { } action)
-                json.WriteAtoms("action", model.Actions[action]);
+            if (Decide(state, step: 0) is { } action)
+                json.WriteTexts("action", ActionAtoms(action));
             else
                 json.WriteNull("action");
             json.WriteEndObject();
@@ -48,45 +61,24 @@ internal sealed class PolicyAnswer(EncodedModel model, MdpPolicy policy, TimeSpa
         json.WriteEndArray();
     }
 
-    public void WriteSummary(TextWriter writer)
-    {
-        var (least, mean, most) = Values();
-        var (report, which) = (model.Report, double.IsFinite(mean) ? "" : "finite one ");
-        writer.WriteLine($"{model}");
-        if (report.Symmetry is not null)
-            writer.WriteLine(report.Symmetry);
-        writer.WriteLine($"Compiled in {compiling.TotalSeconds:F2} s, solved in {solving.TotalSeconds:F2} s");
-        writer.WriteLine($"Values from {Formats.Number(least)} to {Formats.Number(most)}, mean {Formats.Number(mean)}"
-            + (policy is StationaryPolicy endless ? $", each {which}within {Formats.Number(endless.ErrorBound, 2)}" : ""));
-        if (model.InitialStates.Count > 0)
-            WriteStart(writer);
-        if (report.DeadEndCount > 0)
-            writer.WriteLine(
-                $"{(_classes is null ? "Dead" : "Classes of dead")} ends: {report.DeadEndCount:N0}, such as {report.DeadEnds[0]}");
-        if (report.SolverCalls > 0)
-            writer.WriteLine(
-                $"Cases left to the general solver: {report.SolverCalls:N0}{(report.SolverCauses.Count > 0 ? ", because of" : "")}");
-        foreach (var cause in report.SolverCauses)
-            writer.WriteLine($"  {cause}");
-    }
+    public abstract void WriteSummary(TextWriter writer);
 
     /// <summary>Writes a table for each run of steps over which these states keep their actions.</summary>
     public void WritePolicy(TextWriter writer, List<int> states, CancellationToken cancellationToken)
     {
         var steps = (policy as FiniteHorizonPolicy)?.Horizon ?? 1;
-        var names = states.ConvertAll(state => "{" + string.Join(", ", model.TrueFluents(state)) + "}");
+        var names = states.ConvertAll(StateName);
         for (int first = 0, end; first < steps; first = end)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            for (end = first + 1; end < steps && states.TrueForAll(state => policy.Decide(state, end) == policy.Decide(state, first));)
+            for (end = first + 1; end < steps && states.TrueForAll(state => Decide(state, end) == Decide(state, first));)
                 end++;
             writer.WriteLine(policy is StationaryPolicy ? "\nEvery step"
                 : end == first + 1 ? $"\nStep {first}"
                 : $"\nSteps {first} to {end - 1}, with the values at step {first}");
-            var heading = _classes is null ? "State" : "One state of the class";
-            writer.WriteTable(["Action", "Value", heading], [.. states.Select((state, row) => new[]
+            writer.WriteTable(["Action", "Value", StateHeading], [.. states.Select((state, row) => new[]
             {
-                policy.Decide(state, first) is { } action ? model.DescribeAction(action) : "(dead end)",
+                Decide(state, first) is { } action ? ActionName(action) : double.IsFinite(policy.Value(state)) ? "(dead end)" : "(no best)",
                 Formats.Number(policy.Value(state, first)),
                 names[row],
             })]);
@@ -94,7 +86,7 @@ internal sealed class PolicyAnswer(EncodedModel model, MdpPolicy policy, TimeSpa
     }
 
     // JSON has no number for the values of a policy that gains or loses without end.
-    public static void WriteValue(Utf8JsonWriter json, string name, double value)
+    protected static void WriteValue(Utf8JsonWriter json, string name, double value)
     {
         if (double.IsFinite(value))
             json.WriteNumber(name, value);
@@ -102,26 +94,52 @@ internal sealed class PolicyAnswer(EncodedModel model, MdpPolicy policy, TimeSpa
             json.WriteString(name, Formats.Number(value));
     }
 
-    private double ExpectedValue() =>
-        model.InitialStates.Where(start => start.Value > 0).Sum(start => start.Value * policy.Value(model.IndexOf(start.Key)));
+    protected abstract string StateName(int state);
 
-    private void WriteStart(TextWriter writer)
+    protected abstract string ActionName(int action);
+
+    protected abstract IEnumerable<string> ActionAtoms(int action);
+
+    protected abstract void WriteSize(Utf8JsonWriter json);
+
+    protected abstract void WriteDetails(Utf8JsonWriter json);
+
+    protected abstract void WriteState(Utf8JsonWriter json, int state);
+
+    /// <summary>How much a state counts for in the mean value, beside the others.</summary>
+    protected virtual double WeightOf(int state) => 1;
+
+    /// <summary>Writes the range of the values, and the value from the start.</summary>
+    protected void WriteValues(TextWriter writer)
     {
-        var (starts, value) = (model.InitialStates, Formats.Number(ExpectedValue()));
-        writer.WriteLine(starts.Count > 1 ? $"Expected value {value}, from {starts.Count:N0} initial states"
-            : model.Decide(policy, starts[0].Key) is { } action ? $"Value {value} from the initial state, by {model.DescribeAction(action)}"
-            : $"Value {value} from the initial state, which is a dead end");
+        var (least, mean, most) = Values();
+        var (value, which) = (Formats.Number(ExpectedValue), double.IsFinite(mean) ? "" : "finite one ");
+        writer.WriteLine($"Values from {Formats.Number(least)} to {Formats.Number(most)}, mean {Formats.Number(mean)}"
+            + (policy is StationaryPolicy endless ? $", each {which}within {Formats.Number(endless.ErrorBound, 2)}" : ""));
+        if (Starts.Count > 1)
+        {
+            writer.WriteLine($"Expected value {value}, from {Starts.Count:N0} initial states");
+        }
+        else if (Starts is [var (state, _)])
+        {
+            writer.WriteLine($"Value {value} from the initial state" + (FirstAction(state) is { } action ? $", by {ActionName(action)}"
+                : double.IsFinite(ExpectedValue) ? ", which is a dead end"
+                : ""));
+        }
     }
 
-    /// <summary>The mean is over the real states, so a class counts by its share of them.</summary>
+    /// <summary>The action for the only start, which this state stands for.</summary>
+    protected virtual int? FirstAction(int state) => Decide(state, step: 0);
+
+    /// <summary>Where the total is not finite, it cannot tell a good action from a bad one.</summary>
+    protected int? Decide(int state, int step) => double.IsFinite(policy.Value(state, step)) ? policy.Decide(state, step) : null;
+
     private (double Least, double Mean, double Most) Values()
     {
-        var (least, total, most) = (double.PositiveInfinity, 0.0, double.NegativeInfinity);
-        var (all, count) = (_classes is null ? 0 : BigInteger.Log(_classes.StateCount), 0.0);
-        for (var state = 0; state < model.Mdp.StateCount; state++)
+        var (least, total, count, most) = (double.PositiveInfinity, 0.0, 0.0, double.NegativeInfinity);
+        for (var state = 0; state < StateCount; state++)
         {
-            var (value, weight) = (policy.Value(state), _classes is null ? 1 : Math.Exp(BigInteger.Log(_classes.SizeOf(state)) - all));
-            weight = Math.Max(weight, double.Epsilon);
+            var (value, weight) = (policy.Value(state), WeightOf(state));
             (least, total, count, most) = (Math.Min(least, value), total + (weight * value), count + weight, Math.Max(most, value));
         }
 

@@ -13,7 +13,8 @@ public sealed class Pomdp
     internal Pomdp(ArrivalTable steps, double[] rewards, BeliefEntry[] starts, PomdpNames names)
     {
         (Steps, Rewards, Starts) = (steps, rewards, starts);
-        (StateNames, ActionNames, ObservationNames) = names;
+        (StateNames, ActionNames, ObservationNames) = (names.States, names.Actions, names.Observations ?? names.States);
+        IsFullyObservable = names.Observations is null;
         (StateCount, ActionCount, ObservationCount) = (StateNames.Count, ActionNames.Count, ObservationNames.Count);
         var start = new double[StateCount];
         foreach (var entry in starts)
@@ -46,6 +47,9 @@ public sealed class Pomdp
 
     /// <summary>Each state's probability of being the first.</summary>
     public IReadOnlyList<double> Start { get; }
+
+    /// <summary>Whether its file declares no observations, and so is an MDP. The observation is then the state, seen from the start.</summary>
+    public bool IsFullyObservable { get; }
 
     /// <summary>The discount that its file gave, if any. No solver reads it.</summary>
     public double? Discount { get; internal init; }
@@ -87,7 +91,7 @@ public sealed class Pomdp
     }
 
     /// <inheritdoc/>
-    public override string ToString() => new PomdpNames(StateNames, ActionNames, ObservationNames).ToString();
+    public override string ToString() => new PomdpNames(StateNames, ActionNames, IsFullyObservable ? null : ObservationNames).ToString();
 
     internal bool IsOver(int state) => Steps.RowStarts[state * ActionCount] == Steps.RowStarts[(state + 1) * ActionCount];
 
@@ -146,8 +150,11 @@ public readonly struct PomdpOutcome
     public override string ToString() => FormattableString.Invariant($"state {Successor}, observation {Observation}: {Probability}");
 }
 
-internal sealed record PomdpNames(IReadOnlyList<string> States, IReadOnlyList<string> Actions, IReadOnlyList<string> Observations)
+/// <summary>The observations are null for an MDP, whose states are its observations.</summary>
+internal sealed record PomdpNames(IReadOnlyList<string> States, IReadOnlyList<string> Actions, IReadOnlyList<string>? Observations)
 {
-    public override string ToString() =>
-        $"{Plural.Of(States.Count, "state")}, {Plural.Of(Actions.Count, "action")}, {Plural.Of(Observations.Count, "observation")}";
+    public int ObservationCount => (Observations ?? States).Count;
+
+    public override string ToString() => $"{Plural.Of(States.Count, "state")}, {Plural.Of(Actions.Count, "action")}"
+        + (Observations is null ? "" : $", {Plural.Of(Observations.Count, "observation")}");
 }

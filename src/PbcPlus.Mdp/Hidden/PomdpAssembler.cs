@@ -3,14 +3,15 @@ using System.Globalization;
 namespace PbcPlus.Mdp;
 
 /// <summary>Makes a <see cref="Pomdp"/> from its rows, given by state and then action. For one thread at a time.</summary>
-internal sealed class PomdpAssembler
+/// <param name="transitionCount">How many transitions to make room for at once. Growing by doubling takes three times the memory.</param>
+internal sealed class PomdpAssembler(int transitionCount = 16)
 {
     // Likelihoods that were worked out by division differ in their last bits, and still share an arrival.
     private const double SameLikelihood = 1e-14;
 
     private readonly Buffer<int> _rowStarts = new();
-    private readonly Buffer<int> _arrivals = new();
-    private readonly Buffer<double> _probabilities = new();
+    private readonly Buffer<int> _arrivals = new(transitionCount);
+    private readonly Buffer<double> _probabilities = new(transitionCount);
     private readonly Buffer<double> _rewards = new();
     private readonly Buffer<int> _observations = new();
     private readonly Buffer<double> _likelihoods = new();
@@ -98,16 +99,19 @@ internal sealed class PomdpAssembler
         var renumbered = new int[order.Length];
         for (var i = 0; i < order.Length; i++)
             renumbered[order[i]] = i;
+        var arrivals = _arrivals.ToArray();
+        foreach (ref var arrival in arrivals.AsSpan())
+            arrival = renumbered[arrival];
         var steps = new ArrivalTable
         {
             RowStarts = [.. _rowStarts.Span, _arrivals.Count],
-            Arrivals = Array.ConvertAll(_arrivals.ToArray(), arrival => renumbered[arrival]),
+            Arrivals = arrivals,
             Probabilities = _probabilities.ToArray(),
             Targets = Array.ConvertAll(order, arrival => _targets[arrival]),
             RepeatsStates = RepeatsStates(names.States.Count, names.Actions.Count),
             Observations = _observations.ToArray(),
             Likelihoods = _likelihoods.ToArray(),
-            ObservationCount = names.Observations.Count,
+            ObservationCount = names.ObservationCount,
         };
         return new Pomdp(steps, _rewards.ToArray(), [.. starts.Where(start => start.Probability > 0)], names)
         {

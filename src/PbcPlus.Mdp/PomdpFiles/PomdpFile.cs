@@ -1,6 +1,7 @@
 namespace PbcPlus.Mdp;
 
 /// <summary>Reads and writes the <c>.pomdp</c> format of Cassandra's pomdp-solve, which most solvers share.</summary>
+/// <remarks>A file with no observations is an MDP: see <see cref="Pomdp.IsFullyObservable"/>.</remarks>
 public static class PomdpFile
 {
     /// <summary>Reads a file in UTF-8 or UTF-16. Costs become negative rewards.</summary>
@@ -37,7 +38,7 @@ public static class PomdpFile
         var starts = Guard.NotNull(pomdp).Starts;
         if (pomdp.ActionCount == 0 || pomdp.ObservationCount == 0)
             throw new ArgumentException("No step is possible, and a .pomdp file needs an action and an observation.", nameof(pomdp));
-        if (Array.FindIndex(starts, start => start.Observation != starts[0].Observation) is >= 0 and var other)
+        if (!pomdp.IsFullyObservable && Array.FindIndex(starts, start => start.Observation != starts[0].Observation) is >= 0 and var other)
         {
             throw new ArgumentException(
                 $"The agent can tell the starts {pomdp.StateNames[starts[0].State]} and {pomdp.StateNames[starts[other].State]} "

@@ -20,6 +20,8 @@ internal sealed class PomdpParser(PomdpWords words, PomdpFileOptions options)
     private bool IsAtStatement => words.Current.Text.Length == 0 || (words.Next.Text == ":" && words.Current.Text != "*")
         || (words.Current.Is("start") && (words.Next.Is("include") || words.Next.Is("exclude")));
 
+    private bool IsMdp => _observations.Names.Count == 0;
+
     public static bool IsReserved(string name) => Keywords.Concat(["reward", "cost", "include", "exclude", "uniform", "identity", "reset"])
         .Contains(name, StringComparer.OrdinalIgnoreCase);
 
@@ -53,6 +55,10 @@ internal sealed class PomdpParser(PomdpWords words, PomdpFileOptions options)
                     : kind.Is("cost") || kind.Is("costs") ? -1
                     : throw words.Fault(kind.Place, $"The values are reward or cost, not {kind}.");
                 break;
+            case "observations" when _tables is not null:
+                throw words.Fault(word.Place, $"The observations must be declared before the first T, O or R entry.");
+            case "O" when IsMdp:
+                throw words.Fault(word.Place, $"The observations must be declared before {word}, as in 'observations: 2'.");
             case "states" or "actions" or "observations":
                 (keyword == "states" ? _states : keyword == "actions" ? _actions : _observations).Declare(List(word), words);
                 break;
@@ -70,9 +76,9 @@ internal sealed class PomdpParser(PomdpWords words, PomdpFileOptions options)
 
     private PomdpTables TablesAt(PomdpWord word)
     {
-        if (_tables is null && Array.Find([_states, _actions, _observations], members => members.Names.Count == 0) is { } missing)
+        if (_tables is null && Array.Find([_states, _actions], members => members.Names.Count == 0) is { } missing)
             throw words.Fault(word.Place, $"The {missing.Noun}s must be declared before {word}, as in '{missing.Noun}s: 2'.");
-        _tables ??= new PomdpTables(words.File, new(_states.Names, _actions.Names, _observations.Names), options);
+        _tables ??= new PomdpTables(words.File, new(_states.Names, _actions.Names, IsMdp ? null : _observations.Names), options);
         _tables.RequireRoom();
         return _tables;
     }
@@ -157,16 +163,25 @@ internal sealed class PomdpParser(PomdpWords words, PomdpFileOptions options)
     private void ParseRewards(PomdpTables tables)
     {
         var action = _actions.Find(words.Take(), words);
-        var state = Index(_states) ?? throw words.Fault(words.Current.Place, $"Expected a colon and a state, but found {words.Current}.");
-        var successor = Index(_states);
-        var observation = successor is null ? null : Index(_observations);
-        words.TryTake(":");
-        foreach (var row in successor is null ? Enumerable.Range(0, _states.Names.Count) : [successor.Value])
+        var state = Index(_states);
+        if (state is null && !IsMdp)
+            throw words.Fault(words.Current.Place, $"Expected a colon and a state, but found {words.Current}.");
+        var successor = state is null ? null : Index(_states);
+        var observation = IsMdp ? Any : successor is null ? null : Index(_observations);
+        if (words.TryTake(":") && IsMdp && !words.TryTake("*") && (words.Current.Number is null || words.Next.Number is not null))
+            throw words.Fault(words.Current.Place, $"A reward can depend on {words.Current} only if the observations are declared.");
+        var what = observation is null ? "a reward for each observation" : successor is null ? "a reward for each successor" : "a reward";
+        foreach (var from in Each(state, _states))
         {
-            foreach (var column in observation is null ? Enumerable.Range(0, _observations.Names.Count) : [observation.Value])
-                tables.Rewards[action, state, row, column] = Number(observation is null ? "a reward for each observation" : "a reward");
-            tables.RequireRoom();
+            foreach (var to in Each(successor, _states))
+            {
+                foreach (var seen in Each(observation, _observations))
+                    tables.Rewards[action, from, to, seen] = Number(what);
+                tables.RequireRoom();
+            }
         }
+
+        static IEnumerable<int> Each(int? named, Members all) => named is { } one ? [one] : Enumerable.Range(0, all.Names.Count);
     }
 
     /// <summary>What follows a colon; null if there is none, or if it only leads up to numbers or a keyword.</summary>

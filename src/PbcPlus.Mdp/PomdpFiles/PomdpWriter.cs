@@ -5,7 +5,7 @@ namespace PbcPlus.Mdp;
 /// <summary>Writes a process as a <c>.pomdp</c> file, in the forms that every reader of the format knows.</summary>
 /// <remarks>
 /// In the format an observation depends on the action and the successor alone. Where it depends on more, each arrival is written as a
-/// copy of its state, numbered on from the real ones.
+/// copy of its state, numbered on from the real ones. The tool knows its own exports by the form and order of these lines.
 /// </remarks>
 internal sealed class PomdpWriter(Pomdp pomdp, TextWriter writer, CancellationToken cancellationToken)
 {
@@ -22,8 +22,14 @@ internal sealed class PomdpWriter(Pomdp pomdp, TextWriter writer, CancellationTo
         Line($"discount: {Real(discount)}");
         Line($"values: reward");
         var states = Declare("state", [.. Enumerable.Range(0, _stateCount).Select(state => pomdp.StateNames[RealState(state)])]);
-        var (actions, observations) = (Declare("action", pomdp.ActionNames), Declare("observation", pomdp.ObservationNames));
-        Line($"start: {string.Join(" ", pomdp.Start.Concat(new double[_stateCount - pomdp.StateCount]).Select(Real))}");
+        var actions = Declare("action", pomdp.ActionNames);
+        var observations = pomdp.IsFullyObservable ? null : Declare("observation", pomdp.ObservationNames);
+
+        // For an MDP, the format's own parser takes one state or no start at all.
+        if (observations is null && pomdp.Starts is [var only])
+            Line($"start: {states[only.State]}");
+        else if (observations is not null || pomdp.Start.Distinct().Count() > 1)
+            Line($"start: {string.Join(" ", pomdp.Start.Concat(new double[_stateCount - pomdp.StateCount]).Select(Real))}");
         for (var action = 0; action < pomdp.ActionCount; action++)
         {
             var arrivals = new Arrival?[_stateCount];
@@ -43,10 +49,10 @@ internal sealed class PomdpWriter(Pomdp pomdp, TextWriter writer, CancellationTo
                 if (!isAvailable)
                     Line($"T: {subject} : {states[state]} 1.0");
                 if ((isAvailable ? pomdp.Rewards[row] : pomdp.IsOver(RealState(state)) ? 0 : penalty) is not 0 and var reward)
-                    Line($"R: {subject} : * : * {Real(reward)}");
+                    Line($"R: {subject} : *{(observations is null ? "" : " : *")} {Real(reward)}");
             }
 
-            for (var state = 0; state < _stateCount; state++)
+            for (var state = 0; observations is not null && state < _stateCount; state++)
             {
                 var subject = $"{actions[action]} : {states[state]}";
                 if (arrivals[state] is null)

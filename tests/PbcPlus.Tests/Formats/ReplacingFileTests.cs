@@ -8,6 +8,8 @@ namespace PbcPlus.Tests;
 [UnsupportedOSPlatform("windows")]
 public class ReplacingFileTests
 {
+    private static readonly FileKind Anything = new("anything", stream => stream.ReadByte() >= 0);
+
     private readonly Policy _policy = new SimpleWorld().Domain.Compile().Solve(2);
     private string _folder;
 
@@ -27,7 +29,7 @@ public class ReplacingFileTests
         File.CreateSymbolicLink(In("second"), In("short/last"));
         File.CreateSymbolicLink(In("first"), "second");
         if (!dangles)
-            File.WriteAllText(In("deep/real"), "old");
+            File.WriteAllBytes(In("deep/real"), Saved.Bytes(_policy)[..9]);
 
         _policy.Save(In("first"));
 
@@ -51,7 +53,7 @@ public class ReplacingFileTests
         File.WriteAllText(In("file"), isEmpty ? "" : "old");
         File.SetUnixFileMode(In("file"), mode);
 
-        AtomicFile.Write(In("file"), _ =>
+        AtomicFile.Write(In("file"), Anything, _ =>
             Assert.That(Directory.GetFiles(_folder).Select(file => (int)(File.GetUnixFileMode(file) & ~mode)), Is.EqualTo([0, 0])));
 
         Assert.That(File.GetUnixFileMode(In("file")), Is.EqualTo(mode));
@@ -64,9 +66,31 @@ public class ReplacingFileTests
     {
         File.WriteAllText(In("file"), "old");
 
-        Assert.That(() => AtomicFile.Write(In("file"), _ => throw (Exception)Activator.CreateInstance(failure)),
+        Assert.That(() => AtomicFile.Write(In("file"), Anything, _ => throw (Exception)Activator.CreateInstance(failure)),
             Throws.TypeOf<IOException>().With.Message.Contain(In("file")).And.InnerException.TypeOf(failure));
         Assert.That(Directory.GetFiles(_folder).Select(File.ReadAllText), Is.EqualTo(["old"]));
+    }
+
+    [Test]
+    public void A_file_that_is_no_policy_is_never_replaced([Values("source", "link")] string name, [Values("class World;", "PBC\r\n")] string text)
+    {
+        File.WriteAllText(In("source"), text);
+        File.CreateSymbolicLink(In("link"), "source");
+
+        Assert.That(() => _policy.Save(In(name)), Throws.TypeOf<IOException>().With.Message.Contain("other than a saved policy"));
+        Assert.That(() => InPlaceFile.Write(In(name), FileKind.Policy, _policy.Save), Throws.TypeOf<IOException>());
+        Assert.That(File.ReadAllText(In("source")), Is.EqualTo(text));
+    }
+
+    [Test]
+    [Platform("Linux")]
+    public void A_pipe_with_no_name_is_written_to_through_its_link()
+    {
+        using var pipe = new System.IO.Pipes.AnonymousPipeServerStream(System.IO.Pipes.PipeDirection.In);
+
+        _policy.Save($"/dev/fd/{pipe.GetClientHandleAsString()}");
+
+        Assert.That(Policy.Load(_policy.Domain, pipe).Horizon, Is.EqualTo(2));
     }
 
     [Test]
@@ -87,7 +111,7 @@ public class ReplacingFileTests
     {
         File.WriteAllText(In("file"), "old");
 
-        Assert.That(() => InPlaceFile.Write(In("file"), Write), fails ? Throws.TypeOf<IOException>() : Throws.Nothing);
+        Assert.That(() => InPlaceFile.Write(In("file"), Anything, Write), fails ? Throws.TypeOf<IOException>() : Throws.Nothing);
         Assert.That(File.ReadAllText(In("file")), Is.EqualTo(fails ? "old" : new string('\0', length)));
 
         void Write(Stream stream)

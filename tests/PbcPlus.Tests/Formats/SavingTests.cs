@@ -141,8 +141,7 @@ public class SavingTests
         model.Solve(2).Save(path);
         using (var reader = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete))
         {
-            if (!OperatingSystem.IsWindows())
-                model.Solve(3).Save(path);
+            model.Solve(3).Save(path);
             Assert.That(Policy.Load(model.Domain, reader).Horizon, Is.EqualTo(2), "one who has the old file open");
         }
 

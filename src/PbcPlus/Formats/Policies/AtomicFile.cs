@@ -1,10 +1,15 @@
 namespace PbcPlus.Formats.Policies;
 
 /// <summary>Writes a file so that a reader, or a crash, sees either the old one or the whole new one. Links and the mode stay.</summary>
+/// <remarks>The tool compiles this too, with the three classes that it uses.</remarks>
 internal static class AtomicFile
 {
-    /// <exception cref="IOException">It cannot be written, for whatever reason.</exception>
-    public static void Write(string path, Action<Stream> write)
+    /// <summary>Writes a policy.</summary>
+    /// <inheritdoc cref="Write(string, FileKind, Action{Stream})" path="/exception"/>
+    public static void Write(string path, Action<Stream> write) => Write(path, FileKind.Policy, write);
+
+    /// <exception cref="IOException">It cannot be written, for whatever reason, or it is a file of another kind.</exception>
+    public static void Write(string path, FileKind kind, Action<Stream> write)
     {
         var target = Path.GetFullPath(path);
         if (Directory.Exists(target))
@@ -19,13 +24,17 @@ internal static class AtomicFile
             target = SymbolicLinks.Follow(target);
 #else
             // .NET Standard can see a link, but not where it leads.
-            if (new FileInfo(target).Attributes is var kind and not (FileAttributes)(-1) && kind.HasFlag(FileAttributes.ReparsePoint))
+            if (new FileInfo(target).Attributes is var flags and not (FileAttributes)(-1) && flags.HasFlag(FileAttributes.ReparsePoint))
             {
-                InPlaceFile.Write(target, write);
+                InPlaceFile.Write(target, kind, write);
                 return;
             }
 #endif
-            if (!InPlaceFile.TryWriteToDevice(target, write))
+            if (!MayReplace(target, kind))
+                throw kind.Refusal(path);
+
+            // A link to a pipe with no name, as /dev/stdout may be, leads to no path and yet can be opened.
+            if (!InPlaceFile.TryWriteToDevice(File.Exists(target) ? target : path, write))
                 Replace(target, write);
         }
         catch (UnauthorizedAccessException failure)
@@ -36,6 +45,15 @@ internal static class AtomicFile
         {
             throw new IOException($"Cannot save to {path}: the file would be larger than the system allows.", failure);
         }
+    }
+
+    /// <summary>Whether a path with no link in it holds nothing, or a file of this kind. A pipe or a device is not read.</summary>
+    public static bool MayReplace(string target, FileKind kind)
+    {
+        if (new FileInfo(target) is not { Exists: true, Length: > 0 })
+            return true;
+        using var file = new FileStream(target, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        return kind.MayReplace(file);
     }
 
     private static void Replace(string target, Action<Stream> write)
@@ -50,14 +68,11 @@ internal static class AtomicFile
                 stream.Flush(flushToDisk: true);
             }
 
-#if NET
-            File.Move(draft, target, overwrite: true);
-#else
+            // On Windows, moving cannot take the place of a file that someone is reading, and replacing can.
             if (File.Exists(target))
                 File.Replace(draft, target, destinationBackupFileName: null);
             else
                 File.Move(draft, target);
-#endif
         }
         finally
         {

@@ -13,7 +13,7 @@ internal static class Envelope
     private const int HeaderSize = 24;
 
     // As in PNG, the first byte is not text and the last four show when line endings were converted.
-    private static byte[] Signature => [0x89, (byte)'P', (byte)'B', (byte)'C', (byte)'\r', (byte)'\n', 0x1A, (byte)'\n'];
+    private static byte[] Signature => [.. FileKind.PolicyMark, (byte)'\r', (byte)'\n', 0x1A, (byte)'\n'];
 
     public static void Write(Stream stream, List<ArraySegment<byte>> body, int version = 1)
     {

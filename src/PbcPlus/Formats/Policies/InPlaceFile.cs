@@ -7,28 +7,45 @@ internal static class InPlaceFile
     /// <remarks>The framework does not tell them apart, except that they have no length and cannot be given one.</remarks>
     public static bool TryWriteToDevice(string path, Action<Stream> write)
     {
-        if (new FileInfo(path) is not { Exists: true, Length: 0, IsReadOnly: false })
+        var file = new FileInfo(path);
+        if (!file.Exists || (!file.Attributes.HasFlag(FileAttributes.ReparsePoint) && (file.Length > 0 || file.IsReadOnly)))
             return false;
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
-        if (IsOrdinary(stream))
+        using var stream = TryOpen(path);
+        if (stream is null || IsOrdinary(stream))
             return false;
         write(stream);
         return true;
     }
 
-    public static void Write(string path, Action<Stream> write)
+    public static void Write(string path, FileKind kind, Action<Stream> write)
     {
         // With no buffer, closing it cannot try a failed write again.
         using var stream = new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 1);
-        if (IsOrdinary(stream))
+        if (!IsOrdinary(stream))
+            write(stream);
+        else if (kind.MayReplace(stream))
             Overwrite(stream, write);
         else
-            write(stream);
+            throw kind.Refusal(path);
+    }
+
+    /// <summary>Null for a link that leads nowhere.</summary>
+    private static FileStream? TryOpen(string path)
+    {
+        try
+        {
+            return new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
+        }
+        catch (FileNotFoundException)
+        {
+            return null;
+        }
     }
 
     private static void Overwrite(FileStream stream, Action<Stream> write)
     {
         using var old = new MemoryStream();
+        stream.Position = 0;
         stream.CopyTo(old);
         stream.Position = 0;
         try
