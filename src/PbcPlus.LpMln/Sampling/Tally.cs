@@ -1,4 +1,4 @@
-using MathNet.Numerics.Distributions;
+using PbcPlus.LpMln.Shared;
 
 namespace PbcPlus.LpMln;
 
@@ -16,12 +16,7 @@ internal sealed class Tally(Sampler sampler)
     public static double Reach(Sampler sampler, double confidence)
     {
         var freedom = (sampler.ChainLengths is [var samples] ? samples : sampler.ChainLengths.Length) - 1;
-        return freedom switch
-        {
-            1 => Math.Tan(Math.PI * confidence / 2),
-            > 100_000 => Normal.InvCDF(0, 1, (1 + confidence) / 2),
-            _ => StudentT.InvCDF(0, 1, freedom, (1 + confidence) / 2),
-        };
+        return CriticalValues.Student(confidence, freedom);
     }
 
     public void Add(double value)

@@ -1,4 +1,4 @@
-using MathNet.Numerics.Distributions;
+using PbcPlus.Mdp.Shared;
 
 namespace PbcPlus;
 
@@ -6,15 +6,11 @@ namespace PbcPlus;
 /// <remarks>The interval is Student's. It is too narrow when the return hangs on an event that few of the episodes met.</remarks>
 public sealed class ReturnEstimate
 {
-    // Beyond this, Student's distribution is the normal one to within 0.01%, and its own quantile loses digits.
-    private const int ManyEpisodes = 100_000;
-
     internal ReturnEstimate(double mean, double variance, int episodes, double confidence)
     {
         (Value, Episodes, Confidence) = (mean, episodes, confidence);
         StandardError = Math.Sqrt(variance / episodes);
-        var level = (1 + confidence) / 2;
-        var reach = StandardError * (episodes > ManyEpisodes ? Normal.InvCDF(0, 1, level) : StudentT.InvCDF(0, 1, episodes - 1, level));
+        var reach = StandardError * CriticalValues.Student(confidence, episodes - 1);
         (Lower, Upper) = (mean - reach, mean + reach);
     }
 

@@ -1,7 +1,7 @@
-using MathNet.Numerics.Distributions;
 using MathNet.Numerics.RootFinding;
 using PbcPlus.Language.Sorts;
 using PbcPlus.Mdp;
+using PbcPlus.Mdp.Shared;
 
 namespace PbcPlus.Analysis.Learning;
 
@@ -122,7 +122,7 @@ internal sealed class ChanceFit
     /// <summary>Where the profile has fallen by half the square of the normal quantile, on the way to 0 or to 1.</summary>
     private double EndOf(ChanceParameter parameter, int value, int toward)
     {
-        var (cell, quantile) = (parameter.First + value, Normal.InvCDF(0, 1, (1 + _options.Confidence) / 2));
+        var (cell, quantile) = (parameter.First + value, CriticalValues.Normal(_options.Confidence));
         var (peak, draws) = (Peak.Probabilities[cell], DrawsOf(parameter) + parameter.PriorWeight);
         var (room, sign, known) = (Math.Abs(toward - peak) - Edge, (2 * toward) - 1, new Dictionary<double, double> { [0] = -quantile });
 
