@@ -65,7 +65,7 @@ internal sealed class BeliefSearch
             changed = changed.Changes == _bounds.Changes ? changed : (_bounds.Changes, _steps);
             if (_task.GivesUp && _steps - loopsAt > 64 + (4 * _bounds.PointCount))
             {
-                FreeLoops.Deflate(_bounds, _clock.CancellationToken);
+                FreeLoops.Deflate(_bounds, _clock);
                 loopsAt = _steps;
             }
 

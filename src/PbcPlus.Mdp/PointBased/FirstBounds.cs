@@ -27,11 +27,20 @@ internal sealed class FirstBounds
         (_task, _regions, _steps, _actionCount, _clock) = (task, task.Pomdp.Regions, task.Pomdp.Steps, task.Pomdp.ActionCount, clock);
         (_upper, _plans) = (new double[task.StageCount][], new (int[], double[])[task.StageCount][]);
         var (informed, aim) = (new InformedBackup(task.Pomdp), tolerance * (task.GivesUp ? 1e-3 : (1 - task.Discount) / 4));
+        double[]? unswept = null;
         for (var stage = task.StageCount - 1; stage >= 0; stage--)
         {
-            _upper[stage] = task.GivesUp ? FreeLoops.MdpBound(task, clock.CancellationToken)
-                : Array.ConvertAll(task.Rewards, reward => reward + (task.Discount * task.Ceiling));
-            if (task is { Horizon: null, GivesUp: false })
+            // With no time for sweeps, the stages that are left share their upper bound, and have one plan each.
+            if (clock.IsHalfSpent)
+            {
+                _upper[stage] = unswept ??= Ceilings();
+                _plans[stage] = [NewPlan(stage, PomdpTask.NoAction)];
+                continue;
+            }
+
+            var exact = task.GivesUp ? FreeLoops.MdpBound(task, clock) : null;
+            _upper[stage] = exact ?? Ceilings();
+            if (task.Horizon is null && exact is null)
                 SweepMdp(aim);
             Repeat(() => SweepInformed(stage, informed), aim, MostInformedSweeps);
             _plans[stage] = [.. Enumerable.Range(PomdpTask.NoAction, PlanCount(task)).Select(action => NewPlan(stage, action))];
@@ -84,6 +93,9 @@ internal sealed class FirstBounds
     }
 
     private static int PlanCount(PomdpTask task) => task.GivesUp || task.Pomdp.Regions.Largest == 1 ? 1 : task.Pomdp.ActionCount + 1;
+
+    /// <summary>The upper bounds that take no work.</summary>
+    private double[] Ceilings() => Array.ConvertAll(_task.Rewards, reward => reward + (_task.Discount * _task.Ceiling));
 
     /// <summary>With a horizon one sweep is all there is. It gives the greatest change.</summary>
     private void Repeat(Func<double> sweep, double aim, int most)
