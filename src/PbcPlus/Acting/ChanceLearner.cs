@@ -97,7 +97,7 @@ public sealed class ChanceLearner
     }
 
     /// <summary>Adds the steps of a CSV or JSON Lines file.</summary>
-    /// <exception cref="LogException">It has a fault.</exception>
+    /// <exception cref="LogException">It has a fault, or a column that would be ignored changes what its rows mean.</exception>
     /// <exception cref="IOException">It cannot be read.</exception>
     public void ReadLog(string path, CancellationToken cancellationToken = default)
     {
@@ -113,7 +113,7 @@ public sealed class ChanceLearner
     public void ReadLog(TextReader reader, string name, CancellationToken cancellationToken = default)
     {
         var lines = new LogLines(Guard.NotNull(reader), Guard.NotNull(name), cancellationToken);
-        Record(name, recorder => new LogReading(Prepared.Laws.World, lines, recorder).Read());
+        Record(name, recorder => new LogReading(Prepared.Laws.World, lines, recorder, _options.MaxBytes).Read());
     }
 
     /// <summary>Finds the probabilities under which all the steps so far are likeliest. More can be added afterwards.</summary>

@@ -9,7 +9,12 @@ public sealed class ChanceReport
 {
     private const int MostStepsShown = 5;
 
+    // One impossible step, and one more for so many that were used, can be put down to the sensors.
+    private const int StepsPerGlitch = 10;
+
     private readonly Dictionary<Constant, ChanceEstimate[]> _estimates = [];
+    private readonly Domain _domain;
+    private readonly string? _whyNoDomain;
 
     internal ChanceReport(Unknowns unknowns, List<ChanceLikelihood> groups, Counts counts, ChanceOptions options)
     {
@@ -29,15 +34,26 @@ public sealed class ChanceReport
             peaks.Add(fit.Peak);
         }
 
-        Domain = new(unknowns.With(parameter => Array.ConvertAll(_estimates[parameter.Chances[0]], estimate => estimate.Probability)));
+        _domain = new(unknowns.With(parameter => Array.ConvertAll(_estimates[parameter.Chances[0]], estimate => estimate.Probability)));
         Estimates = [.. unknowns.Parameters.SelectMany(parameter =>
             _estimates[parameter.Chances[0]].Skip(parameter.Chances[0].IsBoolean ? 1 : 0))];
         (Peaks, LogLikelihood) = (peaks, counts.LogKnown + peaks.Sum(peak => peak.LogLikelihood));
         (Converged, StepCount) = (peaks.TrueForAll(peak => peak.HasConverged), counts.Steps);
         (ImpossibleSteps, ImpossibleCount) = ([.. counts.Impossible], counts.ImpossibleCount);
         if (!Converged)
-            warnings.Add(
-                $"The likelihood was still rising after {Plural.Of(options.MaxIterations, "round")}. Raise ChanceOptions.MaxIterations.");
+        {
+            _whyNoDomain =
+                $"The likelihood was still rising after {Plural.Of(options.MaxIterations, "round")}. Raise ChanceOptions.MaxIterations.";
+            warnings.Add(_whyNoDomain);
+        }
+
+        if (ImpossibleCount > 1 + (StepCount / StepsPerGlitch))
+        {
+            _whyNoDomain = $"The laws do not allow {Plural.Of(ImpossibleCount, "step")}, beside {Plural.Of(StepCount, "step")} that they do, "
+                + "so no probabilities make them fit. Mend the laws, or leave out the records that are wrong."
+                + string.Concat(ImpossibleSteps.Take(1).Select(step => $"\n{step}"));
+        }
+
         if (ImpossibleCount > 0)
         {
             warnings.Add($"The laws do not allow {Plural.Of(ImpossibleCount, "step")}, so the estimates may be off. Those were left out"
@@ -48,7 +64,10 @@ public sealed class ChanceReport
     }
 
     /// <summary>The same laws with the learnt probabilities, ready to compile. The handles of the constants serve for it too.</summary>
-    public Domain Domain { get; }
+    /// <exception cref="InvalidOperationException">
+    /// The estimates did not converge, or the laws rule out more than about a tenth of the steps. The rest of the report shows why.
+    /// </exception>
+    public Domain Domain => _whyNoDomain is null ? _domain : throw new InvalidOperationException(_whyNoDomain);
 
     /// <summary>In the order that the chances were marked: one for a coin, and one for each value of any other chance.</summary>
     public IReadOnlyList<ChanceEstimate> Estimates { get; }

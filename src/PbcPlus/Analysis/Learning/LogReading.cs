@@ -1,33 +1,33 @@
 using System.Runtime.CompilerServices;
 using PbcPlus.Formats.Logs;
 using PbcPlus.FrontEnds.Laws;
-using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Analysis.Learning;
 
 /// <summary>Makes steps and episodes of a log's rows, as docs/learning.md describes.</summary>
+/// <remarks>Any episode with a name may go on in a later row, so each is kept open to the next heading or the end.</remarks>
 internal sealed class LogReading
 {
-    // Episodes may be interleaved. Past this many, those that were not heard of lately are taken to be over.
-    private const int MostOpenEpisodes = 4096;
-
     private readonly LawWorld _world;
     private readonly LogLines _lines;
     private readonly LogRow _row;
     private readonly TraceRecorder _recorder;
+    private readonly long _maxBytes;
     private readonly int _fluentCount;
-    private readonly int[] _regular;
     private readonly Dictionary<string, Run> _open = [];
     private (string Name, Run? Run) _latest = ("", null);
     private bool _isWhole;
+    private long _bytes;
+    private long _times;
+    private long _actions;
+    private long _steps;
 
-    public LogReading(LawWorld world, LogLines lines, TraceRecorder recorder)
+    public LogReading(LawWorld world, LogLines lines, TraceRecorder recorder, long maxBytes)
     {
-        (_world, _lines, _row, _recorder, _fluentCount) = (world, lines, new(world, lines), recorder, world.Description.Fluents.Length);
-        _regular = [.. Enumerable.Range(0, _fluentCount).Where(fluent => world.Description.Fluents[fluent].Kind == ConstantKinds.Regular)];
+        (_world, _lines, _row, _recorder) = (world, lines, new(world, lines), recorder);
+        (_maxBytes, _fluentCount) = (maxBytes, world.Description.Fluents.Length);
     }
 
-    [MethodImpl(Hot.Path)]
     public void Read()
     {
         do
@@ -37,107 +37,183 @@ internal sealed class LogReading
         }
         while (((ReadOnlySpan<char>)_lines.Current).IsWhiteSpace());
         ILogRows rows = JsonRows.Fits(_lines.Current) ? new JsonRows(_lines, _row) : new CsvRows(_lines, _row);
-        if (!rows.MoveNext())
-            return;
-        var (hasNext, firstRow) = (CheckColumns(), _lines.Row);
+        for (var hasRow = rows.MoveNext(); hasRow;)
+            hasRow = ReadTable(rows);
+    }
+
+    /// <summary>Reads from the current row on. False at the end of the log, and true at the first row after another heading.</summary>
+    [MethodImpl(Hot.Path)]
+    private bool ReadTable(ILogRows rows)
+    {
+        var (hasNext, firstRow, startsIdle) = (CheckColumns(), _lines.Row, _row.Action == LogRow.Blank);
+        int[] needed = [_row.ActionColumn, .. _isWhole ? [] : _world.Seen.Select(_world.Observing.Description.PositionOf)];
+        var (missing, extras, hasRow) = (needed.ToList(), _row.Extras, true);
         do
         {
-            if (rows.StartsAfresh)
-                EndEpisodes(long.MaxValue);
+            // In JSON, a key may first appear in any row.
+            if (missing.Count > 0)
+                missing.RemoveAll(column => _row.IsPresent[column]);
+            foreach (var extra in extras)
+                Refuse(extra.FaultInRow(isStep: hasNext));
             if (hasNext)
                 AddStep();
             else
                 AddTime();
         }
-        while (rows.MoveNext());
-        EndEpisodes(long.MaxValue);
-
-        // In JSON, a key may first appear in any row.
-        int[] needed = [_row.ActionColumn, .. _isWhole ? [] : _world.Seen.Select(_world.Observing.Description.PositionOf)];
-        if (Array.FindAll(needed, column => !_row.IsPresent[column]) is [var missing, ..])
-            throw _lines.Fault($"No row has a column for {_row.NameOf(missing)}.", firstRow);
+        while ((hasRow = rows.MoveNext()) && !rows.StartsAfresh);
+        if (missing.Count > 0)
+            throw _lines.Fault($"No row has a column for {_row.NameOf(missing[0])}.", firstRow);
+        if (!hasNext)
+            EndEpisodes(extras, firstRow, startsIdle);
+        return hasRow;
     }
 
     /// <returns>Whether each row has its own successor.</returns>
     private bool CheckColumns()
     {
-        var (count, present) = (_row.Now.Length, _row.IsPresent);
-        var hasNext = Array.Exists(_regular, fluent => present[count + fluent]);
-        _isWhole = hasNext || !_world.Description.HasHiddenState || Array.TrueForAll(_regular, fluent => present[fluent]);
-        int[] needed = _isWhole ? [.. _regular, .. hasNext ? _regular.Select(fluent => count + fluent) : []] : [];
+        var (count, present, regular) = (_row.Now.Length, _row.IsPresent, _row.Regular);
+        var hasNext = Array.Exists(regular, fluent => present[count + fluent]);
+        _isWhole = hasNext || !_world.Description.HasHiddenState || Array.TrueForAll(regular, fluent => present[fluent]);
+        int[] needed = _isWhole ? [.. regular, .. hasNext ? regular.Select(fluent => count + fluent) : []] : [];
         return Array.FindAll(needed, column => !present[column]) is [_, ..] missing
             ? throw _lines.Fault($"There is no column for {string.Join(", ", missing.Take(5).Select(_row.NameOf))}.")
             : hasNext;
     }
 
-    private void RequireWhole(int[] values, int firstColumn)
+    private void Refuse(string? fault, long? row = null)
     {
-        foreach (var fluent in _regular)
+        if (fault is not null)
+            throw _lines.Fault(fault, row);
+    }
+
+    /// <summary>Whether all the regular fluents have values. One may be said to have none, if it follows from a known state.</summary>
+    private bool IsComplete(int[] values, int firstColumn, bool isFirst)
+    {
+        var isComplete = true;
+        foreach (var fluent in _row.Regular)
         {
-            if (values[fluent] == LogRow.Blank)
-                throw _lines.Fault(
-                    $"{_row.NameOf(firstColumn + fluent)} has no value. A log with a column for every fluent must give them all.");
+            if (values[fluent] != LogRow.Blank)
+                continue;
+            if (isFirst || !_row.IsNotTaken[firstColumn + fluent])
+            {
+                throw _lines.Fault($"{_row.NameOf(firstColumn + fluent)} has no value. " + (isFirst
+                    ? "The state that an episode or a lone step starts from must be given whole. Fill it in, or leave out the row."
+                    : "Fill it in, or write NA, or null in JSON, if it is not known."));
+            }
+
+            isComplete = false;
         }
+
+        return isComplete;
     }
 
     [MethodImpl(Hot.Path)]
     private void AddStep()
     {
-        RequireWhole(_row.Now, 0);
-        RequireWhole(_row.Next, _row.Now.Length);
+        IsComplete(_row.Now, 0, isFirst: true);
+        var isComplete = IsComplete(_row.Next, _row.Now.Length, isFirst: false);
         for (var observation = _fluentCount; observation < _row.Now.Length; observation++)
         {
             _row.Next[observation] = _row.Next[observation] == LogRow.Blank ? _row.Now[observation] : _row.Next[observation];
             _row.Now[observation] = LogRow.Blank;
         }
 
-        _recorder.AddStep(_row.Now, _row.Action != LogRow.Blank ? _row.Action : throw NoAction(_lines.Row), _row.Next, _lines.Row);
+        var action = _row.Action != LogRow.Blank ? _row.Action : throw NoAction(_lines.Row);
+        if (isComplete)
+        {
+            _recorder.AddStep(_row.Now, action, _row.Next, _lines.Row);
+            return;
+        }
+
+        var episode = new OpenEpisode([.. _row.Now], isWhole: true);
+        _recorder.Continue(episode, action, _row.Next, _lines.Row, hasGap: true);
+        _recorder.End(episode);
     }
 
     [MethodImpl(Hot.Path)]
     private void AddTime()
     {
-        if (_isWhole)
-            RequireWhole(_row.Now, 0);
-        var run = ReferenceEquals(_latest.Name, _row.Episode) ? _latest.Run : _open.GetValueOrDefault(_row.Episode);
-        if (run is { Action: not LogRow.Blank })
+        foreach (var fluent in _row.Regular)
         {
-            _recorder.Continue(run.Episode, run.Action, _row.Now, _lines.Row);
+            if (_row.Next[fluent] != LogRow.Blank)
+                Refuse($"It gives {_row.NameOf(_row.Now.Length + fluent)}, and the first row does not. Give it in every row, or in none.");
+        }
+
+        var run = ReferenceEquals(_latest.Name, _row.Episode) ? _latest.Run : _open.GetValueOrDefault(_row.Episode);
+        var (follows, extras) = (run is { Action: not LogRow.Blank }, _row.Extras);
+        var hasGap = _isWhole && !IsComplete(_row.Now, 0, isFirst: !follows);
+        if (run is not null && follows)
+        {
+            for (var i = 0; i < extras.Count; i++)
+                Refuse(extras[i].FaultInStep(run.ExtraAt(i), isNamed: _row.Episode.Length > 0, goesOn: _row.Action != LogRow.Blank));
+            _recorder.Continue(run.Episode, run.Action, _row.Now, _lines.Row, hasGap);
+            _steps++;
         }
         else
         {
-            // Without a column for the episode, a row with no action is the last of one.
-            if (run is not null)
-                _recorder.End(_row.Episode.Length == 0 ? run.Episode : throw NoAction(run.Row));
-            if (_open.Count >= 2 * MostOpenEpisodes)
-                EndEpisodes(before: _open.Values.Select(open => open.Row).OrderBy(row => row).ElementAt(MostOpenEpisodes));
-            _row.Now.AsSpan(_fluentCount).Fill(LogRow.Blank);
-            _open[_row.Episode] = run = new Run(_recorder.Begin(_row.Now, _isWhole, _lines.Row));
+            run = Begin(run);
         }
 
+        run.Keep(extras);
         (run.Action, run.Row, _latest) = (_row.Action, _lines.Row, (_row.Episode, run));
+        (_times, _actions) = (_times + 1, _actions + (_row.Action == LogRow.Blank ? 0 : 1));
+    }
+
+    /// <param name="ended">The earlier episode with this row's name, if there is one.</param>
+    private Run Begin(Run? ended)
+    {
+        // Without a column for the episode, a row with no action is the last of one.
+        if (ended is not null)
+        {
+            _recorder.End(_row.Episode.Length == 0 ? ended.Episode : throw NoAction(ended.Row));
+        }
+        else if ((_bytes += 256 + (2 * _row.Episode.Length) + (4 * _row.Now.Length) + (8 * _row.Extras.Count)) > _maxBytes)
+        {
+            throw new LimitExceededException($"The log names {Plural.Of(_open.Count, "episode")} by row {_lines.Row:N0}, too many to keep.",
+                $"{nameof(CompileOptions)}.{nameof(CompileOptions.MaxBytes)}", _maxBytes, ", or split the log between episodes");
+        }
+
+        _row.Extras.ForEach(extra => extra.Begin());
+        _row.Now.AsSpan(_fluentCount).Fill(LogRow.Blank);
+        return _open[_row.Episode] = new Run(_recorder.Begin(_row.Now, _isWhole, _lines.Row));
     }
 
     private LogException NoAction(long row) => _lines.Fault("It has no action, and a step follows. If none was done, write nothing.", row);
 
-    private void EndEpisodes(long before)
+    /// <summary>Ends all that are open, and refuses what only a whole table shows.</summary>
+    private void EndEpisodes(List<ExtraColumn> extras, long firstRow, bool startsIdle)
     {
-        foreach (var (name, run) in _open.Where(open => open.Value.Row < before).OrderBy(open => open.Value.Row).ToList())
-        {
+        var isNamed = _latest.Name.Length > 0;
+        foreach (var extra in extras)
+            Refuse(extra.FaultInLog(isNamed, alwaysActs: _actions == _times), firstRow);
+        if (_steps == 0 && _actions > 1)
+            Refuse("No episode has a second row, so no action has an outcome. Give all the rows of an episode the same name.", firstRow);
+        if (!isNamed && startsIdle && _latest.Run!.Action != LogRow.Blank)
+            Refuse("The first row has no action and the last has one. Write each action in the row of the state that it is done in.", firstRow);
+        foreach (var run in _open.Values.OrderBy(run => run.Row))
             _recorder.End(run.Episode);
-            _open.Remove(name);
-        }
-
-        _latest = (" ", null);
+        _open.Clear();
+        (_latest, _bytes, _times, _actions, _steps) = (("", null), 0, 0, 0, 0);
     }
 
-    /// <summary>An episode, with its latest row and what was then done.</summary>
+    /// <summary>An episode, with its latest row, what was then done, and what the extra columns then held.</summary>
     private sealed class Run(OpenEpisode episode)
     {
+        private double[] _extras = [];
+
         public OpenEpisode Episode => episode;
 
         public int Action { get; set; }
 
         public long Row { get; set; }
+
+        public double ExtraAt(int extra) => extra < _extras.Length ? _extras[extra] : double.NaN;
+
+        public void Keep(List<ExtraColumn> extras)
+        {
+            Array.Resize(ref _extras, extras.Count);
+            for (var i = 0; i < _extras.Length; i++)
+                _extras[i] = extras[i].Value;
+        }
     }
 }

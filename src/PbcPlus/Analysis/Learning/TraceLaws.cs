@@ -18,6 +18,7 @@ internal sealed class TraceLaws
     private readonly Dictionary<int[], int> _sights = new(new Sequences<int>());
     private readonly Dictionary<ulong[], Support> _supports = new(new Sequences<ulong>());
     private readonly Dictionary<int[], Explanation> _reasons = new(new Sequences<int>());
+    private readonly Dictionary<int[], EpisodeLayer> _sureLayers = new(new Sequences<int>());
     private readonly Support _nothing = new([[]]);
     private List<(ulong[] Key, Product Odds)>? _starts;
     private int _layerCount;
@@ -40,12 +41,8 @@ internal sealed class TraceLaws
     public (Product? Odds, Explanation? Reason) Step(int[] before, int action, int[] after)
     {
         int[] step = [.. before, action, .. after];
-        var values = ValuesOf(before);
-        if (World.States.Complete(values) is not ([var key, ..] and { Count: var count }))
-            return (null, Explain(step, () => StateFacts.Explain(World.DomainStates, values, CancellationToken.None)));
-        if (count > 1)
-            throw new DomainException($"The static laws leave a derived fluent open in {World.StateText(key)}. Record it too.");
-        var wide = World.Sensors.Widen(key);
+        if (KeyOf(before) is not { } wide)
+            return (null, Explain(step, () => WhyNoState(before)));
         return _odds.Successors(wide, action, after) switch
         {
             [] => (null, Explain(step, () => _odds.WhyNot(wide, action, after))),
@@ -53,6 +50,16 @@ internal sealed class TraceLaws
             [var one, ..] => throw new DomainException(
                 $"The static laws leave a derived fluent open in {World.Observing.StateText(one.Key)}. Record it too."),
         };
+    }
+
+    /// <summary>A first layer that is sure of a state whose regular fluents are all seen.</summary>
+    public (EpisodeLayer? Layer, Explanation? Reason) From(int[] state)
+    {
+        if (_sureLayers.TryGetValue(state, out var layer))
+            return (layer, null);
+        return KeyOf(state) is { } key
+            ? (_sureLayers[[.. state]] = LayerOf([(0, key, new Product(0, []))]), null)
+            : (null, Explain([.. state], () => WhyNoState(state)));
     }
 
     /// <summary>The next layer of an episode that is seen in part.</summary>
@@ -74,6 +81,16 @@ internal sealed class TraceLaws
     }
 
     private List<(ulong[] Key, Product Odds)> Starts() => _starts ??= StartOdds.List(World, _unknowns, Polynomials, _budget);
+
+    /// <summary>The wide key of the state with these regular fluents; null if there is none.</summary>
+    private ulong[]? KeyOf(int[] seen) => World.States.Complete(ValuesOf(seen)) switch
+    {
+        [] or null => null,
+        [var key] => World.Sensors.Widen(key),
+        [var key, ..] => throw new DomainException($"The static laws leave a derived fluent open in {World.StateText(key)}. Record it too."),
+    };
+
+    private Explanation WhyNoState(int[] seen) => StateFacts.Explain(World.DomainStates, ValuesOf(seen), CancellationToken.None);
 
     private SortedDictionary<int, int> ValuesOf(int[] seen) => new(Enumerable.Range(0, World.Description.Fluents.Length)
         .Where(fluent => seen[fluent] != StepOdds.NotSeen).ToDictionary(fluent => fluent, fluent => seen[fluent]));

@@ -10,11 +10,11 @@ internal sealed class TraceRecorder(TraceLaws laws, StepTally tally, string sour
 
     /// <summary>Begins an episode, with what is seen of its first state.</summary>
     /// <param name="seen">It has no observation, and is copied.</param>
-    /// <param name="isWhole">Whether all of its regular fluents will be seen throughout.</param>
+    /// <param name="isWhole">Whether all of its regular fluents will be seen throughout, but for gaps.</param>
     /// <param name="row">Where it stands.</param>
     public OpenEpisode Begin(int[] seen, bool isWhole, long row)
     {
-        var episode = new OpenEpisode([.. seen], isWhole ? null : []);
+        var episode = new OpenEpisode([.. seen], isWhole);
         if (!isWhole)
             Follow(episode, action: -1, seen, row);
         else if (laws.LearnsStarts && laws.Follow(before: null, action: -1, seen) is var (layer, reason))
@@ -22,15 +22,35 @@ internal sealed class TraceRecorder(TraceLaws laws, StepTally tally, string sour
         return episode;
     }
 
-    public void Continue(OpenEpisode episode, int action, int[] seen, long row)
+    /// <param name="episode">The episode.</param>
+    /// <param name="action">What was done.</param>
+    /// <param name="seen">What was then seen.</param>
+    /// <param name="row">Where that stands.</param>
+    /// <param name="hasGap">
+    /// Whether a regular fluent was missed, in an episode that is otherwise seen whole. The steps from the last whole state to the next are
+    /// then an episode that is seen in part.
+    /// </param>
+    public void Continue(OpenEpisode episode, int action, int[] seen, long row, bool hasGap = false)
     {
-        if (episode.Layers is not null)
+        if (hasGap && episode.Layers is null)
         {
-            Follow(episode, action, seen, row);
-            return;
+            var (layer, reason) = laws.From(episode.Latest);
+            (episode.Layers, episode.IsLost) = (layer is null ? [] : [layer], layer is null);
+            if (layer is null)
+            {
+                _counts.AddImpossible(reason is null ? null : new(source, row, 1, reason), times: 1);
+                return;
+            }
         }
 
-        AddStep(episode.Latest, action, seen, row);
+        if (episode.Layers is null)
+            AddStep(episode.Latest, action, seen, row);
+        else
+            Follow(episode, action, seen, row);
+        if (hasGap || !episode.IsWhole)
+            return;
+        End(episode);
+        episode.Layers = null;
         Array.Copy(seen, episode.Latest, laws.World.Description.Fluents.Length);
     }
 
@@ -81,9 +101,17 @@ internal sealed class TraceRecorder(TraceLaws laws, StepTally tally, string sour
     }
 }
 
-/// <summary>An episode that is being recorded: its latest state if it is seen whole, and otherwise its layers so far.</summary>
-internal sealed record OpenEpisode(int[] Latest, List<EpisodeLayer>? Layers)
+/// <summary>An episode that is being recorded: its latest state that was seen whole, and the layers of any steps since.</summary>
+internal sealed class OpenEpisode(int[] latest, bool isWhole)
 {
+    public int[] Latest => latest;
+
+    /// <summary>Whether it has all the regular fluents, but for gaps.</summary>
+    public bool IsWhole => isWhole;
+
+    /// <summary>Null while its state is known.</summary>
+    public List<EpisodeLayer>? Layers { get; set; } = isWhole ? null : [];
+
     /// <summary>Whether something impossible was seen, after which nothing is known of its state.</summary>
     public bool IsLost { get; set; }
 }

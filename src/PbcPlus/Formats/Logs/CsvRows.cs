@@ -17,6 +17,7 @@ internal interface ILogRows
 internal sealed class CsvRows : ILogRows
 {
     private const int MostRowsAboveTheHeading = 100;
+    private const int MostLinesInTheHeading = 1000;
     private const string Separators = ",;\t|";
 
     private readonly LogLines _lines;
@@ -49,15 +50,11 @@ internal sealed class CsvRows : ILogRows
     {
         for (StartsAfresh = false; _lines.MoveNext();)
         {
-            while (!Split(mindsBrackets: false))
-            {
-                if (!_lines.Extend())
-                    throw _lines.Fault("A quotation mark is opened here, and never closed.");
-            }
-
-            if (IsBlank(from: 0) || (_cells.Count != _columns.Length && _lines.Current[0] == '#'))
+            if (!Split(mindsBrackets: false, mostLines: int.MaxValue))
+                throw _lines.Fault("A quotation mark is opened here, and never closed. Within a cell in quotation marks, write it twice.");
+            if (IsBlank(from: 0) || IsComment())
                 continue;
-            if (!IsBlank(from: _columns.Length) && !(Split(mindsBrackets: true) && IsBlank(from: _columns.Length)))
+            if (!IsBlank(from: _columns.Length) && !(Split(mindsBrackets: true, mostLines: 1) && IsBlank(from: _columns.Length)))
                 throw _lines.Fault(
                     $"It has more cells than the heading's {_columns.Length}. Put a cell with a '{_separator}' in quotation marks.");
             if (_actionAt < _cells.Count && Cell(_actionAt).SequenceEqual(_heading.AsSpan()) && TryReadHeading())
@@ -83,21 +80,38 @@ internal sealed class CsvRows : ILogRows
     {
         foreach (var separator in Separators)
         {
+            // A title above the heading may open a quotation that it never closes.
+            _lines.Retract();
             _separator = separator;
-            string[] names = Split(mindsBrackets: true) ? [.. Enumerable.Range(0, _cells.Count).Select(cell => Cell(cell).ToString())] : [];
+            string[] names = Split(mindsBrackets: true, MostLinesInTheHeading)
+                ? [.. Enumerable.Range(0, _cells.Count).Select(cell => Cell(cell).ToString())]
+                : [];
             var columns = Array.ConvertAll(names, _row.ColumnOf);
             if (columns.Count(column => column >= 0) < 2 || (_actionAt = Array.IndexOf(columns, _row.ActionColumn)) < 0)
                 continue;
-            if (columns.Where(column => column >= 0).GroupBy(column => column).FirstOrDefault(same => same.Count() > 1) is { } twice)
-                throw _lines.Fault($"Two columns are called {_row.NameOf(twice.Key)}.");
-            foreach (var column in columns.Where(column => column >= 0))
+            _row.ClearColumns();
+            foreach (var (column, name) in columns.Zip(names, (column, name) => (column, name)).Where(cell => cell.column >= 0))
+            {
+                if (_row.IsPresent[column])
+                {
+                    throw _lines.Fault($"Two columns are called {_row.NameOf(column)}. They are '{names[Array.IndexOf(columns, column)]}' "
+                        + $"and '{name}': rename one{(column < _row.Now.Length ? $", to 'next {_row.NameOf(column)}' if it is the later" : "")}.");
+                }
+
                 _row.IsPresent[column] = true;
-            (_columns, _heading) = (columns, names[_actionAt]);
+            }
+
+            _columns = [.. columns.Select((column, cell) => column >= 0 ? column : _row.ExtraColumnOf(names[cell]))];
+            _heading = names[_actionAt];
             return true;
         }
 
+        _lines.Retract();
         return false;
     }
+
+    /// <summary>A spreadsheet's <c>#N/A</c> starts no comment.</summary>
+    private bool IsComment() => _cells.Count != _columns.Length && _lines.Current[0] == '#' && !LogRow.SaysNothing(Cell(0).ToString());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<char> Cell(int cell)
@@ -119,34 +133,49 @@ internal sealed class CsvRows : ILogRows
         return from >= _cells.Count;
     }
 
-    /// <summary>
-    /// False if a quotation is still open at the end. Minding brackets lets <c>Move(a, b)</c> go without quotation marks.
-    /// </summary>
+    /// <summary>Finds the cells, and takes in further lines while a quotation is open. False if it is never closed.</summary>
+    /// <param name="mindsBrackets">Whether <c>Move(a, b)</c> can go without quotation marks.</param>
+    /// <param name="mostLines">When to give up.</param>
     [MethodImpl(Hot.Path)]
-    private bool Split(bool mindsBrackets)
+    private bool Split(bool mindsBrackets, int mostLines)
     {
-        var line = _lines.Current;
-        var (start, depth, isQuoted, isOpen) = (0, 0, false, false);
+        var (at, start, depth) = (0, 0, 0);
+        var (isBlank, isQuoted, isOpen, spansLines) = (true, false, false, false);
         _cells.Clear();
-        for (var at = 0; at < line.Length; at++)
+        for (var count = 1; ; count++)
         {
-            var letter = line[at];
-            if (letter == '"' && (isQuoted || Trimmed(line[start..at]).IsEmpty))
+            var line = _lines.Current;
+            var lastBracket = mindsBrackets ? at + line[at..].LastIndexOf(')') : -1;
+            for (; at < line.Length; at++)
             {
-                (isQuoted, isOpen) = (true, !isOpen);
+                var letter = line[at];
+                if (letter == '"' && (isQuoted || isBlank))
+                {
+                    (isQuoted, isOpen) = (true, !isOpen);
+                }
+                else if (letter == _separator && !isOpen && depth == 0)
+                {
+                    _cells.Add((start, at - start, isQuoted));
+                    (start, isBlank, isQuoted, spansLines) = (at + 1, true, false, false);
+                }
+                else if (!isOpen && !char.IsWhiteSpace(letter))
+                {
+                    // Text after the closing mark shows that it was another stray one, with whole rows between the two.
+                    if (spansLines)
+                        return false;
+                    isBlank = false;
+                    depth += letter == '(' && at < lastBracket ? 1 : letter == ')' && depth > 0 ? -1 : 0;
+                }
             }
-            else if (letter == _separator && !isOpen && depth == 0)
-            {
-                _cells.Add((start, at - start, isQuoted));
-                (start, isQuoted) = (at + 1, false);
-            }
-            else if (mindsBrackets && !isOpen)
-            {
-                depth += letter == '(' && line[at..].IndexOf(')') > 0 ? 1 : letter == ')' && depth > 0 ? -1 : 0;
-            }
+
+            if (!isOpen)
+                break;
+            if (count == mostLines || !_lines.Extend())
+                return false;
+            spansLines = true;
         }
 
-        _cells.Add((start, line.Length - start, isQuoted));
-        return !isOpen;
+        _cells.Add((start, at - start, isQuoted));
+        return true;
     }
 }

@@ -6,6 +6,7 @@ namespace PbcPlus.Formats.Logs;
 
 /// <summary>
 /// JSON Lines: an object on each line, whose keys are the columns. They may also stand in objects named state, seen or next.
+/// A key within any other object is an extra column, with both names.
 /// </summary>
 /// <param name="lines">The log, at its first line that is not empty.</param>
 /// <param name="row">Takes the cells.</param>
@@ -14,9 +15,11 @@ internal sealed class JsonRows(LogLines lines, LogRow row) : ILogRows
     private const int MostDepth = 64;
     private const int SameStep = -10;
     private const int NextStep = -11;
+    private const int MostObjects = 256;
 
     private readonly TextMemo _keys = new(key => ColumnOf(row, key, ""));
     private readonly TextMemo _nextKeys = new(key => ColumnOf(row, key, "next "));
+    private readonly Dictionary<string, TextMemo> _otherKeys = [];
     private readonly long[] _setInRow = new long[row.IsPresent.Length];
     private bool _isStarted;
     private int _at;
@@ -44,10 +47,18 @@ internal sealed class JsonRows(LogLines lines, LogRow row) : ILogRows
     private static int ColumnOf(LogRow row, string key, string prefix) => row.ColumnOf(prefix + key) is >= 0 and var column ? column
         : key.ToUpperInvariant() switch
         {
-            "STATE" or "SEEN" or "OBSERVATION" => SameStep,
-            "NEXT" or "SUCCESSOR" or "NEXT_STATE" or "NEXTSTATE" => NextStep,
-            _ => LogNames.Unknown,
+            "STATE" or "SEEN" or "OBSERVATION" or "BEFORE" => SameStep,
+            "NEXT" or "SUCCESSOR" or "NEXT_STATE" or "NEXTSTATE" or "AFTER" => NextStep,
+            _ => row.ExtraColumnOf(key),
         };
+
+    /// <summary>The keys of an object that is not known.</summary>
+    private TextMemo? KeysWithin(string name)
+    {
+        if (!_otherKeys.TryGetValue(name, out var keys) && _otherKeys.Count < MostObjects)
+            _otherKeys[name] = keys = new(key => row.ExtraColumnOf($"{name}.{key}"));
+        return keys;
+    }
 
     private LogException Expected(string what) => lines.Fault(FormattableString.Invariant(
         $"Expected {what} at character {_at + 1}. Each line must hold one whole JSON object."));
@@ -87,15 +98,24 @@ internal sealed class JsonRows(LogLines lines, LogRow row) : ILogRows
             var key = Peek() == '"' ? ReadText() : throw Expected("a key in quotation marks");
             var column = keys?[key] ?? LogNames.Unknown;
             Take(':');
-            if (column < 0)
+            if (column == NextStep && Peek() != '{')
+                column = row.ExtraColumnOf(key.ToString());
+            if (column < 0 || column >= row.IsPresent.Length)
             {
-                PassOver(column == SameStep ? keys : column == NextStep ? _nextKeys : null, depth + 1);
+                if (column >= 0 && Peek() is not ('{' or '['))
+                    row.Set(column, ReadPlain());
+                else if (column is SameStep or NextStep)
+                    PassOver(column == SameStep ? keys : _nextKeys, depth + 1);
+                else
+                    PassOver(keys is not null && Peek() == '{' ? KeysWithin(key.ToString()) : null, depth + 1);
                 continue;
             }
 
             (_setInRow[column], row.IsPresent[column]) =
                 (_setInRow[column] != lines.Row ? lines.Row : throw lines.Fault($"{row.NameOf(column)} is given twice."), true);
+            var isNull = Peek() == 'n';
             row.Set(column, column == row.ActionColumn && TryTake('[') ? ReadActions().AsSpan() : ReadPlain());
+            row.IsNotTaken[column] |= isNull;
         }
     }
 

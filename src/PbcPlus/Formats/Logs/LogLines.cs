@@ -49,6 +49,16 @@ internal sealed class LogLines(TextReader reader, string source, CancellationTok
         }
     }
 
+    /// <summary>Gives back all but the first line of the current row.</summary>
+    public void Retract()
+    {
+        if (_lines == Row)
+            return;
+        _end = _start + Current.IndexOfAny('\r', '\n');
+        _next = _end + (_buffer[_end] == '\r' && _buffer[_end + 1] == '\n' ? 2 : 1);
+        _lines = Row;
+    }
+
     public LogException Fault(string reason, long? row = null) => new(source, row ?? Row, reason);
 
     private bool Fill()
