@@ -77,7 +77,8 @@ public class HiddenStateTests : ToolFixture
     public void Stopping_early_with_no_time_limit_is_a_limit_reached()
     {
         var outcome = Run("solve", Save(Coin), "0", "0.99", "--max-bytes", "20000");
-        Assert.That((outcome.ExitCode, outcome.Output), Is.EqualTo((4, "")));
+        Assert.That(outcome.ExitCode, Is.EqualTo(4));
+        Assert.That(outcome.Output, Does.Contain("no policy earns more than"));
         Assert.That(outcome.Error, Does.Contain("give --time-limit"));
     }
 
@@ -105,6 +106,7 @@ public class HiddenStateTests : ToolFixture
     [TestCase("states: 1e9", "2 1", 1, "whole number")]
     [TestCase("states: 900000 actions: 1 observations: 1 T: * uniform", "2 1", 4, "Raise --max-bytes")]
     [TestCase("states: 1 actions: 1 observations: 1 T: * uniform O: * uniform", "0 1", 2, "the discount must be below 1")]
+    [TestCase("states: 100 actions: 1 T: * uniform", "2 1 --max-bytes 400000", 4, "transitions takes 640,000 bytes. Raise --max-bytes")]
     [TestCase("", "2 1 --where x", 2, "--where is for encodings")]
     [TestCase("", "2 1 --tolerance 0", 2, "--tolerance must be more than 0")]
     public void A_fault_gets_its_exit_code_and_its_words(string text, string arguments, int code, string words)

@@ -71,14 +71,15 @@ public class OutputFileTests : ToolFixture
         Assert.That((Write(option).ExitCode, File.ReadAllText(path)), Is.EqualTo((0, text)));
         Assert.That(Directory.GetFiles(Path.GetDirectoryName(path)), Has.Length.EqualTo(2));
 
-        Outcome Write(string output) => Run(["solve", source, "2", "1", output, path, .. output == "--pomdp" ? [] : new[] { "--all-visible" }]);
+        Outcome Write(string output) =>
+            Run(["solve", source, "2", "1", output, path, .. output == "--pomdp" ? [] : new[] { "--all-visible" }]);
     }
 
     [Test]
     public void A_run_that_fails_writes_nothing([Values("--dot", "--pomdp")] string option)
     {
         var path = Save("", "out");
-        Assert.That(Run("solve", Save(Coin), "0", "0.99", "--max-bytes", "20000", option, path).ExitCode, Is.EqualTo(4));
+        Assert.That(Run("solve", Save(Coin), "0", "0.99", "--max-bytes", "500", option, path).ExitCode, Is.EqualTo(4));
         Assert.That(File.ReadAllText(path), Is.Empty);
     }
 }

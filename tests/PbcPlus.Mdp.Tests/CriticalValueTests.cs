@@ -22,12 +22,13 @@ public class CriticalValueTests
     [Test]
     public void More_freedom_narrows_the_interval_down_to_the_normal_one([ValueSource(nameof(Confidences))] double level)
     {
-        var values = Array.ConvertAll([1, 2, 3, 5, 10, 30, 1000, 30_000, 100_000, 100_001], freedom => CriticalValues.Student(level, freedom));
+        var values =
+            Array.ConvertAll([1, 2, 3, 5, 10, 30, 1000, 30_000, 100_000, 100_001], freedom => CriticalValues.Student(level, freedom));
         Assert.That(values, Is.Ordered.Descending.And.All.InRange(double.Epsilon, double.MaxValue));
         Assert.That(values[^2], Is.EqualTo(CriticalValues.Normal(level)).Within(0.02).Percent);
     }
 
     [Test]
-    public void It_is_the_usual_quantile_where_that_is_found([Values(3, 9, 250, 9999)] int freedom, [Values(0.2, 0.95, 0.999)] double level) =>
+    public void It_is_the_usual_quantile([Values(3, 9, 250, 9999)] int freedom, [Values(0.2, 0.95, 0.999)] double level) =>
         Assert.That(CriticalValues.Student(level, freedom), Is.EqualTo(StudentT.InvCDF(0, 1, freedom, (1 + level) / 2)).Within(1e-7));
 }

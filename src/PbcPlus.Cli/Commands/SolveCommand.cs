@@ -66,7 +66,8 @@ internal sealed class SolveCommand : ToolCommand
             _pictures.RequireNoPolicy(parsed);
             var believed = SolveHidden(job, pomdp, model);
             _pictures.Write(job, model, policy: null, chosen ?? [], files[0]);
-            Show(job, believed, pomdp, chosen, reasons);
+            Show(job, believed, chosen, reasons);
+            _hidden.RequireFinished(job, believed.Policy);
             return;
         }
 
@@ -145,12 +146,14 @@ internal sealed class SolveCommand : ToolCommand
         var pomdp = HiddenInput.Read(path, _work.BytesIn(job.Parsed), job.Warn, job.CancellationToken);
         if (!pomdp.IsFullyObservable && !_hidden.SeesAll(job.Parsed))
         {
-            Show(job, SolveHidden(job, pomdp, model: null), pomdp, chosen: null, reasons: null);
+            var believed = SolveHidden(job, pomdp, model: null);
+            Show(job, believed, chosen: null, reasons: null);
+            _hidden.RequireFinished(job, believed.Policy);
             return;
         }
 
         _hidden.RequireUnused(job.Parsed, job.Warn);
-        var (policy, reading, solving) = job.Time(() => SolveVisible(job, HiddenInput.WithoutObservations(pomdp)));
+        var (policy, reading, solving) = job.Time(() => SolveVisible(job, HiddenInput.WithoutObservations(pomdp, job.Solving.MaxBytes)));
         var answer = new FileAnswer(pomdp, policy, reading, solving);
         Show(job, answer, model: null, Enumerable.Range(0, pomdp.StateCount), reasons: null);
         RequireBounded(job, policy, answer.Unbounded(chosen: null));
@@ -162,10 +165,10 @@ internal sealed class SolveCommand : ToolCommand
         return new(policy, model, preparing, solving);
     }
 
-    private void Show(SolveJob job, BeliefAnswer answer, Pomdp pomdp, IEnumerable<int>? chosen, Unavailable? reasons)
+    private void Show(SolveJob job, BeliefAnswer answer, IEnumerable<int>? chosen, Unavailable? reasons)
     {
         var isSummary = job.Parsed.GetValue(_summary);
-        var all = Enumerable.Range(0, pomdp.StateCount);
+        var all = Enumerable.Range(0, answer.Policy.Pomdp.StateCount);
         if (job.Parsed.GetValue(_json))
         {
             job.Terminal.WriteJson(json =>

@@ -4,7 +4,7 @@ using PbcPlus.Formats.Policies;
 
 namespace PbcPlus.Cli;
 
-/// <summary>An option that names a file to write. It replaces only an earlier output of its own kind, and that whole or not at all.</summary>
+/// <summary>An option that names a file to write. It replaces only an earlier output of its kind, whole or not at all.</summary>
 internal sealed class OutputOption(ToolCommand command, string name, string description, FileKind kind)
 {
     private readonly Option<string> _option = command.AddOption<string>(name, description, "FILE");
@@ -55,7 +55,7 @@ internal sealed class OutputOption(ToolCommand command, string name, string desc
                 File.Create(Path.Join(target.DirectoryName, Path.GetRandomFileName()), 1, FileOptions.DeleteOnClose).Dispose();
             return target.FullName;
         }
-        catch (UnauthorizedAccessException error)
+        catch (Exception error) when (error is UnauthorizedAccessException or FileNotFoundException)
         {
             throw new IOException($"Cannot write {path}: access to it or to its folder is denied.", error);
         }

@@ -15,6 +15,8 @@ internal sealed class BeliefAnswer(PomdpPolicy policy, EncodedModel? model, Time
 
     private readonly Pomdp _pomdp = policy.Pomdp;
 
+    public PomdpPolicy Policy => policy;
+
     /// <param name="json">Where the members go.</param>
     /// <param name="states">The states to list, if they can be the start; null for none.</param>
     public void Write(Utf8JsonWriter json, IEnumerable<int>? states)

@@ -6,6 +6,9 @@ namespace PbcPlus.Cli;
 /// <summary>The options of <c>solve</c> for an agent that does not see the whole state, and the solving that they steer.</summary>
 internal sealed class HiddenInput(ToolCommand command)
 {
+    // What the builder of an MDP holds for a transition, with its room to grow.
+    private const int BytesPerTransition = 64;
+
     private readonly Option<bool> _allVisible =
         command.AddOption<bool>("--all-visible", "Ignore the observations, and let the agent see the whole state");
 
@@ -45,15 +48,22 @@ internal sealed class HiddenInput(ToolCommand command)
     }
 
     /// <summary>The same process with every state observed, from the start on.</summary>
-    public static SparseMdp WithoutObservations(Pomdp pomdp)
+    public static SparseMdp WithoutObservations(Pomdp pomdp, long maxBytes)
     {
+        if (BytesPerTransition * pomdp.TransitionCount is var bytes && bytes > maxBytes)
+        {
+            throw new UnfinishedException(
+                $"Solving {pomdp.TransitionCount:N0} transitions takes {bytes:N0} bytes. Raise MaxBytes (now {maxBytes:N0}).");
+        }
+
         var builder = new MdpBuilder(pomdp.StateCount, pomdp.ActionCount);
         for (var state = 0; state < pomdp.StateCount; state++)
         {
             for (var action = 0; action < pomdp.ActionCount; action++)
             {
-                foreach (var outcome in pomdp.Outcomes(state, action))
-                    builder.Add(state, action, outcome.Successor, outcome.Probability, pomdp.Reward(state, action));
+                foreach (var (successor, probability) in pomdp.Outcomes(state, action)
+                    .AggregateBy(outcome => outcome.Successor, 0.0, (sum, outcome) => sum + outcome.Probability))
+                    builder.Add(state, action, successor, Math.Min(1, probability), pomdp.Reward(state, action));
             }
         }
 
@@ -70,7 +80,6 @@ internal sealed class HiddenInput(ToolCommand command)
     }
 
     /// <summary>Solves the process in what is left of the time, and then writes it if that is asked for.</summary>
-    /// <exception cref="UnfinishedException">It stopped at a limit, and no time limit asked for the bounds so far.</exception>
     public PomdpPolicy Solve(SolveJob job, Pomdp pomdp)
     {
         var (parsed, options, cancellationToken) = (job.Parsed, job.Believing, job.CancellationToken);
@@ -78,17 +87,25 @@ internal sealed class HiddenInput(ToolCommand command)
             throw new UsageException("With observations and no end, the discount must be below 1. Give a horizon, or a lower discount.");
         var path = _export.PathIn(parsed);
         var text = path is null ? "" : TextOf(pomdp, job.Discount, cancellationToken);
-        var isAsked = _timeLimit.ValueIn(parsed) is not null;
-        if (isAsked)
+        if (_timeLimit.ValueIn(parsed) is not null)
             options.MaxTime = TimeSpan.FromTicks(Math.Max(options.MaxTime!.Value.Ticks / 2, (options.MaxTime.Value - job.Elapsed).Ticks));
         var policy = job.Horizon > 0
             ? PomdpSolver.Solve(pomdp, job.Horizon, job.Discount, options, cancellationToken)
             : PomdpSolver.SolveInfinite(pomdp, job.Discount, options, cancellationToken);
+        if (path is not null)
+            _export.Write(path, text);
+        return policy;
+    }
+
+    /// <summary>A time limit asks for the answer so far. Without one, a script must not take what was printed for the best.</summary>
+    public void RequireFinished(SolveJob job, PomdpPolicy policy)
+    {
+        job.Terminal.Flush();
         var bounds = $"{Formats.Number(policy.LowerBound)} to {Formats.Number(policy.UpperBound)}";
-        if (policy.Status == SolveStatus.IterationLimit && !isAsked)
+        if (policy.Status == SolveStatus.IterationLimit && _timeLimit.ValueIn(job.Parsed) is null)
         {
-            throw new UnfinishedException($"The search ran out of time or memory with the value still anywhere from {bounds}. "
-                + $"For the best policy so far, give {_timeLimit.Name}{(job.Horizon > 0 ? "" : $" or a wider {_tolerance.Name}")}.");
+            throw new UnfinishedException($"The search ran out of time or memory, with the best value anywhere from {bounds}. "
+                + $"To accept the best policy so far, give {_timeLimit.Name}{(job.Horizon > 0 ? "" : $" or a wider {_tolerance.Name}")}.");
         }
 
         if (policy.Status != SolveStatus.Converged)
@@ -96,10 +113,6 @@ internal sealed class HiddenInput(ToolCommand command)
             job.Warn(policy.Status == SolveStatus.PrecisionLimit ? $"Rounding keeps the bounds from coming closer than {bounds}."
                 : "The search stopped early, so a better policy may lie within the bounds.");
         }
-
-        if (path is not null)
-            _export.Write(path, text);
-        return policy;
     }
 
     private string TextOf(Pomdp pomdp, double discount, CancellationToken cancellationToken)

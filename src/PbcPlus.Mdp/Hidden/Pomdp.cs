@@ -48,7 +48,7 @@ public sealed class Pomdp
     /// <summary>Each state's probability of being the first.</summary>
     public IReadOnlyList<double> Start { get; }
 
-    /// <summary>Whether its file declares no observations, and so is an MDP. The observation is then the state, seen from the start.</summary>
+    /// <summary>Whether its file declares no observations. It is then an MDP, whose state is observed from the start on.</summary>
     public bool IsFullyObservable { get; }
 
     /// <summary>The discount that its file gave, if any. No solver reads it.</summary>

@@ -5,8 +5,10 @@ namespace PbcPlus.Mdp;
 /// <summary>The entries of a <c>.pomdp</c> file, and the process that they come to.</summary>
 internal sealed class PomdpTables(string file, PomdpNames names, PomdpFileOptions options)
 {
-    // Thirds written as 0.33 pass. What is off by more than rounding to four places explains is worth a warning.
+    // What the format's own parser lets pass.
     private const double AlwaysNearEnough = 1e-5;
+
+    // Thirds written as 0.33 pass. What is off by more than rounding to four places explains is worth a warning.
     private const double MostOff = 0.0101;
     private const double MostOffUnsaid = 1e-3;
     private const int BytesPerValue = 24;
@@ -78,7 +80,8 @@ internal sealed class PomdpTables(string file, PomdpNames names, PomdpFileOption
         }
 
         var others = _scaled.Count > 1 ? FormattableString.Invariant($" So are {Plural.Of(_scaled.Count - 1, "more row")}.") : "";
-        var starts = start.Columns.Select(entry => new BeliefEntry(entry.Column, names.Observations is null ? entry.Column : 0, entry.Value));
+        var starts = start.Columns.Select(entry =>
+            new BeliefEntry(entry.Column, names.Observations is null ? entry.Column : 0, entry.Value));
         return assembler.Build(starts, names, discount, _scaled.First is null ? [] : [_scaled.First + others]);
 
         // Observations where no step leads are never read, so they may be left out.
@@ -97,7 +100,7 @@ internal sealed class PomdpTables(string file, PomdpNames names, PomdpFileOption
             : assembler.Mean(ArrivalAt(action, successor), observation => Rewards[action, state, successor, observation]);
     }
 
-    /// <summary>How far off 1 a row can be from being cut short at its last decimal place. A lone 0.99 lacks an entry, not a digit.</summary>
+    /// <summary>How far from 1 a row can be for lack of decimal places. A lone 0.99 lacks an entry, not a digit.</summary>
     private static double RoundingOf(ReadOnlySpan<(int Column, double Value)> row)
     {
         var (count, unit) = (0, 0.01);

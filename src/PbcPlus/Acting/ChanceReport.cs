@@ -49,7 +49,7 @@ public sealed class ChanceReport
 
         if (ImpossibleCount > 1 + (StepCount / StepsPerGlitch))
         {
-            _whyNoDomain = $"The laws do not allow {Plural.Of(ImpossibleCount, "step")}, beside {Plural.Of(StepCount, "step")} that they do, "
+            _whyNoDomain = $"The laws do not allow {Plural.Of(ImpossibleCount, "step")}, beside {Plural.Of(StepCount, "other")}, "
                 + "so no probabilities make them fit. Mend the laws, or leave out the records that are wrong."
                 + string.Concat(ImpossibleSteps.Take(1).Select(step => $"\n{step}"));
         }

@@ -72,7 +72,8 @@ public class ReplacingFileTests
     }
 
     [Test]
-    public void A_file_that_is_no_policy_is_never_replaced([Values("source", "link")] string name, [Values("class World;", "PBC\r\n")] string text)
+    public void A_file_that_is_no_policy_is_never_replaced(
+        [Values("source", "link")] string name, [Values("class World;", "PBC\r\n")] string text)
     {
         File.WriteAllText(In("source"), text);
         File.CreateSymbolicLink(In("link"), "source");

@@ -22,7 +22,8 @@ public class LogMeaningTests
     [TestCase("episode,episode_index,Holding,action|a,0,no,Grip|a,1,no,Grip|b,0,no,Grip|b,1,yes,Drop", 0.5, 2)]
     [TestCase("step,episode,Holding,action|1,a,no,Grip|2,a,no,Grip|3,b,no,Drop|4,a,yes,", 0.5, 2)]
     [TestCase("""{"before":{"Holding":0},"action":"Grip","after":{"Holding":1}}""", 1, 1)]
-    [TestCase("""{"episodeId":1,"Holding":0,"action":"Grip"}|{"episodeId":2,"Holding":0,"action":"Grip"}|{"episodeId":1,"Holding":1}""", 1, 1)]
+    [TestCase("""{"episodeId":1,"Holding":0,"action":"Grip"}|{"episodeId":2,"Holding":0,"action":"Grip"}|{"episodeId":1,"Holding":1}""",
+        1, 1)]
     [TestCase("Holding,action,note|no,Grip|no,|Holding,action,next Holding|no,Grip,yes", 0.5, 2)]
     [TestCase("Holding,action,\"Note|(free text)\"|no,Grip,x|yes,,x|Holding,action,\"Note|(free text)\"|no,Grip,x|no,,x", 0.5, 2)]
     [TestCase("\"A title|\"Note\r\nby \"\"me\"\"\";Holding;action|x;no;Grip|\"y\";yes;#N/A", 1, 1)]
@@ -77,7 +78,8 @@ public class LogMeaningTests
             Assert.That(() => Learn(log), Throws.TypeOf<LogException>().With.Message.Contain($"column {name}"));
     }
 
-    [TestCase("""{"Holding":0,"action":"Grip","result":{"Holding":1}}|{"Holding":0,"action":"Grip","result":{"Holding":1}}""", "result.Holding")]
+    [TestCase("""{"Holding":0,"action":"Grip","result":{"Holding":1}}|{"Holding":0,"action":"Grip","result":{"Holding":1}}""",
+        "result.Holding")]
     [TestCase("""{"Holding":0,"action":"Grip"}|{"Holding":0,"action":"Grip","next":{"Holding":1}}""", "row 2: It gives next Holding")]
     [TestCase("""{"Holding":0,"action":"Grip","next":true}|{"Holding":0,"action":"Grip","next":true}""", "column next")]
     [TestCase("run,episode,Holding,action|1,1,no,Grip|1,1,no,Grip|2,1,no,Grip", "column run")]
@@ -149,7 +151,8 @@ public class LogMeaningTests
     public void The_highest_confidence_has_an_interval()
     {
         var learner = new ChanceLearner(_domain).Unknown(_grips);
-        learner.ReadLog(new StringReader("Holding,action,Holding'\n" + string.Concat(Enumerable.Repeat("0,Grip,1\n0,Grip,0\n", 500))), "log");
+        var rows = string.Concat(Enumerable.Repeat("0,Grip,1\n0,Grip,0\n", 500));
+        learner.ReadLog(new StringReader("Holding,action,Holding'\n" + rows), "log");
         Assert.That(learner.Estimate(new ChanceOptions { Confidence = Math.BitDecrement(1) }).Of(_grips).Lower, Is.InRange(0.36, 0.38));
     }
 

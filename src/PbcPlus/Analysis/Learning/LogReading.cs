@@ -189,7 +189,7 @@ internal sealed class LogReading
         if (_steps == 0 && _actions > 1)
             Refuse("No episode has a second row, so no action has an outcome. Give all the rows of an episode the same name.", firstRow);
         if (!isNamed && startsIdle && _latest.Run!.Action != LogRow.Blank)
-            Refuse("The first row has no action and the last has one. Write each action in the row of the state that it is done in.", firstRow);
+            Refuse("The first row has no action, but the last has. Write each in the row of the state that it is done in.", firstRow);
         foreach (var run in _open.Values.OrderBy(run => run.Row))
             _recorder.End(run.Episode);
         _open.Clear();

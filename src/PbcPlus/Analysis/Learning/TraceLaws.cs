@@ -87,7 +87,8 @@ internal sealed class TraceLaws
     {
         [] or null => null,
         [var key] => World.Sensors.Widen(key),
-        [var key, ..] => throw new DomainException($"The static laws leave a derived fluent open in {World.StateText(key)}. Record it too."),
+        [var key, ..] =>
+            throw new DomainException($"The static laws leave a derived fluent open in {World.StateText(key)}. Record it too."),
     };
 
     private Explanation WhyNoState(int[] seen) => StateFacts.Explain(World.DomainStates, ValuesOf(seen), CancellationToken.None);

@@ -46,7 +46,8 @@ internal enum ColumnRole
 internal sealed class ColumnName(string name)
 {
     private const string Numbering = " id no nr num number index idx name key uuid guid ";
-    private const string Runs = " episode ep epi eps run trial session trajectory traj rollout game match experiment seed env worker robot agent ";
+    private const string Runs = " episode ep epi eps run trial session trajectory traj rollout game match experiment "
+        + "seed env worker robot agent ";
     private const string Subjects = " user subject participant player patient customer device machine vehicle unit case trace sequence seq "
         + "mission errand job task round group batch file log ";
     private const string NotSubjects = " action state step row event frame message thread ";

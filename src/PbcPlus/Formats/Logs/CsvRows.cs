@@ -94,8 +94,9 @@ internal sealed class CsvRows : ILogRows
             {
                 if (_row.IsPresent[column])
                 {
-                    throw _lines.Fault($"Two columns are called {_row.NameOf(column)}. They are '{names[Array.IndexOf(columns, column)]}' "
-                        + $"and '{name}': rename one{(column < _row.Now.Length ? $", to 'next {_row.NameOf(column)}' if it is the later" : "")}.");
+                    var advice = column < _row.Now.Length ? $", to 'next {_row.NameOf(column)}' if it is the later" : "";
+                    throw _lines.Fault($"Two columns are called {_row.NameOf(column)}. "
+                        + $"They are '{names[Array.IndexOf(columns, column)]}' and '{name}': rename one{advice}.");
                 }
 
                 _row.IsPresent[column] = true;

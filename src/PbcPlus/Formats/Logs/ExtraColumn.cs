@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace PbcPlus.Formats.Logs;
 
@@ -30,6 +31,7 @@ internal sealed class ExtraColumn(string name, ColumnRole role, List<(string Nam
     /// <summary>Moves on to the next row.</summary>
     public void Clear() => (_above, Value) = (Value, double.NaN);
 
+    [MethodImpl(Hot.Path)]
     public void Set(ReadOnlySpan<char> text)
     {
         if (text.IsEmpty)
@@ -40,10 +42,7 @@ internal sealed class ExtraColumn(string name, ColumnRole role, List<(string Nam
                 Value = Hash(text);
                 break;
             case ColumnRole.Step or ColumnRole.Time or ColumnRole.Count:
-                Value = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number
-                    : _stepsDown == _steps && DateTimeOffset.TryParse(
-                        text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time) ? time.UtcTicks
-                    : double.NaN;
+                Value = NumberIn(text);
                 break;
             case ColumnRole.First or ColumnRole.Last:
                 Value = text.Equals("true", StringComparison.OrdinalIgnoreCase) || text.Equals("yes", StringComparison.OrdinalIgnoreCase)
@@ -85,6 +84,7 @@ internal sealed class ExtraColumn(string name, ColumnRole role, List<(string Nam
     /// <param name="before">The <see cref="Value"/> of that row.</param>
     /// <param name="isNamed">Whether the two have the name of an episode.</param>
     /// <param name="goesOn">Whether the current row has an action.</param>
+    [MethodImpl(Hot.Path)]
     public string? FaultInStep(double before, bool isNamed, bool goesOn)
     {
         if (double.IsNaN(Value) && role != ColumnRole.Last)
@@ -146,5 +146,22 @@ internal sealed class ExtraColumn(string name, ColumnRole role, List<(string Nam
         return hash >> 11;
     }
 
-    private bool Recurs() => _recurs = _recurs || (_met.Count < MostRemembered ? !_met.Add(Value) : _met.Contains(Value)) || _stepsLevel > 0;
+    /// <summary>Whether some episode has had the same value in two rows.</summary>
+    private bool Recurs()
+    {
+        if (!_recurs)
+            _recurs = _stepsLevel > 0 || (_met.Count < MostRemembered ? !_met.Add(Value) : _met.Contains(Value));
+        return _recurs;
+    }
+
+    /// <summary>A number, or a date for as long as the dates may all be falling. Whole numbers are tried first, for speed.</summary>
+    [MethodImpl(Hot.Path)]
+    private double NumberIn(ReadOnlySpan<char> text)
+    {
+        var culture = CultureInfo.InvariantCulture;
+        return long.TryParse(text, NumberStyles.None, culture, out var whole) ? whole
+            : double.TryParse(text, NumberStyles.Float, culture, out var number) && double.IsFinite(number) ? number
+            : _stepsDown == _steps && DateTimeOffset.TryParse(text, culture, DateTimeStyles.AssumeUniversal, out var time) ? time.UtcTicks
+            : double.NaN;
+    }
 }

@@ -43,7 +43,8 @@ internal sealed class LogRow
             .Concat("id no nr num number index idx".Split(' ').Select(word => (Name: $"episode {word}", ActionColumn + 2)));
         _columns = new(names.Concat(others.Where(other => own[other.Name] == LogNames.Unknown)), ignoresMarks: true);
         (_readers, IsPresent, IsNotTaken) = (new TextMemo?[_fluents.Length + 1], new bool[ActionColumn + 3], new bool[ActionColumn + 3]);
-        Regular = [.. Enumerable.Range(0, world.Description.Fluents.Length).Where(fluent => _fluents[fluent].Kind == ConstantKinds.Regular)];
+        Regular = [.. Enumerable.Range(0, world.Description.Fluents.Length)
+            .Where(fluent => _fluents[fluent].Kind == ConstantKinds.Regular)];
         _regularNames = [.. Regular.Select(fluent => new ColumnName(NameOf(fluent)))];
 
         static string[] NamesAfter(string name) => [$"next {name}", $"{name} next", $"{name}'", $"after {name}", $"{name} after"];
@@ -68,12 +69,12 @@ internal sealed class LogRow
     /// <summary>For each column, whether this row says that there is no reading. An empty cell may also mean "as above".</summary>
     public bool[] IsNotTaken { get; }
 
-    /// <summary>The columns that are none of the domain's, and whose names suggest that they may matter. Each heading has its own list.</summary>
+    /// <summary>The other columns whose names suggest that they may matter. Each heading has its own list.</summary>
     public List<ExtraColumn> Extras { get; private set; } = [];
 
     /// <summary>The words for a missing value in spreadsheets, R, pandas and databases.</summary>
-    public static bool SaysNothing(string text) =>
-        text.ToUpperInvariant() is "" or "NA" or "N/A" or "#N/A" or "#NV" or "#N/D" or "#N/B" or "<NA>" or "NULL" or "\\N" or "NAN" or "-" or "?";
+    public static bool SaysNothing(string text) => text.ToUpperInvariant()
+        is "" or "NA" or "N/A" or "#N/A" or "#NV" or "#N/D" or "#N/B" or "<NA>" or "NULL" or "\\N" or "NAN" or "-" or "?";
 
     /// <summary>Negative if the name is none of the domain's.</summary>
     public int ColumnOf(string name) => _columns[name];
