@@ -15,6 +15,8 @@ internal sealed class BeliefAnswer(PomdpPolicy policy, EncodedModel? model, Time
 
     private readonly Pomdp _pomdp = policy.Pomdp;
 
+    public PomdpPolicy Policy => policy;
+
     /// <param name="json">Where the members go.</param>
     /// <param name="states">The states to list, if they can be the start; null for none.</param>
     public void Write(Utf8JsonWriter json, IEnumerable<int>? states)
@@ -75,8 +77,11 @@ internal sealed class BeliefAnswer(PomdpPolicy policy, EncodedModel? model, Time
         }
 
         writer.WriteLine("\nThe first step, and what the policy earns, by the true start");
-        writer.WriteTable(["Action", "Value", "State"], [.. StartsAmong(chosen ?? Enumerable.Range(0, _pomdp.StateCount)).Take(most)
+        var starts = StartsAmong(chosen ?? Enumerable.Range(0, _pomdp.StateCount)).ToList();
+        writer.WriteTable(["Action", "Value", "State"], [.. starts.Take(most)
             .Select(start => new[] { NameOf(start.Action), Formats.Number(start.Value), _pomdp.StateNames[start.State] })]);
+        if (starts.Count > most)
+            writer.WriteLine($"\nThese are the first {most} starts. Show them all with --all.");
     }
 
     private static void WriteNames(
