@@ -148,7 +148,7 @@ public sealed class Policy
 
     /// <summary>Saves the decisions and values. The file is replaced in one step, so a failure leaves the old one as it was.</summary>
     /// <remarks>It keeps the file's mode, and writes through a symbolic link: on .NET Standard in place, so not in one step.</remarks>
-    /// <exception cref="IOException">The file cannot be written.</exception>
+    /// <exception cref="IOException">The file cannot be written, or it holds something other than a saved policy.</exception>
     public void Save(string path)
     {
         Guard.NotNull(path);
