@@ -75,6 +75,7 @@ static void Hike()
     d.Doing(climb).Decreases(height, 4).If(!holds);
     d.Reward(-1.3).After(walk | climb);
     d.Reward(-0.1);
+    d.Reward(1000).If(height >= 1990);
     d.Initially(height.Is(0));
     d.Goal(height >= 1990);
     var domain = d.Build();
