@@ -69,11 +69,15 @@ public sealed class EncodedModel
     /// <summary>Finds the states from m=0 and the transitions from m=1.</summary>
     /// <param name="program">The encoding.</param>
     /// <param name="groundOptions">Constants, apart from <c>m</c>, and the limits on grounding.</param>
-    /// <param name="options">Limits, threads, progress and logging. Each step gets the LPMLN reading.</param>
+    /// <param name="options">
+    /// Limits, threads, progress and logging. Each step gets the LPMLN reading, but only <see cref="CompileOptions.AllowLpMlnReading"/>
+    /// accepts an outcome that is lost because no rule gives a fluent a value.
+    /// </param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="ArgumentException"><see cref="CompileOptions.ReachableOnly"/> is set.</exception>
     /// <exception cref="ProgramException">
-    /// The program has a fault, no <c>m</c> or no fluent; its steps differ or look further than one step; or grounding reached a limit.
+    /// The program has a fault, no <c>m</c> or no fluent; its steps differ or look further than one step; its weights, its inertia or its
+    /// observations are plainly not as meant; or grounding reached a limit.
     /// </exception>
     /// <exception cref="DomainException">There is no state, or a successor is not a state.</exception>
     /// <exception cref="LimitExceededException">The MDP is larger than the options allow.</exception>
@@ -194,7 +198,7 @@ public sealed class EncodedModel
         UtilityRule.Check(program);
         var budget = new Budget(options ?? new CompileOptions(), cancellationToken) { CouldKeepFewerStates = false };
         var world = new EncodedWorld(program, groundOptions ?? new GroundOptions(), budget);
-        world.RequireUniformSteps(budget);
+        world.RequireAsMeant(budget);
         var isHidden = world.Observations.HideTheState && !budget.Options.AllVisible;
         if (isHidden)
             PomdpCompiler.RequireRealStates(budget.Options);

@@ -18,7 +18,7 @@ public class RandomEncodingTests
                 continue;
             var text = new StringWriter();
             random.Domain.WriteLpMln(text);
-            var read = EncodedModel.Compile(ProgramReader.Parse(text.ToString()));
+            var read = EncodedModel.Compile(ProgramReader.Parse(text.ToString()), options: new() { AllowLpMlnReading = isWild });
 
             var (description, spelling) = (random.Domain.Description, new Spelling(random.Domain.Description));
             var states = model.States.Select(state => Name(description.Fluents.Select((f, i) => spelling.AtomOf(f, state.Values[i], 0))));
@@ -77,7 +77,7 @@ public class RandomEncodingTests
     /// <summary>The MDP of m=1, whether or not later steps are like it.</summary>
     private static EncodedModel CompileOneStep(LogicProgram program)
     {
-        var budget = new Engine.Steps.Budget(new CompileOptions(), CancellationToken.None);
+        var budget = new Engine.Steps.Budget(new CompileOptions { AllowLpMlnReading = true }, CancellationToken.None);
         var world = new FrontEnds.Encodings.EncodedWorld(program, new GroundOptions(), budget);
         return new EncodedModel(world, world.Compile(budget));
     }

@@ -12,6 +12,7 @@ public class UniformStepTests
         """;
 
     private const string Further = "Remember the past in a fluent";
+    private const string Hidden = "Give the step an argument of its own";
     private const string Differ = "Keep the time in a fluent";
 
     [TestCase(":- act_Go(t,I), act_Go(t,I+1).", Further)]
@@ -64,6 +65,11 @@ public class UniformStepTests
     [TestCase(":- act_Go(t,I), m = 5.", Differ)]
     [TestCase("fl_Lit(I) :- fl_On(t,I), astep(I).", Differ)]
     [TestCase("dark(I) :- fl_On(f,I), astep(I). utility(1,x,I) :- dark(I+1), astep(I).", Differ)]
+    [TestCase("ev(go(I)) :- act_Go(t,I). any(E) :- ev(E). utility(-9,x,I) :- act_Go(t,I), any(go(I-1)).", Hidden)]
+    [TestCase("ev((go,I)) :- act_Go(t,I). any(E) :- ev(E). :- act_Go(t,I), any((go,I-1)).", Hidden)]
+    [TestCase("ev(E) :- act_Go(t,I), E = go(I). :- act_Go(t,I), ev(go(I-1)).", Hidden)]
+    [TestCase("ev(go(I)) :- act_Go(t,I). :- #count { E : ev(E) } > 1.", Hidden)]
+    [TestCase("ev(go(I)) :- act_Go(t,I). any(box(E)) :- ev(E). :- act_Go(t,I), any(box(go(I-1))).", Hidden)]
     [TestCase("utility(5,x,I) :- fl_On(t,I).", "would count twice")]
     [TestCase("{ act_Hop(t,I) } :- step(I). utility(1,x,I) :- act_Hop(t,I).", "a step after the last")]
     public void A_file_whose_steps_differ_is_refused_at_the_rule(string rules, string advice)
@@ -94,31 +100,6 @@ public class UniformStepTests
     [TestCase("p(t,1; f,0). @log(P) pf_C(B,I) :- p(B,P), astep(I). :- astep(I), not 1 { pf_C(_,I) } 1. fl_On(B,I+1) :- pf_C(B,I).")]
     [TestCase("@log(0.8/0.2) pf_C(I) :- astep(I). fl_On(t,I+1) :- pf_C(I).")]
     public void A_file_with_like_steps_compiles_with_no_warning(string rules) => Assert.That(Compile(rules).Report.Warnings, Is.Empty);
-
-    [Test]
-    public void A_step_that_cannot_be_followed_gets_a_warning() => Assert.That(
-        Compile("ev(go(I)) :- act_Go(t,I). any(E) :- ev(E). fl_On(t,I+1) :- any(go(I)).").Report.Warnings,
-        Has.One.Contains("cannot be checked"));
-
-    [TestCase("@log(0.8)", "@log(0.3)", "", "add up to 1.1*pf_C(f,0) 0.272727, pf_C(t,0) 0.727273")]
-    [TestCase("@log(0.8)", "@log(0.3)", ", fl_On(_,I)", "add up to 1.1*pf_C(t,0) 0.727273")]
-    [TestCase("0.8", "0.2", "", "is written @log(P)*pf_C(t,0) 0.645656")]
-    [TestCase("@log(0.8)", "@log(0)", "", "add up to 0.8*pf_C(t,0) 1")]
-    public void A_chance_that_is_rescaled_gets_a_warning(string yes, string no, string condition, string parts)
-    {
-        var model = Compile($"{yes} pf_C(t,I) :- astep(I){condition}.\n{no} pf_C(f,I) :- astep(I){condition}.\n"
-            + ":- astep(I), not 1 { pf_C(_,I) } 1. fl_On(B,I+1) :- pf_C(B,I), act_Go(t,I).");
-        foreach (var part in parts.Split('*').Append("file:3:1").Append("lines 3 to 4"))
-            Assert.That(model.Report.Warnings[0], Does.Contain(part));
-    }
-
-    [TestCase("@log(0.8) pf_C(I) :- astep(I).", "exactly one value*0.444444")]
-    [TestCase("0.8 pf_C(I) :- astep(I).", "is written @log(P)*0.689974")]
-    public void A_lone_chance_that_is_rescaled_gets_a_warning(string rule, string parts)
-    {
-        foreach (var part in parts.Split('*'))
-            Assert.That(Compile(rule + " fl_On(t,I+1) :- pf_C(I).").Report.Warnings, Has.One.Contains(part));
-    }
 
     /// <summary>For a file that is accepted, the stable models for m=4 must be the MDP's paths, and earn what those do.</summary>
     [Test]

@@ -170,8 +170,6 @@ public class ObservationTests
     }
 
     [TestCase("obs_cost(3). obs_cell(1..2, 0..1). obs_time(a, 0..m).", false, null)]
-    [TestCase("obs_blocked(t,I) :- fl_Lit(t,I). :- act_Go(t,I), obs_blocked(t,I).", false, "other rules depend on it")]
-    [TestCase("obs_Glow(t,I) :- fl_Lit(t,I), act_Go(t,I).", false, "derive it at I+1")]
     [TestCase("obs_Glow(t,I+1) :- fl_Lit(t,I), act_Go(t,I).", true, "Solve Pomdp instead")]
     [TestCase("obs_Glow(B,I) :- fl_Lit(B,I).", true, "Solve Pomdp instead")]
     [TestCase("obs_Glow(na,I) :- step(I).", true, "Solve Pomdp instead")]

@@ -98,7 +98,8 @@ internal sealed partial class CircuitExpander
         }
 
         _filled.Set(lane);
-        if (!_several.Has(lane) && !found[0].Key.SequenceEqual(found[^1].Key))
+        if (!_several.Has(lane) && found.Count > 1
+            && found.GroupBy(model => model.Weighted).Any(same => !same.First().Key.SequenceEqual(same.Last().Key)))
         {
             _several.Set(lane);
             _firstSeveral[lane] = step.Drawn;

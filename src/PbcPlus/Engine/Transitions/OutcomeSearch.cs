@@ -4,7 +4,11 @@ using PbcPlus.Engine.Steps;
 namespace PbcPlus.Engine.Transitions;
 
 /// <summary>One stable model of a step: its successor, its reward, and the log of its weight apart from the draws.</summary>
-internal sealed record FoundOutcome(ulong[] Key, double Reward, double LogWeight, bool IsNotAState);
+internal sealed record FoundOutcome(ulong[] Key, double Reward, double LogWeight, bool IsNotAState)
+{
+    /// <summary>A hash of its true atoms that have a weight. Models that differ in those are different outcomes of chance.</summary>
+    public ulong Weighted { get; init; }
+}
 
 /// <summary>The slow path: finds one case's stable models with the general solver. For one thread at a time.</summary>
 internal sealed class OutcomeSearch(StepProgram step, KeyLayout layout, CancellationToken cancellationToken)
@@ -20,8 +24,11 @@ internal sealed class OutcomeSearch(StepProgram step, KeyLayout layout, Cancella
         foreach (var model in _solver.Enumerate(assumptions, projection: null, cancellationToken))
         {
             var isNotAState = step.NotAState is { } notAState && model.Contains(notAState);
-            found.Add(
-                new FoundOutcome(layout.KeyOf(model, step.After), Total(step.Rewards, model), Total(step.Weights, model), isNotAState));
+            found.Add(new(layout.KeyOf(model, step.After), Total(step.Rewards, model), Total(step.Weights, model), isNotAState)
+            {
+                Weighted = step.Weights.Where(weight => model.Contains(weight.Atom))
+                    .Aggregate(StableHash.Start, (hash, weight) => hash.Add(weight.Atom.Id)),
+            });
             if (found.Count >= most)
                 break;
         }

@@ -36,6 +36,9 @@ internal static class AtomNames
     /// <summary>The atom with one argument left out, which is what the values of one constant have in common.</summary>
     public static Symbol Without(this Symbol atom, int position) => Symbol.Compound(atom.Name, atom.Arguments.RemoveAt(position), false);
 
+    /// <summary>The atom without its value, if it has one.</summary>
+    public static Symbol Constant(this Symbol atom) => atom.Arguments.Length > 1 ? atom.Without(atom.Arguments.Length - 2) : atom;
+
     /// <summary>Whether the atom only says that a Boolean constant is false.</summary>
     public static bool SaysFalse(this Symbol atom) => atom.IsNegative || ValueName(atom) is "f" or "false";
 

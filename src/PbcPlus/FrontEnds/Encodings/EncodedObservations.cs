@@ -32,7 +32,10 @@ internal sealed class EncodedObservations
 
     public bool HideTheState => Predicates.Count + Visible.Length > 0;
 
-    public List<ProgramWarning> Warnings { get; } = [];
+    /// <summary>The first <c>obs_</c> predicate that is neither an observation nor static data, and so would be ignored.</summary>
+    public ProgramWarning? Ignored { get; private set; }
+
+    private IEnumerable<Rule> Rules => _step.Grounded.Source.Outlines;
 
     private HashSet<Atom> Facts =>
         field ??= [.. _step.Rules.Rules.Where(rule => rule is { IsChoice: false, Head: [_], Body: [] }).Select(rule => rule.Head[0])];
@@ -79,25 +82,50 @@ internal sealed class EncodedObservations
             _step.OriginOf(mark));
     }
 
-    /// <summary>A predicate that does not change with m is a static helper. So is one on which a later step depends.</summary>
+    /// <summary>A predicate of facts is static data, unless those follow each step and nothing reads them.</summary>
     private bool IsObservation(Predicate predicate)
     {
         var atoms = _step.Grounded.AtomsOf(predicate).ToList();
-        if (atoms.Exists(atom => NameOf(atom).Step() is null)
-            || atoms.TrueForAll(atom => _states.Source.Grounded.Find(NameOf(atom)) is not null))
-            return false;
-        if (atoms.Exists(atom => NameOf(atom).SaysNothing()))
+        var steps = atoms.Select(atom => NameOf(atom).Step()).ToHashSet();
+        var isTimed = !steps.Contains(null) && !atoms.TrueForAll(atom => _states.Source.Grounded.Find(NameOf(atom)) is not null);
+        if (isTimed && atoms.Exists(atom => NameOf(atom).SaysNothing()))
             return true;
-        if (atoms.TrueForAll(Facts.Contains))
-            return false;
-        var earlier = atoms.Where(atom => NameOf(atom).Step() == 0).ToHashSet();
-        var doubt = IsReadByOthers(earlier) ? "other rules depend on it as they do on the state. To observe it, give it the default na"
-            : !atoms.Exists(atom => NameOf(atom).Step() == 1) ? "no rule derives it after a step. To observe it, derive it at I+1"
+        if (atoms.Count > 0 && atoms.TrueForAll(Facts.Contains))
+        {
+            if (predicate.Name == AtomNames.Visible && atoms.Select(NameOf).Any(IsMisspeltMark))
+                Ignore(predicate, $"a fluent is marked as seen by its whole name, as in {AtomNames.Visible}(fl_At(robot))");
+            return isTimed && predicate.Arity > 1 && steps.SetEquals([1]) && !Rules.Any(rule => Reads(rule, predicate.Equals));
+        }
+
+        var doubt = atoms.Count == 0 ? RulesFor(predicate).Any(rule => Reads(rule, IsOfTheStep)) ? "none of its rules can ever apply" : null
+            : steps.Contains(null) ? "its last argument is not the step. To observe it, write obs_Name(ARGUMENTS, VALUE, I+1)"
+            : isTimed && IsReadByOthers([.. atoms.Where(atom => NameOf(atom).Step() == 0)])
+                ? "other rules depend on it as they do on the state. To observe it, give it the default na"
+            : !isTimed || !steps.Contains(1) ? "no rule derives it after a step. To observe it, derive it at I+1"
             : null;
         if (doubt is not null)
-            Warnings.Add(new($"{predicate} is taken for a helper, not an observation: {doubt}.", _step.OriginOf(atoms[0])));
-        return doubt is null;
+            Ignore(predicate, doubt);
+        return doubt is null && isTimed;
+
+        static bool IsOfTheStep(Predicate read) =>
+            AtomNames.IsTimed(read.Name) || read.Name.StartsWith(AtomNames.Chance, StringComparison.Ordinal);
+
+        static bool Reads(Rule rule, Func<Predicate, bool> isWanted) =>
+            rule.Body.SelectMany(literal => literal.Atoms()).SelectMany(atom => atom.Predicates()).Any(isWanted);
     }
+
+    private IEnumerable<Rule> RulesFor(Predicate predicate) =>
+        Rules.Where(rule => rule.DerivedAtoms().SelectMany(atom => atom.Predicates()).Contains(predicate));
+
+    private void Ignore(Predicate predicate, string why) => Ignored ??= new(
+        $"{predicate} would not be observed: {why}. If it is a helper, give it a name that does not start with {AtomNames.Observation}.",
+        RulesFor(predicate).FirstOrDefault()?.Location);
+
+    /// <summary>Whether it names a fluent without the prefix, or has further arguments.</summary>
+    private bool IsMisspeltMark(Symbol mark) =>
+        mark.Arguments is [var first, ..] && first.ToString().Trim('"').Split('(')[0] is var name && Array.Exists(_states.Names, values =>
+            values[0].Name.Equals(AtomNames.Fluent + name, StringComparison.OrdinalIgnoreCase)
+            || (values[0].Name == name && mark.Arguments.Length > 1));
 
     /// <summary>Whether they bear on a named atom that is no observation, by deriving it or by sharing a constraint with it.</summary>
     private bool IsReadByOthers(HashSet<Atom> atoms)

@@ -25,9 +25,8 @@ internal sealed class EncodedStep
 
         var weights = program.Grounded.LogWeights.ToDictionary(pair => new Atom(pair.Key), pair => pair.Value);
         var given = new HashSet<Atom>([.. beforeAtoms, .. actionAtoms]);
-        var chances = new EncodedChances(program, grouped, weights);
-        var draws = chances.FindDraws([.. given, .. after.SelectMany(fluent => fluent.Atoms)], stateProgram);
-        Warnings = chances.Warnings;
+        var draws = new EncodedChances(program, grouped, weights)
+            .FindDraws([.. given, .. after.SelectMany(fluent => fluent.Atoms)], stateProgram);
         given.UnionWith(draws.SelectMany(draw => draw.Values.Atoms));
         Program = new StepProgram
         {
@@ -50,8 +49,6 @@ internal sealed class EncodedStep
     }
 
     public StepProgram Program { get; }
-
-    public List<ProgramWarning> Warnings { get; }
 
     /// <summary>The names of <see cref="StepProgram.ActionAtoms"/>.</summary>
     public Symbol[] ActionNames { get; }

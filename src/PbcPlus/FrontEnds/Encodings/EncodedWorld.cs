@@ -24,11 +24,14 @@ internal sealed class EncodedWorld : World
         _moving = new TimedProgram(program, 1, options, budget.CancellationToken);
         Warn(_moving.Grounded.Warnings.Select(warning => warning.ToString()), budget);
         if (!program.Predicates().Any(UtilityRule.IsUtility))
+        {
+            RefuseMisnamedUtility(program);
             Warn(["The program has no utility rule, so every policy is worth 0."], budget);
+        }
+
         EncodedStates = new EncodedStates(still, _moving, budget.CancellationToken);
         EncodedStep = new EncodedStep(_moving, still, EncodedStates, budget);
         Observations = new EncodedObservations(_moving, EncodedStates);
-        Warn(EncodedStep.Warnings.Concat(Observations.Warnings).Select(warning => warning.ToString()), budget);
     }
 
     public EncodedStates EncodedStates { get; }
@@ -74,7 +77,8 @@ internal sealed class EncodedWorld : World
 
     public override string ActionText(int action) => EncodedStep.TextOf(action);
 
-    public override IStepReviewer NewReviewer(bool acceptsLpMlnReading) => new EncodingReviewer(_moving, EncodedStates, EncodedStep);
+    public override IStepReviewer NewReviewer(bool acceptsLpMlnReading) =>
+        new EncodingReviewer(_moving, EncodedStates, EncodedStep, acceptsLpMlnReading ? null : Observations);
 
     public override IObstacleFinder NewObstacleFinder(CancellationToken cancellationToken) => Obstacles(cancellationToken);
 
@@ -86,7 +90,7 @@ internal sealed class EncodedWorld : World
         var (atoms, isOptional) = (EncodedStates.Names[fluent], Step.Before[fluent].IsOptional);
         var (isBoolean, stems) = (
             atoms.Count(atom => !atom.SaysFalse()) == 1 && atoms.Length == (isOptional ? 1 : 2),
-            atoms.Select(atom => atom.Arguments.Length > 1 ? atom.Without(atom.Arguments.Length - 2) : atom).Distinct().ToList());
+            atoms.Select(atom => atom.Constant()).Distinct().ToList());
         var values = atoms.Select(atom =>
             isBoolean ? Constant.BooleanValues[atom.SaysFalse() ? Constant.False : Constant.True]
             : stems.Count == 1 && atom.Arguments.Length > 1 ? atom.Arguments[^2].ToString()
@@ -112,11 +116,23 @@ internal sealed class EncodedWorld : World
         return [.. _moving.Cite(rule => rule.Head.Any(paid.Contains))];
     }
 
-    /// <exception cref="ProgramException">The steps differ, or look further than one step.</exception>
-    public void RequireUniformSteps(Budget budget)
+    /// <summary>Refuses a file whose one step would be compiled to something else than it plainly means.</summary>
+    /// <exception cref="ProgramException">
+    /// The steps differ or look further than one step, weights are not the probabilities that they seem, an <c>obs_</c> predicate would be
+    /// ignored, or a soft rule's failure leaves a fluent no value.
+    /// </exception>
+    public void RequireAsMeant(Budget budget)
     {
-        if (UniformSteps.Require(_moving, budget.CancellationToken) is { } doubt)
-            Warn([doubt], budget);
+        var (options, cancellationToken) = (budget.Options, budget.CancellationToken);
+        UniformSteps.Require(_moving, cancellationToken);
+        var rescaled = new ChanceWeights(_moving, EncodedStates.Source, Step.Program, cancellationToken).Check();
+        Warn(rescaled.Select(warning => warning.ToString()), budget);
+        if (!options.AllVisible && Observations.Ignored is { } ignored)
+            throw new ProgramException(ignored.Reason, ignored.Location);
+
+        // The compiler reports an outcome that is lost only among those of the draws.
+        if (!options.AllowLpMlnReading && Step.Weights.Length > 0)
+            MissingValues.Refuse(_moving, EncodedStep, Observations, cancellationToken);
     }
 
     /// <param name="budget">The limits.</param>
@@ -125,7 +141,7 @@ internal sealed class EncodedWorld : World
     public CompiledWorld Compile(Budget budget, LogicProgram? initial = null)
     {
         budget.ExplainStates = () => AdviseSymmetry(budget);
-        var reviewer = NewReviewer(acceptsLpMlnReading: true);
+        var reviewer = NewReviewer(budget.Options.AllowLpMlnReading);
         var compiled = initial is null
             ? MdpCompiler.CompileAll(this, reviewer, budget)
             : MdpCompiler.CompileFrom(this, reviewer,
@@ -150,6 +166,24 @@ internal sealed class EncodedWorld : World
 
     protected override LawGraph ToLawGraph(CancellationToken cancellationToken) =>
         EncodedObjects.ToLawGraph(EncodedStates, _moving, EncodedStep.ActionNames, cancellationToken);
+
+    /// <summary>An amount that nothing reads, under a name such as <c>reward</c> or <c>utilty</c>, was meant to be paid.</summary>
+    private static void RefuseMisnamedUtility(LogicProgram program)
+    {
+        var read = program.Outlines.SelectMany(rule => rule.Body).SelectMany(literal => literal.Atoms()).Select(atom => atom.Name)
+            .ToHashSet();
+        foreach (var rule in program.Outlines.Where(rule => !rule.Body.IsEmpty))
+        {
+            var misnamed = rule.DerivedAtoms().FirstOrDefault(atom => !read.Contains(atom.Name)
+                && (atom.Name is "reward" or "cost" || atom.Name.StartsWith("ut", StringComparison.Ordinal)));
+            if (misnamed is not null)
+            {
+                throw new ProgramException(
+                    $"Nothing reads {misnamed.Name}, so every policy would be worth 0. A reward is written utility(AMOUNT, TAGS).",
+                    rule.Location);
+            }
+        }
+    }
 
     private void Warn(IEnumerable<string> warnings, Budget budget)
     {

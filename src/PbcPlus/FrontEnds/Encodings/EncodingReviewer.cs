@@ -4,7 +4,12 @@ using PbcPlus.Engine.Steps;
 namespace PbcPlus.FrontEnds.Encodings;
 
 /// <summary>Gives an encoding's steps the LPMLN reading, and speaks of them in its atoms.</summary>
-internal sealed class EncodingReviewer(TimedProgram program, EncodedStates states, EncodedStep step) : IStepReviewer
+/// <param name="program">The encoding for m=1.</param>
+/// <param name="states">Its states.</param>
+/// <param name="step">Its step.</param>
+/// <param name="observations">Its observations, to refuse an outcome that is lost for want of a value; null to accept that too.</param>
+internal sealed class EncodingReviewer(TimedProgram program, EncodedStates states, EncodedStep step, EncodedObservations? observations)
+    : IStepReviewer
 {
     public bool DemandsReason => false;
 
@@ -17,6 +22,8 @@ internal sealed class EncodingReviewer(TimedProgram program, EncodedStates state
 
     public string Describe(Violation violation, StepCase stepCase, CancellationToken cancellationToken)
     {
+        if (violation == Violation.Partial && observations is not null)
+            MissingValues.Refuse(program, step, observations, cancellationToken);
         var drawn = stepCase.Drawn.Select(drew =>
             step.Program.Draws[drew.Draw].Values is var values && values.AtomOf(drew.Value) is { } atom
             ? $"{program.NameOf(atom)}"

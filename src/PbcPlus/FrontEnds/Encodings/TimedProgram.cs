@@ -23,6 +23,8 @@ internal sealed class TimedProgram
 
     public Exclusions Exclusions => field ??= new Exclusions(Rules);
 
+    public List<SoftRule> SoftRules => field ??= SoftRule.In(this);
+
     /// <summary>The grounder's atoms and the added ones.</summary>
     public int AtomCount => Rules.AtomCount + _added.Count;
 

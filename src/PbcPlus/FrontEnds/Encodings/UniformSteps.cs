@@ -12,14 +12,13 @@ internal static class UniformSteps
     /// <summary>The steps or states at which a shape may occur: from the first of two numbers to m plus the second.</summary>
     private static readonly (int First, int Last) All = (0, 0), ButLast = (0, -1), ButFirst = (1, 0);
 
-    /// <returns>A warning if it cannot tell.</returns>
-    /// <exception cref="ProgramException">The steps differ, or look further than one step.</exception>
-    public static string? Require(TimedProgram step, CancellationToken cancellationToken)
+    /// <exception cref="ProgramException">The steps differ, look further than one step, or cannot be followed.</exception>
+    public static void Require(TimedProgram step, CancellationToken cancellationToken)
     {
         var live = LiveRules.Of(step.Grounded, cancellationToken);
         var steps = new StepArguments(live, cancellationToken);
         if (steps.Rules.Find(steps.HidesStep) is { } hiding)
-            return CannotTell(hiding.Location);
+            throw UnlikeSteps.Hidden(hiding.Location);
 
         var skeleton = new Skeleton(steps, live);
         var found = new List<(StepShape Shape, int Horizon, int Step, FlatRule Rule)>();
@@ -32,7 +31,7 @@ internal static class UniformSteps
             }
             catch (ProgramException)
             {
-                return CannotTell(location: null);
+                throw UnlikeSteps.CannotFollow();
             }
 
             found.AddRange(new StepShapes(instances, cancellationToken).Found.Select(one => (one.Shape, horizon, one.Step, one.Rule)));
@@ -42,15 +41,9 @@ internal static class UniformSteps
         foreach (var same in found.GroupBy(one => one.Shape).OrderBy(same => IsChance(same.First().Rule)).ThenBy(same => same.Key.Number))
             Require(same.Key, same.First().Rule, same.ToLookup(one => one.Horizon, one => one.Step), steps.Horizon);
         RequireNoOverrun(step, cancellationToken);
-        return null;
     }
 
     private static bool IsChance(FlatRule rule) => rule.Derived.Any(atom => !AtomNames.IsTimed(atom.Name) && !Skeleton.IsReward(atom));
-
-    private static string CannotTell(SourceLocation? location) => new ProgramWarning(
-        "It cannot be checked that all steps follow the same rules, so the first is taken for all. "
-        + "To have it checked, pass the step on as an argument of its own.",
-        location).ToString();
 
     private static void Require(StepShape shape, FlatRule rule, ILookup<int, int> steps, int longest)
     {

@@ -15,6 +15,15 @@ internal static class UnlikeSteps
         + "'fl_Did(B,I+1) :- act_Go(B,I).', and test fl_Did(t,I).",
         rule);
 
+    public static ProgramException Hidden(SourceLocation rule) => new(
+        "This rule passes a step on inside a term, so it cannot be checked that each step depends only on the state where it starts. "
+        + "Give the step an argument of its own, as in 'any(E,I) :- event(E,I).'.",
+        rule);
+
+    public static ProgramException CannotFollow() => new(
+        "It cannot be checked that all steps follow the same rules. Give the step an argument of its own in each helper, and take its "
+        + "values from step(I) or astep(I).");
+
     public static ProgramException PaysEveryState(SourceLocation rule) => new(
         "This reward is paid in each of the m+1 states, but a policy is paid for its m steps, so most states would count twice. "
         + "Pay for the state where a step starts, with fl_Name(..,I), astep(I); or where it ends, with fl_Name(..,I+1), astep(I).",
