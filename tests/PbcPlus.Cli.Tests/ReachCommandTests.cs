@@ -12,17 +12,17 @@ public class ReachCommandTests : ToolFixture
 
     private const string Descent = """
         (define (problem descent) (:domain roof) (:init (up)) (:goal (and (down) (not (hurt))))
-          (:goal-reward 1) (:metric maximize (reward)))
+          (:goal-reward 10) (:metric maximize (reward)))
         """;
 
     private static readonly string[] Figures = ["probability", "lowerBound", "upperBound", "expectedCost", "goalReward"];
 
     [Test]
-    public void It_gives_the_chance_and_the_cost_of_the_way([Values("search", "exhaustive")] string method)
+    public void It_gives_the_chance_and_the_cost_less_the_reward_of_the_goal([Values("search", "exhaustive")] string method)
     {
         var json = Run("reach", Save(Roof, "d.pddl"), Save(Descent, "p.pddl"), "--method", method, "--json").Json;
 
-        Assert.That(Figures.Select(name => json.GetProperty(name).GetDouble()), Is.EqualTo([1.0, 1, 1, 4, 1]));
+        Assert.That(Figures.Select(name => json.GetProperty(name).GetDouble()), Is.EqualTo([1.0, 1, 1, -6, 10]));
         Assert.That((json.GetProperty("stateCount").GetInt32(), json.GetProperty("converged").GetBoolean()), Is.EqualTo((4, true)));
     }
 
@@ -32,26 +32,46 @@ public class ReachCommandTests : ToolFixture
         var picture = Save("", "policy.dot");
         var outcome = Run("reach", Save(Roof + Descent, "both.pddl"), "--dot-policy", picture);
 
-        Assert.That(outcome.Output, Does.Contain("Expected cost  4").And.Contain("jump lowers the chance to at most 0.6"));
+        Assert.That(outcome.Output, Does.Contain("Expected cost  -6").And.Contain("jump lowers the chance to at most 0.6"));
         Assert.That(File.ReadAllText(picture), Does.Contain("stairs").And.Not.Contain("jump"));
     }
 
     [Test]
     public void A_low_price_makes_the_jump_worth_it_and_the_chance_alone_has_no_cost()
     {
-        var file = Save(Roof + Descent, "both.pddl");
+        var file = Save(Roof + Descent.Replace("reward 10", "reward 1", StringComparison.Ordinal), "both.pddl");
         var priced = Run("reach", file, "--give-up-cost", "5", "--json").Json;
 
-        Assert.That(Figures.Select(name => priced.GetProperty(name).GetDouble()), Is.EqualTo([0.6, 0.6, 0.6, 3, 1]).Within(1e-9));
+        Assert.That(Figures.Select(name => priced.GetProperty(name).GetDouble()), Is.EqualTo([0.6, 0.6, 0.6, 2.4, 1]).Within(1e-9));
         Assert.That(Run("reach", file, "--probability-only", "--json").Json.GetProperty("expectedCost").GetRawText(), Is.EqualTo("null"));
+    }
+
+    [TestCase("(:goal-reward 10)", "(:goal-reward 1)", "worth -3, but another is worth -0.4*--give-up-cost 0")]
+    [TestCase("(:goal-reward 10) (:metric maximize (reward))", "(:metric minimize (goal-achieved))", "counts reaching the goal as a loss")]
+    public void A_metric_that_asks_for_another_policy_is_refused(string written, string instead, string parts)
+    {
+        var outcome = Run("reach", Save(Roof + Descent.Replace(written, instead, StringComparison.Ordinal), "both.pddl"));
+
+        Assert.That((outcome.ExitCode, outcome.Output), Is.EqualTo((1, "")));
+        foreach (var part in parts.Split('*').Append("both.pddl:5:"))
+            Assert.That(outcome.Error, Does.Contain(part));
+    }
+
+    [Test]
+    public void The_reward_of_the_goal_counts_against_giving_up()
+    {
+        var json = Run("reach", Save(Roof + Descent, "both.pddl"), "--give-up-cost", "0.5", "--json").Json;
+
+        Assert.That(Figures.Select(name => json.GetProperty(name).GetDouble()), Is.EqualTo([1.0, 1, 1, -6, 10]).Within(1e-9));
     }
 
     [Test]
     public void A_run_that_starts_in_the_goal_costs_nothing()
     {
         var halfDone = Descent.Replace("(:init (up))", "(:init (probabilistic 0.5 (up) 0.5 (down)))", StringComparison.Ordinal);
+        var json = Run("reach", Save(Roof + halfDone, "both.pddl"), "--json").Json;
 
-        Assert.That(Run("reach", Save(Roof + halfDone, "both.pddl"), "--json").Json.GetProperty("expectedCost").GetDouble(), Is.EqualTo(2));
+        Assert.That(json.GetProperty("expectedCost").GetDouble(), Is.EqualTo(-3));
     }
 
     [Test]

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
+using PbcPlus.Core;
 
 namespace PbcPlus.Cli;
 
@@ -59,6 +60,7 @@ internal sealed class ReachCommand : ToolCommand
         var policy = lists
             ? problem.Domain.Compile(options.Compiling, cancellationToken).SolveGoal(options, cancellationToken)
             : problem.Domain.SolveGoal(options, cancellationToken);
+        RequireAgreement(problem, policy, options, cancellationToken);
         line.Clear();
 
         Judge(policy, options.MaxTime is not null, terminal);
@@ -68,6 +70,16 @@ internal sealed class ReachCommand : ToolCommand
             terminal.WriteJson(answer.Write);
         else
             answer.Write(terminal.Out, clock.Elapsed, cancellationToken);
+    }
+
+    private void RequireAgreement(PpddlProblem problem, Policy policy, GoalOptions options, CancellationToken cancellationToken)
+    {
+        if (problem.FindMetricConflict(policy, options, cancellationToken) is not { } conflict)
+            return;
+        var advice = problem.GoalReward < 0
+            ? "reach finds the best chance of the goal, so write a metric that favours it, or none."
+            : $"reach puts the chance first. For that chance, add {_probabilityOnly.Name}. To follow the metric, add {_giveUpCost.Name} 0.";
+        throw new ProgramException($"{conflict.Reason} {advice}", conflict.Location);
     }
 
     /// <summary>A time limit asks for the answer so far. Without one, a limit is a failure, as in the other commands.</summary>
@@ -113,7 +125,7 @@ internal sealed class ReachCommand : ToolCommand
 
     private PpddlProblem Read(string[] files, ParseResult parsed, int maxActions, CancellationToken cancellationToken)
     {
-        var options = new PpddlOptions { MaxActions = maxActions, PaysGoalReward = false };
+        var options = new PpddlOptions { MaxActions = maxActions };
         options.Reading.MaxLength = _length.Or(options.Reading.MaxLength, parsed);
         options.MaxSteps = _steps.ValueIn(parsed) ?? options.MaxSteps;
         if (Array.Find(files, file => !File.Exists(file)) is { } missing)

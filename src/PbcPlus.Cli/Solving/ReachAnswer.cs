@@ -37,8 +37,8 @@ internal sealed class ReachAnswer(Policy policy, double goalReward)
         writer.WriteLine($"Probability    {Figure(_report.Probability, _report.MinProbability, _report.MaxProbability)}");
         if (!double.IsNaN(_report.ExpectedCost))
             writer.WriteLine($"Expected cost  {Figure(_report.ExpectedCost, _report.MinExpectedCost, _report.MaxExpectedCost)}");
-        if (goalReward != 0)
-            writer.WriteLine($"Goal reward    {Formats.Number(goalReward, 9)}, which no cost here includes");
+        if (goalReward != 0 && !double.IsNaN(_report.ExpectedCost))
+            writer.WriteLine($"Goal reward    {Formats.Number(goalReward, 9)}, which is taken off the cost on arrival");
         writer.WriteLine($"{(IsMerged ? "Classes met" : "States"),-15}{_report.StateCount:N0}, in {time.TotalSeconds:F2} s");
         writer.WriteLine(policy.Symmetry is null ? "" : $"{policy.Symmetry}\n");
         writer.WriteLine(policy.ExplainGoal(null, cancellationToken));

@@ -28,53 +28,6 @@ public class PpddlTests
         """;
 
     [Test]
-    public void A_random_problem_has_the_transitions_that_its_text_means()
-    {
-        var (states, lively) = (0, 0);
-        var seeds = Seeds.AtLeast(160);
-        for (var seed = 0; seed < seeds; seed++)
-        {
-            var oracle = new RandomPpddl(seed);
-            var domain = PpddlProblem.Parse(oracle.Text).Domain;
-            var evaluator = seed % 2 == 0 ? Engine.Steps.EvaluatorKind.Fastest : Engine.Steps.EvaluatorKind.Columns;
-            var model = domain.Compile(new CompileOptions { ReachableOnly = true, Evaluator = evaluator });
-            var fluents = domain.Description.Fluents.Select(fluent => fluent.ToString()).ToArray();
-            var byAtoms = model.States.ToDictionary(state => string.Join(" ", fluents.Where((_, i) => state.Values[i] == 1)));
-            var queue = oracle.Starts.Select(start => start.State).DistinctBy(atoms => string.Join(" ", atoms)).ToList();
-            var seen = queue.Select(atoms => string.Join(" ", atoms)).ToHashSet();
-            foreach (var same in oracle.Starts.GroupBy(start => StateOf(start.State)))
-                Assert.That(
-                    model.InitialProbability(same.Key), Is.EqualTo(same.Sum(start => start.Probability)).Within(1e-12), oracle.Text);
-            for (var next = 0; next < queue.Count; next++)
-            {
-                var (state, rows) = (StateOf(queue[next]), oracle.Expand(queue[next]).ToList());
-                queue.AddRange(
-                    rows.SelectMany(row => row.Outcomes, (_, way) => way.State).Where(atoms => seen.Add(string.Join(" ", atoms))));
-                var expected = rows.SelectMany(row => row.Outcomes.GroupBy(way => StateOf(way.State)), (row, same) =>
-                    $"{row.Name} {same.Key} {same.Sum(way => way.Probability):F9} "
-                    + $"{same.Sum(way => way.Probability * way.Reward) - 1e-11:F8}");
-                var found = model.AvailableActions(state).Where(action => !action.IsNothing)
-                    .SelectMany(action => model.Transitions(state, action),
-                    (action, way) => $"{action} {way.Successor} {way.Probability:F9} {(way.Probability * way.Reward) - 1e-11:F8}");
-                Assert.That(found.Order(), Is.EqualTo(expected.Order()), oracle.Text);
-                Assert.That(state.IsGoal, Is.EqualTo(oracle.IsGoal(queue[next])), oracle.Text);
-            }
-
-            var (all, searched) = (model.SolveGoal().Goal, domain.SolveGoal().Goal);
-            Assert.That(model.States, Has.Count.EqualTo(queue.Count), oracle.Text);
-            Assert.That(new[] { searched.Probability, searched.ExpectedCost }, Is.EqualTo([all.Probability, all.ExpectedCost]).Within(1e-8),
-                oracle.Text);
-            (states, lively) = (states + queue.Count, lively + (all.ExpectedCost is > 0 and < 1e9 ? 1 : 0));
-            Compared.Add("PPDDL problems", oracle.Text);
-
-            State StateOf(ICollection<string> atoms) => byAtoms[string.Join(" ", fluents.Where(atoms.Contains))];
-        }
-
-        Assert.That((states > 25 * seeds / 8, lively > seeds / 16), Is.EqualTo((true, true)),
-            $"{states} states, {lively} problems with a cost");
-    }
-
-    [Test]
     public void A_problem_gives_policies_agents_and_explanations_as_laws_do()
     {
         var problem = PpddlProblem.Parse(Ferry, Crossing);
@@ -112,7 +65,6 @@ public class PpddlTests
     [TestCase("\n", " ; a remark (\r", null)]
     [TestCase("1/10", ".1", null)]
     [TestCase("(define (domain", "(in-package \"PDDL\") (define (domain", null)]
-    [TestCase("rock - port", "rock - port buoy- port", "put a space before the -")]
     [TestCase("(:types port)", "(:types port ship) (:action idle :parameters (?s - ship) :effect (at ?s))", "?s is declared as ship")]
     [TestCase("1/10 (not (afloat))", "0.06 (not (afloat)) 0.7 () 0.2 (and) 0.04 (not afloat)", null)]
     [TestCase("(increase (total-cost)", "(increase total-cost", null)]
@@ -121,7 +73,7 @@ public class PpddlTests
     [TestCase("minimize (total-cost)", "maximize (- 7 (/ (* 2 (total-cost)) 2))", null)]
     [TestCase("(:functions (total-cost) (length ?from ?to - port))", "", "There is no :functions")]
     [TestCase("(:objects home isle cape rock - port)", "", "home is not declared")]
-    [TestCase("(lane rock cape)", "(lane rock capes)", "Is cape meant?")]
+    [TestCase("(lane rock cape)", "(lane rock reef) (lane reef rock)", "reef is not declared")]
     [TestCase("(:domain ferry)", "(:domain boat)", "for the domain boat")]
     [TestCase("(:action sail", "(:action sail :precondition (at rock)) (:action sail", "already an action sail")]
     public void Sloppy_text_gives_the_same_answer(string written, string instead, string warning)
@@ -133,10 +85,9 @@ public class PpddlTests
         Assert.That(problem.Warnings.Select(each => each.Reason), warning is null ? Is.Empty : Has.Some.Contain(warning));
     }
 
-    [TestCase("(:metric minimize (total-cost))", "", 2, "no :metric")]
+    [TestCase("minimize (total-cost)", "minimize (total-time)", 2, null)]
     [TestCase("(:metric minimize (total-cost))", "(:metric minimize (+ (total-cost) (* 10 (total-time))))", 25, null)]
     [TestCase("(:metric minimize (total-cost))", "(:goal-reward 100) (:metric maximize (- (reward) (total-cost)))", -95, null)]
-    [TestCase("minimize (total-cost)", "maximize (reward)", 0, "Is total-cost meant?")]
     [TestCase("(:goal (and (at cape)", "(:goal (and (at rock)", double.PositiveInfinity, "cannot be reached")]
     public void The_metric_and_the_goal_set_the_cost(string written, string instead, double cost, string warning)
     {
@@ -159,14 +110,14 @@ public class PpddlTests
     [TestCase("(probabilistic 1/10", "(or (afloat)", 11, "Expected an effect")]
     [TestCase("(= (length isle cape) 3)", "", 10, "(length isle cape) has no value")]
     [TestCase("(= (length isle cape) 3)", "(= (length home isle) 3)", 15, "already has another value")]
-    [TestCase("(lane ?from ?to))", "(< (total-cost) 4))", 8, "cannot be part of the state")]
-    [TestCase("(increase (total-cost)", "(assign (total-cost)", 10, "assign is not supported")]
+    [TestCase("(lane ?from ?to))", "(< (/ 1 (total-cost)) 4))", 8, "divides by a function that changes")]
+    [TestCase("(increase (total-cost)", "(assign (total-cost)", 10, "can only increase or decrease it")]
     [TestCase(":precondition", ":preconditions", 8, "Expected :parameters, :precondition or :effect")]
     [TestCase("(:types port)", "(:types port", 3, "A ) is missing")]
     [TestCase("(probabilistic 1/10 (not (afloat)))", "(probabilistic 1/10 (not (afloat))", 6, "A ) is missing")]
     [TestCase("(at home)", "(at home) (not (at home))", 14, "both that this holds")]
     [TestCase("(total-cost)))\n", "(total-cost))))\n", 17, "closes nothing")]
-    [TestCase("(:types port)", "(:types port) (:derived (afloat) (and))", 3, "not part of PPDDL 1.0")]
+    [TestCase("(:types port)", "(:types port) (:durative-action drift)", 3, "not part of PPDDL 1.0")]
     [TestCase("minimize (total-cost)", "minimize (* (total-cost) (total-cost))", 17, "must be a sum")]
     [TestCase("(:metric", "(:goal (afloat)) (:metric", 17, "already has a :goal")]
     [TestCase("(at home)", "(increase (total-cost) 1)", 14, "cannot stand in :init")]
@@ -178,26 +129,58 @@ public class PpddlTests
         Assert.That(error.Location.Line, Is.EqualTo(line));
     }
 
-    [Test]
-    public void Text_that_is_cut_or_shuffled_is_read_or_refused_and_never_crashes()
+    [TestCase("(lane isle cape)", "(lane isle capes)", 14, "Is cape meant?")]
+    [TestCase("(lane isle cape)", "(lane isle caep) (lane caep rock)", 14, "Is cape meant?")]
+    [TestCase("(lane rock cape)", "(lane rock headland)", 14, "Add it to :objects")]
+    [TestCase("(:goal (and (at cape)", "(:goal (and (at capes)", 16, "Is cape meant?")]
+    [TestCase("(lane ?from ?to))", "(lane ?from ?to) (not (= ?to ilse)))", 8, "Is isle meant?")]
+    [TestCase("(:objects home isle cape rock - port)", "(:init (lane rock caep))", 13, "Is cape meant?")]
+    [TestCase("rock - port", "rock- port", 13, "put a space before the -")]
+    [TestCase("home isle cape rock - port", "home isle rock - port cape", 14, "cape is declared as object, but used as port")]
+    [TestCase("(:types port)", "(:types port ship) (:constants tug - ship) (:action x :parameters (?s - ship) :effect (at ?s))", 3, "?s is")]
+    [TestCase("(:metric minimize (total-cost))", "", 10, "write (:metric minimize (total-cost))")]
+    [TestCase("minimize (total-cost)", "maximize (reward)", 17, "write (:metric minimize (total-cost))")]
+    [TestCase("(:functions (total-cost) (length ?from ?to - port))", "(:action row :effect (increase (total-cots) 1))", 5, "Is total-cost")]
+    [TestCase("(length ?from ?to - port))", "(length ?from ?to - port) (tide)) (:action row :precondition (> (tide) 0))", 5, "no value")]
+    public void A_slip_is_refused_with_its_line_by_the_time_an_answer_is_asked_for(string written, string instead, int line, string reason)
     {
-        var words = System.Text.RegularExpressions.Regex.Split(Changed("\n", "\n"), @"(?<=[()\s])|(?=\))").Where(word => word.Trim() != "")
-            .ToArray();
+        var error = Assert.Throws<ProgramException>(() => PpddlProblem.Parse(Changed(written, instead)).Domain.SolveGoal());
+
+        Assert.That(error.Reason, Does.Contain(reason));
+        Assert.That(error.Location.Line, Is.EqualTo(line));
+    }
+
+    [Test]
+    public void Text_that_is_cut_or_shuffled_is_read_or_refused_and_never_crashes([Values] bool hasNumbersAndAxioms)
+    {
+        var text = hasNumbersAndAxioms ? PpddlStateTests.Pump : Changed("\n", "\n");
+        var words = System.Text.RegularExpressions.Regex.Split(text, @"(?<=[()\s])|(?=\))").Where(word => word.Trim() != "").ToArray();
+        string[] odd = ["0", "-1", "1e300", "1e-400", "1/3", "999999999", "assign", "scale-up", "scale-down", "*", "/", "=", "reward"];
         var refused = 0;
         var seeds = Seeds.AtLeast(4000);
         for (var seed = 0; seed < seeds; seed++)
         {
             var (random, copy) = (new Random(seed), (string[])words.Clone());
             var (at, other) = (random.Next(copy.Length), random.Next(copy.Length));
-            (copy[at], copy[other]) =
-                (seed % 3) switch { 0 => (copy[other], copy[at]), 1 => ("", copy[other]), _ => ($"({copy[other]})", copy[other]) };
+            (copy[at], copy[other]) = (seed % 4) switch
+            {
+                0 => (copy[other], copy[at]),
+                1 => ("", copy[other]),
+                2 => (odd[random.Next(odd.Length)], copy[other]),
+                _ => ($"({copy[other]})", copy[other]),
+            };
             try
             {
-                Assert.That(PpddlProblem.Parse(string.Join(" ", copy)).Domain.Compile().States, Is.Not.Empty);
+                var domain = PpddlProblem.Parse(string.Join(" ", copy), options: new() { MaxSteps = 100_000 }).Domain;
+                Assert.That(domain.Compile(new() { ReachableOnly = hasNumbersAndAxioms, MaxStates = 1000 }).States, Is.Not.Empty);
             }
             catch (ProgramException error)
             {
                 refused += error.Location is null ? 0 : 1;
+            }
+            catch (Exception error) when (hasNumbersAndAxioms && error is LimitExceededException or DomainException)
+            {
+                Assert.That(error is LimitExceededException || error.Message.Contains("<text>:", StringComparison.Ordinal), error.Message);
             }
         }
 

@@ -4,7 +4,9 @@ using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Symmetry;
+using PbcPlus.FrontEnds.Translation;
 using PbcPlus.Language.Formulas;
+using PbcPlus.Language.Laws;
 using PbcPlus.Mdp;
 
 namespace PbcPlus.Formats.Policies;
@@ -18,7 +20,7 @@ internal static class PolicyReader
     public static void ReadFingerprint(BodyReader body, World world, bool isForBeliefs)
     {
         var fingerprint = StableHash.Text(world.Fingerprint);
-        if (StableHash.Text(body.ReadWord()) is var savedFor && savedFor != fingerprint)
+        if (StableHash.Text(body.ReadWord()) is var savedFor && savedFor != fingerprint && savedFor != EarlierFingerprint(world))
         {
             throw new PolicyFileException(PolicyFileProblem.DomainChanged, $"{body.Source} was saved for a domain with other constants or "
                 + $"laws: its fingerprint is {savedFor}, and this domain's is {fingerprint}. Solve and save again.");
@@ -94,6 +96,9 @@ internal static class PolicyReader
         var distinct = decisions.Select(actions => string.Join(",", actions)).Distinct();
         return distinct.Count() == decisions.Length ? decisions : throw body.Damaged("it lists a decision twice");
     }
+
+    private static string? EarlierFingerprint(World world) =>
+        world.Signature is Description { EarlierReading: { } earlier } ? StableHash.Text(LawFingerprint.Of(earlier())) : null;
 
     [MethodImpl(Hot.Path)]
     private static ActionTable ReadChoices(BodyReader body, int[] row, int decisionCount)

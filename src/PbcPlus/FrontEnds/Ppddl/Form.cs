@@ -31,6 +31,9 @@ internal sealed class Form(SourceText file, int line, int lineStart, int positio
     public List<Form> Operands(int count, string shape) =>
         word is null && Items.Count == count + 1 ? Rest : throw Error($"Expected {shape}.");
 
+    /// <summary>Its words and parentheses in turn, which is its text without the layout and the comments.</summary>
+    public IEnumerable<string> Words() => word is null ? Items.SelectMany(item => item.Words()).Prepend("(").Append(")") : [word];
+
     public override string ToString() => word is null ? Head is null ? "a list" : $"({Clip(Head)} …)" : Clip(word);
 
     private static string Clip(string text) => text.Length > 60 ? text[..60] + "…" : text;

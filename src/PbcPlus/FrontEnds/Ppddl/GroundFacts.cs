@@ -19,8 +19,14 @@ internal sealed class GroundFact(Relator relator, int[] objects)
     /// <summary>Whether some action that can be done deletes it.</summary>
     public bool IsDeleted { get; set; }
 
-    /// <summary>A function's initial value.</summary>
-    public double? Value { get; set; }
+    /// <summary>A function's initial value, or those that can be drawn for it.</summary>
+    public List<Quantity.Fixed> InitialValues => field ??= [];
+
+    /// <summary>For a function that the state holds, the first effect that can change it.</summary>
+    public Form? ChangedAt { get; set; }
+
+    /// <summary>For such a function, its position among the numeric fluents.</summary>
+    public int? Position { get; set; }
 
     /// <summary>If it has become a fluent, the formulas that it is false and that it is true.</summary>
     public Node[]? Literals { get; set; }
@@ -37,7 +43,7 @@ internal sealed class GroundFacts
     private readonly Dictionary<Relator, (Dictionary<int[], GroundFact> Facts, int[] Probe)> _tables = [];
     private readonly PpddlOptions _options;
     private readonly CancellationToken _cancellationToken;
-    private long _steps;
+    private readonly HashSet<Relator> _valued = [];
 
     public GroundFacts(PpddlTask task, PpddlOptions options, CancellationToken cancellationToken)
     {
@@ -45,9 +51,11 @@ internal sealed class GroundFacts
         foreach (var (function, value) in task.Values)
         {
             var fact = Add(function);
-            fact.Value = fact.Value is { } other && other != value
-                ? throw function.Form.Error($"{TextOf(function)} already has another value.")
-                : value;
+            if (fact.InitialValues is [var other] && other.Value.Compare(value.Value) != 0)
+                throw function.Form.Error($"{TextOf(fact)} already has another value.");
+            if (fact.InitialValues.Count == 0)
+                fact.InitialValues.Add(value);
+            _valued.Add(function.Relator);
         }
     }
 
@@ -58,13 +66,16 @@ internal sealed class GroundFacts
     /// <summary>For each slot, its object.</summary>
     public int[] Binding { get; }
 
+    /// <summary>The work so far.</summary>
+    public long Steps { get; set; }
+
     public int ObjectOf(int term) => term >= 0 ? term : Binding[~term];
 
     /// <exception cref="ProgramLimitException">That is more than the options allow.</exception>
     public void Spend(long steps, Form place)
     {
         _cancellationToken.ThrowIfCancellationRequested();
-        if ((_steps += steps) > _options.MaxSteps)
+        if ((Steps += steps) > _options.MaxSteps)
             throw Exceeded(nameof(_options.MaxSteps), _options.MaxSteps, "steps", place);
     }
 
@@ -72,6 +83,8 @@ internal sealed class GroundFacts
         $"{nameof(PpddlOptions)}.{option}", limit,
         FormattableString.Invariant($"Grounding takes more than {limit:N0} {what}, the limit set by {nameof(PpddlOptions)}.{option}."),
             place.Location);
+
+    public static ProgramException TooManyDigits(Form place) => place.Error("This calculation has too many digits or factors to be exact.");
 
     /// <summary>The fact under the present binding; null if it was never added.</summary>
     public GroundFact? Find(Mention mention)
@@ -116,45 +129,68 @@ internal sealed class GroundFacts
     public bool? Settled(Condition condition) => condition switch
     {
         Condition.Same same => ObjectOf(same.Left) == ObjectOf(same.Right),
-        Condition.Comparison test => ValueOf(test.Left) is var left && ValueOf(test.Right) is var right
-            && test.Operator switch
+        Condition.Comparison { Left.Varies: false, Right.Varies: false } test =>
+            ValueOf(test.Left) is { } left && ValueOf(test.Right) is { } right && test.Operator switch
             {
-                "=" => left == right,
-                "<" => left < right,
-                "<=" => left <= right,
-                ">" => left > right,
-                _ => left >= right
+                "=" => left.Compare(right) == 0,
+                "<" => left.Compare(right) < 0,
+                "<=" => left.Compare(right) <= 0,
+                ">" => left.Compare(right) > 0,
+                _ => left.Compare(right) >= 0,
             },
         Condition.Holds { Atom.Relator.Changes: false } holds => Find(holds.Atom)?.IsReached == true,
         _ => null,
     };
 
-    /// <summary>A number under the present binding; NaN if it is undefined.</summary>
-    public double ValueOf(Quantity quantity) => quantity switch
+    /// <summary>A number under the present binding, with the functions as they are at the start; null if it is undefined.</summary>
+    public Fraction? ValueOf(Quantity quantity)
     {
-        Quantity.Lookup lookup => Find(lookup.Function)?.Value ?? double.NaN,
-        Quantity.Calculation sum when ValueOf(sum.Left) is var left && ValueOf(sum.Right) is var right =>
-            sum.Operator switch
+        if (quantity is not Quantity.Calculation calculation)
+            return quantity is Quantity.Lookup lookup ? InitialValueOf(lookup.Function) : ((Quantity.Fixed)quantity).Value;
+        var result = ValueOf(calculation.Parts[0]);
+        for (var i = 1; i < calculation.Parts.Length && result is not null; i++)
+        {
+            result = ValueOf(calculation.Parts[i]) is not { } next ? null : calculation.Operator switch
             {
-                "+" => left + right,
-                "-" => left - right,
-                "*" => left * right,
-                _ => right == 0 ? double.NaN : left / right
-            },
-        _ => ((Quantity.Fixed)quantity).Value,
-    };
+                "+" => result + next,
+                "-" => result - next,
+                "*" => result * next,
+                _ => next.Sign == 0 ? null : result / next,
+            };
+            if (result?.IsUnwieldy == true)
+                throw TooManyDigits(calculation.Form);
+        }
 
-    /// <exception cref="ProgramException">It is undefined.</exception>
-    public double Require(Quantity quantity)
-    {
-        if (ValueOf(quantity) is var value && double.IsFinite(value))
-            return value;
-        if (quantity is Quantity.Calculation calculation)
-            _ = (Require(calculation.Left), Require(calculation.Right));
-        throw quantity.Form.Error(
-            quantity is Quantity.Lookup lookup ? $"{TextOf(lookup.Function)} has no value in :init." : "This is not a finite number.");
+        return result;
     }
 
-    private string TextOf(Mention mention) =>
-        $"({string.Join(" ", mention.Terms.Select(term => Names.Objects[ObjectOf(term)]).Prepend(mention.Relator.Name))})";
+    /// <exception cref="ProgramException">It is undefined, or too large for a double.</exception>
+    public Fraction Require(Quantity quantity) =>
+        ValueOf(quantity) is { } value && double.IsFinite(value.Rounded) ? value : throw Undefined(quantity);
+
+    /// <summary>The error for a quantity that is undefined.</summary>
+    public ProgramException Undefined(Quantity quantity) => quantity switch
+    {
+        Quantity.Lookup { Function: var function } => function.Form.Error(NoValue(function)),
+        Quantity.Calculation sum when Array.Find(sum.Parts, part => ValueOf(part) is null) is { } part => Undefined(part),
+        _ => quantity.Form.Error("This is not a finite number."),
+    };
+
+    public string TextOf(GroundFact fact) => TextOf(fact.Relator, fact.Objects);
+
+    private string TextOf(Relator relator, int[] objects) =>
+        $"({string.Join(" ", objects.Select(one => Names.Objects[one]).Prepend(relator.Name))})";
+
+    private string NoValue(Mention function) =>
+        $"{TextOf(function.Relator, Array.ConvertAll(function.Terms, ObjectOf))} has no value in :init.";
+
+    /// <summary>A function may be undefined for some objects. One that has no value for any was forgotten.</summary>
+    private Fraction? InitialValueOf(Mention function)
+    {
+        if (Find(function)?.InitialValues is [var value, ..])
+            return value.Value;
+        if (!_valued.Contains(function.Relator) && !function.Relator.Changes && Names.Slip is null)
+            Names.Refuse(function.Form, NoValue(function));
+        return null;
+    }
 }

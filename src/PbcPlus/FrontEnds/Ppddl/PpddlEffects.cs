@@ -4,15 +4,18 @@ using PbcPlus.Language.Sorts;
 
 namespace PbcPlus.FrontEnds.Ppddl;
 
-/// <summary>
-/// Something that happens under a condition on the state and the draws: a fact gets a value, or with no fact, a reward is paid.
-/// </summary>
-internal readonly record struct Happening(Node When, GroundFact? Fact, bool Value, double Reward, LawSource Source);
+/// <summary>Something that happens under a condition on the state and the draws: an atom gets a value, or a law applies.</summary>
+/// <param name="When">The condition.</param>
+/// <param name="Fact">The atom or the numeric fluent; null for a reward.</param>
+/// <param name="Value">Whether an atom is added.</param>
+/// <param name="Source">Where it is written.</param>
+/// <param name="Law">For a reward or a numeric fluent, the law without its action and its condition.</param>
+internal readonly record struct Happening(Node When, GroundFact? Fact, bool Value, LawSource Source, Law? Law = null);
 
 /// <summary>
 /// Grounds conditions as formulas, and effects as flat lists, under the present binding. It declares the chances it needs.
 /// </summary>
-internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<Constant> constants)
+internal sealed class PpddlEffects(GroundFacts facts, PpddlNumbers numbers, PpddlMetric metric, List<Constant> constants)
 {
     // Written probabilities that are this close to a sum of 1 are meant to have it.
     private const double SumTolerance = 1e-9;
@@ -28,12 +31,21 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<C
     private readonly List<int> _bound = [];
     private Schema? _schema;
 
+    // With no metric: the functions that the action so far adds just 1 to, as each action is taken to cost.
+    private readonly HashSet<Relator> _unitCosts = [];
+
+    /// <summary>Those of <c>total-cost</c> and <c>reward</c> that effects only add to.</summary>
+    private Relator[] Totals => field ??=
+        [.. facts.Names.Functions.Values.Where(function => function is { Name: "total-cost" or "reward", Changes: true, IsState: false })];
+
     /// <summary>The formula that a condition has a truth value, with negation on atoms alone.</summary>
     public Node FormulaOf(Condition condition, bool truth = true)
     {
         facts.Spend(1, condition.Form);
         if (facts.Settled(condition) is { } settled)
             return settled == truth ? Node.True : Node.False;
+        if (condition is Condition.Comparison test)
+            return numbers.FormulaOf(test, truth);
         if (condition is Condition.Holds holds)
         {
             var fact = facts.Find(holds.Atom);
@@ -53,9 +65,11 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<C
                 // A short list is mostly dropped again, or paid for by the effect that keeps it.
                 facts.Spend(parts.Count < ShortList ? 1 : GroundFacts.Keeping, junction.Form);
                 parts.Add(part);
+                if (part == Node.Unless(neutral))
+                    return false;
             }
 
-            return !seen.Contains(Node.Unless(neutral));
+            return true;
         });
         return neutral == Node.True ? Node.All(parts) : Node.Any(parts);
     }
@@ -67,7 +81,7 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<C
             all.Parts.Aggregate(1.0, (count, part) => count * CountOutcomes(part)),
             all.Parameters.Aggregate(1.0, (count, parameter) => count * facts.Names.MembersOf(parameter.Types).Length)),
         Effect.Lottery lottery => lottery.Branches.Sum(CountOutcomes)
-            + (lottery.Probabilities.Sum(probability => (probability as Quantity.Fixed)?.Value ?? 0) < 1 - SumTolerance ? 1 : 0),
+            + (lottery.Probabilities.Sum(probability => (probability as Quantity.Fixed)?.Value.Rounded ?? 0) < 1 - SumTolerance ? 1 : 0),
         _ => 1,
     };
 
@@ -77,8 +91,11 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<C
         _schema = schema;
         _uses.Clear();
         _happenings.Clear();
+        _unitCosts.Clear();
         foreach (var effect in effects)
             Add(effect, Node.True);
+        if (schema is not null && !metric.IsGiven && Array.Find(Totals, total => !_unitCosts.Contains(total)) is { } missing)
+            RefuseCost(missing, schema.Form);
         return _happenings;
     }
 
@@ -90,19 +107,18 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<C
         switch (effect)
         {
             case Effect.Set set when facts.Find(set.Atom) is { Literals: not null } fact:
-                _happenings.Add(new(when, fact, set.Value, 0, set.Form.Source));
+                _happenings.Add(new(when, fact, set.Value, set.Form.Source));
                 break;
-            case Effect.Increase or Effect.When when _schema is null:
+            case Effect.When when _schema is null:
                 throw effect.Form.Error($"{effect.Form} cannot stand in :init.");
-            case Effect.Increase increase when !metric.IsGiven:
-                if (facts.ValueOf(increase.Amount) != (increase.Function.Relator.Name == "reward" ? -1 : 1))
-                    facts.Names.Warn(increase.Form,
-                        $"The problem has no :metric, so each action costs 1 and {increase.Function.Relator.Name} plays no part.");
+            case Effect.Update { Function.Relator.IsState: true } update:
+                AddUpdate(update, when);
                 break;
-            case Effect.Increase increase when metric.WeightOf(increase.Function) is var weight and not 0:
-                var reward = weight * facts.Require(increase.Amount);
-                _happenings.Add(new(when, null, false,
-                    double.IsFinite(reward) ? reward : throw increase.Form.Error("This amount is too large."), increase.Form.Source));
+            case Effect.Update { Kind: UpdateKind.Increase } increase when !metric.IsGiven:
+                CheckUnitCost(increase, when);
+                break;
+            case Effect.Update { Kind: UpdateKind.Increase } increase when metric.WeightOf(increase.Function) != 0:
+                AddReward(increase, numbers.Require(increase.Amount), when);
                 break;
             case Effect.All { Parameters: [] } all:
                 foreach (var part in all.Parts)
@@ -122,6 +138,52 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<C
         }
     }
 
+    private void AddUpdate(Effect.Update update, Node when)
+    {
+        // The grounder has met every update that can apply.
+        if (facts.Find(update.Function) is not { Position: { } position } fact)
+            return;
+        var (fluent, source) = (numbers.Values[position].Constant!, update.Form.Source);
+        if (update.Kind == UpdateKind.Initial)
+        {
+            var value = new Node(fluent, (int)facts.Require(update.Amount).Numerator - fluent.Offset);
+            _happenings.Add(new(when, fact, false, source, new Law(LawForm.Initially, source) { Subject = value }));
+            return;
+        }
+
+        var change = numbers.ChangeBy(update);
+        var (form, amount) = update.Kind == UpdateKind.Assign ? (LawForm.Sets, numbers.Require(update.Amount))
+            : update.Form.Head == "increase" ? (LawForm.Increases, change)
+            : (LawForm.Decreases, -change);
+        var subject = new Assignment(fluent, numbers.Exact(amount.Terms, update.Form)).ToNode();
+        _happenings.Add(new(when, fact, false, source, new Law(form, source) { Subject = subject }));
+        AddReward(update, change, when);
+    }
+
+    private void AddReward(Effect.Update update, Polynomial change, Node when)
+    {
+        var (weight, source) = (metric.WeightOf(update.Function), update.Form.Source);
+        if (!change.Terms.TrueForAll(term => double.IsFinite(weight * term.Coefficient.Rounded)))
+            throw update.Form.Error("This amount is too large.");
+        if (weight == 0 || weight * change.Value?.Rounded == 0)
+            return;
+        _happenings.Add(new(when, null, false, source, change.Value is { } value
+            ? new Law(LawForm.Reward, source) { Reward = weight * value.Rounded }
+            : new Law(LawForm.RewardAmount, source) { Subject = numbers.NodeOf(change.Terms, weight) }));
+    }
+
+    /// <summary>With no metric each action costs 1. Effects that add up another cost show that the metric was forgotten.</summary>
+    private void CheckUnitCost(Effect.Update increase, Node when)
+    {
+        var function = increase.Function.Relator;
+        var isUnit = !increase.Amount.Varies && facts.ValueOf(increase.Amount)?.Rounded == (function.Name == "reward" ? -1 : 1);
+        if (!isUnit || (Totals.Contains(function) && (when != Node.True || !_unitCosts.Add(function))))
+            RefuseCost(function, increase.Form);
+    }
+
+    private void RefuseCost(Relator function, Form place) => facts.Names.Refuse(
+        place, $"The problem has no :metric, so each action would cost 1, unlike what this says. {PpddlMetric.Advice(function)}");
+
     private void AddForAll(Effect.All all, Node when) => facts.ForAll(all.Parameters, all.Form, () =>
     {
         _bound.AddRange(all.Parameters.Select(parameter => facts.Binding[parameter.Slot]));
@@ -133,9 +195,10 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlMetric metric, List<C
     /// <summary>For each branch, the formula that it is drawn.</summary>
     private Node[] Draw(Effect.Lottery lottery)
     {
-        var odds = Array.ConvertAll(lottery.Probabilities, probability => facts.Require(probability) is >= 0 and <= 1 and var value
-            ? value
-            : throw probability.Form.Error("A probability must be between 0 and 1."));
+        var odds = Array.ConvertAll(lottery.Probabilities, probability =>
+            facts.Require(probability) is { Sign: >= 0 } value && (value.Rounded <= 1 || value.Compare(Fraction.One) <= 0)
+                ? value.Rounded
+                : throw probability.Form.Error("A probability must be between 0 and 1."));
         var isWritten = Array.TrueForAll(lottery.Probabilities, probability => probability is Quantity.Fixed);
         var key = (lottery.Form, _uses[lottery.Form] = _uses.GetValueOrDefault(lottery.Form) + 1,
             isWritten ? "" : string.Join(" ", odds.Select(BitConverter.DoubleToInt64Bits)));

@@ -1,4 +1,3 @@
-using System.Globalization;
 using PbcPlus.Core;
 
 namespace PbcPlus.FrontEnds.Ppddl;
@@ -16,13 +15,26 @@ internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
     // The variables in scope, by slot.
     private readonly List<(string Name, string[] Types)> _variables = [];
 
+    /// <summary>Whether the effects being read are those of <c>:init</c>.</summary>
+    public bool IsInStart { get; set; }
+
+    /// <summary>The probabilities so far. Only at the end is it known whether they read a function that changes.</summary>
+    public List<Quantity> Probabilities { get; } = [];
+
+    /// <summary>The functions that were declared by their use, each with its first place.</summary>
+    public List<Mention> UndeclaredFunctions { get; } = [];
+
+    /// <summary>The first condition or effect that reads <c>reward</c>.</summary>
+    public Form? RewardReadAt { get; private set; }
+
     /// <summary>Reads something with the variables of a list in scope.</summary>
-    public T Within<T>(Form? list, Func<Parameter[], T> read)
+    public T Within<T>(Form? list, Func<Parameter[], T> read) =>
+        list?.Word is null ? Within(list?.Items ?? [], read) : throw list.Error("Expected a list of variables in parentheses.");
+
+    /// <inheritdoc cref="Within{T}(Form, Func{Parameter[], T})"/>
+    public T Within<T>(List<Form> variables, Func<Parameter[], T> read)
     {
-        var first = _variables.Count;
-        var typed = list?.Word is null
-            ? PpddlNames.Typed(list?.Items ?? [])
-            : throw list.Error("Expected a list of variables in parentheses.");
+        var (first, typed) = (_variables.Count, PpddlNames.Typed(variables));
         foreach (var (name, types) in typed)
         {
             if (name.Word is not ['?', _, ..] || SlotOf(name.Word) >= first)
@@ -82,43 +94,48 @@ internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
             case "probabilistic" when parts.Count == 0 || parts.Count % 2 == 1:
                 throw form.Error("Expected (probabilistic PROBABILITY EFFECT PROBABILITY EFFECT …). Join several effects with (and …).");
             case "probabilistic":
-                return new Effect.Lottery(
-                    [.. parts.Where((_, i) => i % 2 == 0).Select(QuantityOf)],
-                        [.. parts.Where((_, i) => i % 2 == 1).Select(part => EffectOf(part))], form);
-            case "increase" or "decrease":
-                var function = FunctionOf(form.Operands(2, $"({form.Head} (FUNCTION) AMOUNT)")[0]);
+                Quantity[] odds = [.. parts.Where((_, i) => i % 2 == 0).Select(QuantityOf)];
+                Probabilities.AddRange(odds);
+                return new Effect.Lottery(odds, [.. parts.Where((_, i) => i % 2 == 1).Select(part => EffectOf(part))], form);
+            case "increase" or "decrease" or "assign" or "scale-up" or "scale-down":
+                return IsInStart ? throw form.Error($"{form} cannot stand in :init.") : UpdateOf(form);
+            case "=" when IsInStart:
+                var (function, value) = InitialValueOf(form);
                 function.Relator.Changes = true;
-                return new Effect.Increase(function, form.Head == "increase" ? QuantityOf(parts[1]) : Negative(QuantityOf(parts[1])), form);
-            case "assign" or "scale-up" or "scale-down":
-                throw form.Error($"{form.Head} is not supported: a function either never changes, or only adds up costs and rewards.");
+                return new Effect.Update(UpdateKind.Initial, function, value, form);
             case "oneof":
                 throw form.Error("oneof gives no probabilities. Write (probabilistic 1/2 EFFECT 1/2 EFFECT).");
             default:
                 var isDenied = form.Word is null && form.Head == "not";
                 var atom = AtomOf(isDenied ? form.Operands(1, "(not ATOM)")[0] : form, isDenied ? "an atom" : "an effect");
+                if (atom.Relator.IsDerived)
+                    throw form.Error($"{atom.Relator.Name} is derived, so it cannot be set. Set what it follows from.");
                 atom.Relator.Changes |= changes;
                 return new Effect.Set(atom, !isDenied);
         }
     }
 
+    public (Mention Function, Quantity.Fixed Value) InitialValueOf(Form form)
+    {
+        var parts = form.Operands(2, "(= (FUNCTION …) NUMBER)");
+        return (FunctionOf(parts[0]), QuantityOf(parts[1]) as Quantity.Fixed ?? throw parts[1].Error("Expected a number."));
+    }
+
     public Quantity QuantityOf(Form form) => QuantityOf(form, isMetric: false);
 
-    /// <summary>A number. Only the metric may read the functions that effects change.</summary>
     public Quantity QuantityOf(Form form, bool isMetric)
     {
         if (form.Word is [(>= '0' and <= '9') or '.' or '-' or '+', ..] word)
-            return new Quantity.Fixed(NumberIn(word) ?? throw form.Error($"{form} is not a number. Write one like 3, 0.25 or 1/4."), form);
-        if (form.Head is not ("+" or "-" or "*" or "/"))
         {
-            var function = FunctionOf(form);
-            function.Relator.ReadAt ??= isMetric ? null : form;
-            return new Quantity.Lookup(function);
+            return new Quantity.Fixed(
+                Fraction.Parse(word) ?? throw form.Error($"{form} is not a number. Write one like 3, 0.25 or 1/4."), form);
         }
 
+        if (form.Head is not ("+" or "-" or "*" or "/"))
+            return Read(FunctionOf(form), isMetric);
         var parts = form.Rest.ConvertAll(part => QuantityOf(part, isMetric));
         return parts.Count == 1 && form.Head == "-" ? Negative(parts[0])
-            : parts.Count == 2 || (parts.Count is > 2 and <= 10 && form.Head is "+" or "*")
-            ? parts.Aggregate((left, right) => new Quantity.Calculation(form.Head, left, right, form))
+            : parts.Count == 2 || (parts.Count > 2 && form.Head is "+" or "*") ? new Quantity.Calculation(form.Head, [.. parts], form)
             : throw form.Error($"Expected ({form.Head} NUMBER NUMBER).");
     }
 
@@ -129,31 +146,44 @@ internal sealed class PpddlFormulaParser(PpddlTask task, bool declaresFunctions)
         {
             if (declaresFunctions && !BuiltIn.Contains(name))
                 throw PpddlNames.Unknown(form, "function", ":functions", _names.Functions.Keys);
-            if (!BuiltIn.Contains(name))
-                _names.Warn(form, $"There is no :functions, and {name} is taken for one.");
             function = _names.Functions[name] =
                 new Relator(_names.Functions.Count, name, [.. form.Rest.Select(_ => _names.TypesNamed([]))]);
+            if (!BuiltIn.Contains(name))
+                UndeclaredFunctions.Add(new(function, [], form));
         }
 
         return Apply(function, form);
     }
 
     public static Quantity Negative(Quantity quantity) =>
-        new Quantity.Calculation("*", new Quantity.Fixed(-1, quantity.Form), quantity, quantity.Form);
+        new Quantity.Calculation("*", [new Quantity.Fixed(-Fraction.One, quantity.Form), quantity], quantity.Form);
 
-    private static double? NumberIn(string word)
+    private Quantity.Lookup Read(Mention function, bool isMetric)
     {
-        var parts = Array.ConvertAll(word.Split('/'), part =>
-            double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
-                ? value
-                : double.NaN);
-        return (parts.Length == 1 ? parts[0] : parts[0] / parts[1]) is var number && parts.Length <= 2 && double.IsFinite(number)
-            ? number
-            : null;
+        if (!isMetric && function.Relator.Name == "reward")
+            RewardReadAt ??= function.Form;
+        function.Relator.IsCounted |= isMetric;
+        function.Relator.IsRead |= !isMetric;
+        return new(function);
+    }
+
+    private Effect.Update UpdateOf(Form form)
+    {
+        var parts = form.Operands(2, $"({form.Head} (FUNCTION) AMOUNT)");
+        var (function, amount) = (FunctionOf(parts[0]), QuantityOf(parts[1]));
+        function.Relator.Changes = true;
+        if (form.Head is "increase" or "decrease")
+            return new(UpdateKind.Increase, function, form.Head == "increase" ? amount : Negative(amount), form);
+        if (BuiltIn.Contains(function.Relator.Name))
+            throw form.Error($"{function.Relator.Name} adds up over a run, so an effect can only increase or decrease it.");
+        function.Relator.IsAssigned = true;
+        if (form.Head != "assign")
+            amount = new Quantity.Calculation(form.Head == "scale-up" ? "*" : "/", [Read(function, isMetric: false), amount], form);
+        return new(UpdateKind.Assign, function, amount, form);
     }
 
     private bool IsTerm(Form form) => form.Word is { } word && !_names.Functions.ContainsKey(word)
-        && (NumberIn(word) is null || _names.Objects.Contains(word));
+        && (Fraction.Parse(word) is null || _names.Objects.Contains(word));
 
     private Mention AtomOf(Form form, string what) => _names.Predicates.TryGetValue(form.Head ?? "", out var predicate)
         ? Apply(predicate, form)

@@ -27,14 +27,18 @@ internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxAc
     /// <summary>The atoms that can hold, in the order that they were found.</summary>
     public List<GroundFact> Reached { get; } = [];
 
-    /// <summary>For each schema, the arguments of its actions.</summary>
+    /// <summary>The functions of the state that can change.</summary>
+    public List<GroundFact> Updated { get; } = [];
+
+    /// <summary>For each schema and then each axiom, the arguments of its instances.</summary>
     public List<int[]>[] Run()
     {
         task.Start.ForEach(effect => Apply(effect, isGiven: true));
         if (_denied.Find(denial => denial.Fact.IsGiven).Place is { } denied)
             throw denied.Error(":init says both that this holds and that it does not.");
-        var joinings = task.Schemas.ConvertAll(schema => new Joining(
-            schema, [.. schema.Precondition.Conjuncts().OfType<Condition.Holds>().Select(holds => holds.Atom)], new(SameObjects), []));
+        var joinings = task.Schemas.Concat(task.Axioms).Select((schema, i) => new Joining(
+            schema, IsAction: i < task.Schemas.Count,
+            [.. schema.Precondition.Conjuncts().OfType<Condition.Holds>().Select(holds => holds.Atom)], new(SameObjects), [])).ToList();
         var next = Reached.Count;
         Reached.ForEach(Index);
         foreach (var joining in joinings)
@@ -150,7 +154,7 @@ internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxAc
         facts.Spend(Keeping, schema.Form);
         Await(schema.Precondition, () =>
         {
-            if (++_actionCount > maxActions)
+            if (joining.IsAction && ++_actionCount > maxActions)
                 throw Exceeded(nameof(PpddlOptions.MaxActions), maxActions, "actions", schema.Form);
             joining.Found.Add(facts.Binding[..schema.Parameters.Length]);
             Apply(schema.Effect, isGiven: false);
@@ -186,6 +190,9 @@ internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxAc
                     Reached.Add(fact);
                 (fact.IsReached, fact.IsGiven) = (true, fact.IsGiven || isGiven);
                 break;
+            case Effect.Update { Function.Relator.IsState: true } update:
+                ApplyUpdate(update);
+                break;
             case Effect.All { Parameters: [] } all:
                 foreach (var part in all.Parts)
                     Apply(part, isGiven);
@@ -199,12 +206,24 @@ internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxAc
             case Effect.Lottery lottery:
                 for (var i = 0; i < lottery.Branches.Length; i++)
                 {
-                    if (facts.ValueOf(lottery.Probabilities[i]) != 0)
+                    if (facts.ValueOf(lottery.Probabilities[i])?.Sign != 0)
                         Apply(lottery.Branches[i], isGiven: false);
                 }
 
                 break;
         }
+    }
+
+    private void ApplyUpdate(Effect.Update update)
+    {
+        var fact = facts.Add(update.Function);
+        if (fact.ChangedAt is null)
+            Updated.Add(fact);
+        fact.ChangedAt ??= update.Form;
+        if (update.Kind == UpdateKind.Initial)
+            fact.InitialValues.Add((Quantity.Fixed)update.Amount);
+        else if (fact is { Relator.Name: "total-cost", InitialValues: [] })
+            fact.InitialValues.Add(new(Fraction.Zero, update.Form));
     }
 
     private void ApplyForAll(Effect.All all, bool isGiven) => facts.ForAll(all.Parameters, all.Form, () =>
@@ -216,11 +235,14 @@ internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxAc
     private void ApplyWhen(Effect.When conditional) => Await(conditional.Condition, () => Apply(conditional.Then, isGiven: false));
 
     /// <summary>Whether a condition can have a truth value. Any atom that can change is taken to be possibly false.</summary>
+    /// <remarks>A comparison of numbers that change is taken to go either way.</remarks>
     private Prospects Judge(Condition condition, bool truth)
     {
         facts.Spend(1, condition.Form);
         if (facts.Settled(condition) is { } settled)
             return settled == truth ? Prospects.Now : Prospects.Never;
+        if (condition is Condition.Comparison)
+            return Prospects.Now;
         if (condition is Condition.Holds holds)
             return !truth || facts.Find(holds.Atom)?.IsReached == true ? Prospects.Now : Prospects.NotYet;
         return condition is Condition.Junction junction ? JudgeParts(junction, truth) : Judge(((Condition.Not)condition).Part, !truth);
@@ -244,5 +266,5 @@ internal sealed class PpddlGrounder(PpddlTask task, GroundFacts facts, int maxAc
     }
 
     /// <summary>A schema with the atoms that it plainly needs, the arguments that were tried, and those that can be done.</summary>
-    private sealed record Joining(Schema Schema, Mention[] Atoms, HashSet<int[]> Seen, List<int[]> Found);
+    private sealed record Joining(Schema Schema, bool IsAction, Mention[] Atoms, HashSet<int[]> Seen, List<int[]> Found);
 }

@@ -15,12 +15,12 @@ internal sealed class PpddlMetric
         else
             Add(task.Metric, 1);
         if (task.Metric is { } metric && PerStep == 0 && AtGoal == 0 && !_weights.Keys.Any(fact => fact.Relator.Changes)
-            && task.Names.Functions.Values.FirstOrDefault(function => function.Changes) is { } other)
+            && task.Names.Functions.Values.FirstOrDefault(function => function is { Changes: true, IsRead: false }) is { } other)
         {
-            facts.Names.Warn(metric.Form, $"No effect changes what the metric counts, so every action is free. Is {other.Name} meant?");
+            facts.Names.Refuse(metric.Form, $"No effect changes what the metric counts, so every action would be free. {Advice(other)}");
         }
 
-        AtGoal += task.GoalReward is null ? 0 : GoalRewardWeight * facts.Require(task.GoalReward);
+        AtGoal += task.GoalReward is null ? 0 : GoalRewardWeight * facts.Require(task.GoalReward).Rounded;
     }
 
     public bool IsGiven { get; }
@@ -34,10 +34,15 @@ internal sealed class PpddlMetric
     /// <summary>What adding 1 to a function is worth, under the present binding.</summary>
     public double WeightOf(Mention function) => _facts.Find(function) is { } fact ? _weights.GetValueOrDefault(fact) : 0;
 
+    /// <summary>What to write about a function that effects add to, but the metric leaves out.</summary>
+    public static string Advice(Relator function) =>
+        $"To count {function.Name}, write (:metric {(function.Name == "reward" ? "maximize" : "minimize")} ({function.Name}"
+        + $"{(function.Types.Length == 0 ? "" : " …")})). To count the actions, write (:metric minimize (total-time)).";
+
     private static bool IsFixed(Quantity quantity) => quantity switch
     {
         Quantity.Lookup { Function.Relator: var function } => !function.Changes && !PpddlFormulaParser.BuiltIn.Contains(function.Name),
-        Quantity.Calculation calculation => IsFixed(calculation.Left) && IsFixed(calculation.Right),
+        Quantity.Calculation calculation => Array.TrueForAll(calculation.Parts, IsFixed),
         _ => true,
     };
 
@@ -54,14 +59,14 @@ internal sealed class PpddlMetric
                 GoalRewardWeight += function.Relator.Name == "reward" ? weight : 0;
                 break;
             case Quantity.Calculation { Operator: "+" or "-" } sum:
-                Add(sum.Left, weight);
-                Add(sum.Right, sum.Operator == "+" ? weight : -weight);
+                for (var i = 0; i < sum.Parts.Length; i++)
+                    Add(sum.Parts[i], i == 0 || sum.Operator == "+" ? weight : -weight);
                 break;
-            case Quantity.Calculation { Operator: "*" } product when IsFixed(product.Left):
-                Add(product.Right, weight * _facts.Require(product.Left));
+            case Quantity.Calculation { Operator: "*" } product when Array.FindAll(product.Parts, part => !IsFixed(part)) is [var counted]:
+                Add(counted, product.Parts.Where(IsFixed).Aggregate(weight, (all, factor) => all * _facts.Require(factor).Rounded));
                 break;
-            case Quantity.Calculation scaled when IsFixed(scaled.Right):
-                Add(scaled.Left, scaled.Operator == "*" ? weight * _facts.Require(scaled.Right) : weight / _facts.Require(scaled.Right));
+            case Quantity.Calculation { Operator: "/", Parts: [var counted, var divisor] } when IsFixed(divisor):
+                Add(counted, weight / _facts.Require(divisor).Rounded);
                 break;
             default:
                 throw quantity.Form.Error("The metric must be a sum of functions, each times a finite number.");

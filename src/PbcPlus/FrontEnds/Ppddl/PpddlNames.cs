@@ -3,8 +3,9 @@ using PbcPlus.Language.Sorts;
 
 namespace PbcPlus.FrontEnds.Ppddl;
 
-/// <summary>The types, objects, predicates and functions of a task, and the warnings about it.</summary>
-internal sealed class PpddlNames
+/// <summary>The types, objects, predicates and functions of a task, and the warnings and slips in it.</summary>
+/// <param name="mended">For some misspelt objects, the names to read in their place.</param>
+internal sealed class PpddlNames(IReadOnlyDictionary<string, string> mended)
 {
     private const string AnyType = "object";
     private const int MostWarnings = 100;
@@ -13,7 +14,6 @@ internal sealed class PpddlNames
     private readonly Dictionary<string, HashSet<string>> _ancestors = [];
     private readonly Dictionary<string, int> _numbers = [];
     private readonly List<List<string>> _typesOf = [];
-    private readonly HashSet<int> _undeclared = [];
     private readonly Dictionary<string, int[]> _members = [];
     private readonly HashSet<string> _warned = [];
 
@@ -24,6 +24,11 @@ internal sealed class PpddlNames
     public Dictionary<string, Relator> Functions { get; } = [];
 
     public List<ProgramWarning> Warnings { get; } = [];
+
+    public UndeclaredObjects Undeclared { get; } = new();
+
+    /// <summary>The first slip: something that can be read, but plainly does not say what was meant.</summary>
+    public ProgramWarning? Slip { get; private set; }
 
     /// <summary>The names of a list such as <c>a b - t c - (either u v) d</c>, each with its types.</summary>
     public static List<(Form Name, Form[] Types)> Typed(List<Form> items)
@@ -51,6 +56,8 @@ internal sealed class PpddlNames
             Warnings.Add(new ProgramWarning(reason, place.Location));
     }
 
+    public void Refuse(Form place, string reason) => Slip ??= new ProgramWarning(reason, place.Location);
+
     public void DeclareTypes(List<Form> items)
     {
         foreach (var (name, parents) in Typed(items))
@@ -66,11 +73,15 @@ internal sealed class PpddlNames
 
     public void DeclareObjects(List<Form> items)
     {
+        for (var i = 1; i < items.Count; i++)
+        {
+            if (items[i - 1].Word is [_, .., '-'] && _parents.ContainsKey(items[i].Word ?? ""))
+                Refuse(items[i - 1], $"{items[i - 1]} and {items[i]} would be objects. To give a type, put a space before the -.");
+        }
+
         foreach (var (name, types) in Typed(items))
         {
             var (own, given) = (_typesOf[NumberOf(name.Name("an object"))], TypesNamed(types));
-            if (name.Word![^1] == '-')
-                Warn(name, $"{name} is taken for an object. If a type follows, put a space before the -.");
             if (own.Count > 0 && !own.SequenceEqual(given))
                 Warn(name, $"{name} is declared again with another type, and has both.");
             own.AddRange(given.Except(own).ToList());
@@ -91,32 +102,31 @@ internal sealed class PpddlNames
     /// <summary>An object's number. One that was never declared gets the types that it is used as.</summary>
     public int Use(Form name, string[]? types)
     {
-        var isNew = !_numbers.ContainsKey(name.Name("an object or a variable"));
-        var number = NumberOf(name.Word!);
-        if (isNew)
-        {
-            _undeclared.Add(number);
-            if (Warnings.Count < MostWarnings)
-            {
-                var declared = Objects.Where((_, other) => !_undeclared.Contains(other));
-                Warn(name, $"{name} is not declared, and is taken for one more object.{Suggestion(name.Word!, declared)}");
-            }
-        }
-
+        var word = name.Name("an object or a variable");
+        word = mended.GetValueOrDefault(word) ?? word;
+        var isUndeclared = !_numbers.ContainsKey(word) || Undeclared.Contains(word);
+        if (isUndeclared)
+            Undeclared.Add(name);
+        var number = NumberOf(word);
         if (types is null || IsOf(number, types))
             return number;
-        if (_undeclared.Contains(number))
+        if (isUndeclared)
             _typesOf[number].AddRange(types);
         else
-            Warn(name, $"{name} is declared as {string.Join(" and ", _typesOf[number])}, but used as {string.Join(" or ", types)}.");
+            Refuse(name, WrongType(name, string.Join(" and ", _typesOf[number]), types));
         return number;
     }
 
-    /// <summary>Warns of a variable that can hardly stand for an object of the types expected.</summary>
+    /// <summary>A variable of an unrelated type is a slip, unless every object of that type happens to fit.</summary>
     public void CheckVariable(Form variable, string[] own, string[] expected)
     {
-        if (!own.Any(x => expected.Any(y => IsSubtype(x, y) || IsSubtype(y, x))))
-            Warn(variable, $"{variable} is declared as {string.Join(" or ", own)}, but used as {string.Join(" or ", expected)}.");
+        if (own.Any(x => expected.Any(y => IsSubtype(x, y) || IsSubtype(y, x))))
+            return;
+        var reason = WrongType(variable, string.Join(" or ", own), expected);
+        if (Slip is null && Enumerable.Range(0, Objects.Count).All(one => !IsOf(one, own) || IsOf(one, expected)))
+            Warn(variable, reason);
+        else
+            Refuse(variable, reason);
     }
 
     public bool IsOf(int number, string[] types)
@@ -146,14 +156,11 @@ internal sealed class PpddlNames
     public static ProgramException Unknown(Form form, string what, string section, IEnumerable<string> known) =>
         form.Error($"There is no {what} {form.Head} in {section}.{Suggestion(form.Head!, known)}");
 
-    /// <summary>Offers a name that differs only around one place, by a letter or two.</summary>
-    private static string Suggestion(string name, IEnumerable<string> known) => known.Take(10_000).FirstOrDefault(other =>
-    {
-        var same = name.Zip(other, (x, y) => x == y).TakeWhile(equal => equal).Count()
-            + name.Reverse().Zip(other.Reverse(), (x, y) => x == y).TakeWhile(equal => equal).Count();
-        return Math.Min(name.Length, other.Length) > 3 && Math.Abs(name.Length - other.Length) <= 1
-            && same >= Math.Max(name.Length, other.Length) - (name.Length > 5 ? 2 : 1);
-    }) is { } near ? $" Is {near} meant?" : "";
+    private static string Suggestion(string name, IEnumerable<string> known) =>
+        known.FirstOrDefault(other => UndeclaredObjects.AreClose(name, other)) is { } near ? $" Is {near} meant?" : "";
+
+    private static string WrongType(Form name, string own, string[] expected) =>
+        $"{name} is declared as {own}, but used as {string.Join(" or ", expected)}. Check its type, and the order of the arguments.";
 
     private int NumberOf(string name)
     {

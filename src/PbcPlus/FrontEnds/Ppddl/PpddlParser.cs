@@ -5,18 +5,21 @@ namespace PbcPlus.FrontEnds.Ppddl;
 /// <summary>Reads a domain and a problem from the top forms of some files. Sections may come in any order.</summary>
 internal sealed class PpddlParser
 {
-    private static readonly string[] DomainSections = [":requirements", ":types", ":constants", ":predicates", ":functions", ":action"];
+    private static readonly string[] DomainSections =
+        [":requirements", ":types", ":constants", ":predicates", ":functions", ":derived", ":action"];
+
     private static readonly string[] ProblemSections =
         [":domain", ":requirements", ":objects", ":init", ":goal", ":goal-reward", ":metric", ":length"];
 
-    private readonly PpddlNames _names = new();
+    private readonly PpddlNames _names;
     private readonly PpddlTask _task;
     private readonly PpddlFormulaParser _formulas;
     private readonly ILookup<string, Form> _domain;
     private readonly ILookup<string, Form> _problem;
 
-    private PpddlParser(Form domain, Form problem)
+    private PpddlParser(Form domain, Form problem, IReadOnlyDictionary<string, string> mended)
     {
+        _names = new PpddlNames(mended);
         (_domain, _problem) = (SectionsOf(domain, DomainSections), SectionsOf(problem, ProblemSections));
         _task = new PpddlTask(_names) { Problem = problem };
         _formulas = new PpddlFormulaParser(_task, _domain.Contains(":functions"));
@@ -24,8 +27,11 @@ internal sealed class PpddlParser
             _names.Warn(named, $"The problem is for the domain {named}, and the one given is {NameOf(domain)}.");
     }
 
+    /// <param name="files">The domain's file and the problem's, or one with both.</param>
+    /// <param name="mended">For some misspelt objects, the names to read in their place.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="ProgramException">The files are not one domain and one problem in PPDDL.</exception>
-    public static PpddlTask Parse(SourceText[] files, CancellationToken cancellationToken)
+    public static PpddlTask Parse(SourceText[] files, IReadOnlyDictionary<string, string> mended, CancellationToken cancellationToken)
     {
         var forms = files.Select(file => FormReader.Read(file, cancellationToken)).ToList();
         foreach (var form in forms.SelectMany(all => all))
@@ -37,8 +43,20 @@ internal sealed class PpddlParser
             }
         }
 
-        // A problem's file may bring its own copy of the domain.
-        return new PpddlParser(One("domain", forms), One("problem", Enumerable.Reverse(forms))).Read();
+        var domain = One("domain", forms);
+        var parser = new PpddlParser(domain, One("problem", Enumerable.Reverse(forms)), mended);
+
+        // A problem's file may bring its own copy of the domain. If that differs, either could be the one meant.
+        var copies = forms[^1].FindAll(form => form != domain && form.Items[1].Head == "domain");
+        if (copies.Find(form => !TextsOf(form).SetEquals(TextsOf(domain))) is { } copy)
+        {
+            parser._names.Refuse(copy,
+                $"This domain differs from the one in {files[0].Name}. To use it, give this file alone. To use the other, delete it here.");
+        }
+
+        return parser.Read();
+
+        static HashSet<string> TextsOf(Form definition) => [.. definition.Items.Skip(2).Select(part => string.Join(" ", part.Words()))];
 
         Form One(string kind, IEnumerable<List<Form>> preferred) =>
             preferred.Select(all => all.FindAll(form => form.Items[1].Head == kind)).FirstOrDefault(found => found.Count > 0) switch
@@ -56,7 +74,7 @@ internal sealed class PpddlParser
     private static ILookup<string, Form> SectionsOf(Form definition, string[] known) => definition.Items.Skip(2).ToLookup(section =>
         section.Word is null && known.Contains(section.Head) ? section.Head!
         : throw section.Error(
-            section.Head is ":derived" or ":durative-action" or ":axiom" or ":constraints" or ":horizon" or ":observations"
+            section.Head is ":durative-action" or ":axiom" or ":constraints" or ":horizon" or ":observations"
             ? $"{section.Head} is not part of PPDDL 1.0."
             : $"Expected one of {string.Join(" ", known)} in parentheses, but found {section}."));
 
@@ -78,20 +96,77 @@ internal sealed class PpddlParser
                 types is [] or [{ Word: "number" }] ? function : throw types[0].Error("A function's value must be a number."));
         }
 
+        foreach (var rule in _domain[":derived"])
+            DeclareDerived(rule);
+        foreach (var rule in _domain[":derived"])
+            _task.Axioms.AddRange(AxiomsOf(rule));
+        PpddlAxioms.RequireStratified(_task);
         var taken = new HashSet<string>();
         foreach (var action in _domain[":action"])
             _task.Schemas.Add(SchemaOf(action, taken));
+        _formulas.IsInStart = true;
         foreach (var fact in _problem[":init"].SelectMany(section => section.Rest))
             AddToStart(fact);
         _task.Goal = Only(":goal") is { } goal
             ? _formulas.ConditionOf(goal.Operands(1, "(:goal CONDITION). Join several with (and …)")[0])
             : null;
         _task.GoalReward = Only(":goal-reward") is { } reward ? _formulas.QuantityOf(reward.Operands(1, "(:goal-reward NUMBER)")[0]) : null;
-        _task.Metric = Only(":metric") is { } metric ? MetricOf(metric) : null;
-        return _names.Functions.Values.FirstOrDefault(function => function is { Changes: true, ReadAt: not null }) is { } read
-            ? throw read.ReadAt!.Error(
-                $"{read.Name} is changed by an effect, so only the metric can read it. A number cannot be part of the state.")
-            : _task;
+        _task.Metric = Only(":metric") is { } metric ? MetricOf(metric) : ImpliedMetric();
+        CheckFunctions();
+        _names.Undeclared.Judge(_names, _task.Problem);
+        return _task;
+    }
+
+    private void DeclareDerived(Form rule)
+    {
+        var head = rule.Operands(2, "(:derived (PREDICATE VARIABLES) CONDITION)")[0];
+        if (head.Head is { } name && !_names.Predicates.ContainsKey(name)
+            && _names.Predicates.Values.Any(other => !other.IsDerived && UndeclaredObjects.AreClose(name, other.Name)))
+            throw PpddlNames.Unknown(head, "predicate", ":predicates", _names.Predicates.Keys);
+        var predicate = _names.Declare(_names.Predicates, head);
+        (predicate.IsDerived, predicate.Changes) = (true, true);
+    }
+
+    private List<Schema> AxiomsOf(Form rule)
+    {
+        var (head, body) = (rule.Items[1], rule.Items[2]);
+        return _formulas.Within(head.Rest, parameters =>
+        {
+            var atom = new Mention(_names.Predicates[head.Head!], Array.ConvertAll(parameters, parameter => ~parameter.Slot), head);
+            return PpddlAxioms.Split(atom, parameters, _formulas.ConditionOf(body), rule).ToList();
+        });
+    }
+
+    /// <summary>Under <c>:rewards</c> or <c>:mdp</c> the reward is maximised, unless the files give none.</summary>
+    private Quantity.Lookup? ImpliedMetric()
+    {
+        var flag = _domain[":requirements"].Concat(_problem[":requirements"]).SelectMany(section => section.Rest)
+            .FirstOrDefault(requirement => requirement.Word is ":rewards" or ":mdp");
+        var reward = _names.Functions.GetValueOrDefault("reward");
+        if (flag is null || reward is { Types.Length: > 0 } || (reward?.Changes != true && _task.GoalReward is null))
+            return null;
+        reward ??= _names.Functions["reward"] = new Relator(_names.Functions.Count, "reward", []);
+        _task.MetricIsImplied = true;
+        return new(new Mention(reward, [], flag));
+    }
+
+    private void CheckFunctions()
+    {
+        if (_formulas.RewardReadAt is { } read && _names.Functions["reward"].Changes)
+            throw read.Error("reward is no part of the state, so only the metric can read it. Keep the amount in a function of its own.");
+        if (_formulas.Probabilities.Find(probability => probability.Varies) is { } varying)
+            throw varying.Form.Error("A probability cannot read a function that changes. Write a when for each of its values.");
+        if (_task.GoalReward is { Varies: true } reward)
+            throw reward.Form.Error("The goal's reward cannot read a function that changes. Count that function in the :metric.");
+        foreach (var (function, _, place) in _formulas.UndeclaredFunctions)
+        {
+            // One that is changed to no purpose, or counted although it has no value, is misspelt.
+            var isIdle = function.Changes ? !function.IsRead && !function.IsCounted
+                : function.IsCounted && !_task.Values.Exists(value => value.Function.Relator == function);
+            if (isIdle)
+                _names.Refuse(place, PpddlNames.Unknown(place, "function", ":functions", _names.Functions.Keys).Reason);
+            _names.Warn(place, $"There is no :functions, and {function.Name} is taken for one.");
+        }
     }
 
     private Schema SchemaOf(Form form, HashSet<string> taken)
@@ -132,10 +207,7 @@ internal sealed class PpddlParser
         }
         else
         {
-            var parts = fact.Operands(2, "(= (FUNCTION …) NUMBER)");
-            var function = _formulas.FunctionOf(parts[0]);
-            _task.Values.Add((function, _formulas.QuantityOf(parts[1]) is Quantity.Fixed number ? number.Value
-                : throw parts[1].Error("Expected a number.")));
+            _task.Values.Add(_formulas.InitialValueOf(fact));
         }
     }
 

@@ -15,8 +15,20 @@ internal sealed class Relator(int number, string name, string[][] types)
     /// <summary>Whether an effect or a draw at the start sets it.</summary>
     public bool Changes { get; set; }
 
-    /// <summary>For a function, the first place that reads it.</summary>
-    public Form? ReadAt { get; set; }
+    /// <summary>For a predicate, whether <c>:derived</c> defines it.</summary>
+    public bool IsDerived { get; set; }
+
+    /// <summary>For a function, whether a condition or an effect reads it.</summary>
+    public bool IsRead { get; set; }
+
+    /// <summary>For a function, whether the metric reads it.</summary>
+    public bool IsCounted { get; set; }
+
+    /// <summary>For a function, whether an effect replaces its value.</summary>
+    public bool IsAssigned { get; set; }
+
+    /// <summary>Whether it is a function that the state must hold. Any other that changes only adds up a cost or a reward.</summary>
+    public bool IsState => Changes && (IsRead || (IsAssigned && IsCounted));
 }
 
 /// <summary>A predicate or a function with its terms.</summary>
@@ -44,11 +56,32 @@ internal abstract record Condition(Form Form)
 
 internal abstract record Quantity(Form Form)
 {
-    public sealed record Fixed(double Value, Form Form) : Quantity(Form);
+    /// <summary>Whether it reads a function that changes. Ask only once the whole task is read.</summary>
+    public virtual bool Varies => false;
 
-    public sealed record Lookup(Mention Function) : Quantity(Function.Form);
+    public sealed record Fixed(Fraction Value, Form Form) : Quantity(Form);
 
-    public sealed record Calculation(string Operator, Quantity Left, Quantity Right, Form Form) : Quantity(Form);
+    public sealed record Lookup(Mention Function) : Quantity(Function.Form)
+    {
+        public override bool Varies => Function.Relator.Changes;
+    }
+
+    /// <summary>The operator applied to two or more parts, from the left.</summary>
+    public sealed record Calculation(string Operator, Quantity[] Parts, Form Form) : Quantity(Form)
+    {
+        private bool? _varies;
+
+        public override bool Varies => _varies ??= Array.Exists(Parts, part => part.Varies);
+    }
+}
+
+internal enum UpdateKind
+{
+    Increase,
+    Assign,
+
+    /// <summary>A value within a <c>probabilistic</c> or a <c>forall</c> of <c>:init</c>.</summary>
+    Initial,
 }
 
 internal abstract record Effect(Form Form)
@@ -62,7 +95,7 @@ internal abstract record Effect(Form Form)
 
     public sealed record Lottery(Quantity[] Probabilities, Effect[] Branches, Form Form) : Effect(Form);
 
-    public sealed record Increase(Mention Function, Quantity Amount, Form Form) : Effect(Form);
+    public sealed record Update(UpdateKind Kind, Mention Function, Quantity Amount, Form Form) : Effect(Form);
 }
 
 internal sealed record Schema(string Name, Parameter[] Parameters, Condition Precondition, Effect Effect, Form Form);
@@ -74,18 +107,24 @@ internal sealed class PpddlTask(PpddlNames names)
 
     public List<Schema> Schemas { get; } = [];
 
+    /// <summary>The rules of <c>:derived</c>, each with its body as the precondition and its head as the effect.</summary>
+    public List<Schema> Axioms { get; } = [];
+
     /// <summary>The initial state, as effects on a state in which nothing holds.</summary>
     public List<Effect> Start { get; } = [];
 
     /// <summary>The initial values of functions.</summary>
-    public List<(Mention Function, double Value)> Values { get; } = [];
+    public List<(Mention Function, Quantity.Fixed Value)> Values { get; } = [];
 
     public Condition? Goal { get; set; }
 
     public Quantity? GoalReward { get; set; }
 
-    /// <summary>What is to be maximised.</summary>
+    /// <summary>What is to be maximised; null if each action costs 1.</summary>
     public Quantity? Metric { get; set; }
+
+    /// <summary>Whether the metric is the one that <c>:rewards</c> implies.</summary>
+    public bool MetricIsImplied { get; set; }
 
     /// <summary>The problem's <c>define</c>.</summary>
     public Form Problem { get; set; } = null!;

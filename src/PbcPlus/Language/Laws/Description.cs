@@ -1,3 +1,4 @@
+using PbcPlus.Core;
 using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Language.Laws;
@@ -73,6 +74,15 @@ internal sealed class Description : Signature
     public bool RewardsReadDraws { get; }
 
     public bool HasInitialLaws => InitialLaws.Length > 0;
+
+    /// <summary>
+    /// Something in the files behind the laws that is plainly not as meant. It is refused where answers are worked out, and not on
+    /// reading, so that a stored policy still loads.
+    /// </summary>
+    public ProgramWarning? Slip { get; init; }
+
+    /// <summary>The same steps with the rewards that an earlier release read from the files. Its policies load too.</summary>
+    public Func<Description>? EarlierReading { get; init; }
 
     /// <summary>Probabilities that take the place of the declared ones. The constants stay, so that their handles still serve.</summary>
     public IReadOnlyDictionary<Constant, double[]> Learnt { get; init; } = new Dictionary<Constant, double[]>();

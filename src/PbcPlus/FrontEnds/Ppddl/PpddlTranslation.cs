@@ -1,0 +1,114 @@
+using PbcPlus.Core;
+using PbcPlus.FrontEnds.Laws;
+using PbcPlus.Language.Formulas;
+using PbcPlus.Language.Laws;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.FrontEnds.Ppddl;
+
+/// <summary>Takes PPDDL files through all the stages: parsing, grounding, bounding the numbers and writing the laws.</summary>
+internal sealed class PpddlTranslation
+{
+    private const int MostStatesCompared = 100_000;
+    private const double Tolerance = 1e-7;
+
+    private readonly PpddlTask _task;
+    private readonly Description _laws;
+
+    private PpddlTranslation(
+        SourceText[] files, IReadOnlyDictionary<string, string> mended, PpddlOptions options, CancellationToken cancellationToken)
+    {
+        _task = PpddlParser.Parse(files, mended, cancellationToken);
+        try
+        {
+            var ground = new GroundTask(_task, options, cancellationToken);
+            var (metric, spent) = (new PpddlMetric(_task, ground.Facts), ground.Facts.Steps);
+            Description = _laws = Write(ReachableRanges.Find(ground, Write, options, cancellationToken));
+            GoalReward = _task.Goal is null ? 0 : metric.AtGoal;
+
+            Description Write(Interval[] ranges)
+            {
+                ground.Facts.Steps = spent;
+                return new PpddlLaws(ground, metric, ranges, options.PaysGoalReward).Description;
+            }
+        }
+        catch (ProgramException error) when (error is not ProgramLimitException && _task.Names.Slip is { } slip)
+        {
+            // The slip is the likely cause, as when a misspelt object lacks a function's value.
+            throw new ProgramException(slip.Reason, slip.Location);
+        }
+    }
+
+    public Description Description { get; private set; }
+
+    public double GoalReward { get; }
+
+    /// <summary>Where the files state or imply a metric; null if they do not.</summary>
+    public SourceLocation? MetricLocation => _task.Metric?.Form.Location;
+
+    public List<ProgramWarning> Warnings => _task.Names.Warnings;
+
+    /// <exception cref="ProgramException">A file has a fault, or passes a limit.</exception>
+    public static PpddlTranslation Of(SourceText[] files, PpddlOptions options, CancellationToken cancellationToken)
+    {
+        var self = new PpddlTranslation(files, new Dictionary<string, string>(), options, cancellationToken);
+        self.JudgeTypos(files, options, cancellationToken);
+        var (laws, slip, source) = (self._laws, self._task.Names.Slip, self._task.Problem.Source);
+        if (slip is not null || self._task.MetricIsImplied)
+        {
+            self.Description = new Description(laws.Constants, laws.Written, laws.MaxConcurrentActions, laws.AllowDoingNothing)
+            {
+                Slip = slip,
+                EarlierReading = self._task.MetricIsImplied ? () => WithUnitCosts(laws, source) : null,
+            };
+        }
+
+        return self;
+    }
+
+    /// <summary>The laws as release 0.2.0 read an implied metric: each action costs 1, whatever its effects pay.</summary>
+    private static Description WithUnitCosts(Description laws, LawSource source) => new(
+        laws.Constants,
+        [.. laws.Written.Where(law => !law.IsReward || law.AfterClause is null), new Law(LawForm.Reward, source) { Reward = -1 }],
+        laws.MaxConcurrentActions, laws.AllowDoingNothing);
+
+    private static bool AreEqual(double x, double y) => x == y || Math.Abs(x - y) <= Tolerance * Math.Min(Math.Abs(x), Math.Abs(y));
+
+    /// <summary>The best chance of the goal and the value of its runs; null if a short search does not find them.</summary>
+    private static double[]? Answer(Description laws, CancellationToken cancellationToken)
+    {
+        var (world, options) = (new LawWorld(laws), new GoalOptions { MaxStates = MostStatesCompared });
+        try
+        {
+            return world.HasGoal && LawGoals.Search(world, options, cancellationToken) is { Accuracy.Status: SolveStatus.Converged } found
+                ? [found.Goal!.Probability.Estimate, found.Goal.Value.Estimate]
+                : null;
+        }
+        catch (Exception error) when (error is LimitExceededException or DomainException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>
+    /// A published domain may have a misspelt object that makes no difference, as the competition's Drive has. That is let through where
+    /// the problem has the same answer with the name mended.
+    /// </summary>
+    private void JudgeTypos(SourceText[] files, PpddlOptions options, CancellationToken cancellationToken)
+    {
+        var typos = _task.Names.Undeclared.DomainTypos;
+        if (typos.Count == 0 || _task.Names.Slip is not null)
+            return;
+        var names = typos.ToDictionary(typo => typo.Key, typo => typo.Value.Meant);
+        var mended = new PpddlTranslation(files, names, options, cancellationToken);
+        var isHarmless = Answer(_laws, cancellationToken) is { } written && Answer(mended._laws, cancellationToken) is { } other
+            && AreEqual(written[0], other[0]) && AreEqual(written[1], other[1]);
+        foreach (var (place, meant) in typos.Values)
+        {
+            if (isHarmless)
+                _task.Names.Warn(place, $"{place} is not declared. Is {meant} meant? The goal has the same chance and cost either way.");
+            else
+                _task.Names.Refuse(place, UndeclaredObjects.Reason(place, meant));
+        }
+    }
+}
