@@ -44,7 +44,13 @@ public class EncodingSlipTests
     [TestCase("@log(0.8) dry(I) :- astep(I). fl_Lit(t,I+1) :- act_Strike(t,I), dry(I).", "0.444444")]
     [TestCase("@log(0.8) fl_Lit(t,I+1) :- act_Strike(t,I).", "0.444444")]
     [TestCase("0.8 fl_Lit(t,I+1) :- act_Strike(t,I).", "0.689974")]
-    public void So_is_a_probability_that_stands_alone(string rules, string parts) => AssertRefused(rules + Inertia, parts);
+    [TestCase("0.8::pf_Dry(t,I) :- astep(I). 0.2::pf_Dry(f,I) :- astep(I)." + OneValue + Strikes, "in one rule")]
+    [TestCase("0.8::pf_Dry(t,I); 0.1::pf_Dry(f,I) :- astep(I)." + OneValue + Strikes, "add up to 1")]
+    [TestCase("0.8::pf_Dry(t,I) :- astep(I)." + OneValue + Strikes, "in one rule")]
+    [TestCase("@log(0.8) { pf_Dry(t,I) } :- astep(I)." + Strikes, "Leave out the braces")]
+    [TestCase("@log(0.9) pf_Dry(t,I) :- fl_Lit(B,I), astep(I). @log(0.2) pf_Dry(f,I) :- astep(I)." + OneValue + Strikes, "up to 1.1")]
+    public void So_is_any_other_way_of_writing_a_chance_that_would_be_rescaled(string rules, string parts) =>
+        AssertRefused(rules + Inertia, parts);
 
     [TestCase("@log(0.8)", "@log(0.2)", 8, false)]
     [TestCase("@log(4/5)", "@log(1-0.8)", 8, false)]
@@ -72,6 +78,10 @@ public class EncodingSlipTests
     [TestCase("p(1). @log(P/(1-P)) pf_Dry(t,I) :- p(P), astep(I)." + Strikes, 10)]
     [TestCase("p(0). @log(P/(1-P)) pf_Dry(t,I) :- p(P), astep(I)." + Strikes, 0)]
     [TestCase("0.8::pf_Dry(t,I) :- astep(I)." + Strikes, 8)]
+    [TestCase("0.8::pf_Dry(t,I); 0.2::pf_Dry(f,I) :- astep(I)." + OneValue + Strikes, 8)]
+    [TestCase("0.8::pf_Dry(t,I) :- astep(I). pf_Dry(f,I) :- not pf_Dry(t,I), astep(I)." + OneValue + Strikes, 8)]
+    [TestCase("@log(0.8) pf_Dry(t,I) :- fl_Lit(B,I), astep(I). @log(0.2) pf_Dry(f,I) :- astep(I)." + OneValue + Strikes, 8)]
+    [TestCase("@log(0.5/0.5) fl_Lit(t,I+1) :- act_Strike(t,I).", 5)]
     [TestCase("@log(0.8/0.2) fl_Lit(t,I+1) :- act_Strike(t,I).", 8)]
     [TestCase("@log(0.8) fl_Lit(t,I+1) :- act_Strike(t,I). @log(0.2) fl_Lit(f,I+1) :- act_Strike(t,I).", 8)]
     [TestCase("@log(0.8) pf_Dry(t,I) :- act_Strike(t,I). @log(0.2) pf_Dry(f,I) :- act_Strike(t,I)."
@@ -88,6 +98,7 @@ public class EncodingSlipTests
     [TestCase(Dry + Strikes, "After Strike in*fl_Lit(_,1) a value when pf_Dry(f,0)*{ fl_Lit(V,I+1) } :- fl_Lit(V,I), astep(I).")]
     [TestCase(Dry + Strikes + "{ fl_Lit(t,I+1) } :- fl_Lit(t,I), astep(I).", "After Strike in {}")]
     [TestCase(Dry + Strikes + "fl_Lit(B,I+1) :- fl_Lit(B,I), act_Strike(f,I).", "add its inertia")]
+    [TestCase("@log(0.8/0.2) pf_Dry(t,I) :- astep(I)." + Strikes, "add its inertia")]
     [TestCase("0.8::pf_Dry(t,I) :- astep(I)." + Strikes, "add its inertia")]
     [TestCase("@log(0.8/0.2) fl_Lit(t,I+1) :- act_Strike(t,I).", "add its inertia")]
     [TestCase(Dry + Strikes + "fl_Hot(t,I+1) :- fl_Lit(t,I+1), astep(I). 1 { fl_Hot(B,0) : boolean(B) } 1. has(I) :- fl_Hot(_,I)."

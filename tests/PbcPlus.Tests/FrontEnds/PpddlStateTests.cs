@@ -79,6 +79,7 @@ public class PpddlStateTests
     [TestCase(":precondition (< (x) 3) :effect (decrease (x) 1)", "(done)", "keeps (x) from falling")]
     [TestCase(":effect (scale-up (y) 2)", "(done)", "keeps (y) from growing")]
     [TestCase(":precondition (< (x) 3) :effect (increase (x) 0.5)", "(done)", "(x) a fraction")]
+    [TestCase(":precondition (< (x) 3) :effect (and (assign (x) 1) (increase (x) 1))", "(done)", "both assigns (x) and adds to it")]
     [TestCase(":effect (scale-down (y) 3)", "(done)", "(y) a fraction")]
     [TestCase(":precondition (< (z) 3) :effect (increase (z) 1)", "(done)", "(z) has no value")]
     [TestCase(":effect (probabilistic (/ (y) 40) (assign (y) 1))", "(done)", "A probability cannot read")]
@@ -122,6 +123,7 @@ public class PpddlStateTests
     [TestCase("(not ", ")", "(< (x) 2)", false)]
     [TestCase("(or (lit) (and (has a) ", "))", "(< (x) 2)", false)]
     [TestCase("(exists (?o) (and (= ?o a) ", "))", "(< (x) 2)", false)]
+    [TestCase("(forall (?n - one) ", ")", "(< (x) 2)", false)]
     [TestCase("(+ 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 ", ")", "(x)", true)]
     [TestCase("(* 1 1 1 1 1 1 1 1 1 ", ")", "(- (y) 40)", true)]
     public void The_deepest_nesting_fits_a_small_stack(string open, string close, string core, bool isNumber)
@@ -155,7 +157,7 @@ public class PpddlStateTests
     }
 
     private static string Counter(string action, string goal) => $"""
-        (define (domain d) (:constants a b c) (:predicates (done) (lit) (has ?o)) (:functions (x) (y) (z))
+        (define (domain d) (:types one) (:constants o - one a b c) (:predicates (done) (lit) (has ?o)) (:functions (x) (y) (z))
           (:action act {action}))
         (define (problem p) (:domain d) (:init (has a) (has b) (has c) (= (x) 0) (= (y) 40)) (:goal {goal}))
         """;

@@ -137,7 +137,8 @@ public class PpddlTests
     [TestCase("(:objects home isle cape rock - port)", "(:init (lane rock caep))", 13, "Is cape meant?")]
     [TestCase("rock - port", "rock- port", 13, "put a space before the -")]
     [TestCase("home isle cape rock - port", "home isle rock - port cape", 14, "cape is declared as object, but used as port")]
-    [TestCase("(:types port)", "(:types port ship) (:constants tug - ship) (:action x :parameters (?s - ship) :effect (at ?s))", 3, "?s is")]
+    [TestCase("(:types port)", "(:types port ship) (:constants tug - ship) (:action x :parameters (?s - ship) :effect (at ?s))", 3,
+        "?s is declared as ship")]
     [TestCase("(:metric minimize (total-cost))", "", 10, "write (:metric minimize (total-cost))")]
     [TestCase("minimize (total-cost)", "maximize (reward)", 17, "write (:metric minimize (total-cost))")]
     [TestCase("(:functions (total-cost) (length ?from ?to - port))", "(:action row :effect (increase (total-cots) 1))", 5, "Is total-cost")]

@@ -30,7 +30,9 @@ public class RandomPpddlTests
             var (all, searched) = (model.SolveGoal().Goal, domain.SolveGoal().Goal);
             Assert.That(new[] { searched.Probability, searched.ExpectedCost }, Is.EqualTo([all.Probability, all.ExpectedCost]).Within(1e-7),
                 oracle.Text);
-            (states, lively, compared) = (states + reachable.Count, lively + (Math.Abs(all.ExpectedCost) is > 0 and < 1e9 ? 1 : 0), compared + 1);
+            states += reachable.Count;
+            lively += Math.Abs(all.ExpectedCost) is > 0 and < 1e9 ? 1 : 0;
+            compared++;
             Compared.Add("PPDDL problems", oracle.Text);
         }
 

@@ -5,7 +5,7 @@ using Binding = System.Collections.Immutable.ImmutableDictionary<string, string>
 namespace PbcPlus.Tests;
 
 /// <summary>A small seeded PPDDL problem, both as text and as functions that say directly what the text means.</summary>
-internal sealed class RandomPpddl
+internal sealed partial class RandomPpddl
 {
     private static readonly Dictionary<string, string[]> Types = new()
     {
@@ -80,10 +80,6 @@ internal sealed class RandomPpddl
     public IEnumerable<(Atoms State, double Probability, double Reward)> Starts =>
         Apply(_start, _hasNumbers ? ["k=0", "n(a)=0", "n(b)=0", "n(c)=0"] : [], Binding.Empty);
 
-    public static int ValueIn(Atoms state, string function) =>
-        int.Parse(state.First(atom => atom.StartsWith(function + "=", StringComparison.Ordinal))[(function.Length + 1)..],
-            CultureInfo.InvariantCulture);
-
     public bool IsGoal(Atoms state) => _goal.Holds(state, Binding.Empty);
 
     /// <summary>Each action that can be done, by the name that the domain gives it, with its outcomes.</summary>
@@ -123,20 +119,6 @@ internal sealed class RandomPpddl
             .Select(way => (State: Derive(Count(state.Except(way.Deleted).Union(way.Added), way)), way))
             .Select(next => (next.State, next.way.Probability, _countsReward ? next.way.Reward - Cost(next.State) + Cost(state) : -1));
 
-    private int Cost(Atoms state) => _numberWeight == 0 ? 0 : ValueIn(state, "n(a)") + ValueIn(state, "k");
-
-    private static Atoms Count(Atoms state, Way way)
-    {
-        foreach (var (function, amount) in way.K is { } k ? [.. way.Increases, ("k", k - ValueIn(state, "k"))] : way.Increases)
-        {
-            var value = ValueIn(state, function);
-            state = state.Remove(FormattableString.Invariant($"{function}={value}"))
-                .Add(FormattableString.Invariant($"{function}={value + amount}"));
-        }
-
-        return state;
-    }
-
     /// <summary>The least fixpoint of each stratum in turn.</summary>
     private Atoms Derive(Atoms state)
     {
@@ -169,52 +151,6 @@ internal sealed class RandomPpddl
         var all = _random.Next(4) == 0;
         var link = Pick([Atom("road", "?x1", "?x0"), NewTest(["?x0", "?x1"], 1)]);
         return Join("or", NewTest(["?x0"], 1), Quantified(all, "?x1", "thing", Join(all ? "imply" : "and", link, Atom(name, "?x1"))));
-    }
-
-    private Amount NewAmount(string[] scope, int depth)
-    {
-        var (term, whole, word) = (NewTerm(scope), _random.Next(-1, 4), Pick(["+", "-", "*"]));
-        switch (_random.Next(depth == 0 ? 3 : 5))
-        {
-            case 0:
-                return new(whole.ToString(CultureInfo.InvariantCulture), (_, _) => whole);
-            case 1:
-                return new("(k)", (state, _) => ValueIn(state, "k"));
-            case 2:
-                return new($"(n {term})", (state, binding) => ValueIn(state, Name("n", [term], binding)));
-            default:
-                var (x, y) = (NewAmount(scope, depth - 1), NewAmount(scope, depth - 1));
-                return new($"({word} {x.Text} {y.Text})", (state, binding) =>
-                    (x.Value(state, binding), y.Value(state, binding)) is var (a, b) && word == "+" ? a + b : word == "-" ? a - b : a * b);
-        }
-    }
-
-    /// <summary>Both sides are in tenths, which doubles would get wrong.</summary>
-    private Test NewComparison(string[] scope)
-    {
-        var (word, x, y) = (Pick(["<", "<=", "=", ">=", ">"]), NewAmount(scope, 1), NewAmount(scope, 0));
-        return new($"({word} (+ (* 0.1 {x.Text}) 0.2) (/ (+ {y.Text} 2) 10))", (state, binding) =>
-            word.Contains("<=>"[1 + Math.Sign(x.Value(state, binding) - y.Value(state, binding))]));
-    }
-
-    private Change NewAssignment(string[] scope)
-    {
-        var value = NewAmount(scope, 1);
-        return new($"(when (and (< {value.Text} 3) (not (< {value.Text} -1))) (assign (k) {value.Text}))", (state, binding) =>
-            [value.Value(state, binding) is < 3 and >= -1 and var k ? Way.Idle with { K = k } : Way.Idle]);
-    }
-
-    /// <summary>It is bounded by a comparison, by using up an atom, or now and then by nothing.</summary>
-    private Change NewIncrease(string[] scope)
-    {
-        var (term, sign, kind) = (NewTerm(scope), Pick([1, -1]), _random.Next(12));
-        var (amount, token) = (kind % 3 == 0 ? NewAmount(scope, 0) : new("1", (_, _) => 1), NewAtom(scope, "p"));
-        var change = new Change($"({(sign > 0 ? "increase" : "decrease")} (n {term}) {amount.Text})", (state, binding) =>
-            [Way.Idle with { Increases = [(Name("n", [term], binding), sign * amount.Value(state, binding))] }]);
-        var signed = sign > 0 ? amount.Text : $"(- {amount.Text})";
-        var fits = new Test($"(and (<= (+ (n {term}) {signed}) 2) (> (+ (n {term}) {signed}) -2))",
-            (state, binding) => ValueIn(state, Name("n", [term], binding)) + (sign * amount.Value(state, binding)) is <= 2 and > -2);
-        return kind == 1 ? change : kind is 2 or 4 ? When(token, Both(change, Setting(token, false))) : When(fits, change);
     }
 
     private static Change When(Test condition, Change then) => new($"(when {condition.Text} {then.Text})",
@@ -299,8 +235,6 @@ internal sealed class RandomPpddl
     {
         public Func<Binding, string> Atom { get; init; }
     }
-
-    private sealed record Amount(string Text, Func<Atoms, Binding, int> Value);
 
     private sealed record Change(string Text, Func<Atoms, Binding, IEnumerable<Way>> Ways);
 

@@ -21,30 +21,21 @@ internal sealed class ChanceWeights(TimedProgram step, TimedProgram start, Group
     // The solver is asked once for each line of the file.
     private readonly Dictionary<SourceLocation, bool> _mayHaveNone = [];
 
-    private StableModelSolver Solver => field ??= grouped.NewSolver(cancellationToken);
+    private StableModelSolver Solver => field ??= step.NewChanceSolver();
 
     /// <returns>A warning for each chance whose weights are rescaled, as they were probably meant to be.</returns>
     /// <exception cref="ProgramException">They were not.</exception>
     public List<ProgramWarning> Check()
     {
+        var idle = step.Grounded.Source.Rules.FirstOrDefault(rule => rule is { Weight: not null, Head: [AggregateLiteral { Guards: [] }] });
+        if (idle is not null)
+            throw new ProgramException("A choice rule always holds, so this weight changes nothing. Leave out the braces.", idle.Location);
         var warnings = new List<ProgramWarning>();
-        foreach (var constant in step.SoftRules.Where(BearsOnTheStep).GroupBy(rule => ConstantOf(rule.Head)))
+        foreach (var offer in step.SoftRules.Where(BearsOnTheStep).GroupBy(rule => ConstantOf(rule.Head)).SelectMany(Offers))
         {
-            var offers = constant.GroupBy(rule => string.Join(",", step.Rules.Rules[rule.Position].Body))
-                .Select(same => same.GroupBy(rule => rule.Head).Select(rules => rules.First()).ToList()).ToList();
-            var values = constant.Select(rule => rule.Head).Distinct().Count();
-
-            // Where rules with different bodies each give some of the values, which of them apply together is not known.
-            var partial = offers.FindAll(offer => offer.Count < values);
-            var offered = partial.SelectMany(offer => offer).Select(rule => rule.Head).Distinct().Count();
-            var isPatchwork = partial.Exists(offer => offer.Count < offered);
-            foreach (var offer in offers.Where(offer => offer.Count == values || !isPatchwork))
-            {
-                cancellationToken.ThrowIfCancellationRequested();
-                if (Judge(offer) is { } warning && warnings.Count < MostShown
-                    && !warnings.Exists(other => other.Location == warning.Location))
-                    warnings.Add(warning);
-            }
+            cancellationToken.ThrowIfCancellationRequested();
+            if (Judge(offer) is { } warning && warnings.Count < MostShown && !warnings.Exists(other => other.Location == warning.Location))
+                warnings.Add(warning);
         }
 
         return warnings;
@@ -71,6 +62,24 @@ internal sealed class ChanceWeights(TimedProgram step, TimedProgram start, Group
             || (!name.HasPrefix(AtomNames.Fluent) && _groupOf.GetValueOrDefault(rule.Head) is { IsOptional: false }));
 
     private Symbol ConstantOf(Atom atom) => _groupOf.TryGetValue(atom, out var group) ? NameOf(group.Atoms[0]) : NameOf(atom).Constant();
+
+    /// <summary>The sets of a constant's rules that are known to apply together, since they have the same body or none.</summary>
+    private IEnumerable<List<SoftRule>> Offers(IEnumerable<SoftRule> rules)
+    {
+        var offers = rules.GroupBy(rule => string.Join(",", step.Rules.Rules[rule.Position].Body))
+            .Select(same => same.GroupBy(rule => rule.Head).Select(alike => alike.First()).ToList()).ToList();
+        var (values, always) = (CountValues(rules), offers.Find(offer => step.Rules.Rules[offer[0].Position].Body.IsEmpty));
+        if (always?.Count < values)
+            offers = [.. offers.Where(offer => offer != always).Select(offer => offer.Concat(always).ToList())];
+
+        // Where rules with different bodies each give some of the values, which of them apply together is not known.
+        var partial = offers.FindAll(offer => offer.Count < values);
+        var offered = CountValues(partial.SelectMany(offer => offer));
+        var isPatchwork = partial.Exists(offer => offer.Count < offered);
+        return offers.Where(offer => CountValues(offer) == offer.Count && (offer.Count == values || !isPatchwork));
+
+        static int CountValues(IEnumerable<SoftRule> some) => some.Select(rule => rule.Head).Distinct().Count();
+    }
 
     private ProgramWarning? Judge(List<SoftRule> offer)
     {
@@ -107,7 +116,7 @@ internal sealed class ChanceWeights(TimedProgram step, TimedProgram start, Group
         string Describe(string fault, string verb)
         {
             var ordered = offer.OrderBy(rule => NameOf(rule.Head)).ToList();
-            var results = EncodedChances.Probabilities([.. ordered.Select(rule => rule.Weight), .. isExhaustive ? [] : new[] { 0.0 }]);
+            var results = EncodedChances.Probabilities([.. ordered.Select(rule => rule.Weight), .. new double[isExhaustive ? 0 : 1]]);
             var shown = ordered.Take(MostShown).Select((rule, i) => FormattableString.Invariant($"{NameOf(rule.Head)} {results[i]:G6}"));
             var (first, last) = (offer.Min(rule => LocationOf(rule).Line), offer.Max(rule => LocationOf(rule).Line));
             var where = first == last ? "" : FormattableString.Invariant($" on lines {first} to {last}");

@@ -42,7 +42,7 @@ internal sealed class EncodedStep
                 payoff => new AtomAmount(payoff.Atom, payoff.Value)),
 
             // A weight on the state or the action is the same in all the models of a step, and cancels.
-            Weights = [.. weights.Where(pair => pair.Value != 0 && !given.Contains(pair.Key))
+            Weights = [.. weights.Where(pair => !given.Contains(pair.Key))
                 .Select(pair => new AtomAmount(pair.Key, pair.Value))],
             NotAState = notAState,
         };

@@ -127,6 +127,7 @@ internal sealed class EncodedWorld : World
         UniformSteps.Require(_moving, cancellationToken);
         var rescaled = new ChanceWeights(_moving, EncodedStates.Source, Step.Program, cancellationToken).Check();
         Warn(rescaled.Select(warning => warning.ToString()), budget);
+        ChanceCoins.Check(_moving, Step, cancellationToken);
         if (!options.AllVisible && Observations.Ignored is { } ignored)
             throw new ProgramException(ignored.Reason, ignored.Location);
 

@@ -24,11 +24,12 @@ internal sealed class EncodingReviewer(TimedProgram program, EncodedStates state
     {
         if (violation == Violation.Partial && observations is not null)
             MissingValues.Refuse(program, step, observations, cancellationToken);
-        var drawn = stepCase.Drawn.Select(drew =>
-            step.Program.Draws[drew.Draw].Values is var values && values.AtomOf(drew.Value) is { } atom
-            ? $"{program.NameOf(atom)}"
-            : string.Join(", ", values.Atoms.Select(other => $"not {program.NameOf(other)}")));
-        var when = stepCase.Drawn.Length == 0 ? "" : $" when {string.Join(", ", drawn)}";
+        var drawn = stepCase.Drawn.Select(drew => (step.Program.Draws[drew.Draw].Values, drew.Value))
+            .Where(drew => program.NameOf(drew.Values.Atoms[0]) is not null)
+            .Select(drew => drew.Values.AtomOf(drew.Value) is { } atom
+                ? $"{program.NameOf(atom)}"
+                : string.Join(", ", drew.Values.Atoms.Select(other => $"not {program.NameOf(other)}"))).ToList();
+        var when = drawn.Count > 0 ? $" when {string.Join(", ", drawn)}" : stepCase.Drawn.Length > 0 ? " under one outcome of chance" : "";
         var successors = Successors(stepCase, cancellationToken);
         return Describe(stepCase) + violation switch
         {

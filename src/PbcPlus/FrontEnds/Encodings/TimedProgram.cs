@@ -74,6 +74,28 @@ internal sealed class TimedProgram
         return PairBans.Shorten(program, redundant, given);
     }
 
+    /// <summary>These atoms, and all that rules derive from them.</summary>
+    public HashSet<Atom> Following(IEnumerable<Atom> atoms)
+    {
+        var readers = Rules.Rules.SelectMany(rule => rule.Body.Select(literal => (literal.Atom, rule))).ToLookup(p => p.Atom, p => p.rule);
+        var all = atoms.ToHashSet();
+        for (var pending = new Queue<Atom>(all); pending.TryDequeue(out var atom);)
+        {
+            foreach (var head in readers[atom].SelectMany(rule => rule.Head).Where(all.Add))
+                pending.Enqueue(head);
+        }
+
+        return all;
+    }
+
+    /// <summary>A solver for the rules without the constraints on the next state. It tells which outcomes chance itself allows.</summary>
+    public StableModelSolver NewChanceSolver()
+    {
+        var (rules, later) = (Rules.Rules, Following(Atoms(AtomNames.Fluent, step => step > 0)));
+        return new(RedundantConstraints.Keep(Rules, i => !rules[i].Head.IsEmpty || !rules[i].Body.Any(read => later.Contains(read.Atom)))
+            .Build());
+    }
+
     /// <summary>Where the first rule for an atom stands.</summary>
     public SourceLocation? OriginOf(Atom atom) => Origins(rule => rule.Head.Contains(atom)).FirstOrDefault();
 

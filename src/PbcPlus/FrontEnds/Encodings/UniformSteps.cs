@@ -96,8 +96,7 @@ internal static class UniformSteps
         if (late.Count == 0)
             return;
         var rules = step.Rules.Rules;
-        var readers = rules.SelectMany(rule => rule.Body.Select(literal => (literal.Atom, rule))).ToLookup(p => p.Atom, p => p.rule);
-        var (isLate, isOfFluents) = (Following(late), Following([.. step.Atoms(AtomNames.Fluent, _ => true)]));
+        var (isLate, isOfFluents) = (step.Following(late), step.Following(step.Atoms(AtomNames.Fluent, _ => true)));
         var suspects = Enumerable.Range(0, rules.Length).Where(index => Reads(rules[index], isLate) && (rules[index].Head is [var head]
             ? step.NameOf(head)?.Name == "utility"
             : rules[index].Head.IsEmpty && Reads(rules[index], isOfFluents))).ToHashSet();
@@ -108,13 +107,5 @@ internal static class UniformSteps
             throw UnlikeSteps.Overrun(step.Grounded.LocationOf(applies.Find(suspect => model.Contains(suspect.Atom)).Rule));
 
         static bool Reads(GroundRule rule, HashSet<Atom> atoms) => rule.Body.Any(literal => atoms.Contains(literal.Atom));
-
-        HashSet<Atom> Following(List<Atom> atoms)
-        {
-            var all = atoms.ToHashSet();
-            for (var next = 0; next < atoms.Count; next++)
-                atoms.AddRange(readers[atoms[next]].SelectMany(rule => rule.Head).Where(all.Add));
-            return all;
-        }
     }
 }

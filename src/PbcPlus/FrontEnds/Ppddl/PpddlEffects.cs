@@ -26,6 +26,7 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlNumbers numbers, Ppdd
     private readonly Dictionary<Form, int> _uses = [];
     private readonly Dictionary<string, int> _named = [];
     private readonly List<Happening> _happenings = [];
+    private readonly Dictionary<(GroundFact Fluent, Node When), UpdateKind> _updates = [];
 
     // The objects of the forall effects that are being written out.
     private readonly List<int> _bound = [];
@@ -91,6 +92,7 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlNumbers numbers, Ppdd
         _schema = schema;
         _uses.Clear();
         _happenings.Clear();
+        _updates.Clear();
         _unitCosts.Clear();
         foreach (var effect in effects)
             Add(effect, Node.True);
@@ -155,6 +157,8 @@ internal sealed class PpddlEffects(GroundFacts facts, PpddlNumbers numbers, Ppdd
         var (form, amount) = update.Kind == UpdateKind.Assign ? (LawForm.Sets, numbers.Require(update.Amount))
             : update.Form.Head == "increase" ? (LawForm.Increases, change)
             : (LawForm.Decreases, -change);
+        if (!_updates.TryAdd((fact, when), update.Kind) && _updates[(fact, when)] != update.Kind)
+            throw update.Form.Error($"This action both assigns {facts.TextOf(fact)} and adds to it. Write one assign with the sum.");
         var subject = new Assignment(fluent, numbers.Exact(amount.Terms, update.Form)).ToNode();
         _happenings.Add(new(when, fact, false, source, new Law(form, source) { Subject = subject }));
         AddReward(update, change, when);

@@ -2,7 +2,6 @@ using PbcPlus.Core;
 using PbcPlus.FrontEnds.Laws;
 using PbcPlus.Language.Formulas;
 using PbcPlus.Language.Laws;
-using PbcPlus.Mdp;
 
 namespace PbcPlus.FrontEnds.Ppddl;
 
