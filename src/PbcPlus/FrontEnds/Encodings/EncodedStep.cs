@@ -25,9 +25,8 @@ internal sealed class EncodedStep
 
         var weights = program.Grounded.LogWeights.ToDictionary(pair => new Atom(pair.Key), pair => pair.Value);
         var given = new HashSet<Atom>([.. beforeAtoms, .. actionAtoms]);
-        var chances = new EncodedChances(program, grouped, weights);
-        var draws = chances.FindDraws([.. given, .. after.SelectMany(fluent => fluent.Atoms)], stateProgram);
-        Warnings = chances.Warnings;
+        var draws = new EncodedChances(program, grouped, weights)
+            .FindDraws([.. given, .. after.SelectMany(fluent => fluent.Atoms)], stateProgram);
         given.UnionWith(draws.SelectMany(draw => draw.Values.Atoms));
         Program = new StepProgram
         {
@@ -43,15 +42,13 @@ internal sealed class EncodedStep
                 payoff => new AtomAmount(payoff.Atom, payoff.Value)),
 
             // A weight on the state or the action is the same in all the models of a step, and cancels.
-            Weights = [.. weights.Where(pair => pair.Value != 0 && !given.Contains(pair.Key))
+            Weights = [.. weights.Where(pair => !given.Contains(pair.Key))
                 .Select(pair => new AtomAmount(pair.Key, pair.Value))],
             NotAState = notAState,
         };
     }
 
     public StepProgram Program { get; }
-
-    public List<ProgramWarning> Warnings { get; }
 
     /// <summary>The names of <see cref="StepProgram.ActionAtoms"/>.</summary>
     public Symbol[] ActionNames { get; }

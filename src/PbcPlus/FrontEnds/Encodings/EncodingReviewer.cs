@@ -4,7 +4,12 @@ using PbcPlus.Engine.Steps;
 namespace PbcPlus.FrontEnds.Encodings;
 
 /// <summary>Gives an encoding's steps the LPMLN reading, and speaks of them in its atoms.</summary>
-internal sealed class EncodingReviewer(TimedProgram program, EncodedStates states, EncodedStep step) : IStepReviewer
+/// <param name="program">The encoding for m=1.</param>
+/// <param name="states">Its states.</param>
+/// <param name="step">Its step.</param>
+/// <param name="observations">Its observations, to refuse an outcome that is lost for want of a value; null to accept that too.</param>
+internal sealed class EncodingReviewer(TimedProgram program, EncodedStates states, EncodedStep step, EncodedObservations? observations)
+    : IStepReviewer
 {
     public bool DemandsReason => false;
 
@@ -17,11 +22,14 @@ internal sealed class EncodingReviewer(TimedProgram program, EncodedStates state
 
     public string Describe(Violation violation, StepCase stepCase, CancellationToken cancellationToken)
     {
-        var drawn = stepCase.Drawn.Select(drew =>
-            step.Program.Draws[drew.Draw].Values is var values && values.AtomOf(drew.Value) is { } atom
-            ? $"{program.NameOf(atom)}"
-            : string.Join(", ", values.Atoms.Select(other => $"not {program.NameOf(other)}")));
-        var when = stepCase.Drawn.Length == 0 ? "" : $" when {string.Join(", ", drawn)}";
+        if (violation == Violation.Partial && observations is not null)
+            MissingValues.Refuse(program, step, observations, cancellationToken);
+        var drawn = stepCase.Drawn.Select(drew => (step.Program.Draws[drew.Draw].Values, drew.Value))
+            .Where(drew => program.NameOf(drew.Values.Atoms[0]) is not null)
+            .Select(drew => drew.Values.AtomOf(drew.Value) is { } atom
+                ? $"{program.NameOf(atom)}"
+                : string.Join(", ", drew.Values.Atoms.Select(other => $"not {program.NameOf(other)}"))).ToList();
+        var when = drawn.Count > 0 ? $" when {string.Join(", ", drawn)}" : stepCase.Drawn.Length > 0 ? " under one outcome of chance" : "";
         var successors = Successors(stepCase, cancellationToken);
         return Describe(stepCase) + violation switch
         {

@@ -12,14 +12,13 @@ internal static class UniformSteps
     /// <summary>The steps or states at which a shape may occur: from the first of two numbers to m plus the second.</summary>
     private static readonly (int First, int Last) All = (0, 0), ButLast = (0, -1), ButFirst = (1, 0);
 
-    /// <returns>A warning if it cannot tell.</returns>
-    /// <exception cref="ProgramException">The steps differ, or look further than one step.</exception>
-    public static string? Require(TimedProgram step, CancellationToken cancellationToken)
+    /// <exception cref="ProgramException">The steps differ, look further than one step, or cannot be followed.</exception>
+    public static void Require(TimedProgram step, CancellationToken cancellationToken)
     {
         var live = LiveRules.Of(step.Grounded, cancellationToken);
         var steps = new StepArguments(live, cancellationToken);
         if (steps.Rules.Find(steps.HidesStep) is { } hiding)
-            return CannotTell(hiding.Location);
+            throw UnlikeSteps.Hidden(hiding.Location);
 
         var skeleton = new Skeleton(steps, live);
         var found = new List<(StepShape Shape, int Horizon, int Step, FlatRule Rule)>();
@@ -32,7 +31,7 @@ internal static class UniformSteps
             }
             catch (ProgramException)
             {
-                return CannotTell(location: null);
+                throw UnlikeSteps.CannotFollow();
             }
 
             found.AddRange(new StepShapes(instances, cancellationToken).Found.Select(one => (one.Shape, horizon, one.Step, one.Rule)));
@@ -42,15 +41,9 @@ internal static class UniformSteps
         foreach (var same in found.GroupBy(one => one.Shape).OrderBy(same => IsChance(same.First().Rule)).ThenBy(same => same.Key.Number))
             Require(same.Key, same.First().Rule, same.ToLookup(one => one.Horizon, one => one.Step), steps.Horizon);
         RequireNoOverrun(step, cancellationToken);
-        return null;
     }
 
     private static bool IsChance(FlatRule rule) => rule.Derived.Any(atom => !AtomNames.IsTimed(atom.Name) && !Skeleton.IsReward(atom));
-
-    private static string CannotTell(SourceLocation? location) => new ProgramWarning(
-        "It cannot be checked that all steps follow the same rules, so the first is taken for all. "
-        + "To have it checked, pass the step on as an argument of its own.",
-        location).ToString();
 
     private static void Require(StepShape shape, FlatRule rule, ILookup<int, int> steps, int longest)
     {
@@ -103,8 +96,7 @@ internal static class UniformSteps
         if (late.Count == 0)
             return;
         var rules = step.Rules.Rules;
-        var readers = rules.SelectMany(rule => rule.Body.Select(literal => (literal.Atom, rule))).ToLookup(p => p.Atom, p => p.rule);
-        var (isLate, isOfFluents) = (Following(late), Following([.. step.Atoms(AtomNames.Fluent, _ => true)]));
+        var (isLate, isOfFluents) = (step.Following(late), step.Following(step.Atoms(AtomNames.Fluent, _ => true)));
         var suspects = Enumerable.Range(0, rules.Length).Where(index => Reads(rules[index], isLate) && (rules[index].Head is [var head]
             ? step.NameOf(head)?.Name == "utility"
             : rules[index].Head.IsEmpty && Reads(rules[index], isOfFluents))).ToHashSet();
@@ -115,13 +107,5 @@ internal static class UniformSteps
             throw UnlikeSteps.Overrun(step.Grounded.LocationOf(applies.Find(suspect => model.Contains(suspect.Atom)).Rule));
 
         static bool Reads(GroundRule rule, HashSet<Atom> atoms) => rule.Body.Any(literal => atoms.Contains(literal.Atom));
-
-        HashSet<Atom> Following(List<Atom> atoms)
-        {
-            var all = atoms.ToHashSet();
-            for (var next = 0; next < atoms.Count; next++)
-                atoms.AddRange(readers[atoms[next]].SelectMany(rule => rule.Head).Where(all.Add));
-            return all;
-        }
     }
 }
