@@ -13,7 +13,7 @@ public sealed partial class DomainBuilder
 {
     private readonly LawBook _book;
     private readonly List<Constant> _mayStartAnywhere = [];
-    private readonly IReadOnlyDictionary<Constant, double[]> _learnt = new Dictionary<Constant, double[]>();
+    private readonly Description? _original;
 
     /// <summary>Starts an empty domain.</summary>
     public DomainBuilder() => _book = new LawBook([], []);
@@ -23,7 +23,7 @@ public sealed partial class DomainBuilder
     public DomainBuilder(Domain original)
     {
         var description = Guard.NotNull(original).Description;
-        (_book, _learnt) = (new LawBook(description.Constants, description.Written), description.Learnt);
+        (_book, _original) = (new LawBook(description.Constants, description.Written), description);
         _mayStartAnywhere.AddRange(description.MayStartAnywhere);
         MaxConcurrentActions = description.MaxConcurrentActions;
         AllowDoingNothing = description.AllowDoingNothing;
@@ -150,9 +150,15 @@ public sealed partial class DomainBuilder
     /// <exception cref="DomainException">A law is unfinished, or no action at all is allowed.</exception>
     public Domain Build()
     {
-        var description = new Description([.. _book.Constants], _book.FinishedLaws(), MaxConcurrentActions, AllowDoingNothing)
+        var (constants, laws, original) = (_book.Constants.ToArray(), _book.FinishedLaws(), _original);
+        var (atOnce, allowsNothing) = (MaxConcurrentActions, AllowDoingNothing);
+        var description = new Description(constants, laws, atOnce, allowsNothing)
         {
-            Learnt = _learnt,
+            Learnt = original?.Learnt ?? new Dictionary<Constant, double[]>(),
+            Slip = original?.Slip,
+            EarlierReading = original?.EarlierReading is { } earlier
+                ? () => new(constants, [.. earlier().Written, .. laws.Skip(original.Written.Length)], atOnce, allowsNothing)
+                : null,
             MayStartAnywhere = [.. _mayStartAnywhere],
         };
         if (!AllowDoingNothing && description.Actions.Length == 0)

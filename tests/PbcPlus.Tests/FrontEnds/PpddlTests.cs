@@ -33,7 +33,7 @@ public class PpddlTests
         var problem = PpddlProblem.Parse(Ferry, Crossing);
         var (domain, afloat, onward) = (problem.Domain, problem.Fluent("afloat"), problem.Action("SAIL", "isle", "cape"));
         var agent = new Agent(domain.SolveGoal());
-        agent.Set(afloat, true);
+        agent.Set(problem.Fluent("at", "home"), false);
         agent.Set(problem.Fluent("at", "isle"), true);
 
         Assert.That(new[] { agent.Policy.Goal.Probability, agent.Policy.Goal.ExpectedCost }, Is.EqualTo([0.81, 5]).Within(1e-12));

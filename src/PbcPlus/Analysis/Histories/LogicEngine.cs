@@ -95,8 +95,8 @@ internal sealed class LogicEngine : IHistoryEngine
     private LogicProgram ToProgram(CancellationToken cancellationToken)
     {
         var deadEnds = _model?.Mdp.DeadEnds().FindAll(state => !_model.IsEnd(state)) ?? [];
-        var description = deadEnds.Count == 0 ? _description : new Description(_description.Constants, [.. _description.Written,
-            new Law(LawForm.Ends, new("dead ends", 0)) { Subject = Node.Any(deadEnds.Select(state => _model!.States[state].ToNode())) }], _description.MaxConcurrentActions, _description.AllowDoingNothing);
+        var description = deadEnds.Count == 0 ? _description : _description.With(
+            new Law(LawForm.Ends, new("dead ends", 0)) { Subject = Node.Any(deadEnds.Select(state => _model!.States[state].ToNode())) });
         return EncodingWriter.ToProgram(description, cancellationToken).Concat(SharingRules(cancellationToken));
     }
 

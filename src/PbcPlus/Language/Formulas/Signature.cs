@@ -80,6 +80,4 @@ internal class Signature
     private ArgumentException Foreign(Constant constant) => new(constant.IsAmong(Constants)
         ? $"{constant} is an observation, so it is no part of a state. Read it from a Percept, or ask a Belief."
         : $"{constant} is not a constant of this domain.");
-
-    public Constant[] MayStartAnywhere { get; init; } = [];
 }

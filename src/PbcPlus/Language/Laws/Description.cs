@@ -84,6 +84,9 @@ internal sealed class Description : Signature
     /// <summary>The same steps with the rewards that an earlier release read from the files. Its policies load too.</summary>
     public Func<Description>? EarlierReading { get; init; }
 
+    /// <summary>The fluents that the initial laws leave free on purpose. They change no answer, so the fingerprint ignores them.</summary>
+    public Constant[] MayStartAnywhere { get; init; } = [];
+
     /// <summary>Probabilities that take the place of the declared ones. The constants stay, so that their handles still serve.</summary>
     public IReadOnlyDictionary<Constant, double[]> Learnt { get; init; } = new Dictionary<Constant, double[]>();
 
@@ -99,16 +102,26 @@ internal sealed class Description : Signature
         var learnt = new Dictionary<Constant, double[]>(Learnt);
         foreach (var (chance, own) in probabilities)
             learnt[chance] = own;
-        return new(Constants, Written, MaxConcurrentActions, AllowDoingNothing) { Learnt = learnt };
+        return Like(Written, learnt);
     }
 
+    /// <summary>The same with one more law.</summary>
+    public Description With(Law law) => Like([.. Written, law], Learnt);
+
     /// <summary>The same with each observation as one more fluent, which no law reads.</summary>
-    public Description WithObservations() =>
-        new(Constants, Written, MaxConcurrentActions, AllowDoingNothing, keepsObservations: true) { Learnt = Learnt };
+    public Description WithObservations() => Like(Written, Learnt, keepsObservations: true);
 
     /// <summary>Why a state, or a step, is an error, with the laws; null if it is none.</summary>
     public string? FindFault(Valuation values, bool ofState) =>
         Array.Find(Faults, law => law.IsAboutAState == ofState && (ofState ? law.Condition : law.Before).Holds(values)) is { } fault
             ? $"{fault.Subject.WhyUndefined(values)}.{Law.List([ofState ? fault : Shorthands.AsApplied(fault, values)])}"
             : null;
+
+    private Description Like(Law[] laws, IReadOnlyDictionary<Constant, double[]> learnt, bool keepsObservations = false) =>
+        new(Constants, laws, MaxConcurrentActions, AllowDoingNothing, keepsObservations)
+        {
+            Learnt = learnt,
+            MayStartAnywhere = MayStartAnywhere,
+            Slip = Slip,
+        };
 }
