@@ -51,7 +51,7 @@ public partial class BrokenAssumptionTests
         _d.Doing(_push).Causes(!_open);
 
         Assert.That(Error(),
-            Does.StartWith("Push has no successor in {~Jammed, Open, Draughty}: no law gives Draughty a value. Give it a Default."));
+            Does.StartWith("{~Jammed, ~Open} would be lost as a state: no law gives Draughty a value. Give it a Default."));
     }
 
     [Test]

@@ -5,7 +5,8 @@ using PbcPlus.LpMln;
 namespace PbcPlus.Analysis.Histories;
 
 /// <summary>Formulas as propositions for a query.</summary>
-internal sealed class PropositionInstances(Func<Constant, int, Proposition> atom) : Instances<Proposition>(new InstanceCounter())
+internal sealed class PropositionInstances(Func<Constant, int, Proposition> atom)
+    : Instances<Proposition>(new InstanceCounter(InstanceCounter.ForQuestions))
 {
     protected override Proposition Atom(Constant constant, int value, bool isNext) => atom(constant, value);
 

@@ -5,8 +5,10 @@ namespace PbcPlus;
 /// <summary>What validation can find.</summary>
 public enum IssueKind
 {
-    /// <summary>The domain cannot be compiled: it has no state or no initial state, or a step gives a fluent no value or two.</summary>
-    /// <remarks>Nothing else is checked then.</remarks>
+    /// <summary>
+    /// The domain cannot be compiled: it has no state or no initial state, a fluent gets no value or two, or a probability drops a fraction.
+    /// </summary>
+    /// <remarks>Only <see cref="EffectOnlyForbids"/> is also checked then.</remarks>
     Fault,
 
     /// <summary>The paper's first assumption fails: several actions can be done at once.</summary>
@@ -28,6 +30,7 @@ public enum IssueKind
     LawNeverFires,
 
     /// <summary>An effect denies a value without giving another, as in <c>Causes(!at.Is(x))</c>, and so only rules steps out.</summary>
+    /// <remarks>Compiling refuses it.</remarks>
     EffectOnlyForbids,
 
     /// <summary>A reward for being in a state, such as a goal, can be collected at every step by staying there.</summary>

@@ -1,5 +1,6 @@
 using PbcPlus.Analysis.Explanations;
 using PbcPlus.Analysis.Histories;
+using PbcPlus.FrontEnds.Diagnosis;
 using PbcPlus.FrontEnds.Laws;
 using PbcPlus.Language.Laws;
 
@@ -17,11 +18,14 @@ internal sealed class Validator(LawModel model, bool isReachableOnly, Cancellati
 
     private StepExplainer Explainer => field ??= new StepExplainer(model.World, cancellationToken);
 
-    /// <summary>Compiles the world and looks it over. A fault that stops compiling is the only finding.</summary>
+    /// <summary>Compiles the world and looks it over. After a fault, only the laws themselves are looked at.</summary>
     public static IEnumerable<ValidationIssue> Validate(LawWorld world, CompileOptions? options, CancellationToken cancellationToken)
     {
         var lenient = options?.WithoutSymmetry() ?? new CompileOptions();
-        lenient.AllowLpMlnReading = true;
+        (lenient.AllowLpMlnReading, lenient.AllowsSlips) = (true, true);
+        var slips = world.FindSlips(cancellationToken);
+        if (Array.Exists(slips, slip => !slip.IsBan))
+            return [.. Of(IssueKind.Fault, slips.Where(slip => !slip.IsBan).Select(slip => slip.Message)), .. Bans(slips)];
         LawModel model;
         int known;
         try
@@ -33,7 +37,7 @@ internal sealed class Validator(LawModel model, bool isReachableOnly, Cancellati
         }
         catch (DomainException fault)
         {
-            return [new ValidationIssue(IssueKind.Fault, fault.Message)];
+            return [new ValidationIssue(IssueKind.Fault, fault.Message), .. Bans(slips)];
         }
 
         return new Validator(model, lenient.ReachableOnly, cancellationToken).Issues(known);
@@ -52,14 +56,17 @@ internal sealed class Validator(LawModel model, bool isReachableOnly, Cancellati
             .. Of(IssueKind.DeadEnd, DeadEnds()),
             .. Of(IssueKind.ActionNeverAvailable, NeverAvailable(firstAvailable)),
             .. Of(IssueKind.LawNeverFires, NeverFiring()),
-            .. Of(IssueKind.EffectOnlyForbids, Slips.EffectsThatOnlyForbid(_description)),
-            .. Of(IssueKind.EndlessReward, Slips.EndlessRewards(model, cancellationToken)),
+            .. Bans(model.World.FindSlips(cancellationToken)),
+            .. Of(IssueKind.EndlessReward, EndlessRewards.In(model, cancellationToken)),
             .. Of(IssueKind.HiddenState, report.Warnings.Skip(ofStates)),
         ];
     }
 
     private static IEnumerable<ValidationIssue> Of(IssueKind kind, IEnumerable<string> messages) =>
         messages.Select(message => new ValidationIssue(kind, message));
+
+    private static IEnumerable<ValidationIssue> Bans(Slip[] slips) =>
+        Of(IssueKind.EffectOnlyForbids, slips.Where(slip => slip.IsBan).Select(slip => slip.Message));
 
     private bool IsDeadEnd(int state) => model.Mdp.IsDeadEnd(state) && !model.IsEnd(state);
 

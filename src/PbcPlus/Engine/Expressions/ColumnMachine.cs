@@ -37,6 +37,7 @@ internal sealed unsafe class ColumnMachine(int exprCount, int drawCount)
     private long _outcomeStamp;
     private ulong _varyingBits;
     private int _atom;
+    private DeepWalk? _deep;
 
     public int RowCount { get; private set; }
 
@@ -90,18 +91,35 @@ internal sealed unsafe class ColumnMachine(int exprCount, int drawCount)
     public Column Evaluate(Expr expr)
     {
         ref var known = ref _known[expr.Id];
-        var isPassing = (expr.Inputs & (Inputs.Draws | Inputs.Action)) != 0;
+        var isPassing = IsPassing(expr);
         var stamp = isPassing ? _outcomeStamp : _rowsStamp;
         if (known.Stamp != stamp)
             (known.Column, known.Stamp) = (Compute(expr, isPassing), stamp);
         return known.Column;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsPassing(Expr expr) => (expr.Inputs & (Inputs.Draws | Inputs.Action)) != 0;
+
     private void Forget()
     {
         _nextLasting = FirstLasting;
         _rowsStamp = ++_outcomeStamp;
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void PrepareDeep(Expr expr) => (_deep ??= new(NextDeepOperand, operand => Evaluate(operand))).Prepare(expr);
+
+    private Expr? NextDeepOperand(Expr expr) => Missing(expr.A) ?? expr.Kind switch
+    {
+        ExprKind.Lookup => null,
+        ExprKind.Binary => Missing(expr.B),
+        _ when Evaluate(expr.A) is var truths && truths.IsSameInAll(RowCount) => Missing(truths.At(0) == 0 ? expr.C : expr.B),
+        _ => Missing(expr.B) ?? Missing(expr.C),
+    };
+
+    private Expr? Missing(Expr operand) =>
+        operand.IsDeep && _known[operand.Id].Stamp != (IsPassing(operand) ? _outcomeStamp : _rowsStamp) ? operand : null;
 
     [MethodImpl(Hot.Path)]
     private Column Compute(Expr expr, bool isPassing)
@@ -124,6 +142,8 @@ internal sealed unsafe class ColumnMachine(int exprCount, int drawCount)
             });
         }
 
+        if (expr.IsDeep)
+            PrepareDeep(expr);
         var a = Evaluate(expr.A);
         if (expr.Kind == ExprKind.If && a.IsSameInAll(RowCount))
             return Evaluate(a.At(0) == 0 ? expr.C : expr.B);

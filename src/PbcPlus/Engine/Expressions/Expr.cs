@@ -49,6 +49,9 @@ internal enum Inputs : byte
 /// <remarks>Only an <see cref="ExprBuilder"/> makes one, and makes equal ones the same object. It is never changed afterwards.</remarks>
 internal sealed class Expr
 {
+    // The passes take up to about a kilobyte of stack for each level, and a thread may have as little as 256 KB.
+    private const int MostRecursion = 100;
+
     /// <summary>Its number in its builder, which is higher than those of its operands.</summary>
     public int Id { get; set; }
 
@@ -83,6 +86,9 @@ internal sealed class Expr
 
     public int Depth { get; set; }
 
+    /// <summary>Whether plain recursion over it could overflow the stack. See <see cref="DeepWalk"/>.</summary>
+    public bool IsDeep => Depth > MostRecursion;
+
     public bool HasSwitch { get; set; }
 
     public bool IsLiteral => Kind == ExprKind.Literal;
@@ -103,4 +109,20 @@ internal sealed class Expr
         ExprKind.Switch => [A, B, .. Cases!.Values],
         _ => [],
     };
+
+    /// <summary>Adds to a set this expression and those below it, going down only through those that are wanted and new to it.</summary>
+    public void Collect(HashSet<Expr> found, Predicate<Expr> isWanted)
+    {
+        if (!isWanted(this) || !found.Add(this) || A is null)
+            return;
+        var pending = new Stack<Expr>();
+        for (var expr = this; expr is not null; pending.TryPop(out expr))
+        {
+            foreach (var operand in expr.Operands())
+            {
+                if (isWanted(operand) && found.Add(operand))
+                    pending.Push(operand);
+            }
+        }
+    }
 }

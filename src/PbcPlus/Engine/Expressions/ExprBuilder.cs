@@ -9,9 +9,6 @@ namespace PbcPlus.Engine.Expressions;
 /// </remarks>
 internal sealed class ExprBuilder
 {
-    /// <summary>Expressions are walked by recursion, so none may be deeper than this.</summary>
-    public const int MostDepth = 500;
-
     private readonly Dictionary<Shape, Expr> _known = [];
     private Func<Expr, Expr, Expr>? _or;
 
@@ -28,11 +25,6 @@ internal sealed class ExprBuilder
 
     /// <summary>The action atoms that were asked for on their own.</summary>
     public HashSet<int> SingleAtoms { get; } = [];
-
-    /// <summary>
-    /// Whether something was too deep, and was replaced by <see cref="False"/>. Nothing from this builder can be used then.
-    /// </summary>
-    public bool IsSpoilt { get; set; }
 
     public Expr Literal(double value)
     {
@@ -232,7 +224,8 @@ internal sealed class ExprBuilder
     /// <summary>Makes (x + die) + die into x + (die + die), where the dice can be pooled; null if the sum has no such term.</summary>
     private Expr? JoinDraws(Operator op, Expr sum, Expr drawn)
     {
-        if (sum is not { Kind: ExprKind.Binary, Operator: Operator.Add or Operator.Subtract, IsInteger: true, ReadsDraws: true })
+        if (sum is not { Kind: ExprKind.Binary, Operator: Operator.Add or Operator.Subtract, IsInteger: true, ReadsDraws: true }
+            || sum.IsDeep)
             return null;
         if (sum.B.Inputs == Inputs.Draws)
             return Binary(sum.Operator, sum.A, Binary(sum.Operator == op ? Operator.Add : Operator.Subtract, sum.B, drawn));
@@ -259,12 +252,6 @@ internal sealed class ExprBuilder
             expr.Inputs |= operand.Inputs;
             expr.HasSwitch |= operand.HasSwitch || expr.Kind == ExprKind.Switch;
             expr.Depth = Math.Max(expr.Depth, operand.Depth + 1);
-        }
-
-        if (expr.Depth > MostDepth)
-        {
-            IsSpoilt = true;
-            return False;
         }
 
         expr.Id = Count++;

@@ -22,6 +22,7 @@ internal sealed class Interpreter(int exprCount, int drawCount, int words)
     private readonly DrawCases?[] _cases = new DrawCases?[drawCount];
     private readonly int[] _drawn = [.. Enumerable.Repeat(Undrawn, drawCount)];
     private readonly Choice[] _trail = new Choice[drawCount];
+    private DeepWalk? _deep;
     private int _depth;
     private int _atom;
 
@@ -91,13 +92,41 @@ internal sealed class Interpreter(int exprCount, int drawCount, int words)
     public bool HasEqualSides(Expr choice) =>
         ((choice.B.Inputs | choice.C.Inputs) & Inputs.Draws) == 0 && Evaluate(choice.B) == Evaluate(choice.C);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long StampFor(Expr expr) => (expr.Inputs & (Inputs.Draws | Inputs.Action)) != 0 ? _outcomeStamp : _stateStamp;
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void PrepareDeep(Expr expr) => (_deep ??= new(NextDeepOperand, operand => Compute(operand))).Prepare(expr);
+
+    /// <summary>Asks for operands just as <see cref="Compute"/> does, so that the same draws are read, in the same order.</summary>
+    private Expr? NextDeepOperand(Expr expr) => expr.Kind switch
+    {
+        ExprKind.Binary => Postponed(expr.A) ?? Postponed(expr.B),
+        ExprKind.If when expr.A.ReadsDraws && !expr.B.ReadsDraws && !expr.C.ReadsDraws =>
+            Postponed(expr.B) ?? Postponed(expr.C) ?? (HasEqualSides(expr) ? null : Postponed(expr.A)),
+        ExprKind.If => Postponed(expr.A) ?? Postponed(Holds(expr.A) ? expr.B : expr.C),
+        ExprKind.Lookup => Postponed(expr.A),
+        _ => Postponed(expr.A) ?? Postponed(expr.Cases!.GetValueOrDefault((int)Evaluate(expr.A), expr.B)),
+    };
+
+    /// <summary>Returns an operand that is deep and not known yet. Any other is evaluated at once.</summary>
+    private Expr? Postponed(Expr operand)
+    {
+        if (operand.IsDeep)
+            return _known[operand.Id].Stamp == StampFor(operand) ? null : operand;
+        Evaluate(operand);
+        return null;
+    }
+
     [MethodImpl(Hot.Path)]
     private double Compute(Expr expr)
     {
         ref var known = ref _known[expr.Id];
-        var stamp = (expr.Inputs & (Inputs.Draws | Inputs.Action)) != 0 ? _outcomeStamp : _stateStamp;
+        var stamp = StampFor(expr);
         if (known.Stamp == stamp)
             return known.Value;
+        if (expr.IsDeep)
+            PrepareDeep(expr);
         known.Stamp = stamp;
         return known.Value = expr.Kind switch
         {

@@ -11,6 +11,7 @@ internal sealed class RangeSearch
 {
     private readonly Dictionary<Expr, Interval> _ranges = [];
     private readonly Dictionary<Expr, Interval> _known = [];
+    private DeepWalk? _deep;
 
     /// <summary>The values of some expressions, where all the variables that they read have these values.</summary>
     public double[] ValuesAt(List<Expr> exprs, Expr[] variables, Span<int> point)
@@ -68,24 +69,31 @@ internal sealed class RangeSearch
         while (pending.TryPop(out var next))
         {
             cancellationToken.ThrowIfCancellationRequested();
-            _known.Clear();
-            for (var i = 0; i < variables.Length; i++)
-                _ranges[variables[i]] = next.Box[i];
-            if (Array.Exists(next.Open, condition => BoundsOf(condition).Low == 1))
+            if (OpenIn(variables, next) is not { } open)
                 continue;
-            var open = Array.FindAll(next.Open, condition => BoundsOf(condition).High == 1);
             if (open.Length == 0)
-            {
                 yield return next.Box;
-                continue;
-            }
-
-            var (split, upper) = (Array.FindIndex(next.Box, range => !range.IsPoint), (Interval[])next.Box.Clone());
-            var middle = Math.Floor((upper[split].Low + upper[split].High) / 2);
-            (upper[split], next.Box[split]) = (upper[split] with { Low = middle + 1 }, upper[split] with { High = middle });
-            pending.Push(new(upper, open));
-            pending.Push(new(next.Box, open));
+            else
+                Halve(next.Box, Array.FindIndex(next.Box, range => !range.IsPoint), open, pending);
         }
+    }
+
+    /// <summary>One of the points sought; null if there is none, or none was found by bounding so many expressions.</summary>
+    /// <remarks>It halves only the ranges that keep a condition open, and takes the conditions in their order.</remarks>
+    public int[]? FindPoint(Expr[] variables, Expr[] conditions, long work, CancellationToken cancellationToken)
+    {
+        var pending = new Stack<OpenBox>([new(Narrow(variables, conditions), conditions)]);
+        for (; work > 0 && pending.TryPop(out var next); work -= _known.Count + variables.Length)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            if (OpenIn(variables, next) is not { } open)
+                continue;
+            if (open.Length == 0)
+                return Array.ConvertAll(next.Box, range => (int)range.Low);
+            Halve(next.Box, Array.IndexOf(variables, OpenVariable(open[0])), open, pending);
+        }
+
+        return null;
     }
 
     /// <summary>Narrows a box to one of the points sought, by halves drawn at random from those that are not ruled out.</summary>
@@ -138,6 +146,44 @@ internal sealed class RangeSearch
         }
     }
 
+    private static void Halve(Interval[] box, int split, Expr[] open, Stack<OpenBox> pending)
+    {
+        var upper = (Interval[])box.Clone();
+        var middle = Math.Floor((box[split].Low + box[split].High) / 2);
+        (upper[split], box[split]) = (box[split] with { Low = middle + 1 }, box[split] with { High = middle });
+        pending.Push(new(upper, open));
+        pending.Push(new(box, open));
+    }
+
+    /// <summary>Turns to a box, and returns the conditions that its bounds leave open; null if one holds throughout it.</summary>
+    private Expr[]? OpenIn(Expr[] variables, OpenBox box)
+    {
+        _known.Clear();
+        for (var i = 0; i < variables.Length; i++)
+            _ranges[variables[i]] = box.Box[i];
+        return Array.Exists(box.Open, condition => BoundsOf(condition).Low == 1)
+            ? null
+            : Array.FindAll(box.Open, condition => BoundsOf(condition).High == 1);
+    }
+
+    /// <summary>A variable whose range keeps an expression from having one value.</summary>
+    private Expr OpenVariable(Expr expr)
+    {
+        while (!expr.IsVariable)
+        {
+            var a = BoundsOf(expr.A);
+            expr = expr.Kind switch
+            {
+                ExprKind.Binary when BoundsOf(expr.B) is var b && (a.IsPoint || b.High - b.Low > a.High - a.Low) => expr.B,
+                ExprKind.If when a.IsPoint => a.Low == 0 ? expr.C : expr.B,
+                ExprKind.Switch when a.IsPoint => expr.Cases!.GetValueOrDefault((int)a.Low, expr.B),
+                _ => expr.A,
+            };
+        }
+
+        return expr;
+    }
+
     private Interval BoundsWithin(Expr expr, Interval range)
     {
         _known.Clear();
@@ -151,6 +197,8 @@ internal sealed class RangeSearch
             return expr.IsLiteral ? expr.Bounds : _ranges[expr];
         if (_known.TryGetValue(expr, out var known))
             return known;
+        if (expr.IsDeep)
+            (_deep ??= DeepWalk.Eager(_known.ContainsKey, operand => BoundsOf(operand))).Prepare(expr);
         var a = BoundsOf(expr.A);
         return _known[expr] = expr.Kind switch
         {

@@ -10,11 +10,15 @@ namespace PbcPlus.Engine.Expressions;
 /// </remarks>
 /// <param name="builder">Makes the expressions.</param>
 /// <param name="adds">Whether the values are rewards, which add up, and not values of a fluent, which must agree.</param>
-internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
+/// <param name="depth">How many splits these rules lie under.</param>
+internal sealed class Tabulator(ExprBuilder builder, bool adds = false, int depth = 0)
 {
     // Up to this many small groups are tried one after another.
     private const int MostTried = 24;
     private const int LargestSmallGroup = 64;
+
+    // Splits are made by recursion, which must fit a small stack.
+    private const int MostNesting = 16;
 
     // Most actions have a handful of unlike rules, which are cheaper to keep as they are than to sort into groups.
     private const int MostLoose = 8;
@@ -180,7 +184,7 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
     private IEnumerable<Cause> Tabulate(List<RuleGroup> groups)
     {
         var causes = new List<Cause>();
-        while (groups.FindAll(group => group.Count <= LargestSmallGroup) is { Count: > MostTried } small)
+        while (depth < MostNesting && groups.FindAll(group => group.Count <= LargestSmallGroup) is { Count: > MostTried } small)
         {
             var splits = small.SelectMany(group => SplitsOf(group), (group, variable) => (group, variable))
                 .GroupBy(pair => pair.variable, pair => pair.group).OrderByDescending(same => same.Count()).FirstOrDefault();
@@ -207,7 +211,7 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false)
             {
                 var value = group.ValueTested(rule, column)!.Value;
                 var others = Enumerable.Range(0, group.Variables.Length).Where(variable => variable != column);
-                (byValue.GetValueOrDefault(value) ?? (byValue[value] = new Tabulator(builder, adds)))
+                (byValue.GetValueOrDefault(value) ?? (byValue[value] = new Tabulator(builder, adds, depth + 1)))
                     .Add([group.Rest, .. others.Select(variable => group.TestOf(builder, rule, variable))], group.ValueOf(builder, rule));
             }
         }

@@ -31,7 +31,7 @@ internal sealed class ActionIndex(ExprBuilder builder)
     public void Add(int action, List<Expr> preconditions, Expr? member, int[] done)
     {
         var (fluent, values) = member is null ? Narrowest(preconditions)
-            : IsWorthFiling(preconditions, member) ? Narrowest(For(preconditions, member, done[0] - member.Index + 1))
+            : IsWorthFiling(preconditions, member) ? Narrowest(For(preconditions, done[0] - member.Index + 1))
             : default;
         if (fluent is null && values is not null)
             return;
@@ -107,19 +107,14 @@ internal sealed class ActionIndex(ExprBuilder builder)
         if (!_isWorthFiling.TryGetValue(member, out var isWorth))
         {
             isWorth = _isWorthFiling[member] = Enumerable.Range(1, 3).Any(
-                quarter => Narrowest(For(preconditions, member, (int)(member.Bounds.High * quarter / 4))).Values is not null);
+                quarter => Narrowest(For(preconditions, (int)(member.Bounds.High * quarter / 4))).Values is not null);
         }
 
         return isWorth;
     }
 
-    private List<Expr> For(List<Expr> preconditions, Expr member, int position)
-    {
-        var known = new Dictionary<Expr, Expr> { [member] = builder.Literal(position) };
-        return preconditions.ConvertAll(Fold);
-
-        Expr Fold(Expr expr) => !expr.ReadsAction ? expr : known.GetValueOrDefault(expr) ?? (known[expr] = builder.Rebuild(expr, Fold));
-    }
+    private List<Expr> For(List<Expr> preconditions, int position) =>
+        preconditions.ConvertAll(new Rewriter(builder, Inputs.Action, _ => builder.Literal(position)).Rewrite);
 
     private List<int>? FewValuesAllowing(Expr condition)
     {

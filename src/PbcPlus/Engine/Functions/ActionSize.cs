@@ -33,12 +33,5 @@ internal sealed record ActionSize(int Exprs, int Outcomes, int JointOutcomes)
         return new(seen.Count, outcomes, product <= MostJoined ? (int)product : 0);
     }
 
-    private static void Add(Expr? expr, HashSet<Expr> seen)
-    {
-        if (expr is null || expr.Kind == ExprKind.Switch || !seen.Add(expr))
-            return;
-        Add(expr.A, seen);
-        Add(expr.B, seen);
-        Add(expr.C, seen);
-    }
+    private static void Add(Expr root, HashSet<Expr> seen) => root.Collect(seen, expr => expr.Kind != ExprKind.Switch);
 }

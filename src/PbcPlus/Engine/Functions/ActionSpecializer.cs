@@ -7,6 +7,7 @@ namespace PbcPlus.Engine.Functions;
 /// <remarks>
 /// Everything is first folded for doing nothing, noting which node asked for which. For an action, only the nodes above its atoms can come
 /// out otherwise. The laws of the other actions were cut off at their atoms, so they are not among those.
+/// A branch that doing nothing does not take, but several actions do, is folded for doing nothing too, once the second has met it.
 /// </remarks>
 internal sealed class ActionSpecializer
 {
@@ -24,8 +25,8 @@ internal sealed class ActionSpecializer
     private readonly int[] _affectedBy;
     private readonly List<Expr>?[] _readers;
 
-    private readonly List<Expr> _actionLeaves = [];
-    private readonly ILookup<int, Expr> _leavesOfAtom;
+    private readonly Dictionary<int, List<Expr>> _leavesOfAtom = [];
+    private readonly List<Expr> _metAgain = [];
     private readonly HashSet<int> _singledOut;
     private readonly ILookup<Expr, int> _resultsOf;
     private readonly int[] _alwaysBusy;
@@ -36,6 +37,8 @@ internal sealed class ActionSpecializer
     private readonly Stack<Expr> _pending = new();
     private readonly List<int> _busy = [];
     private readonly List<StepResult> _own = [];
+    private DeepWalk? _deep;
+    private DeepWalk? _deepIdle;
     private int[] _done = [];
     private Expr? _family;
     private int _round;
@@ -58,13 +61,12 @@ internal sealed class ActionSpecializer
             FoldIdle(other, reader: null);
         _singledOut = builder.SingleAtoms;
         _resultsOf = common.ToLookup(i => results[i].Expr);
-        _leavesOfAtom = _actionLeaves.SelectMany(leaf => Enumerable.Range(leaf.Index, AtomCount(leaf)), (leaf, atom) => (leaf, atom))
-            .ToLookup(pair => pair.atom, pair => pair.leaf);
     }
 
     /// <summary>The large family that an action belongs to, if the rules treat all its members alike but for their argument.</summary>
     public Expr? FamilyOf(int[] done) =>
-        done is [var atom] && !_singledOut.Contains(atom) && _leavesOfAtom[atom].ToList() is [var only] && AtomCount(only) >= LeastShared
+        done is [var atom] && !_singledOut.Contains(atom) && _leavesOfAtom.GetValueOrDefault(atom) is [var only]
+            && AtomCount(only) >= LeastShared
             ? only
             : null;
 
@@ -74,6 +76,9 @@ internal sealed class ActionSpecializer
     /// <param name="family">Its <see cref="FamilyOf"/>, to leave open which member it is; or null.</param>
     public List<StepResult> TurnTo(int[] done, Expr? family)
     {
+        foreach (var shared in _metAgain)
+            FoldIdle(shared, reader: null);
+        _metAgain.Clear();
         (_done, _family, _round) = (done, family, _round + 1);
         var (busy, results) = (_busy, _own);
         busy.Clear();
@@ -82,8 +87,8 @@ internal sealed class ActionSpecializer
         _filled.Clear();
         foreach (var atom in done)
         {
-            foreach (var leaf in _leavesOfAtom[atom])
-                _pending.Push(leaf);
+            for (var (leaves, i) = (_leavesOfAtom.GetValueOrDefault(atom), 0); i < leaves?.Count; i++)
+                _pending.Push(leaves[i]);
             foreach (var result in _ownResults[atom])
                 busy.Add(result);
             foreach (var filling in _fillingsOf[atom])
@@ -118,18 +123,27 @@ internal sealed class ActionSpecializer
     /// <summary>The expression under the present action.</summary>
     public Expr Fold(Expr expr)
     {
-        if (!expr.ReadsAction)
-            return expr;
-        if (_affectedBy[expr.Id] != _round && _idle[expr.Id] is { } unaffected)
-            return unaffected;
-        if (_foldedFor[expr.Id] != _round)
-            (_folded[expr.Id], _foldedFor[expr.Id]) = (expr == _family ? _builder.OneOf(expr)
-                : expr.Kind == ExprKind.Slot ? Fold(_filled.GetValueOrDefault(expr, _builder.False))
-                : expr.IsVariable ? _builder.Literal(ValueOf(expr)) : _builder.Rebuild(expr, _fold), _round);
-        return _folded[expr.Id]!;
+        if (Folded(expr) is { } folded)
+            return folded;
+        if (_foldedFor[expr.Id] != 0 && _idle[expr.Id] is null)
+            _metAgain.Add(expr);
+        if (expr.IsDeep)
+            (_deep ??= DeepWalk.Eager(operand => Folded(operand) is not null, operand => Fold(operand))).Prepare(expr);
+        folded = expr == _family ? _builder.OneOf(expr)
+            : expr.Kind == ExprKind.Slot ? Fold(_filled.GetValueOrDefault(expr, _builder.False))
+            : expr.IsVariable ? _builder.Literal(ValueOf(expr))
+            : _builder.Rebuild(expr, _fold);
+        (_folded[expr.Id], _foldedFor[expr.Id]) = (folded, _round);
+        return folded;
     }
 
     private static int AtomCount(Expr leaf) => Math.Max(1, (int)leaf.Bounds.High - 1);
+
+    /// <summary>The expression under the present action, if that is known already.</summary>
+    private Expr? Folded(Expr expr) => !expr.ReadsAction ? expr
+        : _affectedBy[expr.Id] != _round && _idle[expr.Id] is { } unaffected ? unaffected
+        : _foldedFor[expr.Id] == _round ? _folded[expr.Id]
+        : null;
 
     private int ValueOf(Expr leaf)
     {
@@ -149,10 +163,19 @@ internal sealed class ActionSpecializer
             return expr;
         if (reader is not null)
             (_readers[expr.Id] ??= []).Add(reader);
-        if (_idle[expr.Id] is null && expr.Kind == ExprKind.Action)
-            _actionLeaves.Add(expr);
-        return _idle[expr.Id] ??= expr.IsVariable ? _builder.False : FoldOperandsIdle(expr);
+        if (_idle[expr.Id] is { } idle)
+            return idle;
+        for (var atom = expr.Index; expr.Kind == ExprKind.Action && atom < expr.Index + AtomCount(expr); atom++)
+            (_leavesOfAtom.GetValueOrDefault(atom) ?? (_leavesOfAtom[atom] = new(1))).Add(expr);
+        return _idle[expr.Id] = expr.IsVariable ? _builder.False : FoldOperandsIdle(expr);
     }
 
-    private Expr FoldOperandsIdle(Expr expr) => _builder.Rebuild(expr, operand => FoldIdle(operand, expr));
+    private Expr FoldOperandsIdle(Expr expr)
+    {
+        if (expr.IsDeep)
+            (_deepIdle ??= DeepWalk.Eager(IsIdleKnown, operand => FoldIdle(operand, reader: null))).Prepare(expr);
+        return _builder.Rebuild(expr, operand => FoldIdle(operand, expr));
+    }
+
+    private bool IsIdleKnown(Expr expr) => !expr.ReadsAction || _idle[expr.Id] is not null;
 }

@@ -29,6 +29,7 @@ internal sealed class DrawClassifier(ExprBuilder builder, Expr[][] probabilities
     private readonly List<Expr> _meetings = [];
     private readonly Dictionary<Expr, int[]> _drawsIn = [];
     private HashSet<Expr> _exposed = [];
+    private DeepWalk? _deep;
     private long _workLeft = MostForAllPools;
 
     /// <summary>The cases that a draw of the present action belongs to.</summary>
@@ -71,6 +72,8 @@ internal sealed class DrawClassifier(ExprBuilder builder, Expr[][] probabilities
             return _drawsIn[expr] = [draw];
         }
 
+        if (expr.IsDeep)
+            (_deep ??= DeepWalk.Eager(_drawsIn.ContainsKey, operand => Survey(operand))).Prepare(expr);
         draws = _drawsIn[expr] = Rising(expr.Operands().Where(operand => operand.ReadsDraws).SelectMany(Survey));
         _meetings.Add(expr);
         return draws;

@@ -28,16 +28,16 @@ internal sealed class FunctionBuilder
     private readonly Cause?[] _joined;
     private readonly Tabulator[] _constraints;
     private readonly Tabulator[] _faults;
+
+    // These replace each derived or later fluent by what it is computed from. The second takes every fluent to be later.
     private readonly Func<Expr, Expr> _resolveNow;
     private readonly Func<Expr, Expr> _resolveLater;
     private readonly Expr[] _now;
     private readonly Expr[] _next;
-    private readonly Dictionary<Expr, Expr> _resolvedNow = [];
-    private readonly Dictionary<Expr, Expr> _resolvedLater = [];
 
     public FunctionBuilder(Signature signature)
     {
-        (_signature, _resolveNow, _resolveLater) = (signature, InState, expr => Resolve(expr, isLater: true));
+        _signature = signature;
         var fluents = signature.Fluents;
         (_causes, _joined) = (new Tabulator?[4 * fluents.Length], new Cause?[4 * fluents.Length]);
         Layout = new KeyLayout(
@@ -45,6 +45,9 @@ internal sealed class FunctionBuilder
             Array.ConvertAll(fluents, fluent => fluent.Values.Count));
         (_constraints, _faults, Rewards) = ([new(Builder), new(Builder)], [new(Builder), new(Builder)], new(Builder, adds: true));
         (_now, _next) = ([.. Enumerable.Range(0, fluents.Length).Select(i => Fluent(i, isNext: false))], new Expr[fluents.Length]);
+        const Inputs Fluents = Inputs.State | Inputs.Next;
+        _resolveNow = new Rewriter(Builder, Fluents, fluent => (fluent.Inputs == Inputs.Next ? _next : _now)[fluent.Index]).Rewrite;
+        _resolveLater = new Rewriter(Builder, Fluents, fluent => _next[fluent.Index]).Rewrite;
     }
 
     public ExprBuilder Builder { get; } = new();
@@ -75,9 +78,9 @@ internal sealed class FunctionBuilder
     public Tabulator Faults(RuleScope scope) => _faults[(int)scope];
 
     /// <summary>An expression about a state, over its regular fluents alone. Call <see cref="BuildStates"/> first.</summary>
-    public Expr InState(Expr expr) => Resolve(expr, isLater: false);
+    public Expr InState(Expr expr) => _resolveNow(expr);
 
-    /// <summary>The states; null if a derived fluent may be offered two values by default, or something is too deep.</summary>
+    /// <summary>The states; null if a derived fluent may be offered two values by default.</summary>
     /// <param name="order">The derived fluents, each after those that it depends on.</param>
     public StateFunction? BuildStates(IEnumerable<int> order)
     {
@@ -91,6 +94,7 @@ internal sealed class FunctionBuilder
             broken.Add(HasNoSingleValue(firm, offered));
         }
 
+        var derivesEverywhere = broken.TrueForAll(condition => condition.IsFalse);
         foreach (var field in Layout.Fields)
         {
             var firm = InState(field.Fluent, isDefault: false);
@@ -99,7 +103,10 @@ internal sealed class FunctionBuilder
         }
 
         broken.AddRange(Conditions(_constraints, RuleScope.State).Select(InState));
-        return Builder.IsSpoilt ? null : new StateFunction(Builder, Layout, _now, [.. broken.Where(condition => !condition.IsFalse)]);
+        return new StateFunction(Builder, Layout, _now, [.. broken.Where(condition => !condition.IsFalse)])
+        {
+            DerivesEverywhere = derivesEverywhere,
+        };
     }
 
     /// <summary>All that a step must work out, for any action. Call <see cref="BuildStates"/> first.</summary>
@@ -127,7 +134,7 @@ internal sealed class FunctionBuilder
             foreach (var condition in Conditions(rules, RuleScope.State))
             {
                 alreadyFalse.Add(InState(condition));
-                results.Add(new(kind, Resolve(condition, isLater: true)));
+                results.Add(new(kind, _resolveLater(condition)));
             }
 
             foreach (var (action, (condition, _, _)) in rules[(int)RuleScope.Step].FinishByAction())
@@ -209,16 +216,5 @@ internal sealed class FunctionBuilder
         }
 
         return slots.Join(Builder, Cause.Join(Builder, shared).Select(InState));
-    }
-
-    /// <summary>Replaces each derived or later fluent by what it is computed from.</summary>
-    private Expr Resolve(Expr expr, bool isLater)
-    {
-        if (expr.Kind is ExprKind.Literal or ExprKind.Draw or ExprKind.Action)
-            return expr;
-        if (expr.Kind == ExprKind.Fluent)
-            return (isLater || expr.Inputs == Inputs.Next ? _next : _now)[expr.Index];
-        var resolved = isLater ? _resolvedLater : _resolvedNow;
-        return resolved.GetValueOrDefault(expr) ?? (resolved[expr] = Builder.Rebuild(expr, isLater ? _resolveLater : _resolveNow));
     }
 }

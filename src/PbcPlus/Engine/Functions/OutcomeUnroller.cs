@@ -34,23 +34,18 @@ internal sealed class OutcomeUnroller(DrawFolder folder)
         for (var outcome = 0; outcome < outcomes.Length; outcome++)
             outcomes[outcome] = Fold(whole, part.Draws, outcome);
         _foldsLeft -= reading * outcomes.Length;
-        var saved = (reading * outcomes.Length) + CountIn([whole], _ => true) - reading - CountIn(outcomes, _ => true);
+        var saved = (reading * outcomes.Length) + CountIn([whole], expr => !expr.IsLiteral) - reading
+            - CountIn(outcomes, expr => !expr.IsLiteral);
         return 2 * saved >= reading * outcomes.Length ? outcomes : null;
     }
 
     /// <summary>How many distinct operations there are, going down only through those that are wanted.</summary>
-    private static int CountIn(OutcomeExprs[] roots, Func<Expr, bool> isWanted)
+    private static int CountIn(OutcomeExprs[] roots, Predicate<Expr> isWanted)
     {
         var seen = new HashSet<Expr>();
         foreach (var (key, reward, irregular) in roots)
-            Array.ForEach([key, reward, irregular], Visit);
+            Array.ForEach([key, reward, irregular], root => root.Collect(seen, isWanted));
         return seen.Count;
-
-        void Visit(Expr expr)
-        {
-            if (!expr.IsLiteral && isWanted(expr) && seen.Add(expr))
-                Array.ForEach(expr.Operands(), Visit);
-        }
     }
 
     private OutcomeExprs Fold(OutcomeExprs whole, DrawCases[] draws, int outcome)

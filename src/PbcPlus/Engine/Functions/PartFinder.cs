@@ -24,6 +24,7 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
     private readonly List<StepResult> _others = [];
     private readonly List<StepResult> _values = [];
     private readonly List<Expr> _terms = [];
+    private DeepWalk? _deep;
     private int _parts;
 
     /// <summary>The action with these results.</summary>
@@ -140,7 +141,13 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
         return builder.Total(Operator.Add, _terms);
     }
 
-    private int RootOf(int draw) => draw == NoDraw || _joinedTo[draw] == draw ? draw : _joinedTo[draw] = RootOf(_joinedTo[draw]);
+    /// <summary>Union-find, with path halving.</summary>
+    private int RootOf(int draw)
+    {
+        while (draw != NoDraw && _joinedTo[draw] != draw)
+            draw = _joinedTo[draw] = _joinedTo[_joinedTo[draw]];
+        return draw;
+    }
 
     private Reading Read(Expr expr, Expr? reader)
     {
@@ -158,6 +165,8 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
             return new(expr.Kind == ExprKind.Draw ? expr.Index : NoDraw, expr.Field.Mask);
         if (_readings.TryGetValue(expr, out var all))
             return all;
+        if (expr.IsDeep)
+            (_deep ??= DeepWalk.Eager(_readings.ContainsKey, operand => Read(operand))).Prepare(expr);
         all = new(NoDraw, 0);
         foreach (var operand in expr.Operands())
         {

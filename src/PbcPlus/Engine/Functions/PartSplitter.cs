@@ -11,6 +11,9 @@ internal sealed class PartSplitter(PartFinder parts, DrawFolder folder)
     private const int MostHubCases = 16;
     private const int LeastGain = 4;
 
+    // Splits are made and resolved by recursion, which must fit a small stack.
+    private const int MostNesting = 48;
+
     // In expressions, for all the parts together, so that preparing many actions stays cheap.
     private const int MostWork = 200_000;
 
@@ -18,21 +21,21 @@ internal sealed class PartSplitter(PartFinder parts, DrawFolder folder)
 
     /// <summary>Null if no hub makes it much cheaper.</summary>
     public PartSplit? Split(ActionPart part) =>
-        SplitFurther(part) is { } split && LeastGain * split.Cost <= part.OutcomeCount ? split : null;
+        SplitFurther(part, depth: 0) is { } split && LeastGain * split.Cost <= part.OutcomeCount ? split : null;
 
     private static int DrawCountOf(ActionPart part) => part.Draws.Sum(cases => cases.Draws.Length);
 
-    private PartSplit? SplitFurther(ActionPart part)
+    private PartSplit? SplitFurther(ActionPart part, int depth)
     {
-        if (part.OutcomeCount <= MostUnsplit || part.Draws.Length == 1 || _visits + folder.Work > MostWork)
+        if (part.OutcomeCount <= MostUnsplit || part.Draws.Length == 1 || depth == MostNesting || _visits + folder.Work > MostWork)
             return null;
         var draw = MostRead(part);
         var pool = Array.Find(part.Draws, cases => Array.IndexOf(cases.Draws, draw) >= 0)!;
         var alone = Array.Find(pool.Apart, cases => cases.Draws[0] == draw)!;
-        return SplitAt(part, alone) ?? (pool.Draws.Length > 1 ? SplitAt(part, pool) : null);
+        return SplitAt(part, alone, depth) ?? (pool.Draws.Length > 1 ? SplitAt(part, pool, depth) : null);
     }
 
-    private PartSplit? SplitAt(ActionPart part, DrawCases hub)
+    private PartSplit? SplitAt(ActionPart part, DrawCases hub, int depth)
     {
         if (hub.Count > MostHubCases)
             return null;
@@ -49,7 +52,7 @@ internal sealed class PartSplitter(PartFinder parts, DrawFolder folder)
             return null;
         var cost = 0.0;
         foreach (var each in branches.SelectMany(branch => branch.Parts))
-            cost += (each.Split = SplitFurther(each))?.Cost ?? each.OutcomeCount;
+            cost += (each.Split = SplitFurther(each, depth + 1))?.Cost ?? each.OutcomeCount;
         return cost < part.OutcomeCount ? new(hub, branches, cost) : null;
     }
 
@@ -60,19 +63,12 @@ internal sealed class PartSplitter(PartFinder parts, DrawFolder folder)
         foreach (var result in part.Results.TakeWhile(_ => readers.Count == 0 || _visits <= MostWork))
         {
             seen.Clear();
-            Visit(result.Expr);
+            result.Expr.Collect(seen, expr => expr.ReadsDraws);
+            foreach (var draw in seen.Where(expr => expr.IsVariable))
+                readers[draw.Index] = readers.GetValueOrDefault(draw.Index) + 1;
             _visits += seen.Count;
         }
 
         return readers.Keys.OrderByDescending(draw => readers[draw]).ThenBy(draw => draw).First();
-
-        void Visit(Expr expr)
-        {
-            if (!expr.ReadsDraws || !seen.Add(expr))
-                return;
-            if (expr.IsVariable)
-                readers[expr.Index] = readers.GetValueOrDefault(expr.Index) + 1;
-            Array.ForEach(expr.Operands(), Visit);
-        }
     }
 }

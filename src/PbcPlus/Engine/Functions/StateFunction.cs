@@ -17,6 +17,9 @@ internal sealed class StateFunction(ExprBuilder builder, KeyLayout layout, Expr[
 
     public Expr[] Broken => broken;
 
+    /// <summary>Whether it is plain that each derived fluent has exactly one value, whatever the regular ones are.</summary>
+    public bool DerivesEverywhere { get; init; }
+
     /// <summary>The regular fluents, in the order of the layout's fields.</summary>
     public Expr[] Variables => Array.ConvertAll(layout.Fields, each => values[each.Fluent]);
 

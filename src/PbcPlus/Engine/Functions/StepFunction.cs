@@ -41,7 +41,7 @@ internal sealed class StepFunction
     /// <inheritdoc cref="StepOutline.LeansOnSearch"/>
     public bool LeansOnSearch { get; private init; }
 
-    /// <summary>Null if the rules are not a function after all, or too deep.</summary>
+    /// <summary>Null if the rules are not a function after all.</summary>
     /// <param name="rules">The rules.</param>
     /// <param name="outline">The rest that the front end knows.</param>
     /// <param name="cancellationToken">Stops the work.</param>
@@ -59,7 +59,7 @@ internal sealed class StepFunction
         var (actions, families) = (new ActionFunction[outline.Actions.Length], new Dictionary<Expr, ActionFunction>());
         var unroller = new OutcomeUnroller(new DrawFolder(builder, probabilities.Length));
         var splitter = new PartSplitter(parts, new DrawFolder(builder, probabilities.Length));
-        for (var action = 0; action < actions.Length && !builder.IsSpoilt; action++)
+        for (var action = 0; action < actions.Length; action++)
         {
             cancellationToken.ThrowIfCancellationRequested();
             var (done, family) = (outline.Actions[action], specializer.FamilyOf(outline.Actions[action]));
@@ -78,7 +78,7 @@ internal sealed class StepFunction
                 family is null ? null : builder.OneOf(family), done);
         }
 
-        return builder.IsSpoilt ? null : new StepFunction(rules.Layout, actions, index, builder.Count, probabilities.Length)
+        return new StepFunction(rules.Layout, actions, index, builder.Count, probabilities.Length)
         {
             Atoms = Array.ConvertAll(outline.Actions, done => done.FirstOrDefault()),
             End = end,

@@ -95,7 +95,7 @@ internal sealed class Relaxation
     {
         if (when == Never || (next.Kind == ExprKind.Fluent && next.Index == fluent))
             return;
-        if (next.Kind is ExprKind.If or ExprKind.Switch && branches-- > 0 && _values.Affords(16))
+        if (next.Kind is ExprKind.If or ExprKind.Switch && !next.IsDeep && branches-- > 0 && _values.Affords(16))
         {
             foreach (var branch in _values.BranchesOf(next))
                 AddEffects(fluent, branch.Then, Graph.And(when, branch.When), stepWhen, ref branches);

@@ -20,6 +20,7 @@ internal sealed class RelaxedValues(RelaxedGraph graph)
 
     private readonly Dictionary<Expr, Dictionary<double, int>?> _known = [];
     private readonly Dictionary<Expr, Dictionary<double, int>?> _knownForAction = [];
+    private DeepWalk? _deep;
     private long _work;
     private int _atom;
 
@@ -35,13 +36,18 @@ internal sealed class RelaxedValues(RelaxedGraph graph)
 
     public Dictionary<double, int>? Of(Expr expr)
     {
-        var known = expr.ReadsAction ? _knownForAction : _known;
-        return known.TryGetValue(expr, out var values) ? values : known[expr] = Compute(expr);
+        if (KnownFor(expr).TryGetValue(expr, out var values))
+            return values;
+        if (expr.IsDeep)
+            (_deep ??= DeepWalk.Eager(operand => KnownFor(operand).ContainsKey(operand), operand => Of(operand))).Prepare(expr);
+        return KnownFor(expr)[expr] = Compute(expr);
     }
 
     /// <summary>Counts some work, and says whether there was room for it.</summary>
     public bool Affords(long combinations) =>
         combinations <= MostValuesDenied || (combinations <= MostCombinations && (_work += combinations) <= MostWork);
+
+    private Dictionary<Expr, Dictionary<double, int>?> KnownFor(Expr expr) => expr.ReadsAction ? _knownForAction : _known;
 
     private Dictionary<double, int>? Compute(Expr expr)
     {

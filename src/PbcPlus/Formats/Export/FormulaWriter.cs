@@ -21,7 +21,7 @@ internal sealed class FormulaWriter(RuleText rules, Spelling spelling, Descripti
 
     private readonly Dictionary<(Node, Frame), Part> _written = [];
     private readonly Dictionary<object, string> _tables = [];
-    private readonly InstanceCounter _counter = new();
+    private readonly InstanceCounter _counter = new(InstanceCounter.ForExport);
     private readonly GroundInstances _connectives = GroundInstances.ForConnectives();
     private int _predicates;
 

@@ -89,7 +89,9 @@ internal static class BeliefFile
             throw body.Damaged("its start is no distribution");
         if (Enumerable.Range(0, states.Count).Any(state => states.Find(states[state]) != state || !IsState(world, states[state])))
             throw body.Damaged("it lists a state twice, or one that the laws do not allow");
-        var model = world.CompileFrom(saved, options.WithoutSymmetry(), cancellationToken);
+        options = options.WithoutSymmetry();
+        options.AllowsSlips = true;
+        var model = world.CompileFrom(saved, options, cancellationToken);
         return model.Table.Count == states.Count
             ? new HiddenLaws(model, options, cancellationToken)
             : throw body.Damaged("its states lead to others that it lacks");

@@ -7,24 +7,35 @@ namespace PbcPlus.FrontEnds.Diagnosis;
 /// <remarks>Values are derived in rounds. A law is a reason for a value if it gives it from the values of earlier rounds.</remarks>
 internal sealed class Derivation
 {
-    private const int Underived = int.MaxValue;
-
     private readonly Description _description;
     private readonly int[] _values;
     private readonly Valuation _state;
     private readonly Valuation? _step;
-    private readonly int[] _rounds;
-    private readonly List<Law>?[] _reasons;
+    private readonly Premise[] _fluents;
+    private readonly List<Reason>?[] _reasons;
 
     private Derivation(Description description, int[] values, IEnumerable<Law> laws, Valuation? step)
     {
-        (_description, _values, _reasons) = (description, values, new List<Law>?[values.Length]);
+        (_description, _values, _reasons) = (description, values, new List<Reason>?[values.Length]);
         (_state, _step) = (description.ValuationOf(values), step);
-        _rounds = Array.ConvertAll(description.Fluents, fluent => step is null && fluent.Kind == ConstantKinds.Regular ? 0 : Underived);
-        var pending = laws.Where(law => law.Condition.Holds(_state)).ToList();
-        var round = 1;
-        while (Derive(pending, round, sharingDisjunctions: false) || Derive(pending, round, sharingDisjunctions: true))
-            round++;
+        _fluents = [.. description.Fluents.Select((fluent, position) =>
+            new Premise(least: step is null && fluent.Kind == ConstantKinds.Regular ? 0 : 1) { Fluent = position })];
+        Reason[] reasons =
+            [.. laws.Where(law => law.Condition.Holds(_state)).Select((law, number) => new Reason(law, PremiseOf(law, number)))];
+
+        // A disjunction with several true parts waits until nothing else gives a value.
+        var (ready, waiting) = (Enumerable.Range(0, reasons.Length).Where(law => reasons[law].Needs.IsMet).ToList(), new List<int>());
+        for (var round = 1; ready.Count + waiting.Count > 0; round++)
+        {
+            var isStuck = ready.Count == 0;
+            var turn = isStuck ? waiting : ready;
+            waiting = isStuck ? [] : waiting;
+            waiting.AddRange(ready);
+            ready = [];
+            turn.Sort();
+            foreach (var law in turn)
+                Derive(reasons[law], round, sharingDisjunctions: isStuck, ready);
+        }
     }
 
     /// <summary>For a state on its own, whose regular fluents need no reason.</summary>
@@ -45,8 +56,9 @@ internal sealed class Derivation
         HashSet<int> seen = [fluent];
         for (var i = 0; i < chain.Count; i++)
         {
-            var needed = chain[i].Reasons is [var first, ..] ? Support(first, _rounds[chain[i].Fluent])! : [];
-            chain.AddRange(needed.Where(other => _rounds[other] > 0 && seen.Add(other)).Select(other => (other, ReasonsFor(other))));
+            var link = chain[i].Fluent;
+            var needed = Ranked(link).FirstOrDefault()?.Needs.FluentsBefore(_fluents[link].Round) ?? [];
+            chain.AddRange(needed.Where(other => _fluents[other].Round > 0 && seen.Add(other)).Select(other => (other, ReasonsFor(other))));
         }
 
         return chain;
@@ -74,31 +86,28 @@ internal sealed class Derivation
     }
 
     // A cause says more than the inertia or the default that would have given the same value.
-    private List<Law> ReasonsFor(int fluent) => [.. (_reasons[fluent] ?? []).OrderBy(law => law.Head.Connective == Connective.Choice)];
+    private IEnumerable<Reason> Ranked(int fluent) =>
+        (_reasons[fluent] ?? []).OrderBy(reason => reason.Law.Head.Connective == Connective.Choice);
+
+    private List<Law> ReasonsFor(int fluent) => [.. Ranked(fluent).Select(reason => reason.Law)];
 
     private bool IsTrue(Constant fluent, int value) => _values[_description.PositionOf(fluent)] == value;
 
-    private bool Derive(List<Law> pending, int round, bool sharingDisjunctions)
+    private void Derive(Reason reason, int round, bool sharingDisjunctions, List<int> ready)
     {
-        var progressed = false;
-        pending.RemoveAll(law =>
+        var law = reason.Law;
+        var conjuncts = law.Head.Chain(Connective.And).Select(part => Given(law, part, sharingDisjunctions)).ToArray();
+        foreach (var fluent in Union(conjuncts, conjuncts.Length) ?? [])
         {
-            var open = Given(law, sharingDisjunctions: true)?.Where(fluent => _rounds[fluent] >= round).ToList() ?? [];
-            if (open.Count == 0 || Support(law, round) is null)
-                return open.Count == 0;
-            foreach (var fluent in open.Intersect(Given(law, sharingDisjunctions)!))
-            {
-                (_rounds[fluent], progressed) = (round, true);
-                (_reasons[fluent] ??= []).Add(law);
-            }
-
-            return false;
-        });
-        return progressed;
+            if (_fluents[fluent].Round < round)
+                continue;
+            _fluents[fluent].Meet(round, ready);
+            (_reasons[fluent] ??= []).Add(reason);
+        }
     }
 
     /// <summary>The fluents whose values a head gives; null if it is false. A disjunction with two true parts demands neither.</summary>
-    private int[]? Given(Law law, bool sharingDisjunctions) => law.Head.Fold<int[]?>((node, parts) => node.Connective switch
+    private int[]? Given(Law law, Node head, bool sharingDisjunctions) => head.Fold<int[]?>((node, parts) => node.Connective switch
     {
         _ when node == law.Subject && Assignment.In(node) is var (fluent, value) =>
             value.Evaluate(law.IsStatic ? _state : _step!) - fluent.Offset == _state(fluent, false)
@@ -113,43 +122,40 @@ internal sealed class Derivation
         _ => Union(parts, 1),
     });
 
-    /// <summary>Fluents of earlier rounds that suffice for a law's condition and for what it calculates; null if there are none.</summary>
-    private int[]? Support(Law law, int round)
+    /// <summary>What a law needs for its condition and for what it calculates.</summary>
+    private Premise PremiseOf(Law law, int number)
     {
         var value = Assignment.In(law.Subject)?.Value ?? Node.True;
         var read = (law.IsStatic ? value : Node.And(value, law.Before)).Constants(leaf => law.IsStatic || leaf.ReadsNext);
-        return Union([Support(law.Condition, round), AllEarlier(read, round)], 2);
+        var operands = new Premise(read.Count, [.. read.Select(fluent => _fluents[_description.PositionOf(fluent)])]);
+        return new(least: 2, law.Condition.Fold<Part>(Combine).Needs, operands) { Law = number };
     }
 
-    private int[]? AllEarlier(IEnumerable<Constant> fluents, int round) =>
-        fluents.Select(_description.PositionOf).ToArray() is var positions && Array.TrueForAll(positions, fluent => _rounds[fluent] < round)
-            ? positions
-            : null;
-
-    /// <summary>Fluents of earlier rounds that suffice for a condition; null if there are none.</summary>
-    private int[]? Support(Node condition, int round) => condition.Fold<(bool IsTrue, int[]? Needs)>((node, parts) =>
+    private Part Combine(Node node, Part[] parts)
     {
-        var (held, needs) = (parts.Count(part => part.IsTrue), Array.ConvertAll(parts, part => part.Needs));
-        switch (node.Connective)
+        var value = Evaluation.Combine(node, Array.ConvertAll(parts, part => part.Value), _state);
+        var reads = node.Constant is { } fluent
+            ? _fluents[_description.PositionOf(fluent)]
+            : new Premise(parts.Length, Array.ConvertAll(parts, part => part.Reads));
+        var least = node.Connective switch { Connective.And => parts.Length, Connective.Or => 1, _ => node.Number };
+        return new(value, reads, node.Connective switch
         {
-            case var _ when node is NumberNode number:
-                return number.IsComparison && node.Holds(_state) ? (true, AllEarlier(node.Constants(), round)) : (false, null);
-            case Connective.Atom:
-                var fluent = _description.PositionOf(node.Constant!);
-                return (_values[fluent] == node.Number, _values[fluent] == node.Number && _rounds[fluent] < round ? [fluent] : null);
-            case Connective.Not or Connective.AtMost:
-                return held <= node.Number ? (true, []) : (false, null);
-            case Connective.Choice:
-                return (true, held == 0 ? [] : needs[0]);
-            default:
-                var least = node.Connective switch { Connective.And => parts.Length, Connective.Or => 1, _ => node.Number };
-                return (held >= least, Union(needs, least));
-        }
-    }).Needs;
+            _ when value != 1 => new Premise(least: 1),
+            Connective.Not or Connective.AtMost => new Premise(least: 0),
+            Connective.Choice => parts[0].Value == 1 ? parts[0].Needs : new Premise(least: 0),
+            Connective.And or Connective.Or or Connective.AtLeast => new Premise(least, Array.ConvertAll(parts, part => part.Needs)),
+            _ => reads,
+        });
+    }
 
     /// <summary>The members of the first so many parts that are not null; null if there are fewer.</summary>
     private static int[]? Union(int[]?[] parts, int count) =>
         parts.OfType<int[]>().Take(count).ToList() is var taken && taken.Count == count
             ? [.. taken.SelectMany(part => part).Distinct()]
             : null;
+
+    private sealed record Reason(Law Law, Premise Needs);
+
+    /// <summary>A part of a condition: its value, all the fluents that it reads, and what it needs in order to hold.</summary>
+    private sealed record Part(double Value, Premise Reads, Premise Needs);
 }

@@ -24,6 +24,7 @@ internal sealed class LawWorld : World
     private readonly Once<StepSource> _steps;
     private readonly Once<StepProgram> _program;
     private readonly Once<StepFunction?> _function;
+    private readonly Once<Slip[]> _slips;
     private readonly Lazy<DecisionTable> _decisions;
     private readonly Lazy<LawWorld> _observing;
 
@@ -34,6 +35,7 @@ internal sealed class LawWorld : World
         _steps = new(token => new StepSource(_states.Get(token)));
         _program = new(token => _steps.Get(token).Whole(token).Step.ToProgram(Actions));
         _function = new(token => _states.Get(token).Function is null ? null : new DefiniteLaws(description).ToStep(Actions, token));
+        _slips = new(token => Slips.In(description, () => _states.Get(token), token));
         _decisions = new(() => new DecisionTable(description));
         _observing = new(() => description.Observations.Length == 0 ? this : new LawWorld(description.WithObservations()));
     }
@@ -117,6 +119,15 @@ internal sealed class LawWorld : World
             .Where(atoms => atoms.Any(atom => solver.Solve([.. assumptions, atom]) is not null)).Select(atoms => atoms.Key))];
     }
 
+    public Slip[] FindSlips(CancellationToken cancellationToken) => _slips.Get(cancellationToken);
+
+    /// <exception cref="DomainException">A law plainly says something else than was meant.</exception>
+    public void RequireNoSlip(CancellationToken cancellationToken)
+    {
+        if (FindSlips(cancellationToken) is [var first, ..])
+            throw new DomainException(first.Message);
+    }
+
     public Budget StartWork(CompileOptions? options, CancellationToken cancellationToken, bool paysWhatIsDrawn = false)
     {
         cancellationToken.ThrowIfCancellationRequested();
@@ -130,6 +141,8 @@ internal sealed class LawWorld : World
 
         // All work starts here, so the states are first made where that can be cancelled.
         _states.Get(cancellationToken);
+        if (!budget.Options.AllowsSlips)
+            RequireNoSlip(cancellationToken);
         return budget;
     }
 

@@ -68,7 +68,7 @@ internal sealed class DefiniteLaws
                 return false;
         }
 
-        return !Rules.Builder.IsSpoilt;
+        return true;
     }
 
     private bool Add(Law law, RuleScope scope)
@@ -95,6 +95,30 @@ internal sealed class DefiniteLaws
 
     private bool AddHead(Node head, Law law, RuleScope scope)
     {
+        if (!IsConjunction(head))
+            return AddConjunct(head, law, scope);
+        var (pending, opened) = (new Stack<Node>(), head.IsSmall ? null : new HashSet<Node>());
+        for (var part = head; part is not null; pending.TryPop(out part))
+        {
+            if (!IsConjunction(part))
+            {
+                if (!AddConjunct(part, law, scope))
+                    return false;
+            }
+            else if (opened?.Add(part) != false)
+            {
+                for (var i = part.Parts.Length - 1; i >= 0; i--)
+                    pending.Push(part.Parts[i]);
+            }
+        }
+
+        return true;
+    }
+
+    private static bool IsConjunction(Node head) => head is { Connective: Connective.And } or { Connective: Connective.Or, Parts: [_] };
+
+    private bool AddConjunct(Node head, Law law, RuleScope scope)
+    {
         switch (head.Connective)
         {
             case Connective.Atom or Connective.Binary:
@@ -102,14 +126,6 @@ internal sealed class DefiniteLaws
             case Connective.Choice:
                 return head.Parts[0].Connective is Connective.Atom or Connective.Binary
                     && AddCause(head.Parts[0], law, scope, isDefault: true);
-            case Connective.And or Connective.Or when head.Connective == Connective.And || head.Parts.Length == 1:
-                foreach (var part in head.IsSmall ? head.Parts : [.. head.Chain(head.Connective)])
-                {
-                    if ((!head.IsSmall && !part.IsSmall) || !AddHead(part, law, scope))
-                        return false;
-                }
-
-                return true;
             case Connective.Not:
                 Rules.Constraints(scope)
                     .Add([.. _conditions, Lowering.Of(head.Parts[0], isLater: scope == RuleScope.Step)], Rules.Builder.False);

@@ -69,19 +69,13 @@ internal sealed class DomainStates
             : Translated;
 
     /// <summary>
-    /// Gives formulas about a state as expressions for <see cref="Function"/>, to one thread at a time. Null if there is none, or one was
-    /// too deep.
+    /// Gives formulas about a state as expressions for <see cref="Function"/>, to one thread at a time. Null if there is none.
     /// </summary>
     public T? Lower<T>(Func<Func<Node, Expr>, T> work)
         where T : class
     {
         lock (_laws)
-        {
-            var result = Function is null || _laws.Rules.Builder.IsSpoilt
-                ? null
-                : work(formula => _laws.Rules.InState(_laws.Lowering.Of(formula)));
-            return _laws.Rules.Builder.IsSpoilt ? null : result;
-        }
+            return Function is null ? null : work(formula => _laws.Rules.InState(_laws.Lowering.Of(formula)));
     }
 
     /// <summary>For each of a table's states, whether the formula holds there.</summary>
@@ -132,8 +126,9 @@ internal sealed class DomainStates
         if (TestOf(formula) is { } test)
             return test.HoldsIn(states);
         var builder = new GroundProgramBuilder(Space.Program.Rules);
-        var (holds, instances) =
-            (builder.NewAtom(), new GroundInstances(builder, (fluent, _) => Space.Fluents[Description.PositionOf(fluent)], new()));
+        var holds = builder.NewAtom();
+        var instances = new GroundInstances(
+            builder, (fluent, _) => Space.Fluents[Description.PositionOf(fluent)], new InstanceCounter(InstanceCounter.ForSearch));
         builder.AddRule(GroundFormula.Of(holds), instances.Of(formula));
         return StateReader.Test(Space, Space.Program with { Rules = builder.Build() }, holds, states);
     }

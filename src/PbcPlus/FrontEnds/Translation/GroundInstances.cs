@@ -14,7 +14,8 @@ internal sealed class GroundInstances(
     : Instances<GroundFormula>(counter)
 {
     /// <summary>One that serves for <see cref="Instances{T}.Connect"/> alone.</summary>
-    public static GroundInstances ForConnectives() => new(new GroundProgramBuilder(), (_, _) => new Group([]), new InstanceCounter());
+    public static GroundInstances ForConnectives() =>
+        new(new GroundProgramBuilder(), (_, _) => new Group([]), new InstanceCounter(InstanceCounter.ForExport));
 
     /// <summary>A formula with one literal, and with that formula's positive dependencies.</summary>
     public GroundFormula Named(GroundFormula formula) => Shared(formula);

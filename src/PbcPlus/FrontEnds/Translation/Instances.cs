@@ -3,9 +3,17 @@ using PbcPlus.Language.Formulas;
 namespace PbcPlus.FrontEnds.Translation;
 
 /// <summary>Counts the instances that grounding makes of laws with numbers, and refuses too many.</summary>
-internal sealed class InstanceCounter
+/// <param name="purpose">Completes "That is needed", for the refusal.</param>
+internal sealed class InstanceCounter(string purpose)
 {
+    public const string ForSearch = "where a fluent depends on itself or the laws leave a choice of values";
+    public const string ForExport = "to put real amounts or very large integers into a logic program";
+    public const string ForQuestions = "to put the question to a logic program";
+    public const string ForExplaining = "to explain a state or a step";
+
     private const long Most = 4_000_000;
+
+    private const string Advice = "Use smaller ranges, or do without that.";
 
     private double _count;
 
@@ -13,10 +21,8 @@ internal sealed class InstanceCounter
     {
         if ((_count += instances) <= Most)
             return;
-        const string Why = "That is needed where a fluent depends on itself or the laws leave a choice of values, "
-            + "and to export a real amount. Use smaller ranges, or do without those.";
         throw new LimitExceededException(
-            $"Written out for each value, the laws with numbers have more than {Most:N0} instances. {Why}", Most);
+            $"Written out for each value, the laws with numbers have more than {Most:N0} instances. That is needed {purpose}. {Advice}", Most);
     }
 }
 

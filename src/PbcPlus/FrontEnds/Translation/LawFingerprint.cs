@@ -24,7 +24,7 @@ internal static class LawFingerprint
             hash = description.ProbabilitiesOf(constant)
                 .Aggregate(hash.Add(constant.Values.Count), (sum, probability) => sum.Add(Rounded(probability)));
             hash = constant.IsNumber ? hash.Add(constant.Offset) : hash;
-            hash = (constant.Odds?.Written ?? []).Aggregate(hash, (sum, probability) => sum.Add(Of(probability)));
+            hash = constant.Varying.Aggregate(hash, (sum, probability) => sum.Add(Of(probability)));
         }
 
         var laws = Array.ConvertAll(description.Written, Of);

@@ -77,6 +77,9 @@ internal sealed class LawShapes
         return operands;
     }
 
+    /// <summary>Whether recursion can shape it, with nothing remembered.</summary>
+    private static bool IsPlain(Node node) => node is { IsSmall: true, IsDeep: false, HasNumbers: false };
+
     private static bool IsAssociative(Node node) =>
         node is NumberNode { Connective: Connective.Binary, Operator: Operator.Add or Operator.Multiply or Operator.Min or Operator.Max };
 
@@ -107,7 +110,7 @@ internal sealed class LawShapes
             _graph.Actions.Add(leaves[0]);
         for (var value = 0; value < probabilities.Length; value++)
             _graph.AddLaw(_graph.Ordered(_graph.Label(probabilities[value]), AtomOf(constant, value, isNext: false)), constant);
-        foreach (var (value, odds) in (constant.Odds?.Written ?? []).Select((odds, value) => (value, odds)))
+        foreach (var (value, odds) in constant.Varying.Select((odds, value) => (value, odds)))
             _graph.AddLaw(_graph.Ordered(_graph.Label("odds"), AtomOf(constant, value, isNext: false), Shape(odds)), constant);
     }
 
@@ -126,7 +129,7 @@ internal sealed class LawShapes
     {
         if (root.Connective == Connective.Atom)
             return AtomOf(root.Constant!, root.Number, root.ReadsNext);
-        if (root is { IsSmall: true, HasNumbers: false })
+        if (IsPlain(root))
             return Combine(root, OperandsOf(root));
         var pending = new Stack<(Node Node, IReadOnlyList<Node>? Operands)>([(root, null)]);
         while (pending.TryPop(out var next))
@@ -147,7 +150,7 @@ internal sealed class LawShapes
 
             var operands = OperandsOf(next.Node);
             pending.Push((next.Node, operands));
-            foreach (var operand in operands.Where(operand => operand is not { IsSmall: true, HasNumbers: false }))
+            foreach (var operand in operands.Where(operand => !IsPlain(operand)))
                 pending.Push((operand, null));
         }
 

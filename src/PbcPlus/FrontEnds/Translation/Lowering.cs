@@ -16,7 +16,7 @@ internal sealed class Lowering(Signature signature, FunctionBuilder rules)
     private readonly Dictionary<double[], ExprTable> _tables = [];
     private readonly Expr?[]?[] _atoms = new Expr?[]?[2 * signature.Constants.Length];
     private readonly Buffer<int> _values = new();
-    private int _depth;
+    private readonly Chains[] _chains = [new(), new()];
 
     /// <param name="node">The formula or number.</param>
     /// <param name="isLater">Whether its fluents are those after the step.</param>
@@ -27,10 +27,7 @@ internal sealed class Lowering(Signature signature, FunctionBuilder rules)
         var known = _known[isLater ? 1 : 0];
         if (known.TryGetValue(node, out var expr))
             return expr;
-        _builder.IsSpoilt |= ++_depth > ExprBuilder.MostDepth;
-        expr = known[node] = _builder.IsSpoilt ? _builder.False : Compute(node, isLater);
-        _depth--;
-        return expr;
+        return node.IsDeep ? OfDeep(node, isLater) : known[node] = Compute(node, isLater);
     }
 
     /// <summary>Adds the parts of a conjunction, or any other formula alone.</summary>
@@ -67,6 +64,42 @@ internal sealed class Lowering(Signature signature, FunctionBuilder rules)
             ? _builder.Is(Variable(constant, isNext), value)
             : (atoms ??= new Expr?[constant.Values.Count])[value] = _builder.Is(Variable(constant, isNext), value));
     }
+
+    /// <summary>Lowers the deep nodes from the bottom up, so that only shallow ones take recursion.</summary>
+    private Expr OfDeep(Node root, bool isLater)
+    {
+        var (known, chains) = (_known[isLater ? 1 : 0], _chains[isLater ? 1 : 0]);
+        var (pending, operandsOf) = (new Stack<Node>([root]), new Dictionary<Node, List<ChainLink>>());
+        while (pending.TryPop(out var node))
+        {
+            if (!node.IsDeep || known.ContainsKey(node))
+                continue;
+            if (operandsOf.Remove(node, out var operands))
+            {
+                known[node] = Join(node, operands, isLater);
+                continue;
+            }
+
+            pending.Push(node);
+            foreach (var operand in operandsOf[node] = chains.OperandsOf(node))
+                pending.Push(operand.Node);
+        }
+
+        return known[root];
+    }
+
+    private Expr Join(Node node, List<ChainLink> operands, bool isLater) => node switch
+    {
+        { Connective: Connective.And } => _builder.All(Lowered(operands, isLater)),
+        { Connective: Connective.Or } => Disjunction(operands.ConvertAll(link => link.Node), isLater),
+        NumberNode { Connective: Connective.Binary, Operator: Operator.Min or Operator.Max } extreme =>
+            _builder.Total(extreme.Operator, Lowered(operands, isLater)),
+        _ when Chains.IsIntegerSum(node) => _builder.Total(Operator.Add, Lowered(operands, isLater)),
+        _ => Compute(node, isLater),
+    };
+
+    private List<Expr> Lowered(List<ChainLink> links, bool isLater) => links.ConvertAll(
+        link => link.IsSubtracted ? _builder.Binary(Operator.Subtract, _builder.False, Of(link.Node, isLater)) : Of(link.Node, isLater));
 
     private Expr Compute(Node node, bool isLater)
     {

@@ -12,12 +12,14 @@ namespace PbcPlus.FrontEnds.Translation;
 internal sealed class Surroundings(Valuation known)
 {
     private readonly Dictionary<Constant, SortedSet<int>> _candidates = [];
+    private readonly Queue<Constant> _grown = new();
+    private readonly HashSet<Constant> _queued = [];
     private bool _hasGrown;
 
     public Valuation Known => known;
 
     /// <summary>Counts over all the repetitions, so that a number that follows from itself cannot grow for ever.</summary>
-    public InstanceCounter Counter { get; } = new();
+    public InstanceCounter Counter { get; } = new(InstanceCounter.ForExplaining);
 
     public T Translate<T>(Func<Surroundings, T> translate)
     {
@@ -31,6 +33,15 @@ internal sealed class Surroundings(Valuation known)
 
     public int[] CandidatesFor(Constant fluent) => [.. _candidates.GetValueOrDefault(fluent) ?? []];
 
-    public void Ask(Constant fluent, int value) =>
-        _hasGrown |= (_candidates.GetValueOrDefault(fluent) ?? (_candidates[fluent] = [])).Add(value);
+    public void Ask(Constant fluent, int value)
+    {
+        if (!(_candidates.GetValueOrDefault(fluent) ?? (_candidates[fluent] = [])).Add(value))
+            return;
+        _hasGrown = true;
+        if (_queued.Add(fluent))
+            _grown.Enqueue(fluent);
+    }
+
+    /// <summary>A fluent that has gained candidates since it was last taken; null if there is none.</summary>
+    public Constant? TakeGrown() => _grown.TryDequeue(out var fluent) && _queued.Remove(fluent) ? fluent : null;
 }

@@ -23,7 +23,7 @@ internal sealed class Translator(Description description, Surroundings? around, 
     private readonly List<Group> _groups = [];
     private readonly List<Law?> _lawOfRule = [];
     private readonly Group?[] _given = new Group?[description.Constants.Length];
-    private readonly InstanceCounter _counter = around?.Counter ?? new();
+    private readonly InstanceCounter _counter = around?.Counter ?? new(InstanceCounter.ForSearch);
 
     // The state whose values are known, and so are put in as true and false.
     private Group[]? _knownState;
@@ -190,23 +190,42 @@ internal sealed class Translator(Description description, Surroundings? around, 
         var (step, later) = (In(before, after), In(after));
         foreach (var law in laws)
         {
-            cancellationToken.ThrowIfCancellationRequested();
             Credit(null);
-            var body = GroundFormula.All(later.Of(law.Condition), step.Of(law.Before));
-            if (law.Head.HasNumbers)
-            {
-                AddAssignment(law, later.Named(body), law.IsStatic ? later : step, after);
-            }
-            else
-            {
-                if (around is not null && body != GroundFormula.False)
-                    law.Head.Fold<bool>(
-                        (node, _) => node.Constant is { IsNumber: true } fluent && Wants(fluent, node.Number, after) is null);
-                Builder.AddRule(later.Of(law.Head), body);
-            }
-
+            AddLaw(law, step, later, after);
             Credit(isSubject ? law : null);
         }
+
+        // If a number gained values, this program is thrown away. Following them on now saves a repetition for each link of a chain.
+        ILookup<Constant, Law>? readers = null;
+        while (around?.TakeGrown() is { } fluent)
+        {
+            if (before == after && fluent.Kind == ConstantKinds.Regular)
+                continue;
+            var values = around.CandidatesFor(fluent);
+            after[description.PositionOf(fluent)] = NewGroup(values.Length, values);
+            readers ??= laws.SelectMany(ReadWithHead, Tuple.Create).ToLookup(pair => pair.Item2, pair => pair.Item1);
+            foreach (var law in readers[fluent])
+                AddLaw(law, step, later, after);
+        }
+    }
+
+    /// <summary>The fluents that a law reads in the state that its head is about.</summary>
+    private static IEnumerable<Constant> ReadWithHead(Law law) => law.Condition.Constants()
+        .Union(Node.And(law.Before, Assignment.In(law.Subject)?.Value ?? Node.True).Constants(leaf => law.IsStatic || leaf.ReadsNext));
+
+    private void AddLaw(Law law, GroundInstances step, GroundInstances later, Group[] after)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        var body = GroundFormula.All(later.Of(law.Condition), step.Of(law.Before));
+        if (law.Head.HasNumbers)
+        {
+            AddAssignment(law, later.Named(body), law.IsStatic ? later : step, after);
+            return;
+        }
+
+        if (around is not null && body != GroundFormula.False)
+            law.Head.Fold<bool>((node, _) => node.Constant is { IsNumber: true } fluent && Wants(fluent, node.Number, after) is null);
+        Builder.AddRule(later.Of(law.Head), body);
     }
 
     private void AddAssignment(Law law, GroundFormula body, GroundInstances reading, Group[] state)

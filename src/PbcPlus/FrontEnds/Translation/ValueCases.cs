@@ -28,8 +28,9 @@ internal sealed class ValueCases(LawGraph graph, Func<Node, int> shape, Func<Con
         var takesPositions = number.Connective switch
         {
             Connective.Value or Connective.Member => IsPosition(number),
-            Connective.Lookup => number.IsSmall && HasPosition(number.Right),
-            _ => number is { IsComparison: true, IsSmall: true } && (IsPosition(number.Left) || IsPosition(number.Right)
+            _ when number.IsDeep || !number.IsSmall => false,
+            Connective.Lookup => HasPosition(number.Right),
+            _ => number.IsComparison && (IsPosition(number.Left) || IsPosition(number.Right)
                 || (number.Operator == Operator.Equal && (IsEntry(number.Left) || IsEntry(number.Right)))),
         };
         if (!takesPositions || CasesOf(number) is not { } cases)

@@ -40,10 +40,11 @@ public static class ActionFamilyExtensions
         NumberNode.Binary(Operator.Less, NumberNode.Literal(0), MemberOf(actions)).Shown(Precedence.Primary, actions.Name);
 
     private static Number NumberOf(Family<DomainAction> actions, Func<int, int> argument, string rank) =>
-        new(Read(actions, argument, rank, needsOne: false));
+        (Number)Guard.NotNull(actions).Arguments.GetOrAdd($"number{rank}", _ => new Number(Read(actions, argument, rank, needsOne: false)));
 
     private static Variable<T> VariableOf<T>(Family<DomainAction> actions, Sort<T> sort, Func<int, int> position, string rank)
-        where T : notnull => new(Read(actions, position, rank, needsOne: true).Labelled([.. sort.Select(ValueText.Of)]), sort);
+        where T : notnull => (Variable<T>)actions.Arguments.GetOrAdd($"variable{rank}", _ =>
+            new Variable<T>(Read(actions, position, rank, needsOne: true).Labelled([.. sort.Select(ValueText.Of)]), sort));
 
     private static NumberNode Read(Family<DomainAction> actions, Func<int, int> entry, string rank, bool needsOne)
     {

@@ -45,7 +45,7 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind, bo
     {
         var nodes = Guard.NotNull(keys).Select(Guard.NotNull(probability)).Select(amount => Amount.NodeOf(amount, nameof(probability)))
             .ToArray();
-        return Declare(keys, Describe, (constant, _) => new Chance(constant));
+        return Declare(keys, i => Describe(i) with { Written = [nodes[i]] }, (constant, _) => new Chance(constant));
 
         Outline Describe(int i) => nodes[i] is { Mentions: 0, IsPartial: false }
             ? Coin(nodes[i].Evaluate((_, _) => null))
@@ -84,7 +84,10 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind, bo
 
     private static Outline Drawn<T>(IReadOnlyList<string> names, Distribution<T> distribution)
         where T : notnull =>
-            new(names, distribution.Probabilities, distribution.Varying is { } nodes ? text => Odds.Of(text, names, nodes) : null);
+            new(names, distribution.Probabilities, distribution.Varying is { } nodes ? text => Odds.Of(text, names, nodes) : null)
+            {
+                Written = distribution.Written,
+            };
 
     private Outline Coin(double probability) => probability is >= 0 and <= 1
         ? new(Constant.BooleanValues, [1 - probability, probability])
@@ -110,6 +113,7 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind, bo
                 ArgumentObjects = argumentObjects,
                 ValueObjects = outline.Objects,
                 Declared = outline.Probabilities ?? [],
+                Written = outline.Written,
                 Odds = outline.OddsFor?.Invoke(Constant.NameOf(name, arguments)),
             };
         }
@@ -122,5 +126,7 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind, bo
     private sealed record Outline(IReadOnlyList<string> Names, double[]? Probabilities = null, Func<string, Odds>? OddsFor = null)
     {
         public Func<int, SortMember[]>? Objects { get; init; }
+
+        public NumberNode[] Written { get; init; } = [];
     }
 }

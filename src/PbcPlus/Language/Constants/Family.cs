@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Collections.Concurrent;
 using System.Diagnostics.CodeAnalysis;
 
 namespace PbcPlus;
@@ -21,6 +22,9 @@ public abstract class Family<TMember> : IReadOnlyCollection<TMember>
     internal TMember[] Members { get; }
 
     internal string Name { get; }
+
+    /// <summary>The expressions for its arguments that were asked for. Each holds a table, and a loop may ask once for each member.</summary>
+    internal ConcurrentDictionary<string, object> Arguments => field ??= new();
 
     /// <inheritdoc/>
     public IEnumerator<TMember> GetEnumerator() => ((IEnumerable<TMember>)Members).GetEnumerator();

@@ -46,8 +46,14 @@ internal class Constant
     /// <summary>For a chance, the probability of each value as it was declared. A domain may have learnt others.</summary>
     public double[] Declared { get; init; } = [];
 
+    /// <summary>For a chance that was declared with expressions, those, even if they are constant. A coin has just one.</summary>
+    public NumberNode[] Written { get; init; } = [];
+
     /// <summary>For a chance whose probabilities vary, those. <see cref="Declared"/> is then empty.</summary>
     public Odds? Odds { get; init; }
+
+    /// <summary>The expressions of a chance whose probabilities vary; none for any other constant.</summary>
+    public NumberNode[] Varying => Odds is null ? [] : Written;
 
     /// <summary>Whether its values are a range of integers, which are never listed.</summary>
     public bool IsNumber => Values is IntegerNames;

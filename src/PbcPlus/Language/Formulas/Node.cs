@@ -34,6 +34,10 @@ internal enum NodeTraits : byte
     /// <summary>Something that can be undefined.</summary>
     Partial = 8,
     Observation = 16,
+    Negation = 32,
+
+    /// <summary>A division of integers.</summary>
+    Quotient = 64,
 }
 
 /// <summary>A formula without the types that guard its use. Immutable; parts may be shared.</summary>
@@ -42,9 +46,11 @@ internal class Node
     // Trees up to this size are walked by recursion. Larger ones may be very deep, or share parts exponentially often.
     private const int SmallTree = 256;
     private const int MostRecursion = 256;
+    private const int Shallow = 48;
     private const int MostVisits = 1 << 22;
 
     private readonly int _treeSize = 1;
+    private readonly byte _depth;
 
     public Node(Constant constant, int value, bool isNext = false)
         : this(Connective.Atom, constant, value, isNext)
@@ -61,11 +67,14 @@ internal class Node
             Mentions |= part.Mentions;
             Traits |= part.Traits;
             _treeSize = Math.Min(_treeSize + part._treeSize, SmallTree + 1);
+            _depth = (byte)Math.Clamp(part._depth + 1, _depth, Shallow + 1);
         }
 
         Traits = connective switch
         {
             Connective.AtLeast or Connective.AtMost => Traits | NodeTraits.Count,
+            Connective.Not => Traits | NodeTraits.Negation,
+            Connective.Binary when bound == (int)Operator.Quotient => Traits | NodeTraits.Quotient,
             Connective.Undefined => NodeTraits.Numbers | NodeTraits.Partial,
             >= Connective.Literal => (Traits | NodeTraits.Numbers) & ~NodeTraits.Count,
             _ => Traits,
@@ -106,10 +115,17 @@ internal class Node
 
     public bool IsPartial => (Traits & NodeTraits.Partial) != 0;
 
+    public bool HasNegation => (Traits & NodeTraits.Negation) != 0;
+
+    public bool HasQuotient => (Traits & NodeTraits.Quotient) != 0;
+
     public bool HasObservation => (Traits & NodeTraits.Observation) != 0;
 
     /// <summary>Whether plain recursion over it is quick and safe.</summary>
     public bool IsSmall => _treeSize <= SmallTree;
+
+    /// <summary>Whether a recursion with large frames could overflow a small stack on it. Even a small tree can be so.</summary>
+    public bool IsDeep => _depth > Shallow;
 
     public static Node Not(Node part) => new(Connective.Not, [part]);
 

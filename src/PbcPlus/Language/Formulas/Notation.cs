@@ -90,5 +90,8 @@ internal static class Notation
         nodes.Take(MostTermsShown).SelectMany(node => new object[] { ", ", node }).Skip(1)
             .Concat(nodes.Length > MostTermsShown ? [", …"] : []);
 
+    /// <summary>The text of a number, in brackets unless it can stand beside any operator.</summary>
+    public static string Operand(NumberNode operand) => string.Concat(Operand(operand, Precedence.Primary));
+
     private static object[] Operand(NumberNode operand, Precedence least) => operand.Precedence < least ? ["(", operand, ")"] : [operand];
 }

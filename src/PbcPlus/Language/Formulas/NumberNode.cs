@@ -40,6 +40,9 @@ internal sealed class NumberNode : Node
     /// <summary>How it was written: strings and nodes, to be printed in turn. For an undefined value, the reason.</summary>
     public object[] Pieces { get; private set; } = [];
 
+    /// <summary>Whether the fluents in its <see cref="Pieces"/> stand for those after the step.</summary>
+    public bool HasLaterPieces { get; private init; }
+
     public Precedence Precedence { get; private set; } = Precedence.Primary;
 
     /// <summary>Where the number is a position in a sort, the values' names.</summary>
@@ -47,6 +50,9 @@ internal sealed class NumberNode : Node
 
     /// <summary>Whether it is a sum over many constants, and so has far fewer values than they have combinations.</summary>
     public bool IsAggregate { get; private set; }
+
+    /// <summary>Whether it is a quotient whose writer said that the fraction is to be dropped. That changes no value.</summary>
+    public bool IsRoundedOnPurpose { get; private set; }
 
     public bool IsComparison => Connective == Connective.Binary && Operator.IsComparison();
 
@@ -138,6 +144,13 @@ internal sealed class NumberNode : Node
         return copy;
     }
 
+    public NumberNode RoundedOnPurpose()
+    {
+        var copy = Copy();
+        copy.IsRoundedOnPurpose = true;
+        return copy;
+    }
+
     /// <summary>This node over its parts as they are after the step.</summary>
     public NumberNode Later(Node[] parts) => new(Connective, parts, Number)
     {
@@ -147,7 +160,8 @@ internal sealed class NumberNode : Node
         Labels = Labels,
         IsAggregate = IsAggregate,
         Precedence = Precedence,
-        Pieces = Connective == Connective.Undefined ? Array.ConvertAll(Pieces, piece => (piece as Node)?.Later() ?? piece) : Pieces,
+        Pieces = Pieces,
+        HasLaterPieces = true,
     };
 
     private NumberNode Copy() => (NumberNode)MemberwiseClone();

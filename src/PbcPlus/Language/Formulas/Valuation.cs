@@ -32,17 +32,22 @@ internal static class Evaluation
     /// <summary>Why a node is undefined, given that it is and that all its constants are known.</summary>
     public static string WhyUndefined(this Node node, Valuation valuation)
     {
+        var values = new Dictionary<Node, double>();
+        node.Fold<double>((each, parts) => values[each] = Combine(each, parts, valuation));
         while (node.Connective != Connective.Undefined)
         {
-            node = node.Constant?.Odds?.Check
-                ?? (node.Connective == Connective.Conditional && node.Parts[0].Evaluate(valuation) is var truth && !double.IsNaN(truth)
-                    ? node.Parts[truth == 1 ? 1 : 2]
-                    : node.Parts.First(part => double.IsNaN(part.Evaluate(valuation))));
+            if (node.Constant?.Odds is { } odds)
+                return odds.Check.WhyUndefined(valuation);
+            node = node.Connective == Connective.Conditional && values[node.Parts[0]] is var truth && !double.IsNaN(truth)
+                ? node.Parts[truth == 1 ? 1 : 2]
+                : node.Parts.First(part => double.IsNaN(values[part]));
         }
 
-        return string.Concat(((NumberNode)node).Pieces.Select(piece => piece is not NumberNode shown ? piece
-            : shown.Labels is { } labels ? labels[(int)shown.Evaluate(valuation)]
-            : shown.Evaluate(valuation).ToString("G12", System.Globalization.CultureInfo.InvariantCulture)));
+        var reason = (NumberNode)node;
+        var read = reason.HasLaterPieces ? (constant, _) => valuation(constant, isNext: constant.IsFluent) : valuation;
+        return string.Concat(reason.Pieces.Select(piece => piece is not NumberNode shown ? piece
+            : shown.Labels is { } labels ? labels[(int)shown.Evaluate(read)]
+            : shown.Evaluate(read).ToString("G12", System.Globalization.CultureInfo.InvariantCulture)));
     }
 
     /// <summary>One node's value, from those of its parts.</summary>

@@ -123,6 +123,23 @@ internal sealed record Law(LawForm Form, LawSource Source)
         : node.Constant == fluent ? node.Number != except
         : node.Connective != Connective.Not && parts.Contains(true));
 
+    /// <summary>The fluents that it <see cref="Gives"/> some value.</summary>
+    public List<Constant> Targets()
+    {
+        if (Target is { } only && Head != Node.False)
+            return [only];
+        var (found, seen, pending) = (new List<Constant>(), new HashSet<Node>(), new Stack<Node>());
+        for (var node = Head; node is not null; pending.TryPop(out node))
+        {
+            if ((node.Constant ?? Assignment.In(node)?.Fluent) is { } fluent)
+                found.Add(fluent);
+            else if (node.Connective != Connective.Not && seen.Add(node))
+                Array.ForEach(node.Parts, pending.Push);
+        }
+
+        return [.. found.Distinct()];
+    }
+
     public override string ToString() => Form switch
     {
         LawForm.Caused => $"caused {Subject}",

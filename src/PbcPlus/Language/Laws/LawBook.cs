@@ -36,7 +36,7 @@ internal sealed class LawBook
         if (string.IsNullOrWhiteSpace(name))
             throw new ArgumentException("A constant needs a name.", nameof(name));
         var faults =
-            members.SelectMany(member => member.Odds?.Written ?? [], (chance, odds) => LawRestrictions.FindFault(chance, odds, _constants));
+            members.SelectMany(member => member.Varying, (chance, odds) => LawRestrictions.FindFault(chance, odds, _constants));
         if (faults.FirstOrDefault(found => found is not null) is { } fault)
             throw new ArgumentException(fault);
         if (!_names.Add(name))

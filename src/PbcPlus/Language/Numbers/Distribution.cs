@@ -32,7 +32,7 @@ public static class Distribution
         NumberNode[] nodes =
             [.. Guard.NotNull(sort).Select(Guard.NotNull(probability)).Select(amount => Amount.NodeOf(amount, nameof(probability)))];
         return Array.TrueForAll(nodes, node => node.Mentions == 0 && !node.IsPartial)
-            ? new(sort, Array.ConvertAll(nodes, node => node.Evaluate((_, _) => null)))
+            ? new(sort, Array.ConvertAll(nodes, node => node.Evaluate((_, _) => null))) { Written = nodes }
             : new(sort, nodes);
     }
 
@@ -82,12 +82,15 @@ public sealed class Distribution<T>
         Probabilities = Math.Abs(total - 1) < 1e-15 ? probabilities : Array.ConvertAll(probabilities, p => p / total);
     }
 
-    internal Distribution(Sort<T> sort, NumberNode[] varying) => (Sort, Probabilities, Varying) = (sort, [], varying);
+    internal Distribution(Sort<T> sort, NumberNode[] varying) => (Sort, Probabilities, Written) = (sort, [], varying);
 
     internal Sort<T> Sort { get; }
 
     /// <summary>The probabilities if they depend on the state or the action. <see cref="Probabilities"/> is then empty.</summary>
-    internal NumberNode[]? Varying { get; }
+    internal NumberNode[]? Varying => Probabilities.Length == 0 ? Written : null;
+
+    /// <summary>The expressions that the probabilities were given as, if they were.</summary>
+    internal NumberNode[] Written { get; init; } = [];
 
     internal double[] Probabilities { get; }
 

@@ -57,6 +57,13 @@ public class Number : Amount
     /// <summary>The value, raised to <paramref name="min"/> and then lowered to <paramref name="max"/> where it lies beyond them.</summary>
     public static Number Clamp(Number value, Number min, Number max) => new(Notation.Clamp(NodeOf(value), NodeOf(min), NodeOf(max)));
 
+    /// <summary>The same as <c>dividend / divisor</c>, for a probability in which the fraction is dropped on purpose.</summary>
+    public static Number Quotient(Number dividend, Number divisor)
+    {
+        var (left, right) = (NodeOf(dividend), NodeOf(divisor));
+        return new(Notation.Call(Notation.Infix(Operator.Quotient, left, right), "quotient", left, right).RoundedOnPurpose());
+    }
+
     /// <summary>One value where the condition holds, and the other elsewhere. The one not chosen may be undefined.</summary>
     public static Number If(Formula condition, Number then, Number otherwise) =>
         new(Notation.If(Guard.NotNull(condition).Node, NodeOf(then), NodeOf(otherwise)));
@@ -78,6 +85,7 @@ public class Number : Amount
     public Number Times(Number other) => new(Notation.Infix(Operator.Multiply, Node, NodeOf(other)));
 
     /// <summary>The quotient, rounded toward zero as in C#. It is undefined where the other is 0.</summary>
+    /// <remarks>A probability that calculates with one is refused. Write <c>1.0 * a / b</c> there, or <see cref="Quotient"/>.</remarks>
     public Number DividedBy(Number other) => new(Notation.Infix(Operator.Quotient, Node, NodeOf(other)));
 
     /// <summary>The remainder, with the sign of this number as in C#. It is undefined where the other is 0.</summary>

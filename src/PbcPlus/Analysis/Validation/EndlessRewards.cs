@@ -4,20 +4,11 @@ using PbcPlus.Language.Laws;
 
 namespace PbcPlus.Analysis.Validation;
 
-/// <summary>Finds laws that are allowed, but that beginners write meaning something else. A line of source counts as one law.</summary>
-internal static class Slips
+/// <summary>Finds rewards for reaching a state that holds at no start, where the agent can then surely go on being paid.</summary>
+internal static class EndlessRewards
 {
-    public static IEnumerable<string> EffectsThatOnlyForbid(Description description) => description.Laws
-        .Where(law => law.Form is LawForm.Causes or LawForm.Caused or LawForm.Default)
-        .Select(law => (Law: law, Denial: law.Subject.Chain(Connective.And).FirstOrDefault(part => part.Connective == Connective.Not)))
-        .Where(found => found.Denial is not null).GroupBy(found => found.Law.Source)
-        .Select(line =>
-            $"The effect \"{line.First().Denial}\" gives no fluent a value, so it changes nothing and can only rule things out. "
-            + "Cause the value that should hold instead. If a ban is meant, write it with Forbid or Constraint."
-            + Law.List(line.Select(found => found.Law), most: 3));
-
-    /// <summary>Rewards for reaching a state that holds at no start, where the agent can then surely go on being paid.</summary>
-    public static IEnumerable<string> EndlessRewards(LawModel model, CancellationToken cancellationToken)
+    /// <summary>One finding for each line of source.</summary>
+    public static IEnumerable<string> In(LawModel model, CancellationToken cancellationToken)
     {
         var lines = model.World.Description.Laws.Where(
             law => law is { Form: LawForm.Reward, Reward: > 0, IfClause.IsPartial: false, AfterClause: null })
