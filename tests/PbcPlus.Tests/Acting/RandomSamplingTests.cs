@@ -20,7 +20,8 @@ public class RandomSamplingTests
                 1 => new RandomDomain(seed, isWild: seed % 2 == 0).Domain,
                 _ => new RandomNumberDomain(seed).Domain,
             };
-            var (finder, random) = (domain.World.NewSuccessorFinder(domain.World.StartWork(null, default)), new SeededRandom(seed, "test"));
+            var finder = domain.World.NewSuccessorFinder(domain.World.StartWork(new() { AllowsSlips = true }, default));
+            var random = new SeededRandom(seed, "test");
             foreach (var state in StatesOf(domain).Take(8))
             {
                 var byAction = finder.Find(state.Key, 0, domain.World.Actions.Length).GroupBy(next => next.Action);
@@ -78,7 +79,7 @@ public class RandomSamplingTests
     {
         try
         {
-            return domain.Compile().States;
+            return domain.Compile(new() { AllowsSlips = true }).States;
         }
         catch (DomainException)
         {

@@ -11,7 +11,7 @@ public class DeepLawTests
 
     // A recursion is deepest just below the size at which a walk takes over.
     [Test]
-    public void Every_question_is_answered_on_a_small_stack([ValueSource(nameof(Shapes))] string shape, [Values(22, 250, 1200)] int depth) =>
+    public void Questions_are_answered_on_a_small_stack([ValueSource(nameof(Shapes))] string shape, [Values(22, 250, 1200)] int depth) =>
         OnASmallStack(() =>
         {
             var world = new DeepWorld(shape, depth);
@@ -115,7 +115,8 @@ public class DeepLawTests
             var model = d.Build().Compile(new() { Evaluator = Enum.Parse<EvaluatorKind>(by) });
             foreach (var (state, action) in model.States.SelectMany(_ => Enumerable.Range(1, 5), (state, action) => (state, action)))
             {
-                var mean = Enumerable.Range(0, 3).Average(drawn => steps.Aggregate(0L, (n, step) => step(n, new([state[x]], action, [drawn]))));
+                var mean = Enumerable.Range(0, 3)
+                    .Average(drawn => steps.Aggregate(0L, (n, step) => step(n, new([state[x]], action, [drawn]))));
                 Assert.That(model.Transitions(state, act[action]).Single().Reward, Is.EqualTo(mean).Within(1e-9), $"seed {seed}");
             }
         }
@@ -145,7 +146,8 @@ public class DeepLawTests
         var domain = d.Build();
 
         Assert.That(domain.WhyValue(link[3000], domain.State(on)).Laws.Select(law => law.Text),
-            Is.EqualTo(Enumerable.Range(1, 3000).Reverse().Select(i => $"caused Link({i}) if Link({i - 1})").Append("caused Link(0) if On")));
+            Is.EqualTo(Enumerable.Range(1, 3000).Reverse().Select(i => $"caused Link({i}) if Link({i - 1})")
+                .Append("caused Link(0) if On")));
     }
 
     [Test]

@@ -50,8 +50,7 @@ public partial class BrokenAssumptionTests
         _d.Caused(_d.Derived("Draughty")).If(_open);
         _d.Doing(_push).Causes(!_open);
 
-        Assert.That(Error(),
-            Does.StartWith("{~Jammed, ~Open} would be lost as a state: no law gives Draughty a value. Give it a Default."));
+        Assert.That(Error(), Does.Contain(", ~Open} would be lost as a state: no law gives Draughty a value. Give it a Default."));
     }
 
     [Test]

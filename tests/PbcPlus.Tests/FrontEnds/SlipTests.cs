@@ -6,6 +6,7 @@ public class SlipTests
     private static readonly Dictionary<string, Func<Parts, object>> Fractions = new()
     {
         ["the whole"] = p => p.Hits(p.Skill / 10),
+        ["a term"] = p => p.Hits(1 - (p.Skill / 10)),
         ["a first factor"] = p => p.Hits(p.Skill / 10 * 0.9),
         ["a last factor"] = p => p.Hits(0.1 + (0.2 * (p.Skill / 4))),
         ["a dividend"] = p => p.Hits(p.Skill / 3 / 4.0),
@@ -224,6 +225,41 @@ public class SlipTests
     }
 
     [Test]
+    public void Random_definitions_are_refused_just_when_an_allowed_state_has_no_value_or_two([Values] bool hasNumbers)
+    {
+        var refused = 0;
+        for (var seed = 0; seed < Seeds.AtLeast(200); seed++)
+        {
+            var (d, random) = (new DomainBuilder(), new Random(seed));
+            var (x, y) = (d.Fluent("X", Values.Between(0, 2)).Inertial(), d.Fluent("Y", Values.Between(0, 2)).Inertial());
+            var (rank, hasDefault) = (d.Derived("Rank", Values.Between(0, 2)), random.Next(2) == 0);
+            var terms = new RandomTerms(random, new Count(x, m => m.Now[0]), new Count(y, m => m.Now[1]));
+            var causes = Enumerable.Range(0, random.Next(1, 4)).Select(_ => (Value: random.Next(3), When: NewClaim())).ToList();
+            var allowed = NewClaim();
+            causes.ForEach(cause => d.Caused(rank.Is(cause.Value)).If((FluentFormula)cause.When.Law));
+            d.Constraint((FluentFormula)allowed.Law);
+            if (hasDefault)
+                rank.Default(0);
+
+            var isLost = x.Values.Cross(y.Values).Select(pair => new Moment([pair.Item1, pair.Item2])).Where(allowed.In)
+                .Select(m => causes.Where(cause => cause.When.In(m)).DistinctBy(cause => cause.Value).Count())
+                .Any(values => values > 1 || (values == 0 && !hasDefault));
+            Assert.That(d.Build().World.FindSlips(default), Has.Length.EqualTo(isLost ? 1 : 0), $"seed {seed}");
+            refused += isLost ? 1 : 0;
+
+            Claim NewClaim()
+            {
+                var (xs, ys) = (random.Next(8), random.Next(8));
+                return hasNumbers && terms.Claim(0) is { Law: FluentFormula } claim ? claim : new(
+                    x.Matches(value => (xs >> value & 1) == 1) | y.Matches(value => (ys >> value & 1) == 1),
+                    m => (xs >> m.Now[0] & 1) + (ys >> m.Now[1] & 1) > 0);
+            }
+        }
+
+        Assert.That(refused, Is.InRange(Seeds.AtLeast(200) / 5, Seeds.AtLeast(200) * 4 / 5));
+    }
+
+    [Test]
     public void Every_way_to_an_answer_refuses_a_slip([ValueSource(nameof(Kinds))] string kind)
     {
         var (domain, message) = (WithSlip(kind).Build(), Refusal());
@@ -252,7 +288,10 @@ public class SlipTests
 
         Assert.That(new Agent(policy, _p.Start(after).With(_p.Rain)).Decide().ToString(), Is.EqualTo("Train"));
         foreach (var limits in new[] { null, new CompileOptions() })
-            Assert.That(new BeliefAgent(BeliefPolicy.Load(after, new MemoryStream(file.ToArray()), limits)).Decide().ToString(), Is.EqualTo("Train"));
+        {
+            var loaded = BeliefPolicy.Load(after, new MemoryStream(file.ToArray()), limits);
+            Assert.That(new BeliefAgent(loaded).Decide().ToString(), Is.EqualTo("Train"));
+        }
     }
 
     private DomainBuilder WithSlip(string kind)

@@ -24,22 +24,6 @@ public class PickedFluentTests
         Assert.That(refused, Is.InRange(1, count / 2));
     }
 
-    [Test]
-    public void A_probability_that_divides_integers_is_refused_when_it_is_declared()
-    {
-        var d = new DomainBuilder();
-        var (red, blue) = (d.Number("Red", 0, 5), d.Number("Blue", 0, 5));
-
-        Assert.That(() => d.Chance("IsRed", red / (red + blue)), Throws.ArgumentException.With.Message.Contain("Red / (Red + Blue)"));
-        Assert.That(
-            () => d.Chance("Ball", Distribution.Between(0, 1, _ => red / 10)), Throws.ArgumentException.With.Message.Contain("1.0"));
-        Amount[] withSuchATerm = [0.1 + (red / 10), 1 - (red / 10), Amount.Clamp(red / 5, 0.1, 0.9), Amount.If(blue > 0, red / blue, 0.5)];
-        foreach (var probability in withSuchATerm)
-            Assert.That(() => d.Chance("Hits", probability), Throws.ArgumentException.With.Message.Contain("1.0"), $"{probability}");
-        Assert.That(() => d.Chance("IsRed", 0.1 + (0.2 * (red / 2))), Throws.Nothing);
-        Assert.That(() => d.Chance("IsBlue", Amount.If(blue / 2 > 1, 0.1, 0.9)), Throws.Nothing);
-    }
-
     /// <summary>Each transition as its action, successor, probability and reward; null if the laws have a fault.</summary>
     private static double[] Compiled(Domain domain, EvaluatorKind evaluator)
     {

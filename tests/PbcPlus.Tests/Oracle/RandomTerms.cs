@@ -36,7 +36,8 @@ internal sealed class RandomTerms(Random random, params Count[] leaves)
             2 => new(a.Law - b.Law, m => a.In(m) - b.In(m)),
             3 => new(a.Law * b.Law, m => a.In(m) * b.In(m)),
             4 => new(
-                Number.If(divisor.Law.Is(Number.Of(0)), 1, a.Law / divisor.Law), m => divisor.In(m) == 0 ? 1 : a.In(m) / divisor.In(m)),
+                Number.If(divisor.Law.Is(Number.Of(0)), 1, Number.Quotient(a.Law, divisor.Law)),
+                m => divisor.In(m) == 0 ? 1 : a.In(m) / divisor.In(m)),
             5 => new(a.Law % (Number.Abs(b.Law) + 2), m => a.In(m) % (Math.Abs(b.In(m)) + 2)),
             6 => new(Number.Min(a.Law, b.Law), m => Math.Min(a.In(m), b.In(m))),
             7 => new(Number.Max(a.Law, -b.Law), m => Math.Max(a.In(m), -b.In(m))),
@@ -44,7 +45,7 @@ internal sealed class RandomTerms(Random random, params Count[] leaves)
             9 => new(Table[Number.Abs(a.Law) % 4], m => Entries[Math.Abs(a.In(m)) % 4]),
             10 => new(Number.Sum([a.Law, b.Law, divisor.Law]), m => a.In(m) + b.In(m) + divisor.In(m)),
             11 => new(Number.Count([c.Law, a.Law > b.Law]), m => (c.In(m) ? 1 : 0) + (a.In(m) > b.In(m) ? 1 : 0)),
-            12 => new(a.Law / -2, m => a.In(m) / -2),
+            12 => new(Number.Quotient(a.Law, -2), m => a.In(m) / -2),
             _ => Within(a, -1, 2),
         };
     }

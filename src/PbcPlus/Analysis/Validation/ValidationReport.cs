@@ -6,7 +6,8 @@ namespace PbcPlus;
 public enum IssueKind
 {
     /// <summary>
-    /// The domain cannot be compiled: it has no state or no initial state, a fluent gets no value or two, or a probability drops a fraction.
+    /// The domain cannot be compiled: it has no state or no initial state, a fluent gets no value or two, or a probability
+    /// drops a fraction.
     /// </summary>
     /// <remarks>Only <see cref="EffectOnlyForbids"/> is also checked then.</remarks>
     Fault,

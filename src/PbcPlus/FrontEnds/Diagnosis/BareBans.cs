@@ -18,7 +18,8 @@ internal sealed class BareBans
 
     private BareBans(Description description)
     {
-        var causes = Array.FindAll(description.Laws, law => law.IsCausal && law.Form != LawForm.Inertial && law.Targets().Count > 0);
+        var causes = Array.FindAll(
+            description.Laws, law => law.IsCausal && law.Form != LawForm.Inertial && law.Targets().Count > 0 && MayApply(law));
         _setOffBy = causes.SelectMany(TriggersOf, (law, trigger) => Tuple.Create(trigger, law)).ToLookup(x => x.Item1, x => x.Item2);
         foreach (var law in causes)
         {
@@ -51,14 +52,18 @@ internal sealed class BareBans
         (law.Subject.Connective == Connective.Choice ? law.Subject.Parts[0] : law.Subject).Chain(Connective.And)
         .Where(part => part is { HasNegation: true, Mentions: not 0 } && (law with { Subject = part }).Targets().Count == 0);
 
+    private static bool MayApply(Law law) =>
+        !Node.And(law.Before, law.Condition).Chain(Connective.And).Any(part => part is NumberNode { Bounds.High: 0 });
+
     private static bool HasAction(Law law) => (law.Before.Mentions & ConstantKinds.Action) != 0;
 
     private static string Describe(Law law, Node ban)
     {
-        var (does, instead) = law.Head.Connective == Connective.Choice ? ("does nothing", "Name the value that should hold instead.")
-            : law.IsStatic ? ("only rules states out", "Cause the value that should hold instead. If a ban is meant, write it with Constraint.")
-            : ("only rules steps out", "Cause the value that should hold instead. If a ban is meant, write it with Forbid or Nonexecutable.");
-        return $"The effect \"{ban}\" gives no fluent a value, so it {does}. {instead}";
+        var opening = $"The effect \"{ban}\" gives no fluent a value, so it";
+        return law.Head.Connective == Connective.Choice
+            ? $"{opening} does nothing. Name the value that should hold instead."
+            : $"{opening} changes nothing and can only rule {(law.IsStatic ? "states" : "steps")} out. Cause the value that should hold "
+                + $"instead. If a ban is meant, write it with {(law.IsStatic ? "Constraint" : "Forbid or Nonexecutable")}.";
     }
 
     private List<Slip> Among(Law[] laws, CancellationToken cancellationToken)
@@ -104,8 +109,8 @@ internal sealed class BareBans
 
         while (pending.TryDequeue(out var constant))
         {
-            var follows = _setOffBy[constant].Where(other => (triggers.Contains(constant) || other.Condition.Mentions != 0) && met.Add(other));
-            foreach (var fluent in follows.SelectMany(other => other.Targets()))
+            var follows = _setOffBy[constant].Where(other => triggers.Contains(constant) || other.Condition.Mentions != 0);
+            foreach (var fluent in follows.Where(met.Add).SelectMany(other => other.Targets()))
             {
                 yield return fluent;
                 if (reached.Add(fluent))

@@ -45,7 +45,8 @@ internal static class DroppedFractions
                 if ((isDivisor && tested.Value.Contains(LawFingerprint.Of(quotient))) || IsExact(quotient))
                     continue;
                 var (left, right) = (Notation.Operand(quotient.Left), Notation.Operand(quotient.Right));
-                return new($"The probability of {(chance.IsBoolean ? chance : chance.AtomText(value))} is {probability}, where {left} / {right} "
+                var what = chance.IsBoolean ? chance.ToString() : chance.AtomText(value);
+                return new($"The probability of {what} is {probability}, where {left} / {right} "
                     + $"divides integers and so drops the fraction. Write 1.0 * {left} / {right}, or if that is meant, "
                     + $"Number.Quotient({quotient.Left}, {quotient.Right}).");
             }

@@ -37,23 +37,26 @@ internal static class LostStates
         foreach (var fluent in description.Fluents.Where(fluent => fluent.Kind == ConstantKinds.Derived))
         {
             cancellationToken.ThrowIfCancellationRequested();
-            if (new Suspect(fluent, [.. causes[fluent]], description.Constants.Length + suspects.Count) is { IsPlainlySound: false } suspect)
+            var suspect = new Suspect(fluent, [.. causes[fluent]], flagIndex: description.Constants.Length + suspects.Count);
+            if (!suspect.IsPlainlySound)
                 suspects.Add(suspect);
         }
 
-        if (suspects.Count == 0)
+        // Comparing calculated values is dear, and needless if no two laws for one fluent ever apply together.
+        if (suspects.Count == 0 || (suspects.Exists(suspect => suspect.Calculates)
+            && Examples(Probe(description, laws, suspects, comparesValues: false), cancellationToken).Count == 0))
             return null;
-        var probe = new DomainStates(Probe(description, laws, suspects), cancellationToken);
-        foreach (var values in Examples(probe, cancellationToken).Take(MostExamples).Select(key => probe.Set.ValuesOf(key)))
+        var probe = Probe(description, laws, suspects, comparesValues: true);
+        foreach (var values in Examples(probe, cancellationToken))
         {
             var regular = description.Fluents.Where(fluent => fluent.Kind == ConstantKinds.Regular)
-                .ToDictionary(description.PositionOf, fluent => values[probe.Description.PositionOf(fluent)]);
+                .ToDictionary(description.PositionOf, fluent => values[probe.PositionOf(fluent)]);
             if (states.Set.Complete(regular).Count > 0)
                 continue;
-            var valuation = probe.Description.ValuationOf(values);
-            var shown = regular.Where(pair => description.IsShown(pair.Key, pair.Value));
-            return suspects.First(suspect => suspect.Flag.Holds(valuation))
-                .Describe("{" + string.Join(", ", shown.Select(pair => description.Fluents[pair.Key].AtomText(pair.Value))) + "}", valuation);
+            var valuation = probe.ValuationOf(values);
+            var shown = regular.Where(pair => description.IsShown(pair.Key, pair.Value))
+                .Select(pair => description.Fluents[pair.Key].AtomText(pair.Value));
+            return suspects.First(suspect => suspect.Flag.Holds(valuation)).Describe("{" + string.Join(", ", shown) + "}", valuation);
         }
 
         return null;
@@ -62,7 +65,7 @@ internal static class LostStates
     private static IEnumerable<Law> Conjuncts(Law law) => law.Head.Connective != Connective.And ? [law]
         : law.Head.Chain(Connective.And).Select(part => law with { Subject = part, Origins = law.Origins ?? [law] });
 
-    private static Description Probe(Description description, List<Law> laws, List<Suspect> suspects)
+    private static Description Probe(Description description, List<Law> laws, List<Suspect> suspects, bool comparesValues)
     {
         var flags = suspects.ToDictionary(suspect => suspect.Fluent, suspect => suspect.Flag);
         Law[] all =
@@ -71,56 +74,78 @@ internal static class LostStates
             .. laws.Select(law => Suspect.IsFirm(law) && flags.TryGetValue(law.Target!, out var flag)
                 ? law with { IfClause = Node.And(law.Condition, Node.Not(flag)) }
                 : law),
-            .. suspects.SelectMany(suspect => suspect.ProbeLaws()),
+            .. suspects.SelectMany(suspect => suspect.ProbeLaws(comparesValues)),
         ];
         return new([.. description.Constants, .. flags.Values.Select(flag => flag.Constant!)], all, 1, allowDoingNothing: true);
     }
 
-    private static IEnumerable<ulong[]> Examples(DomainStates probe, CancellationToken cancellationToken)
+    /// <summary>The values in some states of a probe.</summary>
+    private static List<int[]> Examples(Description probe, CancellationToken cancellationToken)
     {
-        if (!probe.Description.HasNumbers || probe.Function is not { } function)
-        {
-            var space = probe.SpaceUnder(cancellationToken);
-            return space.Program.NewSolver(cancellationToken).Enumerate([], probe.Layout.AtomsIn(space.Fluents), cancellationToken)
-                .Select(model => probe.Layout.KeyOf(model, space.Fluents));
-        }
+        var laws = new DefiniteLaws(probe);
+        if (!probe.HasNumbers || laws.ToStates(cancellationToken) is not { } function)
+            return StableModels(probe, cancellationToken);
 
         // The flags go first, so that the fluents behind them are narrowed before those of any other constraint.
-        Expr[] conditions = [probe.Lower(lower => lower(probe.Description.Laws[0].Condition))!, .. function.Broken];
+        Expr[] conditions = [laws.Rules.InState(laws.Lowering.Of(probe.Laws[0].Condition)), .. function.Broken];
         if (new RangeSearch().FindPoint(function.Variables, conditions, MostWork, cancellationToken) is not { } point)
             return [];
-        var key = new ulong[probe.Layout.Words];
+        var key = new ulong[function.Layout.Words];
         function.WriteKey(point, key);
-        return [key];
+        return [function.ValuesOf(key)];
+    }
+
+    private static List<int[]> StableModels(Description probe, CancellationToken cancellationToken)
+    {
+        try
+        {
+            var translator = new Translator(probe, around: null, cancellationToken);
+            var state = translator.AddFirstState(isSubject: false);
+            var regular = state.Where((_, fluent) => probe.Fluents[fluent].Kind == ConstantKinds.Regular).SelectMany(group => group.Atoms);
+            return [.. translator.Finish(state).Program.NewSolver(cancellationToken).Enumerate([], regular, cancellationToken)
+                .Take(MostExamples).Select(model => Array.ConvertAll(state, group => group.ValueIn(model)))];
+        }
+        catch (LimitExceededException)
+        {
+            // The probe has more instances than the domain, which may still fit.
+            return [];
+        }
     }
 
     /// <summary>A derived fluent, with the static laws that can give it a value.</summary>
     private sealed class Suspect(Constant fluent, Law[] causes, int flagIndex)
     {
+        private readonly Law[] _firm = Array.FindAll(causes, IsFirm);
+
         public Constant Fluent => fluent;
 
-        public bool IsPlainlySound => Lacks == Node.False && Clashes == Node.False;
+        public bool IsPlainlySound => Lacks == Node.False && Overlaps == Node.False;
+
+        /// <summary>Whether it takes calculating to tell if two laws give it different values.</summary>
+        public bool Calculates => Overlaps != Node.False && Array.Exists(_firm, law => law.Subject.HasNumbers);
 
         /// <summary>An atom of a new derived fluent, which is true where this one has no value or two.</summary>
         public Node Flag => field ??= new(
-            new Constant { Index = flagIndex, Kind = ConstantKinds.Derived, FamilyName = "", Arguments = [], Values = Constant.BooleanValues },
+            new() { Index = flagIndex, Kind = ConstantKinds.Derived, FamilyName = "", Arguments = [], Values = Constant.BooleanValues },
             Constant.True);
 
         private Node Lacks { get; } = Node.Unless(Node.Any(causes.Select(law => law.Condition)));
 
-        private Node Clashes { get; } = ClashOf(fluent, Array.FindAll(causes, IsFirm));
+        /// <summary>Where two firm laws with different heads apply.</summary>
+        private Node Overlaps => field ??= TwoApply();
 
         public static bool IsFirm(Law law) => law.Head.Connective is Connective.Atom or Connective.Binary;
 
         /// <summary>The stand-in is the first value that no law names, which is what a default would be.</summary>
-        public Law[] ProbeLaws()
+        public Law[] ProbeLaws(bool comparesValues)
         {
             var named = causes.Where(law => law.Subject.Connective == Connective.Atom).Select(law => law.Subject.Number);
             var standIn = Enumerable.Range(0, fluent.Values.Count).Except(named).FirstOrDefault();
+            var clashes = comparesValues && Calculates ? Node.All(Overlaps, Differs()) : Overlaps;
             return
             [
                 new(LawForm.Default, default) { Subject = new Node(Flag.Constant!, Constant.False) },
-                new(LawForm.Caused, default) { Subject = Flag, IfClause = Node.Any(Lacks, Clashes) },
+                new(LawForm.Caused, default) { Subject = Flag, IfClause = Node.Any(Lacks, clashes) },
                 new(LawForm.Caused, default) { Subject = new Node(fluent, standIn), IfClause = Flag },
             ];
         }
@@ -132,25 +157,26 @@ internal static class LostStates
                 ? $"{state} would be lost as a state: no law gives {fluent} a value. Give it a Default. {Otherwise}"
                     + (causes.Length > 0 ? $" These laws do not apply:{Law.List(causes)}" : "")
                 : $"{state} would be lost as a state: two laws give {fluent} different values. Let only one of them apply. {Otherwise}"
-                    + Law.List(causes.Where(law => IsFirm(law) && law.Condition.Holds(values)));
+                    + Law.List(_firm.Where(law => law.Condition.Holds(values)));
         }
 
-        /// <summary>Where two of these laws apply, and give different values.</summary>
-        private static Node ClashOf(Constant fluent, Law[] firm)
+        /// <summary>Where the firm laws that apply give different values.</summary>
+        private Node Differs()
         {
-            if (Array.TrueForAll(firm, law => law.Subject.Connective == Connective.Atom))
-            {
-                Node[] values = [.. firm.GroupBy(law => law.Subject.Number, law => law.Condition).Select(same => Node.Any(same))];
-                return values.Length < 2 ? Node.False : new Node(Connective.AtLeast, values, 2);
-            }
-
             var range = ValueOf(fluent).Bounds;
-            return firm.Length < 2 ? Node.False : Compare(Operator.Less, Extreme(Operator.Min, range.High), Extreme(Operator.Max, range.Low));
+            return Compare(Operator.Less, Extreme(Operator.Min, range.High), Extreme(Operator.Max, range.Low));
 
-            NumberNode Extreme(Operator op, double otherwise) => firm
+            NumberNode Extreme(Operator op, double otherwise) => _firm
                 .Select(law => Conditional(
                     law.Condition, Assignment.In(law.Subject)?.Value ?? Literal(law.Subject.Number + range.Low), Literal(otherwise)))
                 .Aggregate((x, y) => Binary(op, x, y));
+        }
+
+        private Node TwoApply()
+        {
+            Node[] heads = [.. _firm.GroupBy(law => law.Subject.HasNumbers ? (object)law.Subject : law.Subject.Number, law => law.Condition)
+                .Select(same => Node.Any(same))];
+            return heads.Length < 2 ? Node.False : new Node(Connective.AtLeast, heads, 2);
         }
     }
 }

@@ -22,7 +22,8 @@ internal sealed class InstanceCounter(string purpose)
         if ((_count += instances) <= Most)
             return;
         throw new LimitExceededException(
-            $"Written out for each value, the laws with numbers have more than {Most:N0} instances. That is needed {purpose}. {Advice}", Most);
+            $"Written out for each value, the laws with numbers have more than {Most:N0} instances. That is needed {purpose}. {Advice}",
+            Most);
     }
 }
 

@@ -23,7 +23,7 @@ public abstract class Family<TMember> : IReadOnlyCollection<TMember>
 
     internal string Name { get; }
 
-    /// <summary>The expressions for its arguments that were asked for. Each holds a table, and a loop may ask once for each member.</summary>
+    /// <summary>The expressions for its arguments so far. Each holds a table, and a loop may ask for one again and again.</summary>
     internal ConcurrentDictionary<string, object> Arguments => field ??= new();
 
     /// <inheritdoc/>
