@@ -15,11 +15,14 @@ public class DeepLawTests
         OnASmallStack(() =>
         {
             var world = new DeepWorld(shape, depth);
+
+            // Written out for each value, a long sum has too many instances.
+            var isSum = shape is "sum" or "real sum";
             var (domain, start, next) = (world.Domain, world.States[0], world.States[1]);
 
             Assert.That(world.States.Select(state => state.Satisfies(world.Formula)), Is.EqualTo(new[] { false, true, false, true }));
             Assert.That(domain.ToString() + domain.Fingerprint, Does.Contain("caused Odd if"));
-            foreach (var evaluator in Enum.GetValues<EvaluatorKind>().Where(one => one != EvaluatorKind.Circuits || !shape.EndsWith("sum")))
+            foreach (var evaluator in Enum.GetValues<EvaluatorKind>().Where(one => one != EvaluatorKind.Circuits || !isSum))
                 Assert.That(domain.Compile(new() { Evaluator = evaluator }).SolveGoal().Value(start), Is.EqualTo(-8).Within(1e-6));
             Assert.That(domain.Compile(new() { UseSymmetry = true }).States, Has.Count.EqualTo(4));
             Assert.That(domain.SolveGoal().Value(start), Is.EqualTo(-8).Within(1e-6));
@@ -29,7 +32,7 @@ public class DeepLawTests
             Assert.That(domain.Validate().Except(IssueKind.LawNeverFires).Issues, Is.Empty);
             Assert.That(domain.Histories(1).Probability(world.Formula.At(1)), Is.EqualTo(0.25).Within(1e-12));
             Assert.That(domain.ToLogicProgram().ToString(), Does.Contain("utility"));
-            if (!shape.EndsWith("sum"))
+            if (!isSum)
                 Assert.That(domain.WhyValue(world.Odd, start, world.Walk, next).Laws[0].Text, Does.StartWith("caused Odd if"));
         });
 

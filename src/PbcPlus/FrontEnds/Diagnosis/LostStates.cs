@@ -19,6 +19,8 @@ internal static class LostStates
     // A fluent that is caused by its own absence can raise its flag in a state that is not lost.
     private const int MostExamples = 100;
 
+    private const int MostShownInFull = 8;
+
     /// <summary>At most one slip.</summary>
     public static List<Slip> In(Description description, Func<DomainStates> states, CancellationToken cancellationToken)
     {
@@ -54,7 +56,7 @@ internal static class LostStates
             if (states.Set.Complete(regular).Count > 0)
                 continue;
             var valuation = probe.ValuationOf(values);
-            var shown = regular.Where(pair => description.IsShown(pair.Key, pair.Value))
+            var shown = regular.Where(pair => regular.Count <= MostShownInFull || description.IsShown(pair.Key, pair.Value))
                 .Select(pair => description.Fluents[pair.Key].AtomText(pair.Value));
             return suspects.First(suspect => suspect.Flag.Holds(valuation)).Describe("{" + string.Join(", ", shown) + "}", valuation);
         }
