@@ -19,7 +19,7 @@ public sealed partial class Domain
 
     /// <inheritdoc cref="OpenFluents.Assumed"/>
     internal Dictionary<int, int?> AssumedStart =>
-        field ??= World.Starts(CancellationToken.None) is { } starts ? new OpenFluents(starts).Assumed() : [];
+        field ??= World.UncheckedStarts(CancellationToken.None) is { } starts ? new OpenFluents(starts).Assumed() : [];
 
     /// <summary>Whether it has a <c>Goal</c> law.</summary>
     public bool HasGoal => World.HasGoal;

@@ -68,7 +68,8 @@ public class RandomDomainTests
             var context = $"seed {seed}:\n{random.Domain}";
             try
             {
-                var model = random.Domain.Compile(new CompileOptions { AllowLpMlnReading = allowLpMln, Evaluator = EvaluatorFor(seed) });
+                var model = random.Domain.Compile(
+                    new CompileOptions { AllowLpMlnReading = allowLpMln, AllowsSlips = true, Evaluator = EvaluatorFor(seed) });
                 Assert.That(mustRefuse, Is.False, context);
                 Assert.That(model.Report.Warnings.Any(warning => warning.Contains("successor")), Is.EqualTo(isIrregular), context);
                 AssertStart(random, oracle, model, context);

@@ -86,8 +86,8 @@ public partial class BrokenAssumptionTests
         _d.Initially(!_open & !_jammed);
         _d.Initially(_open).If(_d.InitialChance("Ajar", 0.3));
 
-        Assert.That(_d.Build().Compile().Report.Warnings.Single(),
-            Does.Match(@"0\.3 of the probability.* when Ajar: these laws together rule it out\.\n.*~Open & ~Jammed\n.*Open if Ajar$"));
+        Assert.That(new[] { Error(new CompileOptions()), _d.Build().Compile(new() { AllowLpMlnReading = true }).Report.Warnings.Single() },
+            Is.All.Match(@"0\.3 of the probability.* when Ajar: these laws together rule it out\.\n.*~Open & ~Jammed\n.*Open if Ajar$"));
     }
 
     [Test]

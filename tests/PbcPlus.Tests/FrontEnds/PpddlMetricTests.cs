@@ -52,9 +52,21 @@ public class PpddlMetricTests
         Assert.That(counted.Fingerprint, Is.EqualTo("b03b6f54fb05acf8"), "what release 0.2.0 gave the file without the metric");
         Assert.That(Load(Ferry).Goal.ExpectedCost, Is.EqualTo(1 - 500));
         Assert.That(Load(Changed(Ferry, ":mdp", ":strips")).Goal.ExpectedCost, Is.EqualTo(1 - 500), "a slip keeps no policy from loading");
+        Assert.That(Saved.Load(Extended(PpddlProblem.Parse(Ferry).Domain), Saved.Bytes(Extended(counted).SolveGoal())).Goal.ExpectedCost,
+            Is.EqualTo(2 - 500));
         Assert.That(() => Load(Changed(Ferry, "500", "400")), Throws.TypeOf<PolicyFileException>());
 
         Policy Load(string text) => Saved.Load(PpddlProblem.Parse(text).Domain, stored);
+    }
+
+    [Test]
+    public void A_slip_in_the_files_is_found_by_validating_exporting_and_extending()
+    {
+        var domain = PpddlProblem.Parse(Changed(Ferry, ":mdp", ":strips")).Domain;
+
+        Assert.That(domain.Validate().ToString(), Does.Contain("write (:metric maximize (reward))"));
+        Assert.That(() => domain.ToLogicProgram(), Throws.TypeOf<ProgramException>());
+        Assert.That(() => Extended(domain).SolveGoal(), Throws.TypeOf<ProgramException>());
     }
 
     [Test]
@@ -109,5 +121,12 @@ public class PpddlMetricTests
     {
         Assert.That(text, Does.Contain(written));
         return text.Replace(written, instead, StringComparison.Ordinal);
+    }
+
+    private static Domain Extended(Domain domain)
+    {
+        var d = new DomainBuilder(domain);
+        d.Reward(-1);
+        return d.Build();
     }
 }

@@ -105,7 +105,7 @@ internal sealed class LogicEngine : IHistoryEngine
     {
         var options = _compiling.Copy();
         options.AllowLpMlnReading = _isLpMlnReading;
-        var shared = _world.Starts(cancellationToken)?.SharedDraws(_world.StartWork(options, cancellationToken)) ?? [];
+        var shared = _world.UncheckedStarts(cancellationToken)?.SharedDraws(_world.StartWork(options, cancellationToken)) ?? [];
         var rules = shared.Where(outcome => outcome.Key.Length > 0).Select(outcome => $"@log({ValueText.Of(outcome.Value)}) :- "
             + string.Join(", ", outcome.Key.Select(one => Spelling.AtomOf(_description.InitialChances[one.Draw], one.Value, 0))) + ".");
         return ProgramReader.Parse(string.Join("\n", rules), "<start>", new ReadOptions { MaxLength = int.MaxValue }, cancellationToken);

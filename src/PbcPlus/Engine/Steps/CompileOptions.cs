@@ -20,7 +20,9 @@ public sealed class CompileOptions : WorkOptions
     /// Accept an action that has a successor under some chance outcomes only, or several under one. Its stable models then share the
     /// probability by their weights, as in LPMLN, and the report has a warning. By default such an action is an error.
     /// </summary>
-    /// <remarks>An <c>.lpmln</c> encoding is always read this way.</remarks>
+    /// <remarks>
+    /// The initial laws are then read the same way. An <c>.lpmln</c> encoding needs it only where no rule gives a fluent a value.
+    /// </remarks>
     public bool AllowLpMlnReading { get; set; }
 
     /// <summary>

@@ -46,6 +46,8 @@ internal sealed class FunctionStarts : InitialStates
         ? starts
         : null;
 
+    public override IEnumerable<ulong[]> Keys(Budget budget) => Distinct(Outcomes(budget).Select(start => start.Key));
+
     public override IEnumerable<ulong[]> Matching(IEnumerable<StartFact> facts, CancellationToken cancellationToken)
     {
         var refutations = facts.Select(fact => (fact, atom: new Node(Description.Fluents[fact.Fluent], fact.Value)))
@@ -78,8 +80,6 @@ internal sealed class FunctionStarts : InitialStates
 
         return chosen is null ? null : (chosen.Value.Key, 1);
     }
-
-    protected override IEnumerable<ulong[]> ListKeys(Budget budget) => Distinct(Outcomes(budget).Select(start => start.Key));
 
     /// <summary>The states of one outcome come together.</summary>
     protected override IEnumerable<(ulong[] Key, DrawValue[] Drawn)> ListOutcomes(Budget budget)

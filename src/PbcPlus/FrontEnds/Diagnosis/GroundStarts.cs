@@ -29,6 +29,8 @@ internal sealed class GroundStarts : InitialStates, IStepReviewer
 
     bool IStepReviewer.AcceptsLpMlnReading => true;
 
+    public override IEnumerable<ulong[]> Keys(Budget budget) => Matching([], budget.CancellationToken);
+
     public override IEnumerable<ulong[]> Matching(IEnumerable<StartFact> facts, CancellationToken cancellationToken)
     {
         var assumed = facts.Select(fact =>
@@ -42,8 +44,6 @@ internal sealed class GroundStarts : InitialStates, IStepReviewer
     public Verdict ExplainNone(CancellationToken cancellationToken) =>
         new Diagnoser(_translated, Description).Explain(Draw.Possible(_draws), cancellationToken);
 
-    protected override IEnumerable<ulong[]> ListKeys(Budget budget) => Matching([], budget.CancellationToken);
-
     protected override IEnumerable<(ulong[] Key, DrawValue[] Drawn)> ListOutcomes(Budget budget) =>
         _translated.Program.NewSolver(budget.CancellationToken)
             .Enumerate(
@@ -54,7 +54,7 @@ internal sealed class GroundStarts : InitialStates, IStepReviewer
     protected override double[] Weigh(StateTable table, Budget budget)
     {
         var weights = new double[table.Count];
-        if (_draws.Length == 0 && ListKeys(budget).Take(2).ToArray() is [var only])
+        if (_draws.Length == 0 && Keys(budget).Take(2).ToArray() is [var only])
         {
             weights[table.Find(only)] = 1;
             return weights;

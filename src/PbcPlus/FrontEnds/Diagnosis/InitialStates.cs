@@ -23,11 +23,7 @@ internal abstract class InitialStates(DomainStates states)
     protected Description Description => states.Description;
 
     /// <summary>Their distinct keys.</summary>
-    public IEnumerable<ulong[]> Keys(Budget budget)
-    {
-        new OpenFluents(this).RequireMeant(budget);
-        return ListKeys(budget);
-    }
+    public abstract IEnumerable<ulong[]> Keys(Budget budget);
 
     /// <summary>The distinct keys of those in which the facts hold. They are found one by one, and no limit applies.</summary>
     public abstract IEnumerable<ulong[]> Matching(IEnumerable<StartFact> facts, CancellationToken cancellationToken);
@@ -39,7 +35,6 @@ internal abstract class InitialStates(DomainStates states)
     /// <exception cref="DomainException">An outcome of the draws allows no state, and the LPMLN reading does not apply.</exception>
     public double[]? Distribution(StateTable table, Budget budget, out string? warning)
     {
-        new OpenFluents(this).RequireMeant(budget);
         var weights = SharedDraws(budget) is { Count: > 0 } shared ? Share(table, shared, budget) : Weigh(table, budget);
         var total = weights.Sum();
         warning = null;
@@ -82,8 +77,6 @@ internal abstract class InitialStates(DomainStates states)
     }
 
     protected static long MostOutcomes(Budget budget) => (long)budget.Options.MaxStates + budget.Options.MaxOutcomes;
-
-    protected abstract IEnumerable<ulong[]> ListKeys(Budget budget);
 
     protected abstract IEnumerable<(ulong[] Key, DrawValue[] Drawn)> ListOutcomes(Budget budget);
 

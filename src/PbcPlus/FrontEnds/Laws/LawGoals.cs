@@ -45,7 +45,7 @@ internal static class LawGoals
 
     private static SearchStarts StartsOf(LawWorld world, Budget budget)
     {
-        var initial = world.Starts(budget.CancellationToken) ?? throw new DomainException(
+        var initial = world.Starts(budget) ?? throw new DomainException(
             $"A search needs somewhere to start. Add Initially laws, set {nameof(GoalOptions)}.{nameof(GoalOptions.From)}, or compile the "
             + "domain and call the model's SolveGoal, which covers every state.");
         var starts = world.ListStarts(initial, budget, out var warning);

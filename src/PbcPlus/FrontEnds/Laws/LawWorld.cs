@@ -122,10 +122,11 @@ internal sealed class LawWorld : World
     public Slip[] FindSlips(CancellationToken cancellationToken) => _slips.Get(cancellationToken);
 
     /// <exception cref="DomainException">A law plainly says something else than was meant.</exception>
+    /// <exception cref="ProgramException">The file that the laws were read from does.</exception>
     public void RequireNoSlip(CancellationToken cancellationToken)
     {
         if (FindSlips(cancellationToken) is [var first, ..])
-            throw new DomainException(first.Message);
+            throw first.InFile is { } inFile ? new ProgramException(inFile.Reason, inFile.Location) : new DomainException(first.Message);
     }
 
     public Budget StartWork(CompileOptions? options, CancellationToken cancellationToken, bool paysWhatIsDrawn = false)
@@ -150,7 +151,7 @@ internal sealed class LawWorld : World
     public LawModel Compile(CompileOptions? options, CancellationToken cancellationToken)
     {
         var budget = StartWork(options, cancellationToken);
-        var (initial, reviewer) = (Starts(cancellationToken), NewReviewer(budget.Options.AllowLpMlnReading));
+        var (initial, reviewer) = (Starts(budget), NewReviewer(budget.Options.AllowLpMlnReading));
         string? warning = null;
         var compiled = initial is null ? MdpCompiler.CompileAll(this, reviewer, budget)
             : budget.Options.UseSymmetry ? MdpCompiler.CompileFrom(this, reviewer, ListStarts(initial, budget, out warning), budget)
@@ -173,7 +174,7 @@ internal sealed class LawWorld : World
     }
 
     /// <exception cref="DomainException">There is no initial state.</exception>
-    public StartTable ListStarts(IStarts initial, Budget budget, out string? warning)
+    public StartTable ListStarts(InitialStates initial, Budget budget, out string? warning)
     {
         var states = new StateTable(Layout.Words);
         foreach (var key in initial.Keys(budget))
@@ -186,7 +187,7 @@ internal sealed class LawWorld : World
     /// <exception cref="DomainException">There is none.</exception>
     public StartTable ListStarts(Budget budget)
     {
-        if (Starts(budget.CancellationToken) is { } initial)
+        if (Starts(budget) is { } initial)
             return ListStarts(initial, budget, out _);
         var all = States.List(budget).States;
         RequireAState(all, budget.CancellationToken);
@@ -194,14 +195,24 @@ internal sealed class LawWorld : World
     }
 
     /// <summary>The initial states; null if there is no initial law.</summary>
-    public IStarts? Starts(CancellationToken cancellationToken) => Description.HasInitialLaws
+    /// <inheritdoc cref="OpenFluents.RequireMeant" path="/exception"/>
+    public InitialStates? Starts(Budget budget)
+    {
+        var starts = UncheckedStarts(budget.CancellationToken);
+        if (starts is not null)
+            new OpenFluents(starts).RequireMeant(budget);
+        return starts;
+    }
+
+    /// <summary>The same, even if the laws forget a fluent or allow more starts than can be listed.</summary>
+    public InitialStates? UncheckedStarts(CancellationToken cancellationToken) => Description.HasInitialLaws
         ? FunctionStarts.TryCreate(_states.Get(cancellationToken), cancellationToken)
-            ?? (IStarts)new GroundStarts(DomainStates, cancellationToken)
+            ?? (InitialStates)new GroundStarts(DomainStates, cancellationToken)
         : null;
 
     /// <summary>The initial probabilities of some states, which include all that have one.</summary>
     /// <exception cref="DomainException">There is no initial state.</exception>
-    public double[] Distribution(IStarts initial, StateTable states, Budget budget, out string? warning) =>
+    public double[] Distribution(InitialStates initial, StateTable states, Budget budget, out string? warning) =>
         initial.Distribution(states, budget, out warning) ?? throw new DomainException("The domain has no initial state: "
             + OrAllOf(
                 () => new GroundStarts(DomainStates, budget.CancellationToken).ExplainNone(budget.CancellationToken),

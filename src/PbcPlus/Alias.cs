@@ -1,1 +1,0 @@
-global using IStarts = PbcPlus.FrontEnds.Diagnosis.InitialStates;
