@@ -36,7 +36,8 @@ public sealed class DtLpMlnProgram
     /// <param name="options">Constants and limits.</param>
     /// <param name="cancellationToken">Stops the grounding.</param>
     /// <exception cref="ProgramException">
-    /// The program has a fault, such as a misplaced utility atom; it does not have a decision's predicate; or a limit was reached.
+    /// The program has a fault, such as a misplaced utility atom or computed amounts that merge; it does not have a decision's
+    /// predicate; or a limit was reached.
     /// </exception>
     public static DtLpMlnProgram Prepare(
         LogicProgram program, DecisionSet decisions, GroundOptions? options = null, CancellationToken cancellationToken = default)
@@ -50,9 +51,9 @@ public sealed class DtLpMlnProgram
     }
 
     /// <summary>This program under more evidence. The two share the grounding.</summary>
-    /// <exception cref="ProgramException">The evidence names a predicate that the program does not, or has an unsafe variable.</exception>
+    /// <exception cref="ProgramException">The evidence names an atom that the program does not know, or has an unsafe variable.</exception>
     public DtLpMlnProgram Given(Proposition evidence, CancellationToken cancellationToken = default) =>
-        new(_decisions, Probabilities.Given(evidence, cancellationToken));
+        new(_decisions, Probabilities.Observe(evidence ?? throw new ArgumentNullException(nameof(evidence)), cancellationToken));
 
     /// <summary>
     /// The expected utility of the models that satisfy a proposition. A decision atom that it leaves open is left to chance.

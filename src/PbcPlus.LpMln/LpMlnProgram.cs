@@ -36,6 +36,9 @@ public sealed class LpMlnProgram
     /// <summary>What the models must satisfy.</summary>
     internal GroundFormula Evidence { get; }
 
+    /// <summary>The same evidence as it was given, to apply again to a wider grounding.</summary>
+    private ImmutableList<Proposition> Observed { get; init; } = [];
+
     /// <summary>Grounds a program.</summary>
     /// <param name="program">Hard and soft rules.</param>
     /// <param name="options">Constants and limits.</param>
@@ -49,13 +52,9 @@ public sealed class LpMlnProgram
 
     /// <summary>This program under more evidence. The two share the grounding, and whatever a query on either compiles.</summary>
     /// <remarks>Evidence that no model satisfies is reported by the first query.</remarks>
-    /// <exception cref="ProgramException">The evidence names a predicate that the program does not, or has an unsafe variable.</exception>
-    public LpMlnProgram Given(Proposition evidence, CancellationToken cancellationToken = default)
-    {
-        var query = new QueryBuilder(Grounded, Prepared(cancellationToken).Program, cancellationToken);
-        var formula = query.FormulaOf(evidence ?? throw new ArgumentNullException(nameof(evidence)));
-        return new(Grounded, EngineFor(query), GroundFormula.All(Evidence, formula), [.. Warnings, .. query.Warnings]);
-    }
+    /// <exception cref="ProgramException">The evidence names an atom that the program does not know, or has an unsafe variable.</exception>
+    public LpMlnProgram Given(Proposition evidence, CancellationToken cancellationToken = default) =>
+        Covering([evidence ?? throw new ArgumentNullException(nameof(evidence))], cancellationToken).Observe(evidence, cancellationToken);
 
     /// <summary>Every soft stable model with its probability, the most probable first.</summary>
     /// <remarks>Models that differ only in atoms that <c>#show</c> hides are listed apart.</remarks>
@@ -104,9 +103,11 @@ public sealed class LpMlnProgram
     public IReadOnlyList<Estimate> Probabilities(
         IEnumerable<Proposition> queries, InferenceOptions? options = null, CancellationToken cancellationToken = default)
     {
-        var builder = new QueryBuilder(Grounded, Prepared(cancellationToken).Program, cancellationToken);
-        GroundFormula[] formulas = [.. Core.Require.Items(queries, nameof(queries)).Select(builder.FormulaOf)];
-        return EngineFor(builder).Measure(formulas, null, Evidence, options, cancellationToken);
+        var all = Core.Require.Items(queries, nameof(queries));
+        var program = Covering(all, cancellationToken);
+        var builder = new QueryBuilder(program.Grounded, program.Prepared(cancellationToken).Program, cancellationToken);
+        GroundFormula[] formulas = [.. all.Select(builder.FormulaOf)];
+        return program.EngineFor(builder).Measure(formulas, null, program.Evidence, options, cancellationToken);
     }
 
     /// <summary>The probability of each atom of a predicate that some rule can derive, in the order of the atoms.</summary>
@@ -132,7 +133,13 @@ public sealed class LpMlnProgram
     {
         var symbols = new List<Symbol>();
         foreach (var found in Grounded.Source.FindPredicates(predicate))
-            symbols.AddRange(Grounded.AtomsOf(found).Select(atom => Grounded.SymbolOf(atom)!));
+        {
+            var atoms = Grounded.AtomsOf(found);
+            if (atoms.Count == 0 && Grounded.Calls.IsOnDemand(found))
+                throw new ProgramException($"{found} is defined only for the values that it is called with. Ask about one of its atoms.");
+            symbols.AddRange(atoms.Select(atom => Grounded.SymbolOf(atom)!));
+        }
+
         symbols.Sort();
         return symbols;
     }
@@ -147,6 +154,27 @@ public sealed class LpMlnProgram
     /// <param name="cancellationToken">Stops the writing.</param>
     public void WriteForClingo(TextWriter writer, ClingoOptions? options = null, CancellationToken cancellationToken = default) =>
         ClingoTranslation.Write(Grounded, writer ?? throw new ArgumentNullException(nameof(writer)), options ?? new(), cancellationToken);
+
+    /// <summary>This grounding under more evidence, so that the atoms keep their numbers.</summary>
+    internal LpMlnProgram Observe(Proposition evidence, CancellationToken cancellationToken)
+    {
+        var query = new QueryBuilder(Grounded, Prepared(cancellationToken).Program, cancellationToken);
+        var formula = query.EvidenceOf(evidence);
+        return new(Grounded, EngineFor(query), GroundFormula.All(Evidence, formula), [.. Warnings, .. query.Warnings])
+        {
+            Observed = Observed.Add(evidence),
+        };
+    }
+
+    /// <summary>This program; or a wider grounding of it, if the propositions test atoms that it grounds only on demand.</summary>
+    private LpMlnProgram Covering(IEnumerable<Proposition> propositions, CancellationToken cancellationToken)
+    {
+        if (QueryBuilder.Missing(Grounded, propositions) is not [_, ..] missing)
+            return this;
+        var options = Grounded.Options.Copy();
+        options.Asked.AddRange(missing);
+        return Prepare(Grounded.Source, options, cancellationToken).Observe(Proposition.All(Observed), cancellationToken);
+    }
 
     /// <summary>Weak constraints take a search for their optimum, which waits for the first query.</summary>
     private InferenceEngine Prepared(CancellationToken cancellationToken)

@@ -4,7 +4,7 @@ using PbcPlus.Core;
 
 namespace PbcPlus.LpMln;
 
-/// <summary>Learns the weights that <c>@w</c> marks in an LPMLN program.</summary>
+/// <summary>Learns the weights that <c>@w</c> marks in an LPMLN program, and the probabilities that ProbLog's <c>t(_)</c> does.</summary>
 public static class WeightLearner
 {
     /// <summary>Finds the weights under which the examples are likeliest, or with a prior the posterior mode.</summary>
@@ -26,7 +26,8 @@ public static class WeightLearner
         if (all.IsEmpty)
             throw new ArgumentException("There is no example to learn from.", nameof(examples));
         options = options?.Copy() ?? new();
-        var problem = new WeightProblem(program ?? throw new ArgumentNullException(nameof(program)), options.Grounding, cancellationToken);
+        var problem = new WeightProblem(
+            program ?? throw new ArgumentNullException(nameof(program)), all, options.Grounding, cancellationToken);
         var (prepared, evaluations) = (0, 0L);
         var likelihood = problem.LikelihoodOf(all, options.Inference, () => options.Progress?.Report(new(++prepared, 0)));
         var groups = WeightGroup.Of(likelihood, () => options.Progress?.Report(new(prepared, ++evaluations)), cancellationToken);
@@ -38,7 +39,7 @@ public static class WeightLearner
         List<Statement> constants =
             [.. options.Grounding.Constants.Select(given => new ConstantDefinition(given.Key, given.Value) { Overrides = true })];
         var text = WeightText.Of(program, weights, constants, warnings, cancellationToken);
-        return new(WeightText.Fill(program, weights.Select(weight => weight.Value), constants), text)
+        return new(WeightText.Fill(program, weights.Select(weight => weight.Probability ?? weight.Value), constants), text)
         {
             Estimates = weights,
             LogLikelihood = likelihood.HasConstant ? Math.Min(0, likelihood.Constant + solutions.Sum(solution => solution.Height)) : null,
@@ -52,21 +53,8 @@ public static class WeightLearner
     private static ImmutableArray<WeightEstimate> ValuesOf(WeightProblem problem, List<WeightSolution> solutions, double confidence)
     {
         var places = solutions.SelectMany(solution => solution.Group.Unknowns.Select((unknown, place) => (unknown, solution, place)))
-            .ToDictionary(found => found.unknown);
+            .ToDictionary(found => found.unknown, found => (found.solution, found.place));
         var quantile = Normal.InvCDF(0, 1, (1 + confidence) / 2);
-        return [.. problem.Marked.Select(marked => ValueOf(marked.Rule, places[marked.Unknown].solution, places[marked.Unknown].place))];
-
-        WeightEstimate ValueOf(Rule rule, WeightSolution solution, int place)
-        {
-            var (value, error, noise) = (solution.ValueOf(place), solution.StandardErrorOf(place), solution.SamplingErrorOf(place));
-            var reach = (error * error) + (noise * noise) is { } variance ? quantile * Math.Sqrt(variance) : (double?)null;
-            return new(rule, value, solution.StatusOf(place))
-            {
-                StandardError = error,
-                SamplingError = noise,
-                Lower = value - reach,
-                Upper = value + reach,
-            };
-        }
+        return [.. problem.Markers.Select(marker => marker.Estimate(places, quantile))];
     }
 }

@@ -20,7 +20,7 @@ internal sealed class InferCommand : ToolCommand
         _queries = AddOption<string[]>("--query", "Predicates or ground atoms, such as 'alarm,calls/1,at(b1,hall)'", "PRED,PRED", "-q");
         _formulas = AddOption<string[]>("--formula", "A rule's body, such as 'calls(_), not alarm'", "BODY", "-f");
         _json = AddJsonOption();
-        _input = new(this);
+        _input = new(this, answersQueries: true);
         _inference = new(this);
     }
 
@@ -30,15 +30,19 @@ internal sealed class InferCommand : ToolCommand
         var names = QueryInput.SplitList(parsed.GetValue(_queries) ?? [], "-q");
         var bodies = (parsed.GetValue(_formulas) ?? []).Distinct().ToList();
         var formulas = bodies.ConvertAll(body => Proposition.Parse(body, "--formula"));
-        var program = _input.Read(parsed, terminal, cancellationToken).Prepare(terminal, cancellationToken);
+        var program = _input.Read(parsed, terminal, cancellationToken, formulas).Prepare(terminal, cancellationToken);
         var atoms = names.Count + bodies.Count > 0 ? AtomsOf(names, program, terminal)
             : program.Grounded.Queries.IsEmpty ? OpenAtoms(program.Grounded)
             : [.. program.Grounded.Queries];
+
+        // A formula is checked as evidence is, since a misspelled atom in it would pass for false.
         foreach (var formula in formulas)
             terminal.Warn(program.Given(formula, cancellationToken).Warnings.Skip(program.Warnings.Length));
 
         // The last query stands for all when there is no other, and tells the method.
         var estimates = program.Probabilities([.. atoms.Select(Proposition.Of), .. formulas, Proposition.True], options, cancellationToken);
+        foreach (var atom in atoms.Where((atom, i) => names.Count > 0 && estimates[i].Value == 0 && program.Grounded.Find(atom) is null))
+            terminal.Warn($"No rule can derive {atom}.");
         List<string> labels = [.. atoms.Select(atom => atom.ToString()), .. bodies];
         if (parsed.GetValue(_json))
             terminal.WriteJson(json => WriteJson(json, labels, atoms.Count, estimates, options));
@@ -69,8 +73,6 @@ internal sealed class InferCommand : ToolCommand
                 throw new UsageException($"-q takes predicates and atoms, and {name} is neither.");
             if (found.Count == 0)
                 terminal.Warn($"No rule can derive an atom of {name}, so each has the probability 0.");
-            else if (name.Contains('('))
-                terminal.Warn(program.Given(found[0]).Warnings.Skip(program.Warnings.Length));
             atoms.AddRange(found);
         }
 

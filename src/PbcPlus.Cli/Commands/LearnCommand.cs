@@ -17,7 +17,7 @@ internal sealed class LearnCommand : ToolCommand
     private readonly InferenceInput _inference;
 
     public LearnCommand()
-        : base("learn", "Learn the weights that @w marks from examples, and print the program with them")
+        : base("learn", "Learn what @w and t(_) mark from examples, and print the program with those numbers")
     {
         _examples = new(this);
         _prior = AddOption<string>("--prior", "The standard deviation of a normal prior on each weight [default: no prior]", "DEVIATION");
@@ -25,7 +25,7 @@ internal sealed class LearnCommand : ToolCommand
         _starts = AddCount("--starts", "Starting points, where partial examples may give several maxima [default: 10]");
         _maxIterations = AddCount("--max-iterations", "The most steps of one climb, and the most rounds of sampling [default: 200]");
         _json = AddJsonOption();
-        _program = new(this);
+        _program = new(this, keepsQueries: true);
         _inference = new(this, isForLearning: true);
     }
 
@@ -35,7 +35,7 @@ internal sealed class LearnCommand : ToolCommand
         var paths = _examples.Paths(parsed, parsed.GetRequiredValue(_program.Files), terminal);
         var program = _program.Read(parsed, terminal, cancellationToken);
         var examples = ExampleInput.Read(paths, _program.MaxLength(parsed), terminal, cancellationToken);
-        options.Grounding = _program.GroundOptions(parsed, program, terminal);
+        options.Grounding = _program.GroundOptions(parsed, program, terminal, examples);
         WeightReport fit;
         using (var status = new StatusLine<object>(terminal, progress => progress.ToString()!))
         {

@@ -31,13 +31,28 @@ internal sealed class WeightAnswer(WeightReport fit, int examples, WeightOptions
         var hasFiles = fit.Estimates.Any(weight => weight.Rule.Location.File != fit.Estimates[0].Rule.Location.File);
         var interval = $"{Formats.Number(options.Inference.Confidence * 100)}% interval";
         var heading = Row("Line", "Weight", "Standard error", "Sampling error", interval, "Status");
-        notes.WriteTable(heading, [.. fit.Estimates.Select(weight => Row(
-            (hasFiles ? weight.Rule.Location.File + ":" : "") + weight.Rule.Location.Line,
-            Rounded(weight.Value),
-            Rounded(weight.StandardError),
-            Rounded(weight.SamplingError),
-            weight.Lower is null ? "-" : $"{Rounded(weight.Lower)} to {Rounded(weight.Upper)}",
-            Statuses[(int)weight.Status]))]);
+        var estimates = fit.Estimates.ToLookup(weight => weight.Probability is null);
+        if (estimates[true].Any())
+        {
+            notes.WriteTable(heading, [.. estimates[true].Select(weight => Row(
+                Line(weight),
+                Rounded(weight.Value),
+                Rounded(weight.StandardError),
+                Rounded(weight.SamplingError),
+                weight.Lower is null ? "-" : $"{Rounded(weight.Lower)} to {Rounded(weight.Upper)}",
+                Statuses[(int)weight.Status]))]);
+        }
+
+        if (estimates[false].Any())
+        {
+            notes.WriteTable(["Line", "Probability", interval, "Status"], [.. estimates[false].Select<WeightEstimate, string[]>(weight =>
+            [
+                Line(weight),
+                Rounded(weight.Probability),
+                weight is { Lower: { } lower, Upper: { } upper } ? $"{Rounded(Logistic(lower))} to {Rounded(Logistic(upper))}" : "-",
+                weight.Status >= WeightStatus.PlusInfinity ? "at a bound" : Statuses[(int)weight.Status],
+            ])]);
+        }
 
         var newLine = fit.Text.EndsWith("\r\n", StringComparison.Ordinal) ? "\r\n" : "\n";
         writer.Write(fit.Text + newLine);
@@ -45,6 +60,10 @@ internal sealed class WeightAnswer(WeightReport fit, int examples, WeightOptions
             writer.Write($"% {line}{newLine}");
 
         string Examples() => examples == 1 ? "1 example" : $"{examples:N0} examples";
+
+        string Line(WeightEstimate weight) => (hasFiles ? weight.Rule.Location.File + ":" : "") + weight.Rule.Location.Line;
+
+        static double Logistic(double logOdds) => 1 / (1 + Math.Exp(-logOdds));
 
         string[] Row(params string[] cells) => fit.IsExact ? [.. cells[..3], .. cells[4..]] : cells;
 
@@ -59,6 +78,8 @@ internal sealed class WeightAnswer(WeightReport fit, int examples, WeightOptions
             json.WriteStartObject();
             json.WriteNumber("line", weight.Rule.Location.Line);
             json.WriteNumber("weight", weight.Value);
+            if (weight.Probability is { } probability)
+                json.WriteNumber("probability", probability);
             json.WriteString("file", weight.Rule.Location.File);
             json.WriteString("status", Statuses[(int)weight.Status]);
             Write("standardError", weight.StandardError);

@@ -1,11 +1,13 @@
 using System.CommandLine;
 using PbcPlus.Core;
+using PbcPlus.LpMln;
 
 namespace PbcPlus.Cli;
 
 /// <summary>What every command takes: files, constants, and the limits on reading and grounding.</summary>
 internal sealed class ProgramInput
 {
+    private readonly bool _keepsQueries;
     private readonly Option<string[]> _constants;
     private readonly Option<string> _dialect;
     private readonly CountOption _maxLength;
@@ -14,12 +16,15 @@ internal sealed class ProgramInput
     private readonly CountOption _maxSteps;
 
     /// <summary>Adds the files argument and the options to a command.</summary>
-    public ProgramInput(ToolCommand command)
+    /// <param name="command">Takes them.</param>
+    /// <param name="keepsQueries">Whether the command answers the queries in the files, or writes them out again.</param>
+    public ProgramInput(ToolCommand command, bool keepsQueries = false)
     {
+        _keepsQueries = keepsQueries;
         command.Arguments.Add(Files);
         _constants = command.AddOption<string[]>("--const", "Give a constant a value, in place of its #const", "NAME=VALUE", "-c");
         _dialect = command.AddOption<string>(
-            "--dialect", "Read level 0 of weak constraints as clingo or as plingo does [default: plingo in .plp files]", "NAME");
+            "--dialect", "Read the files as clingo, plingo or problog does [default: by their names and syntax]", "NAME");
         _maxLength = command.AddCount("--max-length", "The most bytes in one file and what it includes [default: 64 MiB]");
         _maxAtoms = command.AddCount("--max-atoms", "The most ground atoms [default: 5e6]", 500_000_000);
         _maxLiterals = command.AddCount("--max-literals", "The most literals in all ground rules [default: 3e7]");
@@ -32,6 +37,11 @@ internal sealed class ProgramInput
         Description = "Files that together make the program; - is standard input",
         Arity = ArgumentArity.OneOrMore,
     };
+
+    /// <summary>Whether a statement is ProbLog's <c>query</c> or plingo's <c>&amp;query</c>.</summary>
+    public static bool IsQuery(Statement statement) => statement is Rule rule
+        ? rule.Head is [AtomLiteral { Atom: { Name: "query", Arguments.Length: 1 } }]
+        : statement.ToString().StartsWith("&query", StringComparison.Ordinal);
 
     /// <summary>Reads files as one program.</summary>
     /// <param name="parsed">The command line.</param>
@@ -46,7 +56,8 @@ internal sealed class ProgramInput
             null => Dialect.ByFileName,
             "clingo" => Dialect.Clingo,
             "plingo" => Dialect.Plingo,
-            var other => throw new UsageException($"--dialect takes clingo or plingo, not '{other}'."),
+            "problog" => Dialect.ProbLog,
+            var other => throw new UsageException($"--dialect takes clingo, plingo or problog, not '{other}'."),
         };
         options.MaxLength = MaxLength(parsed);
         var program = new LogicProgram();
@@ -75,9 +86,17 @@ internal sealed class ProgramInput
     /// <summary>The most bytes in one file, be it of rules or of examples.</summary>
     public int MaxLength(ParseResult parsed) => _maxLength.Or(new ReadOptions().MaxLength, parsed);
 
-    /// <summary>The constants and limits. It warns of a constant that the program never names.</summary>
-    public GroundOptions GroundOptions(ParseResult parsed, LogicProgram program, Terminal terminal)
+    /// <summary>The constants and limits. Nothing is passed over in silence: neither a constant nor a query in the files.</summary>
+    /// <param name="parsed">The command line.</param>
+    /// <param name="program">All that the files hold.</param>
+    /// <param name="terminal">Is told of queries that the command does not answer.</param>
+    /// <param name="propositions">The queries, evidence or examples from outside the program, which may use constants too.</param>
+    /// <exception cref="UsageException">A constant is malformed, or nothing uses it.</exception>
+    public GroundOptions GroundOptions(
+        ParseResult parsed, LogicProgram program, Terminal terminal, IReadOnlyList<Proposition>? propositions = null)
     {
+        if (!_keepsQueries && program.Statements.FirstOrDefault(IsQuery) is { } query)
+            terminal.Warn($"{query.Location}: This command does not answer queries. 'pbcplus infer' does.");
         var options = new GroundOptions();
         options.MaxAtoms = _maxAtoms.Or(options.MaxAtoms, parsed);
         options.MaxLiterals = _maxLiterals.Or(options.MaxLiterals, parsed);
@@ -96,8 +115,8 @@ internal sealed class ProgramInput
                 throw new UsageException(fault.Message.Split(" (Parameter")[0]);
             }
 
-            if (!program.UsesConstant(name))
-                terminal.Warn($"-c gives {name} a value, but the program has no such constant.");
+            if (!program.UsesConstant(name) && propositions?.Any(proposition => proposition.UsesConstant(name)) != true)
+                throw new UsageException($"-c gives {name} a value, but the program has no such constant. Correct the name, or leave it out.");
         }
 
         return options;

@@ -19,7 +19,7 @@ internal sealed record Question(LogicProgram Program, GroundOptions GroundOption
 }
 
 /// <summary>What a command that takes evidence takes: a program, evidence files and observations.</summary>
-internal sealed class QueryInput(ToolCommand command)
+internal sealed class QueryInput(ToolCommand command, bool answersQueries = false)
 {
     private readonly Option<string[]> _evidence =
         command.AddOption<string[]>("--evidence", "A file of constraints to condition on, such as ':- not alarm.'", "FILE", "-e");
@@ -27,7 +27,7 @@ internal sealed class QueryInput(ToolCommand command)
     private readonly Option<string[]> _given =
         command.AddOption<string[]>("--given", "Evidence written as a rule's body, such as 'alarm, not quake'", "BODY", "-g");
 
-    private readonly ProgramInput _program = new(command);
+    private readonly ProgramInput _program = new(command, answersQueries);
 
     /// <summary>Splits <c>p,q/2,at(a,b)</c> at the commas outside parentheses and strings.</summary>
     /// <exception cref="UsageException">An item is empty.</exception>
@@ -55,38 +55,25 @@ internal sealed class QueryInput(ToolCommand command)
         return items.Contains("") ? throw new UsageException($"{option} takes names with commas between them, and one is empty.") : items;
     }
 
-    /// <summary>Reads the files. What an evidence file holds besides constraints joins the program, as in other LPMLN tools.</summary>
-    public Question Read(ParseResult parsed, Terminal terminal, CancellationToken cancellationToken)
+    /// <summary>Reads the files. An evidence file may also hold queries and directives, which join the program.</summary>
+    /// <param name="parsed">The command line.</param>
+    /// <param name="terminal">Has the standard input, and takes the warnings.</param>
+    /// <param name="cancellationToken">Stops the reading.</param>
+    /// <param name="formulas">The command's own queries, which may use constants.</param>
+    /// <exception cref="ProgramException">An evidence file has a fact or another rule, which would not observe but derive.</exception>
+    public Question Read(ParseResult parsed, Terminal terminal, CancellationToken cancellationToken, List<Proposition>? formulas = null)
     {
         var program = _program.Read(parsed, terminal, cancellationToken);
-        var evidence = _program.Read(parsed, terminal, cancellationToken, parsed.GetValue(_evidence) ?? []);
-        var everything = program.Concat(evidence);
-        List<Statement> constraints = [], others = [];
-        foreach (var statement in evidence.Statements)
-            (statement is Rule { Head: [], Weight: null } ? constraints : others).Add(statement);
-        var known = others.Count == 0 ? [] : program.Predicates().ToHashSet();
-        foreach (var statement in others)
-        {
-            foreach (var atom in (statement as Rule)?.DerivedAtoms() ?? [])
-            {
-                foreach (var predicate in atom.Predicates().Where(predicate => !known.Contains(predicate)))
-                    program.FindPredicates(predicate.ToString(), atom.Atom.Location);
-            }
-        }
-
-        if (others.Find(statement => statement is Rule) is { } rule)
-        {
-            terminal.Warn(
-                $"{rule.Location}: This rule in the evidence joins the program, so it makes things true instead of observing them. " +
-                "To observe an atom a, write ':- not a.'");
-        }
+        var evidence = _program.Read(parsed, terminal, cancellationToken, parsed.GetValue(_evidence) ?? []).Statements.ToLookup(
+            statement => statement is ConstantDefinition or DomainDeclaration or ShowPredicate or ShowTerm || ProgramInput.IsQuery(statement));
+        program = program.Concat(new LogicProgram(evidence[true]));
 
         var observations = new List<Proposition>();
-        if (constraints.Count > 0)
-            observations.Add(Proposition.Satisfies(new LogicProgram(constraints)));
+        if (evidence[false].Any())
+            observations.Add(Proposition.Satisfies(new LogicProgram(evidence[false])));
         foreach (var body in parsed.GetValue(_given) ?? [])
             observations.Add(Proposition.Parse(body, "--given"));
-        var options = _program.GroundOptions(parsed, everything, terminal);
-        return new(program.Concat(new LogicProgram(others)), options, Proposition.All(observations));
+        var options = _program.GroundOptions(parsed, program, terminal, [.. observations, .. formulas ?? []]);
+        return new(program, options, Proposition.All(observations));
     }
 }

@@ -14,6 +14,9 @@ internal sealed class SourceText(string name, string text)
     /// <summary>Whether an <c>#include</c> asked for it.</summary>
     public bool IsIncluded { get; init; }
 
+    /// <summary>Most texts have no <c>::</c>, and need no looking ahead for it.</summary>
+    public bool MayHaveProbabilities { get; } = text.Contains("::", StringComparison.Ordinal);
+
     /// <summary>Whether lines of dashes divide it into examples.</summary>
     public bool HasExamples { get; init; }
 }

@@ -92,7 +92,7 @@ internal sealed class Conflict
         options.MaxAtoms = options.MaxLiterals = (int)(options.MaxSteps = 10 * SmallProgram);
         try
         {
-            return Grounder.Ground(new LogicProgram(grounded.Source.Statements.SelectMany(Opened)), options, cancellationToken);
+            return Grounder.GroundVariant(new LogicProgram(grounded.Source.Statements.SelectMany(Opened)), options, cancellationToken);
         }
         catch (ProgramException)
         {
@@ -100,7 +100,7 @@ internal sealed class Conflict
         }
 
         static Statement[] Opened(Statement statement) =>
-            statement is Rule { Weight: null, Body: [], Head: [AtomLiteral { Sign: Sign.Positive } fact] }
+            statement is Rule { Weight: null, Body: [], Head: [AtomLiteral { Sign: Sign.Positive, Atom.HasVariables: false } fact] }
             && fact.Name is not ("query" or "evidence")
                 ? [new Rule(null, [AggregateLiteral.Choice(AggregateElement.Of(fact))], [], statement.Location),
                     Rule.Observing(fact, isTrue: true, [], statement.Location)]

@@ -32,11 +32,15 @@ public sealed class GroundOptions
         set => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(value), "MaxSteps must be positive.");
     } = 100_000_000;
 
+    /// <summary>Atoms that are asked about from outside the program, for its predicates that are ground on demand.</summary>
+    internal List<AtomLiteral> Asked { get; } = [];
+
     internal GroundOptions Copy()
     {
         var copy = new GroundOptions { MaxAtoms = MaxAtoms, MaxLiterals = MaxLiterals, MaxSteps = MaxSteps };
         foreach (var constant in Constants)
             copy.Constants.Add(constant);
+        copy.Asked.AddRange(Asked);
         return copy;
     }
 }

@@ -27,6 +27,7 @@ public sealed class GroundedProgram
     {
         (Source, _vocabulary, _database) = (source, vocabulary, work.Database);
         Options = options.Copy();
+        Evidence = new(this, vocabulary, _database);
         var costs = WeakConstraints.Collect(output, work);
         _shownTerms = work.RelationFor(RuleRewriter.Shown);
         Warnings = [.. work.Budget.Warnings];
@@ -66,9 +67,20 @@ public sealed class GroundedProgram
     public ImmutableArray<ProgramWarning> Warnings { get; }
 
     /// <summary>The atoms that the program asks about, by <c>&amp;query</c> or ProbLog's <c>query</c>.</summary>
+    /// <remarks>For <c>query(\+a)</c> it is the symbol <c>\+a</c>, which as a proposition holds when <c>a</c> does not.</remarks>
     public ImmutableArray<Symbol> Queries { get; }
 
     internal GroundOptions Options { get; }
+
+    /// <summary>The <see cref="Source"/>, with a query or a constraint in place of each rule for <c>query</c> and <c>evidence</c>.</summary>
+    internal LogicProgram Directed { get; init; } = null!;
+
+    internal Calls Calls { get; init; } = null!;
+
+    internal EvidenceCheck Evidence { get; }
+
+    /// <summary>The atoms that were called, whether from outside or by the program's own queries, as they are spelled.</summary>
+    private HashSet<string> Asked => field ??= [.. Options.Asked.Select(atom => $"{atom.Atom}"), .. Queries.Select(atom => $"{atom}")];
 
     /// <summary>The costs of the weak constraints, if there are any.</summary>
     internal Objective? Objective { get; }
@@ -219,7 +231,18 @@ public sealed class GroundedProgram
         }
     }
 
-    /// <summary>Like <see cref="Find"/>, for an atom that a user asks about.</summary>
+    /// <summary>The atom that a literal without pools writes out; null if no rule can derive it, or it is not one atom.</summary>
+    internal Atom? Find(AtomLiteral literal)
+    {
+        var values = literal.Atom.IsSingleValue ? literal.Unsigned.Arguments.Select(ValueOf).ToList() : [null];
+        return values.Contains(null) ? null : Find(Symbol.Compound(literal.Name, [.. values!], literal.Predicate.IsNegative));
+    }
+
+    /// <summary>Whether an atom's predicate is ground on demand, and this grounding may have left it out.</summary>
+    internal bool MayLack(AtomLiteral literal) => literal.Alternatives().Any(atom => Calls.IsOnDemand(atom.Predicate) && Find(atom) is null)
+        && !Asked.Contains(literal.Atom.ToString());
+
+    /// <summary>Like <see cref="Find(Symbol)"/>, for an atom that a user asks about.</summary>
     /// <exception cref="ProgramException">The program never mentions the predicate.</exception>
     internal Atom? FindKnown(Symbol atom)
     {

@@ -49,7 +49,7 @@ public sealed class LogicProgram
         var predicates = new List<Predicate>();
         foreach (var statement in Statements)
         {
-            statement.Visit(atom => predicates.AddRange(atom.Predicates().Where(seen.Add)), _ => { });
+            statement.Visit(atom => predicates.AddRange(atom.Predicates().Where(found => !found.IsHelper && seen.Add(found))), _ => { });
             if (statement is DefinedPredicate defined && seen.Add(defined.Predicate))
                 predicates.Add(defined.Predicate);
         }
@@ -78,16 +78,27 @@ public sealed class LogicProgram
     public override string ToString()
     {
         var text = new StringBuilder();
-        var dialect = SpecialKind.Cost;
-        foreach (var statement in Statements)
+        string? dialect = null;
+        foreach (var statement in Statements.Where(statement => statement.Clause is not { Text: "" }))
         {
-            if (statement is SpecialRule { Kind: SpecialKind.Cost or SpecialKind.PlingoCost } cost && cost.Kind != dialect)
-                text.Append((dialect = cost.Kind) == SpecialKind.Cost ? "#dialect clingo.\n" : "#dialect plingo.\n");
+            if (DialectFor(statement, dialect) is { } needed && needed != dialect)
+                text.Append("#dialect ").Append(dialect = needed).Append(".\n");
             text.AppendStatement(statement).Append('\n');
         }
 
         return text.ToString();
     }
+
+    /// <summary>The dialect that a statement must be read in. With none named, a text that looks like ProbLog is read as that.</summary>
+    private static string? DialectFor(Statement statement, string? current) => (statement, current) switch
+    {
+        ({ Clause: not null }, _) => "problog",
+        (SpecialRule { Kind: SpecialKind.PlingoCost }, _) => "plingo",
+        (SpecialRule { Kind: SpecialKind.Cost }, not null) or (_, "problog") => "clingo",
+        (SpecialRule { Kind: < SpecialKind.TrueExternal or SpecialKind.Assigned or SpecialKind.Query }, null) => "clingo",
+        (Rule { Head: [AtomLiteral { Name: "query" or "evidence" }] }, null) => "clingo",
+        _ => current,
+    };
 
     /// <summary>Calls an action on each name that stands as a term, without arguments.</summary>
     internal void VisitNames(Action<Term> action)

@@ -3,6 +3,12 @@ namespace PbcPlus.Core;
 /// <summary>How names and variables are spelled, and which known name a misspelled one is nearest to.</summary>
 internal static class Names
 {
+    /// <summary>The function that stands for ProbLog's <c>\+</c> inside a term, as in <c>query(\+a)</c>.</summary>
+    public const string Negation = "\\+";
+
+    /// <summary>What turns a predicate's name into that of the helper which its negated heads derive.</summary>
+    public const string DeniedPrefix = "#denied ";
+
     public static bool IsPart(char c) => c is (>= 'a' and <= 'z') or (>= 'A' and <= 'Z') or (>= '0' and <= '9') or '_' or '\'';
 
     public static bool IsName(string text) => Initial(text) is >= 'a' and <= 'z' && text != "not";

@@ -91,9 +91,15 @@ public sealed class Rule : Statement
 
     internal override Rule Outline => this;
 
+    /// <summary>Whether it is evidence. The observed atom is then the first of its body.</summary>
+    internal bool IsObservation { get; init; }
+
+    /// <summary>Whether it is ProbLog's evidence, whose body lists what was seen and so may not depend on chance.</summary>
+    internal bool HasCertainBody { get; init; }
+
     /// <summary>The constraint that an atom has a truth value wherever a body holds.</summary>
     internal static Rule Observing(AtomLiteral atom, bool isTrue, ImmutableArray<RuleLiteral> body, SourceLocation location) =>
-        new(null, [], [isTrue ? atom.Negated() : atom, .. body], location);
+        new(null, [], [isTrue ? atom.Negated() : atom, .. body], location) { IsObservation = true };
 
     internal static string WeightForms => "A weight is a number, @log(..) or @exp(..), without intervals or pools.";
 

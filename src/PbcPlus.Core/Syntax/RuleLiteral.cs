@@ -89,6 +89,11 @@ public sealed class AtomLiteral : RuleLiteral
         ? [.. Unsigned.Arguments.Select(atom => new Predicate(Atom.Kind == TermKind.Negate, Name, atom.Arguments.Length)).Distinct()]
         : new[] { Predicate };
 
+    /// <summary>This literal, or one for each alternative of a pool such as <c>p(1;2,3)</c>.</summary>
+    internal IEnumerable<AtomLiteral> Alternatives() => Unsigned.Kind == TermKind.Pool
+        ? Unsigned.Arguments.Select(atom => new AtomLiteral(Atom.Kind == TermKind.Negate ? -atom : atom, Sign))
+        : [this];
+
     /// <summary>The predicate's name if the term is an atom, or else null.</summary>
     internal static string? NameOf(Term term)
     {

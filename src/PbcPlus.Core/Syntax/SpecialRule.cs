@@ -13,6 +13,9 @@ internal enum SpecialKind
     /// <summary><c>&amp;do { atom }</c>.</summary>
     Intervention,
 
+    /// <summary>The grounder's own: its helper atom is a fact wherever the body can hold. It marks a call of a predicate.</summary>
+    Call,
+
     /// <summary><c>#external atom. [true]</c></summary>
     TrueExternal,
 
@@ -69,5 +72,20 @@ internal sealed class DefinedPredicate(Predicate predicate, SourceLocation locat
 
     internal override void Visit(Action<AtomLiteral> onAtom, Action<Term> onTerm)
     {
+    }
+}
+
+/// <summary><c>#heuristic</c> or <c>#project</c>. They guide clingo's search when an option asks for that, and change no model.</summary>
+/// <param name="text">The directive as it was written.</param>
+/// <param name="terms">The terms in it, which may name constants.</param>
+/// <param name="location">Where it stands.</param>
+internal sealed class SolverHint(string text, ImmutableArray<Term> terms, SourceLocation location) : Statement(location)
+{
+    public string Text { get; } = text;
+
+    internal override void Visit(Action<AtomLiteral> onAtom, Action<Term> onTerm)
+    {
+        foreach (var term in terms)
+            onTerm(term);
     }
 }

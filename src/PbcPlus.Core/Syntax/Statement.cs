@@ -12,6 +12,17 @@ public abstract class Statement
     /// <summary>Where the statement was read, or the line of C# that built it.</summary>
     public SourceLocation Location { get; }
 
+    /// <summary>The clause of ProbLog that it was read from, if any.</summary>
+    internal ProbLogClause? Clause { get; init; }
+
+    /// <summary>The markers of what is still to be learnt: its weight, or some of its probabilities.</summary>
+    internal IEnumerable<Term> Unknowns => this switch
+    {
+        Rule { Weight: { Kind: TermKind.UnknownWeight } weight } => [weight],
+        SpecialRule { Kind: SpecialKind.Probabilistic } rule => rule.Terms.Where(term => term.Kind == TermKind.UnknownWeight),
+        _ => [],
+    };
+
     /// <summary>A rule that reads and derives the same atoms; null for a statement that bears on no model.</summary>
     internal virtual Rule? Outline => null;
 

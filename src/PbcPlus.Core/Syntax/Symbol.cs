@@ -218,6 +218,8 @@ public sealed class Symbol : IEquatable<Symbol>, IComparable<Symbol>
         }
 
         text.Append(IsNegative ? "-" : "").Append(Name);
+        if (Name == Names.Negation)
+            return Arguments[0].AppendTo(text);
         if (Arguments.IsEmpty && Name.Length > 0)
             return text;
         text.Append('(');

@@ -31,7 +31,14 @@ internal static class SyntaxPrinter
         _ => "",
     };
 
-    public static StringBuilder AppendStatement(this StringBuilder text, Statement statement) => (statement switch
+    public static StringBuilder AppendStatement(this StringBuilder text, Statement statement) => statement switch
+    {
+        { Clause.Text: not "" and { } clause } and not Rule { IsObservation: true } => text.Append(clause),
+        SolverHint hint => text.Append(hint.Text),
+        _ => text.AppendWithoutStop(statement).Append('.').AppendAnnotation(statement),
+    };
+
+    private static StringBuilder AppendWithoutStop(this StringBuilder text, Statement statement) => statement switch
     {
         Rule rule => text.AppendRule(rule),
         SpecialRule rule => text.AppendSpecial(rule),
@@ -43,7 +50,7 @@ internal static class SyntaxPrinter
         // Without a condition, the term p/1 would read back as a predicate.
         ShowTerm show => text.Append("#show ").AppendTerm(show.Term).Append(show.Body.IsEmpty ? " : #true" : " : ").AppendBody(show.Body),
         _ => throw new ArgumentException("Unknown statement.", nameof(statement)),
-    }).Append('.').AppendAnnotation(statement);
+    };
 
     public static StringBuilder AppendLiteral(this StringBuilder text, RuleLiteral literal) => literal switch
     {
@@ -63,6 +70,8 @@ internal static class SyntaxPrinter
                 return term.Value!.AppendTo(text);
             case TermKind.Variable:
                 return text.Append(term.Name);
+            case TermKind.Evaluation:
+                return text.AppendTerm(operands[0]);
             case TermKind.Function when operands.IsEmpty && term.Name.Length > 0:
                 return text.Append(term.Name);
             case TermKind.Function:
@@ -136,7 +145,11 @@ internal static class SyntaxPrinter
                 return text.Append(":~ ").AppendBody(rule.Body);
             case SpecialKind.Probabilistic:
                 for (var i = 0; i < atoms.Length; i++)
-                    text.Append(i > 0 ? "; " : "").AppendTerm(terms[i]).Append("::").AppendLiteral(atoms[i]);
+                {
+                    text.Append(i > 0 ? "; " : "").Append(terms[i].Kind == TermKind.UnknownWeight ? terms[i].Name : terms[i].ToString());
+                    text.Append("::").AppendLiteral(atoms[i]);
+                }
+
                 break;
             case SpecialKind.Query:
                 text.Append("&query(").AppendLiteral(atoms[0]).Append(')');

@@ -61,5 +61,9 @@ public enum TermKind
     Exp,
 
     /// <summary><c>@w</c> or <c>@w(label)</c>: a rule's weight, still to be learnt. The label is its <see cref="Term.Name"/>.</summary>
+    /// <remarks>As a probability it is ProbLog's <c>t(_)</c>, and its name is that text.</remarks>
     UnknownWeight,
+
+    /// <summary>The value of an expression in ProbLog's arithmetic. Each operator in its operand is a function of that name.</summary>
+    Evaluation,
 }

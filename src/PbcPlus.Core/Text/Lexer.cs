@@ -4,11 +4,14 @@ using System.Text;
 namespace PbcPlus.Core;
 
 /// <summary>Cuts text into tokens. It keeps no position, so the parser looks ahead by holding on to a token.</summary>
-internal sealed class Lexer(SourceText source)
+internal sealed partial class Lexer(SourceText source, bool isProbLog = false)
 {
     private readonly string _text = source.Text;
 
-    public Token First() => After(new Token { Line = 1 });
+    /// <summary>What stands before the first token.</summary>
+    public static Token Start => new() { Line = 1 };
+
+    public Token First() => After(Start);
 
     public Token After(Token previous)
     {
@@ -19,6 +22,8 @@ internal sealed class Lexer(SourceText source)
             return previous with { Kind = TokenKind.End, Start = previous.End };
 
         var c = _text[token.Start];
+        if (isProbLog && TryScanProbLog(ref token))
+            return token;
         if (IsDigit(c))
             ScanNumber(ref token);
         else if (Names.IsPart(c))
@@ -33,6 +38,18 @@ internal sealed class Lexer(SourceText source)
     }
 
     public string TextOf(Token token) => _text[token.Start..token.End];
+
+    /// <summary>Whether a token with this text stands from here on in the same head.</summary>
+    public bool IsAhead(Token token, string text)
+    {
+        for (; token.Kind is not (TokenKind.Dot or TokenKind.If or TokenKind.End); token = After(token))
+        {
+            if (_text.AsSpan(token.Start, token.End - token.Start).SequenceEqual(text.AsSpan()))
+                return true;
+        }
+
+        return false;
+    }
 
     public SourceLocation LocationOf(Token token) => new(source, token.Line, token.Start - token.LineStart + 1, token.LineStart);
 
@@ -73,15 +90,16 @@ internal sealed class Lexer(SourceText source)
     {
         var opening = token;
         var depth = 0;
+        var mark = isProbLog ? '/' : '%';
         while (token.Start < _text.Length)
         {
             var c = _text[token.Start];
-            if (c == '%' && At(token.Start + 1) == '*')
+            if (c == mark && At(token.Start + 1) == '*' && !(isProbLog && depth > 0))
             {
                 opening = depth++ == 0 ? token : opening;
                 token.Start += 2;
             }
-            else if (depth > 0 && c == '*' && At(token.Start + 1) == '%')
+            else if (depth > 0 && c == '*' && At(token.Start + 1) == mark)
             {
                 depth--;
                 token.Start += 2;
@@ -107,7 +125,7 @@ internal sealed class Lexer(SourceText source)
         }
 
         if (depth > 0)
-            throw Error(opening, "This comment is never closed: '%*' needs a '*%'.");
+            throw Error(opening, $"This comment is never closed: '{mark}*' needs a '*{mark}'.");
     }
 
     private int RadixAt(int start)
@@ -251,6 +269,7 @@ internal sealed class Lexer(SourceText source)
             ('<', _) => (TokenKind.Comparison, (int)ComparisonOperator.Less, 1),
             ('>', '=') => (TokenKind.Comparison, (int)ComparisonOperator.GreaterOrEqual, 2),
             ('>', _) => (TokenKind.Comparison, (int)ComparisonOperator.Greater, 1),
+            ('/', '*') => throw Error(token, "In a file with clingo's syntax, a comment stands between '%*' and '*%'."),
             ('*', '*') => (TokenKind.Operator, (int)TermKind.Power, 2),
             ('*', _) => (TokenKind.Operator, (int)TermKind.Multiply, 1),
             ('+', _) => (TokenKind.Operator, (int)TermKind.Add, 1),

@@ -3,7 +3,7 @@ using System.Collections.Immutable;
 namespace PbcPlus.Core;
 
 /// <summary>Reads heads and bodies.</summary>
-internal class LiteralParser(SourceText source) : TermParser(source)
+internal class LiteralParser(SourceText source, Token? previous = null) : TermParser(source, previous)
 {
     /// <summary>The first <c>;</c> in a body that a comma could replace.</summary>
     protected SourceLocation? FirstSemicolon { get; private set; }
@@ -96,9 +96,20 @@ internal class LiteralParser(SourceText source) : TermParser(source)
         if (AggregateHere is null)
         {
             var left = AtTerm ? ParseTerm() : throw Unexpected("an atom");
+            if (Current.Kind == TokenKind.Name && Lexer.TextOf(Current) == "is")
+                throw Lexer.Error(Current, "In a file with clingo's syntax, write '=' for 'is'. There '/' on two integers rounds.");
+            var spelling = Current.Kind == TokenKind.Comparison ? Lexer.TextOf(Current) : "";
+            if (inHead && spelling == "<" && Lexer.After(Current) is var minus && minus.IsOperator(TermKind.Subtract)
+                && minus.Start == Current.End && AtomLiteral.NameOf(left) is not null)
+                throw Lexer.Error(Current, "In a file with clingo's syntax, '<-' means 'less than minus'. Write ':-' before a body.");
             ComparisonOperator? comparison = Current.Kind == TokenKind.Comparison ? (ComparisonOperator)Advance().Detail : null;
             if (AggregateHere is null)
-                return comparison is { } test ? ParseComparison(left, sign == Sign.Not ? test.Opposite() : test) : AsAtom(left, sign);
+            {
+                return comparison is { } test
+                    ? ParseComparison(left, sign == Sign.Not ? test.Opposite() : test, spelling is "=:=" or "=\\=")
+                    : AsAtom(left, sign);
+            }
+
             guard = new AggregateGuard((comparison ?? ComparisonOperator.LessOrEqual).Mirrored(), left);
         }
 
@@ -107,15 +118,17 @@ internal class LiteralParser(SourceText source) : TermParser(source)
             : throw Lexer.Error(Current, "An aggregate cannot stand in a condition. End a conditional literal with ';'.");
     }
 
-    private ComparisonLiteral ParseComparison(Term left, ComparisonOperator comparison)
+    /// <summary>Prolog's <c>=:=</c> compares values, so that 2 equals 2.0. Both sides are then made real.</summary>
+    private ComparisonLiteral ParseComparison(Term left, ComparisonOperator comparison, bool isNumeric)
     {
-        var literal = new ComparisonLiteral(left, comparison, ParseTerm());
+        var right = ParseTerm();
+        var literal = isNumeric ? new ComparisonLiteral(1.0 * left, comparison, 1.0 * right) : new(left, comparison, right);
         return Current.Kind != TokenKind.Comparison
             ? literal
             : throw Lexer.Error(Current, "Chained comparisons are not supported. Write each on its own: 1 < X, X < 3.");
     }
 
-    protected static AtomLiteral AsAtom(Term term, Sign sign) => AtomLiteral.NameOf(term) is not null
+    protected static AtomLiteral AsAtom(Term term, Sign sign) => AtomLiteral.NameOf(term) is not (null or Names.Negation)
         ? new AtomLiteral(term, sign)
         : throw new ProgramException(
             term.Kind == TermKind.Variable

@@ -7,6 +7,8 @@ internal sealed partial class ProgramParser
 {
     private const string OneShot = "PbcPlus grounds and solves a program once";
 
+    private SourceLocation? _firstCostAtLevelZero;
+
     private static Predicate? AsPredicate(Term term) =>
         term is { Kind: TermKind.Divide, Arguments: [var name, { Value: { Kind: SymbolKind.Number, IntegerValue: >= 0 } arity }] }
         && AtomLiteral.NameOf(name) is not null && new AtomLiteral(name) is { Unsigned.Arguments.IsEmpty: true } atom
@@ -17,9 +19,9 @@ internal sealed partial class ProgramParser
     {
         "#script" => $"#script is not supported: {OneShot}, and runs no Python or Lua. Give what the script computes as facts.",
         "#hide" => "#hide is not supported. Name what to show instead: #show p/1.",
-        "#heuristic" or "#project" or "#edge" or "#theory" or "#disjoint" => $"{directive} is not supported.",
-        _ => $"Unknown directive '{directive}'. The directives are #const, #defined, #dialect, #domain, #external, #include, "
-            + "#maximize, #minimize, #program and #show.",
+        "#edge" or "#theory" or "#disjoint" => $"{directive} is not supported.",
+        _ => $"Unknown directive '{directive}'. The directives are #const, #defined, #dialect, #domain, #external, #heuristic, "
+            + "#include, #maximize, #minimize, #program, #project and #show.",
     };
 
     private void ParseDirective()
@@ -34,7 +36,7 @@ internal sealed partial class ProgramParser
             "#external" => ParseExternal,
             "#include" => ParseInclude,
             "#program" => ParseProgramPart,
-            "#dialect" => _ => _isPlingo = Ended(ParseWord("clingo", "plingo"), directive) == "plingo",
+            "#heuristic" or "#project" => location => ParseSolverHint(directive, location),
             "#minimize" or "#minimise" => location => ParseObjective(location, isMaximized: false),
             "#maximize" or "#maximise" => location => ParseObjective(location, isMaximized: true),
             _ => throw new ProgramException(Unsupported(directive), Here),
@@ -117,11 +119,30 @@ internal sealed partial class ProgramParser
         statements.Add(new SpecialRule(kind, [atom], [], body, location));
     }
 
+    /// <summary>Reads <c>#heuristic atom : body. [bias@priority, modifier]</c>, or <c>#project</c> with an atom or a predicate.</summary>
+    private void ParseSolverHint(string directive, SourceLocation location)
+    {
+        var subject = ParseTerm();
+        List<Term> terms = directive == "#project" && AsPredicate(subject) is not null ? [] : [.. AsAtom(subject, Sign.Positive).Unsigned.Arguments];
+        var body = Accept(TokenKind.Colon) ? ParseBody() : [];
+        var last = Expect(TokenKind.Dot, $"'.' to end the {directive}");
+        if (directive == "#heuristic")
+        {
+            Expect(TokenKind.OpenBracket, "the bias and the modifier in square brackets, as in [1,true]");
+            terms.AddRange(ParseCost(isMaximized: false));
+            last = Expect(TokenKind.CloseBracket, "',' or ']'");
+        }
+
+        foreach (var literal in body)
+            literal.Visit(atom => terms.AddRange(atom.Unsigned.Arguments), terms.Add);
+        statements.Add(new SolverHint(Lexer.TextOf(last with { Start = location.Offset }), [.. terms], location));
+    }
+
     private void ParseInclude(SourceLocation location)
     {
         if (Current.Kind == TokenKind.Comparison)
             throw new ProgramException($"clingo's built-in programs, such as <incmode>, are multi-shot, and {OneShot}.", location);
-        include(Ended(Lexer.ValueOf(Expect(TokenKind.String, "a file's name in double quotes")).Name, "#include"), _isPlingo, location);
+        include(Ended(Lexer.ValueOf(Expect(TokenKind.String, "a file's name in double quotes")).Name, "#include"), dialect, location);
     }
 
     private void ParseProgramPart(SourceLocation location)
@@ -156,14 +177,18 @@ internal sealed partial class ProgramParser
         Ended(Expect(TokenKind.CloseBrace, "';' or '}'"), isMaximized ? "#maximize" : "#minimize");
     }
 
-    private SpecialRule Cost(ImmutableArray<Term> terms, ImmutableArray<RuleLiteral> body, SourceLocation location) =>
-        new(_isPlingo ? SpecialKind.PlingoCost : SpecialKind.Cost, [], terms, body, location);
+    private SpecialRule Cost(ImmutableArray<Term> terms, ImmutableArray<RuleLiteral> body, SourceLocation location)
+    {
+        if (terms[1].Value == 0)
+            _firstCostAtLevelZero ??= location;
+        return new(IsPlingo ? SpecialKind.PlingoCost : SpecialKind.Cost, [], terms, body, location);
+    }
 
     /// <summary>Reads <c>weight@level, terms</c>.</summary>
     private ImmutableArray<Term> ParseCost(bool isMaximized)
     {
         var weight = ParseTerm();
-        if (_isPlingo && weight.Value is { Kind: SymbolKind.Text } text)
+        if (IsPlingo && weight.Value is { Kind: SymbolKind.Text } text)
             weight = RealText.Evaluate(text.Name, weight.Location);
         List<Term> terms = [isMaximized ? new Term(TermKind.Negate, "", null, [weight], weight.Location) : weight, 0];
         if (Current.Kind == TokenKind.Call)

@@ -3,11 +3,8 @@ namespace PbcPlus.Core;
 // ProbLog's rules, and plingo's theory atoms.
 internal sealed partial class ProgramParser
 {
-    private const string LearntProbability =
-        "t(..) marks a probability to be learnt, which is not read. Write a number, or learn a rule's weight, as in: @w late.";
-
-    /// <summary>Most texts have no <c>::</c>, and need no looking ahead for it.</summary>
-    private readonly bool _mayHaveProbabilities = source.Text.Contains("::", StringComparison.Ordinal);
+    private readonly bool _mayHaveProbabilities = source.MayHaveProbabilities;
+    private bool _hasTheoryAtoms;
     private bool _hasProbabilities;
     private bool _takesWeight;
     private Term? _bodyWeight;
@@ -37,16 +34,7 @@ internal sealed partial class ProgramParser
         Term Apply(TermKind kind, params Term[] operands) => new(kind, "", null, [.. operands], location);
     }
 
-    private bool AtProbability()
-    {
-        for (var token = Current; _mayHaveProbabilities; token = Lexer.After(token))
-        {
-            if (token.Kind is TokenKind.DoubleColon or TokenKind.Dot or TokenKind.If or TokenKind.End)
-                return token.Kind == TokenKind.DoubleColon;
-        }
-
-        return false;
-    }
+    private bool AtProbability() => _mayHaveProbabilities && Lexer.IsAhead(Current, "::");
 
     /// <summary>Reads <c>0.3::a; 0.5::b :- body.</c></summary>
     private SpecialRule ParseProbabilisticRule()
@@ -55,10 +43,11 @@ internal sealed partial class ProgramParser
         var (atoms, probabilities) = (new List<AtomLiteral>(), new List<Term>());
         do
         {
-            probabilities.Add(ParseReal());
-            if (probabilities[^1] is { Kind: TermKind.Function, Name: "t", Arguments: [_, ..] })
-                throw new ProgramException(LearntProbability, location);
+            var (first, probability) = (Current, ParseReal());
+            probabilities.Add(Unknown(probability, first) ?? probability);
             Expect(TokenKind.DoubleColon, Current.Kind == TokenKind.Comma ? "'::' (a decimal point is '.')" : "'::' after the probability");
+            if (Current.Kind == TokenKind.Not)
+                throw Lexer.Error(Current, "A negated head is ProbLog's, and cannot stand in a file with clingo's syntax.");
             atoms.Add(ParseAtom());
         }
         while (Accept(TokenKind.Semicolon));
@@ -88,8 +77,21 @@ internal sealed partial class ProgramParser
             : term;
     }
 
+    /// <summary>Theory atoms show that a text is for plingo, whose level 0 has the opposite sign to the default.</summary>
+    private void RequireClearCosts()
+    {
+        if (dialect == Dialect.ByFileName && _hasTheoryAtoms && _firstCostAtLevelZero is { } location)
+        {
+            throw new ProgramException(
+                "This file has plingo's theory atoms, and at level 0 plingo reads a weak constraint as a log-weight, where clingo reads "
+                + "a cost. Say which is meant: start the file with '#dialect plingo.' or '#dialect clingo.'",
+                location);
+        }
+    }
+
     private void SkipTheoryName()
     {
+        _hasTheoryAtoms = true;
         Advance();
         Advance();
     }

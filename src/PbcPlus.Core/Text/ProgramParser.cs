@@ -4,22 +4,23 @@ namespace PbcPlus.Core;
 
 /// <summary>Reads the statements of one text, and stops at the first fault. This part: rules and their weights.</summary>
 /// <param name="source">The text.</param>
-/// <param name="isPlingo">Whether weak constraints have plingo's meaning, until the text says otherwise.</param>
+/// <param name="previous">The token to start after.</param>
+/// <param name="dialect">Whose meaning weak constraints have. <see cref="Dialect.ByFileName"/> is clingo's, for want of a choice.</param>
 /// <param name="statements">Takes what is read.</param>
-/// <param name="include">Reads a file that the text names: its name, whether it is plingo's, and where it is named.</param>
+/// <param name="include">Reads a file that the text names: its name, the dialect here, and where it is named.</param>
 internal sealed partial class ProgramParser(
-    SourceText source, bool isPlingo, List<Statement> statements, Action<string, bool, SourceLocation> include) : LiteralParser(source)
+    SourceText source, Token previous, Dialect dialect, List<Statement> statements, Action<string, Dialect, SourceLocation> include)
+    : LiteralParser(source, previous)
 {
     private const string OneLabel =
         "The label of @w is one name or number, since a rule's instances share their weight. For a weight each, write a rule each.";
 
-    private bool _isPlingo = isPlingo;
+    private bool IsPlingo => dialect == Dialect.Plingo;
 
-    /// <summary>Reads up to the end of the text, or past the next separator.</summary>
-    /// <returns>Whether there was a separator.</returns>
-    public bool ParseProgram(CancellationToken cancellationToken)
+    /// <summary>Reads up to the end of the text, a separator or a <c>#dialect</c>, and returns that token.</summary>
+    public Token ParseProgram(CancellationToken cancellationToken)
     {
-        while (Current.Kind is not (TokenKind.End or TokenKind.Separator))
+        while (!AtEndOfPart)
         {
             cancellationToken.ThrowIfCancellationRequested();
             if (Current.Kind == TokenKind.Directive && !AtTerm && !AtTruth && AggregateHere is null)
@@ -33,7 +34,8 @@ internal sealed partial class ProgramParser(
         }
 
         RequirePlainConjunctions();
-        return Accept(TokenKind.Separator);
+        RequireClearCosts();
+        return Current;
     }
 
     private Rule ParseRule()

@@ -1,6 +1,6 @@
 namespace PbcPlus.Core;
 
-/// <summary>Reads programs in gringo's language, with LPMLN's weights.</summary>
+/// <summary>Reads programs in gringo's language, with LPMLN's weights, and programs in ProbLog's.</summary>
 /// <remarks>
 /// A fault in the text throws <see cref="ProgramException"/> with its place. Text that is too long or nests too deep throws
 /// <see cref="ProgramLimitException"/>.

@@ -11,6 +11,7 @@ internal sealed class Reading(ReadOptions options, CancellationToken cancellatio
 
     private readonly List<Statement> _statements = [];
     private readonly HashSet<string?> _files = new(StringComparer.Ordinal);
+    private readonly List<LogicProgram> _examples = [];
     private string _name = "";
     private long _length;
     private long _bytes;
@@ -19,41 +20,82 @@ internal sealed class Reading(ReadOptions options, CancellationToken cancellatio
     public LogicProgram Read(SourceText source)
     {
         _name = source.Name;
-        Parse(source, options.Dialect == Dialect.Plingo);
+        Parse(source, options.Dialect);
         return new(_statements);
     }
 
     /// <summary>The statements between the separators of a text, for each stretch that has any.</summary>
     public List<LogicProgram> ReadExamples(string text, string name)
     {
-        SourceFiles.RequireLength(_length = text.Length, name, options);
-        var source = new SourceText(name, text) { HasExamples = true };
-        RequireMemory(source);
-        var parser = new ProgramParser(source, isPlingo: false, _statements, (_, _, location) =>
-            throw new ProgramException("An example cannot include a file. Write its constraints here.", location));
-        var examples = new List<LogicProgram>();
-        for (var hasMore = true; hasMore; _statements.Clear())
-        {
-            hasMore = parser.ParseProgram(cancellationToken);
-            if (_statements.Count > 0)
-                examples.Add(new(_statements));
-        }
-
-        return examples;
+        _name = name;
+        Parse(new SourceText(name, text) { HasExamples = true }, options.Dialect);
+        EndExample();
+        return _examples;
     }
 
-    private void Parse(SourceText source, bool inheritsPlingo)
+    private static bool HasExtension(SourceText source, string extension) =>
+        source.Name.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Reads <c>#dialect name.</c> and leaves the token at its full stop, since the next one is in that dialect.</summary>
+    private static Dialect ParseDialect(Lexer lexer, ref Token token)
+    {
+        var name = lexer.After(token);
+        token = lexer.After(name);
+        return (lexer.TextOf(name), token.Kind) switch
+        {
+            ("clingo", TokenKind.Dot) => Dialect.Clingo,
+            ("plingo", TokenKind.Dot) => Dialect.Plingo,
+            ("problog", TokenKind.Dot) => Dialect.ProbLog,
+            _ => throw lexer.Error(name, "Expected clingo, plingo or problog, and a full stop."),
+        };
+    }
+
+    private void EndExample()
+    {
+        if (_statements.Count > 0)
+            _examples.Add(new(_statements));
+        _statements.Clear();
+    }
+
+    private void Parse(SourceText source, Dialect asked)
     {
         _files.Add(source.Path);
         SourceFiles.RequireLength(_length += source.Text.Length, _depth == 0 ? _name : $"{_name}, with what it includes,", options);
-        RequireMemory(source);
-        var isPlingo = inheritsPlingo
-            || (options.Dialect == Dialect.ByFileName && source.Name.EndsWith(".plp", StringComparison.OrdinalIgnoreCase));
-        new ProgramParser(source, isPlingo, _statements, Include).ParseProgram(cancellationToken);
+        var dialect = DialectOf(source, asked, out var isStrict);
+        RequireMemory(source, dialect == Dialect.ProbLog);
+        for (var token = Lexer.Start; ;)
+        {
+            token = dialect == Dialect.ProbLog
+                ? new ProbLogParser(source, token, isStrict).ParseProgram(_statements, cancellationToken)
+                : new ProgramParser(source, token, dialect, _statements, Include).ParseProgram(cancellationToken);
+            if (token.Kind == TokenKind.End)
+                return;
+            if (token.Kind == TokenKind.Separator)
+                EndExample();
+            else
+                (dialect, isStrict) = (ParseDialect(new Lexer(source), ref token), true);
+        }
+    }
+
+    /// <summary>The dialect that a text starts in.</summary>
+    /// <remarks>
+    /// Whatever its name, a text that could be a ProbLog program is read as one, so it never gets clingo's meanings in silence. The
+    /// exception is an included file with no mark but <c>::</c>, which is a part of a program in clingo's language.
+    /// </remarks>
+    private Dialect DialectOf(SourceText source, Dialect asked, out bool isStrict)
+    {
+        isStrict = asked == Dialect.ProbLog || HasExtension(source, ".pl") || HasExtension(source, ".problog");
+        if (asked is Dialect.Clingo or Dialect.Plingo)
+            return asked;
+        var marks = DialectMarks.Of(source, isStrict, cancellationToken);
+        var isMarked = marks.HasProlog || (marks.HasProbabilities && (isStrict || !source.IsIncluded));
+        var isProbLog = isStrict ? isMarked || !marks.HasClingo : isMarked && !marks.HasClingo;
+        isStrict |= marks.HasProlog;
+        return isProbLog ? Dialect.ProbLog : HasExtension(source, ".plp") ? Dialect.Plingo : Dialect.ByFileName;
     }
 
     /// <summary>Refuses a long text that cannot fit, which counting its tokens shows much sooner than running out does.</summary>
-    private void RequireMemory(SourceText source)
+    private void RequireMemory(SourceText source, bool isProbLog)
     {
 #if NET
         var available = _length < 1 << 20 ? long.MaxValue : GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
@@ -62,7 +104,7 @@ internal sealed class Reading(ReadOptions options, CancellationToken cancellatio
 #endif
         if (available <= 0 || _length * BytesForAStatement < available)
             return;
-        var lexer = new Lexer(source);
+        var lexer = new Lexer(source, isProbLog);
         for (var token = lexer.First(); token.Kind != TokenKind.End && _bytes <= available; token = lexer.After(token))
         {
             cancellationToken.ThrowIfCancellationRequested();
@@ -77,14 +119,16 @@ internal sealed class Reading(ReadOptions options, CancellationToken cancellatio
         }
     }
 
-    private void Include(string name, bool isPlingo, SourceLocation location)
+    private void Include(string name, Dialect dialect, SourceLocation location)
     {
+        if (location.Source.HasExamples)
+            throw new ProgramException("An example cannot include a file. Write its constraints here.", location);
         if (!options.AllowIncludes)
             throw new ProgramException("#include reads another file, which needs ReadOptions.AllowIncludes.", location);
         if (++_depth > MaxDepth)
             throw new ProgramLimitException(option: null, MaxDepth, "Files include one another more than 64 deep, the limit.", location);
         if (Open(name, location) is { } source)
-            Parse(source, isPlingo);
+            Parse(source, dialect == Dialect.Plingo ? dialect : options.Dialect);
         _depth--;
     }
 

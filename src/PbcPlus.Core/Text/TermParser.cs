@@ -10,10 +10,13 @@ internal class TermParser
 
     private int _depth;
 
-    public TermParser(SourceText source)
+    /// <param name="source">The text.</param>
+    /// <param name="previous">The token to start after, if any.</param>
+    /// <param name="isProbLog">Whether the tokens are ProbLog's.</param>
+    public TermParser(SourceText source, Token? previous = null, bool isProbLog = false)
     {
-        Lexer = new Lexer(source);
-        Current = Lexer.First();
+        Lexer = new Lexer(source, isProbLog);
+        Current = Lexer.After(previous ?? Lexer.Start);
     }
 
     protected Lexer Lexer { get; }
@@ -21,6 +24,10 @@ internal class TermParser
     protected Token Current { get; set; }
 
     protected SourceLocation Here => Lexer.LocationOf(Current);
+
+    /// <summary>Whether one parser's work ends here: the text or an example ends, or the dialect is chosen anew.</summary>
+    protected bool AtEndOfPart =>
+        Current.Kind is TokenKind.End or TokenKind.Separator || (Current.Kind == TokenKind.Directive && Lexer.TextOf(Current) == "#dialect");
 
     protected bool AtTerm => Current.Kind switch
     {
@@ -78,7 +85,7 @@ internal class TermParser
             var kind = (TermKind)Advance().Detail;
             Descend();
             var right = ParseTerm(kind.Precedence() + (kind == TermKind.Power ? 0 : 1));
-            _depth--;
+            Ascend();
             left = new Term(kind, "", null, [left, right], left.Location);
         }
 
@@ -97,24 +104,40 @@ internal class TermParser
                 ? new Term(TermKind.Value, "", Lexer.ValueOf(Advance(), isNegative: true), [], location)
                 : new Term(kind, "", null, [ParseUnary()], location);
         }
+        else if (Current.Kind == TokenKind.Not && Lexer.TextOf(Current) == Names.Negation)
+        {
+            term = new Term(TermKind.Function, Lexer.TextOf(Advance()), null, [ParseUnary()], location);
+        }
         else
         {
             term = ParsePrimary(location);
         }
 
-        _depth--;
+        Ascend();
         return term;
     }
 
-    private static Term PoolOf(List<Term> alternatives, SourceLocation location) =>
-        alternatives.Count == 1 ? alternatives[0] : new Term(TermKind.Pool, "", null, [.. alternatives], location);
+    /// <summary>The marker for a probability that was just read as <c>t(_)</c> or <c>t(0.5)</c>; null for any other.</summary>
+    protected Term? Unknown(Term probability, Token first) => probability switch
+    {
+        { Name: "t", Arguments: [{ Kind: TermKind.Variable } or { Value.IsNumeric: true } or { Name: "/" } or { Kind: TermKind.Divide }] } =>
+            new(TermKind.UnknownWeight, Lexer.TextOf(first with { End = Current.Start }), null, [], Lexer.LocationOf(first)),
+        { Name: "t", Arguments: [_, ..] } => throw Lexer.Error(
+            first, "A probability to learn is t(_), which a clause's instances share. For a probability each, write a clause each."),
+        _ => null,
+    };
 
     /// <summary>Parentheses nest without making terms, so the reader counts its own depth, with room for any printed term.</summary>
-    private void Descend()
+    protected void Descend()
     {
         if (++_depth > (2 * Term.MaxDepth) + 2)
             throw Term.TooDeep(Here);
     }
+
+    protected void Ascend() => _depth--;
+
+    private static Term PoolOf(List<Term> alternatives, SourceLocation location) =>
+        alternatives.Count == 1 ? alternatives[0] : new Term(TermKind.Pool, "", null, [.. alternatives], location);
 
     private Term ParsePrimary(SourceLocation location)
     {

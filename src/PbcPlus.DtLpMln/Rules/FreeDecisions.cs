@@ -22,7 +22,7 @@ internal sealed class FreeDecisions(LogicProgram program, GroundOptions? options
         if (open.Count > 0)
         {
             var choices = new Mentions(program, [.. open]).ChoiceRules().Concat(candidates.OrderBy(atom => atom).Select(ChoiceOf));
-            var probe = Grounder.Ground(program.Concat(new LogicProgram(choices)), options, cancellationToken);
+            var probe = Grounder.GroundVariant(program.Concat(new LogicProgram(choices)), options, cancellationToken);
             candidates.UnionWith(open.SelectMany(probe.AtomsOf).Select(atom => probe.SymbolOf(atom)!));
         }
 

@@ -1,17 +1,19 @@
 using System.Runtime.CompilerServices;
 using PbcPlus.Core;
+using PbcPlus.Core.Grounding;
 
 namespace PbcPlus.DtLpMln;
 
 /// <summary>Makes the rules that give a model its utility: the sum of the first arguments of its <c>utility</c> atoms.</summary>
 public static class UtilityRule
 {
-    private const string Name = "utility";
+    private const string Name = UtilitySource.Name;
 
     /// <summary>The rule <c>utility(value, tags).</c>, to which <see cref="Rule.If"/> adds a body.</summary>
     /// <param name="value">A number, or a term that becomes one.</param>
     /// <param name="tags">
     /// What tells this utility from others. Atoms form a set: equal ones count once, however many rules derive them.
+    /// So computed amounts that can be equal in one model are refused.
     /// </param>
     /// <param name="file">Filled in by the compiler, for messages.</param>
     /// <param name="line">Filled in by the compiler, for messages.</param>

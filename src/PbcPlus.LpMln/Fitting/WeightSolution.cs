@@ -77,11 +77,16 @@ internal sealed class WeightSolution
         return open.GroupBy(sets.Find).Select(set => set.ToArray());
     }
 
-    /// <summary>The spread of a weight over other examples like these; under a prior, that of its posterior.</summary>
-    public double? StandardErrorOf(int place) => HasError(place) ? Math.Sqrt(Math.Max(0, _covariance[place, place])) : null;
+    /// <summary>The variance over other examples of a function of the weights, given its slope at some places.</summary>
+    /// <remarks>Under a prior it is the posterior's variance.</remarks>
+    public double? VarianceOf(Dictionary<int, double> slopes) =>
+        slopes.Keys.All(HasError) ? Math.Max(0, Dense(slopes) * _covariance * Dense(slopes)) : null;
 
-    /// <summary>The spread of a weight over other seeds.</summary>
-    public double? SamplingErrorOf(int place) => HasError(place) ? _noise.OfSlope(_covariance.Column(place)) : null;
+    /// <summary>Its variance over other seeds.</summary>
+    public double? SamplingVarianceOf(Dictionary<int, double> slopes) =>
+        slopes.Keys.All(HasError) ? Math.Pow(_noise.OfSlope(_covariance * Dense(slopes)), 2) : null;
+
+    private Vector<double> Dense(Dictionary<int, double> slopes) => CreateVector.Dense(Group.Size, slopes.GetValueOrDefault);
 
     private bool HasError(int place) => Converged && (_hasPrior || StatusOf(place) <= WeightStatus.Ambiguous);
 }

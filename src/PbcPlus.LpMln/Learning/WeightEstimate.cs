@@ -2,16 +2,20 @@ using PbcPlus.Core;
 
 namespace PbcPlus.LpMln;
 
-/// <summary>The weight that was learnt for one rule. Immutable.</summary>
+/// <summary>The weight that was learnt for one rule, or the probability for one head with <c>t(_)</c>. Immutable.</summary>
 public sealed class WeightEstimate
 {
-    internal WeightEstimate(Rule rule, double value, WeightStatus status) => (Rule, Value, Status) = (rule, value, status);
+    internal WeightEstimate(Rule rule, double value, WeightStatus status, Term marker) =>
+        (Rule, Value, Status, Marker) = (rule, value, status, marker);
 
-    /// <summary>The rule as it was given, with its <c>@w</c> and its location.</summary>
+    /// <summary>The rule as it was given, with its <c>@w</c> and its location. For <c>t(_)</c>, that head with the body.</summary>
     public Rule Rule { get; }
 
     /// <summary>The weight. It is a finite number even where the best weight is not: see <see cref="Status"/>.</summary>
     public double Value { get; }
+
+    /// <summary>For <c>t(_)</c>, the head's probability. The value, its errors and its interval are then those of its log-odds.</summary>
+    public double? Probability { get; internal init; }
 
     /// <summary>What the examples say of it. If its search did not converge, it is undetermined.</summary>
     public WeightStatus Status { get; }
@@ -29,8 +33,13 @@ public sealed class WeightEstimate
     /// <summary>The upper end of that interval.</summary>
     public double? Upper { get; internal init; }
 
-    /// <inheritdoc/>
+    /// <summary>The <c>@w</c> or <c>t(_)</c> that it is for.</summary>
+    internal Term Marker { get; }
+
+    /// <summary>The weight or the probability, with its interval or its status.</summary>
     public override string ToString() => Status == WeightStatus.Determined
-        ? FormattableString.Invariant($"{Value:F4} ({Lower:F4} to {Upper:F4})")
-        : FormattableString.Invariant($"{Value:F4} ({Status})");
+        ? FormattableString.Invariant($"{Probability ?? Value:F4} ({Shown(Lower):F4} to {Shown(Upper):F4})")
+        : FormattableString.Invariant($"{Probability ?? Value:F4} ({Status})");
+
+    private double? Shown(double? end) => Probability is not null && end is { } logOdds ? 1 / (1 + Math.Exp(-logOdds)) : end;
 }

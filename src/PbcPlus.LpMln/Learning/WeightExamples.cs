@@ -1,5 +1,4 @@
 using PbcPlus.Core;
-using PbcPlus.Core.Grounding;
 
 namespace PbcPlus.LpMln;
 
@@ -18,7 +17,7 @@ public static class WeightExamples
     public static IReadOnlyList<Proposition> Parse(
         string text, string name = "<examples>", ReadOptions? options = null, CancellationToken cancellationToken = default) =>
         new Reading(options ?? new(), cancellationToken).ReadExamples(text ?? throw new ArgumentNullException(nameof(text)), name)
-            .ConvertAll(example => Proposition.Satisfies(new LogicProgram(example.Statements.Select(AsConstraint))));
+            .ConvertAll(Proposition.Satisfies);
 
     /// <summary>Reads examples from a file in UTF-8, UTF-16 or UTF-32.</summary>
     /// <exception cref="IOException">The file cannot be read.</exception>
@@ -34,9 +33,4 @@ public static class WeightExamples
     public static IReadOnlyList<Proposition> Read(
         Stream stream, string name, ReadOptions? options = null, CancellationToken cancellationToken = default) =>
         Parse(SourceFiles.ReadText(stream, name, options, cancellationToken), name, options, cancellationToken);
-
-    private static Statement AsConstraint(Statement statement) =>
-        statement is Rule { Weight: null, Head: [AtomLiteral { Sign: Sign.Positive, Name: "evidence" } head] } rule
-            ? SpecialRules.AsDirective(head, rule)
-            : statement;
 }

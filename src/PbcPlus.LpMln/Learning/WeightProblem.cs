@@ -8,35 +8,36 @@ internal sealed class WeightProblem
     private readonly GroundedProgram _grounded;
     private readonly WeightShape _shape;
     private readonly CancellationToken _cancellationToken;
+    private readonly Dictionary<string, int> _labels = new(StringComparer.Ordinal);
+    private readonly Dictionary<Term, int> _numbers = [];
 
     /// <exception cref="ProgramException">The program has a fault, no unknown weight, or no stable model.</exception>
-    public WeightProblem(LogicProgram program, GroundOptions options, CancellationToken cancellationToken)
+    public WeightProblem(LogicProgram program, IEnumerable<Proposition> examples, GroundOptions options, CancellationToken cancellationToken)
     {
         _cancellationToken = cancellationToken;
-        var (labels, numbers) = (new Dictionary<string, int>(StringComparer.Ordinal), new Dictionary<Term, int>());
-        var statements = program.Statements.ToArray();
-        for (var i = 0; i < statements.Length; i++)
+        if (!program.Statements.Any(statement => statement.Unknowns.Any()))
         {
-            if (statements[i] is not Rule { Weight: { Kind: TermKind.UnknownWeight, Name: var label } weight } rule)
-                continue;
-            if (label.Length == 0 || !labels.TryGetValue(label, out var unknown))
-            {
-                labels[label] = unknown = FirstRules.Count;
-                FirstRules.Add(rule);
-            }
-
-            // A copy, since rules that were built in C# may share one term without sharing a weight.
-            var own = weight.WithArguments([]);
-            statements[i] = rule.WithWeight(own);
-            numbers.Add(own, unknown);
-            Marked.Add((rule, unknown));
+            throw new ProgramException(
+                "The program has no weight to learn. Put @w before a rule, as in: @w late :- snow. For a probability, write t(_)::late.");
         }
 
-        if (Marked.Count == 0)
-            throw new ProgramException("The program has no weight to learn. Put @w before a rule, as in: @w late :- snow.");
-        _grounded = Grounder.GroundWithUnknowns(new(statements), options, cancellationToken);
+        // Each marker is a copy, since rules that were built in C# may share one term without sharing a weight.
+        var copy = new LogicProgram(program.Statements.Select(statement =>
+            statement is Rule { Weight: { Kind: TermKind.UnknownWeight } weight } rule ? rule.WithWeight(weight.WithArguments([])) : statement));
+        options = options.Copy();
+        if (program.Statements.Any(statement => statement.Clause is not null))
+            options.Asked.AddRange(Proposition.AtomsOf(examples));
+        _grounded = Grounder.GroundWithUnknowns(copy, options, cancellationToken);
+        for (var i = 0; i < copy.Statements.Length; i++)
+        {
+            if (copy.Statements[i] is Rule { Weight: { Kind: TermKind.UnknownWeight } own })
+                AddWeight((Rule)program.Statements[i], own);
+            else if (copy.Statements[i] is SpecialRule clause && clause.Unknowns.Any())
+                AddProbabilities(clause);
+        }
+
         Warnings = [.. _grounded.Warnings];
-        var uses = _grounded.UnknownWeights.GroupBy(use => (use.Atom, Unknown: numbers[use.Weight]), use => use.Sign)
+        var uses = _grounded.UnknownWeights.GroupBy(use => (use.Atom, Unknown: _numbers[use.Weight]), use => use.Sign)
             .ToLookup(same => same.Key.Atom, same => new WeightShape.Use(same.Key.Unknown, same.Sum()));
         var rules = _grounded.Objective?.Optimize(cancellationToken).Program ?? _grounded.Program;
         _shape = new(rules, atom => _grounded.LogWeights.GetValueOrDefault(atom.Id), atom => uses[atom]);
@@ -44,11 +45,11 @@ internal sealed class WeightProblem
             throw new NoStableModelException(Conflict.In(_grounded, cancellationToken));
     }
 
-    /// <summary>The rules with <c>@w</c>, in order, and the number of the weight of each.</summary>
-    public List<(Rule Rule, int Unknown)> Marked { get; } = [];
+    /// <summary>What is to be learnt, in order.</summary>
+    public List<WeightMarker> Markers { get; } = [];
 
     /// <summary>For each weight, the first rule that has it.</summary>
-    public List<Rule> FirstRules { get; } = [];
+    public List<Statement> FirstRules { get; } = [];
 
     public List<ProgramWarning> Warnings { get; }
 
@@ -67,7 +68,7 @@ internal sealed class WeightProblem
         foreach (var equal in Enumerable.Range(0, examples.Count).GroupBy(i => KeyOf(examples[i])))
         {
             var (query, first) = (NewQuery(), equal.First());
-            var evidence = query.FormulaOf(examples[first]);
+            var evidence = query.EvidenceOf(examples[first]);
             if (!compiler.TryAdd(evidence, query.Build(), equal.Count()))
                 throw Impossible(examples[first], first + 1, query.Warnings);
             Warnings.AddRange(query.Warnings.Where(warning => warned.Add(warning.Reason)));
@@ -75,6 +76,37 @@ internal sealed class WeightProblem
         }
 
         return compiler.Finish();
+    }
+
+    private void AddWeight(Rule rule, Term marker)
+    {
+        if (marker.Name.Length == 0 || !_labels.TryGetValue(marker.Name, out var unknown))
+            _labels[marker.Name] = unknown = NewUnknown(rule);
+        _numbers.Add(marker, unknown);
+        Markers.Add(new(rule, marker, unknown));
+    }
+
+    private void AddProbabilities(SpecialRule clause)
+    {
+        var written = clause.Terms.Except(clause.Unknowns).ToList();
+        if (written.Find(probability => probability.HasVariables) is { } varying)
+            throw new ProgramException("Beside t(_), the other probabilities of a clause are numbers.", varying.Location ?? clause.Location);
+        var available = Math.Max(0, 1 - written.Sum(probability => _grounded.WeightOf(new Rule(probability, [], [], clause.Location))));
+        var (markers, coins) = (clause.Unknowns.ToList(), new List<int>());
+        foreach (var marker in markers)
+        {
+            var head = new Rule(null, [clause.Atoms[clause.Terms.IndexOf(marker)]], clause.Body, clause.Location);
+            int? coin = markers.Count > 1 && marker == markers[^1] ? null : _numbers[marker] = NewUnknown(clause);
+            Markers.Add(new(head, marker, coin) { Available = available, Earlier = [.. coins] });
+            if (coin is { } number)
+                coins.Add(number);
+        }
+    }
+
+    private int NewUnknown(Statement first)
+    {
+        FirstRules.Add(first);
+        return FirstRules.Count - 1;
     }
 
     private object KeyOf(Proposition example)

@@ -8,7 +8,7 @@ public sealed class WeightReport
 {
     internal WeightReport(LogicProgram program, string text) => (Program, Text) = (program, text);
 
-    /// <summary>A weight for each rule that had <c>@w</c>, in the program's order.</summary>
+    /// <summary>A weight for each rule that had <c>@w</c>, and a probability for each <c>t(_)</c>, in the program's order.</summary>
     public ImmutableArray<WeightEstimate> Estimates { get; internal init; }
 
     /// <summary>The program with those weights, and with the constants that the options gave. It is ready to be prepared.</summary>

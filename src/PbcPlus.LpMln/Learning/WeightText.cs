@@ -8,14 +8,18 @@ namespace PbcPlus.LpMln;
 /// <remarks>The files follow one another, included ones too, so that the text is the whole program wherever it is saved.</remarks>
 internal static class WeightText
 {
-    /// <summary>A program with a weight in place of each <c>@w</c>, in their order.</summary>
+    /// <summary>A program with a number in place of each <c>@w</c> and <c>t(_)</c>, in their order.</summary>
     public static LogicProgram Fill(LogicProgram program, IEnumerable<double> weights, IEnumerable<Statement> added)
     {
         var left = new Queue<double>(weights);
-        return new(program.Statements
-            .Select(statement =>
-                statement is Rule { Weight.Kind: TermKind.UnknownWeight } rule ? rule.WithWeight(left.Dequeue()) : statement)
-            .Concat(added));
+        return new(program.Statements.Select(Filled).Concat(added));
+
+        Statement Filled(Statement statement) => statement switch
+        {
+            _ when !statement.Unknowns.Any() => statement,
+            Rule rule => rule.WithWeight(left.Dequeue()),
+            _ => Fill((SpecialRule)statement, statement.Unknowns.ToDictionary(marker => marker, _ => left.Dequeue())),
+        };
     }
 
     /// <summary>The text of the filled program. Where no edit of the files reads back as that, it is printed without comments.</summary>
@@ -31,7 +35,8 @@ internal static class WeightText
         List<ProgramWarning> warnings,
         CancellationToken cancellationToken)
     {
-        var filled = Fill(program, weights.Select(weight => double.Parse(Spell(weight.Value), CultureInfo.InvariantCulture)), added);
+        var numbers = Rounded(weights);
+        var filled = Fill(program, weights.Select(weight => numbers[weight]), added);
         var files = program.Statements.GroupBy(statement => statement.Location.Source).OrderBy(file => file.Key.IsIncluded).ToList();
         if (files.Exists(file => file.Key.Text.Length == 0))
             return filled.ToString();
@@ -48,7 +53,9 @@ internal static class WeightText
             if (file.FirstOrDefault(IsCost) is SpecialRule cost && (dialectMayDiffer || cost.Kind == SpecialKind.PlingoCost))
                 text.Append(cost.Kind == SpecialKind.Cost ? "#dialect clingo." : "#dialect plingo.").Append(newLine);
             dialectMayDiffer |= file.Any(IsCost) || file.Key.Text.Contains("#dialect", StringComparison.Ordinal);
-            Append(text, file.Key, weightsIn[file.Key]);
+            text.Append(file.Any(statement => statement.Clause is not null)
+                ? Replace(file.Key.Text, 0, weightsIn[file.Key].ToDictionary(weight => weight.Marker, weight => numbers[weight]))
+                : Edit(file.Key, weightsIn[file.Key], numbers));
             text.Append(text[^1] is '\n' or '\r' ? "" : newLine);
         }
 
@@ -60,6 +67,38 @@ internal static class WeightText
         return filled.ToString();
     }
 
+    private static SpecialRule Fill(SpecialRule rule, Dictionary<Term, double> numbers) =>
+        new(rule.Kind, rule.Atoms, [.. rule.Terms.Select(term => numbers.TryGetValue(term, out var number) ? number : term)], rule.Body, rule.Location)
+        {
+            Clause = rule.Clause is { } clause ? clause with { Text = Replace(clause.Text, rule.Location.Offset, numbers) } : null,
+        };
+
+    /// <summary>A piece of ProbLog's text that starts at an offset, with numbers for the markers in it.</summary>
+    private static string Replace(string text, int offset, Dictionary<Term, double> numbers)
+    {
+        var edited = new StringBuilder(text.TrimEnd('\u001A'));
+        foreach (var (marker, number) in numbers.Where(pair => pair.Key.Location is not null).OrderByDescending(pair => pair.Key.Location!.Offset))
+            edited.Remove(marker.Location!.Offset - offset, marker.Name.Length).Insert(marker.Location.Offset - offset, Spell(number));
+        return edited.ToString();
+    }
+
+    /// <summary>The numbers to write. A clause's probabilities are rounded by their running sum, so that they keep their total.</summary>
+    private static Dictionary<WeightEstimate, double> Rounded(IReadOnlyList<WeightEstimate> weights)
+    {
+        var (numbers, sums) = (new Dictionary<WeightEstimate, double>(), new Dictionary<SourceLocation, double>());
+        foreach (var weight in weights)
+        {
+            var before = sums.GetValueOrDefault(weight.Rule.Location);
+            numbers[weight] = weight.Probability is { } probability
+                ? Round(Round(sums[weight.Rule.Location] = before + probability) - Round(before))
+                : Round(weight.Value);
+        }
+
+        return numbers;
+
+        static double Round(double number) => double.Parse(Spell(number), CultureInfo.InvariantCulture);
+    }
+
     /// <summary>Always with a point, since an integer before a brace is a bound.</summary>
     private static string Spell(double weight) =>
         (Math.Abs(weight) < 5e-11 ? 0 : weight).ToString("0.0#########", CultureInfo.InvariantCulture);
@@ -67,9 +106,11 @@ internal static class WeightText
     private static bool IsCost(Statement statement) => statement is SpecialRule { Kind: SpecialKind.Cost or SpecialKind.PlingoCost };
 
     /// <summary>Copies a file, with numbers for its markers and with each <c>#include</c> made a comment.</summary>
-    private static void Append(StringBuilder text, SourceText source, IEnumerable<WeightEstimate> weights)
+    private static string Edit(SourceText source, IEnumerable<WeightEstimate> weights, Dictionary<WeightEstimate, double> numbers)
     {
-        var markers = weights.GroupBy(weight => weight.Rule.Location.Offset).ToDictionary(same => same.Key, same => same.First());
+        var text = new StringBuilder();
+        var markers = weights.GroupBy(weight => (weight.Marker.Location ?? weight.Rule.Location).Offset)
+            .ToDictionary(same => same.Key, same => same.First());
         var (lexer, copied, old) = (new Lexer(source), 0, source.Text.TrimEnd('\u001A'));
         for (var token = lexer.First(); token.Kind != TokenKind.End; token = lexer.After(token))
         {
@@ -78,6 +119,10 @@ internal static class WeightText
             {
                 token = lexer.After(lexer.After(token));
                 Replace(start, token.End, $"%* {old[start..token.End]} *%");
+            }
+            else if (token.Kind == TokenKind.Name && markers.TryGetValue(start, out var chance) && chance.Probability is not null)
+            {
+                Replace(start, start + chance.Marker.Name.Length, Spell(numbers[chance]));
             }
             else if (token.Kind == TokenKind.Call && markers.TryGetValue(start, out var weight))
             {
@@ -88,11 +133,11 @@ internal static class WeightText
                     depth += token.Kind == TokenKind.OpenParenthesis ? 1 : token.Kind == TokenKind.CloseParenthesis ? -1 : 0;
                 }
 
-                Replace(start, token.End, Gap(start - 1) + Spell(weight.Value) + Gap(token.End));
+                Replace(start, token.End, Gap(start - 1) + Spell(numbers[weight]) + Gap(token.End));
             }
         }
 
-        text.Append(old, copied, old.Length - copied);
+        return text.Append(old, copied, old.Length - copied).ToString();
 
         void Replace(int start, int end, string replacement)
         {
@@ -117,7 +162,7 @@ internal static class WeightText
         }
 
         static IEnumerable<string> Spelt(LogicProgram program) =>
-            program.Statements.Select(statement => $"{(statement as SpecialRule)?.Kind} {statement}")
+            program.Statements.Select(statement => $"{(statement as SpecialRule)?.Kind} {statement.Clause is null} {statement}")
                 .OrderBy(line => line, StringComparer.Ordinal);
     }
 }

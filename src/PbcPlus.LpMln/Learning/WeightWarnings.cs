@@ -19,7 +19,9 @@ internal sealed class WeightWarnings(WeightProblem problem, WeightOptions option
         }
 
         var doubt = solution.IsSampled ? ", as far as the samples show" : "";
-        foreach (var place in all.Where(place => solution.StatusOf(place) >= WeightStatus.PlusInfinity))
+
+        // A probability of 0 or 1 is an ordinary answer, for which nothing has to stand.
+        foreach (var place in all.Where(place => solution.StatusOf(place) >= WeightStatus.PlusInfinity && RuleOf(place) is Rule))
         {
             var (end, way) = solution.StatusOf(place) == WeightStatus.PlusInfinity ? ("infinity", "higher") : ("minus infinity", "lower");
             yield return At([place], $"This weight runs off to {end}{doubt}: the {way} it is, the likelier the examples. "
@@ -48,7 +50,9 @@ internal sealed class WeightWarnings(WeightProblem problem, WeightOptions option
 
         ProgramWarning At(int[] places, string reason) => new(reason, LocationOf(places[0]));
 
-        SourceLocation LocationOf(int place) => problem.FirstRules[solution.Group.Unknowns[place]].Location;
+        Statement RuleOf(int place) => problem.FirstRules[solution.Group.Unknowns[place]];
+
+        SourceLocation LocationOf(int place) => RuleOf(place).Location;
 
         string Name(int[] places)
         {

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using PbcPlus.Core;
+using PbcPlus.Core.Grounding;
 
 namespace PbcPlus.LpMln;
 
@@ -54,7 +55,7 @@ public sealed class Proposition
     /// <exception cref="ArgumentException">The symbol is not an atom.</exception>
     public static Proposition Of(Symbol atom) =>
         (atom ?? throw new ArgumentNullException(nameof(atom))) is { Kind: SymbolKind.Function, Name.Length: > 0 }
-            ? new(PropositionKind.Atom, [], atom)
+            ? atom.Name == Names.Negation ? Not(Of(atom.Arguments[0])) : new(PropositionKind.Atom, [], atom)
             : throw new ArgumentException($"{atom} is not an atom.", nameof(atom));
 
     /// <summary>Some instance of a rule's body holds: <c>calls(ann), not quake</c>, or <c>#count { P : calls(P) } >= 2</c>.</summary>
@@ -65,15 +66,18 @@ public sealed class Proposition
         Not(Satisfies(new LogicProgram(ProgramReader.ParseBody(body ?? throw new ArgumentNullException(nameof(body)), name))));
 
     /// <summary>The model satisfies hard constraints, such as an evidence file's <c>:- not calls(ann).</c></summary>
+    /// <remarks>ProbLog's <c>evidence(calls(ann), true).</c> is such a constraint too.</remarks>
     /// <exception cref="ProgramException">A statement is neither a hard constraint nor a <c>#domain</c>.</exception>
     public static Proposition Satisfies(LogicProgram constraints)
     {
-        foreach (var statement in (constraints ?? throw new ArgumentNullException(nameof(constraints))).Statements)
+        constraints = new((constraints ?? throw new ArgumentNullException(nameof(constraints))).Statements.Select(Directives.AsConstraint));
+        foreach (var statement in constraints.Statements)
         {
             if (statement is not (Rule { Head: [], Weight: null } or DomainDeclaration))
             {
                 throw new ProgramException(
-                    "Evidence holds only hard constraints. To observe an atom a, write ':- not a.' Anything else belongs in the program.",
+                    "Evidence holds only hard constraints: a fact would make its atom true instead of observing it. To observe an atom a, "
+                    + "write ':- not a.' or 'evidence(a).' Anything else belongs in the program.",
                     statement.Location);
             }
         }
@@ -98,6 +102,30 @@ public sealed class Proposition
 
     /// <summary>It does not hold: <c>!</c> by name.</summary>
     public Proposition Negate() => Not(this);
+
+    /// <summary>Whether a name stands in one of its constraints as a term, where a constant of that name would replace it.</summary>
+    public bool UsesConstant(string name) => Parts([this]).Any(part => part.Constraints?.UsesConstant(name) == true);
+
+    /// <summary>The atoms that some propositions test.</summary>
+    internal static List<AtomLiteral> AtomsOf(IEnumerable<Proposition> propositions) =>
+    [
+        .. Parts(propositions).SelectMany(part => part.Atom is { } atom
+            ? [new AtomLiteral(atom)]
+            : part.Constraints?.Rules.SelectMany(rule => rule.Body).SelectMany(literal => literal.Atoms()) ?? []),
+    ];
+
+    private static IEnumerable<Proposition> Parts(IEnumerable<Proposition> propositions)
+    {
+        var (met, pending) = (new HashSet<Proposition>(), new Stack<Proposition>(propositions));
+        while (pending.TryPop(out var part))
+        {
+            if (!met.Add(part))
+                continue;
+            yield return part;
+            foreach (var operand in part.Operands)
+                pending.Push(operand);
+        }
+    }
 
     private static Proposition Join(PropositionKind kind, IEnumerable<Proposition> operands) =>
         new(kind, Core.Require.Items(operands, nameof(operands)));

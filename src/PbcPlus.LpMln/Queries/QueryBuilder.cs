@@ -11,13 +11,40 @@ internal sealed class QueryBuilder(GroundedProgram grounded, WeightedProgram wei
 
     public List<ProgramWarning> Warnings { get; } = [];
 
+    /// <summary>The atoms of some propositions that a program would ground on demand, and has not been asked for.</summary>
+    public static List<AtomLiteral> Missing(GroundedProgram grounded, IEnumerable<Proposition> propositions) =>
+        grounded.Calls.HasOnDemand ? Proposition.AtomsOf(propositions).FindAll(grounded.MayLack) : [];
+
     /// <summary>The weighted program with the rules that the formulas need; the same object if they need none.</summary>
     public WeightedProgram Build() => _builder is null ? weighted : weighted.With(_builder.Build());
+
+    /// <summary>The same as <see cref="FormulaOf(Proposition)"/>, for what was observed.</summary>
+    /// <exception cref="ProgramException">It also throws for an atom with an argument that the program does not know.</exception>
+    public GroundFormula EvidenceOf(Proposition evidence)
+    {
+        var formula = FormulaOf(evidence);
+        foreach (var part in _formulas.Keys)
+        {
+            if (part.Atom is { } atom && grounded.Find(atom) is null)
+                grounded.Evidence.RequireKnown(new AtomLiteral(atom), null);
+            foreach (var constraint in part.Constraints?.Rules ?? [])
+                grounded.Evidence.Require(constraint);
+        }
+
+        return formula;
+    }
 
     /// <summary>A formula over the atoms of <see cref="Build"/>'s program that holds exactly when the proposition does.</summary>
     /// <exception cref="ProgramException">It names a predicate that the program does not, or has an unsafe variable.</exception>
     public GroundFormula FormulaOf(Proposition proposition)
     {
+        if (Missing(grounded, [proposition]) is [var missing, ..])
+        {
+            throw new ProgramException(
+                $"{missing.Predicate} is ground only for the values that it is called with. Add query({missing.Atom}). to the program.",
+                missing.Atom.Location);
+        }
+
         var pending = new Stack<(Proposition Part, bool HasOperands)>();
         pending.Push((proposition, false));
         while (pending.TryPop(out var next))
@@ -47,13 +74,7 @@ internal sealed class QueryBuilder(GroundedProgram grounded, WeightedProgram wei
         return _formulas[proposition];
     }
 
-    private GroundFormula FormulaOf(Symbol symbol)
-    {
-        if (grounded.FindKnown(symbol) is { } atom)
-            return GroundFormula.Of(atom);
-        Warnings.Add(new ProgramWarning($"No rule can derive {symbol}.", null));
-        return GroundFormula.False;
-    }
+    private GroundFormula FormulaOf(Symbol symbol) => grounded.FindKnown(symbol) is { } atom ? GroundFormula.Of(atom) : GroundFormula.False;
 
     /// <summary>Says that some constraint is violated. A helper's rules come before its uses, so their bodies can replace it.</summary>
     private GroundFormula Violation(LogicProgram constraints)

@@ -37,9 +37,10 @@ internal abstract class ClingoTranslation(GroundedProgram grounded, TextWriter w
             translation.WriteLine($"#show {translation.Unsat}/3.");
     }
 
-    /// <summary>clingo has no real numbers, so they become strings.</summary>
-    protected static Term WithoutReals(Term term) =>
-        term.Value is { Kind: SymbolKind.Real } real ? Symbol.Text(real.ToString()) : term.MapArguments(WithoutReals);
+    /// <summary>clingo has no real numbers and no quoted atoms, so they become strings.</summary>
+    protected static Term WithoutReals(Term term) => term is { Value.Kind: SymbolKind.Real } or { Name: ['\'', .., '\''], HasVariables: false }
+        ? Symbol.Text(term.ToString())
+        : term.MapArguments(WithoutReals);
 
     protected abstract IEnumerable<double> Weights();
 

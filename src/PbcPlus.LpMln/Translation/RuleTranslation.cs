@@ -16,7 +16,7 @@ internal sealed class RuleTranslation(GroundedProgram grounded, TextWriter write
         var realConstants = grounded.Constants()
             .Where(constant => HasReal(constant.Value, [])).Select(constant => constant.Key).ToHashSet();
         var used = new HashSet<Predicate>();
-        foreach (var statement in grounded.Source.Statements)
+        foreach (var statement in grounded.Directed.Statements)
         {
             if (statement is Rule { Head: [AtomLiteral { Sign: Sign.Positive }] } plain)
                 used.UnionWith(plain.Body.SelectMany(literal => literal.Atoms()).SelectMany(atom => atom.Predicates()));
@@ -24,9 +24,9 @@ internal sealed class RuleTranslation(GroundedProgram grounded, TextWriter write
                 statement.Visit(atom => used.UnionWith(atom.Predicates()), _ => { });
         }
 
-        foreach (var statement in grounded.Source.Statements)
+        foreach (var statement in grounded.Directed.Statements.Where(statement => statement is not SolverHint))
         {
-            if (statement is SpecialRule { Kind: not SpecialKind.Query })
+            if (statement is SpecialRule { Kind: not SpecialKind.Query } or { Clause: not null })
                 return $"the statement on line {statement.Location.Line}";
             if (statement is Rule { Weight.HasVariables: true })
                 return $"a weight with variables on line {statement.Location.Line}";
@@ -54,7 +54,7 @@ internal sealed class RuleTranslation(GroundedProgram grounded, TextWriter write
             WriteLine($"#const {name} = {WithoutReals(value)}.");
         var budget = new GroundingBudget(int.MaxValue, int.MaxValue, long.MaxValue, cancellationToken);
         var (domains, pools) = (new RuleRewriter(Grounded.Source, budget), new Pools(budget));
-        foreach (var statement in Grounded.Source.Statements)
+        foreach (var statement in Grounded.Directed.Statements)
         {
             cancellationToken.ThrowIfCancellationRequested();
             budget.Location = statement.Location;

@@ -36,7 +36,7 @@ internal sealed class Experiments(RuleStore output, Workspace work)
     private void Gather(Predicate predicate)
     {
         var (offers, probabilities) = (RowsOf(predicate, "offer", 2), RowsOf(predicate, "pr", 3));
-        WarnOfStray(offers, probabilities);
+        RefuseStray(offers, probabilities);
         var assignments = probabilities.ToLookup(row => row.Outcome);
         var origin = offers.Count == 0 ? null : output.OriginOf(offers[0].Atom);
         var atoms = work.RelationFor(predicate);
@@ -61,7 +61,7 @@ internal sealed class Experiments(RuleStore output, Workspace work)
     }
 
     /// <summary>A probability that no selection takes would leave the values equally likely, with no sign of it.</summary>
-    private void WarnOfStray(List<Row> offers, List<Row> probabilities)
+    private void RefuseStray(List<Row> offers, List<Row> probabilities)
     {
         var offered = offers.ToLookup(row => AttributeOf(row.Outcome));
         var values = offers.Select(row => row.Outcome.Arguments[^1]).ToHashSet();
@@ -71,8 +71,9 @@ internal sealed class Experiments(RuleStore output, Workspace work)
         if ((offers.Count == 0 ? probabilities.FirstOrDefault() : stray) is not { } first)
             return;
         var name = first.IsFor(Symbol.Tuple()) ? "" : $" named {first.Experiment}";
-        var reason = $"No &random rule{name} can select {first.Outcome}, so this probability has no effect.";
-        work.Budget.Warn(reason, reason, output.OriginOf(first.Atom));
+        throw new ProgramException(
+            $"No &random rule{name} can select {first.Outcome}, so this probability would have no effect. Correct it, or remove it.",
+            output.OriginOf(first.Atom));
     }
 
     private double ProbabilityOf(Row row)

@@ -13,7 +13,10 @@ internal sealed class HeadWriter : Step
     private readonly List<Disjunct> _plain = [];
     private readonly List<Disjunct> _conditional = [];
     private readonly RealExpression? _weight;
-    private readonly RealExpression[] _probabilities;
+    
+    /// <summary>Null for one that is to be learnt.</summary>
+    private readonly RealExpression?[] _probabilities;
+    private readonly UtilitySource? _utility;
     private InlineList<Literal> _head;
 
     public HeadWriter(NormalRule rule, RulePlanner planner, RuleStore output, Workspace work)
@@ -22,7 +25,9 @@ internal sealed class HeadWriter : Step
         _weight = rule.Weight is null or { Kind: TermKind.UnknownWeight } ? null : new(rule.Weight, planner.Terms, work);
         _probabilities = rule.Probabilities.Count == 0
             ? []
-            : [.. rule.Probabilities.Select(term => new RealExpression(term, planner.Terms, work))];
+            : [.. rule.Probabilities.Select(term => term.Kind == TermKind.UnknownWeight ? null : new RealExpression(term, planner.Terms, work))];
+        if (UtilitySource.HeadOf(rule) is { } utility && output.Merges.Utilities.Contains(utility.Predicate))
+            _utility = new(rule, utility.Atom, planner.Terms);
         _body = new(output);
         foreach (var literal in rule.Head)
         {
@@ -54,6 +59,8 @@ internal sealed class HeadWriter : Step
     /// <summary>Writes the instance that a join stands at.</summary>
     public void Write(Join body, int[] slots)
     {
+        if (_utility is not null && _plain[0].Evaluate(slots))
+            _utility.Note(Derive(_plain[0]), body, slots, _output.Merges, _work);
         if (!DerivePlain(slots) || (_conditional.Count > 0 && !AddConditional(slots)))
             return;
         _body.Clear();
@@ -62,8 +69,9 @@ internal sealed class HeadWriter : Step
         if (_rule.Weight is not null)
             WriteSoft(_weight?.Weight(slots));
         else if (_rule.Kind == HeadKind.Probabilistic)
-            _output.Coins.Add(
-                _head.Span, Array.ConvertAll(_probabilities, probability => probability.Probability(slots)), _body.AsLiterals());
+            _output.Coins.Add(_head.Span, Array.ConvertAll(_probabilities, known => known?.Probability(slots)), _rule, _body.AsLiterals());
+        else if (_rule.Kind == HeadKind.Call)
+            _output.AddFact(_head.Span[0].Atom.Id, _rule.Location);
         else if (_rule.Kind is HeadKind.TrueExternal or HeadKind.FreeExternal)
             _output.Externals.Add(_head.Span[0], isFree: _rule.Kind == HeadKind.FreeExternal);
         else if (_rule.Kind == HeadKind.Choice)

@@ -3,11 +3,16 @@ namespace PbcPlus.Core.Grounding;
 /// <summary>A comparison of two bound terms.</summary>
 internal sealed class ComparisonStep(Expression left, ComparisonOperator comparison, Expression right, SymbolTable values) : Step
 {
+    /// <summary>A name that a variable is ordered against. Every number comes before every name, so beside a number it is a slip.</summary>
+    public Term? Name { get; init; }
+
     public override bool First(int[] slots)
     {
         var (a, b) = (left.Evaluate(slots), right.Evaluate(slots));
         if (a == SymbolTable.Undefined || b == SymbolTable.Undefined)
             return false;
+        if (Name is not null && (values.SymbolOf(a).IsNumeric || values.SymbolOf(b).IsNumeric))
+            throw Constants.Undefined(Name.Name, Name.Location);
         return comparison switch
         {
             ComparisonOperator.Equal => a == b,

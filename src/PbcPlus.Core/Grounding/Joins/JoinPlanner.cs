@@ -102,7 +102,7 @@ internal sealed class JoinPlanner(TermCompiler terms, HashSet<string> bound, Wor
                 if (test.Right.Kind == TermKind.Interval)
                     AddInterval(test);
                 else
-                    _steps.Add(new ComparisonStep(terms.Compile(test.Left), test.Comparison, terms.Compile(test.Right), work.Values));
+                    AddComparison(test);
                 return true;
             default:
                 return false;
@@ -162,6 +162,16 @@ internal sealed class JoinPlanner(TermCompiler terms, HashSet<string> bound, Wor
         var length = first != SymbolTable.Undefined && last != SymbolTable.Undefined
             && work.Values.TryInteger(first, out var from) && work.Values.TryInteger(last, out var to) ? 1.0 + to - from : 0;
         return bound.Count > 0 && length > 1 ? length * (1 << 20) : length;
+    }
+
+    private void AddComparison(ComparisonLiteral test)
+    {
+        var (variable, other) = test.Left.HasVariables ? (test.Left, test.Right) : (test.Right, test.Left);
+        var isOrder = test.Comparison is not (ComparisonOperator.Equal or ComparisonOperator.NotEqual);
+        _steps.Add(new ComparisonStep(terms.Compile(test.Left), test.Comparison, terms.Compile(test.Right), work.Values)
+        {
+            Name = isOrder && variable.HasVariables && terms.IsPlainName(other) ? other : null,
+        });
     }
 
     private void AddInterval(ComparisonLiteral equation)

@@ -140,6 +140,21 @@ internal sealed class RulePlanner
             : null;
     }
 
+    /// <summary>The variables that say whose amount an element of a sum reads, and that its tuple leaves out; null if there is none.</summary>
+    private AmountOwners? OwnersOf(AggregateFunction function, AggregateElement element, HashSet<string> shared)
+    {
+        if (function is not (AggregateFunction.Sum or AggregateFunction.SumPositive) || element.Terms.IsEmpty)
+            return null;
+        var (amount, inTuple, owners) = (new HashSet<string>(), new HashSet<string>(shared), new HashSet<string>());
+        Variables.Collect(element.Terms[0], amount);
+        amount.ExceptWith(shared);
+        foreach (var term in element.Terms)
+            Variables.Collect(term, inTuple);
+        Variables.AtomsWith(amount, element.Condition).ForEach(atom => Variables.Collect(atom, owners));
+        owners.RemoveWhere(name => inTuple.Contains(name) || Variables.Spelling(name) is "" or "_");
+        return owners.Count == 0 ? null : new(string.Join(",", owners.Select(Variables.Spelling)), SlotsOf(owners));
+    }
+
     private AggregateStep? PlanAggregate(AggregateLiteral aggregate, HashSet<string> shared, HashSet<string> bound)
     {
         var (guards, after) = (aggregate.Guards, new HashSet<string>(bound));
@@ -156,6 +171,8 @@ internal sealed class RulePlanner
         {
             if (!TermCompiler.IsBound(guards[i].Term, after))
                 return null;
+            if (aggregate.Function is not (AggregateFunction.Min or AggregateFunction.Max) && Terms.IsPlainName(guards[i].Term))
+                throw Constants.Undefined(guards[i].Term.Name, guards[i].Term.Location ?? _rule.Location);
             bounds[i] = Terms.Compile(guards[i].Term);
         }
 
@@ -172,6 +189,8 @@ internal sealed class RulePlanner
         var grounding = new AggregateGrounding(aggregate.Function, conditions, tuples, SlotsOf(shared), _work)
         {
             RepeatWarnings = Array.ConvertAll([.. aggregate.Elements], element => RepeatWarning(aggregate.Function, element, shared)),
+            Owners = Array.ConvertAll([.. aggregate.Elements], element => OwnersOf(aggregate.Function, element, shared)),
+            Merges = _output.Merges,
         };
         return new(aggregate, grounding, bounds, target, targetGuard, aggregate.Sign == Sign.Positive ? Encoder : new(_output, _ => false));
     }

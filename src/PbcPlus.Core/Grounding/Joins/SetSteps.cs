@@ -27,6 +27,9 @@ internal abstract class SharedGrounding<T>(int[] sharedSlots, Workspace work)
     protected abstract T Ground(int[] slots);
 }
 
+/// <summary>Variables that tell apart the amounts of a sum, as they are spelled and by their slots.</summary>
+internal sealed record AmountOwners(string Spelling, int[] Slots);
+
 /// <summary>Collects the distinct tuples of an aggregate.</summary>
 internal sealed class AggregateGrounding(
     AggregateFunction function, Join[] conditions, Expression[][] tuples, int[] sharedSlots, Workspace work)
@@ -34,6 +37,11 @@ internal sealed class AggregateGrounding(
 {
     /// <summary>For each element, what to say once if it gives a tuple that is there already.</summary>
     public required string?[] RepeatWarnings { get; init; }
+
+    /// <summary>For each element, the variables that its tuple should have had, if two of their values can give it at once.</summary>
+    public required AmountOwners?[] Owners { get; init; }
+
+    public required Merges Merges { get; init; }
 
     protected override GroundAggregate Ground(int[] slots)
     {
@@ -57,8 +65,10 @@ internal sealed class AggregateGrounding(
                 Work.Budget.RequireRoom(seen.Count, "tuples in one aggregate");
                 if (row == elements.Count)
                     elements.Add(new GroundElement(tuple[0]));
-                else if (RepeatWarnings[i] is { } warning && tuple[0] != Work.Values.Number(0))
+                else if (RepeatWarnings[i] is { } warning && Owners[i] is null && tuple[0] != Work.Values.Number(0))
                     WarnOfRepeat(i, warning);
+                if (Owners[i] is { } owners && Work.Listener is null && tuple[0] != Work.Values.Number(0))
+                    MergeOf(elements[row], owners).Add("", owners.Slots, slots, conditions[i].Residues());
                 if (elements[row].Conditions is not { } known)
                     continue;
                 var condition = conditions[i].Residues();
@@ -71,6 +81,18 @@ internal sealed class AggregateGrounding(
         }
 
         return new GroundAggregate(function, elements, Work);
+    }
+
+    private Merge MergeOf(GroundElement element, AmountOwners owners)
+    {
+        var (names, location) = (owners.Spelling, Work.Budget.Location);
+        return element.Merge ??= Merges.Add(new()
+        {
+            Error = () => new(
+                $"{names} is not in the tuple, so equal amounts count once in this sum. To count each, add it: W,{names} : ... "
+                + "To add up the distinct amounts, write _ in its place.",
+                location),
+        });
     }
 
     private void WarnOfRepeat(int element, string warning)

@@ -4,6 +4,9 @@ namespace PbcPlus.Core.Grounding;
 /// <remarks>A value has the probability that is assigned to it in that model. The others share what is left equally.</remarks>
 internal sealed class Experiment(string attribute, SourceLocation? origin, RuleStore output, Workspace work)
 {
+    /// <summary>How far from 1 a sum of rounded probabilities, such as three of 0.33, may be.</summary>
+    private const double RoundedSum = 0.02;
+
     private readonly List<Literal> _options = [];
     private readonly List<Literal> _picks = [];
     private readonly List<(Symbol Outcome, double Probability, Literal Applies)> _assigned = [];
@@ -58,7 +61,7 @@ internal sealed class Experiment(string attribute, SourceLocation? origin, RuleS
 
     /// <summary>Weighs the values that have no probability of their own.</summary>
     /// <param name="cases">Gives each way in which some literals are true and false in a model where the first argument holds.</param>
-    /// <exception cref="ProgramException">A value has two probabilities at once.</exception>
+    /// <exception cref="ProgramException">A value has two probabilities at once, or they are no distribution.</exception>
     public void ShareRest(Func<Literal, List<Literal>, IEnumerable<Predicate<Literal>>> cases)
     {
         var picksDefault = output.NameOfAny(_defaultPicks);
@@ -99,9 +102,10 @@ internal sealed class Experiment(string attribute, SourceLocation? origin, RuleS
         if (sum > 1 + Coins.Tolerance || (sum < 1 - Coins.Tolerance && !hasDefault))
         {
             var reason = FormattableString.Invariant(
-                $"In some model, the probabilities of the possible values of {attribute} add up to {sum:G10}, not to 1. ")
-                + "They are taken as weights, and all models are rescaled together.";
-            work.Budget.Warn($"{origin} sum", reason, origin);
+                $"In some model, the probabilities of the possible values of {attribute} add up to {sum:G10}, not to 1. ");
+            if (Math.Abs(sum - 1) > RoundedSum)
+                throw new ProgramException(reason + "Correct them, or leave one value without &pr, so that it takes the rest.", origin);
+            work.Budget.Warn($"{origin} sum", reason + "They are taken for rounded, and rescaled.", origin);
         }
 
         return sum < 1 - (Coins.Rounding * assigned.Count) ? 1 - sum : 0;

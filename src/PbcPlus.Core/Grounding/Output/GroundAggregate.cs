@@ -13,6 +13,9 @@ internal sealed class GroundElement(int value)
 
     /// <summary>The literal that holds when it counts, once there is one.</summary>
     public Literal? Name { get; set; }
+
+    /// <summary>Its instances, if the tuple leaves out whose amount it is.</summary>
+    public Merge? Merge { get; set; }
 }
 
 /// <summary>The tuples of one instance of an aggregate, and the values that it can take.</summary>
@@ -165,7 +168,9 @@ internal sealed class GroundAggregate
         var (symbol, location) = (_work.Values.SymbolOf(value), _work.Budget.Location);
         if (symbol.Kind == SymbolKind.Real)
             throw new ProgramException($"Real numbers in {function.Spelling()} are not supported, and one weight is {symbol}.", location);
-        _work.Budget.Warn($"{location} sum", $"{function.Spelling()} leaves out {symbol}, which is not an integer.", location);
-        return 0;
+        throw new ProgramException(
+            $"{function.Spelling()} adds up the first terms of its tuples, and {symbol} is not an integer. Put the amount first. "
+            + "If this names a constant, give that a value.",
+            location);
     }
 }

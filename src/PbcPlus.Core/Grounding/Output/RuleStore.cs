@@ -17,6 +17,8 @@ internal sealed class RuleStore(Workspace work)
 
     public Coins Coins => field ??= new(this, work);
 
+    public Merges Merges => field ??= new(this, work);
+
     public Externals Externals => field ??= new(this, work);
 
     public ref readonly Entry this[int rule] => ref _entries.Span[rule];

@@ -14,6 +14,9 @@ internal enum HeadKind
     /// <summary>Atoms of which chance picks at most one, by their probabilities.</summary>
     Probabilistic,
 
+    /// <summary>One helper atom that is a fact wherever the body can hold.</summary>
+    Call,
+
     /// <summary>One atom that is true unless a rule defines it. The body only gives the instances.</summary>
     TrueExternal,
 

@@ -16,19 +16,9 @@ internal sealed class SpecialRules(RuleRewriter rewriter)
     /// </remarks>
     public static string HelperFor(Predicate attribute, string role) => $"#{role} {attribute}";
 
-    /// <summary>Gives <c>query</c> and <c>evidence</c> ProbLog's meaning, if the program has its rules and reads neither.</summary>
-    public static LogicProgram WithProbLogDirectives(LogicProgram program)
-    {
-        if (!program.Statements.Any(statement => statement is SpecialRule { Kind: SpecialKind.Probabilistic }))
-            return program;
-        var read = program.Outlines.SelectMany(rule => rule.Body).SelectMany(literal => literal.Atoms()).Select(atom => atom.Name)
-            .ToHashSet();
-        return new(program.Statements.Select(statement =>
-            statement is Rule { Weight: null, Head: [AtomLiteral { Sign: Sign.Positive, Name: "query" or "evidence" } head] } rule
-            && !read.Contains(head.Name)
-                ? AsDirective(head, rule)
-                : statement));
-    }
+    /// <summary>The program with a query or a constraint for each of ProbLog's <c>query</c> and <c>evidence</c>.</summary>
+    public static LogicProgram WithProbLogDirectives(LogicProgram program) =>
+        program.Statements.Any(Directives.MayBeOne) ? new(program.Statements.SelectMany(new Directives(program).Apply)) : program;
 
     public void Add(SpecialRule rule)
     {
@@ -36,6 +26,9 @@ internal sealed class SpecialRules(RuleRewriter rewriter)
         {
             case SpecialKind.Probabilistic:
                 rewriter.Add(rule.Outline, HeadKind.Probabilistic, rule.Terms);
+                break;
+            case SpecialKind.Call:
+                rewriter.Add(rule.Outline, HeadKind.Call, []);
                 break;
             case SpecialKind.TrueExternal or SpecialKind.FreeExternal:
                 rewriter.Add(rule.Outline, rule.Kind == SpecialKind.TrueExternal ? HeadKind.TrueExternal : HeadKind.FreeExternal, []);
@@ -57,20 +50,6 @@ internal sealed class SpecialRules(RuleRewriter rewriter)
         }
     }
 
-    /// <summary>What a rule for <c>query</c> or <c>evidence</c> means to ProbLog.</summary>
-    public static Statement AsDirective(AtomLiteral head, Rule rule) => (head.Name, head.Atom) switch
-    {
-        ("query", { Kind: TermKind.Function, Arguments: [var atom] }) when AtomLiteral.NameOf(atom) is not null =>
-            new SpecialRule(SpecialKind.Query, [new(atom)], [], rule.Body, rule.Location),
-        ("evidence", { Kind: TermKind.Function, Arguments: [var atom, ..] and ([_] or [_, { Name: "true" or "false" }]) and var all })
-            when AtomLiteral.NameOf(atom) is not null =>
-            Rule.Observing(new(atom), all is not [_, { Name: "false" }], rule.Body, rule.Location),
-        _ => throw new ProgramException(
-            "Beside probabilistic rules, this is ProbLog's query(ATOM), evidence(ATOM, true) or evidence(ATOM, false), and it has "
-            + "none of those forms.",
-            rule.Location),
-    };
-
     /// <summary>The atom as a term that no constant replaces.</summary>
     private static Term Quoted(Term atom) => atom switch
     {
@@ -89,7 +68,8 @@ internal sealed class SpecialRules(RuleRewriter rewriter)
         var (open, bound) = (new HashSet<string>(), new HashSet<string>());
         Variables.Collect(atom, open);
         Variables.CollectGlobal([.. rule.Body], bound);
-        Derive(Queried.Name, [Quoted(atom)], open.IsSubsetOf(bound) ? rule.Body : rule.Body.Add(atom), rule.Location);
+        var asked = rule.Atoms[0].Sign == Sign.Not ? LiteralRewriter.HelperAtom(Names.Negation, [Quoted(atom)]).Atom : Quoted(atom);
+        Derive(Queried.Name, [asked], open.IsSubsetOf(bound) ? rule.Body : rule.Body.Add(atom), rule.Location);
 
         Term Named(Term term) => term is { Kind: TermKind.Variable, Name: "_" } ? rewriter.FreshVariables(1)[0] : term.MapArguments(Named);
     }

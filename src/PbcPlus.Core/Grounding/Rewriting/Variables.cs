@@ -35,6 +35,17 @@ internal static class Variables
         }
     }
 
+    /// <summary>The positive atoms of a conjunction that have one of some variables.</summary>
+    public static List<AtomLiteral> AtomsWith(HashSet<string> names, IEnumerable<RuleLiteral> literals) =>
+    [
+        .. literals.OfType<AtomLiteral>().Where(atom =>
+        {
+            var own = new HashSet<string>();
+            Collect(atom, own);
+            return atom.Sign == Sign.Positive && own.Overlaps(names);
+        }),
+    ];
+
     /// <summary>Marks the variables that are not global, so that they meet no others of the same name.</summary>
     public static Term RenameLocal(Term term, HashSet<string> globals) => term switch
     {

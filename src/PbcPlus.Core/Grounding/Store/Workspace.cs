@@ -25,6 +25,9 @@ internal sealed class Workspace(Database database, GroundingBudget budget)
     /// <summary>If set, each look-up in an open relation asks that this hear of later rows.</summary>
     public IRowListener? Listener { get; set; }
 
+    /// <summary>The first division of integers that rounded a fraction down to 0.</summary>
+    public Term? LostFraction { get; set; }
+
     public Relation RelationFor(Predicate predicate)
     {
         var relations = predicate.IsHelper ? _helpers : Database.Relations;

@@ -12,12 +12,16 @@ internal sealed class Arithmetic(Term term, Expression left, Expression? right, 
     private bool _hasWarned;
 
     /// <summary>Warns that a term has no value because of an operand that is not of the kind it needs.</summary>
+    /// <remarks>A variable may range over names and numbers alike, so arithmetic on it only selects instances.</remarks>
+    /// <exception cref="ProgramException">The operand is a name that is written there, or that ends an interval.</exception>
     public static void WarnOfOperand(Term term, Symbol operand, string needed, GroundingBudget budget)
     {
-        var hint = operand is { Kind: SymbolKind.Function, Arguments.IsEmpty: true, Name.Length: > 0 }
-            ? $" If {operand} is a constant, give it a value."
-            : "";
-        Warn(term, $"{operand} is not {needed}", hint, budget);
+        var written = term.Arguments.FirstOrDefault(argument => argument.ToString() == operand.ToString());
+        if (operand is { Kind: SymbolKind.Function, Arguments: [], Name.Length: > 0 } && (written is not null || term.Kind == TermKind.Interval))
+            throw Constants.Undefined(operand.Name, written?.Location ?? term.Location ?? budget.Location);
+        if (operand.Kind == SymbolKind.Real && term.Kind == TermKind.Interval)
+            throw new ProgramException($"The ends of a range are integers, and {operand} is not one.", term.Location ?? budget.Location);
+        Warn(term, $"{operand} is not {needed}", budget);
     }
 
     protected override int Compute(int[] slots)
@@ -45,9 +49,9 @@ internal sealed class Arithmetic(Term term, Expression left, Expression? right, 
         return SymbolTable.Undefined;
     }
 
-    private static void Warn(Term term, string why, string hint, GroundingBudget budget) => budget.Warn(
+    private static void Warn(Term term, string why, GroundingBudget budget) => budget.Warn(
         $"{term.Location ?? budget.Location} {term}",
-        $"{term} is undefined, since {why}. Instances that need it are dropped.{hint}",
+        $"{term} is undefined, since {why}. Instances that need it are dropped.",
         term.Location);
 
     /// <summary>The power, or some number outside 32 bits if the power is.</summary>
@@ -65,6 +69,8 @@ internal sealed class Arithmetic(Term term, Expression left, Expression? right, 
     {
         if ((b == 0 && _kind is TermKind.Divide or TermKind.Remainder) || (_kind == TermKind.Power && a == 0 && b < 0))
             return DividedByZero();
+        if (_kind == TermKind.Divide && a > 0 && a < b)
+            work.LostFraction ??= term;
         var result = _kind switch
         {
             TermKind.Add => a + b,
@@ -117,7 +123,7 @@ internal sealed class Arithmetic(Term term, Expression left, Expression? right, 
     private int DividedByZero()
     {
         if (!_hasWarned)
-            Warn(term, "it divides by zero", "", work.Budget);
+            Warn(term, "it divides by zero", work.Budget);
         _hasWarned = true;
         return SymbolTable.Undefined;
     }

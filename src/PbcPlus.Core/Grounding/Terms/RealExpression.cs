@@ -32,15 +32,31 @@ internal sealed class RealExpression
                 + (value.Kind == SymbolKind.Function ? " If it names a constant, give that a value." : ""),
                 location);
 
-    public double Probability(int[] slots) => Probability(SymbolOf(slots, "probability"), _term.Location ?? _work.Budget.Location);
+    public double Probability(int[] slots)
+    {
+        RefuseLostFraction(_value, slots);
+        return Probability(SymbolOf(slots, "probability"), _term.Location ?? _work.Budget.Location);
+    }
 
     /// <summary>A weight. The logarithm of 0 or of a quotient by 0 is infinite: its rule is impossible or certain.</summary>
     public double Weight(int[] slots)
     {
+        RefuseLostFraction(_numerator, slots);
         var (above, below) = (NumberOf(_numerator, slots), NumberOf(_denominator, slots));
         if ((above == 0 && below > 0) || (above > 0 && below == 0))
             return (above == 0) == (_term.Kind == TermKind.Negate) ? double.PositiveInfinity : double.NegativeInfinity;
         return SymbolOf(slots, "weight").RealValue;
+    }
+
+    /// <summary>After <c>P = 1/N</c> a variable holds the integer 0, which nobody means as that probability.</summary>
+    private void RefuseLostFraction(Expression? probability, int[] slots)
+    {
+        if (_work.LostFraction is { } division && _term.HasVariables && probability?.Evaluate(slots) == _work.Values.Number(0))
+        {
+            throw new ProgramException(
+                $"{division} divides integers and gives 0, and then {_term} has the probability 0. For a fraction, write 1.0*{division}.",
+                division.Location ?? _work.Budget.Location);
+        }
     }
 
     private double NumberOf(Expression? part, int[] slots) =>

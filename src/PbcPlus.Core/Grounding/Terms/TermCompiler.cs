@@ -20,6 +20,10 @@ internal sealed class TermCompiler(Workspace work)
         return term.Kind != TermKind.Variable || bound.Contains(term.Name);
     }
 
+    /// <summary>Whether the term is a name that no constant replaces.</summary>
+    public bool IsPlainName(Term term) =>
+        term is { Kind: TermKind.Function, Name.Length: > 0, Arguments: [] } && !work.Database.Constants.ContainsKey(term.Name);
+
     public int SlotOf(string variable)
     {
         if (!_slots.TryGetValue(variable, out var slot))
@@ -52,6 +56,8 @@ internal sealed class TermCompiler(Workspace work)
             case TermKind.Function:
                 expression = new CompoundExpression(FunctorOf(term), Compile(term.Arguments), work);
                 break;
+            case TermKind.Evaluation:
+                return new Evaluation(term.Arguments[0], this, work);
             case TermKind.UnknownWeight:
                 throw Term.MisplacedUnknown(work.Budget.Location);
             default:
