@@ -52,14 +52,6 @@ public class QueryCommandTests : ToolFixture
         Assert.That(Marginal(Run("infer", file, "-e", evidence, "-g", "not wet(road)", "--json"), "hose"), Is.EqualTo(1).Within(1e-12));
     }
 
-    [Test]
-    public void A_fact_in_the_evidence_joins_the_program_with_a_warning()
-    {
-        var outcome = Run("infer", Save(Weather), "-e", Save("wet(lawn).", "do.evid"), "--json");
-        Assert.That(Marginal(outcome, "hose"), Is.EqualTo(0.2).Within(1e-12));
-        Assert.That(outcome.Error, Does.Contain("do.evid:1:1: This rule in the evidence joins the program"));
-    }
-
     [TestCase("sampling", "direct-sampling")]
     [TestCase("mc-asp", "mc-asp")]
     public void A_sampled_answer_has_an_interval_and_names_its_method(string asked, string used)

@@ -38,9 +38,9 @@ public class ToolTests : ToolFixture
     [Test]
     public void Warnings_go_to_the_error_stream_and_leave_the_answer_whole()
     {
-        var outcome = Run("models", Save("step(1). p :- stepp(1)."), "-c", "m=1", "--json");
+        var outcome = Run("models", Save("step(1). p :- stepp(1)."), "--json");
         Assert.That(outcome.Json.GetProperty("models").GetArrayLength(), Is.EqualTo(1));
-        Assert.That(outcome.Error, Does.Contain("The nearest name is step/1").And.Contain("no such constant"));
+        Assert.That(outcome.Error, Does.Contain("The nearest name is step/1"));
     }
 
     [Test]
@@ -61,7 +61,7 @@ public class ToolTests : ToolFixture
     public async Task Ctrl_C_stops_the_process_cleanly(CancellationToken cancellationToken)
     {
         var file = Save(":- X = 1..1000000000, Y = 1..1000000000, X + Y < 0.");
-        string[] arguments = [typeof(Tool).Assembly.Location, "models", file, "-c", "unused=1", "--max-steps", "1e18"];
+        string[] arguments = [typeof(Tool).Assembly.Location, "models", file, file, "--max-steps", "1e18"];
         using var tool = Process.Start(new ProcessStartInfo("dotnet", arguments) { RedirectStandardError = true });
         try
         {

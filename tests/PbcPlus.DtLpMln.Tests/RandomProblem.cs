@@ -47,7 +47,7 @@ internal sealed class RandomProblem
 
     public override string ToString()
     {
-        var text = new StringBuilder("{ x(99) } :- 1 = 2.\n");
+        var text = new StringBuilder("{ x(99) } :- 1 = 2. known(0..9). { x(X) } :- known(X), X < 0.\n");
         foreach (var rule in _rules)
         {
             var head = string.Join("; ", Members(rule.Head));

@@ -243,7 +243,7 @@ public sealed class GroundedProgram
         && !Asked.Contains(literal.Atom.ToString());
 
     /// <summary>Like <see cref="Find(Symbol)"/>, for an atom that a user asks about.</summary>
-    /// <exception cref="ProgramException">The program never mentions the predicate.</exception>
+    /// <exception cref="ProgramException">The program never mentions the predicate, or has not called the atom.</exception>
     internal Atom? FindKnown(Symbol atom)
     {
         var found = Find(atom);
@@ -251,7 +251,7 @@ public sealed class GroundedProgram
             throw new ArgumentException($"{atom} is not an atom.", nameof(atom));
         if (found is null)
             RequireKnown(new Predicate(atom.IsNegative, atom.Name, atom.Arguments.Length), null);
-        return found;
+        return found is null && Calls.HasOnDemand && MayLack(new(atom)) ? throw Calls.Uncalled(new(atom)) : found;
     }
 
     /// <summary>Grounds hard constraints against this program's atoms, under its constants and <c>#domain</c> declarations.</summary>

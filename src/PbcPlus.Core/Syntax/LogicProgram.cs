@@ -78,7 +78,9 @@ public sealed class LogicProgram
     public override string ToString()
     {
         var text = new StringBuilder();
-        string? dialect = null;
+
+        // Naming ProbLog would make its clauses strict, and such a text is taken for ProbLog in any case.
+        var dialect = Statements.All(statement => statement.Clause is { IsStrict: false }) ? "problog" : null;
         foreach (var statement in Statements.Where(statement => statement.Clause is not { Text: "" }))
         {
             if (DialectFor(statement, dialect) is { } needed && needed != dialect)

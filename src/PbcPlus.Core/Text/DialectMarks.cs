@@ -8,6 +8,10 @@ internal sealed class DialectMarks
     /// <summary>A text with none of these has no mark of ProbLog, and need not be scanned.</summary>
     private static readonly string[] Hints = ["::", "query", "evidence", "\\+", "\\=", "<-", "/*", "=<", "=:=", " is "];
 
+    /// <summary>What can follow <c>:-</c> in a directive of Prolog, which looks like a constraint of clingo.</summary>
+    private static readonly string[] PrologDirectives =
+        ["use_module", "consult", "[", "ensure_loaded", "set_prolog_flag", "dynamic", "initialization", "nocache", "unknown", "writenl"];
+
     private readonly Lexer _lexer;
     private readonly string _text;
 
@@ -20,6 +24,9 @@ internal sealed class DialectMarks
     private bool _inBody;
     private bool _headHasProbability;
     private bool _hasPrologSyntax;
+    private bool _inEquation;
+    private bool _computesArguments;
+    private bool _hasOtherDoubt;
 
     private DialectMarks(SourceText source) => (_lexer, _text) = (new(source, isProbLog: true), source.Text);
 
@@ -31,6 +38,15 @@ internal sealed class DialectMarks
 
     /// <summary>Whether it has another mark of ProbLog: one of Prolog's own operators, a query or evidence.</summary>
     public bool HasProlog => _hasPrologSyntax || !_directives.IsSubsetOf(_ordinary);
+
+    /// <summary>Whether it is LPMLN that borrows only <c>::</c>, and computes as clingo does, as in <c>wet(D+1)</c>.</summary>
+    /// <remarks>
+    /// ProbLog would keep such a sum as a term, which is of no use in a text with no <c>is</c>. Nothing else in the text may have two
+    /// meanings.
+    /// </remarks>
+    public bool OnlyBorrowsProbabilities => _computesArguments && !HasProlog && !_hasOtherDoubt;
+
+    private bool InArguments => _brackets.TryPeek(out var holdsArguments) && holdsArguments;
 
     /// <summary>Finds the marks of a text.</summary>
     /// <param name="source">The text.</param>
@@ -67,7 +83,7 @@ internal sealed class DialectMarks
         var text = token.Kind == TokenKind.Separator ? "." : _lexer.TextOf(token);
         var startsClause = _previous == ".";
         var inHead = !_inBody && _brackets.Count == 0;
-        HasClingo |= IsClingos(token, text, startsClause, inHead);
+        HasClingo = HasClingo || IsClingos(token, text, startsClause, inHead);
         HasProbabilities |= text == "::";
         _headHasProbability |= text == "::";
         _hasPrologSyntax |= text is "\\+" or "\\=" or "\\==" or "=<" or "=:=" or "=\\=" || (text == "<-" && inHead)
@@ -75,9 +91,11 @@ internal sealed class DialectMarks
             || _text.AsSpan(_previousToken.End, token.Start - _previousToken.End).TrimStart().StartsWith("/*".AsSpan());
         if (text is "query" or "evidence" && Next(token) == "(")
             (startsClause ? _directives : _ordinary).Add(text);
+        NoteArithmetic(token, text, inHead);
 
         if (text is "(" or "[")
-            _brackets.Push(text == "(" && _previousToken.Kind == TokenKind.Name && _previous is not ("not" or "is"));
+            _brackets.Push(text == "(" && _previousToken.Kind == TokenKind.Name
+                && _previous is not ("not" or "is" or "call" or "findall" or "forall"));
         else if (text is ")" or "]")
             _brackets.TryPop(out _);
         else if (text is ":-" or "<-" or ".")
@@ -85,13 +103,24 @@ internal sealed class DialectMarks
         (_previous, _previousToken) = (text, token);
     }
 
+    private void NoteArithmetic(Token token, string text, bool inHead)
+    {
+        _inEquation = text == "=" || (_inEquation && text is not ("," or ";" or "."));
+        _hasOtherDoubt |= text is "^" or "==" or ['_', _, ..] || (text == "/" && !inHead);
+        if (text is not ("+" or "-" or "*") || !(_inEquation || InArguments))
+            return;
+        var (before, after) = (_previousToken.Kind, _lexer.After(token).Kind);
+        _hasOtherDoubt |= text == "-" && before is TokenKind.Integer or TokenKind.Name && after is TokenKind.Integer or TokenKind.Name;
+        _computesArguments |= before == TokenKind.Variable || after == TokenKind.Variable;
+    }
+
     private bool IsClingos(Token token, string text, bool startsClause, bool inHead) => text switch
     {
         "{" or "&" or "~" or ".." or ":~" or "!=" or "<=" or "<>" or "\\" => true,
-        ":-" => startsClause && Next(token) is not ("use_module" or "consult" or "[" or "set_prolog_flag" or "dynamic" or "initialization"),
+        ":-" => startsClause && !PrologDirectives.Contains(Next(token)),
         "<-" => !inHead,
         ":" => _inBody && _brackets.Count == 0,
-        ";" => inHead ? !_headHasProbability : _brackets.TryPeek(out var holdsArguments) && holdsArguments,
+        ";" => inHead ? !_headHasProbability : InArguments,
         "|" => !_text.Contains('[', StringComparison.Ordinal),
         "*" => token.End < _text.Length && _text[token.End] == '%',
 

@@ -71,6 +71,7 @@ internal class PrologTermParser(SourceText source, Token previous) : TermParser(
         "->" => "Prolog's if-then-else is not supported. Write (Condition, Then ; \\+ Condition, Else).",
         "?" => "DTProbLog's decisions are not supported. Write { d }. and utility(AMOUNT, TAG) rules for 'pbcplus decide'.",
         "<-" => "'<-' stands between a head and its body. For 'less than minus', put a space between the two signs.",
+        "," when Lexer.After(Current).Kind == TokenKind.Integer => $"Expected {expected}, but found ',' (a decimal point is '.').",
         "<=" => $"ProbLog writes '=<' for '<='. {ClingoHint}",
         "!=" or "<>" => $"ProbLog writes '\\=' or '=\\=' for '{Text}'. {ClingoHint}",
         ".." => $"ProbLog has no intervals. Write between(Low, High, X) in the body. {ClingoHint}",

@@ -80,7 +80,7 @@ internal sealed class Reading(ReadOptions options, CancellationToken cancellatio
     /// <summary>The dialect that a text starts in.</summary>
     /// <remarks>
     /// Whatever its name, a text that could be a ProbLog program is read as one, so it never gets clingo's meanings in silence. The
-    /// exception is an included file with no mark but <c>::</c>, which is a part of a program in clingo's language.
+    /// exception has no mark but <c>::</c>, and is included by a program in clingo's language or plainly computes as clingo does.
     /// </remarks>
     private Dialect DialectOf(SourceText source, Dialect asked, out bool isStrict)
     {
@@ -88,7 +88,7 @@ internal sealed class Reading(ReadOptions options, CancellationToken cancellatio
         if (asked is Dialect.Clingo or Dialect.Plingo)
             return asked;
         var marks = DialectMarks.Of(source, isStrict, cancellationToken);
-        var isMarked = marks.HasProlog || (marks.HasProbabilities && (isStrict || !source.IsIncluded));
+        var isMarked = marks.HasProlog || (marks.HasProbabilities && (isStrict || !(source.IsIncluded || marks.OnlyBorrowsProbabilities)));
         var isProbLog = isStrict ? isMarked || !marks.HasClingo : isMarked && !marks.HasClingo;
         isStrict |= marks.HasProlog;
         return isProbLog ? Dialect.ProbLog : HasExtension(source, ".plp") ? Dialect.Plingo : Dialect.ByFileName;

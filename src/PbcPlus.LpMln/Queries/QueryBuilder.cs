@@ -1,4 +1,5 @@
 using PbcPlus.Core;
+using PbcPlus.Core.Grounding;
 
 namespace PbcPlus.LpMln;
 
@@ -19,10 +20,14 @@ internal sealed class QueryBuilder(GroundedProgram grounded, WeightedProgram wei
     public WeightedProgram Build() => _builder is null ? weighted : weighted.With(_builder.Build());
 
     /// <summary>The same as <see cref="FormulaOf(Proposition)"/>, for what was observed.</summary>
-    /// <exception cref="ProgramException">It also throws for an atom with an argument that the program does not know.</exception>
+    /// <exception cref="ProgramException">
+    /// It also throws for an atom that the program does not know, unless that makes the evidence impossible, which is reported as such.
+    /// </exception>
     public GroundFormula EvidenceOf(Proposition evidence)
     {
         var formula = FormulaOf(evidence);
+        if (formula == GroundFormula.False)
+            return formula;
         foreach (var part in _formulas.Keys)
         {
             if (part.Atom is { } atom && grounded.Find(atom) is null)
@@ -39,12 +44,7 @@ internal sealed class QueryBuilder(GroundedProgram grounded, WeightedProgram wei
     public GroundFormula FormulaOf(Proposition proposition)
     {
         if (Missing(grounded, [proposition]) is [var missing, ..])
-        {
-            throw new ProgramException(
-                $"{missing.Predicate} is ground only for the values that it is called with. Add query({missing.Atom}). to the program.",
-                missing.Atom.Location);
-        }
-
+            throw Calls.Uncalled(missing);
         var pending = new Stack<(Proposition Part, bool HasOperands)>();
         pending.Push((proposition, false));
         while (pending.TryPop(out var next))

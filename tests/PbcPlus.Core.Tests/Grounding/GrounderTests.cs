@@ -70,14 +70,14 @@ public class GrounderTests
     [TestCase("@log(0/0) a.", 6, "not a finite number")]
     [TestCase("t(1). o(a,1). e(H) :- o(H,T) : t(T).", 17, "it stands in the head, and a conditional literal cannot give it a value")]
     [TestCase("o(a,1). e(H) :- #count { T : o(H,T) } > 0.", 11, "it stands in the head, and an aggregate cannot give it a value")]
-    [TestCase("P::a.", 1, "P is unsafe: it stands only in a probability")]
+    [TestCase("P::a(1..2).", 1, "P is unsafe: it stands only in a probability")]
     [TestCase(":~ . [W]", 7, "W is unsafe: it stands only in the cost")]
     [TestCase("1.5::a.", 1, "from 0 to 1")]
     [TestCase("0.7::a; 0.4::b.", 1, "add up to 1.1")]
     [TestCase("{a}. :~ a. [0.5]", 6, "Only plingo takes real numbers")]
     [TestCase("{a}. :~ a. [1@high]", 6, "The level high is not an integer")]
     [TestCase("#const n=1. [override] #const n=2. [override]", 24, "is already 1")]
-    [TestCase("@log(p) a.", 1, "The weight @log(p) is not a number")]
+    [TestCase("@log(p) a.", 6, "the constant p has no value")]
     [TestCase("#const a=b. #const b=f(a).", 1, "a is defined in terms of itself")]
     [TestCase("#const a=1. #const a=2.", 13, "a is already 1")]
     [TestCase("p(1..2) : q.", 1, "An interval or a pool before the colon")]
@@ -92,9 +92,9 @@ public class GrounderTests
     [TestCase("step(0..1). p :- step(1,2).", "No rule can derive step/2. The nearest name is step/1.")]
     [TestCase("at(hall). :- at(hal).", "No rule can derive at(hal), since none gives the name hal. The nearest name is hall.")]
     [TestCase("seen(1). #show sean/1.", "No rule can derive sean/1. The nearest name is seen/1.")]
-    [TestCase("step(0..m).", "0..m is undefined, since m is not an integer.")]
+    [TestCase("p(m). q(X+1) :- p(X).", "X+1 is undefined, since m is not a number.")]
     [TestCase("n(0..5). p(1/(X/9)) :- n(X).", "1/(X/9) is undefined, since it divides by zero.")]
-    [TestCase("p :- #sum{a; 1} = 1.", "#sum leaves out a")]
+    [TestCase("q(a;1). p :- #sum{X : q(X)} = 1.", "#sum leaves out a")]
     public void What_looks_wrong_gets_one_warning(string text, string reason) =>
         Assert.That(Ground(text).Warnings.Select(warning => warning.Reason), Has.Exactly(1).Items.And.All.StartWith(reason));
 

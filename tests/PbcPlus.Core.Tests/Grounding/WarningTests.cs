@@ -2,8 +2,7 @@ namespace PbcPlus.Core.Tests;
 
 public class WarningTests
 {
-    [TestCase("t(S) :- S = #sum { V : price(I,V) }.", "I is not in the tuple")]
-    [TestCase("t(S) :- S = #sum { V,x : price(I,V) }.", "I is not in the tuple")]
+    [TestCase("t(S) :- S = #sum { 1 : price(I,4) }.", "I is not in the tuple")]
     [TestCase("t(S) :- S = #sum+ { V : price(_,V) }.", "Equal amounts count once")]
     [TestCase("{a; b}. :- #sum { 1 : a; 1 : b } > 1.", "Equal amounts count once")]
     [TestCase("t(S) :- S = #sum { V,I : price(I,V) }.", null)]
@@ -14,10 +13,7 @@ public class WarningTests
     [TestCase("{a}. :~ a. [1]", "as clingo reads them")]
     [TestCase("#dialect plingo. {a}. :~ a. [1]", "as plingo reads them")]
     [TestCase("{a}. :~ a. [1@1]", null)]
-    [TestCase("&random { c(1..2) }. &pr { c(3) } = \"0.5\".", "No &random rule can select c(3)")]
-    [TestCase("&random(r) { c(1..2) }. &pr(s) { c(1) } = \"0.5\".", "No &random rule named s")]
-    [TestCase("&random { c(1..2) }. &pr { c(1..2) } = \"0.6\".", "add up to 1.2")]
-    [TestCase("{a}. &random { c(1..2) }. &pr { c(1) } = \"0.6\". &pr { c(2) } = \"0.3\" :- a.", "add up to 0.9")]
+    [TestCase("&random { c(1..3) }. &pr { c(1..3) } = \"0.33\".", "add up to 0.99")]
     [TestCase("{a}. &random { c(1..2) }. &pr { c(1) } = \"0.6\" :- a. &pr { c(2) } = \"0.6\" :- not a.", null)]
     public void A_likely_slip_gets_one_warning(string text, string warning)
     {

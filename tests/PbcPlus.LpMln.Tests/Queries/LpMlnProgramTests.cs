@@ -52,6 +52,11 @@ public class LpMlnProgramTests
             var text = new RandomPrograms(seed).Next(isSoft: true) + "\n:- a, b, c, p(0), q(0), -p(0), r(0,0), s(0).";
             var body = ProgramReader.Parse(new RandomPrograms(~seed).Next()).Rules.Last().Body;
             var evidence = new LogicProgram(new Rule([], body));
+
+            // A rule that never applies makes the evidence's atoms known.
+            var heads = ProgramReader.Parse($"{evidence}").Predicates().Select(predicate =>
+                $"{(predicate.IsNegative ? "-" : "")}{predicate.Name}({string.Join(",", Enumerable.Repeat("K", predicate.Arity))})");
+            text += $"\nknown(-9..9; f(x)). {{ {string.Join("; ", heads)} }} :- known(K), #false.";
             var expected = Listed(() => Prepare($"{text}\n{evidence}").Models());
             var actual = Listed(() => Prepare(text).Given(Proposition.Satisfies(evidence)).Models());
             Assert.That(actual, Is.EqualTo(expected), $"{text}\n{evidence}");
@@ -131,7 +136,7 @@ public class LpMlnProgramTests
             Throws.TypeOf<ProgramException>().With.Message.Contains(":- not a"));
         Assert.That(() => program.Given(Proposition.Parse("not heads(_), X > 1")), Throws.TypeOf<ProgramException>());
         Assert.That(() => program.Given(Proposition.Parse("heads(4)")).Models(), Throws.TypeOf<ImpossibleEvidenceException>());
-        Assert.That(program.Given(Proposition.Parse("not heads(first)")).Warnings.Single().Reason, Does.Contain("heads(first)"));
+        Assert.That(() => program.Given(Proposition.Parse("not heads(first)")), Throws.Exception.With.Message.Contains("heads(first)"));
         Assert.That(program.Given(Proposition.Parse("heads(_)")).Models(), Has.Count.EqualTo(7));
     }
 

@@ -20,7 +20,7 @@ public class ProbabilisticRuleTests
     [TestCase("0.5::s(1). f(1,2; 2,1; 2,3). 0.5::s(Y) :- s(X), f(X,Y), X \\= Y.", "s(3)", 0.125)]
     [TestCase("0.1::b. 0.2::e. a :- b. a :- e. evidence(a, true).", "b", 0.1 / 0.28)]
     [TestCase("0.1::b. 0.2::e. a :- b. a :- e. evidence(e, false). evidence(a).", "b", 1)]
-    [TestCase("0.5::b. evidence(b). seen :- evidence(b).", "b", 0.5)]
+    [TestCase("0.5::b. evidence(b). seen :- evidence(b).", "b, seen", 1)]
     [TestCase("late :- &problog(\"0.25\").", "late", 0.25)]
     [TestCase("a :- &problog(\"1\"). b :- &problog(\"0\").", "a, not b", 1)]
     [TestCase("a :- &log(\".6/.4\").", "a", 0.6)]
@@ -36,7 +36,7 @@ public class ProbabilisticRuleTests
 
     [TestCase("0.5::p(1..2). q. &query(q). &query(p(X)) :- X = 2..3.", "q p(2) p(3)")]
     [TestCase("0.5::p(1..2). query(p(_)). #const n=1. 0.5::n. query(n).", "p(1) p(2) n")]
-    [TestCase("p(1). query(p(1)).", "")]
+    [TestCase("p(1). query(p(1)).", "p(1)")]
     public void A_program_lists_what_it_asks_about(string text, string queries) =>
         Assert.That(Prepare(text).Grounded.Queries.Select(atom => $"{atom}"), Is.EquivalentTo(queries.Split(' ').Except([""])));
 

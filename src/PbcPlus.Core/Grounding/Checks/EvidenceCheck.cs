@@ -51,7 +51,7 @@ internal sealed class EvidenceCheck(GroundedProgram grounded, Vocabulary vocabul
     private string? Objection(AtomLiteral atom)
     {
         if (!vocabulary.Derived.ContainsKey(atom.Predicate))
-            return $"no head has {atom.Predicate}.{vocabulary.HintFor(atom.Predicate)}";
+            return atom.Atom.HasVariables ? null : $"no head has {atom.Predicate}.{vocabulary.HintFor(atom.Predicate)}";
         if (grounded.Find(atom) is not null)
             return null;
         lock (database)

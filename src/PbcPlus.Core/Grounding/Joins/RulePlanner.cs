@@ -123,10 +123,12 @@ internal sealed class RulePlanner
         return new(new ImplicationGrounding(condition, [.. alternatives], SlotsOf(shared), _work), Encoder, _output);
     }
 
+    private static bool IsSum(AggregateFunction function) => function is AggregateFunction.Sum or AggregateFunction.SumPositive;
+
     /// <summary>What to say if an element of a sum gives a tuple again; null if its tuple shows that this is meant.</summary>
     private static string? RepeatWarning(AggregateFunction function, AggregateElement element, HashSet<string> shared)
     {
-        if (function is not (AggregateFunction.Sum or AggregateFunction.SumPositive))
+        if (!IsSum(function))
             return null;
         var (local, inTuple) = (new HashSet<string>(), new HashSet<string>(shared));
         foreach (var term in element.Terms)
@@ -143,7 +145,7 @@ internal sealed class RulePlanner
     /// <summary>The variables that say whose amount an element of a sum reads, and that its tuple leaves out; null if there is none.</summary>
     private AmountOwners? OwnersOf(AggregateFunction function, AggregateElement element, HashSet<string> shared)
     {
-        if (function is not (AggregateFunction.Sum or AggregateFunction.SumPositive) || element.Terms.IsEmpty)
+        if (!IsSum(function) || element.Terms.IsEmpty)
             return null;
         var (amount, inTuple, owners) = (new HashSet<string>(), new HashSet<string>(shared), new HashSet<string>());
         Variables.Collect(element.Terms[0], amount);
@@ -182,6 +184,8 @@ internal sealed class RulePlanner
         for (var i = 0; i < conditions.Length; i++)
         {
             var element = aggregate.Elements[i];
+            if (IsSum(aggregate.Function) && element.Terms is [var amount, ..] && Terms.IsPlainName(amount))
+                throw Constants.Undefined(amount.Name, amount.Location ?? _rule.Location);
             conditions[i] = PlanCondition(element.Condition, element.Terms, "in an element of an aggregate", [.. shared]);
             tuples[i] = Terms.Compile(element.Terms);
         }

@@ -54,6 +54,8 @@ internal sealed class GroundAggregate
             return;
         }
 
+        if (function != AggregateFunction.Count)
+            RequireAnAmount(function, elements);
         foreach (var element in elements)
         {
             var weight = element.Weight = function == AggregateFunction.Count ? 1 : WeightOf(element.Value, function);
@@ -161,6 +163,17 @@ internal sealed class GroundAggregate
         return (long)Math.Clamp(strictly ? Math.Floor(symbol.RealValue) + 1 : Math.Ceiling(symbol.RealValue), -Unreachable, Unreachable);
     }
 
+    /// <summary>Leaving out the names among some numbers may be meant. With no number at all, the tuple is the wrong way round.</summary>
+    private void RequireAnAmount(AggregateFunction function, List<GroundElement> elements)
+    {
+        if (elements.Count == 0 || _work.Listener is not null || elements.Exists(element => _work.Values.SymbolOf(element.Value).IsNumeric))
+            return;
+        throw new ProgramException(
+            $"{function.Spelling()} adds up the first terms of its tuples, and none is a number: one is "
+            + $"{_work.Values.SymbolOf(elements[0].Value)}. Put the amount first. If that names a constant, give it a value.",
+            _work.Budget.Location);
+    }
+
     private int WeightOf(int value, AggregateFunction function)
     {
         if (_work.Values.TryInteger(value, out var weight))
@@ -168,9 +181,7 @@ internal sealed class GroundAggregate
         var (symbol, location) = (_work.Values.SymbolOf(value), _work.Budget.Location);
         if (symbol.Kind == SymbolKind.Real)
             throw new ProgramException($"Real numbers in {function.Spelling()} are not supported, and one weight is {symbol}.", location);
-        throw new ProgramException(
-            $"{function.Spelling()} adds up the first terms of its tuples, and {symbol} is not an integer. Put the amount first. "
-            + "If this names a constant, give that a value.",
-            location);
+        _work.Budget.Warn($"{location} sum", $"{function.Spelling()} leaves out {symbol}, which is not an integer.", location);
+        return 0;
     }
 }

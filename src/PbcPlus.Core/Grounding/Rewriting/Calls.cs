@@ -51,6 +51,11 @@ internal sealed class Calls
 
     public bool HasOnDemand => _onDemand.Count > 0;
 
+    /// <summary>The error for a question about an atom that a grounding left out, because nothing called it.</summary>
+    public static ProgramException Uncalled(AtomLiteral atom) => new(
+        $"{atom.Predicate} is ground only for the values that it is called with. Add query({atom.Atom}). to the program.",
+        atom.Atom.Location);
+
     public bool IsOnDemand(Predicate predicate) => _onDemand.ContainsKey(predicate);
 
     private IEnumerable<int> InputsOf(Predicate predicate) => _inputs.TryGetValue(predicate, out var positions) ? positions : [];
@@ -111,7 +116,7 @@ internal sealed class Calls
         ImmutableArray<RuleLiteral> guard = [];
         if (clause.IsGuarded)
         {
-            var instance = LiteralRewriter.HelperAtom(FormattableString.Invariant($"#instance {_added.Count}"), clause.Inputs);
+            var instance = NewHelper(clause.Inputs);
             foreach (var head in clause.Heads)
                 AddCall(instance, [CallOf(head)], statement.Location);
             guard = [instance];
@@ -119,8 +124,12 @@ internal sealed class Calls
 
         for (var i = 0; i < clause.Body.Length; i++)
         {
-            if (clause.Body[i] is AtomLiteral atom && IsOnDemand(atom.Predicate))
-                AddCall(CallOf(atom), [.. guard, .. clause.Body.Take(i)], statement.Location);
+            if (clause.Body[i] is not AtomLiteral atom || !IsOnDemand(atom.Predicate))
+                continue;
+            ImmutableArray<RuleLiteral> before = [.. guard, .. clause.Body.Take(i)];
+            AddCall(CallOf(atom), before, statement.Location);
+            if (clause.IsGuarded && before.Any(literal => literal is ComparisonLiteral { Comparison: ComparisonOperator.Equal }))
+                guard = [Supplementary(before, statement.Location)];
         }
 
         return guard.IsEmpty ? statement
@@ -128,6 +137,20 @@ internal sealed class Calls
                 ? new SpecialRule(rule.Kind, rule.Atoms, rule.Terms, [.. guard, .. rule.Body], rule.Location) { Clause = rule.Clause }
                 : new Rule(null, [clause.Heads[0]], [.. guard, .. clause.Body], statement.Location) { Clause = statement.Clause };
     }
+
+    /// <summary>A fact for each instance of a conjunction.</summary>
+    /// <remarks>After <c>S is T-1</c>, it lets an answer for S find its T by a look-up, rather than by trying every call.</remarks>
+    private AtomLiteral Supplementary(ImmutableArray<RuleLiteral> conjunction, SourceLocation location)
+    {
+        var names = new HashSet<string>();
+        Variables.CollectGlobal([.. conjunction], names);
+        var atom = NewHelper(names.Where(name => name != "_").Select(name => Term.HelperVariable(name, null)));
+        AddCall(atom, conjunction, location);
+        return atom;
+    }
+
+    private AtomLiteral NewHelper(IEnumerable<Term> arguments) =>
+        LiteralRewriter.HelperAtom(FormattableString.Invariant($"#instance {_added.Count}"), arguments);
 
     /// <summary>A rule in clingo's language has no order in which to bind variables, so it can call only with written values.</summary>
     private void CallFromOutside(AtomLiteral written, SourceLocation location)
