@@ -53,7 +53,8 @@ public class SilentSlipTests : ToolFixture
             """;
 
         Assert.That(Run("solve", Save(Shop.Replace("TAGS", "I")), "1", "1").Error, Does.Contain("equal atoms count once"));
-        Assert.That(Run("solve", Save(Shop.Replace("TAGS", "X,I")), "1", "1", "--json").Json.GetProperty("minValue").GetDouble(), Is.EqualTo(-12));
+        Assert.That(
+            Run("solve", Save(Shop.Replace("TAGS", "X,I")), "1", "1", "--json").Json.GetProperty("minValue").GetDouble(), Is.EqualTo(-12));
     }
 
     [Test]

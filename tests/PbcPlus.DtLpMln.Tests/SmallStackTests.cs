@@ -39,7 +39,8 @@ public class SmallStackTests
     }
 
     [Test]
-    public void A_proposition_may_nest_to_any_depth([Values(InferenceMethod.Exact, InferenceMethod.Enumeration, InferenceMethod.McAsp)] InferenceMethod method)
+    public void A_proposition_may_nest_to_any_depth(
+        [Values(InferenceMethod.Exact, InferenceMethod.Enumeration, InferenceMethod.McAsp)] InferenceMethod method)
     {
         var (a, b) = (Proposition.Parse("a"), Proposition.Parse("b"));
         var nested = Enumerable.Range(0, 6000).Aggregate(a, (inner, level) => level % 2 == 0 ? !(!inner | !b) : inner | a);

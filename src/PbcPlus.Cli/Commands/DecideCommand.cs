@@ -37,7 +37,7 @@ internal sealed class DecideCommand : ToolCommand
         var question = _input.Read(parsed, terminal, cancellationToken);
         var prepared = DtLpMlnProgram.Prepare(question.Program, decisions, question.GroundOptions, cancellationToken);
         if (given is null && !question.Program.Predicates().Any(predicate => predicate.Name == "utility"))
-            throw new ProgramException("The program has no utility rule, so no decision is better than another. Add utility(AMOUNT, TAG) rules.");
+            throw new ProgramException("The program has no utility rule, so all decisions tie. Add rules for utility(AMOUNT, TAG).");
         terminal.Warn(prepared.Warnings);
         var program = prepared.Given(question.Evidence, cancellationToken);
         terminal.Warn(program.Warnings.Skip(prepared.Warnings.Length));

@@ -116,7 +116,7 @@ internal sealed class ProgramInput
             }
 
             if (!program.UsesConstant(name) && propositions?.Any(proposition => proposition.UsesConstant(name)) != true)
-                throw new UsageException($"-c gives {name} a value, but the program has no such constant. Correct the name, or leave it out.");
+                throw new UsageException($"-c gives {name} a value, but the program has no such constant. Correct or remove it.");
         }
 
         return options;

@@ -64,8 +64,9 @@ internal sealed class QueryInput(ToolCommand command, bool answersQueries = fals
     public Question Read(ParseResult parsed, Terminal terminal, CancellationToken cancellationToken, List<Proposition>? formulas = null)
     {
         var program = _program.Read(parsed, terminal, cancellationToken);
-        var evidence = _program.Read(parsed, terminal, cancellationToken, parsed.GetValue(_evidence) ?? []).Statements.ToLookup(
-            statement => statement is ConstantDefinition or DomainDeclaration or ShowPredicate or ShowTerm || ProgramInput.IsQuery(statement));
+        var files = _program.Read(parsed, terminal, cancellationToken, parsed.GetValue(_evidence) ?? []);
+        var evidence = files.Statements.ToLookup(statement =>
+            statement is ConstantDefinition or DomainDeclaration or ShowPredicate or ShowTerm || ProgramInput.IsQuery(statement));
         program = program.Concat(new LogicProgram(evidence[true]));
 
         var observations = new List<Proposition>();

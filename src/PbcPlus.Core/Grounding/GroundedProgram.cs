@@ -72,7 +72,7 @@ public sealed class GroundedProgram
 
     internal GroundOptions Options { get; }
 
-    /// <summary>The <see cref="Source"/>, with a query or a constraint in place of each rule for <c>query</c> and <c>evidence</c>.</summary>
+    /// <summary>The <see cref="Source"/>, with a query or a constraint for each rule for <c>query</c> and <c>evidence</c>.</summary>
     internal LogicProgram Directed { get; init; } = null!;
 
     internal Calls Calls { get; init; } = null!;

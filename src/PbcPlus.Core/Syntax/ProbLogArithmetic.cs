@@ -14,7 +14,8 @@ internal static class ProbLogArithmetic
         {
             throw new ProgramException(
                 FormattableString.Invariant($"The arithmetic function {term.Name}/{count} is not supported. There are + - * / // ** ^, ")
-                + "mod, rem, div, min, max, abs, sign, exp, log, log10, sqrt, sin, cos, tan, float, integer, truncate, round, floor and ceiling.",
+                + "mod, rem, div, min, max, abs, sign, exp, log, log10, sqrt, sin, cos, tan, float, integer, truncate, "
+                + "round, floor and ceiling.",
                 term.Location);
         }
     });

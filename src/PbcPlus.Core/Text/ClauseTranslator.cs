@@ -83,7 +83,8 @@ internal sealed class ClauseTranslator(
     /// <summary>A term that is data. ProbLog keeps <c>1+2</c> there as it is and clingo makes it 3, so it is not guessed at.</summary>
     private static Term DataOf(Term term) => term switch
     {
-        { Name: ",", Arguments: [var first, { Name: not "," } second] } => new(TermKind.Function, "", null, [DataOf(first), DataOf(second)], term.Location),
+        { Name: ",", Arguments: [var first, { Name: not "," } second] } =>
+            new(TermKind.Function, "", null, [DataOf(first), DataOf(second)], term.Location),
         { Name: "," } => throw new ProgramException("Give a tuple of more than two terms a name, as in triple(A,B,C).", term.Location),
         _ when IsOperation(term) => throw new ProgramException(
             $"ProbLog does not work out '{term.Name}' here, but keeps it as a term, which is not supported. For its value, write "
@@ -171,13 +172,16 @@ internal sealed class ClauseTranslator(
     private RuleLiteral NegationOf(Term goal)
     {
         var local = Count([goal]).Where(use => use.Value == Occurrences[use.Key]).ToDictionary(use => use.Key, use => use.Value);
-        if (goal.Name is not ("," or ";" or "==" or "between" or Names.Negation) && LiteralOf(goal) is var literal
+
+        // The opposite of an inequation would be an equation, which binds variables as no negation does.
+        if (goal.Name is not ("," or ";" or "==" or "\\=" or "\\==" or "between" or Names.Negation) && LiteralOf(goal) is var literal
             && (local.Count == 0 || (literal is AtomLiteral && local.Values.All(count => count == 1))))
             return literal.Map(WithoutLocals).Negated();
         return Helper(goal, goal.Name == ";" ? goal.Arguments : [goal], []).Negated();
 
-        Term WithoutLocals(Term term) =>
-            term.Kind == TermKind.Variable && local.ContainsKey(term.Name) ? Term.HelperVariable("_", term.Location) : term.MapArguments(WithoutLocals);
+        Term WithoutLocals(Term term) => term.Kind == TermKind.Variable && local.ContainsKey(term.Name)
+            ? Term.HelperVariable("_", term.Location)
+            : term.MapArguments(WithoutLocals);
     }
 
     private static HashSet<string> UnnegatedIn(Term goal) => goal.Name switch

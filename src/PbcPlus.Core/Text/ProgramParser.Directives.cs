@@ -123,7 +123,8 @@ internal sealed partial class ProgramParser
     private void ParseSolverHint(string directive, SourceLocation location)
     {
         var subject = ParseTerm();
-        List<Term> terms = directive == "#project" && AsPredicate(subject) is not null ? [] : [.. AsAtom(subject, Sign.Positive).Unsigned.Arguments];
+        var isPredicate = directive == "#project" && AsPredicate(subject) is not null;
+        List<Term> terms = isPredicate ? [] : [.. AsAtom(subject, Sign.Positive).Unsigned.Arguments];
         var body = Accept(TokenKind.Colon) ? ParseBody() : [];
         var last = Expect(TokenKind.Dot, $"'.' to end the {directive}");
         if (directive == "#heuristic")

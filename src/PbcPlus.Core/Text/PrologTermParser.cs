@@ -78,7 +78,8 @@ internal class PrologTermParser(SourceText source, Token previous) : TermParser(
         "=.." or "=@=" or "@<" or "@>" or "@=<" or "@>=" or "-->" or "/\\" or "\\/" or "<<" or ">>" or "><" or "xor" =>
             $"Prolog's operator '{Text}' is not supported.",
         _ when Current.Kind == TokenKind.End => $"Expected {expected}, but found the end of the text.",
-        _ => $"Expected {expected}, but found '{(Text.Length > 40 ? Text[..40] + "..." : Text)}'. This text is read as ProbLog. {ClingoHint}",
+        _ => $"Expected {expected}, but found '{(Text.Length > 40 ? Text[..40] + "..." : Text)}'. "
+            + $"This text is read as ProbLog. {ClingoHint}",
     });
 
     private static int? PriorityOf(string text) => text switch
@@ -129,7 +130,8 @@ internal class PrologTermParser(SourceText source, Token previous) : TermParser(
             throw UnclearPower(location);
         if (sign == "+" || operand.Value is not { IsNumeric: true } number)
             return Apply(sign, location, operand);
-        return new(TermKind.Value, "", number.Kind == SymbolKind.Real ? Symbol.Real(-number.RealValue) : -number.IntegerValue, [], location);
+        var opposite = number.Kind == SymbolKind.Real ? Symbol.Real(-number.RealValue) : -number.IntegerValue;
+        return new(TermKind.Value, "", opposite, [], location);
     }
 
     /// <summary>Each <c>_</c> is a variable of its own.</summary>

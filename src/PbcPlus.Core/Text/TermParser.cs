@@ -26,8 +26,8 @@ internal class TermParser
     protected SourceLocation Here => Lexer.LocationOf(Current);
 
     /// <summary>Whether one parser's work ends here: the text or an example ends, or the dialect is chosen anew.</summary>
-    protected bool AtEndOfPart =>
-        Current.Kind is TokenKind.End or TokenKind.Separator || (Current.Kind == TokenKind.Directive && Lexer.TextOf(Current) == "#dialect");
+    protected bool AtEndOfPart => Current.Kind is TokenKind.End or TokenKind.Separator
+        || (Current.Kind == TokenKind.Directive && Lexer.TextOf(Current) == "#dialect");
 
     protected bool AtTerm => Current.Kind switch
     {
@@ -120,7 +120,7 @@ internal class TermParser
     /// <summary>The marker for a probability that was just read as <c>t(_)</c> or <c>t(0.5)</c>; null for any other.</summary>
     protected Term? Unknown(Term probability, Token first) => probability switch
     {
-        { Name: "t", Arguments: [{ Kind: TermKind.Variable } or { Value.IsNumeric: true } or { Name: "/" } or { Kind: TermKind.Divide }] } =>
+        { Name: "t", Arguments: [{ Kind: TermKind.Variable or TermKind.Divide } or { Value.IsNumeric: true } or { Name: "/" }] } =>
             new(TermKind.UnknownWeight, Lexer.TextOf(first with { End = Current.Start }), null, [], Lexer.LocationOf(first)),
         { Name: "t", Arguments: [_, ..] } => throw Lexer.Error(
             first, "A probability to learn is t(_), which a clause's instances share. For a probability each, write a clause each."),

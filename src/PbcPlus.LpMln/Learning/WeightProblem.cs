@@ -12,7 +12,8 @@ internal sealed class WeightProblem
     private readonly Dictionary<Term, int> _numbers = [];
 
     /// <exception cref="ProgramException">The program has a fault, no unknown weight, or no stable model.</exception>
-    public WeightProblem(LogicProgram program, IEnumerable<Proposition> examples, GroundOptions options, CancellationToken cancellationToken)
+    public WeightProblem(
+        LogicProgram program, IEnumerable<Proposition> examples, GroundOptions options, CancellationToken cancellationToken)
     {
         _cancellationToken = cancellationToken;
         if (!program.Statements.Any(statement => statement.Unknowns.Any()))
@@ -23,7 +24,7 @@ internal sealed class WeightProblem
 
         // Each marker is a copy, since rules that were built in C# may share one term without sharing a weight.
         var copy = new LogicProgram(program.Statements.Select(statement =>
-            statement is Rule { Weight: { Kind: TermKind.UnknownWeight } weight } rule ? rule.WithWeight(weight.WithArguments([])) : statement));
+            statement is Rule { Weight.Kind: TermKind.UnknownWeight } rule ? rule.WithWeight(rule.Weight.WithArguments([])) : statement));
         options = options.Copy();
         if (program.Statements.Any(statement => statement.Clause is not null))
             options.Asked.AddRange(Proposition.AtomsOf(examples));
@@ -90,7 +91,7 @@ internal sealed class WeightProblem
     {
         var written = clause.Terms.Except(clause.Unknowns).ToList();
         if (written.Find(probability => probability.HasVariables) is { } varying)
-            throw new ProgramException("Beside t(_), the other probabilities of a clause are numbers.", varying.Location ?? clause.Location);
+            throw new ProgramException("Beside t(_), the other probabilities of a clause are numbers.", varying.Location);
         var available = Math.Max(0, 1 - written.Sum(probability => _grounded.WeightOf(new Rule(probability, [], [], clause.Location))));
         var (markers, coins) = (clause.Unknowns.ToList(), new List<int>());
         foreach (var marker in markers)

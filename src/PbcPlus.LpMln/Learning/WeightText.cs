@@ -67,17 +67,21 @@ internal static class WeightText
         return filled.ToString();
     }
 
-    private static SpecialRule Fill(SpecialRule rule, Dictionary<Term, double> numbers) =>
-        new(rule.Kind, rule.Atoms, [.. rule.Terms.Select(term => numbers.TryGetValue(term, out var number) ? number : term)], rule.Body, rule.Location)
+    private static SpecialRule Fill(SpecialRule rule, Dictionary<Term, double> numbers)
+    {
+        var probabilities = rule.Terms.Select(term => numbers.TryGetValue(term, out var number) ? number : term);
+        return new(rule.Kind, rule.Atoms, [.. probabilities], rule.Body, rule.Location)
         {
             Clause = rule.Clause is { } clause ? clause with { Text = Replace(clause.Text, rule.Location.Offset, numbers) } : null,
         };
+    }
 
     /// <summary>A piece of ProbLog's text that starts at an offset, with numbers for the markers in it.</summary>
     private static string Replace(string text, int offset, Dictionary<Term, double> numbers)
     {
         var edited = new StringBuilder(text.TrimEnd('\u001A'));
-        foreach (var (marker, number) in numbers.Where(pair => pair.Key.Location is not null).OrderByDescending(pair => pair.Key.Location!.Offset))
+        var markers = numbers.Where(pair => pair.Key.Name.StartsWith('t') && pair.Key.Location is not null);
+        foreach (var (marker, number) in markers.OrderByDescending(pair => pair.Key.Location!.Offset))
             edited.Remove(marker.Location!.Offset - offset, marker.Name.Length).Insert(marker.Location.Offset - offset, Spell(number));
         return edited.ToString();
     }

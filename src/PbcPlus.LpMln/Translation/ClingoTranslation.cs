@@ -38,9 +38,10 @@ internal abstract class ClingoTranslation(GroundedProgram grounded, TextWriter w
     }
 
     /// <summary>clingo has no real numbers and no quoted atoms, so they become strings.</summary>
-    protected static Term WithoutReals(Term term) => term is { Value.Kind: SymbolKind.Real } or { Name: ['\'', .., '\''], HasVariables: false }
-        ? Symbol.Text(term.ToString())
-        : term.MapArguments(WithoutReals);
+    protected static Term WithoutReals(Term term) =>
+        term is { Value.Kind: SymbolKind.Real } or { Name: ['\'', .., '\''], HasVariables: false }
+            ? Symbol.Text(term.ToString())
+            : term.MapArguments(WithoutReals);
 
     protected abstract IEnumerable<double> Weights();
 

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using PbcPlus.Core;
 using static PbcPlus.LpMln.Tests.LpMlnProgramTests;
 
@@ -53,6 +54,7 @@ public class ProbLogTests
     [TestCase("0.5::p(1). q(X+1) :- p(X). query(q(2)).", "keeps it as a term")]
     [TestCase("0.2::p(box). f(X) :- X == box. f(X) :- p(X). ready :- f(Y).", "Y has no value here")]
     [TestCase("0.5::a(1). b(1). b(2). c :- \\+a(X), b(X).", "X has no value here")]
+    [TestCase("0.5::a(1). c :- \\+ X \\== 1, a(X).", "X has no value here")]
     [TestCase("0.5::heads(C). query(heads(_)).", "has no value here")]
     [TestCase("0.4::fog. 0.5::ice. evidence(ice,true) :- fog.", "cannot be left to chance")]
     [TestCase("0.5::up(1). 0.5::up(2). evidence(up(_),true).", "some instance or all")]
@@ -106,7 +108,8 @@ public class ProbLogTests
     {
         var program = Prepare(Weather);
         Assert.That(program.Marginals("sun").Keys, Is.EqualTo(new[] { Symbol.Function("sun", 0) }));
-        Assert.That(program.Given(Proposition.Parse("sun(1)")).Probability(Symbol.Function("sun", 3)).Value, Is.EqualTo(0.44).Within(1e-12));
+        Assert.That(
+            program.Given(Proposition.Parse("sun(1)")).Probability(Symbol.Function("sun", 3)).Value, Is.EqualTo(0.44).Within(1e-12));
         Assert.That(() => program.Probability(Proposition.Parse("sun(T), T > 4")), Throws.Exception.With.Message.Contains("Write out"));
     }
 
@@ -120,7 +123,8 @@ public class ProbLogTests
     {
         var program = Prepare("1.0 wet(lawn). 1.0 on(b1,table). part(1..2). new(1). 1.0 broken(X) :- part(X), not new(X).");
         Assert.That(
-            () => program.Given(Proposition.Parse(evidence)), reason is null ? Throws.Nothing : Throws.Exception.With.Message.Contains(reason));
+            () => program.Given(Proposition.Parse(evidence)),
+            reason is null ? Throws.Nothing : Throws.Exception.With.Message.Contains(reason));
     }
 
     [Test]
@@ -144,7 +148,7 @@ public class ProbLogTests
 
         var numbers = new Queue<string>(expected.Split(' '));
         Assert.That(report.Estimates.Select(estimate => estimate.Probability), Is.EqualTo(numbers.Select(Number)).Within(1e-8));
-        Assert.That(report.Text.TrimEnd(), Is.EqualTo(System.Text.RegularExpressions.Regex.Replace(text, @"t\(.*?\)", _ => numbers.Dequeue())));
+        Assert.That(report.Text.TrimEnd(), Is.EqualTo(Regex.Replace(text, @"t\(.*?\)", _ => numbers.Dequeue())));
         Assert.That(report.Warnings, Is.Empty);
         Assert.That(LpMlnProgram.Prepare(report.Program).Probability(examples[0]).Value, Is.Positive);
 
@@ -189,7 +193,8 @@ public class ProbLogTests
     [Test]
     public void A_damaged_program_is_read_or_refused_with_a_message()
     {
-        string[] pieces = ["(", ")", ",", ";", ".", "::", ":-", "\\+", "not ", "'", "/*", "-", "_", "X", " is ", "=", "t(_)", "query", "1", "#dialect "];
+        string[] pieces =
+            ["(", ")", ",", ";", ".", "::", ":-", "\\+", "not ", "'", "/*", "-", "_", "X", " is ", "=", "t(_)", "query", "1", "#dialect "];
         var (refused, seeds) = (0, Seeds.AtLeast(4000));
         for (var seed = 0; seed < seeds; seed++)
         {
@@ -203,7 +208,8 @@ public class ProbLogTests
 
             try
             {
-                Grounder.Ground(ProgramReader.Parse(ProgramReader.Parse(text, seed % 2 == 0 ? "a.pl" : "a").ToString()), new() { MaxAtoms = 500 });
+                Grounder.Ground(
+                    ProgramReader.Parse(ProgramReader.Parse(text, seed % 2 == 0 ? "a.pl" : "a").ToString()), new() { MaxAtoms = 500 });
             }
             catch (Exception fault)
             {

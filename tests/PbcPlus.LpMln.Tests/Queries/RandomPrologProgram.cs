@@ -1,7 +1,7 @@
 namespace PbcPlus.LpMln.Tests;
 
 /// <summary>A random ProbLog program without recursion, and its answer by running it from the query as Prolog does.</summary>
-/// <remarks>Variables are often left unbound on purpose. A coin is tossed when the run first needs it, and both sides are followed.</remarks>
+/// <remarks>Some variables stay unbound on purpose. A coin is tossed when the run first needs it, and both sides are followed.</remarks>
 internal sealed class RandomPrologProgram
 {
     private const int Predicates = 3;
@@ -71,7 +71,8 @@ internal sealed class RandomPrologProgram
         return holds;
     }
 
-    private static IEnumerable<string> UnnegatedIn(Goal goal) => goal.Kind == "\\+" ? [] : goal.Terms.Concat(goal.Parts.SelectMany(UnnegatedIn));
+    private static IEnumerable<string> UnnegatedIn(Goal goal) =>
+        goal.Kind == "\\+" ? [] : goal.Terms.Concat(goal.Parts.SelectMany(UnnegatedIn));
 
     private string Argument(int percentFree) => _random.Next(100) < percentFree ? $"{"XYZ"[_random.Next(3)]}"
         : _bound.Length > 0 && _random.Next(4) > 0 ? $"{_bound[_random.Next(_bound.Length)]}"
@@ -96,7 +97,8 @@ internal sealed class RandomPrologProgram
         var cells = Array.ConvertAll(goal.Terms, term => CellOf(term, frame));
         return goal.Kind switch
         {
-            "," => goal.Parts is not [var first, .. var rest] ? next() : Run(first, frame, () => Run(goal with { Parts = rest }, frame, next)),
+            "," =>
+                goal.Parts is not [var first, .. var rest] ? next() : Run(first, frame, () => Run(goal with { Parts = rest }, frame, next)),
             ";" => goal.Parts.Any(part => Run(part, frame, next)),
             "\\+" => !Run(goal.Parts[0], frame, () => true) && next(),
             "=" => Unify(cells[0], cells[1], next),

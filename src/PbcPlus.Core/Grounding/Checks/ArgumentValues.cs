@@ -2,7 +2,7 @@ using PbcPlus.Core.Shared;
 
 namespace PbcPlus.Core.Grounding;
 
-/// <summary>Infers which values each argument of a predicate ranges over, to tell a misspelled atom from one that is merely false.</summary>
+/// <summary>Infers the values of each argument of a predicate, to tell a misspelled atom from one that is merely false.</summary>
 /// <remarks>
 /// Arguments that share a variable in some rule have one sort. So after <c>broken(X) :- part(X), not new(X).</c> every part is a value of
 /// <c>broken</c>, the new ones too. A term is known if each name and number in it is.

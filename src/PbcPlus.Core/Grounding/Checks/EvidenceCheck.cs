@@ -8,7 +8,7 @@ internal sealed class EvidenceCheck(GroundedProgram grounded, Vocabulary vocabul
     /// <summary>Checks a constraint of the evidence.</summary>
     /// <param name="constraint">An observation of one atom, or any constraint from outside the program.</param>
     /// <param name="relationFor">Gives a predicate's atoms, if they are not those of the database.</param>
-    /// <exception cref="ProgramException">It names an unknown atom, or is ProbLog's evidence with a body that is left to chance.</exception>
+    /// <exception cref="ProgramException">It names an unknown atom, or is ProbLog's evidence with an uncertain body.</exception>
     public void Require(Rule constraint, Func<Predicate, Relation?>? relationFor = null)
     {
         foreach (var atom in constraint.Body.Take(constraint.IsObservation ? 1 : int.MaxValue).SelectMany(literal => literal.Atoms()))
@@ -30,8 +30,9 @@ internal sealed class EvidenceCheck(GroundedProgram grounded, Vocabulary vocabul
     {
         foreach (var atom in observed.Alternatives())
         {
+            var place = atom.Atom.Location ?? location;
             if (Objection(atom) is { } objection)
-                throw new ProgramException($"No rule can derive {atom.Atom}, so it cannot be observed: {objection}", atom.Atom.Location ?? location);
+                throw new ProgramException($"No rule can derive {atom.Atom}, so it cannot be observed: {objection}", place);
         }
     }
 

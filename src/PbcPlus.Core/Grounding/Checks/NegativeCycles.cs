@@ -25,8 +25,8 @@ internal static class NegativeCycles
             if (all[rule].Body.Any(literal => literal.Sign != Sign.Positive && component[literal.Atom.Id] == component[head.Id]))
             {
                 throw new ProgramException(
-                    $"Through this clause, {grounded.SymbolOf(head)?.ToString() ?? "an atom"} depends on its own negation, to which ProbLog "
-                    + "gives no meaning. For stable models, start the file with '#dialect clingo.'",
+                    $"Through this clause, {grounded.SymbolOf(head)?.ToString() ?? "an atom"} depends on its own negation, to which "
+                    + "ProbLog gives no meaning. For stable models, start the file with '#dialect clingo.'",
                     grounded.LocationOf(rule));
             }
         }

@@ -25,7 +25,8 @@ internal sealed class HeadWriter : Step
         _weight = rule.Weight is null or { Kind: TermKind.UnknownWeight } ? null : new(rule.Weight, planner.Terms, work);
         _probabilities = rule.Probabilities.Count == 0
             ? []
-            : [.. rule.Probabilities.Select(term => term.Kind == TermKind.UnknownWeight ? null : new RealExpression(term, planner.Terms, work))];
+            : [.. rule.Probabilities.Select(term =>
+                term.Kind == TermKind.UnknownWeight ? null : new RealExpression(term, planner.Terms, work))];
         if (UtilitySource.HeadOf(rule) is { } utility && output.Merges.Utilities.Contains(utility.Predicate))
             _utility = new(rule, utility.Atom, planner.Terms);
         _body = new(output);

@@ -44,9 +44,12 @@ internal sealed class UtilitySource
         rule is { Kind: HeadKind.Disjunction, Head: [AtomLiteral { Atom: { Name: Name, Arguments.IsEmpty: false } } head] } ? head : null;
 
     /// <summary>The utility predicates with a computed amount. One that a rule reads is an ordinary predicate.</summary>
-    public static IEnumerable<Predicate> Computed(List<NormalRule> rules) =>
-        rules.Select(HeadOf).Where(head => head is { Atom.Arguments: [{ HasVariables: true }, ..] }).Select(head => head!.Predicate).Distinct()
-            .Where(predicate => !rules.SelectMany(rule => rule.Body).SelectMany(literal => literal.Atoms()).Any(atom => atom.Predicate == predicate));
+    public static IEnumerable<Predicate> Computed(List<NormalRule> rules)
+    {
+        var computed = rules.Select(HeadOf).Where(head => head?.Atom.Arguments[0].HasVariables == true).Select(head => head!.Predicate);
+        var read = rules.SelectMany(rule => rule.Body).SelectMany(literal => literal.Atoms()).Select(atom => atom.Predicate);
+        return computed.Any() ? computed.Except(read) : [];
+    }
 
     public void Note(Atom atom, Join body, int[] slots, Merges merges, Workspace work)
     {
@@ -60,7 +63,8 @@ internal sealed class UtilitySource
         if (_advice is not null)
         {
             merge.Error ??= () => new(
-                $"Different things are each worth {work.Values.SymbolOf(predicate, row)} in one model, and equal atoms count once. {_advice}",
+                $"Different things are each worth {work.Values.SymbolOf(predicate, row)} in one model, and equal atoms count once. "
+                + _advice,
                 _location);
         }
     }

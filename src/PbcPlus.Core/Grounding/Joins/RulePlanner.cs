@@ -142,7 +142,7 @@ internal sealed class RulePlanner
             : null;
     }
 
-    /// <summary>The variables that say whose amount an element of a sum reads, and that its tuple leaves out; null if there is none.</summary>
+    /// <summary>The variables that say whose amount an element of a sum reads, and that its tuple leaves out; or null.</summary>
     private AmountOwners? OwnersOf(AggregateFunction function, AggregateElement element, HashSet<string> shared)
     {
         if (!IsSum(function) || element.Terms.IsEmpty)

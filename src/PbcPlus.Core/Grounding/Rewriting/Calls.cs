@@ -39,7 +39,8 @@ internal sealed class Calls
         // An atom that one clause derives uncalled must get the other clauses too, or its probability would be too low.
         foreach (var (predicate, location) in _onDemand)
         {
-            var variables = Enumerable.Range(0, predicate.Arity).Select(i => Term.HelperVariable(FormattableString.Invariant($"#v{i}"), null));
+            var variables = Enumerable.Range(0, predicate.Arity)
+                .Select(i => Term.HelperVariable(FormattableString.Invariant($"#v{i}"), null));
             var atom = LiteralRewriter.HelperAtom(predicate.Name, variables);
             AddCall(CallOf(atom), [atom], location);
         }
@@ -102,7 +103,7 @@ internal sealed class Calls
     private void AddCall(AtomLiteral call, ImmutableArray<RuleLiteral> body, SourceLocation location) =>
         _added.Add(new SpecialRule(SpecialKind.Call, [call], [], body, location));
 
-    /// <summary>Adds the calls that a statement makes, and returns it with the condition that it is called itself, if it needs one.</summary>
+    /// <summary>Adds the calls that a statement makes. If it needs a caller, it is returned with that condition.</summary>
     private Statement Guard(Statement statement)
     {
         if (!_clauses.TryGetValue(statement, out var clause))

@@ -28,9 +28,12 @@ internal static class NegatedHeads
             return statement switch
             {
                 { Clause: null } => throw new ProgramException(
-                    $"A ProbLog file has a negated head for {derived.Name}, so all its rules must be in ProbLog files.", statement.Location),
-                SpecialRule rule =>
-                    new SpecialRule(rule.Kind, [.. rule.Atoms.Select(Rename)], rule.Terms, rule.Body, rule.Location) { Clause = rule.Clause },
+                    $"A ProbLog file has a negated head for {derived.Name}, so all its rules must be in ProbLog files.",
+                    statement.Location),
+                SpecialRule rule => new SpecialRule(rule.Kind, [.. rule.Atoms.Select(Rename)], rule.Terms, rule.Body, rule.Location)
+                {
+                    Clause = rule.Clause,
+                },
                 _ => new Rule(null, [Rename(derived)], statement.Outline.Body, statement.Location) { Clause = statement.Clause },
             };
         }

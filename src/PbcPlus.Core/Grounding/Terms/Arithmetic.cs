@@ -17,7 +17,8 @@ internal sealed class Arithmetic(Term term, Expression left, Expression? right, 
     public static void WarnOfOperand(Term term, Symbol operand, string needed, GroundingBudget budget)
     {
         var written = term.Arguments.FirstOrDefault(argument => argument.ToString() == operand.ToString());
-        if (operand is { Kind: SymbolKind.Function, Arguments: [], Name.Length: > 0 } && (written is not null || term.Kind == TermKind.Interval))
+        if (operand is { Kind: SymbolKind.Function, Arguments: [], Name.Length: > 0 }
+            && (written is not null || term.Kind == TermKind.Interval))
             throw Constants.Undefined(operand.Name, written?.Location ?? term.Location ?? budget.Location);
         if (operand.Kind == SymbolKind.Real && term.Kind == TermKind.Interval)
             throw new ProgramException($"The ends of a range are integers, and {operand} is not one.", term.Location ?? budget.Location);

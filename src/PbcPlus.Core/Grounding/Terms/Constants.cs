@@ -69,7 +69,7 @@ internal static class Constants
 
     /// <summary>The error for a name that stands where only a number makes sense.</summary>
     public static ProgramException Undefined(string name, SourceLocation? location) => new(
-        $"A number is needed here, and the constant {name} has no value. Give it one, by '#const {name}=...' or by the option -c {name}=...",
+        $"A number is needed here, and the constant {name} has no value. Give it one, by '#const {name}=...' or by -c {name}=...",
         location);
 
     private static ProgramException Error(ConstantDefinition constant, string fault) =>

@@ -57,7 +57,7 @@ internal sealed class TermCompiler(Workspace work)
                 expression = new CompoundExpression(FunctorOf(term), Compile(term.Arguments), work);
                 break;
             case TermKind.Evaluation:
-                return new Evaluation(term.Arguments[0], this, work);
+                return new ProbLogExpression(term.Arguments[0], this, work);
             case TermKind.UnknownWeight:
                 throw Term.MisplacedUnknown(work.Budget.Location);
             default:

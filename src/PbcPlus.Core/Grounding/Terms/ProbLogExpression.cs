@@ -1,7 +1,7 @@
 namespace PbcPlus.Core.Grounding;
 
 /// <summary>An expression of ProbLog's arithmetic. As in ProbLog, an operation without a result is an error.</summary>
-internal sealed class Evaluation(Term expression, TermCompiler terms, Workspace work) : Expression
+internal sealed class ProbLogExpression(Term expression, TermCompiler terms, Workspace work) : Expression
 {
     /// <summary>A double holds every integer below this. ProbLog's integers have no bound.</summary>
     private const double ExactIntegers = 1L << 53;
