@@ -38,6 +38,10 @@ public class SilentSlipTests : ToolFixture
         Assert.That(Run("infer", Save("{ p(1..3) }."), "-g", "p(k)", "-c", "k=2", "-q", "p(2)").Output, Does.Match(@"p\(2\) +1\n"));
 
     [Test]
+    public void A_declared_constant_may_be_set_though_no_rule_needs_it() =>
+        Assert.That(Run("infer", Save("#const init=0. {a}."), "-c", "init=1").ExitCode, Is.Zero);
+
+    [Test]
     public void A_command_that_answers_no_queries_says_so() =>
         Assert.That(Run("models", Save("0.5::a. query(a).")).Error, Does.Contain("'pbcplus infer' does"));
 

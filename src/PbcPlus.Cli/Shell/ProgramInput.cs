@@ -115,7 +115,9 @@ internal sealed class ProgramInput
                 throw new UsageException(fault.Message.Split(" (Parameter")[0]);
             }
 
-            if (!program.UsesConstant(name) && propositions?.Any(proposition => proposition.UsesConstant(name)) != true)
+            // A name that the file declares is no slip, even if this instance of it has no rule that needs the value.
+            var isDeclared = program.Statements.OfType<ConstantDefinition>().Any(constant => constant.Name == name);
+            if (!isDeclared && !program.UsesConstant(name) && propositions?.Any(proposition => proposition.UsesConstant(name)) != true)
                 throw new UsageException($"-c gives {name} a value, but the program has no such constant. Correct or remove it.");
         }
 
