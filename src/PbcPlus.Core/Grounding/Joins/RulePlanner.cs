@@ -123,10 +123,12 @@ internal sealed class RulePlanner
         return new(new ImplicationGrounding(condition, [.. alternatives], SlotsOf(shared), _work), Encoder, _output);
     }
 
+    private static bool IsSum(AggregateFunction function) => function is AggregateFunction.Sum or AggregateFunction.SumPositive;
+
     /// <summary>What to say if an element of a sum gives a tuple again; null if its tuple shows that this is meant.</summary>
     private static string? RepeatWarning(AggregateFunction function, AggregateElement element, HashSet<string> shared)
     {
-        if (function is not (AggregateFunction.Sum or AggregateFunction.SumPositive))
+        if (!IsSum(function))
             return null;
         var (local, inTuple) = (new HashSet<string>(), new HashSet<string>(shared));
         foreach (var term in element.Terms)
@@ -138,6 +140,21 @@ internal sealed class RulePlanner
             ? $"{missing} is not in the tuple, so equal amounts count once in this sum. To count each, add it: W,{missing} : ..."
             : element.Terms.Length == 1 ? "Equal amounts count once in this sum. To count each, add what tells them apart: W,X : p(X,W)."
             : null;
+    }
+
+    /// <summary>The variables that say whose amount an element of a sum reads, and that its tuple leaves out; or null.</summary>
+    private AmountOwners? OwnersOf(AggregateFunction function, AggregateElement element, HashSet<string> shared)
+    {
+        if (!IsSum(function) || element.Terms.IsEmpty)
+            return null;
+        var (amount, inTuple, owners) = (new HashSet<string>(), new HashSet<string>(shared), new HashSet<string>());
+        Variables.Collect(element.Terms[0], amount);
+        amount.ExceptWith(shared);
+        foreach (var term in element.Terms)
+            Variables.Collect(term, inTuple);
+        Variables.AtomsWith(amount, element.Condition).ForEach(atom => Variables.Collect(atom, owners));
+        owners.RemoveWhere(name => inTuple.Contains(name) || Variables.Spelling(name) is "" or "_");
+        return owners.Count == 0 ? null : new(string.Join(",", owners.Select(Variables.Spelling)), SlotsOf(owners));
     }
 
     private AggregateStep? PlanAggregate(AggregateLiteral aggregate, HashSet<string> shared, HashSet<string> bound)
@@ -156,6 +173,8 @@ internal sealed class RulePlanner
         {
             if (!TermCompiler.IsBound(guards[i].Term, after))
                 return null;
+            if (aggregate.Function is not (AggregateFunction.Min or AggregateFunction.Max) && Terms.IsPlainName(guards[i].Term))
+                throw Constants.Undefined(guards[i].Term.Name, guards[i].Term.Location ?? _rule.Location);
             bounds[i] = Terms.Compile(guards[i].Term);
         }
 
@@ -165,6 +184,8 @@ internal sealed class RulePlanner
         for (var i = 0; i < conditions.Length; i++)
         {
             var element = aggregate.Elements[i];
+            if (IsSum(aggregate.Function) && element.Terms is [var amount, ..] && Terms.IsPlainName(amount))
+                throw Constants.Undefined(amount.Name, amount.Location ?? _rule.Location);
             conditions[i] = PlanCondition(element.Condition, element.Terms, "in an element of an aggregate", [.. shared]);
             tuples[i] = Terms.Compile(element.Terms);
         }
@@ -172,6 +193,8 @@ internal sealed class RulePlanner
         var grounding = new AggregateGrounding(aggregate.Function, conditions, tuples, SlotsOf(shared), _work)
         {
             RepeatWarnings = Array.ConvertAll([.. aggregate.Elements], element => RepeatWarning(aggregate.Function, element, shared)),
+            Owners = Array.ConvertAll([.. aggregate.Elements], element => OwnersOf(aggregate.Function, element, shared)),
+            Merges = _output.Merges,
         };
         return new(aggregate, grounding, bounds, target, targetGuard, aggregate.Sign == Sign.Positive ? Encoder : new(_output, _ => false));
     }

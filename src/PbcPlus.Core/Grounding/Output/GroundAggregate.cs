@@ -13,6 +13,9 @@ internal sealed class GroundElement(int value)
 
     /// <summary>The literal that holds when it counts, once there is one.</summary>
     public Literal? Name { get; set; }
+
+    /// <summary>Its instances, if the tuple leaves out whose amount it is.</summary>
+    public Merge? Merge { get; set; }
 }
 
 /// <summary>The tuples of one instance of an aggregate, and the values that it can take.</summary>
@@ -51,6 +54,8 @@ internal sealed class GroundAggregate
             return;
         }
 
+        if (function != AggregateFunction.Count)
+            RequireAnAmount(function, elements);
         foreach (var element in elements)
         {
             var weight = element.Weight = function == AggregateFunction.Count ? 1 : WeightOf(element.Value, function);
@@ -156,6 +161,17 @@ internal sealed class GroundAggregate
         if (!symbol.IsNumeric)
             return symbol.Kind == SymbolKind.Infimum ? -Unreachable : Unreachable;
         return (long)Math.Clamp(strictly ? Math.Floor(symbol.RealValue) + 1 : Math.Ceiling(symbol.RealValue), -Unreachable, Unreachable);
+    }
+
+    /// <summary>Leaving out the names among some numbers may be meant. With no number at all, the tuple is the wrong way round.</summary>
+    private void RequireAnAmount(AggregateFunction function, List<GroundElement> elements)
+    {
+        if (elements.Count == 0 || _work.Listener is not null || elements.Exists(element => _work.Values.SymbolOf(element.Value).IsNumeric))
+            return;
+        throw new ProgramException(
+            $"{function.Spelling()} adds up the first terms of its tuples, and none is a number: one is "
+            + $"{_work.Values.SymbolOf(elements[0].Value)}. Put the amount first. If that names a constant, give it a value.",
+            _work.Budget.Location);
     }
 
     private int WeightOf(int value, AggregateFunction function)
