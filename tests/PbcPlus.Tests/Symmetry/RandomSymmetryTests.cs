@@ -127,7 +127,7 @@ public class RandomSymmetryTests
     public void The_starts_can_be_listed_again_when_the_evaluator_changes()
     {
         var world = new DuelWorld().Domain.World;
-        var keys = world.Starts(default).Keys(world.StartWork(options: null, default));
+        var keys = world.UncheckedStarts(default).Keys(world.StartWork(options: null, default));
 
         Assert.That((keys.Count(), keys.Count()), Is.EqualTo((1, 1)));
     }
