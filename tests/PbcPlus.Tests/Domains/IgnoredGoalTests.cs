@@ -165,7 +165,7 @@ public class IgnoredGoalTests
             Throws.TypeOf<LimitExceededException>().With.Property("Option").EqualTo("GoalOptions.MaxStates"));
     }
 
-    private static Constraint Refusal(string advice) => Throws.TypeOf<DomainException>().With.Message.Contain(advice);
+    private static ContainsConstraint Refusal(string advice) => Throws.TypeOf<DomainException>().With.Message.Contain(advice);
 
     private static void Die(CliffWorld w, bool isAnEnd)
     {

@@ -13,7 +13,7 @@ internal sealed class HeadWriter : Step
     private readonly List<Disjunct> _plain = [];
     private readonly List<Disjunct> _conditional = [];
     private readonly RealExpression? _weight;
-    
+
     /// <summary>Null for one that is to be learnt.</summary>
     private readonly RealExpression?[] _probabilities;
     private readonly UtilitySource? _utility;

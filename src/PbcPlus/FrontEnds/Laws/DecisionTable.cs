@@ -36,7 +36,8 @@ internal sealed class DecisionTable
 
     public Decision this[int number] => _decisions[number];
 
-    public static Decision[] DecisionsOf(Signature signature, int[][] sets) => Array.ConvertAll(sets, done => new Decision(signature, done));
+    public static Decision[] DecisionsOf(Signature signature, int[][] sets) =>
+        Array.ConvertAll(sets, done => new Decision(signature, done));
 
     /// <summary>The decision of a caller's rule, for work that is exact only if the rule always decides alike.</summary>
     /// <exception cref="ArgumentException">It does not.</exception>
