@@ -29,7 +29,7 @@ public class AgreementTests
         var reasons = 0;
         for (var seed = 0; seed < Seeds.AtLeast(4); seed++)
         {
-            var world = new RandomWorld(seed + (100 * kind.Length));
+            var world = new RandomWorld(seed + (100 * kind.Length), hasGoal: kind is "goal" or "searched" or "priced");
             var model = world.Domain.Compile();
             var policy = Solve(kind, model);
             await (page?.Show(policy.ToHtml()) ?? Task.CompletedTask);
@@ -111,7 +111,8 @@ public class AgreementTests
         }
 
         var (decision, values) = (policy.Decide(state, step), policy.ActionValues(state, step));
-        var verdict = state.IsGoal ? "The goal" : decision.IsDeadEnd ? "A dead end" : decision.IsGivingUp ? "The policy gives up" : null;
+        var verdict = state.IsGoal ? "The goal" : state.IsEnd ? "The episode is over"
+            : decision.IsDeadEnd ? "A dead end" : decision.IsGivingUp ? "The policy gives up" : null;
         Assert.That(view.Verdict, Does.StartWith(verdict ?? $"{decision}:"));
         CompareWorth(view.Verdict, policy.Value(state, step), policy);
         if (policy.Goal is not null)

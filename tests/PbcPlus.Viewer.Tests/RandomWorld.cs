@@ -7,7 +7,7 @@ internal sealed class RandomWorld
 
     private readonly Dictionary<string, Func<State, string, bool>> _bans = [];
 
-    public RandomWorld(int seed)
+    public RandomWorld(int seed, bool hasGoal)
     {
         var (random, d) = (new Random(seed), new DomainBuilder { AllowDoingNothing = seed % 3 > 0 });
         Fluent[] flags = [d.Fluent("P").Inertial(), d.Fluent("Q").Inertial()];
@@ -32,7 +32,11 @@ internal sealed class RandomWorld
         d.Nonexecutable(actions[0], File, 5).If(flags[0]);
         _bans[$"{File}:5"] = (state, done) => done == "A0" && state[flags[0]];
         d.Reward(-0.125);
-        d.Goal(levels[3] & both);
+        if (hasGoal)
+            d.Goal(levels[3] & both);
+        else
+            d.Ends(levels[3] & both);
+        d.StartsAnywhere(flags[1]);
         d.Initially(levels[0] & !flags[0]);
         Domain = d.Build();
     }
@@ -42,7 +46,7 @@ internal sealed class RandomWorld
     /// <summary>Whether the laws at these places are a true reason: a ban that holds, or else the solver's own answer.</summary>
     public bool Explains(string[] places, State state, Decision action) =>
         places is [var only] && _bans.TryGetValue(only, out var ban) ? ban(state, $"{action}")
-        : state.IsEnd ? places is [var ending] && ending == PlaceOf(Domain.Laws.Single(law => law.Text.StartsWith("goal ", default)))
+        : state.IsEnd ? places is [var ending] && ending == PlaceOf(Domain.Laws.Single(law => law.Text[..4] is "goal" or "ends"))
         : places.SequenceEqual(Domain.WhyUnavailable(state, action).Laws.Select(PlaceOf));
 
     private static string PlaceOf(DomainLaw law) => $"{Path.GetFileName(law.File)}:{law.Line}";
