@@ -37,7 +37,7 @@ public sealed class LpMlnProgram
     internal GroundFormula Evidence { get; }
 
     /// <summary>The same evidence as it was given, to apply again to a wider grounding.</summary>
-    private ImmutableList<Proposition> Observed { get; init; } = [];
+    private ImmutableArray<Proposition> Observed { get; init; } = [];
 
     /// <summary>Grounds a program.</summary>
     /// <param name="program">Hard and soft rules.</param>
