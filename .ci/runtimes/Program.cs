@@ -31,7 +31,7 @@ void Save(string path)
 
     // Large enough to be shared among threads, which a platform without any must survive being asked for.
     var towers = new BlocksWorld(5).Domain.Compile(new CompileOptions { MaxThreads = 4 });
-    Print($"{towers}: {towers.Solve(10, 0.9, new SolveOptions { MaxThreads = 4 }).ExpectedValue:R}");
+    Print($"{towers}: {towers.Solve(10, 0.9, new SolveOptions { MaxThreads = 4 }).ExpectedValue:G17}");
     Hike();
     Print($"The page's letters add up to {policy.ToHtml().Sum(letter => (long)letter)}");
 
@@ -48,7 +48,7 @@ void Save(string path)
 
     var rover = RockSample.RockWorld.Small.Domain;
     var rocks = rover.CompileHidden().SolveInfinite(0.95, new BeliefOptions { MaxSteps = 3000, MaxTime = null });
-    Print($"{rocks.LowerBound:R} {rocks.UpperBound:R} {rocks}\n{new Simulator(rocks.Model, seed: 7).Run(rocks, 30)}");
+    Print($"{rocks.LowerBound:G17} {rocks.UpperBound:G17} {rocks}\n{new Simulator(rocks.Model, seed: 7).Run(rocks, 30)}");
     Print($"{new BeliefPlanner(rover, 0.95).Think(steps: 200)}");
     var tiger = BeliefPolicy.Load(new TigerWorld().Domain, "format-4.policy");
     PbcPlus.Mdp.PomdpFile.Write(tiger.Model.Pomdp, 0.95, Console.Out);
@@ -80,7 +80,7 @@ static void Hike()
     d.Goal(height >= 1990);
     var domain = d.Build();
     var model = domain.Compile();
-    Print($"{model}: {model.Solve(500, 0.999).ExpectedValue:R} {model.SolveGoal().Goal} {domain.SolveGoal().Goal}");
+    Print($"{model}: {model.Solve(600, 0.999).ExpectedValue:G17} {model.SolveGoal().Goal} {domain.SolveGoal().Goal}");
 }
 
 void Describe(Policy policy)
