@@ -79,15 +79,22 @@ public class PpddlMetricTests
             Throws.TypeOf<ProgramException>().With.Message.Contain("<problem>:1:1").And.Message.Contain("give this file alone"));
     }
 
-    [TestCase("", 0.5)]
-    [TestCase("(decrease (reward) 1)", null)]
-    public void A_misspelt_object_in_the_domain_is_let_through_only_where_it_makes_no_difference(string cost, double? probability)
+    // With 16 switches there are too many states to list.
+    [TestCase("", 1, 0.5)]
+    [TestCase("", 16, 0.5)]
+    [TestCase("(decrease (reward) 1)", 1, null)]
+    [TestCase("(decrease (reward) 1)", 16, null)]
+    public void A_misspelt_object_in_the_domain_is_let_through_only_where_it_makes_no_difference(
+        string cost, int switches, double? probability)
     {
         var problem = PpddlProblem.Parse($"""
-            (define (domain d) (:requirements :rewards) (:constants green red) (:predicates (fresh) (light ?c))
+            (define (domain d) (:requirements :rewards) (:types switch) (:constants green red)
+              (:predicates (fresh) (light ?c) (on ?s - switch))
+              (:action press :parameters (?s - switch) :precondition (fresh) :effect (and (on ?s) (decrease (reward) 1)))
               (:action look :precondition (fresh) :effect (and (not (fresh)) {cost} (probabilistic 0.5 (light green))))
               (:action peek :precondition (fresh) :effect (and (not (fresh)) (probabilistic 0.5 (light gree)))))
-            (define (problem p) (:domain d) (:init (fresh)) (:goal (light green)))
+            (define (problem p) (:domain d) (:objects {string.Join(' ', Enumerable.Range(1, switches).Select(i => $"s{i}"))} - switch)
+              (:init (fresh)) (:goal (light green)))
             """);
 
         Assert.That(problem.Warnings, Has.Count.EqualTo(probability is null ? 0 : 1));

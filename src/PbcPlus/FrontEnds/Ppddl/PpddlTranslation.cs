@@ -1,4 +1,5 @@
 using PbcPlus.Core;
+using PbcPlus.Engine.Policies;
 using PbcPlus.FrontEnds.Laws;
 using PbcPlus.Language.Formulas;
 using PbcPlus.Language.Laws;
@@ -8,7 +9,8 @@ namespace PbcPlus.FrontEnds.Ppddl;
 /// <summary>Takes PPDDL files through all the stages: parsing, grounding, bounding the numbers and writing the laws.</summary>
 internal sealed class PpddlTranslation
 {
-    private const int MostStatesCompared = 100_000;
+    private const int MostStatesListed = 10_000;
+    private const int MostStatesSearched = 100_000;
     private const double Tolerance = 1e-7;
 
     private readonly PpddlTask _task;
@@ -73,19 +75,34 @@ internal sealed class PpddlTranslation
 
     private static bool AreEqual(double x, double y) => x == y || Math.Abs(x - y) <= Tolerance * Math.Min(Math.Abs(x), Math.Abs(y));
 
-    /// <summary>The best chance of the goal and the value of its runs; null if a short search does not find them.</summary>
+    /// <summary>The best chance of the goal and the value of its runs; null if a short solve does not find them.</summary>
     private static double[]? Answer(Description laws, CancellationToken cancellationToken)
     {
-        var (world, options) = (new LawWorld(laws), new GoalOptions { MaxStates = MostStatesCompared });
+        var world = new LawWorld(laws);
         try
         {
-            return world.HasGoal && LawGoals.Search(world, options, cancellationToken) is { Accuracy.Status: SolveStatus.Converged } found
+            return world.HasGoal && Solve(world, cancellationToken) is { Accuracy.Status: SolveStatus.Converged } found
                 ? [found.Goal!.Probability.Estimate, found.Goal.Value.Estimate]
                 : null;
         }
         catch (Exception error) when (error is LimitExceededException or DomainException)
         {
             return null;
+        }
+    }
+
+    /// <summary>Lists the states if there are few, which is quicker than to search them.</summary>
+    private static PolicyTables Solve(LawWorld world, CancellationToken cancellationToken)
+    {
+        var options = new GoalOptions { MaxStates = MostStatesSearched };
+        try
+        {
+            var model = world.Compile(new CompileOptions { ReachableOnly = true, MaxStates = MostStatesListed }, cancellationToken);
+            return LawGoals.Solve(model, options, cancellationToken);
+        }
+        catch (LimitExceededException)
+        {
+            return LawGoals.Search(world, options, cancellationToken);
         }
     }
 
