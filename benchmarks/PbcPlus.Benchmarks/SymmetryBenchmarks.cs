@@ -42,7 +42,7 @@ public class SymmetricAgentBenchmarks
     {
         var known = 0;
         foreach (var agent in _agents)
-            known += agent.TryDecide(out _) ? 1 : 0;
+            known += agent.TryDecide(out _, step: 0) ? 1 : 0;
         return known;
     }
 }

@@ -31,7 +31,7 @@ public sealed class BeliefPlanner
     /// <param name="options">The number of particles, memory and seed.</param>
     /// <param name="compileOptions">The limits on one state's actions and outcomes, and whether to accept the LPMLN reading.</param>
     /// <exception cref="ArgumentOutOfRangeException">The discount is out of range.</exception>
-    /// <exception cref="DomainException">There is a goal, and the rewards do not lead to it.</exception>
+    /// <exception cref="DomainException">The rewards do not lead to the goal, or make a free dead end a bargain.</exception>
     public BeliefPlanner(
         Domain domain, double discount, Func<State, double>? heuristic = null, PlannerOptions? options = null,
         CompileOptions? compileOptions = null)
@@ -40,6 +40,7 @@ public sealed class BeliefPlanner
         (options, compileOptions) = (options ?? new PlannerOptions(), compileOptions?.Copy() ?? new CompileOptions());
         (_maxBytes, _random) = (options.MaxBytes / 2, new SeededRandom(options.Seed, "belief planner"));
         _sampler = new SightSampler(_world, compileOptions);
+        _world.Audit.FromInitialStates(discount, compileOptions);
         _valueAtTip = heuristic is null
             ? new PlayOuts<ulong[]>(_sampler, discount, _maxBytes, _random).Play
             : (key, _) => _sampler.AvailableIn(key).Count == 0 ? 0 : Planner.Guess(heuristic, StateOf(key));

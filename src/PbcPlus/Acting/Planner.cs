@@ -34,7 +34,7 @@ public sealed class Planner
     /// <param name="options">Memory, tolerance and seed. <see cref="PlannerOptions.BytesPerState"/> is worked out from the domain.</param>
     /// <param name="compileOptions">The limits on one state's actions and outcomes, and whether to accept the LPMLN reading.</param>
     /// <exception cref="ArgumentOutOfRangeException">The discount is out of range.</exception>
-    /// <exception cref="DomainException">There is a goal, and the rewards do not lead to it.</exception>
+    /// <exception cref="DomainException">The rewards do not lead to the goal, or make a free dead end a bargain.</exception>
     public Planner(
         Domain domain, double discount, Func<State, double>? heuristic = null, PlannerOptions? options = null,
         CompileOptions? compileOptions = null)
@@ -46,6 +46,7 @@ public sealed class Planner
         var process = DomainProcess.Of(domain, compileOptions, key => key.Unpack(expanded), key => new PackedKey(key), Inspect);
         _freeFailures = FreeFailures.Of(domain.World);
         _futile = FutileActions.Of(domain.World, compileOptions);
+        domain.World.Audit.FromInitialStates(discount, compileOptions);
         var ceiling = heuristic is null ? ValueCeiling.Of(domain.World.Relaxation(CancellationToken.None), discount) : null;
         _search = new MdpPlanner<PackedKey>(
             process,

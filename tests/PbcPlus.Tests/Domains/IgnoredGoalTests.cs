@@ -45,15 +45,32 @@ public class IgnoredGoalTests
 
     [Test]
     public void A_prize_or_a_penalty_that_is_too_small_is_refused(
-        [Values(Route.Horizon, Route.ValueIteration, Route.Planner, Route.HiddenForEver)] Route route, [Values] bool isPrize)
+        [Values] Route route, [Values] bool isPrize, [Values] bool isAnEnd)
     {
         var w = new CliffWorld();
         w.Laws.Reward(-1);
         w.Laws.Reward(isPrize ? 2 : -2).If(isPrize ? w.X.Is(5) : w.Dead);
         w.Laws.Goal(w.X.Is(5));
-        Die(w, isAnEnd: route != Route.Planner);
+        Die(w, isAnEnd);
 
         Assert.That(() => FirstDecision(w, route), Refusal("SolveGoal"));
+    }
+
+    [Test]
+    public void A_risky_short_cut_is_refused_unless_failing_is_worse_than_going_on(
+        [Values] Route route, [Values] bool isPrize, [Values(1, 200)] int amount)
+    {
+        var w = new CliffWorld();
+        var (dash, falls) = (w.Laws.Action("Dash"), w.Laws.Chance("Falls", 0.6));
+        w.Laws.Nonexecutable(w.Leap);
+        w.Laws.Doing(dash).Increases(w.X, 2).If(!falls);
+        w.Laws.Doing(dash).Causes(w.Dead).If(falls);
+        w.Laws.Reward(-1);
+        w.Laws.Reward(isPrize ? amount : -amount).If(isPrize ? w.X.Is(5) : w.Dead);
+        w.Laws.Goal(w.X.Is(5));
+        w.Laws.Ends(w.Dead);
+
+        Assert.That(() => FirstDecision(w, route), amount == 1 ? Refusal("SolveGoal") : Is.EqualTo((Decision)w.Walk));
     }
 
     [Test]
@@ -98,6 +115,28 @@ public class IgnoredGoalTests
     }
 
     [Test]
+    public void A_world_too_large_to_list_is_judged_by_what_the_work_meets(
+        [Values(Route.Planner, Route.BeliefPlanner, Route.Learning)] Route route, [Values("cliff", "idling", "no goal")] string fault)
+    {
+        var w = new CliffWorld();
+        var clock = w.Laws.Number("Clock", 0, 100_000).Inertial().Clamped();
+        w.Laws.Increases(clock, 1);
+        w.Laws.Initially(clock.Is(0));
+        w.Laws.Reward(-1).After(w.Walk);
+        if (fault == "no goal")
+            w.Laws.Ends(w.X.Is(5));
+        else
+            w.Laws.Goal(w.X.Is(5));
+        if (fault == "idling")
+            w.Laws.Nonexecutable(w.Leap);
+        else
+            w.Laws.Reward(-1).After(!w.Walk);
+        Die(w, isAnEnd: false);
+
+        Assert.That(() => FirstDecision(w, route, clock.Is(0)), Refusal(fault == "idling" ? "is free in" : "would head there"));
+    }
+
+    [Test]
     public void A_risk_that_the_rewards_pay_for_is_accepted([Values] bool hasGoal, [Values] bool hasHorizon)
     {
         var w = new CliffWorld(hasStart: false);
@@ -119,7 +158,7 @@ public class IgnoredGoalTests
     [Test]
     public void A_planner_may_be_asked_about_a_state_where_the_run_has_failed()
     {
-        var w = new CliffWorld();
+        var w = new CliffWorld(hasStart: false);
         w.Laws.Reward(-1);
         Die(w, isAnEnd: false);
         var domain = w.Laws.Build();
@@ -184,12 +223,12 @@ public class IgnoredGoalTests
         return chances;
     }
 
-    private static Decision FirstDecision(CliffWorld w, Route route)
+    private static Decision FirstDecision(CliffWorld w, Route route, params FluentFormula[] more)
     {
         if (route is Route.BeliefPlanner or Route.HiddenHorizon or Route.HiddenForEver)
             w.Laws.Visible(w.X);
         var domain = w.Laws.Build();
-        var start = domain.State(w.X.Is(0));
+        var start = domain.State([w.X.Is(0), .. more]);
         return route switch
         {
             Route.Horizon => domain.Compile().Solve(20, 0.99).Decide(start),

@@ -52,6 +52,8 @@ internal sealed class LawWorld : World
     /// <summary>The same world with each observation as one more fluent.</summary>
     public LawWorld Observing => _observing.Value;
 
+    public SmallWorldAudit Audit => field ??= new(this);
+
     /// <summary>What the agent sees: the observations, then the visible fluents.</summary>
     public Constant[] Seen => field ??= [.. Description.Observations, .. VisibleFluents];
 

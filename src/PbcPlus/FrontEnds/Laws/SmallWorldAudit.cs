@@ -1,0 +1,68 @@
+using System.Collections.Concurrent;
+using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.Policies;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.FrontEnds.Laws;
+
+/// <summary>Solves a small world exactly before a planner or a learner starts on it, to refuse the rewards that a solver would.</summary>
+/// <remarks>
+/// Their own estimates cannot tell a prize that is too small from one that is not found yet. A world past the limits below is left to
+/// <see cref="FreeFailures"/>. Safe for several threads.
+/// </remarks>
+internal sealed class SmallWorldAudit(LawWorld world)
+{
+    // A world with more bits in a state is seldom small, and even the attempt to list it is slow.
+    private const int MostBits = 32;
+    private const int MostStates = 2_000;
+    private const int MostTransitions = 50_000;
+
+    // Many planners are often made for one world, and one audit serves them all.
+    private readonly ConcurrentDictionary<double, bool> _passedDiscounts = new();
+
+    /// <summary>Audits the runs from the initial distribution. With no initial law, nothing says which states will matter.</summary>
+    /// <inheritdoc cref="From" path="/exception"/>
+    public void FromInitialStates(double discount, CompileOptions? options)
+    {
+        if (!world.Description.HasInitialLaws || _passedDiscounts.ContainsKey(discount))
+            return;
+        Audit(listing => world.Compile(listing, CancellationToken.None), discount, options, CancellationToken.None);
+        _passedDiscounts[discount] = true;
+    }
+
+    /// <exception cref="DomainException">The best policy ignores the goal, or seeks a dead end because it is free.</exception>
+    public void From(IEnumerable<State> starts, double discount, CompileOptions? options, CancellationToken cancellationToken) => Audit(
+        listing => world.CompileFrom(StartTable.Uniform([.. starts.Select(start => start.Key)]), listing, cancellationToken),
+        discount, options, cancellationToken);
+
+    private void Audit(
+        Func<CompileOptions, LawModel> compile, double discount, CompileOptions? options, CancellationToken cancellationToken)
+    {
+        if (world.Layout.Bits.Length > MostBits)
+            return;
+        LawModel model;
+        try
+        {
+            model = compile(new CompileOptions
+            {
+                ReachableOnly = true,
+                AllowLpMlnReading = options?.AllowLpMlnReading ?? false,
+                MaxStates = MostStates,
+                MaxTransitions = MostTransitions,
+                MaxOutcomes = MostStates,
+                MaxThreads = 1,
+            });
+        }
+        catch (Exception error) when (error is LimitExceededException or DomainException)
+        {
+            // A fault in some state is for the work itself to report, if it ever comes there.
+            return;
+        }
+
+        if (!world.HasGoal && model.Compiled.Report.DeadEndCount == 0)
+            return;
+        var solving = new SolveOptions { MaxThreads = 1 };
+        var best = PolicyIteration.Solve(model.Mdp, discount, solving, cancellationToken);
+        Perversity.Refuse(best, model.Compiled, solving, cancellationToken);
+    }
+}
