@@ -7,7 +7,22 @@ internal sealed class RandomPrograms(int seed)
 
     private readonly Random _random = new(seed);
 
+    /// <summary>A program that the grounder does not refuse for a sum in which equal amounts merge.</summary>
     public string Next(bool isSoft = false)
+    {
+        var text = Draw(isSoft);
+        try
+        {
+            Grounder.Ground(ProgramReader.Parse(text));
+            return text;
+        }
+        catch (ProgramException error) when (error.Reason.Contains("count once in this sum", StringComparison.Ordinal))
+        {
+            return Next(isSoft);
+        }
+    }
+
+    private string Draw(bool isSoft)
     {
         List<string> lines = ["#const k=2.", "d(1..k).", Pick("e(1,2). e(2,1).", "e(1,1;1,2).", "e(2,1). {e(1,2)}.")];
         lines.AddRange(Some(1, 2, () => Pick("{p(1..2)}.", "{q(X)} :- d(X).", "{a;b}.", "p(1);q(2).", "{r(1,2);r(2,2)}.", "{s(f(1));c}.")));

@@ -20,6 +20,11 @@ public class RandomHistoryTests
             if (ListedHistories.Estimate(model, steps) > 400)
                 continue;
             var listed = ListedHistories.Of(WithDeadEndsAsEnds(model), steps);
+
+            // Where the laws leave a derived fluent open, Tr(D,m) lets it change even after an end. A history stays where it is.
+            var moves = listed.SelectMany(one => one.States.Zip(one.States[1..])).Where(move => move.First != move.Second);
+            if (moves.Any(move => model.Mdp.IsDeadEnd(move.First)))
+                continue;
             Histories[] engines = model.Report.DeadEndCount > 0
                 ? [model.Histories(steps)]
                 : [model.Histories(steps), model.Histories(steps, ListedHistories.AsInThePaper)];
