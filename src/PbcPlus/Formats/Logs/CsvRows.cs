@@ -166,6 +166,10 @@ internal sealed class CsvRows : ILogRows
                         return false;
                     isBlank = false;
                     depth += letter == '(' && at < lastBracket ? 1 : letter == ')' && depth > 0 ? -1 : 0;
+
+                    // In a plain cell only the separator matters from here on.
+                    if (!isQuoted && !mindsBrackets)
+                        at += (line[at..].IndexOf(_separator) is > 0 and var rest ? rest : line.Length - at) - 1;
                 }
             }
 
