@@ -146,7 +146,7 @@ public sealed class Simulator
     {
         options ??= new QLearningOptions();
         var layout = _domain.SeenWhole(_sight).Layout;
-        _domain.World.Audit.From(_starts.Select(start => start.Key), Guard.DiscountBelowOne(discount), _sight, cancellationToken);
+        _domain.World.Audit.From([.. _starts.Select(start => start.Key)], Guard.DiscountBelowOne(discount), _sight, cancellationToken);
         var learnt = QLearning.Learn(new TrainingSimulator(_world, _domain.World, _sight), discount, options, cancellationToken);
         var table = new StateTable(layout, StateTable.Sorted(learnt.KnownStates.SelectMany(state => state.Key).ToArray(), layout.Words));
         var states = Enumerable.Range(0, table.Count).Select(number => _domain.World.StateOf(table[number].ToArray())).ToArray();

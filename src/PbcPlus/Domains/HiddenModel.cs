@@ -98,10 +98,10 @@ public sealed class HiddenModel
         var seeing = new SolveOptions();
         seeing.MaxThreads = options?.MaxThreads ?? seeing.MaxThreads;
         var seeingAll = new Lazy<MdpPolicy>(() => solveSeeingAll(seeing));
-        if (policy.LowerBound <= 0 && (Domain.HasGoal || Report.DeadEndCount > 0))
-            Perversity.Refuse(seeingAll.Value, Laws.Model.Compiled, seeing, cancellationToken);
+        if (policy.LowerBound <= 0 && RewardHacking.CanArise(Laws.Model.Compiled))
+            RewardHacking.Refuse(seeingAll.Value, Laws.Model.Compiled, seeing, cancellationToken);
         if (policy is { Horizon: null, Status: SolveStatus.Converged })
-            Perversity.RefuseIfOutOfSight(policy, seeingAll.Value, Laws.Model.Compiled, (options ?? new BeliefOptions()).Tolerance);
+            RewardHacking.RefuseIfOutOfSight(policy, seeingAll.Value, Laws.Model.Compiled, (options ?? new BeliefOptions()).Tolerance);
         return new(this, policy);
     }
 }

@@ -1,5 +1,4 @@
-using PbcPlus.Language.Formulas;
-using PbcPlus.Language.Laws;
+using PbcPlus.FrontEnds.Translation;
 using PbcPlus.Language.Sorts;
 using PbcPlus.Mdp;
 
@@ -27,7 +26,8 @@ internal sealed class MetricConflict(Policy policy, GoalOptions options, Cancell
         if (policy.Status == SolveStatus.Unbounded)
             return "The metric pays for going round and round, so under it no way to the goal is the best.";
         var rewards = Array.FindAll(_domain.Description.Written, law => law.IsReward);
-        if (_report.Probability == 0 || !Array.Exists(rewards, CanGain) || Array.TrueForAll(rewards, law => law.IfClause is not null))
+        var canGain = Array.Exists(rewards, law => Prizes.MostPaidBy(law) > 0);
+        if (_report.Probability == 0 || !canGain || Array.TrueForAll(rewards, law => law.IfClause is not null))
             return null;
 
         // A policy that may stop anywhere earns at least as much as any other, and finding it needs no list of the states.
@@ -46,8 +46,6 @@ internal sealed class MetricConflict(Policy policy, GoalOptions options, Cancell
             : $"Under this metric the policy with the best chance of the goal is worth {ValueText.Rounded(own)}, but another is worth "
                 + $"{(double.IsFinite(best) ? ValueText.Rounded(best) : "more than any amount")}.";
     }
-
-    private static bool CanGain(Law law) => (law.Subject is NumberNode amount ? amount.Bounds.High : law.Reward) > 0;
 
     private static bool Exceeds(double x, double y) => x - y > Tolerance * Math.Max(1, Math.Min(Math.Abs(x), Math.Abs(y)));
 

@@ -139,7 +139,7 @@ public sealed partial class Model
 
     private Policy Solved(MdpPolicy best, SolveOptions? options, CancellationToken cancellationToken)
     {
-        Perversity.Refuse(best, Inner.Compiled, options ?? new SolveOptions(), cancellationToken);
+        RewardHacking.Refuse(best, Inner.Compiled, options ?? new SolveOptions(), cancellationToken);
         return new(Domain, PolicyTables.Of(best, Inner.Compiled));
     }
 

@@ -25,12 +25,12 @@ internal sealed class FreeFailures
         if (Array.Exists(costs, law => Prizes.MostPaidBy(law) > 0) || (!world.HasGoal && costs.Length == 0))
             return null;
         if (costs.Length == 0)
-            throw new DomainException($"The domain has a goal and no reward, so every action is worth 0. {Perversity.GoalAdvice}");
+            throw new DomainException($"The domain has a goal and no reward, so every action is worth 0. {RewardHacking.GoalAdvice}");
         var failures = world.HasGoal ? Array.FindAll(world.Description.Laws, law => law.Form == LawForm.Ends) : [];
         if (failures.Length > 0 && !Array.Exists(costs, law => law.IfClause is not null || ReadsOutcome(law)))
         {
             throw new DomainException("The episode can end short of the goal, and that costs no more than arriving, so the agent would "
-                + $"take the cheapest way to either. {Perversity.GoalAdvice}{Law.List(failures, most: 3)}");
+                + $"take the cheapest way to either. {RewardHacking.GoalAdvice}{Law.List(failures, most: 3)}");
         }
 
         return new(world, costs);
@@ -42,7 +42,7 @@ internal sealed class FreeFailures
     /// <summary>The error for a way to fail that is sought because it is free.</summary>
     public static DomainException Sought(LawWorld world, ulong[] key) => new(
         $"Nothing more is paid in {world.StateText(key)}, where no action is available, so the agent would head there to save costs. "
-        + (world.HasGoal ? Perversity.GoalAdvice : Perversity.DeadEndAdvice));
+        + (world.HasGoal ? RewardHacking.GoalAdvice : RewardHacking.DeadEndAdvice));
 
     /// <summary>Checks a state in which no action is available.</summary>
     /// <exception cref="DomainException">A run that stops there has failed, and no law charges for that.</exception>
@@ -63,7 +63,7 @@ internal sealed class FreeFailures
         {
             var done = _world.Decisions[action];
             throw new DomainException($"{(done.IsNothing ? "Doing nothing" : done)} is free in {_world.StateText(key)} and no law pays, "
-                + $"so the agent has no reason to go on to the goal. {Perversity.GoalAdvice}");
+                + $"so the agent has no reason to go on to the goal. {RewardHacking.GoalAdvice}");
         }
     }
 

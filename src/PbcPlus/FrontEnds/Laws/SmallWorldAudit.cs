@@ -26,43 +26,44 @@ internal sealed class SmallWorldAudit(LawWorld world)
     {
         if (!world.Description.HasInitialLaws || _passedDiscounts.ContainsKey(discount))
             return;
-        Audit(listing => world.Compile(listing, CancellationToken.None), discount, options, CancellationToken.None);
+        From(starts: null, discount, options, CancellationToken.None);
         _passedDiscounts[discount] = true;
     }
 
+    /// <summary>Audits the runs from some distinct states, or with null from those of the initial laws.</summary>
     /// <exception cref="DomainException">The best policy ignores the goal, or seeks a dead end because it is free.</exception>
-    public void From(IEnumerable<State> starts, double discount, CompileOptions? options, CancellationToken cancellationToken) => Audit(
-        listing => world.CompileFrom(StartTable.Uniform([.. starts.Select(start => start.Key)]), listing, cancellationToken),
-        discount, options, cancellationToken);
-
-    private void Audit(
-        Func<CompileOptions, LawModel> compile, double discount, CompileOptions? options, CancellationToken cancellationToken)
+    public void From(IReadOnlyList<State>? starts, double discount, CompileOptions? options, CancellationToken cancellationToken)
     {
-        if (world.Layout.Bits.Length > MostBits)
-            return;
-        LawModel model;
-        try
-        {
-            model = compile(new CompileOptions
-            {
-                ReachableOnly = true,
-                AllowLpMlnReading = options?.AllowLpMlnReading ?? false,
-                MaxStates = MostStates,
-                MaxTransitions = MostTransitions,
-                MaxOutcomes = MostStates,
-                MaxThreads = 1,
-            });
-        }
-        catch (Exception error) when (error is LimitExceededException or DomainException)
-        {
-            // A fault in some state is for the work itself to report, if it ever comes there.
-            return;
-        }
-
-        if (!world.HasGoal && model.Compiled.Report.DeadEndCount == 0)
+        if (TryList(starts, options, cancellationToken) is not { } model || !RewardHacking.CanArise(model.Compiled))
             return;
         var solving = new SolveOptions { MaxThreads = 1 };
         var best = PolicyIteration.Solve(model.Mdp, discount, solving, cancellationToken);
-        Perversity.Refuse(best, model.Compiled, solving, cancellationToken);
+        RewardHacking.Refuse(best, model.Compiled, solving, cancellationToken);
+    }
+
+    /// <summary>Null if the world is too large, or a state has a fault. The work itself reports that, if it ever comes there.</summary>
+    private LawModel? TryList(IReadOnlyList<State>? starts, CompileOptions? options, CancellationToken cancellationToken)
+    {
+        if (world.Layout.Bits.Length > MostBits || starts?.Count > MostStates)
+            return null;
+        var listing = new CompileOptions
+        {
+            ReachableOnly = true,
+            AllowLpMlnReading = options?.AllowLpMlnReading ?? false,
+            MaxStates = MostStates,
+            MaxTransitions = MostTransitions,
+            MaxOutcomes = MostStates,
+            MaxThreads = 1,
+        };
+        try
+        {
+            return starts is null
+                ? world.Compile(listing, cancellationToken)
+                : world.CompileFrom(StartTable.Uniform([.. starts.Select(start => start.Key)]), listing, cancellationToken);
+        }
+        catch (Exception error) when (error is LimitExceededException or DomainException)
+        {
+            return null;
+        }
     }
 }

@@ -4,7 +4,7 @@ using PbcPlus.Mdp;
 namespace PbcPlus.Engine.Policies;
 
 /// <summary>Refuses a policy that has the greatest reward only because the rewards leave out what the user wants.</summary>
-internal static class Perversity
+internal static class RewardHacking
 {
     public const string GoalAdvice = "A Goal law pays nothing by itself, and only SolveGoal seeks it. Call SolveGoal, or add a reward "
         + "for arriving that outweighs the costs. If the goal is only meant to stop the episode, write it with Ends.";
@@ -12,12 +12,15 @@ internal static class Perversity
     public const string DeadEndAdvice = "If the episode is meant to stop there, say so with Ends. To arrive somewhere as surely and "
         + "as cheaply as possible, add a Goal law and call SolveGoal.";
 
+    /// <summary>Whether there is a goal to ignore or a dead end to seek. If not, <see cref="Refuse"/> passes every policy.</summary>
+    public static bool CanArise(CompiledWorld model) => model.World.HasGoal || model.Report.DeadEndCount > 0;
+
     /// <exception cref="DomainException">The policy ignores the goal, or seeks a dead end that is no end because it is free.</exception>
     public static void Refuse(MdpPolicy policy, CompiledWorld model, SolveOptions options, CancellationToken cancellationToken)
     {
         var world = model.World;
         var isJudged = policy is FiniteHorizonPolicy { Horizon: > 0 } or StationaryPolicy { Status: not SolveStatus.IterationLimit };
-        if (!isJudged || (!world.HasGoal && model.Report.DeadEndCount == 0))
+        if (!isJudged || !CanArise(model))
             return;
         var audit = new PolicyAudit(policy, [.. model.Starts()], options, cancellationToken);
         if (!world.HasGoal)
