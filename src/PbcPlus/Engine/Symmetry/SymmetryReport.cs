@@ -10,11 +10,13 @@ public sealed class SymmetryReport
     private const int MostNamesShown = 24;
 
     private readonly Lazy<BigInteger[]?> _sizes;
+    private readonly Lazy<BigInteger> _stateCount;
 
     internal SymmetryReport(StateClasses? classes, int classCount, string[] obstacles)
     {
         Interchangeable = [.. (classes?.Renamings.Patterns.Sets ?? []).Select(Array.AsReadOnly)];
         (ClassCount, Obstacles, _sizes) = (classCount, Array.AsReadOnly(obstacles), new(() => classes?.Sizes()));
+        _stateCount = new(() => _sizes.Value?.Aggregate(BigInteger.Add) ?? ClassCount);
     }
 
     /// <summary>The sets of objects, by name, within which any order is as good as another. None if there is no symmetry.</summary>
@@ -27,7 +29,7 @@ public sealed class SymmetryReport
     public int ClassCount { get; }
 
     /// <summary>How many real states they have together, exactly.</summary>
-    public BigInteger StateCount => _sizes.Value?.Aggregate(BigInteger.Add) ?? ClassCount;
+    public BigInteger StateCount => _stateCount.Value;
 
     /// <summary>How many real states a class has.</summary>
     /// <param name="index">The position of its state among those listed.</param>
