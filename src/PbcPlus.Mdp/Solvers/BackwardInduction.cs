@@ -21,57 +21,56 @@ public static class BackwardInduction
 
     internal static FiniteHorizonPolicy Optimize(SparseMdp mdp, MdpObjective objective, SolveContext context)
     {
-        var directed = mdp.WithDirections(objective.Directions);
-        using var sweeper = Sweeper.For(directed, context.Limits);
-        var policy = Run(mdp, objective, context, sweeper, stepsAreAlike: true,
-            (_, block, later, now, actions) => Bellman.Backup(directed, block, objective.Discount, later, now, actions));
+        using var bellman = new StoredOperator(mdp.WithDirections(objective.Directions), context.Limits);
+        var policy = Run(mdp, bellman, objective, context, stepsAreAlike: true);
         Plateaus.Leave(policy, context);
         return policy;
     }
 
-    /// <summary>Fills a block's part of a step's values, and of its actions if they are kept, from the values a step later.</summary>
-    internal delegate void BlockBackup(int step, int block, double[] later, double[] now, ActionTable? actions);
+    /// <inheritdoc cref="Induce"/>
+    internal static FiniteHorizonPolicy Run(
+        SparseMdp mdp, StoredOperator bellman, MdpObjective objective, SolveContext context, bool stepsAreAlike, double[]? terminal = null)
+    {
+        mdp.RequireFiniteTotal(objective.TotalWeight);
+        var (values, actions) = Induce(bellman, objective, context, stepsAreAlike, terminal);
+        return new FiniteHorizonPolicy(mdp, objective, values, actions);
+    }
 
     /// <summary>Goes back through the steps, from the <paramref name="terminal"/> values, which are 0 by default.</summary>
-    internal static FiniteHorizonPolicy Run(
-        SparseMdp mdp, MdpObjective objective, SolveContext context, Sweeper sweeper, bool stepsAreAlike, BlockBackup backUp,
-        double[]? terminal = null)
+    internal static (double[][] Values, ActionTable[] Actions) Induce(
+        BellmanOperator bellman, MdpObjective objective, SolveContext context, bool stepsAreAlike, double[]? terminal = null)
     {
-        var horizon = objective.Horizon!.Value;
-        mdp.RequireFiniteTotal(objective.TotalWeight);
+        var (horizon, stateCount) = (objective.Horizon!.Value, bellman.StateCount);
         var kept = context.FirstStepOnly ? Math.Min(1, horizon) : horizon;
         context.Limits.RequireBytes(
-            (kept + 1.0) * (BytesPerStep + ((double)mdp.StateCount * (sizeof(double) + ActionTable.BytesPerState(mdp.ActionCount)))),
-            $"A policy for {mdp.StateCount:N0} states and {kept:N0} steps",
+            (kept + 1.0) * (BytesPerStep + ((double)stateCount * (sizeof(double) + ActionTable.BytesPerState(bellman.ActionCount)))),
+            $"A policy for {stateCount:N0} states and {kept:N0} steps",
             kept > 1 ? $", shorten the horizon, or set {nameof(SolveOptions)}.{nameof(SolveOptions.FirstStepOnly)}" : "");
 
         var progress = context.NewProgress(horizon);
         var (values, actions) = (new double[kept + 1][], new ActionTable[kept]);
 
         // If only the first step is kept, all take turns in two arrays.
-        values[horizon % values.Length] = terminal ?? new double[mdp.StateCount];
+        values[horizon % values.Length] = terminal ?? new double[stateCount];
         for (var known = horizon; known > 0;)
         {
             context.Limits.Check();
-            var (from, to) = (known, Math.Max(0, known - sweeper.Depth));
-            for (var step = to; step < from; step++)
+            var (from, to) = (known, Math.Max(0, known - bellman.Depth));
+            var sweeps = new Sweep[from - to];
+            for (var step = from - 1; step >= to; step--)
             {
-                values[step % values.Length] ??= new double[mdp.StateCount];
-                if (step < kept)
-                    actions[step] = new ActionTable(mdp.StateCount, mdp.ActionCount);
+                var now = values[step % values.Length] ??= new double[stateCount];
+                var chosen = step < kept ? actions[step] = new ActionTable(stateCount, bellman.ActionCount) : null;
+                sweeps[from - 1 - step] = new(values[(step + 1) % values.Length], now, chosen, step);
             }
 
-            sweeper.Run(from - to, (sweep, block) =>
-            {
-                var step = from - 1 - sweep;
-                backUp(step, block, values[(step + 1) % values.Length], values[step % values.Length], step < kept ? actions[step] : null);
-            });
+            bellman.Apply(objective.Discount, sweeps, measures: false);
 
             // Once a step changes nothing, neither will those before it.
             known = stepsAreAlike && to > kept && values[0].AsSpan().SequenceEqual(values[1]) ? kept : to;
             progress.Advance(from - known);
         }
 
-        return new FiniteHorizonPolicy(mdp, objective, values, actions);
+        return (values, actions);
     }
 }

@@ -58,12 +58,13 @@ public static class PolicyEvaluation
         SparseMdp mdp, Func<int, int, int?> policy, int horizon, double discount, SolveOptions? options,
         CancellationToken cancellationToken)
     {
-        using var sweeper = Sweeper.InOrder(mdp, cancellationToken);
         var context = SolveContext.Start(options, cancellationToken);
-        return BackwardInduction.Run(mdp, MdpObjective.Finite(horizon, discount), context, sweeper, stepsAreAlike: false, BackUp);
+        using var bellman = new StoredOperator(mdp, Sweeper.InOrder(mdp, cancellationToken)) { BackUp = BackUp };
+        return BackwardInduction.Run(mdp, bellman, MdpObjective.Finite(horizon, discount), context, stepsAreAlike: false);
 
-        void BackUp(int step, int block, double[] later, double[] now, ActionTable? actions)
+        void BackUp(Sweep sweep, int block)
         {
+            var (later, now, actions, step) = sweep;
             var first = block * StateBlock.Size;
             for (var state = first; state < first + mdp.Blocks[block].StateCount; state++)
             {

@@ -54,15 +54,16 @@ public static class Reachability
 
         // Idling never raises the probability, but it ties while there is time to spare. One who seeks a target should set out at once.
         var view = (direction == Direction.Max ? mdp.WithoutIdling() : mdp).WithoutRewards().WithDirections(objective.Directions);
-        using var sweeper = Sweeper.For(view, context.Limits);
+        using var bellman = new StoredOperator(view, context.Limits) { BackUp = BackUp };
         var terminal = Array.ConvertAll(targets, target => target ? 1.0 : 0);
-        var policy = BackwardInduction.Run(view, objective, context, sweeper, stepsAreAlike: true, BackUp, terminal);
+        var policy = BackwardInduction.Run(view, bellman, objective, context, stepsAreAlike: true, terminal);
         var bound = Math.Min(1, steps * ((2.0 * mdp.LongestRow() * Accuracy.Roundoff) + Ties.Margin(1)));
         return new ReachPolicy(policy, new Accuracy(context.Judge(bound, 1), bound, steps));
 
         [MethodImpl(Hot.Path)]
-        void BackUp(int step, int block, double[] later, double[] now, ActionTable? actions)
+        void BackUp(Sweep sweep, int block)
         {
+            var (later, now, actions, _) = sweep;
             Bellman.Backup(view, block, discount: 1, later, now, actions);
             var first = block * StateBlock.Size;
             for (var (state, end) = (first, first + view.Blocks[block].StateCount); state < end; state++)

@@ -28,7 +28,8 @@ public static class ValueIteration
             return PolicyIteration.Optimize(mdp, objective, context);
 
         mdp.RequireFiniteTotal(4 * objective.TotalWeight);
-        var sweeps = new DiscountedSweeps(mdp.WithDirections(objective.Directions), objective.Discount, context);
+        using var bellman = new StoredOperator(mdp.WithDirections(objective.Directions), context.Limits);
+        var sweeps = new DiscountedSweeps(bellman, objective.Discount, context);
         return sweeps.Run(mayGiveUp: objective.Directions.IsAllMax) is { } accuracy
             ? Plateaus.Leave(new StationaryPolicy(mdp, objective, sweeps.Values, sweeps.Actions, accuracy), context)
             : PolicyIteration.Optimize(mdp, objective, context);

@@ -1,14 +1,9 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
-
 namespace PbcPlus.Mdp;
 
 /// <summary>Value iteration at a discount below 1, for states of either direction.</summary>
 /// <remarks>
 /// If a sweep changes every value by between lo and hi, the optimum lies between the new values plus lo and plus hi, each times
 /// discount / (1 - discount); so does the value of the actions chosen in that sweep (MacQueen 1966).
-/// A sweep reads only the one before it, so the number of threads cannot change a result.
 /// </remarks>
 internal sealed class DiscountedSweeps
 {
@@ -18,24 +13,23 @@ internal sealed class DiscountedSweeps
     // The rate of convergence is first judged after so many sweeps, and again whenever their number has doubled.
     private const int FirstForecast = 2048;
 
-    private readonly SparseMdp _mdp;
+    private readonly BellmanOperator _bellman;
     private readonly double _discount;
     private readonly SolveContext _context;
-    private readonly int _longestRow;
-    private readonly Change[] _changes;
+    private readonly int _longestSum;
     private double[] _before;
     private (int Sweeps, double Spread) _lastForecast = (FirstForecast / 2, double.PositiveInfinity);
 
-    public DiscountedSweeps(SparseMdp mdp, double discount, SolveContext context)
+    public DiscountedSweeps(BellmanOperator bellman, double discount, SolveContext context)
     {
-        (_mdp, _discount, _context) = (mdp, discount, context);
+        (_bellman, _discount, _context) = (bellman, discount, context);
         context.Limits.RequireBytes(
-            mdp.StateCount * ((2.0 * sizeof(double)) + ActionTable.BytesPerState(mdp.ActionCount)), $"Solving {mdp.StateCount:N0} states");
-        _changes = new Change[mdp.Blocks.Length];
-        _before = new double[mdp.StateCount];
-        Values = new double[mdp.StateCount];
-        Actions = new ActionTable(mdp.StateCount, mdp.ActionCount);
-        _longestRow = mdp.LongestRow();
+            bellman.StateCount * ((2.0 * sizeof(double)) + ActionTable.BytesPerState(bellman.ActionCount)),
+            $"Solving {bellman.StateCount:N0} states");
+        _before = new double[bellman.StateCount];
+        Values = new double[bellman.StateCount];
+        Actions = new ActionTable(bellman.StateCount, bellman.ActionCount);
+        _longestSum = bellman.LongestSum;
     }
 
     public double[] Values { get; private set; }
@@ -48,11 +42,10 @@ internal sealed class DiscountedSweeps
         var progress = _context.NewProgress();
         var (reach, caution) = (_discount / (1 - _discount), 0.5);
         var (milestone, milestoneSweep) = (double.PositiveInfinity, 0);
-        using var sweeper = Sweeper.For(_mdp, _context.Limits);
         for (var sweeps = 0; ;)
         {
-            var count = Math.Min(Math.Min(sweeper.Depth, 1 + (sweeps / SweepsPerExtra)), _context.MaxIterations - sweeps);
-            var change = Sweep(sweeper, count);
+            var count = Math.Min(Math.Min(_bellman.Depth, 1 + (sweeps / SweepsPerExtra)), _context.MaxIterations - sweeps);
+            var change = Sweep(count);
             sweeps += count;
             progress.Advance(count);
 
@@ -61,7 +54,7 @@ internal sealed class DiscountedSweeps
             var spread = Math.Max((reach * change.Highest) - shift, shift - (reach * change.Lowest));
             var largest = Math.Max(Math.Abs(change.Top + shift), Math.Abs(change.Bottom + shift));
             var swept = Math.Max(Math.Abs(change.Top), Math.Abs(change.Bottom)) + Math.Max(change.Highest, -change.Lowest);
-            var rounding = Accuracy.Roundoff * ((((2 * _longestRow) + 8) * swept / (1 - _discount)) + (4 * largest));
+            var rounding = Accuracy.Roundoff * ((((2 * _longestSum) + 8) * swept / (1 - _discount)) + (4 * largest));
             var (error, aim) = (spread + rounding, _context.Aim(largest));
 
             // But for rounding, the spread would halve every 0.7 / (1 - discount) sweeps.
@@ -76,7 +69,7 @@ internal sealed class DiscountedSweeps
                 continue;
 
             // Actions that the error cannot tell apart tie, but taking the first must not cost more than the tolerance.
-            var bound = error + Choose(sweeper, error);
+            var bound = error + Choose(error);
             if (bound > aim && !atFloor && limit is null)
             {
                 caution = error / aim / 16;
@@ -84,38 +77,11 @@ internal sealed class DiscountedSweeps
             }
 
             if (_context.Judge(bound, largest) != SolveStatus.Converged)
-                bound = error + Choose(sweeper, error: 0);
+                bound = error + Choose(error: 0);
             for (var state = 0; shift != 0 && state < Values.Length; state++)
                 Values[state] += shift;
             return new Accuracy(bound <= aim || atFloor ? _context.Judge(bound, largest) : limit!.Value, bound, sweeps);
         }
-    }
-
-    [MethodImpl(Hot.Path)]
-    private static Change Measure(Span<double> before, Span<double> after)
-    {
-        var change = Change.Of(before[0], after[0]);
-        var done = 0;
-        if (Vector.IsHardwareAccelerated)
-        {
-            var olds = MemoryMarshal.Cast<double, Vector<double>>(before);
-            var news = MemoryMarshal.Cast<double, Vector<double>>(after);
-            Vector<double> lowest = new(change.Lowest), highest = lowest, bottom = new(change.Bottom), top = bottom;
-            for (var i = 0; i < news.Length; i++)
-            {
-                var (value, step) = (news[i], news[i] - olds[i]);
-                (lowest, highest) = (Vector.Min(lowest, step), Vector.Max(highest, step));
-                (bottom, top) = (Vector.Min(bottom, value), Vector.Max(top, value));
-            }
-
-            for (var lane = 0; lane < Vector<double>.Count; lane++)
-                change = change.With(new Change(lowest[lane], highest[lane], bottom[lane], top[lane]));
-            done = news.Length * Vector<double>.Count;
-        }
-
-        for (var i = done; i < after.Length; i++)
-            change = change.With(Change.Of(before[i], after[i]));
-        return change;
     }
 
     /// <summary>Whether the recent rate of convergence is hopeless. A caller who set a lower limit on sweeps gets just those.</summary>
@@ -130,41 +96,19 @@ internal sealed class DiscountedSweeps
     }
 
     /// <summary>Does some sweeps, and tells what the last one changed.</summary>
-    private Change Sweep(Sweeper sweeper, int count)
+    private Change Sweep(int count)
     {
-        double[][] turns = [Values, _before];
-        sweeper.Run(count, (sweep, index) =>
+        var sweeps = new Sweep[count];
+        for (var i = 0; i < count; i++)
         {
-            var (before, after) = (turns[sweep % 2], turns[1 - (sweep % 2)]);
-            var (first, length) = (index * StateBlock.Size, _mdp.Blocks[index].StateCount);
-            Bellman.Backup(_mdp, index, _discount, before, after, actions: null);
-            if (sweep == count - 1)
-                _changes[index] = Measure(before.AsSpan(first, length), after.AsSpan(first, length));
-        });
-        (Values, _before) = (turns[count % 2], turns[1 - (count % 2)]);
+            sweeps[i] = new(Values, _before);
+            (Values, _before) = (_before, Values);
+        }
 
-        var all = _changes[0];
-        foreach (var change in _changes)
-            all = all.With(change);
-        return all;
+        return _bellman.Apply(_discount, sweeps, measures: true);
     }
 
     /// <summary>Takes each state's first action that ties with the last sweep's best. Returns the most that this can lose.</summary>
-    private double Choose(Sweeper sweeper, double error)
-    {
-        var losses = new double[_changes.Length];
-        sweeper.Run(1, (_, index) =>
-            losses[index] = Bellman.ChooseFirstOfTies(_mdp, index, _discount, _before, Values, Actions, _context, error));
-        return losses.Max() / (1 - _discount);
-    }
-
-    /// <summary>The range of what a sweep added to the values, and the range of the values after it.</summary>
-    private readonly record struct Change(double Lowest, double Highest, double Bottom, double Top)
-    {
-        public static Change Of(double before, double after) => new(after - before, after - before, after, after);
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Change With(Change other) =>
-            new(Math.Min(Lowest, other.Lowest), Math.Max(Highest, other.Highest), Math.Min(Bottom, other.Bottom), Math.Max(Top, other.Top));
-    }
+    private double Choose(double error) =>
+        _bellman.ChooseFirstOfTies(_discount, new(_before, Values, Actions), _context, error) / (1 - _discount);
 }

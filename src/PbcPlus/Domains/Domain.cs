@@ -2,7 +2,6 @@ using PbcPlus.Core;
 using PbcPlus.Domains;
 using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.Policies;
-using PbcPlus.Engine.Search;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Worlds;
 using PbcPlus.Formats.Export;
@@ -104,51 +103,6 @@ public sealed partial class Domain
         options ??= new CompileOptions();
         PomdpCompiler.RequireRealStates(options);
         return new(this, PomdpCompiler.Compile(World.Compile(options, cancellationToken), options, cancellationToken));
-    }
-
-    /// <summary>Searches for the policy with the best chance of reaching a goal, and among those the least expected cost.</summary>
-    /// <remarks>
-    /// It lists no states, and the policy knows those that it can lead to. For one that knows all, use <see cref="Model.SolveGoal"/>.
-    /// </remarks>
-    /// <param name="options">The start, a price for giving up, and budgets.</param>
-    /// <param name="cancellationToken">Stops the work.</param>
-    /// <exception cref="DomainException">There is no goal or no start, or a step that the search meets goes wrong.</exception>
-    /// <exception cref="LimitExceededException">The search is too large to finish, and the options set it no budget.</exception>
-    public Policy SolveGoal(GoalOptions? options = null, CancellationToken cancellationToken = default) =>
-        new(this, WorldGoals.Search(SeenWhole(options?.Compiling), options ?? new GoalOptions(), cancellationToken));
-
-    /// <summary>Finds the policy that a PPDDL problem asks for by its own metric, with no horizon and no discount.</summary>
-    /// <remarks>
-    /// Where a goal is priced by costs alone, this is <see cref="SolveGoal"/>. Otherwise the policy has the greatest expected total reward
-    /// of
-    /// all runs, which is its <see cref="Policy.ExpectedValue"/>, and it gives up only where the goal is lost.
-    /// </remarks>
-    /// <param name="options">The start and the limits.</param>
-    /// <param name="cancellationToken">Stops the work.</param>
-    /// <exception cref="ArgumentException">The options set a price for giving up, or ask for the probability alone.</exception>
-    /// <inheritdoc cref="SolveGoal" path="/exception"/>
-    public Policy SolveMetric(GoalOptions? options = null, CancellationToken cancellationToken = default) =>
-        options is { GiveUpCost: not null } or { ProbabilityOnly: true }
-            ? throw new ArgumentException(
-                "GiveUpCost and ProbabilityOnly take the place of the metric. Give them to SolveGoal.", nameof(options))
-            : new MetricSolver(this, options ?? new GoalOptions(), cancellationToken).Solve();
-
-    /// <summary>
-    /// Why a PPDDL problem's metric asks for another policy than one from <c>SolveGoal</c>, which puts the chance first; null if it does
-    /// not.
-    /// </summary>
-    /// <remarks>A metric that counts only costs never does. Where it has both gains and costs, the problem is solved once more.</remarks>
-    /// <param name="policy">A goal policy for this domain, from its initial state.</param>
-    /// <param name="options">The limits on that work.</param>
-    /// <param name="cancellationToken">Stops the work.</param>
-    /// <exception cref="ArgumentException">It is not a goal policy for this domain.</exception>
-    public ProgramWarning? FindMetricConflict(Policy policy, GoalOptions? options = null, CancellationToken cancellationToken = default)
-    {
-        if (Guard.NotNull(policy).Domain != this || policy.Goal is null)
-            throw new ArgumentException("The policy was not found by SolveGoal for this domain.", nameof(policy));
-        return Source.Metric is { } metric && new MetricSolver(this, options ?? new(), cancellationToken).FindConflict(policy) is { } reason
-            ? new(reason, metric)
-            : null;
     }
 
     /// <summary>The ways that a decision can turn out in one state, without compiling the domain; none if it is unavailable.</summary>

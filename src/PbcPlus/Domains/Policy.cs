@@ -73,9 +73,12 @@ public sealed class Policy
     /// </remarks>
     public GoalReport? Goal => Tables.Goal;
 
-    /// <summary>After a search under <see cref="CompileOptions.AllowLpMlnReading"/>, what is doubtful about the initial laws.</summary>
+    /// <summary>What is doubtful about laws that were solved with no <see cref="Model"/>, under the LPMLN reading.</summary>
     /// <remarks>They are not saved.</remarks>
     public IReadOnlyList<string> Warnings => Array.AsReadOnly(Tables.Warnings);
+
+    /// <summary>What the solver found in the laws, and which method it chose.</summary>
+    public SolveReport Report => Tables.Report;
 
     internal PolicyTables Tables { get; }
 

@@ -14,7 +14,7 @@ internal sealed record QuotientWorld : CompiledWorld
     private CompiledWorld? _unreduced;
 
     public QuotientWorld(World world, StateClasses classes, SparseMdp mdp, CompileReport report)
-        : base(world, classes.States, mdp, report) => Map = classes;
+        : base(world, classes.Representatives, mdp, report) => Map = classes;
 
     public override List<Successor> Outcomes(ulong[] key, int firstAction, int actionCount)
     {

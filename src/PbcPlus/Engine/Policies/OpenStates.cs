@@ -11,7 +11,7 @@ internal sealed class OpenStates
     private readonly List<int> _firstOfGroup = [];
     private readonly int[] _nextInGroup;
 
-    private OpenStates(StateTable states, ulong[] derivedBits)
+    private OpenStates(IStateList states, ulong[] derivedBits)
     {
         (States, DerivedBits, _groups, _nextInGroup) = (states, derivedBits, new StateTable(states.Words), new int[states.Count]);
         var regular = new ulong[states.Words];
@@ -27,12 +27,12 @@ internal sealed class OpenStates
         }
     }
 
-    public StateTable States { get; }
+    public IStateList States { get; }
 
     public ulong[] DerivedBits { get; }
 
     /// <summary>Null if the keys hold no derived fluent.</summary>
-    public static OpenStates? Of(World world, StateTable states)
+    public static OpenStates? Of(World world, IStateList states)
     {
         var derived = Array.FindAll(
             world.Layout.Fields, field => world.Description.Fluents[field.Fluent].Kind != ConstantKinds.Regular);

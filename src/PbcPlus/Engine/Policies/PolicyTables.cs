@@ -34,7 +34,7 @@ internal class PolicyTables
         : this(other.World, other.Map, other.Objective, other.Result)
     {
         (Actions, Choices, Values) = (other.Actions, other.Choices, other.Values);
-        (Symmetry, Warnings) = (other.Symmetry, other.Warnings);
+        (Symmetry, Warnings, Report) = (other.Symmetry, other.Warnings, other.Report);
     }
 
     private PolicyTables(World world, StateMap map, MdpObjective objective, Accuracy accuracy, Lazy<SolveResult> result)
@@ -49,7 +49,7 @@ internal class PolicyTables
     /// <summary>Finds the listed state for a real one. If it renames actions, <see cref="Actions"/> are the world's.</summary>
     public StateMap Map { get; }
 
-    public StateTable States => Map.States;
+    public IStateList States => Map.States;
 
     public MdpObjective Objective { get; }
 
@@ -80,6 +80,9 @@ internal class PolicyTables
 
     public string[] Warnings { get; init; } = [];
 
+    /// <summary>How it was solved. Each stage of the solver adds to this before the policy is handed out.</summary>
+    public SolveReport Report { get; init; } = new();
+
     /// <summary>Whether the decisions are a rule of the caller's, which stand whatever they are worth.</summary>
     public bool IsEvaluated { get; init; }
 
@@ -102,7 +105,7 @@ internal class PolicyTables
     private Dictionary<int[], int> WorldActions => field ??=
         Enumerable.Range(0, World.Actions.Length).ToDictionary(action => World.Actions[action], new Sequences<int>());
 
-    public static PolicyTables Of(MdpPolicy solved, CompiledWorld model, bool isEvaluated = false)
+    public static PolicyTables Of(MdpPolicy solved, CompiledWorld model, bool isEvaluated = false, string[]? warnings = null)
     {
         var finite = solved as FiniteHorizonPolicy;
         var steps = Enumerable.Range(0, finite?.KeptSteps ?? 1);
@@ -118,6 +121,7 @@ internal class PolicyTables
             ActionValue = model.Map.Merges ? null : solved.ActionValue,
             Symmetry = model.Report.Symmetry,
             IsEvaluated = isEvaluated,
+            Warnings = warnings ?? [],
         };
     }
 

@@ -7,12 +7,12 @@ namespace PbcPlus.Engine.States;
 /// <summary>
 /// A transformation of a world's states: it maps each real state to a listed one, and that one's actions back. Threads may share it.
 /// </summary>
-internal abstract class StateMap(StateTable states)
+internal abstract class StateMap(IStateList states)
 {
     private readonly ConcurrentQueue<IStateLookup> _idle = new();
 
     /// <summary>The listed states.</summary>
-    public StateTable States => states;
+    public IStateList States => states;
 
     /// <summary>Whether a listed state can stand for several real ones.</summary>
     public virtual bool Merges => true;
@@ -62,7 +62,7 @@ internal interface IStateLookup
 }
 
 /// <summary>The map in which each listed state stands for itself alone.</summary>
-internal sealed class IdentityMap(StateTable states) : StateMap(states), IStateLookup
+internal sealed class IdentityMap(IStateList states) : StateMap(states), IStateLookup
 {
     public override bool Merges => false;
 

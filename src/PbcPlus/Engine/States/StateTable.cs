@@ -4,7 +4,7 @@ using PbcPlus.Engine.Steps;
 namespace PbcPlus.Engine.States;
 
 /// <summary>Numbers keys, and finds a key's number. Threads may share a table that nobody adds to.</summary>
-internal sealed class StateTable
+internal sealed class StateTable : IStateList
 {
     public const int Missing = -1;
 

@@ -26,7 +26,7 @@ internal sealed class Budget(CompileOptions options, CancellationToken cancellat
     /// <summary>Counts states that were found, or with a negative count, dropped.</summary>
     public void AddStates(int count, int words)
     {
-        _limits.Check();
+        CheckTime();
         RequireStates(Interlocked.Add(ref _states, count), words);
 
         // A key is held twice while the list is put together, and its hash slots take up to 16 bytes.
@@ -59,7 +59,7 @@ internal sealed class Budget(CompileOptions options, CancellationToken cancellat
 
     public void AddTransitions(long count)
     {
-        _limits.Check();
+        CheckTime();
         if (Interlocked.Add(ref _transitions, count) > options.MaxTransitions)
             throw Exceeded($"The domain has more than {options.MaxTransitions:N0} transitions.", nameof(options.MaxTransitions),
                 options.MaxTransitions);
@@ -67,9 +67,10 @@ internal sealed class Budget(CompileOptions options, CancellationToken cancellat
 
     public void AddBytes(long count)
     {
-        if (Interlocked.Add(ref _bytes, count) > options.MaxBytes)
-            throw _limits.Exceeded(
-                SolveStatus.MemoryLimit, $"The domain's states and transitions take more than {options.MaxBytes:N0} bytes.");
+        var limits = options.Solving is { } solving && (solving.MaxBytes <= options.MaxBytes || !options.IsMaxBytesSet) ? solving : _limits;
+        if (Interlocked.Add(ref _bytes, count) > limits.MaxBytes)
+            throw limits.Exceeded(
+                SolveStatus.MemoryLimit, $"The domain's states and transitions take more than {limits.MaxBytes:N0} bytes.");
     }
 
     public void RequireActions(double count)
@@ -83,6 +84,12 @@ internal sealed class Budget(CompileOptions options, CancellationToken cancellat
 
     public LimitExceededException TooManyOutcomes(string where) =>
         Exceeded($"{where} has more than {options.MaxOutcomes:N0} outcomes.", nameof(options.MaxOutcomes), options.MaxOutcomes);
+
+    private void CheckTime()
+    {
+        _limits.Check();
+        options.Solving?.Check();
+    }
 
     private static LimitExceededException Exceeded(FormattableString problem, string option, long limit, string advice = "") =>
         new(problem, $"{nameof(CompileOptions)}.{option}", limit, advice);

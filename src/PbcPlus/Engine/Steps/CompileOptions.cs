@@ -34,7 +34,12 @@ public sealed class CompileOptions : WorkOptions
     public bool AllVisible { get; set; }
 
     /// <summary>The most states; by default 5 million.</summary>
-    public int MaxStates { get; set => field = Guard.Positive(value); } = 5_000_000;
+    /// <remarks>Where a domain is solved without compiling it, the default is 30 million for states that are listed one by one.</remarks>
+    public int MaxStates
+    {
+        get => GivenMaxStates ?? (Solving is null ? 5_000_000 : 30_000_000);
+        set => GivenMaxStates = Guard.Positive(value);
+    }
 
     /// <summary>The most actions, counting each allowed combination of simultaneous ones; by default 100,000.</summary>
     public int MaxActions { get; set => field = Guard.Positive(value); } = 100_000;
@@ -52,6 +57,11 @@ public sealed class CompileOptions : WorkOptions
 
     internal override long StateLimit => MaxStates;
 
+    internal int? GivenMaxStates { get; private set; }
+
+    /// <summary>The limits of the solver that the work is for, if there is one. They hold as well as these.</summary>
+    internal WorkLimits? Solving { get; private set; }
+
     /// <summary>For a world that was compiled before: whatever limits and reading it was compiled under, it passes these.</summary>
     internal static CompileOptions Passed =>
         new() { AllowLpMlnReading = true, AllowsMistakes = true, MaxActions = int.MaxValue, MaxOutcomes = int.MaxValue };
@@ -65,6 +75,17 @@ public sealed class CompileOptions : WorkOptions
     /// <summary>Options under which work that these allowed is done again to the same bits, with no limit and no report.</summary>
     internal CompileOptions ForWorkDoneBefore() =>
         new() { MaxOutcomes = MaxOutcomes, Evaluator = Evaluator, MaxTransitions = long.MaxValue, MaxBytes = long.MaxValue };
+
+    /// <summary>A copy for listing the states that the start can reach, as a part of a solver's work.</summary>
+    internal CompileOptions For(WorkLimits solving)
+    {
+        var copy = Copy();
+        copy.Solving = solving;
+        copy.ReachableOnly = true;
+        copy.MaxThreads = Math.Min(MaxThreads, solving.MaxThreads);
+        copy.Progress ??= solving.Progress;
+        return copy;
+    }
 
     internal CompileOptions Copy() => (CompileOptions)MemberwiseClone();
 

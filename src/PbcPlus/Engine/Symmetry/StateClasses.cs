@@ -6,6 +6,9 @@ namespace PbcPlus.Engine.Symmetry;
 /// <summary>Symmetry reduction: each listed state is the canonical representative of its orbit, the class of its renamings.</summary>
 internal sealed class StateClasses(Renamings renamings, StateTable states) : StateMap(states)
 {
+    /// <summary>One state of each class.</summary>
+    public StateTable Representatives { get; } = states;
+
     public Renamings Renamings => renamings;
 
     public override string[][] Interchangeable => renamings.Patterns.Sets;
@@ -18,7 +21,7 @@ internal sealed class StateClasses(Renamings renamings, StateTable states) : Sta
 
     public override IStateLookup NewLookup() => new Lookup(new Canonizer(renamings), States);
 
-    private sealed class Lookup(Canonizer canonizer, StateTable states) : IStateLookup
+    private sealed class Lookup(Canonizer canonizer, IStateList states) : IStateLookup
     {
         public int Find(Span<ulong> key) => states.Find(canonizer.Canonize(key));
 

@@ -14,7 +14,7 @@ internal static class StateListSection
 
     /// <summary>Writes the values of some fluents, given by position; by default of those in the keys.</summary>
     [MethodImpl(Hot.Path)]
-    public static void Write(BodyWriter body, World world, StateTable states, int[]? fluents = null)
+    public static void Write(BodyWriter body, World world, IStateList states, int[]? fluents = null)
     {
         fluents ??= Array.ConvertAll(world.Layout.Fields, field => field.Fluent);
         var widths = Array.ConvertAll(fluents, fluent => BodyWriter.WidthFor(world.Description.Fluents[fluent].Values.Count));

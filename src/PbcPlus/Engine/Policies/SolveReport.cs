@@ -1,0 +1,53 @@
+namespace PbcPlus;
+
+/// <summary>The kinds of structure that a solver can find in the laws, and use.</summary>
+[Flags]
+public enum Structure
+{
+    /// <summary>None was used.</summary>
+    None = 0,
+
+    /// <summary>Something only grows or is used up, so each state was solved after those that it leads to.</summary>
+    TopologicalOrder = 1,
+
+    /// <summary>Many states and actions lead to the same situation before the draws, whose expectation was worked out once.</summary>
+    AfterStates = 2,
+
+    /// <summary>Draws decide different fluents, so expectations were taken one draw at a time.</summary>
+    IndependentDraws = 4,
+
+    /// <summary>Some fluents change without regard to the rest, so one small table was applied along an array over the rest.</summary>
+    LocalTables = 8,
+
+    /// <summary>The transitions of single states were worked out as needed, and not stored.</summary>
+    UnstoredRows = 16,
+
+    /// <summary>Some objects are interchangeable, so one state was solved for all its renamings.</summary>
+    Symmetry = 32,
+}
+
+/// <summary>What a solver found in the laws, and which method it chose. It is not saved, so a loaded policy's is empty.</summary>
+/// <remarks>None of this changes an answer beyond rounding, and a later release may choose otherwise.</remarks>
+public sealed class SolveReport
+{
+    private readonly List<string> _findings = [];
+
+    internal SolveReport()
+    {
+    }
+
+    /// <summary>The kinds of structure that were used.</summary>
+    public Structure Structure { get; private set; }
+
+    /// <summary>What was found and done, a sentence each.</summary>
+    public IReadOnlyList<string> Findings => _findings.AsReadOnly();
+
+    /// <summary>The findings, a line each.</summary>
+    public override string ToString() => string.Join("\n", _findings);
+
+    internal void Add(FormattableString finding, Structure structure = Structure.None)
+    {
+        _findings.Add(FormattableString.Invariant(finding));
+        Structure |= structure;
+    }
+}

@@ -1,0 +1,35 @@
+using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.Policies;
+using PbcPlus.Engine.Worlds;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.Engine.Solving;
+
+/// <summary>Solves a world for the states that its start can reach, by the first method that suits its structure.</summary>
+/// <remarks>
+/// A method that stores no transitions gives null where it does not apply, or meets anything irregular. Listing always applies, so it
+/// alone puts faults and doubtful policies into the user's words.
+/// </remarks>
+internal static class WorldSolver
+{
+    public static PolicyTables Solve(
+        World world, MdpObjective objective, SolveOptions? options, CompileOptions? compiling, CancellationToken cancellationToken)
+    {
+        var context = SolveContext.Start(options, cancellationToken);
+        compiling = (compiling ?? new()).For(context.Limits);
+        return SolveListed(world, objective, context, options, compiling);
+    }
+
+    private static PolicyTables SolveListed(
+        World world, MdpObjective objective, SolveContext context, SolveOptions? options, CompileOptions compiling)
+    {
+        var model = world.Compile(compiling, context.CancellationToken);
+        MdpPolicy best = objective.Horizon is null
+            ? ValueIteration.Optimize(model.Mdp, objective, context)
+            : BackwardInduction.Optimize(model.Mdp, objective, context);
+        RewardHacking.Refuse(best, model, options, context.CancellationToken);
+        var policy = PolicyTables.Of(best, model, warnings: [.. model.Report.Warnings]);
+        policy.Report.Add($"Listed {model.States.Count:N0} states and stored {model.Mdp.TransitionCount:N0} transitions.");
+        return policy;
+    }
+}
