@@ -28,7 +28,7 @@ internal static class WorldGoals
     {
         var (criterion, budget) = (CriterionFor(world, options), world.StartWork(options.Compiling, cancellationToken));
         var starts = options.From is { } from ? new([(world.KeyOf(from, nameof(options)), 1)], null) : StartsOf(world, budget);
-        var policy = GoalPolicies.Search(world, starts, criterion, options, budget);
+        var policy = new WorldGoalSearch(world, starts, criterion, options, budget).Search();
         if (!policy.Accuracy.Status.IsUnfinished() || options.HasBudget)
             return policy;
         throw new WorkLimits(options, cancellationToken).Exceeded(policy.Accuracy.Status,
