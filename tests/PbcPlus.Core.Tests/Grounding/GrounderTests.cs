@@ -8,6 +8,7 @@ public class GrounderTests
     [TestCase("{a;b}. :- a, b, not c.", "{a}", "{b}", ":- a, b")]
     [TestCase("{a;b;c}. :- not 1 {a;b;c} 1.", "{a}", "{b}", "{c}", ":- not a, not b, not c", ":- 2 {a, b, c}")]
     [TestCase("{a;b;c}. :- #count{1:a; 2:b; 3:c} != 1.", "{a}", "{b}", "{c}", ":- not a, not b, not c", ":- 2 {a, b, c}")]
+    [TestCase("{a;b;c}. :- N = #sum{2:a; 3:b; 4:c}, N > 5.", "{a}", "{b}", "{c}", ":- 6 {a, b, c}")]
     [TestCase("f. 1 {a;b} 1 :- f.", "f", "{a}", "{b}", ":- not a, not b", ":- a, b")]
     [TestCase(
         "{g}. 1 {a;b;c} 1 :- g.", "{g}", "{a} :- g", "{b} :- g", "{c} :- g", ":- g, not a, not b, not c", ":- g, _", "_ :- 2 {a, b, c}")]
@@ -16,6 +17,19 @@ public class GrounderTests
     [TestCase("{b}. 2 a :- b.", "{b}", "{a} :- b", "_ :- b, not a")]
     public void Ground_rules_are_plain_and_hold_no_facts(string text, params string[] rules) =>
         Assert.That(Rules(Ground(text)), Is.EquivalentTo(rules));
+
+    [Test]
+    public void A_sum_that_a_constraint_names_has_the_same_models_as_one_that_a_helper_names(
+        [Values("<", "<=", ">", ">=", "!=", "=")] string comparison,
+        [Values("N ? K", "K ? N", "N ? K, N > 0", "N ? 2*N-K", "N ? (1;K)", "N ? K..K+1")] string test)
+    {
+        const string Start = "{a(-2;1;3)}. 1 {k(-1..4)} 1. #show a/1. #show k/1.";
+        const string Sum = "N = #sum { W : a(W) }";
+        test = test.Replace("?", comparison);
+        Assert.That(
+            Programs.StableModels($"{Start} :- k(K), {Sum}, {test}."),
+            Is.EqualTo(Programs.StableModels($"{Start} total(N) :- {Sum}. :- k(K), total(N), {test}.")));
+    }
 
     [Test]
     public void One_program_grounds_under_different_constants()

@@ -80,6 +80,28 @@ internal sealed class RuleRewriter
             ? new AggregateLiteral(aggregate.Function, aggregate.Elements, [new(ComparisonOperator.Equal, guard.Term)], Sign.Not)
             : literal;
 
+    /// <summary>Turns <c>N = #sum{..}, N > k</c> in a constraint into <c>#sum{..} > k</c>, where nothing else reads N.</summary>
+    /// <remarks>The assignment would be grounded once for each possible sum. With a head, recursion could tell the two forms apart.</remarks>
+    private static void InlineAssignedSums(List<RuleLiteral> body)
+    {
+        foreach (var sum in body.OfType<AggregateLiteral>().ToList())
+        {
+            if (sum is not { Sign: Sign.Positive, Function: < AggregateFunction.Min, Guards: [{ Term.Kind: TermKind.Variable } assignment] }
+                || assignment.Comparison != ComparisonOperator.Equal || assignment.Term.HasAnonymous)
+                continue;
+            var uses = 0;
+            body.ForEach(literal => literal.VisitTerms(term => term.Visit(part => uses += IsTotal(part) ? 1 : 0)));
+            var test = body.OfType<ComparisonLiteral>().FirstOrDefault(test => IsTotal(test.Left) || IsTotal(test.Right));
+            if (uses != 2 || test is null or { Comparison: ComparisonOperator.Equal or ComparisonOperator.NotEqual })
+                continue;
+            AggregateGuard bound = IsTotal(test.Left) ? new(test.Comparison, test.Right) : new(test.Comparison.Mirrored(), test.Left);
+            body[body.IndexOf(sum)] = new AggregateLiteral(sum.Function, sum.Elements, [bound]);
+            body.Remove(test);
+
+            bool IsTotal(Term term) => term.Kind == TermKind.Variable && term.Name == assignment.Term.Name;
+        }
+    }
+
     /// <summary>The atoms that <c>#domain</c> adds to a rule's body.</summary>
     public List<RuleLiteral> DomainsOf(Rule rule)
     {
@@ -100,6 +122,8 @@ internal sealed class RuleRewriter
     private void AddDisjunction(List<RuleLiteral> disjuncts, List<RuleLiteral> written, Rule rule)
     {
         var isSoft = rule.Weight is not null;
+        if (disjuncts.Count == 0 && !isSoft)
+            InlineAssignedSums(written);
         var body = _literals.Rewrite(disjuncts.Count == 0 ? written.ConvertAll(InConstraint) : written, isSoft);
         var head = new List<RuleLiteral>();
         foreach (var disjunct in disjuncts)
