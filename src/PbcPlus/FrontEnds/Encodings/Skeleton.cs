@@ -43,7 +43,8 @@ internal sealed class Skeleton
     /// <summary>The arguments that all rules for a helper give as constants, and that so tell different helpers apart.</summary>
     private readonly Dictionary<Predicate, int[]> _naming = [];
     private readonly List<FlatRule> _kept = [];
-    private readonly List<Statement> _statements = [];
+    private readonly List<Rule> _rules = [];
+    private readonly Term _horizon = Term.HelperVariable("#m", null);
     private int _fresh;
 
     public Skeleton(StepArguments steps, LiveRules live)
@@ -65,7 +66,8 @@ internal sealed class Skeleton
                 AddFact(predicate);
         }
 
-        _statements.AddRange(ProgramReader.Parse($"{State}(0..m). {Action}(0..m-1).").Statements);
+        _rules.Add(Rule.Of(Term.Function(State, Term.Interval(0, _horizon))));
+        _rules.Add(Rule.Of(Term.Function(Action, Term.Interval(0, _horizon - 1))));
         var seen = new HashSet<string>();
         foreach (var rule in steps.Rules.Where(rule => !rule.Derived.Any(atom => IsFixed(atom.Predicate))))
         {
@@ -73,26 +75,34 @@ internal sealed class Skeleton
             var text = $"{rule.IsWeighted} {rule.IsChoice} {rule.Derived.Any(IsReward)} {string.Join(" ", Write(rule, number: 0))}";
             if (!seen.Add(text))
                 continue;
-            _statements.AddRange(Write(rule, _kept.Count));
+            _rules.AddRange(Write(rule, _kept.Count));
             _kept.Add(rule);
         }
     }
 
     public static bool IsReward(AtomLiteral atom) => atom.Name == "utility";
 
+    /// <summary>The instances for each horizon up to <see cref="StepArguments.Horizon"/>.</summary>
+    /// <remarks>Planning the joins costs more than running them, so all horizons are grounded at once, with m as a further argument.</remarks>
     /// <exception cref="ProgramException">The skeleton cannot be grounded.</exception>
-    public List<StepInstance> Ground(int horizon, CancellationToken cancellationToken)
+    public ILookup<int, StepInstance> Ground(CancellationToken cancellationToken)
     {
-        var options = new GroundOptions { Constants = { [AtomNames.Steps] = horizon }, MaxAtoms = 2_000_000 };
-        var grounded = Grounder.Ground(new LogicProgram(_statements), options, cancellationToken);
-        var instances = Rows("instance", 1).ToDictionary(row => row[0], row => InstanceOf(row[0].Arguments));
-        foreach (var row in Rows("derives", 2))
-            instances[row[0]].Derived.Add(row[1]);
-        foreach (var row in Rows("reads", 3))
-            instances[row[0]].Read.Add(new(row[1], row[2] == 1));
-        foreach (var row in Rows("element", 3))
-            instances[row[0]].Elements.Add(row[1].IntegerValue);
-        return [.. instances.Values];
+        var rules = _rules.Select(rule => new Rule(rule.Head.Select(Stamped), [Term.Function("horizon", _horizon), .. rule.Body.Select(Stamped)]));
+        var program = new LogicProgram(rules.Append(Rule.Of(Term.Function("horizon", Term.Interval(0, _steps.Horizon)))));
+        var grounded = Grounder.GroundVariant(program, options: null, cancellationToken);
+        var instances = Rows("instance", 2).ToDictionary(KeyOf, row => InstanceOf(row[0].Arguments));
+        foreach (var row in Rows("derives", 3))
+            instances[KeyOf(row)].Derived.Add(row[1]);
+        foreach (var row in Rows("reads", 4))
+            instances[KeyOf(row)].Read.Add(new(row[1], row[2] == 1));
+        foreach (var row in Rows("element", 4))
+            instances[KeyOf(row)].Elements.Add(row[1].IntegerValue);
+        return instances.Keys.ToLookup(key => key.Item2.IntegerValue, key => instances[key]);
+
+        static Tuple<Symbol, Symbol> KeyOf(IReadOnlyList<Symbol> row) => new(row[0], row[^1]);
+
+        RuleLiteral Stamped(RuleLiteral literal) =>
+            literal is AtomLiteral ? literal.Map(atom => atom.WithArguments(atom.Arguments.Add(_horizon))) : literal;
 
         StepInstance InstanceOf(IReadOnlyList<Symbol> key) => new(key[0].IntegerValue, _kept[key[0].IntegerValue], key.Count > 1);
 
@@ -126,7 +136,7 @@ internal sealed class Skeleton
             && (rule == goal || rule.Read.Any(atom => Leads(atom.Predicate, goal, seen))));
 
     private void AddFact(Predicate predicate) =>
-        _statements.Add(Rule.Of(Term.Function(Helper, Term.Tuple(Symbol.Text(predicate.ToString())), Term.Tuple())));
+        _rules.Add(Rule.Of(Term.Function(Helper, Term.Tuple(Symbol.Text(predicate.ToString())), Term.Tuple())));
 
     private List<Rule> Write(FlatRule rule, int number)
     {
@@ -224,6 +234,6 @@ internal sealed class Skeleton
         bool IsAnonymous(Term term) => atom.Sign != Sign.Positive && term.Kind == TermKind.Variable && Variables.Spelling(term.Name) == "_";
     }
 
-    /// <summary>The term with the values of its constants, apart from m.</summary>
-    private Term Kept(Term term) => _live.ValueOf(term) is { } value ? value : term.MapArguments(Kept);
+    /// <summary>The term with the values of its constants, and a variable for m.</summary>
+    private Term Kept(Term term) => LiveRules.IsSteps(term) ? _horizon : _live.ValueOf(term) is { } value ? value : term.MapArguments(Kept);
 }

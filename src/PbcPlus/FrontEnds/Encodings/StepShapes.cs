@@ -1,13 +1,14 @@
+using System.Collections.Immutable;
 using PbcPlus.Core;
 
 namespace PbcPlus.FrontEnds.Encodings;
 
 /// <summary>What an instance does, counted from its own step, so that it is the same for all steps that are alike.</summary>
 /// <param name="Number">The rule's skeleton.</param>
-/// <param name="Text">What it reads and derives, through all its helpers.</param>
+/// <param name="Atoms">What it reads and derives, through all its helpers.</param>
 /// <param name="Scope">What it belongs to.</param>
 /// <param name="BindsStep">Whether the rule has a variable for a step.</param>
-internal sealed record StepShape(int Number, string Text, StepScope Scope, bool BindsStep);
+internal sealed record StepShape(int Number, Symbol Atoms, StepScope Scope, bool BindsStep);
 
 /// <summary>An instance that has an effect, with the horizon that it was grounded for and the number of its state or step.</summary>
 internal sealed record ShapeAtStep(StepShape Shape, int Horizon, int Step, FlatRule Rule);
@@ -72,14 +73,22 @@ internal sealed class StepShapes
     private static int FirstStepIn(List<StepInstance> instances) => instances.SelectMany(AtomsOf).SelectMany(StepsOf)
         .Where(step => step.Kind == SymbolKind.Number).Select(step => step.IntegerValue).DefaultIfEmpty().Min();
 
-    private static string Spell(StepInstance one, int step)
+    /// <summary>The instance with its steps counted from a given one.</summary>
+    private static Symbol Relative(StepInstance one, int step)
     {
-        var parts = one.Derived.Select(atom => "+" + Relative(atom)).Concat(one.Read.Select(read => Relative(read.Atom)))
-            .Concat(one.Elements.Select(element => ((Symbol)element).ToString()));
-        return $"{(Symbol)one.Number}:{string.Join(",", parts.OrderBy(part => part, StringComparer.Ordinal))}";
+        var derived = Sorted(one.Derived.ConvertAll(Shifted));
+        var read = Sorted(one.Read.ConvertAll(literal => Shifted(literal.Atom)));
+        return Symbol.Tuple(one.Number, derived, read, Sorted(one.Elements.ConvertAll(Symbol.Number)));
 
-        string Relative(Symbol atom) => (IsHelper(atom) ? atom.Arguments[0].ToString() : atom.Name)
-            + Symbol.Tuple([.. StepsOf(atom).Select(at => at.Kind == SymbolKind.Number ? at.IntegerValue - step : at)]);
+        Symbol Shifted(Symbol term) => term.Kind == SymbolKind.Number ? term.IntegerValue - step
+            : term.Arguments.IsEmpty ? term
+            : Symbol.Compound(term.Name, ImmutableArray.CreateRange(term.Arguments, Shifted), term.IsNegative);
+    }
+
+    private static Symbol Sorted(List<Symbol> items)
+    {
+        items.Sort();
+        return Symbol.Compound("", ImmutableArray.CreateRange(items), isNegative: false);
     }
 
     private IEnumerable<Symbol> InNegativeCycles()
@@ -141,8 +150,8 @@ internal sealed class StepShapes
         if (scope == StepScope.None && !root.Rule.Derived.Any(Skeleton.IsReward))
             return;
         var step = scope == StepScope.None ? FirstStepIn(unfolded) : first / 2;
-        var text = string.Join(";", unfolded.Select(one => Spell(one, step)).Distinct().OrderBy(line => line, StringComparer.Ordinal));
-        Found.Add(new(new(root.Number, text, scope, root.BindsStep), horizon, step, root.Rule));
+        var atoms = Sorted([.. unfolded.Select(one => Relative(one, step)).Distinct()]);
+        Found.Add(new(new(root.Number, atoms, scope, root.BindsStep), horizon, step, root.Rule));
     }
 
     /// <summary>The half steps from one to another. It is empty if the first is later than the last.</summary>

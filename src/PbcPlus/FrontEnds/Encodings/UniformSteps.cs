@@ -20,27 +20,27 @@ internal static class UniformSteps
         if (steps.Rules.Find(steps.HidesStep) is { } hiding)
             throw UnlikeSteps.Hidden(hiding.Location);
 
-        var skeleton = new Skeleton(steps, live);
+        var instances = Ground(new Skeleton(steps, live), cancellationToken);
         var found = new List<ShapeAtStep>();
         for (var horizon = 0; horizon <= steps.Horizon; horizon++)
-        {
-            List<StepInstance> instances;
-            try
-            {
-                instances = skeleton.Ground(horizon, cancellationToken);
-            }
-            catch (ProgramException)
-            {
-                throw UnlikeSteps.CannotFollow();
-            }
-
-            found.AddRange(new StepShapes(instances, horizon, cancellationToken).Found);
-        }
+            found.AddRange(new StepShapes([.. instances[horizon]], horizon, cancellationToken).Found);
 
         // A chance differs where the rules that read it do, so those are blamed first.
         foreach (var same in found.GroupBy(one => one.Shape).OrderBy(same => IsChance(same.First().Rule)).ThenBy(same => same.Key.Number))
             Require(same.Key, same.First().Rule, same.ToLookup(one => one.Horizon, one => one.Step), steps.Horizon);
         RequireNoOverrun(step, cancellationToken);
+    }
+
+    private static ILookup<int, StepInstance> Ground(Skeleton skeleton, CancellationToken cancellationToken)
+    {
+        try
+        {
+            return skeleton.Ground(cancellationToken);
+        }
+        catch (ProgramException)
+        {
+            throw UnlikeSteps.CannotFollow();
+        }
     }
 
     private static bool IsChance(FlatRule rule) => rule.Derived.Any(atom => !AtomNames.IsTimed(atom.Name) && !Skeleton.IsReward(atom));
