@@ -17,6 +17,9 @@ internal abstract class GoalModel : GenerativeModel<int>
     /// <summary>Says what the <see cref="Heuristic"/> is to estimate.</summary>
     public SearchPhase Phase { get; set; }
 
+    /// <summary>Whether every start is known to be sure of a goal. The <see cref="Heuristic"/> need then hold only for sure policies.</summary>
+    public bool IsSure { get; set; }
+
     public abstract int StateCount { get; }
 
     /// <summary>There are no more states than this.</summary>
@@ -32,4 +35,7 @@ internal abstract class GoalModel : GenerativeModel<int>
 
     /// <summary>For an open state: a guess at the steps to a goal or, in the phase of the cost, an admissible bound on that.</summary>
     public abstract double Heuristic(int state);
+
+    /// <summary>Makes the bound on the cost stronger if the work so far justifies that, and says whether it did.</summary>
+    public abstract bool TryStrengthenHeuristic();
 }

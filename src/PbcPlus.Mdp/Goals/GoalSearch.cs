@@ -73,6 +73,7 @@ internal sealed class GoalSearch
         var first = Criterion.GiveUpCost is null ? RunPhase(SearchPhase.Probability) : null;
         if (first is null || (first.IsSettled && Criterion.CountsCost))
         {
+            _model.IsSure = first is { Optimistic: null };
             var isSettled = RunPhase(SearchPhase.Cost).IsSettled;
             var optimistic = Certify(optimistic: true);
             var isClosed = isSettled && !HasTip(SolutionGraph(optimistic.RowOf));
@@ -116,6 +117,8 @@ internal sealed class GoalSearch
             // The certified solutions will tell all that another round could.
             if (!HasBudget() && Graph.Edges.Count >= LeastEdgesTimed)
                 return new Round(null, IsSettled: false);
+            if (phase == SearchPhase.Cost && HasBudget() && _model.TryStrengthenHeuristic())
+                _envelope.StartPhase(phase, HasBudget);
             var round = SolveRound();
             if (round.IsSettled || !HasBudget())
                 return round;

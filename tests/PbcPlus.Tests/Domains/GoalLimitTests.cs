@@ -51,10 +51,12 @@ public class GoalLimitTests
     [Test]
     public void A_search_stops_at_its_iterations_with_bounds_that_hold()
     {
-        // The leap that the heuristic likes best mostly falls short, so one round does not find the cheapest way.
+        // The leap that the heuristic likes best mostly falls back, so one round does not find the cheapest way.
         var d = new DomainBuilder { AllowDoingNothing = false };
         var at = d.Number("At", 0, 40).Inertial().Clamped();
-        d.Doing(d.Action("Leap")).Increases(at, 40).If(d.Chance("Lands", 0.01));
+        var (leap, lands) = (d.Action("Leap"), d.Chance("Lands", 0.01));
+        d.Doing(leap).Increases(at, 40).If(lands);
+        d.Doing(leap).Decreases(at, 1).If(!lands);
         d.Doing(d.Action("Walk")).Increases(at, 1);
         d.Reward(-1);
         d.Initially(at.Is(0));

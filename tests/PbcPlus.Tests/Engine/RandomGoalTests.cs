@@ -1,4 +1,6 @@
 using PbcPlus.Engine.Relaxing;
+using PbcPlus.Engine.Search;
+using PbcPlus.Engine.Steps;
 using PbcPlus.Mdp;
 
 namespace PbcPlus.Tests;
@@ -9,16 +11,20 @@ public class RandomGoalTests
 {
     private static readonly int Count = Seeds.AtLeast(240);
 
+    // These problems are so small that a search would otherwise be over before it made any pattern, or would make just one.
+    private static readonly PatternSchedule Eager = new(FirstDue: 0, FirstSize: 16);
+
     // Making the problems costs more than solving them, so the tests share them.
     private static readonly Lazy<List<(int Seed, Model Model, State From)>> Problems = new(() => [.. MakeProblems()]);
 
     [Test]
-    public void Search_and_exhaustive_solving_agree_and_each_policy_earns_what_it_reports([Values(null, 9.0)] double? price)
+    public void Search_and_exhaustive_solving_agree_and_each_policy_earns_what_it_reports(
+        [Values(null, 9.0)] double? price, [Values] bool isEager)
     {
-        var (risky, merged, compared) = (0, 0, 0);
+        var (risky, merged, compared, found) = (0, 0, 0, new List<Structure>());
         foreach (var (seed, model, from) in Problems.Value)
         {
-            var options = new GoalOptions { GiveUpCost = price, From = from };
+            var options = new GoalOptions { GiveUpCost = price, From = from, Patterns = isEager ? Eager : new() };
             var (all, searched) = (model.SolveGoal(options), model.Domain.SolveGoal(options));
             Assert.That(searched.Goal.ExpectedCost, Is.EqualTo(all.Goal.ExpectedCost).Within(1e-8), $"seed {seed}");
             if (price is null)
@@ -39,10 +45,67 @@ public class RandomGoalTests
                 $"seed {seed}");
             (risky, compared) = (risky + (all.Goal.Probability is > 0 and < 1 ? 1 : 0), compared + 1);
             merged += known.Count > searched.States.Count ? 1 : 0;
+            found.Add(searched.Report.Structure);
             Compared.Add("domains with a goal", model.Domain);
         }
 
         Assert.That(new[] { risky, merged, compared / 4 }, Is.All.GreaterThan(Count / 16));
+        Assert.That(found.Count(kinds => kinds.HasFlag(Structure.SinglePlan | Structure.Relevance)), Is.GreaterThan(Count / 16));
+        Assert.That(found.Count(kinds => !isEager || kinds.HasFlag(Structure.Projections)), Is.GreaterThan(Count / 4));
+    }
+
+    [Test]
+    public void The_patterns_bound_the_cost_from_below_and_are_often_exact([Values] bool isSure, [Values] bool acceptsLpMlnReading)
+    {
+        var (exact, added) = (0, 0);
+        foreach (var (seed, model, from) in Problems.Value)
+        {
+            var options = new GoalOptions { From = from, Compiling = { AllowLpMlnReading = acceptsLpMlnReading } };
+            var problem = new GoalProblem(
+                model.Domain.World, [.. model.States.Select(state => state.Key)], options.Criterion, null, new Budget(options.Compiling, default))
+            { Schedule = Eager };
+            if (problem.NewHeuristic(isSure, new WorkLimits(options, default)) is not { } patterns)
+                continue;
+            var best = model.SolveGoal(options);
+            var states = model.States.Where(state => isSure ? best.GoalProbability(state) == 1 : best.GoalProbability(state) > 0).ToList();
+            for (var size = 0; size < 4; size++)
+            {
+                patterns.Strengthen();
+                var gaps = states.ConvertAll(state => -best.Value(state) - (patterns.At(state.Key) - problem.MaxGain.Value));
+                Assert.That(gaps.DefaultIfEmpty().Min(), Is.GreaterThan(-1e-9), $"seed {seed}");
+                added += patterns.PatternCount > 1 && states.Exists(state => patterns.At(state.Key) > 0) ? 1 : 0;
+                exact += size == 3 && gaps.Count > 8 && gaps.Max() < 1e-6 ? 1 : 0;
+            }
+        }
+
+        Assert.That(new[] { exact, added }, Is.All.GreaterThan(acceptsLpMlnReading ? 0 : Count / 16));
+    }
+
+    [Test]
+    public void An_action_that_is_left_out_is_never_needed()
+    {
+        var leftOut = 0;
+        foreach (var (seed, model, from) in Problems.Value)
+        {
+            var (world, options) = (model.Domain.World, new GoalOptions { From = from });
+            var problem = new GoalProblem(world, [], options.Criterion, null, new Budget(options.Compiling, default));
+            var best = model.SolveGoal(options);
+            foreach (var state in problem.Useful is null || best.Status != SolveStatus.Converged ? [] : model.States.Take(200))
+            {
+                for (var action = 0; action < world.Actions.Length; action++)
+                {
+                    foreach (var step in problem.Useful.IsUseful[action] ? [] : model.Transitions(state, world.Decisions[action]))
+                    {
+                        var lost = best.GoalProbability(state) - best.GoalProbability(step.Successor);
+                        Assert.That(lost > 1e-12 || (lost > -1e-12 && !(step.Reward + best.Value(step.Successor) > best.Value(state) + 1e-8)),
+                            $"seed {seed}");
+                        leftOut++;
+                    }
+                }
+            }
+        }
+
+        Assert.That(leftOut, Is.GreaterThan(Count));
     }
 
     [Test]
@@ -65,7 +128,8 @@ public class RandomGoalTests
         foreach (var (seed, model, from) in Problems.Value)
         {
             var best = model.SolveGoal(new GoalOptions { GiveUpCost = price, From = from }).Goal;
-            var policy = model.Domain.SolveGoal(new GoalOptions { GiveUpCost = price, From = from, MaxStates = 2 + (seed % 9) });
+            var policy = model.Domain.SolveGoal(
+                new GoalOptions { GiveUpCost = price, From = from, MaxStates = 2 + (seed % 9), Patterns = Eager });
             var found = policy.Goal;
             Assert.That(best.ExpectedCost, Is.InRange(found.MinExpectedCost - 1e-12, found.MaxExpectedCost + 1e-12), $"seed {seed}");
             if (price is null)
@@ -105,6 +169,12 @@ public class RandomGoalTests
         {
             if (TryCompile(new RandomGoalDomain(seed).Domain, reachableOnly: true) is { } model)
                 yield return (seed, model, null);
+        }
+
+        for (var seed = 0; seed < Count / 2; seed++)
+        {
+            if (TryCompile(RandomCraftDomain.Make(seed), reachableOnly: true) is { } model)
+                yield return (2_000_000 + seed, model, null);
         }
 
         for (var seed = 0; seed < Count / 6; seed++)

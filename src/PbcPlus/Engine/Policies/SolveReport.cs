@@ -24,6 +24,15 @@ public enum Structure
 
     /// <summary>Some objects are interchangeable, so one state was solved for all its renamings.</summary>
     Symmetry = 32,
+
+    /// <summary>Some actions or fluents cannot help to reach the goal, and were left out.</summary>
+    Relevance = 1 << 8,
+
+    /// <summary>Luck only decides how often a step is tried, so the best policy is one plan, which a deterministic search found.</summary>
+    SinglePlan = 1 << 9,
+
+    /// <summary>The laws were solved for a few fluents at a time, and the sum of those costs guided the search for a goal.</summary>
+    Projections = 1 << 10,
 }
 
 /// <summary>What a solver found in the laws, and which method it chose. It is not saved, so a loaded policy's is empty.</summary>

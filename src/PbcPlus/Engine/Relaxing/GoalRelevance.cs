@@ -1,29 +1,26 @@
 using System.Runtime.CompilerServices;
 using PbcPlus.Engine.Expressions;
-using PbcPlus.Engine.Functions;
 using PbcPlus.Engine.Steps;
 
 namespace PbcPlus.Engine.Relaxing;
 
 /// <summary>Finds the fluents that are still relevant to the goal in a state, by regression. For one thread at a time.</summary>
 /// <remarks>
-/// The fluents of goals and ends are relevant. If an action can change a relevant fluent, then all that the action reads is relevant too.
+/// The fluents of goals and ends are relevant. If a useful action can change a relevant fluent, then all that it reads is relevant too.
 /// The exception is an action that the relaxation shows can never be available again. Then only the fluents of one unreachable precondition
 /// are relevant, as the witness for that. Two states that agree on the relevant fluents have the same future in those fluents.
 /// </remarks>
 internal sealed class GoalRelevance
 {
     private readonly Relaxation _relaxation;
+    private readonly GoalTask _task;
     private readonly KeyField[] _fields;
-
-    // By the numbers of expressions, the fluents that they read.
-    private readonly int[]?[] _reads;
     private readonly int[] _endings;
-    private readonly int[] _gainers;
+    private readonly List<int> _gainers = [];
     private readonly int[] _available;
 
     // For each fluent, the actions that can change it, with what its next value reads.
-    private readonly List<(int Action, int[] Reads)>?[] _writers;
+    private readonly List<Writer>?[] _writers;
 
     // For each action, what decides whether it can be done, how likely its outcomes are and, if that counts, what they pay.
     private readonly int[]?[] _common;
@@ -33,33 +30,42 @@ internal sealed class GoalRelevance
     private readonly Buffer<int> _pending = new();
     private int _round;
 
-    public GoalRelevance(Relaxation relaxation, bool countsRewards)
+    public GoalRelevance(Relaxation relaxation, GoalTask task, UsefulActions useful, bool countsRewards)
     {
-        var (function, fluents) = (relaxation.Function, relaxation.Graph.ValueCounts.Length);
-        (_reads, _available) = (new int[]?[function.ExprCount], Array.ConvertAll(relaxation.Actions, action => action.Available));
-        (_relaxation, _countsRewards, _endings) = (relaxation, countsRewards, [.. ReadsOf(function.End).Union(ReadsOf(function.Goal))]);
-        (_fields, _writers, _readerCounts) = (new KeyField[fluents], new List<(int, int[])>?[fluents], new int[fluents]);
-        (_common, _seenIn) = (new int[]?[function.Actions.Length], new int[function.Actions.Length]);
+        var (function, fluents) = (task.Function, task.ValueCounts.Length);
+        _relaxation = relaxation;
+        _task = task;
+        _countsRewards = countsRewards;
+        _endings = [.. task.ReadsOf(function.End), .. task.ReadsOf(function.Goal)];
+        _fields = new KeyField[fluents];
+        _writers = new List<Writer>?[fluents];
+        _readerCounts = new int[fluents];
+        _available = new int[function.Actions.Length];
+        _common = new int[]?[function.Actions.Length];
+        _seenIn = new int[function.Actions.Length];
         foreach (var field in function.Layout.Fields)
             _fields[field.Fluent] = field;
         for (var action = 0; action < _common.Length; action++)
         {
-            foreach (var part in relaxation.Actions[action].Available == RelaxedGraph.Never ? [] : function.Actions[action].Parts)
+            var relaxed = relaxation.Actions[action];
+            _available[action] = relaxed.Available;
+            if (!useful.IsUseful[action] || relaxed.Available == RelaxedGraph.Never)
+                continue;
+            foreach (var part in function.Actions[action].Parts)
             {
                 foreach (var value in part.Values)
-                    (_writers[value.Field.Fluent] ??= []).Add((action, ReadsOf(value.Expr)));
+                    (_writers[value.Field.Fluent] ??= []).Add(new Writer(action, task.ReadsOf(value.Expr)));
             }
 
-            foreach (var requirement in relaxation.Actions[action].Requirements)
+            foreach (var requirement in relaxed.Requirements)
             {
                 if (requirement.Condition.OnlyVariable is { Kind: ExprKind.Fluent } fluent)
                     _readerCounts[fluent.Index]++;
             }
-        }
 
-        _gainers = countsRewards && relaxation.MaxGoalReward is null
-            ? [.. Enumerable.Range(0, _common.Length).Where(action => relaxation.Actions[action].MostReward > 0)]
-            : [];
+            if (countsRewards && relaxation.MaxGoalReward is null && relaxed.MostReward > 0)
+                _gainers.Add(action);
+        }
     }
 
     /// <summary>Writes the bits of the fluents that matter where the episode is over.</summary>
@@ -114,7 +120,7 @@ internal sealed class GoalRelevance
         {
             if (distances.Reaches(action.Needs[i]))
                 continue;
-            var reads = ReadsOf(action.Requirements[i].Condition);
+            var reads = _task.ReadsOf(action.Requirements[i].Condition);
             if (AreAllIn(reads, mask))
                 return [];
             if (AreAllIn(reads, before) && (reads.Length == 1 ? _readerCounts[reads[0]] : 0) is var score && score > bestScore)
@@ -128,32 +134,17 @@ internal sealed class GoalRelevance
     {
         var reads = new HashSet<int>();
         foreach (var requirement in _relaxation.Actions[action].Requirements)
-            reads.UnionWith(ReadsOf(requirement.Condition));
+            reads.UnionWith(_task.ReadsOf(requirement.Condition));
         foreach (var part in _relaxation.Function.Actions[action].Parts)
         {
-            foreach (var expr in ConditionsOf(part))
-                reads.UnionWith(ReadsOf(expr));
+            foreach (var expr in GoalTask.ConditionsOf(part))
+                reads.UnionWith(_task.ReadsOf(expr));
+            if (_countsRewards)
+                reads.UnionWith(_task.ReadsOf(part.Reward));
         }
 
         reads.ExceptWith(_endings);
         return [.. reads];
-    }
-
-    private IEnumerable<Expr> ConditionsOf(ActionPart part) =>
-    [
-        part.Forbidden, part.Impossible, part.Failed, _countsRewards ? part.Reward : part.Failed,
-        .. part.Draws.Where(draw => !draw.IsFixed).SelectMany(draw => draw.Probabilities),
-    ];
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int[] ReadsOf(Expr expr) => _reads[expr.Id] ??= FluentsIn(expr);
-
-    private static int[] FluentsIn(Expr root)
-    {
-        var (found, seen) = (new List<Expr> { root }, new HashSet<Expr>());
-        for (var next = 0; next < found.Count; next++)
-            found.AddRange(found[next].Operands().Where(operand => (operand.Inputs & Inputs.State) != 0 && seen.Add(operand)));
-        return [.. found.Where(expr => expr.Kind == ExprKind.Fluent).Select(fluent => fluent.Index)];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -179,4 +170,6 @@ internal sealed class GoalRelevance
             _pending.Add(fluent);
         }
     }
+
+    private sealed record Writer(int Action, int[] Reads);
 }

@@ -33,10 +33,9 @@ internal sealed class RelaxedDistances(Relaxation relaxation)
     private readonly int[] _nodePlans = new int[relaxation.Graph.Count];
     private readonly int[] _actionPlans = new int[relaxation.Actions.Length];
 
-    // The nodes at the present distance, and a binary heap of those beyond. A PriorityQueue cannot be marked Hot.Path, and
-    // makes a first search about a tenth slower.
+    // The nodes at the present distance, and those beyond.
     private readonly int[] _present = new int[relaxation.Graph.Count];
-    private readonly Buffer<(double Distance, int Node)> _later = new();
+    private readonly MinHeap _later = new();
     private int _presentCount;
     private int _plan;
     private double _now;
@@ -121,40 +120,19 @@ internal sealed class RelaxedDistances(Relaxation relaxation)
         if (distance == _now)
             _present[_presentCount++] = node;
         else
-            Push(distance, node);
+            _later.Push(distance, node);
     }
 
-    [MethodImpl(Hot.Path)]
-    private void Push(double distance, int node)
-    {
-        var at = _later.Count;
-        for (_later.Add(default); at > 0 && _later[(at - 1) / 2].Distance > distance; at = (at - 1) / 2)
-            _later[at] = _later[(at - 1) / 2];
-        _later[at] = (distance, node);
-    }
-
-    [MethodImpl(Hot.Path)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Next()
     {
         if (_presentCount > 0)
             return _present[--_presentCount];
         while (_later.Count > 0)
         {
-            var (nearest, last, at) = (_later[0], _later[_later.Count - 1], 0);
-            _later.Truncate(_later.Count - 1);
-            for (var child = 1; child < _later.Count; (at, child) = (child, (2 * child) + 1))
-            {
-                child += child + 1 < _later.Count && _later[child + 1].Distance < _later[child].Distance ? 1 : 0;
-                if (_later[child].Distance >= last.Distance)
-                    break;
-                _later[at] = _later[child];
-            }
-
-            _later[at] = last;
-            if (nearest.Distance != _distances[nearest.Node])
-                continue;
-            _now = nearest.Distance;
-            return nearest.Node;
+            _now = _later.Least;
+            if (_later.Pop() is var nearest && _distances[nearest] == _now)
+                return nearest;
         }
 
         return Never;

@@ -1,3 +1,4 @@
+using PbcPlus.Engine.Relaxing;
 using PbcPlus.Mdp;
 
 namespace PbcPlus;
@@ -40,6 +41,8 @@ public sealed class GoalOptions : SolveOptions
     internal override long StateLimit => MaxStates;
 
     internal int DefaultMaxStates { get; init; } = 5_000_000;
+
+    internal PatternSchedule Patterns { get; init; } = new();
 
     internal bool IsMaxStatesSet => _maxStates is not null;
 

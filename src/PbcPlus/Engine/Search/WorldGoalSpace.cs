@@ -1,73 +1,75 @@
 using System.Runtime.CompilerServices;
-using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Relaxing;
 using PbcPlus.Engine.States;
-using PbcPlus.Engine.Steps;
-using PbcPlus.Engine.Symmetry;
-using PbcPlus.Engine.Transitions;
-using PbcPlus.Engine.Worlds;
 using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Search;
 
-/// <summary>A world as a goal search sees it: states that differ only in fluents that are no longer relevant are one.</summary>
+/// <summary>A problem as LAO* sees it: states that differ only in fluents that are no longer relevant are one.</summary>
 /// <remarks>
-/// Such a partial state is a mask and the bits under it. The first real state that is met stands for it. A world with no relaxation
-/// has whole states only, and no estimates. Under a symmetry they are whole too, since renaming moves what matters.
+/// Such a partial state is a mask and the bits under it. The first real state that is met stands for it. The relaxation narrows the masks,
+/// finds dead ends and guides the search for a first policy. The bound on the cost is the greater of h-max and the pattern databases.
 /// </remarks>
 internal sealed class WorldGoalSpace : GoalModel
 {
     // A state whose evaluation is deferred is taken to be this many times as far from the goal as its parent.
     private const double DeferredFactor = 1.5;
 
-    private readonly World _world;
-    private readonly Criterion _criterion;
-    private readonly SuccessorFinder _finder;
-    private readonly Guide? _guide;
+    // A successor costs LAO* about this many times what it costs A*, by which the patterns measure work.
+    private const int WorkPerSuccessor = 16;
+
+    // The relaxation is given up once it has told nothing new of this many states in a row.
+    private const int MostIdleMeasures = 256;
+
+    private readonly GoalProblem _problem;
+    private readonly WorkLimits _limits;
     private readonly int _words;
-    private readonly Canonizer? _canonizer;
-    private readonly bool[]? _isDistinct;
+    private readonly int _mostMask;
 
     // The bits under a mask, followed by the mask's number. A state is also found under each wider mask that it was met with.
     private readonly StateTable _partial;
     private readonly Buffer<int> _stateOfPartial = new();
     private readonly StateTable _masks;
     private readonly Buffer<ulong> _keys = new();
-    private readonly Buffer<(int Mask, StateKind Kind, SearchPhase Phase, double Distance)> _states = new();
+    private readonly Buffer<Entry> _states = new();
     private readonly ulong[] _lookup;
     private readonly ulong[] _narrowed;
     private readonly ulong[] _expanded;
     private readonly Buffer<Outcome<int>> _outcomes = new();
     private readonly Buffer<bool> _isDeferred = new();
+    private Guide? _guide;
+    private int _idleMeasures;
+    private long _workOnCost;
 
-    public WorldGoalSpace(World world, Criterion criterion, Renamings? renamings, Budget budget)
+    public WorldGoalSpace(GoalProblem problem, WorkLimits limits)
     {
-        _world = world;
-        _criterion = criterion;
-        _finder = world.NewSuccessorFinder(budget);
-        _finder.Lends = true;
-        _canonizer = renamings is null ? null : new(renamings);
-        _isDistinct = renamings is null ? null : new bool[world.Actions.Length];
-        _words = world.Layout.Words;
-        (_partial, _masks) = (new(_words + 1), new(_words));
-        (_lookup, _narrowed, _expanded) = (new ulong[_words + 1], new ulong[_words], new ulong[_words]);
-        var relaxation = world.Relaxation(budget.CancellationToken);
-        CostFloor = 0 - (relaxation?.MaxGoalReward ?? world.MaxGoalReward) ?? double.NegativeInfinity;
-        _guide = relaxation is { IsWorthwhile: true } ? new Guide(relaxation, criterion.CountsCost) : null;
-        foreach (var field in world.Layout.Fields)
-            _narrowed[field.Word] |= field.Mask;
-        _masks.Add(_narrowed);
+        _problem = problem;
+        _limits = limits;
+        _words = problem.Mask.Length;
+        _partial = new(_words + 1);
+        _masks = new(_words);
+        _lookup = new ulong[_words + 1];
+        _narrowed = new ulong[_words];
+        _expanded = new ulong[_words];
+        _mostMask = _masks.Add(problem.Mask);
+        var relaxation = problem.World.Relaxation(limits.CancellationToken);
+        CostFloor = 0 - (relaxation?.MaxGoalReward ?? problem.MaxGain) ?? double.NegativeInfinity;
+        if (relaxation is { IsWorthwhile: true })
+            _guide = new(relaxation.Goal, new(relaxation), new(relaxation, problem.Task!, problem.Useful!, problem.Criterion.CountsCost));
     }
 
     public override int StateCount => _states.Count;
 
-    public override double MostStates => _world.Layout.KeyCount;
+    public override double MostStates => _problem.KeyCount;
 
     // Tables may be half empty.
-    public override long Bytes =>
-        2 * ((_partial.Count * (20L + (8 * _words))) + (8L * _keys.Count) + (24L * StateCount) + (8L * _words * _masks.Count));
+    public override long Bytes => (Patterns?.Bytes ?? 0)
+        + (2 * ((_partial.Count * (20L + (8 * _words))) + (8L * _keys.Count) + (24L * StateCount) + (8L * _words * _masks.Count)));
 
     public override double CostFloor { get; }
+
+    /// <summary>The pattern databases, once the search has come to need them.</summary>
+    public PatternHeuristic? Patterns { get; private set; }
 
     private Metric Metric => Phase == SearchPhase.Probability ? Metric.Additive : Metric.LeastCost;
 
@@ -76,21 +78,34 @@ internal sealed class WorldGoalSpace : GoalModel
     public Span<ulong> MaskOf(int state) => _masks[_states[state].Mask];
 
     /// <summary>The number of a state to start from.</summary>
-    public int Add(ulong[] key) => Intern(key, mask: 0, guess: null);
+    public int Add(ulong[] key) => Intern(key, _mostMask, guess: null);
 
     public override StateKind KindOf(int state) => _states[state].Kind;
 
     public override double Heuristic(int state)
     {
         ref var own = ref _states[state];
-        if (own.Phase != Phase && _guide is var (relaxation, distances, _, _))
+        if (own.Phase != Phase)
         {
-            distances.From(KeyOf(state), Metric, relaxation.Goal);
-            (own.Kind, own.Distance) = Estimate(distances, relaxation.Goal);
-            own.Phase = Phase;
+            _guide?.Distances.From(KeyOf(state), Metric, _guide.Goal);
+            own = _guide is null ? new(own.Mask, own.Kind, Phase, 0) : Estimate(_guide, own.Mask);
         }
 
-        return own.Distance + (Phase == SearchPhase.Cost ? CostFloor : 0);
+        if (Phase == SearchPhase.Probability)
+            return own.Distance;
+        var bound = Math.Max(own.Distance + CostFloor, PatternBound(KeyOf(state)));
+        own.Kind = bound < double.PositiveInfinity ? own.Kind : StateKind.DeadEnd;
+        return bound;
+    }
+
+    public override bool TryStrengthenHeuristic()
+    {
+        if (_workOnCost >= _problem.Schedule.FirstDue)
+            Patterns ??= _problem.NewHeuristic(IsSure, _limits);
+        if (Patterns is null || !Patterns.IsDue(_workOnCost))
+            return false;
+        Patterns.Strengthen();
+        return true;
     }
 
     /// <summary>Leaves out an action that changes nothing relevant, and gains nothing. Other states of the kind may lack it.</summary>
@@ -106,43 +121,46 @@ internal sealed class WorldGoalSpace : GoalModel
         var defers = _guide is not null && Phase == SearchPhase.Probability;
         if (defers && !Reevaluate(state, key))
             return [];
-        _canonizer?.FindDistinctActions(key, _isDistinct!);
-        var found = _finder.Find(key, 0, _world.Actions.Length, _isDistinct);
+        var found = _problem.Expand(key);
+        _workOnCost += Phase == SearchPhase.Cost ? WorkPerSuccessor * found.Length : 0;
 
         // Evaluating a successor overwrites the relaxed plan, so that is read first.
         _isDeferred.Clear();
-        foreach (var next in found)
-            _isDeferred.Add(defers && _canonizer is null && !_guide!.Distances.IsPlanned(next.Action));
+        foreach (ref var next in found)
+            _isDeferred.Add(defers && !_problem.HasSymmetry && !_guide!.Distances.IsPlanned(next.Action));
         var mask = _states[state].Mask;
         var guess = DeferredFactor * (_states[state].Distance + 1);
         _outcomes.Clear();
-        for (int first = 0, end; first < found.Count; first = end)
+        for (int first = 0, end; first < found.Length; first = end)
         {
             var isUseful = false;
-            for (end = first; end < found.Count && found[end].Action == found[first].Action; end++)
-                isUseful = isUseful || !Agree(found[end].Key, key, mask) || (found[end].Reward > 0 && _criterion.CountsCost);
+            for (end = first; end < found.Length && found[end].Action == found[first].Action; end++)
+                isUseful |= !Agree(_problem.KeyOf(found[end]), key, mask) || (found[end].Reward > 0 && _problem.Criterion.CountsCost);
             for (var i = first; i < end && isUseful; i++)
             {
-                var next = Agree(found[i].Key, key, mask) ? state : Intern(found[i].Key, mask, _isDeferred[i] ? guess : null);
-                _outcomes.Add(new(found[i].Action, next, Math.Min(1, found[i].Probability), found[i].Reward));
+                var successor = _problem.KeyOf(found[i]);
+                var next = Agree(successor, key, mask) ? state : Intern(successor, mask, _isDeferred[i] ? guess : null);
+                _outcomes.Add(found[i] with { State = next });
             }
         }
 
         return _outcomes.Span;
     }
 
+    private double PatternBound(Span<ulong> key) => Patterns is null ? CostFloor : Patterns.At(key) - _problem.MaxGain!.Value;
+
     /// <summary>Evaluates a state that is about to be expanded, which leaves its relaxed plan at hand. False for a dead end.</summary>
     private bool Reevaluate(int state, ulong[] key)
     {
-        var (kind, distance) = Evaluate(key, _states[state].Mask, guess: null);
-        (_states[state].Mask, _states[state].Distance) = (_masks.Add(_narrowed), distance);
-        var own = Find(key, _states[state].Mask);
+        var entry = Evaluate(key, _states[state].Mask, guess: null);
+        _states[state] = entry with { Kind = _states[state].Kind };
+        var own = Find(key, entry.Mask);
         _stateOfPartial[own] = _stateOfPartial[own] < 0 ? state : _stateOfPartial[own];
-        return kind == StateKind.Open;
+        return entry.Kind == StateKind.Open;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Agree(ulong[] one, ulong[] other, int mask)
+    private bool Agree(Span<ulong> one, ulong[] other, int mask)
     {
         var bits = _masks[mask];
         var difference = 0UL;
@@ -152,21 +170,19 @@ internal sealed class WorldGoalSpace : GoalModel
     }
 
     [MethodImpl(Hot.Path)]
-    private int Intern(ulong[] key, int mask, double? guess)
+    private int Intern(Span<ulong> key, int mask, double? guess)
     {
-        key = _canonizer?.Canonize(key) ?? key;
+        key = _problem.Canonical(key);
         var met = Find(key, mask);
         if (_stateOfPartial[met] >= 0)
             return _stateOfPartial[met];
-        var (kind, distance) = Evaluate(key, mask, guess);
-        if (_guide is not null)
-            mask = _masks.Add(_narrowed);
-        var own = Find(key, mask);
+        var entry = Evaluate(key, mask, guess);
+        var own = entry.Mask == mask ? met : Find(key, entry.Mask);
         if (_stateOfPartial[own] < 0)
         {
             _stateOfPartial[own] = StateCount;
             _keys.AddRange(key);
-            _states.Add((mask, kind, Phase, distance));
+            _states.Add(entry);
         }
 
         return _stateOfPartial[met] = _stateOfPartial[own];
@@ -174,7 +190,7 @@ internal sealed class WorldGoalSpace : GoalModel
 
     /// <summary>The number of a partial state. A new one has no state yet.</summary>
     [MethodImpl(Hot.Path)]
-    private int Find(ulong[] key, int mask)
+    private int Find(Span<ulong> key, int mask)
     {
         var bits = _masks[mask];
         for (var word = 0; word < _words; word++)
@@ -186,43 +202,47 @@ internal sealed class WorldGoalSpace : GoalModel
         return number;
     }
 
-    /// <summary>A guide also writes what is relevant in the state to <see cref="_narrowed"/>. A guess defers the heuristic.</summary>
+    /// <summary>Works out what is known of a state that was met under a mask. A guess takes the place of the relaxation.</summary>
     [MethodImpl(Hot.Path)]
-    private (StateKind Kind, double Distance) Evaluate(ulong[] key, int mask, double? guess)
+    private Entry Evaluate(Span<ulong> key, int mask, double? guess)
     {
-        if (_guide is not var (relaxation, distances, relevance, interpreter))
-            return (_world.IsGoal(key) ? StateKind.Goal : _world.IsEnd(key) ? StateKind.DeadEnd : StateKind.Open, 0);
-        interpreter.Load(key);
-        if (interpreter.Holds(relaxation.Function.End))
+        var kind = _problem.KindOf(key);
+        if (_guide is not { } guide || (kind == StateKind.Open && guess is not null))
+            return new(mask, kind, Phase, guess ?? 0);
+        if (kind == StateKind.Open)
+            guide.Distances.From(key, Metric);
+        if (!_problem.HasSymmetry)
         {
-            if (_canonizer is null)
-                relevance.AtAnEnd(_narrowed);
-            return (interpreter.Holds(relaxation.Function.Goal) ? StateKind.Goal : StateKind.DeadEnd, 0);
+            if (kind == StateKind.Open)
+                guide.Relevance.Find(guide.Distances, _masks[mask], _narrowed);
+            else
+                guide.Relevance.AtAnEnd(_narrowed);
+            mask = _masks.Add(_narrowed);
         }
 
-        if (guess is not null)
-        {
-            _masks[mask].CopyTo(_narrowed);
-            return (StateKind.Open, guess.Value);
-        }
-
-        distances.From(key, Metric);
-        if (_canonizer is null)
-            relevance.Find(distances, _masks[mask], _narrowed);
-        return Estimate(distances, relaxation.Goal);
+        if (kind != StateKind.Open)
+            return new(mask, kind, Phase, 0);
+        var entry = Estimate(guide, mask);
+        var isIdle = Patterns is not null && mask == _mostMask && entry.Kind == kind && entry.Distance + CostFloor <= PatternBound(key);
+        _idleMeasures = isIdle ? _idleMeasures + 1 : 0;
+        _guide = _idleMeasures < MostIdleMeasures ? guide : null;
+        return entry;
     }
 
-    // With a penalty for giving up, there may be rewards to collect before giving up.
-    private (StateKind Kind, double Distance) Estimate(RelaxedDistances distances, int goal) =>
-        distances.Reaches(goal) ? (StateKind.Open, Phase == SearchPhase.Probability ? distances.PlanFor(goal) : distances[goal])
-        : (_criterion.GiveUpCost is not null && double.IsInfinity(CostFloor) ? StateKind.Open : StateKind.DeadEnd, 0);
-
-    private sealed record Guide(Relaxation Relaxation, RelaxedDistances Distances, GoalRelevance Relevance, Interpreter Interpreter)
+    /// <summary>Reads the distances that were last measured, for a state that is no end.</summary>
+    private Entry Estimate(Guide guide, int mask)
     {
-        public Guide(Relaxation relaxation, bool countsCost)
-            : this(relaxation, new(relaxation), new(relaxation, countsCost),
-                relaxation.Function.NewInterpreter())
-        {
-        }
+        var (goal, distances, _) = guide;
+        if (distances.Reaches(goal))
+            return new(mask, StateKind.Open, Phase, Phase == SearchPhase.Probability ? distances.PlanFor(goal) : distances[goal]);
+
+        // With a penalty for giving up, there may be rewards to collect before giving up.
+        var mayGain = _problem.Criterion.GiveUpCost is not null && double.IsInfinity(CostFloor);
+        return new(mask, mayGain ? StateKind.Open : StateKind.DeadEnd, Phase, 0);
     }
+
+    /// <summary>A state's mask and kind, and its distance in the relaxation as a phase measures that.</summary>
+    private record struct Entry(int Mask, StateKind Kind, SearchPhase Phase, double Distance);
+
+    private sealed record Guide(int Goal, RelaxedDistances Distances, GoalRelevance Relevance);
 }
