@@ -36,11 +36,12 @@ public abstract class MdpPolicy
     public int? Decide(int state, int step = 0) =>
         ActionsAt(step)[Mdp.RequireState(state)] is var action and not Bellman.NoAction ? action : null;
 
-    /// <summary>The expected total reward from this state and step on.</summary>
+    /// <summary>The expected total reward from this state and step on; for an <see cref="AveragePolicy"/>, the gain.</summary>
     public double Value(int state, int step = 0) => ValuesAt(step)[Mdp.RequireState(state)];
 
     /// <summary>The Q-value: the expected total reward of doing this action, and then following the policy. Null if unavailable.</summary>
-    public double? ActionValue(int state, int action, int step = 0) => Bellman.QValue(Mdp, state, action, Discount, ValuesAfter(step));
+    public virtual double? ActionValue(int state, int action, int step = 0) =>
+        Bellman.QValue(Mdp, state, action, Discount, ValuesAfter(step));
 
     internal abstract ActionTable ActionsAt(int step);
 

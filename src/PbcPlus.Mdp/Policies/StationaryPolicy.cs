@@ -1,7 +1,7 @@
 namespace PbcPlus.Mdp;
 
 /// <summary>A policy for an infinite horizon: the same at every step.</summary>
-public sealed class StationaryPolicy : MdpPolicy
+public class StationaryPolicy : MdpPolicy
 {
     private readonly double[] _values;
     private readonly ActionTable _actions;

@@ -40,6 +40,14 @@ public static class PolicyEvaluation
         });
     }
 
+    /// <summary>The gain, or long-run mean reward of a step, of a function from state to action.</summary>
+    public static AveragePolicy EvaluateAverage(
+        SparseMdp mdp, Func<int, int?> policy, SolveOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        Guard.NotNull(policy);
+        return AverageOfFixed(mdp, Fixed((state, _) => policy(state), Guard.NotNull(mdp).StateCount), options, cancellationToken);
+    }
+
     /// <summary>The values, over a fixed number of steps, of a function from state and step to action.</summary>
     public static FiniteHorizonPolicy Evaluate(
         SparseMdp mdp, Func<int, int, int?> policy, int horizon, double discount = 1, SolveOptions? options = null,
@@ -52,6 +60,15 @@ public static class PolicyEvaluation
         SparseMdp mdp, Func<int, int, int?> policy, double discount, SolveOptions? options, CancellationToken cancellationToken) =>
         Evaluate(mdp, discount, SolveContext.Start(options, cancellationToken),
             (state, shares) => shares.Add((mdp.RequireChoice(state, policy(state, 0)), 1)));
+
+    /// <summary>Like <see cref="EvaluateAverage"/>, for a policy that is known not to be random. It is asked once, at step 0.</summary>
+    internal static AveragePolicy AverageOfFixed(
+        SparseMdp mdp, Func<int, int, int?> policy, SolveOptions? options, CancellationToken cancellationToken)
+    {
+        var context = SolveContext.Start(options, cancellationToken);
+        var chain = ChainOf(mdp, discount: 1, context, (state, shares) => shares.Add((mdp.RequireChoice(state, policy(state, 0)), 1)));
+        return MultichainSolver.Solve(mdp, chain, context);
+    }
 
     /// <summary>The values over a fixed number of steps, for a policy that is known not to be random. It is asked once.</summary>
     internal static FiniteHorizonPolicy OfFixed(
@@ -88,6 +105,12 @@ public static class PolicyEvaluation
         SparseMdp mdp, double discount, SolveContext context, Action<int, List<(int Action, double Share)>> choose)
     {
         var objective = MdpObjective.Infinite(discount);
+        return TotalReward.Solve(mdp, ChainOf(mdp, discount, context, choose), objective, context);
+    }
+
+    private static ChoiceGraph ChainOf(
+        SparseMdp mdp, double discount, SolveContext context, Action<int, List<(int Action, double Share)>> choose)
+    {
         var builder = new ChoiceGraphBuilder();
         var shares = new List<(int Action, double Share)>();
         for (var state = 0; state < mdp.StateCount; builder.EndState(), state++)
@@ -117,6 +140,6 @@ public static class PolicyEvaluation
         }
 
         builder.RequireRoom(mdp, context);
-        return TotalReward.Solve(mdp, builder.Build(), objective, context);
+        return builder.Build();
     }
 }

@@ -12,6 +12,11 @@ internal sealed record MdpObjective(int? Horizon, double Discount)
     /// <summary>Whether a policy may give up, so that having no action short of an end is a choice and not a dead end.</summary>
     public bool SeeksGoal => Criterion.SeeksGoal;
 
+    /// <summary>The gain, which is the long-run mean reward of a step, and then the bias.</summary>
+    public static MdpObjective Average => new(Horizon: null, Discount: 1) { Criterion = Criterion.AverageReward };
+
+    public bool IsAverage => Criterion.IsAverage;
+
     /// <summary>A bound on the sum of all steps' discount factors. It is infinite with no horizon and no discount.</summary>
     public double TotalWeight => Math.Min(Horizon ?? double.PositiveInfinity, 1 / (1 - Discount));
 
@@ -24,7 +29,7 @@ internal sealed record MdpObjective(int? Horizon, double Discount)
     public static MdpObjective Goal(Criterion criterion) => new(Horizon: null, Discount: 1) { Criterion = criterion };
 }
 
-/// <summary>What makes one run better than another: its total reward, or reaching a goal and the cost of doing so.</summary>
+/// <summary>What makes one run better than another: its total reward, its average reward, or reaching a goal and the cost of doing so.</summary>
 /// <param name="CountsCost">Whether rewards count. If they do not, only the probability of a goal does (MaxProb).</param>
 /// <param name="GiveUpCost">
 /// What a run pays if it does not reach a goal (a stochastic shortest path with a finite penalty). With none, the probability of a goal
@@ -34,7 +39,11 @@ internal readonly record struct Criterion(bool CountsCost, double? GiveUpCost)
 {
     public static Criterion TotalReward => new(CountsCost: true, GiveUpCost: null) { SeeksGoal = false };
 
+    public static Criterion AverageReward => TotalReward with { IsAverage = true };
+
     public bool SeeksGoal { get; private init; } = true;
+
+    public bool IsAverage { get; private init; }
 }
 
 /// <summary>Whether a state maximises the objective or minimises it. Its number is the sign that it gives to values.</summary>

@@ -25,6 +25,15 @@ internal static class BruteForce
         })];
     }
 
+    /// <summary>A policy's gain from each state, and its bias: the total by which the rewards exceed the gains.</summary>
+    public static (double[] Gains, double[] Biases) Averages(SparseMdp mdp, int?[] policy)
+    {
+        var rewards = mdp.States().Select(s => policy[s] is { } a ? mdp.Transitions(s, a).Sum(o => o.Probability * o.Reward) : 0).ToArray();
+        var (limit, visits) = Powers(mdp, policy);
+        var gains = Array.ConvertAll(limit, row => row.Zip(rewards, (p, r) => p * r).Sum());
+        return (gains, Array.ConvertAll(visits, row => mdp.States().Sum(s => row[s] * (rewards[s] - gains[s]))));
+    }
+
     public static double[] Reach(SparseMdp mdp, int?[] policy, Func<int, bool> isTarget) =>
         [.. Powers(mdp, [.. policy.Select((action, s) => isTarget(s) ? null : action)]).Limit
             .Select(row => row.Where((_, s) => isTarget(s)).Sum())];
@@ -43,8 +52,11 @@ internal static class BruteForce
         }
 
         for (var doubling = 0; doubling < 18; doubling++)
-            (power, visits) = (Multiply(power, power, null), Multiply(power, visits, visits));
+            (power, visits) = (Array.ConvertAll(Multiply(power, power, null), Normalised), Multiply(power, visits, visits));
         return (power, visits);
+
+        // Otherwise the rounding of a row's sum would double with each squaring.
+        static double[] Normalised(double[] row) => Array.ConvertAll(row, probability => probability / row.Sum());
 
         double[][] Multiply(double[][] a, double[][] b, double[][] plus)
         {

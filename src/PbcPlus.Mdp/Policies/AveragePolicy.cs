@@ -1,0 +1,44 @@
+namespace PbcPlus.Mdp;
+
+/// <summary>A policy that is judged by its gain: the long-run mean reward of a step. That is what its values and its error bound are of.</summary>
+/// <remarks>
+/// An action's value is the state's gain plus the action's advantage, which is what doing it once adds to the total of the whole run. So
+/// the policy's own action is worth the gain. An action that lowers the gain is worth minus infinity, and one that raises it infinity.
+/// </remarks>
+public sealed class AveragePolicy : StationaryPolicy
+{
+    internal AveragePolicy(SparseMdp mdp, double[] gains, double[] relativeValues, ActionTable actions, Accuracy accuracy)
+        : base(mdp, MdpObjective.Average, gains, actions, accuracy) => RelativeValues = relativeValues;
+
+    internal double[] RelativeValues { get; }
+
+    /// <summary>The state's bias, up to a constant: of two states with the same gain, a run from one earns the difference more in total.</summary>
+    public double RelativeValue(int state) => RelativeValues[Mdp.RequireState(state)];
+
+    /// <inheritdoc/>
+    public override double? ActionValue(int state, int action, int step = 0)
+    {
+        var gains = ValuesAt(step);
+        return Mdp.Transitions(state, action) is { Count: > 0 } outcomes
+            ? ActionValue(state, outcomes, next => gains[next], next => RelativeValues[next], ErrorBound)
+            : null;
+    }
+
+    /// <summary>An action's value by its outcomes, given each state's gain, its relative value, and the error of the gains.</summary>
+    internal static double ActionValue(
+        int state, IReadOnlyList<MdpTransition> outcomes, Func<int, double> gainOf, Func<int, double> relativeValueOf, double error)
+    {
+        var (gain, own) = (gainOf(state), relativeValueOf(state));
+        var rise = outcomes.Sum(next => next.Probability * (gainOf(next.Successor) - gain));
+        return Math.Abs(rise) > (2 * error) + Ties.Margin(gain)
+            ? rise * double.PositiveInfinity
+            : outcomes.Sum(next => next.Probability * (next.Reward + (relativeValueOf(next.Successor) - own)));
+    }
+
+    /// <summary>The same decisions with their undiscounted totals. Where the gain is 0 and a run can end, that is the bias.</summary>
+    internal StationaryPolicy WithTotals()
+    {
+        double[] totals = [.. ValuesAt(0).Zip(RelativeValues, (gain, bias) => Math.Abs(gain) > ErrorBound ? gain * double.PositiveInfinity : bias)];
+        return new(Mdp, MdpObjective.Infinite(discount: 1), totals, ActionsAt(0), Accuracy);
+    }
+}
