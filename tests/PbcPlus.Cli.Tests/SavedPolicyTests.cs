@@ -32,8 +32,28 @@ public class SavedPolicyTests : ToolFixture
         ["hidden.pomdp"] = "observations: quiet loud " + Pump + "O: * 0.8 0.2 0.2 0.8 R: run : sound : * : * 6 R: renew : * : * : * -4",
     };
 
+    [Test]
+    public void The_average_reward_takes_the_place_of_a_horizon_and_a_discount()
+    {
+        var (ladder, saved) = (Save(Ladder), Save("", "saved.policy"));
+
+        var json = Run("solve", ladder, "--average", "--json", "--save", saved).Json;
+
+        Assert.That(json.GetProperty("average").GetBoolean());
+        Assert.That(json.GetProperty("states").EnumerateArray().Select(state => state.GetProperty("value").GetDouble()), Is.All.EqualTo(5));
+        Assert.That(json.GetProperty("states").EnumerateArray().Select(state => state.GetProperty("relativeValue").GetDouble()),
+            Is.EquivalentTo(new[] { -7, -1, 0 }));
+        Assert.That(Run("solve", ladder, "--average").Output, Does.Contain("Mean rewards of a step from 5 to 5"));
+        Assert.That(Run("solve", ladder, "0", "1").Error, Does.Contain("--average"));
+        Assert.That(Run("solve", ladder, "0", "1", "--average").Error, Does.Contain("--average goes with no horizon"));
+        Assert.That(Run("solve", ladder, "0", "1", "--load", saved).Error, Does.Contain("is for the average reward"));
+        Assert.That(Run("solve", Save(Texts["hidden.pomdp"], "hidden.pomdp"), "--average").Error, Does.Contain("add --all-visible"));
+    }
+
     [TestCase("ladder.lpmln", "3 1")]
     [TestCase("ladder.lpmln", "0 0.9")]
+    [TestCase("ladder.lpmln", "--average")]
+    [TestCase("seen.pomdp", "--average")]
     [TestCase("ladder.lpmln", "--goal At(2)")]
     [TestCase("river.pddl", "")]
     [TestCase("seen.pomdp", "")]

@@ -71,10 +71,12 @@ public class AverageRewardTests
     {
         const int States = 2100;
         var (random, builder) = (new Random(period), new MdpBuilder(States, 3));
-        foreach (var (state, action) in from state in Enumerable.Range(0, States) from action in Enumerable.Range(0, 3) select (state, action))
+        foreach (var (state, action) in
+            from state in Enumerable.Range(0, States) from action in Enumerable.Range(0, 3) select (state, action))
         {
             for (var outcome = 0; outcome < 4; outcome++)
-                builder.Add(state, action, (random.Next(States / period) * period) + ((state + 1) % period), 0.25, random.Next(10) + (state % period));
+                builder.Add(
+                    state, action, (random.Next(States / period) * period) + ((state + 1) % period), 0.25, random.Next(10) + (state % period));
         }
 
         var (mdp, context) = (builder.Build(), SolveContext.Start(null, default));
@@ -135,12 +137,14 @@ public class AverageRewardTests
     [Test]
     public void An_action_that_lowers_the_gain_is_worth_minus_infinity()
     {
-        var mdp = new MdpBuilder(2, 3).Add(0, 0, 0, reward: 2).Add(0, 1, 1, reward: 1000).Add(0, 2, 0, reward: 1.5).Add(1, 0, 1, reward: 1).Build();
+        var mdp = new MdpBuilder(2, 3).Add(0, 0, 0, reward: 2).Add(0, 1, 1, reward: 1000).Add(0, 2, 0, reward: 1.5)
+            .Add(1, 0, 1, reward: 1).Build();
 
         var policy = AverageReward.Solve(mdp);
 
         Assert.That(policy.Values(), Is.EqualTo(new[] { 2, 1 }));
-        Assert.That(Enumerable.Range(0, 3).Select(action => policy.ActionValue(0, action)), Is.EqualTo(new[] { 2, double.NegativeInfinity, 1.5 }));
+        Assert.That(Enumerable.Range(0, 3).Select(action => policy.ActionValue(0, action)),
+            Is.EqualTo(new[] { 2, double.NegativeInfinity, 1.5 }));
         Assert.That(PolicyEvaluation.EvaluateAverage(mdp, state => 1 - state).ActionValue(0, 0), Is.EqualTo(2));
     }
 
@@ -174,7 +178,8 @@ public class AverageRewardTests
 
         Assert.That(rough.Status, Is.EqualTo(isTime ? SolveStatus.TimeLimit : SolveStatus.IterationLimit));
         Assert.That(rough.Values(), Is.EqualTo(best.Values()).Within(rough.ErrorBound + best.ErrorBound));
-        Assert.That(rough.Values(), Is.EqualTo(PolicyEvaluation.EvaluateAverage(mdp, state => rough.Decide(state)).Values()).Within(rough.ErrorBound + 1e-9));
+        Assert.That(rough.Values(),
+            Is.EqualTo(PolicyEvaluation.EvaluateAverage(mdp, state => rough.Decide(state)).Values()).Within(rough.ErrorBound + 1e-9));
     }
 
     [Test]

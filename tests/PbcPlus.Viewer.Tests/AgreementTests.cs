@@ -23,7 +23,7 @@ public class AgreementTests
 
     [Test]
     public async Task A_page_agrees_with_its_policy(
-        [Values("horizon", "endless", "loaded", "learnt", "goal", "searched", "priced")] string kind)
+        [Values("horizon", "endless", "average", "loaded", "learnt", "goal", "searched", "priced")] string kind)
     {
         OpenPage page = null;
         var reasons = 0;
@@ -87,6 +87,7 @@ public class AgreementTests
         {
             "horizon" => model.Solve(3, 0.5),
             "endless" => model.SolveInfinite(0.9),
+            "average" => model.SolveAverage(),
             "loaded" => Policy.Load(model.Domain, file),
             "learnt" => new Simulator(model, seed: 1).Learn(0.9, new() { Episodes = 5 }),
             "goal" => model.SolveGoal(),

@@ -9,9 +9,13 @@ namespace PbcPlus.Cli;
 internal sealed class SolveCommand : ToolCommand
 {
     private static readonly string[] NotForReach =
-        ["--init", "--const", "--dialect", "--max-atoms", "--max-literals", "--max-iterations", "--all-visible", "--tolerance", "--pomdp"];
+    [
+        "--average", "--init", "--const", "--dialect", "--max-atoms", "--max-literals", "--max-iterations", "--all-visible", "--tolerance",
+        "--pomdp",
+    ];
 
     private readonly bool _isReach;
+    private readonly Option<bool> _average;
     private readonly Listing _listing;
     private readonly SolveOutput _output;
     private readonly Option<string> _load;
@@ -24,6 +28,7 @@ internal sealed class SolveCommand : ToolCommand
         : base(name, description)
     {
         _isReach = name == "reach";
+        _average = AddOption<bool>("--average", "Find the best long-run mean reward of a step, in place of a horizon and a discount");
         _listing = new(this);
         _load = AddOption<string>("--load", "Answer from a policy that was saved for the same files, in place of solving", "FILE");
         _output = new(this);
@@ -49,8 +54,13 @@ internal sealed class SolveCommand : ToolCommand
     public override void Run(ParseResult parsed, Terminal terminal, CancellationToken cancellationToken)
     {
         var saved = parsed.GetValue(_load);
+        var isAverage = parsed.GetValue(_average);
         var (files, objective) =
-            Split(parsed.GetRequiredValue(_input.Files), hasOtherObjective: saved is not null || _input.AddsGoal(parsed));
+            Split(parsed.GetRequiredValue(_input.Files), hasOtherObjective: isAverage || saved is not null || _input.AddsGoal(parsed));
+        if (isAverage && (_isReach || objective is not null))
+            throw new UsageException(
+                $"{_average.Name} goes with no horizon, discount or reach, as in: pbcplus solve domain.lpmln --average");
+        objective = isAverage ? Objective.Average : objective;
         _output.Check(parsed, [.. files, .. _input.StartFiles(parsed), .. saved is null ? [] : new[] { saved }], _hidden.PomdpFile);
         using var line = new StatusLine<WorkProgress>(terminal, WorkInput.Bar);
         var job = new SolveJob(parsed, terminal, line, _work, cancellationToken) { Objective = objective, IsLoading = saved is not null };
@@ -68,7 +78,9 @@ internal sealed class SolveCommand : ToolCommand
             : SolveVisible(job, domain, saved);
         line.Clear();
         if (saved is not null && objective is not null && objective != answer.Objective)
-            throw new UsageException($"{saved} is for {answer.Objective}. Give those, or leave both out.");
+            throw new UsageException($"{saved} is for {answer.Objective}. " + (answer.Objective.IsAverage
+                ? $"Give {_average.Name}, and no horizon or discount."
+                : "Give those, or leave both out."));
 
         answer.Judge(job);
         questions.Choose(answer, cancellationToken);
@@ -112,6 +124,7 @@ internal sealed class SolveCommand : ToolCommand
 
     private BeliefAnswer SolveHidden(SolveJob job, Domain domain, string? saved)
     {
+        job.Parsed.Forbid("is for an agent that sees the whole state, so add --all-visible", _average);
         _output.RequireNoPictureOfPolicy(job.Parsed);
         return _hidden.Solve(job, domain, saved, _goal.ForHiddenState(job, domain));
     }
@@ -130,10 +143,11 @@ internal sealed class SolveCommand : ToolCommand
             return loaded.Goal is null ? new StateAnswer(loaded, model: null) : new GoalAnswer(loaded);
         }
 
-        var (model, (horizon, discount)) = (domain.Compile(job.Compiling, job.CancellationToken), job.Objective!);
+        var (horizon, discount) = job.Objective!;
+        var model = domain.Compile(job.Compiling, job.CancellationToken);
         return new StateAnswer(
-            job.Timed(() => horizon > 0
-                ? model.Solve(horizon, discount, job.Solving, job.CancellationToken)
+            job.Timed(() => job.Objective.IsAverage ? model.SolveAverage(job.Solving, job.CancellationToken)
+                : horizon > 0 ? model.Solve(horizon, discount, job.Solving, job.CancellationToken)
                 : model.SolveInfinite(discount, options: job.Solving, cancellationToken: job.CancellationToken)),
             model);
     }

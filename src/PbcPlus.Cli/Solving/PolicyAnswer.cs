@@ -7,7 +7,7 @@ internal abstract class PolicyAnswer(Policy policy) : Answer
 {
     public Policy Policy => policy;
 
-    public override Objective Objective => new(policy.Horizon ?? 0, policy.Discount);
+    public override Objective Objective => policy.IsAverage ? Objective.Average : new(policy.Horizon ?? 0, policy.Discount);
 
     public override IReadOnlyList<State> States => policy.States;
 
@@ -27,6 +27,8 @@ internal abstract class PolicyAnswer(Policy policy) : Answer
             WriteState(json, state, policy.Value(state), Decide(state, step: 0));
             if (policy.Goal is not null)
                 json.WriteNumber("probability", policy.GoalProbability(state));
+            if (policy.IsAverage)
+                WriteValue(json, "relativeValue", policy.RelativeValue(state));
             if (Classes is not null && ReferenceEquals(states, policy.States))
                 json.WriteCount("classSize", Classes.SizeOf(index));
             json.WriteEndObject();

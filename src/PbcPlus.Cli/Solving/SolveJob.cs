@@ -6,7 +6,13 @@ namespace PbcPlus.Cli;
 /// <summary>The number of steps, or 0 for no end, and the discount.</summary>
 internal sealed record Objective(int Horizon, double Discount)
 {
-    public override string ToString() => $"the horizon {Horizon} and the discount {Formats.Number(Discount)}";
+    public static Objective Average => new(Horizon: 0, Discount: 1) { IsAverage = true };
+
+    /// <summary>Whether the mean reward of a step counts, and not the total.</summary>
+    public bool IsAverage { get; private init; }
+
+    public override string ToString() =>
+        IsAverage ? "the average reward" : $"the horizon {Horizon} and the discount {Formats.Number(Discount)}";
 }
 
 /// <summary>One run of <c>solve</c>: what was asked, where to speak, and its clock.</summary>
@@ -52,7 +58,7 @@ internal sealed class SolveJob
     public (TimeSpan Preparing, TimeSpan Solving) Times { get; private set; }
 
     /// <summary>With no horizon and no discount, rewards alone seldom lead to a goal, so the goal itself is sought.</summary>
-    public bool SeeksGoalOf(Domain domain) => domain.HasGoal && Objective is null or { Horizon: 0, Discount: 1 };
+    public bool SeeksGoalOf(Domain domain) => domain.HasGoal && Objective is null or { Horizon: 0, Discount: 1, IsAverage: false };
 
     public void Warn(string warning)
     {

@@ -3,7 +3,7 @@ using System.Text.Json;
 
 namespace PbcPlus.Cli;
 
-/// <summary>A policy with the greatest expected total reward from each state.</summary>
+/// <summary>A policy with the greatest expected total reward, or average reward, from each state.</summary>
 /// <param name="policy">The policy.</param>
 /// <param name="model">What it was solved on; null if it was loaded, or found without a model.</param>
 internal sealed class StateAnswer(Policy policy, Model? model) : PolicyAnswer(policy)
@@ -34,7 +34,7 @@ internal sealed class StateAnswer(Policy policy, Model? model) : PolicyAnswer(po
         {
             var total = Policy.Value(endless) switch { > 0 => "grows without end", < 0 => "falls without end", _ => "has no limit" };
             return new UnboundedException($"With no horizon and no discount, {endless} has no finite value: its total reward {total}. "
-                + "Give a horizon, or a discount below 1.");
+                + "Give a horizon, or a discount below 1. For the best mean reward of a step, give --average in place of both.");
         }
 
         if (Policy.Status is SolveStatus.Unbounded or SolveStatus.Undefined)
@@ -66,6 +66,8 @@ internal sealed class StateAnswer(Policy policy, Model? model) : PolicyAnswer(po
         WriteValue(json, "minValue", least);
         WriteValue(json, "meanValue", mean);
         WriteValue(json, "maxValue", most);
+        if (Policy.IsAverage)
+            json.WriteBoolean("average", true);
         json.WriteBoolean("converged", Policy.Status == SolveStatus.Converged);
         if (Policy.Horizon is null)
             WriteValue(json, "errorBound", Policy.ErrorBound);
@@ -96,7 +98,8 @@ internal sealed class StateAnswer(Policy policy, Model? model) : PolicyAnswer(po
     {
         var (least, mean, most) = Range();
         var which = double.IsFinite(mean) ? "" : "finite one ";
-        writer.WriteLine($"Values from {Formats.Number(least)} to {Formats.Number(most)}, mean {Formats.Number(mean)}"
+        writer.WriteLine($"{(Policy.IsAverage ? "Mean rewards of a step" : "Values")} "
+            + $"from {Formats.Number(least)} to {Formats.Number(most)}, mean {Formats.Number(mean)}"
             + (Policy.Horizon is null ? $", each {which}within {Formats.Number(Policy.ErrorBound, 2)}" : ""));
         if (Starts.Count > 1)
         {

@@ -29,7 +29,8 @@ internal sealed class MultichainSolver
         var (within, relative) = (_gains.Within, _gains.Within.Values);
         var isCritical = graph.RowsWhere(row => within.Sets.Inner[row]
             && (IsTight(row, relative) || (row == within.Policy[graph.Owners[row]] && _gains.MayStay(graph.Owners[row]))));
-        var staying = new EndComponentGains(graph, Array.ConvertAll(graph.Owners, state => -relative[state]), row => isCritical[row], _quiet);
+        var staying =
+            new EndComponentGains(graph, Array.ConvertAll(graph.Owners, state => -relative[state]), row => isCritical[row], _quiet);
         var way = new Settling(graph, staying, ShapedReward, context);
         _biases = [.. relative.Zip(way.Values, (own, rest) => own + rest)];
         _policy = way.Policy;
@@ -65,7 +66,8 @@ internal sealed class MultichainSolver
     private double Advantage(int row, double[] values, out double rounding) =>
         _graph.Advantage(row, _graph.Rewards[row] - _gains.Values[_graph.Owners[row]], values, out rounding);
 
-    private bool IsTight(int row, double[] values) => Advantage(row, values, out var rounding) >= -(rounding + Margin(_graph.Owners[row], values));
+    private bool IsTight(int row, double[] values) =>
+        Advantage(row, values, out var rounding) >= -(rounding + Margin(_graph.Owners[row], values));
 
     private double Margin(int state, double[] values) => 16 * (_gains.Margin(state) + Ties.Margin(values[state]));
 

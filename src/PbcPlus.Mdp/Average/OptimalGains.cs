@@ -18,7 +18,8 @@ internal sealed class OptimalGains
         (_graph, _context) = (graph, context);
         Within = new(graph, graph.Rewards, _ => true, context);
         var canEnd = Enumerable.Range(0, graph.RowCount).Any(row => graph.Stops[row] > 0);
-        var gains = Enumerable.Range(0, graph.StateCount).Where(Within.Sets.Contains).Select(Within.GainOf).Concat(canEnd ? [0] : []).ToList();
+        var gains = Enumerable.Range(0, graph.StateCount).Where(Within.Sets.Contains).Select(Within.GainOf)
+            .Concat(canEnd ? [0] : []).ToList();
         var (common, spread) = (gains[^1], gains.Max() - gains.Min());
         if (spread <= Ties.Margin(common))
         {

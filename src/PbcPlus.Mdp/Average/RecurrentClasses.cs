@@ -62,7 +62,8 @@ internal sealed class RecurrentClasses
             chain = new(this, classOf, [.. _members.Select(members => MostVisited(members, shares, sweeps))]);
             steps.AsSpan().Clear();
             returnTimes = chain.Cycles(_ => 1, steps);
-            var isGood = Enumerable.Range(0, Count).All(index => returnTimes[index] is > 0 and var time && time <= Seldom * this[index].Length);
+            var isGood = Enumerable.Range(0, Count)
+                .All(index => returnTimes[index] is > 0 and var time && time <= Seldom * this[index].Length);
             if (isGood || sweeps >= MostSweeps || _limits.IsOutOfTime())
                 break;
         }
@@ -149,7 +150,8 @@ internal sealed class RecurrentClasses
             }
 
             _solver.Solve(_rows, _components, totals, enough: 0, BiCgStab.Patient);
-            return Array.ConvertAll(_references, state => _classes._graph.Advantage(_classes._policy[state], rewardOf(state), totals, out _));
+            return Array.ConvertAll(
+                _references, state => _classes._graph.Advantage(_classes._policy[state], rewardOf(state), totals, out _));
         }
     }
 }

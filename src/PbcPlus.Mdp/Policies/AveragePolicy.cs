@@ -1,6 +1,8 @@
 namespace PbcPlus.Mdp;
 
-/// <summary>A policy that is judged by its gain: the long-run mean reward of a step. That is what its values and its error bound are of.</summary>
+/// <summary>
+/// A policy that is judged by its gain: the long-run mean reward of a step. That is what its values and its error bound are of.
+/// </summary>
 /// <remarks>
 /// An action's value is the state's gain plus the action's advantage, which is what doing it once adds to the total of the whole run. So
 /// the policy's own action is worth the gain. An action that lowers the gain is worth minus infinity, and one that raises it infinity.
@@ -12,7 +14,9 @@ public sealed class AveragePolicy : StationaryPolicy
 
     internal double[] RelativeValues { get; }
 
-    /// <summary>The state's bias, up to a constant: of two states with the same gain, a run from one earns the difference more in total.</summary>
+    /// <summary>
+    /// The state's bias, up to a constant: of two states with the same gain, a run from one earns the difference more in total.
+    /// </summary>
     public double RelativeValue(int state) => RelativeValues[Mdp.RequireState(state)];
 
     /// <inheritdoc/>
@@ -38,7 +42,8 @@ public sealed class AveragePolicy : StationaryPolicy
     /// <summary>The same decisions with their undiscounted totals. Where the gain is 0 and a run can end, that is the bias.</summary>
     internal StationaryPolicy WithTotals()
     {
-        double[] totals = [.. ValuesAt(0).Zip(RelativeValues, (gain, bias) => Math.Abs(gain) > ErrorBound ? gain * double.PositiveInfinity : bias)];
+        double[] totals =
+            [.. ValuesAt(0).Zip(RelativeValues, (gain, bias) => Math.Abs(gain) > ErrorBound ? gain * double.PositiveInfinity : bias)];
         return new(Mdp, MdpObjective.Infinite(discount: 1), totals, ActionsAt(0), Accuracy);
     }
 }

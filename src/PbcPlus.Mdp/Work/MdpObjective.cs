@@ -29,7 +29,9 @@ internal sealed record MdpObjective(int? Horizon, double Discount)
     public static MdpObjective Goal(Criterion criterion) => new(Horizon: null, Discount: 1) { Criterion = criterion };
 }
 
-/// <summary>What makes one run better than another: its total reward, its average reward, or reaching a goal and the cost of doing so.</summary>
+/// <summary>
+/// What makes one run better than another: its total reward, its average reward, or reaching a goal and the cost of doing so.
+/// </summary>
 /// <param name="CountsCost">Whether rewards count. If they do not, only the probability of a goal does (MaxProb).</param>
 /// <param name="GiveUpCost">
 /// What a run pays if it does not reach a goal (a stochastic shortest path with a finite penalty). With none, the probability of a goal

@@ -35,6 +35,22 @@ public sealed partial class Domain
         double discount, SolveOptions? options = null, CompileOptions? compiling = null, CancellationToken cancellationToken = default) =>
         Solve(MdpObjective.Infinite(discount), options, compiling, cancellationToken);
 
+    /// <summary>Finds the policy with the greatest long-run mean reward of a step, for a task that never ends.</summary>
+    /// <remarks>
+    /// That mean, the gain, is the policy's value, and it can differ by state. Among the policies with the best gain it takes one that
+    /// loses least on the way. The policy knows at least the states that the start can reach.
+    /// </remarks>
+    /// <param name="options">Tolerance, limits, threads and progress, for the whole of the work.</param>
+    /// <param name="compiling">Limits on states, actions and outcomes, and how to read the laws.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="DomainException">
+    /// The domain cannot be compiled, or the policy would ignore the goal, or seek a dead end because it is free.
+    /// </exception>
+    /// <exception cref="LimitExceededException">The work would take more than the options allow.</exception>
+    public Policy SolveAverage(
+        SolveOptions? options = null, CompileOptions? compiling = null, CancellationToken cancellationToken = default) =>
+        Solve(MdpObjective.Average, options, compiling, cancellationToken);
+
     /// <summary>Searches for the policy with the best chance of reaching a goal, and among those the least expected cost.</summary>
     /// <remarks>
     /// It lists no states, and the policy knows those that it can lead to. For one that knows all, use <see cref="Model.SolveGoal"/>.

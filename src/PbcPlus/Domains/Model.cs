@@ -64,7 +64,10 @@ public sealed partial class Model
         Solved(BackwardInduction.Solve(Mdp, horizon, discount, options, cancellationToken), options, cancellationToken);
 
     /// <summary>Finds the policy with the greatest expected total reward when there is no last step.</summary>
-    /// <remarks>At discount 1 a state can have no finite value. The policy then has no decision for it.</remarks>
+    /// <remarks>
+    /// At discount 1 a state can have no finite value. The policy then has no decision for it.
+    /// For a task that never ends, see <see cref="SolveAverage"/>.
+    /// </remarks>
     /// <param name="discount">From 0 to 1: the reward of step i counts discount^i, so the first counts in full.</param>
     /// <param name="method">How to solve it.</param>
     /// <param name="options">Tolerance, limits, threads and progress.</param>
@@ -79,6 +82,18 @@ public sealed partial class Model
             SolveMethod.PolicyIteration => PolicyIteration.Solve(Mdp, discount, options, cancellationToken),
             _ => throw new ArgumentOutOfRangeException(nameof(method), method, "There is no such method."),
         }, options, cancellationToken);
+
+    /// <summary>Finds the policy with the greatest long-run mean reward of a step, for a task that never ends.</summary>
+    /// <remarks>
+    /// That mean, the gain, is the policy's value, and it can differ by state. Among the policies with the best gain it takes one that
+    /// loses least on the way.
+    /// </remarks>
+    /// <param name="options">Tolerance, limits, threads and progress.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="DomainException">The policy would ignore the goal, or seek a dead end because it is free.</exception>
+    /// <inheritdoc cref="AverageReward.Solve" path="/exception"/>
+    public Policy SolveAverage(SolveOptions? options = null, CancellationToken cancellationToken = default) =>
+        Solved(AverageReward.Solve(Mdp, options, cancellationToken), options, cancellationToken);
 
     /// <summary>
     /// Finds, for every state, the policy with the best chance of reaching a goal, and among those the least expected cost.
@@ -126,6 +141,18 @@ public sealed partial class Model
         var (atAnyStep, plain) = (AtAnyStep(policy), Unreduced(cancellationToken));
         return plain.Evaluated(
             PolicyEvaluation.OfFixedForEver(plain.Mdp, plain.Numbered(atAnyStep, steps: 1), discount, options, cancellationToken));
+    }
+
+    /// <summary>Finds the long-run mean reward of a step under a policy of your own, from every state.</summary>
+    /// <param name="policy">The decision for a state. It is asked on the calling thread, and never about a dead end.</param>
+    /// <param name="options">Tolerance, limits and progress.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <returns>The same decisions as a table, with their gains, a status and an error bound.</returns>
+    /// <exception cref="ArgumentException">The policy made a decision that is not available, or decides at random.</exception>
+    public Policy EvaluateAverage(Func<State, Decision> policy, SolveOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        var (atAnyStep, plain) = (AtAnyStep(policy), Unreduced(cancellationToken));
+        return plain.Evaluated(PolicyEvaluation.AverageOfFixed(plain.Mdp, plain.Numbered(atAnyStep, steps: 1), options, cancellationToken));
     }
 
     /// <inheritdoc/>

@@ -51,7 +51,12 @@ public sealed class Policy
     /// <summary>What a reward is worth for each step that it lies ahead.</summary>
     public double Discount => Tables.Discount;
 
-    /// <summary>The expected total reward from the start, under the initial distribution.</summary>
+    /// <summary>Whether it is for the average reward. Each of its values is then a gain: the long-run mean reward of a step.</summary>
+    public bool IsAverage => Tables.Objective.IsAverage;
+
+    /// <summary>
+    /// The expected total reward from the start, under the initial distribution; or the gain, if it <see cref="IsAverage"/>.
+    /// </summary>
     public double ExpectedValue => Bounds.Value;
 
     /// <summary>The <see cref="ExpectedValue"/>, with bounds on what the policy earns and, if it was solved for, on the optimum.</summary>
@@ -98,7 +103,7 @@ public sealed class Policy
             : DecisionOf(Tables.ChoiceIn(state.Key, number, table), number);
     }
 
-    /// <summary>The expected total reward from this state and step on.</summary>
+    /// <summary>The expected total reward from this state and step on; or the gain, if it <see cref="IsAverage"/>.</summary>
     public double Value(State state, int step = 0) => Tables.ValuesAt(step)[NumberOf(state)];
 
     /// <summary>The values of all the <see cref="States"/> at a step, in their order.</summary>
@@ -111,10 +116,18 @@ public sealed class Policy
     /// <summary>Each available decision's Q-value: the expected total reward of making it now and then following the policy.</summary>
     /// <remarks>
     /// A learnt or searched policy leaves out the decisions that it has no estimate for. To a goal policy, one that lowers the chance
-    /// of success is worth minus infinity.
+    /// of success is worth minus infinity. To an average-reward policy, a decision is worth the state's gain plus what making it once adds
+    /// to the total of the whole run, and one that changes the gain is worth an infinity.
     /// </remarks>
     public IReadOnlyDictionary<Decision, double> ActionValues(State state, int step = 0) =>
         Tables.ActionValues(KeyOf(state), step).ToDictionary(found => Domain.World.Decisions[found.Action], found => found.Value);
+
+    /// <summary>
+    /// The state's bias, up to a constant. Of two states with the same gain, a run from one earns the difference more in total.
+    /// </summary>
+    /// <exception cref="InvalidOperationException">It is not an average-reward policy.</exception>
+    public double RelativeValue(State state) => Tables is AverageTables average ? average.RelativeValues[NumberOf(state)]
+        : throw new InvalidOperationException("Only a policy for the average reward has relative values. Ask this one for its Value.");
 
     /// <summary>The probability that a goal policy reaches a goal from this state.</summary>
     /// <exception cref="InvalidOperationException">It is not a goal policy.</exception>
@@ -181,7 +194,9 @@ public sealed class Policy
         FormattableString.Invariant($"{States.Count:N0} {(Tables.Map.Interchangeable.Length == 0 ? "" : "classes of ")}states, ")
         + (Tables.Objective.SeeksGoal ? $"{Goal}: {Status}"
             : Horizon is not null ? FormattableString.Invariant($"discount {Discount:G12}, horizon {Horizon:N0}")
-            : FormattableString.Invariant($"discount {Discount:G12}: {Status}, error at most {ErrorBound:G2}"))
+            : IsAverage ? FormattableString.Invariant($"average reward: {Status}, error at most {ErrorBound:G2}")
+            : FormattableString.Invariant($"discount {Discount:G12}: {Status}, error at most {ErrorBound:G2}")
+                + (Status is SolveStatus.Unbounded or SolveStatus.Undefined ? $"\n{PolicyTables.EndlessAdvice}" : ""))
         + string.Concat(Warnings.Select(warning => $"\nWarning: {warning}"));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -16,6 +16,12 @@ public class EveryFrontEndTests
         ["start"] = w => Assert.That(w.Domain.InitialStates().Single().Key, Is.EqualTo(w.Rung(0))),
         ["horizon"] = w => Assert.That(w.Model.Solve(2).ExpectedValue, Is.EqualTo(-2).Within(1e-12)),
         ["no horizon"] = w => Assert.That(w.Policy.ExpectedValue, Is.EqualTo(FromTheBottom).Within(1e-8)),
+        ["average"] = w =>
+        {
+            var policy = Saved.Load(w.Domain, Saved.Bytes(w.Domain.SolveAverage()));
+            Assert.That((policy.ExpectedValue, policy.Decide(w.Rung(0))), Is.EqualTo((5.0, (Decision)w.Climb)));
+            Assert.That(policy.RelativeValue(w.Rung(0)), Is.EqualTo(-6 * CostOfTheTop).Within(1e-9));
+        },
         ["symmetry"] = w => Assert.That(
             w.Domain.Compile(new() { UseSymmetry = true }).SolveInfinite(0.9).ExpectedValue, Is.EqualTo(FromTheBottom).Within(1e-8)),
         ["own rule"] = w => Assert.That(w.Model.Evaluate(_ => w.Rest, horizon: 3).ExpectedValue, Is.EqualTo(-6)),

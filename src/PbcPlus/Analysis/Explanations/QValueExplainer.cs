@@ -12,11 +12,16 @@ internal static class QValueExplainer
     public static Explanation Explain(PolicyTables policy, ulong[] key, int action, List<Successor> outcomes, int step)
     {
         var (world, successors) = (policy.World, outcomes.ConvertAll(outcome => outcome.Key));
-        var futures = successors.ConvertAll(next => step + 1 == policy.Horizon ? 0 : policy.ValuesAt(step + 1)[policy.NumberOf(next)]);
+        var futures = successors.ConvertAll(next => Future(policy, key, next, step));
         var shares = outcomes.Select((outcome, i) => outcome.Probability * (outcome.Reward + (policy.Discount * futures[i]))).ToList();
         var name = world.ActionText(action) is var done and not "nothing" ? done : "Doing nothing";
+        var worth =
+            policy is AverageTables ? policy.ValueOf(policy.NumberOf(key), action, policy.Numbered(outcomes), step)!.Value : shares.Sum();
         var text = new ExplanationWriter().Say(
-            $"{name} in {world.StateText(key)} at step {ValueText.Of(step)} is worth {ValueText.Rounded(shares.Sum())}. "
+            $"{name} in {world.StateText(key)} at step {ValueText.Of(step)} is worth {ValueText.Rounded(worth)}"
+            + (policy is not AverageTables ? ". "
+                : double.IsFinite(worth) ? ", where a future is the change in the relative value. "
+                : ", since it changes the mean reward of a step for good. ")
             + $"The policy chooses {Choice(policy, key, action, step)}.", []);
         var discount = policy.Discount == 1 ? "" : $"{ValueText.Rounded(policy.Discount)} × ";
         foreach (var i in Enumerable.Range(0, outcomes.Count).OrderByDescending(i => outcomes[i].Probability))
@@ -30,6 +35,11 @@ internal static class QValueExplainer
 
         return text.Finish();
     }
+
+    private static double Future(PolicyTables policy, ulong[] key, ulong[] next, int step) =>
+        policy is AverageTables { RelativeValues: var relative } ? relative[policy.NumberOf(next)] - relative[policy.NumberOf(key)]
+        : step + 1 == policy.Horizon ? 0
+        : policy.ValuesAt(step + 1)[policy.NumberOf(next)];
 
     private static string Choice(PolicyTables policy, ulong[] key, int action, int step)
     {

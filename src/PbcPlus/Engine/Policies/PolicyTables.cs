@@ -13,14 +13,16 @@ namespace PbcPlus.Engine.Policies;
 /// <summary>A quantity that a policy reports beside its values, such as its probability of reaching a goal.</summary>
 /// <param name="Name">Its name in JSON.</param>
 /// <param name="Values">Its expectation from each state.</param>
-/// <param name="FromStart">Its expectation from the start.</param>
+/// <param name="FromStart">Its expectation from the start, if that has a meaning.</param>
 /// <param name="After">Its expectation after an action's numbered outcomes.</param>
-internal sealed record Measure(string Name, ValueTable Values, double FromStart, Func<MdpTransition[], double> After);
+internal sealed record Measure(string Name, ValueTable Values, double? FromStart, Func<MdpTransition[], double> After);
 
 /// <summary>A policy by numbers, for any world, whether it was solved, learnt or loaded. Immutable.</summary>
 /// <remarks>Its values are expected total rewards. An objective that reads them in another way derives from it.</remarks>
 internal class PolicyTables
 {
+    public const string EndlessAdvice = "For a task that never ends, SolveAverage finds the best mean reward of a step.";
+
     private readonly Lazy<OpenStates?> _openStates;
     private readonly Lazy<SolveResult> _result;
 
@@ -111,7 +113,7 @@ internal class PolicyTables
         var steps = Enumerable.Range(0, finite?.KeptSteps ?? 1);
         var result = new Lazy<SolveResult>(() =>
             SolveResult.Around(model.Starts().Sum(state => model.InitialProbability(state) * solved.Value(state)), solved.Accuracy));
-        return new PolicyTables(model.World, model.Map, solved.Objective, solved.Accuracy, result)
+        var tables = new PolicyTables(model.World, model.Map, solved.Objective, solved.Accuracy, result)
         {
             Actions = model.World.Actions,
             Choices = [.. steps.Select(solved.ActionsAt)],
@@ -123,6 +125,7 @@ internal class PolicyTables
             IsEvaluated = isEvaluated,
             Warnings = warnings ?? [],
         };
+        return solved is AveragePolicy average ? new AverageTables(tables, new(average.RelativeValues)) : tables;
     }
 
     /// <summary>The position in <see cref="Choices"/> and <see cref="Values"/> of a caller's step.</summary>
@@ -167,7 +170,8 @@ internal class PolicyTables
                 + "Say with Ends where a run is over, call SolveGoal, or use a horizon or a discount below 1.",
             double.PositiveInfinity => "rewards can be collected for ever, so it is worth infinity. Use a horizon or a discount below 1.",
             _ => "its rewards have no total. Use a horizon or a discount below 1.",
-        };
+        }
+        + $" {EndlessAdvice}";
 
     /// <summary>The world's number for the action in a state; <see cref="Bellman.NoAction"/> if there is none.</summary>
     public int ActionIn(ulong[] state, int step = 0) =>

@@ -24,7 +24,8 @@ internal static class RewardHacking
         var world = model.World;
         if (policy.Objective.Horizon == 0 || policy.Status.IsUnfinished() || !CanArise(model))
             return;
-        var audit = new PolicyAudit(policy, [.. model.Starts()], SolveContext.Start(options, cancellationToken));
+        var audit = new PolicyAudit(
+            (policy as AveragePolicy)?.WithTotals() ?? policy, [.. model.Starts()], SolveContext.Start(options, cancellationToken));
         if (!world.HasGoal)
         {
             if (audit.FindRiskOfDeadEnd(DeadEndsWhere(model, state => !world.IsEnd(model.States[state]))) is { } risk)

@@ -24,8 +24,8 @@ internal static class WorldSolver
         World world, MdpObjective objective, SolveContext context, SolveOptions? options, CompileOptions compiling)
     {
         var model = world.Compile(compiling, context.CancellationToken);
-        MdpPolicy best = objective.Horizon is null
-            ? ValueIteration.Optimize(model.Mdp, objective, context)
+        MdpPolicy best = objective.IsAverage ? AverageReward.Optimize(model.Mdp, context)
+            : objective.Horizon is null ? ValueIteration.Optimize(model.Mdp, objective, context)
             : BackwardInduction.Optimize(model.Mdp, objective, context);
         RewardHacking.Refuse(best, model, options, context.CancellationToken);
         var policy = PolicyTables.Of(best, model, warnings: [.. model.Report.Warnings]);

@@ -45,6 +45,8 @@ internal static class BeliefFile
         var (objective, bounds, body) = (parts.Objective, parts.Result.Value, file.Body);
         if (!(bounds.Lower <= bounds.Upper) || !(parts.GoalReward >= 0) || (objective.SeeksGoal && !world.HasGoal))
             throw body.Damaged("its bounds or its goal are impossible");
+        if (objective.IsAverage)
+            throw file.NeedsNewerRelease("the average reward with hidden state");
 
         var states = StateListSection.Read(parts.States, world);
         var (starts, regionOf) = (new double[states.Count], new int[states.Count]);

@@ -16,6 +16,7 @@ internal static class SectionTags
     public const string Choices = "CHOI";
     public const string Values = "VALS";
     public const string Goal = "GOAL";
+    public const string RelativeValues = "RELV";
     public const string Masks = "MASK";
     public const string Symmetry = "SYMM";
     public const string InitialBelief = "INIT";
@@ -23,7 +24,7 @@ internal static class SectionTags
     public const string Evaluated = "eval";
 
     public static bool IsKnown(string tag) => tag is Domain or Objective or Result or States or Decisions or Choices or Values or Goal
-        or Masks or Symmetry or InitialBelief or AlphaVectors or Evaluated;
+        or RelativeValues or Masks or Symmetry or InitialBelief or AlphaVectors or Evaluated;
 }
 
 /// <summary>The intact body of a saved policy, divided into its sections. The formats before 5 have none, and are read in order.</summary>

@@ -23,8 +23,10 @@ internal static class PolicyJson
         Member("status", Text($"{tables.Accuracy.Status}"));
         Member("errorBound", Exact(tables.Accuracy.ErrorBound));
         Member("expectedValue", Exact(tables.Result.Value.Value));
-        foreach (var measure in tables.Measures)
-            Member(measure.Name, Exact(measure.FromStart));
+        foreach (var measure in tables.Measures.Where(measure => measure.FromStart.HasValue))
+            Member(measure.Name, Exact(measure.FromStart!.Value));
+        if (tables.Objective.IsAverage)
+            Member("average", "true");
         if (tables.Objective.SeeksGoal)
             Member("giveUpCost", tables.Objective.Criterion.GiveUpCost is { } price ? Exact(price) : "null");
         if (tables.Map.Interchangeable is { Length: > 0 } sets)

@@ -26,6 +26,8 @@ internal sealed class PolicyReader(World world, MdpObjective objective, SolveRes
 
     public GoalPart? Goal { get; set; }
 
+    public ValueTable? RelativeValues { get; set; }
+
     public static PolicyTables Read(PolicyFile file, World world)
     {
         file.RequireFit(world, isForBeliefs: false);
@@ -65,6 +67,8 @@ internal sealed class PolicyReader(World world, MdpObjective objective, SolveRes
             Partial = file.Has(SectionTags.Masks) ? MaskSection.Read(file[SectionTags.Masks], world, states) : null,
         };
         parts.ReadSteps(file[SectionTags.Decisions], file[SectionTags.Choices], file[SectionTags.Values]);
+        if (objective.IsAverage)
+            parts.RelativeValues = parts.ReadValues(file[SectionTags.RelativeValues]);
         if (objective.SeeksGoal)
         {
             var goal = file[SectionTags.Goal];
@@ -98,6 +102,8 @@ internal sealed class PolicyReader(World world, MdpObjective objective, SolveRes
             Symmetry = Renamings is null ? null : new SymmetryReport(map, []),
             IsEvaluated = file.Has(SectionTags.Evaluated),
         };
+        if (RelativeValues is not null)
+            return new AverageTables(tables, RelativeValues);
         if (Goal is not { } goal)
             return tables;
         if (goal.Probability is not { Lower: >= 0, Upper: <= 1, Value: >= 0 and <= 1 }

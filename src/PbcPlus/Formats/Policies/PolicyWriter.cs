@@ -33,6 +33,12 @@ internal static class PolicyWriter
         foreach (var values in tables.Values)
             WriteValues(body, values);
 
+        if (tables is AverageTables average)
+        {
+            body.BeginSection(SectionTags.RelativeValues);
+            WriteValues(body, average.RelativeValues);
+        }
+
         if (tables is GoalTables goal)
         {
             body.BeginSection(SectionTags.Goal);

@@ -17,6 +17,7 @@ internal static class SharedSections
         GoalProbability,
         GoalProbabilityThenCost,
         CostWithGivingUp,
+        AverageReward,
     }
 
     /// <summary>The statuses, by their codes in a file.</summary>
@@ -36,7 +37,8 @@ internal static class SharedSections
         body.BeginSection(SectionTags.Objective);
         body.Write(objective.Horizon ?? NoHorizon);
         body.Write(objective.Discount);
-        body.Write((int)(!criterion.SeeksGoal ? CriterionCode.TotalReward
+        body.Write((int)(criterion.IsAverage ? CriterionCode.AverageReward
+            : !criterion.SeeksGoal ? CriterionCode.TotalReward
             : criterion.GiveUpCost is not null ? CriterionCode.CostWithGivingUp
             : criterion.CountsCost ? CriterionCode.GoalProbabilityThenCost
             : CriterionCode.GoalProbability));
@@ -55,7 +57,7 @@ internal static class SharedSections
         var body = file[SectionTags.Objective];
         var steps = ReadHorizonAndDiscount(body);
         var code = (CriterionCode)body.Read();
-        return code is >= 0 and <= CriterionCode.CostWithGivingUp
+        return code is >= 0 and <= CriterionCode.AverageReward
             ? WithCriterion(body, steps, code, body.ReadDouble())
             : throw file.NeedsNewerRelease(FormattableString.Invariant($"the criterion {(int)code}"));
     }
@@ -74,9 +76,11 @@ internal static class SharedSections
             throw body.Damaged("the price in it is impossible");
         if (code == CriterionCode.TotalReward)
             return steps;
-        return steps is { Horizon: null, Discount: 1 }
-            ? MdpObjective.Goal(new(code != CriterionCode.GoalProbability, code == CriterionCode.CostWithGivingUp ? giveUpCost : null))
-            : throw body.Damaged("it has both a goal and a horizon or a discount");
+        var isAverage = code == CriterionCode.AverageReward;
+        if (steps is not { Horizon: null, Discount: 1 })
+            throw body.Damaged($"it has both {(isAverage ? "an average" : "a goal")} and a horizon or a discount");
+        return isAverage ? MdpObjective.Average
+            : MdpObjective.Goal(new(code != CriterionCode.GoalProbability, code == CriterionCode.CostWithGivingUp ? giveUpCost : null));
     }
 
     public static SolveResult ReadResult(PolicyFile file)

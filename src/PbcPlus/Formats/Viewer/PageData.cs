@@ -99,6 +99,7 @@ internal sealed class PageData
         ("status", Text($"{_policy.Accuracy.Status}")),
         ("errorBound", Real(_policy.Accuracy.ErrorBound)),
         ("hasGoal", Truth(_policy.Objective.SeeksGoal)),
+        ("isAverage", Truth(_policy.Objective.IsAverage)),
         ("giveUpCost", Real(_policy.Objective.Criterion.GiveUpCost)),
         ("hasClasses", Truth(_policy.Map.Merges)),
         ("known", Whole(_policy.States.Count)),

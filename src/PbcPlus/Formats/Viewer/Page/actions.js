@@ -3,6 +3,7 @@
 const UNEXPLAINED = "the reason was not worked out for this page. Write one around this state, or ask WhyUnavailable.";
 
 function describeWorth(policy, value, chance) {
+  if (policy.isAverage) return `mean reward ${rounded(value)}`;
   if (!policy.hasGoal) return `value ${rounded(value)}`;
   return `chance ${rounded(chance)}` + (Number.isFinite(value) ? `, cost ${rounded(-value)}` : "");
 }
@@ -66,6 +67,7 @@ class ActionPanel {
     fill(byId("actions"), [
       ...buttons,
       buttons.length > 1 ? note(byChance ? "Bars show the chance." : "Bars run from the worst action to the best.") : undefined,
+      policy.isAverage ? note("An action is worth the mean reward of a step, plus what doing it once adds to the whole run.") : undefined,
       omitted > 0 ? note(`Left out: ${counted(omitted, "more available action")}.`) : undefined,
     ]);
     buttons[0]?.onclick();
@@ -77,9 +79,12 @@ class ActionPanel {
     const rows = outcomes.map(({ state, probability, reward }) => tableRow(
       link(policy.changes(this.state, state), () => this.go(state, later)),
       probability,
-      ...policy.hasGoal ? [-reward, policy.chance(state)] : [reward, policy.value(state, later)]));
+      ...policy.hasGoal ? [-reward, policy.chance(state)] : [reward, policy.value(state, later)],
+      ...policy.isAverage ? [policy.relativeValue(state)] : []));
     const rest = 1 - outcomes.reduce((sum, next) => sum + next.probability, 0);
-    const columns = policy.hasGoal ? ["#Cost", "#Chance from there"] : ["#Reward", "#Value there"];
+    const columns = policy.hasGoal ? ["#Cost", "#Chance from there"]
+      : policy.isAverage ? ["#Reward", "#Mean from there", "#Relative value"]
+      : ["#Reward", "#Value there"];
     fill(byId("outcomes"), [
       element("h3", {}, `Outcomes of ${policy.actions[action]}`),
       element("div", { className: "scroll" }, fill(element("table"), [headings("Leads to", "#Probability", ...columns), ...rows])),

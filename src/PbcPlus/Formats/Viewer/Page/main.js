@@ -1,7 +1,8 @@
 // Puts the parts together. The state and step are kept in the address, so that Back and bookmarks work.
 
 function describePolicy(policy) {
-  const aim = !policy.hasGoal ? [policy.horizon === null ? "No horizon" : `Horizon ${policy.horizon}`, `discount ${policy.discount}`]
+  const aim = policy.isAverage ? ["Average reward"]
+    : !policy.hasGoal ? [policy.horizon === null ? "No horizon" : `Horizon ${policy.horizon}`, `discount ${policy.discount}`]
     : [policy.giveUpCost === null ? "A goal policy" : `A goal policy that may give up for ${policy.giveUpCost}`];
   const bound = Number(policy.errorBound);
   const doubt = policy.status === "Converged" ? ""

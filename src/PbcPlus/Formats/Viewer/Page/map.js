@@ -63,7 +63,9 @@ class HeatMap {
       fill(byId(id), this.axes.map((axis, value) => element("option", { value }, axis.name)));
       byId(id).value = this.axes.indexOf(first[i] ?? none);
     });
-    const colours = policy.hasGoal ? ["chance", "cost", "action"] : ["value", "action"];
+    const colours = policy.hasGoal ? ["chance", "cost", "action"]
+      : policy.isAverage ? ["relative value", "value", "action"]
+      : ["value", "action"];
     fill(byId("colour"), colours.map(name => element("option", {}, name)));
     for (const id of ["across", "down", "flip", "colour"]) byId(id).onchange = () => this.#draw();
     addEventListener("resize", () => this.#draw());
@@ -185,6 +187,7 @@ class HeatMap {
     // An end is worth 0 however well it went, which would only stretch the scale.
     const measure = state => colour === "chance" ? policy.chance(state)
       : policy.decision(state, step) === "end" ? NaN
+      : colour === "relative value" ? policy.relativeValue(state)
       : policy.value(state, step);
     const { low, high } = range(states.map(measure));
     const share = state => high > low ? (measure(state) - low) / (high - low) : 1;

@@ -70,6 +70,9 @@ class Policy {
   // For a goal policy, the probability of reaching the goal.
   chance(state) { return state.worth[1]; }
 
+  // For an average-reward policy, whose value is the mean reward of a step, the state's bias up to a constant.
+  relativeValue(state) { return state.worth[1]; }
+
   // The available actions, the unavailable ones with their reasons, and how many of each are omitted; undefined without detail.
   options(state, step) {
     if (!state.detail) return undefined;

@@ -73,8 +73,11 @@ class Run {
   }
 
   #report(ending) {
-    const earned = this.policy.hasGoal ? `cost ${rounded(-this.total)}` : `return ${rounded(this.total)}`;
-    byId("run-result").textContent = `${counted(this.trail.length - 1, "step")}, ${earned}.${ending ? ` ${ending}.` : ""}`;
+    const steps = this.trail.length - 1;
+    const earned = this.policy.hasGoal ? `cost ${rounded(-this.total)}`
+      : this.policy.isAverage && steps > 0 ? `mean reward ${rounded(this.total / steps)}`
+      : `return ${rounded(this.total)}`;
+    byId("run-result").textContent = `${counted(steps, "step")}, ${earned}.${ending ? ` ${ending}.` : ""}`;
     if (!ending) return;
     this.#pause();
     byId("play").disabled = byId("advance").disabled = true;

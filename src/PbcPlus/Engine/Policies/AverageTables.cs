@@ -1,0 +1,30 @@
+using System.Diagnostics.CodeAnalysis;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.Engine.Policies;
+
+/// <summary>An average-reward policy. Its values are its gains, and it also has each state's relative value.</summary>
+internal sealed class AverageTables : PolicyTables
+{
+    /// <param name="gains">Tables for <see cref="MdpObjective.Average"/> whose values are the gains.</param>
+    /// <param name="relativeValues">Each state's bias, up to a constant.</param>
+    [SetsRequiredMembers]
+    public AverageTables(PolicyTables gains, ValueTable relativeValues)
+        : base(gains)
+    {
+        RelativeValues = relativeValues;
+        IsEvaluated = gains.IsEvaluated;
+        Measures =
+        [
+            new("relativeValue", relativeValues, FromStart: null,
+                outcomes => outcomes.Sum(next => next.Probability * relativeValues[next.Successor])),
+        ];
+    }
+
+    public ValueTable RelativeValues { get; }
+
+    public override Measure[] Measures { get; }
+
+    protected override double QValue(int state, MdpTransition[] outcomes, ValueTable later) =>
+        AveragePolicy.ActionValue(state, outcomes, next => later[next], next => RelativeValues[next], Accuracy.ErrorBound);
+}
