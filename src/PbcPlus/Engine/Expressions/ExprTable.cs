@@ -12,6 +12,9 @@ internal abstract class ExprTable(Interval bounds, bool isInteger)
 
     public abstract double this[long index] { get; }
 
+    /// <summary>The entries from index 0 as doubles or integers, if it has such an array and any other index reads the nearest.</summary>
+    public virtual Array? Entries => null;
+
     /// <summary>Bounds on the entries at these indices.</summary>
     public virtual Interval BoundsAt(Interval indices) => indices.IsPoint ? Interval.Point(this[(long)indices.Low]) : bounds;
 
@@ -32,6 +35,8 @@ internal sealed class DenseTable(double[] items, Interval bounds, bool isInteger
 {
     public override double this[long index] => items[Within(index, items.Length)];
 
+    public override Array Entries => items;
+
     [MethodImpl(Hot.Path)]
     public override void Gather(Span<double> indices, Span<double> entries)
     {
@@ -45,6 +50,8 @@ internal sealed class DenseTable(double[] items, Interval bounds, bool isInteger
 internal sealed class IntegerTable(int[] items, Interval bounds) : ExprTable(bounds, isInteger: true)
 {
     public override double this[long index] => items[Within(index, items.Length)];
+
+    public override Array Entries => items;
 
     [MethodImpl(Hot.Path)]
     public override void Gather(Span<double> indices, Span<double> entries)

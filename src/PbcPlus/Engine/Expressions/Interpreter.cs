@@ -43,6 +43,9 @@ internal sealed class Interpreter(KeyLayout layout, int exprCount, int drawCount
 
     public Span<ulong> Key => _key;
 
+    /// <summary>How many operations it has evaluated in all.</summary>
+    public long Work { get; private set; }
+
     /// <summary>The probability of the values drawn so far.</summary>
     public double Probability => _depth == 0 ? 1 : _trail[_depth - 1].Probability;
 
@@ -157,6 +160,7 @@ internal sealed class Interpreter(KeyLayout layout, int exprCount, int drawCount
         if (expr.IsDeep)
             PrepareDeep(expr);
         known.Stamp = stamp;
+        Work++;
         return known.Value = expr.Kind switch
         {
             ExprKind.Fluent => layout.FieldOfKeyed(expr.Index).Read(_key),

@@ -1,9 +1,10 @@
 using System.Runtime.CompilerServices;
+using PbcPlus.Engine.Bytecodes;
 using PbcPlus.Engine.Expressions;
 
 namespace PbcPlus.Engine.Functions;
 
-/// <summary>What one action does, as expressions of the state and the draws. Immutable.</summary>
+/// <summary>What one action does, as expressions of the state and the draws. Threads may share it.</summary>
 /// <param name="Preconditions">Conditions under which it has no outcome, whatever is drawn.</param>
 /// <param name="Unavailable">Any of those holds.</param>
 /// <param name="Kept">The bits of a key that it never changes.</param>
@@ -23,6 +24,12 @@ internal sealed record ActionFunction(List<Expr> Preconditions, Expr Unavailable
 
     /// <summary>Worked out when first needed. Two threads may both do that, which does no harm.</summary>
     public ActionSize Size => field ??= ActionSize.Of(this);
+
+    /// <summary>The code that tests its preconditions.</summary>
+    public TieredCode Test => field ??= new(layout => StepCode.Test(layout, Unavailable));
+
+    /// <summary>The code that draws one of its outcomes.</summary>
+    public TieredCode Sampling => field ??= new(layout => StepCode.Sampling(layout, this));
 }
 
 /// <summary>The results of an action that hang together by their draws. The conditions are those of <see cref="ResultKind"/>.</summary>
@@ -86,6 +93,9 @@ internal sealed class ActionPart
     /// <summary>A quicker way to its outcomes, if it has one. It is set while the step is made.</summary>
     public PartSplit? Split { get; set; }
 
+    /// <summary>The code that lists its outcomes.</summary>
+    public TieredCode Listing => field ??= new(layout => StepCode.Listing(layout, [this], new ulong[layout.Words]));
+
     public bool FitsColumns =>
         !HasSwitch && Split is null && OutcomeCount <= (DrawsForStratum ? MostOutcomesOfStratum : MostOutcomesInColumns);
 
@@ -97,7 +107,9 @@ internal sealed class ActionPart
             bits[word] = 0;
         foreach (ref readonly var value in Values.AsSpan())
             bits[value.Field.Word] |= ((ulong)Bits.Truncate(interpreter.Evaluate(value.Expr)) << value.Field.Shift) & value.Field.Mask;
-        return interpreter.Evaluate(Whole.Reward);
+
+        // Adding 0 makes a negative zero positive, as it is where bytecode computes in integers.
+        return interpreter.Evaluate(Whole.Reward) + 0.0;
     }
 }
 

@@ -64,7 +64,7 @@ internal sealed class FunctionExpander : IBatchExpander
     public static int LeastRowsForColumns(KeyLayout layout, int actionCount, CompileOptions options) => options.Evaluator switch
     {
         EvaluatorKind.Columns => 1,
-        EvaluatorKind.Interpreter => int.MaxValue,
+        EvaluatorKind.Interpreter or EvaluatorKind.Bytecode or EvaluatorKind.MachineCode => int.MaxValue,
         _ => layout.KeyCount * actionCount <= MostPairsInterpreted ? int.MaxValue : LeastRows,
     };
 

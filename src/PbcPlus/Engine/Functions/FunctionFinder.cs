@@ -92,8 +92,8 @@ internal sealed class FunctionFinder(StepGraph graph, IStepReviewer reviewer, Bu
     private PairExpander Load(ulong[] key, bool isForAnyAction)
     {
         var pairs = isForAnyAction
-            ? _forAnyAction ??= new(AnyAction, reviewer, budget)
-            : _forEachAction ??= new(EachAction, reviewer, budget);
+            ? _forAnyAction ??= new(AnyAction, reviewer, budget, hasDeadline: true)
+            : _forEachAction ??= new(EachAction, reviewer, budget, hasDeadline: true);
         pairs.Findings = _findings;
         pairs.Load(key);
         return pairs;

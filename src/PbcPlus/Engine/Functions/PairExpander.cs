@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PbcPlus.Engine.Bytecodes;
 using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
@@ -7,8 +8,11 @@ using PbcPlus.Engine.Transitions;
 namespace PbcPlus.Engine.Functions;
 
 /// <summary>Finds the outcomes of one state and one action, and alone judges those that go wrong. For one thread.</summary>
-internal sealed class PairExpander(StepFunction function, IStepReviewer reviewer, Budget budget)
+/// <remarks>Regular work that has proved hot is done by bytecode, which gives the same bits as the interpreter.</remarks>
+internal sealed unsafe class PairExpander(StepFunction function, IStepReviewer reviewer, Budget budget, bool hasDeadline = false)
 {
+    private readonly VirtualMachine _machine = new(budget.Options.Evaluator) { CompilesInBackground = hasDeadline };
+    private readonly ulong[] _drawn = new ulong[1 + function.Layout.Words];
     private readonly Interpreter _interpreter = function.NewInterpreter();
     private readonly List<OutcomeList> _parts = [];
     private readonly OutcomeProduct _product = new(function.Layout.Words);
@@ -24,7 +28,7 @@ internal sealed class PairExpander(StepFunction function, IStepReviewer reviewer
 
     public Findings Findings { get; set; } = new();
 
-    private PartResolver Resolver => field ??= new(_interpreter, function.Layout, budget, TooManyOutcomes);
+    private PartResolver Resolver => field ??= new(_interpreter, _machine, function.Layout, budget, TooManyOutcomes);
 
     /// <summary>Turns to a state.</summary>
     public void Load(Span<ulong> key) => _interpreter.Load(key);
@@ -95,12 +99,23 @@ internal sealed class PairExpander(StepFunction function, IStepReviewer reviewer
     [MethodImpl(Hot.Path)]
     public double? Sample(SeededRandom random, Span<ulong> successor)
     {
-        if (!MeetsPreconditions())
+        var code = _own.Sampling.For(_machine, function.Layout);
+        var before = _interpreter.Work;
+        if ((code is null || !_own.AlwaysHasOutcome) && !MeetsPreconditions())
             return null;
+        if (LosesNoOutcome())
+        {
+            if (code is not null && TryRun(code, random, successor, out var drawn))
+                return drawn;
+            if (code is null && TryDraw(isJudged: false, random, successor) is { } reward)
+            {
+                _own.Sampling.Count(_interpreter.Work - before);
+                return reward;
+            }
+        }
 
         // An irregular draw is thrown away and made again among all the models, which leaves each its share of the lost probability.
-        return (LosesNoOutcome() ? TryDraw(isJudged: false, random, successor) : null)
-            ?? (Judge() ? TryDraw(isJudged: true, random, successor) : null);
+        return Judge() ? TryDraw(isJudged: true, random, successor) : null;
     }
 
     /// <summary>Says in the front end's words which outcome leads outside these states, if one does.</summary>
@@ -124,10 +139,41 @@ internal sealed class PairExpander(StepFunction function, IStepReviewer reviewer
     {
         (_own, _atoms, _action) = (own, atoms, action);
         _interpreter.Do(atoms);
+        _machine.Atoms = atoms;
     }
 
+    [MethodImpl(Hot.Path)]
+    private bool MeetsPreconditions()
+    {
+        if (_own.Unavailable.IsLiteral)
+            return _own.Unavailable.IsFalse;
+        if (_own.Test.For(_machine, function.Layout) is { } code)
+        {
+            fixed (ulong* key = _interpreter.Key)
+                return _machine.Run(code, key, key) != null;
+        }
+
+        var before = _interpreter.Work;
+        var isUnavailable = _interpreter.Holds(_own.Unavailable);
+        _own.Test.Count(_interpreter.Work - before);
+        return !isUnavailable;
+    }
+
+    /// <summary>Draws an outcome by bytecode. False if it is irregular. The reward is null if the action is unavailable.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool MeetsPreconditions() => !_interpreter.Holds(_own.Unavailable);
+    private bool TryRun(Bytecode code, SeededRandom random, Span<ulong> successor, out double? reward)
+    {
+        fixed (ulong* key = _interpreter.Key, drawn = _drawn)
+        {
+            _machine.Random = random;
+            var end = _machine.Run(code, key, drawn, mostOutcomes: 1);
+            _machine.Random = null;
+            reward = end > drawn ? *(double*)drawn : null;
+            for (var word = 0; word < successor.Length; word++)
+                successor[word] = drawn[1 + word];
+            return end != null;
+        }
+    }
 
     /// <summary>Whether no outcome is ruled out or reweighted in this state. One may still be an error.</summary>
     private bool LosesNoOutcome()

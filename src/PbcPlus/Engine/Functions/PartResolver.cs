@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PbcPlus.Engine.Bytecodes;
 using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Steps;
 
@@ -6,11 +7,16 @@ namespace PbcPlus.Engine.Functions;
 
 /// <summary>Lists the outcomes of an action's parts, in the state that an interpreter holds. For one thread.</summary>
 /// <param name="interpreter">Its caller turns it to the state and the action.</param>
+/// <param name="machine">Runs the parts that have proved hot. Its caller turns it to the action.</param>
 /// <param name="layout">The keys.</param>
 /// <param name="budget">The limits.</param>
 /// <param name="tooManyOutcomes">Makes the error for a part that passes the limit.</param>
-internal sealed class PartResolver(Interpreter interpreter, KeyLayout layout, Budget budget, Func<Exception> tooManyOutcomes)
+internal sealed unsafe class PartResolver(
+    Interpreter interpreter, VirtualMachine machine, KeyLayout layout, Budget budget, Func<Exception> tooManyOutcomes)
 {
+    // Bytecode lists outcomes into a buffer, and cannot be cancelled. A part with more than this in some state is interpreted there.
+    private const int MostOutcomesBuffered = 1 << 16;
+
     // A part that reads at most this many bits is resolved once for each value of them, while there is room.
     private const int MostBitsRemembered = 14;
     private const int MostOutcomesRemembered = 1 << 18;
@@ -20,6 +26,7 @@ internal sealed class PartResolver(Interpreter interpreter, KeyLayout layout, Bu
     private readonly List<List<OutcomeList>> _branchParts = [];
     private readonly OutcomeProduct _product = new(layout.Words);
     private readonly ulong[] _key = new ulong[layout.Words];
+    private ulong[] _listed = [];
     private int _listsInUse;
     private int _splitDepth;
     private int _rememberedCount;
@@ -50,7 +57,10 @@ internal sealed class PartResolver(Interpreter interpreter, KeyLayout layout, Bu
     [MethodImpl(Hot.Path)]
     private OutcomeList? Walk(ActionPart part)
     {
-        var (outcomes, count, limit) = (NewList(), 0, budget.Options.MaxOutcomes);
+        var outcomes = NewList();
+        if (part.Listing.For(machine, layout) is { } code && TryRun(code, part, outcomes))
+            return outcomes;
+        var (count, limit, before) = (0, budget.Options.MaxOutcomes, interpreter.Work);
         interpreter.StartDrawing(part.Draws);
         do
         {
@@ -67,7 +77,31 @@ internal sealed class PartResolver(Interpreter interpreter, KeyLayout layout, Bu
                 outcomes.Add(_key, interpreter.Probability, reward);
         }
         while (interpreter.NextOutcome());
+        part.Listing.Count(interpreter.Work - before);
         return outcomes;
+    }
+
+    /// <summary>Lists a part's outcomes by bytecode. False if one is irregular, or they are too many.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryRun(Bytecode code, ActionPart part, OutcomeList outcomes)
+    {
+        var most = Math.Min(budget.Options.MaxOutcomes, part.OutcomeCount < MostOutcomesBuffered ? (int)part.OutcomeCount : MostOutcomesBuffered);
+        var stride = StepCode.OutcomeHead + _key.Length;
+        if (_listed.Length < most * stride)
+            _listed = new ulong[most * stride];
+        fixed (ulong* key = interpreter.Key, first = _listed)
+        {
+            var end = machine.Run(code, key, first, most);
+            for (var at = first; at < end; at += stride)
+            {
+                if (_key.Length == 1)
+                    outcomes.Add(at[StepCode.OutcomeHead], ((double*)at)[0], ((double*)at)[1]);
+                else
+                    outcomes.Add(new Span<ulong>(at + StepCode.OutcomeHead, _key.Length), ((double*)at)[0], ((double*)at)[1]);
+            }
+
+            return end != null;
+        }
     }
 
     /// <summary>A part's outcomes; null if any is irregular.</summary>
