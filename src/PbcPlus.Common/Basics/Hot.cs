@@ -9,4 +9,15 @@ internal static class Hot
     /// This is <c>AggressiveOptimization</c>, which netstandard2.1 has no name for.
     /// </summary>
     public const MethodImplOptions Path = (MethodImplOptions)512;
+
+    /// <summary>Asks the processor to start loading an item into its cache, where it can be asked. Nothing else changes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe void Prefetch<T>(ref T item)
+        where T : unmanaged
+    {
+#if NET
+        if (System.Runtime.Intrinsics.X86.Sse.IsSupported)
+            System.Runtime.Intrinsics.X86.Sse.Prefetch0(Unsafe.AsPointer(ref item));
+#endif
+    }
 }

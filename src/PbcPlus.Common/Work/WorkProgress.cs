@@ -29,6 +29,9 @@ public enum WorkStage
 
     /// <summary>Searching for the best decision. Counts the decisions, whole or partial, that were evaluated.</summary>
     Deciding,
+
+    /// <summary>Solving the states of a domain with no cycle one by one, in place of listing them first. Counts states.</summary>
+    SolvingStates,
 }
 
 /// <summary>How far some long work is.</summary>

@@ -1,0 +1,69 @@
+using System.Runtime.CompilerServices;
+using PbcPlus.Engine.Steps;
+
+namespace PbcPlus.Engine.Acyclic;
+
+/// <summary>Numbers all the combinations of values of a one-word key in their order, as digits in a mixed radix. Immutable.</summary>
+/// <remarks>That number is linear in the key's bits, so it is the sum of an entry for each third of them.</remarks>
+internal sealed class DenseIndex
+{
+    public const int MostBits = 42;
+
+    private const int LongestRow = 4096;
+
+    private readonly KeyField[] _fields;
+    private readonly int[] _radices;
+    private readonly int[] _entries;
+    private readonly int _third;
+
+    public DenseIndex(KeyLayout layout, int[] valueCounts)
+    {
+        _fields = layout.Fields;
+        _radices = new int[_fields.Length];
+        _third = (layout.Bits.Length + 2) / 3;
+        var (weights, stride, rowLength) = (new int[3 * _third], 1, 1);
+        for (var i = _fields.Length - 1; i >= 0; i--)
+        {
+            for (var bit = 0; bit < _fields[i].Width; bit++)
+                weights[_fields[i].Shift + bit] = stride << bit;
+            _radices[i] = valueCounts[_fields[i].Fluent];
+            stride *= _radices[i];
+            rowLength = stride <= LongestRow ? stride : rowLength;
+        }
+
+        _entries = new int[3 << _third];
+        for (var at = 0; at < _entries.Length; at++)
+        {
+            if ((at & ((1 << _third) - 1)) != 0)
+                _entries[at] = _entries[at & (at - 1)] + weights[((at >> _third) * _third) + Bits.Lowest((ulong)at)];
+        }
+
+        FirstRow = new ulong[rowLength];
+        for (var index = 0; index < rowLength; index++)
+            FirstRow[index] = KeyAt(index);
+    }
+
+    /// <summary>The first keys, which differ only in the last fluents. Each later row of this length adds the same bits to all.</summary>
+    public ulong[] FirstRow { get; }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int IndexOf(ulong key)
+    {
+        var (entries, size) = (_entries, 1 << _third);
+        return entries[(int)key & (size - 1)]
+            + entries[size + ((int)(key >> _third) & (size - 1))]
+            + entries[(2 * size) + (int)(key >> _third >> _third)];
+    }
+
+    public ulong KeyAt(int index)
+    {
+        var key = 0UL;
+        for (var i = _fields.Length - 1; index > 0; i--)
+        {
+            key |= (ulong)(index % _radices[i]) << _fields[i].Shift;
+            index /= _radices[i];
+        }
+
+        return key;
+    }
+}

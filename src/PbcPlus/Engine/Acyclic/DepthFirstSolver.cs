@@ -1,0 +1,163 @@
+using PbcPlus.Engine.Functions;
+using PbcPlus.Engine.Policies;
+using PbcPlus.Engine.States;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Engine.Worlds;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.Engine.Acyclic;
+
+/// <summary>Solves a world with no cycle by memoised depth-first search: one backup for each state, and no stored transition.</summary>
+/// <remarks>
+/// A step that may stay where it is counts as no cycle. The threads work in rounds, between which the limits are checked and the tables
+/// grow.
+/// </remarks>
+internal sealed class DepthFirstSolver
+{
+    // A round is short while the tables are small, and never takes more than some milliseconds.
+    private const int ShortestRound = 256;
+    private const int LongestRound = 1 << 15;
+
+    // A smaller world is solved before another thread would have started.
+    private const int LeastStatesShared = 2048;
+
+    // The cache of after-states has an entry for every few states, within these powers of two.
+    private const int LeastCacheBits = 10;
+    private const int MostCacheBits = 18;
+
+    private const int LongestStack = 1 << 30;
+
+    private readonly World _world;
+    private readonly SolveContext _context;
+    private readonly IStepReviewer _reviewer;
+    private readonly List<DepthFirstWorker> _workers = [];
+    private volatile bool _isRoundOver;
+
+    private DepthFirstSolver(World world, SolveContext context, Budget budget, RowCode code, StateTable starts, double discount)
+    {
+        (_world, _context) = (world, context);
+        (Budget, Code, Starts, Discount) = (budget, code, starts, discount);
+        _reviewer = world.NewReviewer(budget.Options.AllowLpMlnReading);
+        Function = world.Function(budget.CancellationToken)!;
+        Memo = new(world.Layout, world.ValueCounts);
+    }
+
+    public Budget Budget { get; }
+
+    public StepFunction Function { get; }
+
+    public RowCode Code { get; }
+
+    public StateTable Starts { get; }
+
+    public double Discount { get; }
+
+    public StateMemo Memo { get; }
+
+    /// <summary>Set by the first thread that has done its share, so that it need not wait for the others to do theirs.</summary>
+    public bool IsRoundOver => _isRoundOver;
+
+    /// <summary>The best policy for the states that the start can reach; null if they must be listed instead.</summary>
+    /// <remarks>That is so for a cycle, a fault in the laws, and a policy that <see cref="RewardHacking"/> would have to judge.</remarks>
+    /// <exception cref="LimitExceededException">The work would take more than the options allow.</exception>
+    public static PolicyTables? TrySolve(World world, MdpObjective objective, SolveContext context, CompileOptions options)
+    {
+        if (objective != MdpObjective.Infinite(objective.Discount) || world.HasGoal || options.UseSymmetry)
+            return null;
+        var token = context.CancellationToken;
+        var budget = world.StartWork(options, token);
+        if (world.Graph(token) is not { HasStrata: false, HasChoices: false } graph
+            || RowCode.Of(graph.ForEachAction(token), budget) is not { } code)
+            return null;
+        try
+        {
+            string? warning = null;
+            var starts = world.Starts(budget) is { } initial ? world.ListStarts(initial, budget, out warning) : world.ListStarts(budget);
+            var solver = new DepthFirstSolver(world, context, world.StartWork(options, token), code, starts.States, objective.Discount);
+            using var crew = new Workers(options.MaxThreads);
+            return warning is null && solver.Search(crew) ? solver.ToPolicy(objective, starts.Probabilities, crew) : null;
+        }
+        catch (DomainException)
+        {
+            // Which fault is met first depends on the threads. Listing always reports the same one.
+            return null;
+        }
+    }
+
+    public PairExpander NewPairExpander() => new(Function, _reviewer, Budget);
+
+    /// <summary>A copy of a worker's stack with room for so many words.</summary>
+    public ulong[] Grown(ulong[] stack, long words)
+    {
+        if (words >= LongestStack)
+            throw new LimitExceededException($"A run of the domain has more transitions than fit in {LongestStack:N0} words.", LongestStack);
+        var length = (int)Math.Min(LongestStack, 2 * words);
+        Budget.AddBytes((length - (long)stack.Length) * sizeof(ulong));
+        Array.Resize(ref stack, length);
+        return stack;
+    }
+
+    /// <summary>Solves every state that the starts can reach. False if it gives up.</summary>
+    private bool Search(Workers crew)
+    {
+        var (options, words) = (Budget.Options, _world.Layout.Words);
+        var progress = new ProgressCounter(options.Progress, WorkStage.SolvingStates, total: null);
+        for (var (count, depth) = (0, 0); count + depth < StateMemo.MostStates;)
+        {
+            while (_workers.Count < (count < LeastStatesShared ? 1 : options.MaxThreads))
+                _workers.Add(new(this, _workers.Count));
+            var work = Math.Clamp((count + depth) / 8 / _workers.Count, ShortestRound, LongestRound);
+            Memo.Reserve(work, _context.Limits.MaxBytes / 4.0, crew);
+            foreach (var worker in _workers)
+                worker.Cache.Grow(Math.Clamp(Bits.Length((ulong)count) & ~1, LeastCacheBits, MostCacheBits));
+            _isRoundOver = false;
+            crew.Run(_workers.Count, (_, worker) =>
+            {
+                _workers[worker].Run(work);
+                _isRoundOver = true;
+            }, Budget.CancellationToken);
+            if (_workers.Exists(worker => worker.HasGivenUp) || MaySeekDeadEnd())
+                return false;
+            Budget.AddStates(Memo.Count - count, words);
+            progress.Advance(Memo.Count - count);
+            if (_workers.Exists(worker => worker.IsDone))
+                return true;
+            (count, depth) = (Memo.Count, _workers[0].Depth);
+
+            // A path this long has too many states, or else it has gone round a cycle.
+            if (depth > options.MaxStates)
+                return false;
+        }
+
+        return false;
+    }
+
+    /// <summary>Whether a dead end could be worth more than going on, which takes a state of negative value.</summary>
+    private bool MaySeekDeadEnd() =>
+        _world.IsMadeOfLaws && _workers.Exists(worker => worker.HasDeadEnd) && _workers.Exists(worker => worker.HasLoss);
+
+    private PolicyTables ToPolicy(MdpObjective objective, double[] initial, Workers crew)
+    {
+        var tables = Memo.ToTables(_world.Actions.Length, crew, Budget.CancellationToken);
+        var states = new StateTable(_world.Layout, tables.Keys);
+        _world.RequireSound(states);
+        var expected = 0.0;
+        for (var start = 0; start < initial.Length; start++)
+            expected += initial[start] * tables.Values[states.Find(Starts[start])];
+        var accuracy = new Accuracy(_context.Judge(tables.Error, tables.Largest), tables.Error, Iterations: 1);
+        var policy = new PolicyTables(_world, new IdentityMap(states), objective, SolveResult.Around(expected, accuracy))
+        {
+            Actions = _world.Actions,
+            Choices = [tables.Actions],
+            Values = [new(tables.Values)],
+            Warnings = [.. _world.Review(states, Budget)],
+        };
+        policy.Report.Add(
+            $"No run comes back to a state that it has left, so each of {states.Count:N0} states was solved once, after its successors.",
+            Structure.TopologicalOrder);
+        policy.Report.Add($"The transitions were worked out as needed, and none was stored.", Structure.UnstoredRows);
+        if (Code.HasAfterStates)
+            policy.Report.Add($"States that lead to the same situation before the draws shared its expectation.", Structure.AfterStates);
+        return policy;
+    }
+}

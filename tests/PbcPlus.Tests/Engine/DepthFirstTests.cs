@@ -1,0 +1,267 @@
+using PbcPlus.Engine.Acyclic;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.Tests;
+
+/// <summary>The solver that stores no rows, against compiling and the plain solver.</summary>
+[Parallelizable(ParallelScope.All)]
+public class DepthFirstTests
+{
+    [Test]
+    public void The_values_are_those_of_the_listed_model_and_the_policy_earns_them([Values(1, 0.9)] double discount)
+    {
+        for (var seed = 0; seed < Seeds.AtLeast(60); seed++)
+        {
+            var domain = RandomAcyclicDomain.Of(seed);
+            var policy = Solve(domain, discount, new() { Evaluator = seed % 4 == 0 ? EvaluatorKind.MachineCode : EvaluatorKind.Fastest });
+            Assert.That(policy, Is.Not.Null, $"seed {seed}");
+            AssertOptimal(policy, $"seed {seed}");
+            Compared.Add("domains with no cycle", domain);
+        }
+    }
+
+    [Test]
+    public void It_gives_up_just_where_a_run_can_come_back()
+    {
+        var (count, cyclic) = (Seeds.AtLeast(60), 0);
+        for (var seed = 1000; seed < 1000 + count; seed++)
+        {
+            var domain = RandomAcyclicDomain.Of(seed, size: 2, refuels: true);
+            var policy = Solve(domain, 0.9);
+            Assert.That(policy is null, Is.EqualTo(HasCycle(domain.Compile(new() { ReachableOnly = true }).Mdp)), $"seed {seed}");
+            cyclic += policy is null ? 1 : 0;
+            if (policy is not null)
+                AssertOptimal(policy, $"seed {seed}");
+        }
+
+        Assert.That(cyclic, Is.InRange(count / 5, count - 2));
+    }
+
+    [Test]
+    public void No_bit_of_the_policy_depends_on_the_threads_or_the_evaluator([Values(0, 1, 2, 3, 4, 7)] int seed)
+    {
+        var domain = Walk(seed, length: 40);
+        var expected = Solve(domain, 1, new() { MaxThreads = 1, Evaluator = EvaluatorKind.Bytecode });
+        Assert.That(expected.States, Has.Count.GreaterThan(20_000));
+        if (seed < 3)
+            AssertOptimal(expected, $"seed {seed}");
+        foreach (var threads in new[] { 2, 5 })
+        {
+            var actual = Solve(domain, 1, new() { MaxThreads = threads }, new() { MaxThreads = threads });
+            Assert.That(BytesOf(actual).AsSpan().SequenceEqual(BytesOf(expected)), $"{threads} threads");
+        }
+    }
+
+    [Test]
+    public void A_long_run_needs_no_deep_stack_and_its_rounding_stays_within_the_bound()
+    {
+        const int Length = 300_000;
+        var d = new DomainBuilder { AllowDoingNothing = false };
+        var (left, go) = (d.Number("Left", 0, Length), d.Action("Go"));
+        d.Doing(go).Sets(left, Number.If(d.Chance("Slips", 0.25), left, left - 1));
+        d.Reward(0.3).After(go);
+        d.Ends(left.Is(0));
+        d.Initially(left.Is(Length));
+        var policy = Solve(d.Build(), 1);
+        Assert.That(policy.ExpectedValue, Is.Not.EqualTo(0.4 * Length).And.EqualTo(0.4 * Length).Within(policy.ErrorBound));
+        Assert.That(policy.Status, Is.EqualTo(SolveStatus.Converged));
+    }
+
+    [Test]
+    public void A_cycle_is_found_however_long_and_however_late([Values(1, 3)] int threads, [Values(2, 20_000)] int length)
+    {
+        var d = new DomainBuilder { AllowDoingNothing = false };
+        var (at, go) = (d.Number("At", 0, 30_000), d.Action("Go"));
+        d.Doing(go).Sets(at, Number.If(at.Is(30_000), 30_001 - length, at + 1));
+        d.Initially(at.Is(0));
+        Assert.That(Solve(d.Build(), 0.5, new() { MaxThreads = threads }), Is.Null);
+    }
+
+    [TestCase(0.0, -1.0, 0.0, "Wait")]
+    [TestCase(0.0, 1.0, 1.0, "Leave")]
+    [TestCase(-1.0, -5.0, -5.0, "Leave")]
+    public void Waiting_for_ever_is_chosen_only_where_it_earns_the_value(double wait, double leave, double value, string action)
+    {
+        var policy = Solve(Waiting(wait, leave), 1);
+        Assert.That(policy.ExpectedValue, Is.EqualTo(value));
+        Assert.That(policy.Decide(policy.States[0]).ToString(), Is.EqualTo(action));
+    }
+
+    [Test]
+    public void An_endless_gain_is_left_to_the_listed_route()
+    {
+        Assert.That(Solve(Waiting(wait: 1, leave: 0), 1), Is.Null);
+        Assert.That(Solve(Waiting(wait: 1, leave: 0), 0.5).ExpectedValue, Is.EqualTo(2));
+    }
+
+    [Test]
+    public void Many_actions_are_looked_up_by_the_state()
+    {
+        var d = new DomainBuilder { AllowDoingNothing = false };
+        var (at, slips) = (d.Number("At", 0, 100).Clamped(), d.Chance("Slips", 0.3));
+        for (var i = 0; i < 200; i++)
+        {
+            var jump = d.Action($"Jump{i}");
+            d.Nonexecutable(jump).If(!at.Is(i / 2));
+            d.Doing(jump).Sets(at, at + Number.If(slips, 1, 2 + (i % 3)));
+            d.Reward(i * 7 % 5).After(jump);
+        }
+
+        d.Initially(at.Is(0));
+        var domain = d.Build();
+        Assert.That(RowCode.Of(domain.World.Function(default), new(new(), default)).UsesIndex);
+        AssertOptimal(Solve(domain, 1), "");
+    }
+
+    [Test]
+    public void Moves_that_end_in_the_same_draws_share_their_after_states()
+    {
+        var d = new DomainBuilder { AllowDoingNothing = false };
+        var (x, y) = (d.Number("X", 0, 20).Clamped(), d.Number("Y", 0, 20).Clamped());
+        foreach (var (name, nextX, nextY) in new (string, Number, Number)[] { ("A", x + (y % 2), y + 1), ("B", x + (y % 2), y + 1) })
+        {
+            var (move, lucky) = (d.Action(name), d.Chance($"Lucky{name}", 0.5));
+            d.Doing(move).Sets(x, Number.If(lucky, nextX + 1, nextX));
+            d.Doing(move).Sets(y, nextY);
+        }
+
+        d.Ends(y.Is(20));
+        d.Initially(x.Is(0) & y.Is(0));
+        var domain = d.Build();
+        Assert.That(RowCode.Of(domain.World.Function(default), new(new(), default)).Kinds.Count(code => code is not null), Is.EqualTo(1));
+        Assert.That(Solve(domain, 1).Report.Structure, Is.EqualTo(Structure.TopologicalOrder | Structure.UnstoredRows | Structure.AfterStates));
+    }
+
+    [Test]
+    public void A_bad_law_and_a_free_dead_end_get_the_errors_of_the_listed_model([Values] bool isOutOfRange)
+    {
+        var d = new DomainBuilder { AllowDoingNothing = false };
+        var (at, fallen) = (d.Number("At", 0, 5).Inertial(), d.Fluent("Fallen").Inertial());
+        var (walk, jump) = (d.Action("Walk"), d.Action("Jump"));
+        d.Doing(walk).Increases(at, isOutOfRange ? 2 : 1);
+        d.Doing(jump).Causes(fallen);
+        d.Forbid(fallen & (walk | jump));
+        d.Reward(-1).After(walk | jump);
+        d.Ends(at.Is(5));
+        d.Initially(at.Is(0) & !fallen);
+        var domain = d.Build();
+        var expected = Assert.Throws<DomainException>(() => domain.Compile(new() { ReachableOnly = true }).SolveInfinite(1));
+        Assert.That(expected.Message, Does.Contain(isOutOfRange ? "range" : "dead end"));
+        Assert.That(Solve(domain, 1), Is.Null);
+        Assert.That(() => domain.SolveInfinite(1), Throws.TypeOf<DomainException>().With.Message.EqualTo(expected.Message));
+    }
+
+    [Test]
+    public void It_keeps_to_its_limits_and_its_token_and_reports_its_progress()
+    {
+        var (domain, reports) = (Walk(seed: 2, length: 40), new Reports());
+        var count = Solve(domain, 1, options: new() { Progress = reports }).States.Count;
+        Assert.That(reports.Select(report => report.Done), Is.Ordered);
+        Assert.That((reports[^1].Stage, reports[^1].Done), Is.EqualTo((WorkStage.SolvingStates, (long)count)));
+        Assert.That(Solve(domain, 1, new() { MaxStates = count }), Is.Not.Null);
+        Assert.That(() => Solve(domain, 1, new() { MaxStates = count - 1 }), Exceeds("MaxStates"));
+        Assert.That(() => Solve(domain, 1, options: new() { MaxBytes = 100_000 }), Exceeds("MaxBytes"));
+        Assert.That(() => Solve(domain, 1, options: new() { MaxTime = TimeSpan.FromTicks(1) }), Exceeds("MaxTime"));
+
+        using var source = new CancellationTokenSource();
+        reports = new() { OnReport = source.Cancel };
+        Assert.That(() => Solve(domain, 1, null, new() { Progress = reports }, source.Token), Throws.InstanceOf<OperationCanceledException>());
+        Assert.That(reports, Has.Count.EqualTo(1));
+
+        static NUnit.Framework.Constraints.IResolveConstraint Exceeds(string limit) =>
+            Throws.TypeOf<LimitExceededException>().With.Message.Contain(limit);
+    }
+
+    private static Policy Solve(
+        Domain domain, double discount, CompileOptions compiling = null, SolveOptions options = null, CancellationToken token = default)
+    {
+        var context = SolveContext.Start(options, token);
+        var tables = DepthFirstSolver.TrySolve(domain.World, MdpObjective.Infinite(discount), context, (compiling ?? new()).For(context.Limits));
+        return tables is null ? null : new(domain, tables);
+    }
+
+    private static void AssertOptimal(Policy policy, string context)
+    {
+        var model = policy.Domain.Compile(new() { ReachableOnly = true, Evaluator = EvaluatorKind.Interpreter });
+        var expected = model.SolveInfinite(policy.Discount);
+        var earned = model.EvaluateInfinite(state => policy.Decide(state), policy.Discount);
+        Assert.That(policy.States.SequenceEqual(model.States), context);
+        Assert.That(policy.Status, Is.EqualTo(SolveStatus.Converged), context);
+        Assert.That(policy.ExpectedValue, Is.EqualTo(expected.ExpectedValue).Within(1e-8), context);
+        foreach (var other in new[] { expected, earned })
+        {
+            var distance = policy.Values().Zip(other.Values(), (x, y) => Math.Abs(x - y)).Max();
+            Assert.That(distance, Is.AtMost(policy.ErrorBound + other.ErrorBound), context);
+        }
+
+        // An earlier action that stays for ever also ties with the best, but does not earn its value.
+        foreach (var state in model.States.Take(300))
+        {
+            var tied = model.AvailableActions(state).TakeWhile(action => !action.Equals(policy.Decide(state)))
+                .Where(action => model.Transitions(state, action).Any(next => next.Successor != state))
+                .Where(action => policy.ActionValues(state)[action] >= policy.Value(state));
+            Assert.That(tied, Is.Empty, context);
+        }
+    }
+
+    private static bool HasCycle(PbcPlus.Mdp.SparseMdp mdp)
+    {
+        var left = Enumerable.Range(0, mdp.StateCount).ToHashSet();
+        while (left.RemoveWhere(state => !Enumerable.Range(0, mdp.ActionCount).SelectMany(action => mdp.Transitions(state, action))
+            .Any(next => next.Successor != state && left.Contains(next.Successor))) > 0)
+        {
+        }
+
+        return left.Count > 0;
+    }
+
+    /// <summary>A walk through a cube, whose keys are dense, sparse or two words long by the seed.</summary>
+    private static Domain Walk(int seed, int length)
+    {
+        var (d, random) = (new DomainBuilder { AllowDoingNothing = false }, new Random(seed));
+        var at = d.Number("At", Sort.Between(0, 2), 0, (seed % 3) switch { 0 => length + 2, 1 => 1 << 12, _ => 1 << 22 }).Inertial().Clamped();
+        var (step, die) = (d.Action("Step", Sort.Between(0, 2)), d.Chance("Die", Distribution.Uniform(0, 2)));
+        for (var axis = 0; axis < 3; axis++)
+        {
+            d.Doing(step[axis]).Sets(at[axis], at[axis] + (seed < 3 ? die : 1));
+            d.Doing(step[axis]).Sets(at[(axis + 1) % 3], at[(axis + 1) % 3] + (die % 2));
+            d.Reward(random.NextDouble() * (((at[axis] * 7) + at[(axis + 2) % 3]) % 5) * die).After(step[axis]);
+            d.Ends(at[axis] >= length);
+            d.Initially(at[axis].Is(0));
+        }
+
+        return d.Build();
+    }
+
+    private static Domain Waiting(double wait, double leave)
+    {
+        var d = new DomainBuilder { AllowDoingNothing = false };
+        var gone = d.Fluent("Gone").Inertial();
+        var (waits, leaves) = (d.Action("Wait"), d.Action("Leave"));
+        d.Doing(leaves).Causes(gone);
+        d.Reward(wait).After(waits);
+        d.Reward(leave).After(leaves);
+        d.Ends(gone);
+        d.Initially(!gone);
+        return d.Build();
+    }
+
+    private static byte[] BytesOf(Policy policy)
+    {
+        var stream = new MemoryStream();
+        policy.Save(stream);
+        return stream.ToArray();
+    }
+
+    private sealed class Reports : List<WorkProgress>, IProgress<WorkProgress>
+    {
+        public Action OnReport { get; init; }
+
+        public void Report(WorkProgress value)
+        {
+            Add(value);
+            OnReport?.Invoke();
+        }
+    }
+}
