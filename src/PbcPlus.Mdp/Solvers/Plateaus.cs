@@ -29,11 +29,19 @@ internal sealed class Plateaus
         (_mdp, _discount) = (policy.Mdp, policy.Discount);
         (_values, _actions) = (policy.ValuesAt(0), policy.ActionsAt(0));
         _largest = Math.Max(_values.Max(), -_values.Min());
-        _level = LevelErrors * Math.Max(context.Aim(_largest), errorBound);
+        _level = LevelFor(_largest, errorBound, context);
         _isOnPlateau = new bool[_values.Length];
         for (var state = 0; state < _values.Length; state++)
             _isOnPlateau[state] = StaysLevel(state);
     }
+
+    /// <summary>Whether a reward can be too far away to show in the values at step 0.</summary>
+    public static bool CanHideRewards(MdpObjective objective) =>
+        objective.Discount is > 0 and < 1 && (objective.Horizon is not { } horizon || Math.Pow(objective.Discount, horizon) < FadedWeight);
+
+    /// <summary>How far apart values can be and still count as level, given the largest magnitude among them.</summary>
+    public static double LevelFor(double largest, double errorBound, SolveContext context) =>
+        LevelErrors * Math.Max(context.Aim(largest), errorBound);
 
     /// <summary>The policy with the same values that heads off each plateau, as far as it then still counts as converged.</summary>
     public static StationaryPolicy Leave(StationaryPolicy policy, SolveContext context)

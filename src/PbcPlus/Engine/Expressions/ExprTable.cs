@@ -33,7 +33,11 @@ internal abstract class ExprTable(Interval bounds, bool isInteger)
 /// <summary>Entries from index 0. An index beyond them reads the nearest.</summary>
 internal sealed class DenseTable(double[] items, Interval bounds, bool isInteger) : ExprTable(bounds, isInteger)
 {
-    public override double this[long index] => items[Within(index, items.Length)];
+    public override double this[long index]
+    {
+        [MethodImpl(Hot.Path)]
+        get => items[Within(index, items.Length)];
+    }
 
     public override Array Entries => items;
 
@@ -49,7 +53,11 @@ internal sealed class DenseTable(double[] items, Interval bounds, bool isInteger
 /// <summary>The same for small integers, in half the room.</summary>
 internal sealed class IntegerTable(int[] items, Interval bounds) : ExprTable(bounds, isInteger: true)
 {
-    public override double this[long index] => items[Within(index, items.Length)];
+    public override double this[long index]
+    {
+        [MethodImpl(Hot.Path)]
+        get => items[Within(index, items.Length)];
+    }
 
     public override Array Entries => items;
 

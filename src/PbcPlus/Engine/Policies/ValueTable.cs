@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace PbcPlus.Engine.Policies;
 
 /// <summary>A value for each state. Immutable.</summary>
-internal sealed class ValueTable
+internal class ValueTable
 {
     private readonly double[] _values;
     private readonly ushort[]? _positions;
@@ -27,7 +27,10 @@ internal sealed class ValueTable
         (_values, _positions) = (distinct, narrow);
     }
 
-    public int Count => _positions?.Length ?? _values.Length;
+    /// <summary>For a table that works its values out when they are asked for.</summary>
+    protected ValueTable() => _values = [];
 
-    public double this[int state] => _values[_positions is null ? state : _positions[state]];
+    public virtual int Count => _positions?.Length ?? _values.Length;
+
+    public virtual double this[int state] => _values[_positions is null ? state : _positions[state]];
 }

@@ -1,4 +1,5 @@
 using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.Factored;
 using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.Worlds;
 using PbcPlus.Mdp;
@@ -17,7 +18,8 @@ internal static class WorldSolver
     {
         var context = SolveContext.Start(options, cancellationToken);
         compiling = (compiling ?? new()).For(context.Limits);
-        return SolveListed(world, objective, context, options, compiling);
+        var budget = world.StartWork(compiling, cancellationToken);
+        return FactoredSolver.TrySolve(world, objective, context, budget) ?? SolveListed(world, objective, context, options, compiling);
     }
 
     private static PolicyTables SolveListed(

@@ -72,6 +72,11 @@ public sealed class CompileOptions : WorkOptions
     /// <summary>Which evaluator to use where it can be. Only speed and rounding depend on it.</summary>
     internal EvaluatorKind Evaluator { get; set; }
 
+    /// <summary>
+    /// If set, solving splits the fluents in the way that this number picks, whatever that costs. Only speed and rounding depend on it.
+    /// </summary>
+    internal int? ForcedSplit { get; set; }
+
     /// <summary>Options under which work that these allowed is done again to the same bits, with no limit and no report.</summary>
     internal CompileOptions ForWorkDoneBefore() =>
         new() { MaxOutcomes = MaxOutcomes, Evaluator = Evaluator, MaxTransitions = long.MaxValue, MaxBytes = long.MaxValue };

@@ -27,10 +27,14 @@ internal abstract partial class World
 
     /// <summary>The starts, which are all the states if the source names none.</summary>
     /// <exception cref="DomainException">There is none.</exception>
-    public StartTable ListStarts(Budget budget)
+    public StartTable ListStarts(Budget budget) => ListStarts(budget, out _);
+
+    /// <inheritdoc cref="ListStarts(Budget)"/>
+    public StartTable ListStarts(Budget budget, out string? warning)
     {
+        warning = null;
         if (Starts(budget) is { } initial)
-            return ListStarts(initial, budget, out _);
+            return ListStarts(initial, budget, out warning);
         var all = States.List(budget).States;
         RequireAState(all, budget.CancellationToken);
         return StartTable.Uniform(all);

@@ -1,0 +1,138 @@
+namespace PbcPlus.Engine.Factored;
+
+/// <summary>A division of the fluents into outer and inner ones, with an estimate of what solving by it takes.</summary>
+/// <remarks>
+/// The estimate takes every combination of values for a state, as does that of listing. Its constants are
+/// nanoseconds, which were measured roughly. They decide only which method runs.
+/// </remarks>
+internal sealed class Split
+{
+    /// <summary>An action's outcomes are listed for each joint case of its shared draws, so those must be few.</summary>
+    public const double MostBranches = 64;
+
+    private const double Interpreting = 100;
+
+    // A precondition on the outer fluents spares whole vectors. Each of the first few is taken to leave this share of them.
+    private const double ShareAllowed = 0.7;
+    private const int MostCounted = 8;
+
+    private readonly KeyedFluents _fluents;
+    private readonly double _sweeps;
+    private readonly double _outerCount;
+    private readonly double _innerCount;
+
+    /// <param name="actions">All the actions.</param>
+    /// <param name="fluents">All the fluents.</param>
+    /// <param name="outer">The outer ones, whose next values must read no others.</param>
+    /// <param name="sweeps">About how often each state will be backed up.</param>
+    /// <param name="prefersStages">Whether to eliminate variables wherever that can be done.</param>
+    public Split(List<ActionClauses> actions, KeyedFluents fluents, ulong outer, double sweeps, bool prefersStages)
+    {
+        (_fluents, _sweeps, Outer, Inner) = (fluents, sweeps, outer, fluents.All & ~outer);
+        (_outerCount, _innerCount) = (fluents.SizeOf(Outer), fluents.SizeOf(Inner));
+        Actions = actions.ConvertAll(action => new SplitAction(action, outer));
+        var (listed, moving) = (0.0, 0.0);
+        foreach (var action in Actions)
+        {
+            var branches = action.CaseCount(action.SharedDraws);
+            var terms = branches > MostBranches ? double.PositiveInfinity : _outerCount * action.Clauses.Actions.Count * branches;
+            Cost += terms * Interpreting;
+            terms *= Math.Pow(ShareAllowed, Math.Min(MostCounted, action.OuterConditions.FindAll(IsPrecondition).Count));
+            Cost += (terms * sweeps * (4 + (0.3 * _innerCount))) + CostOfOuterDraws(action, terms, out var sources);
+            Cost += CostOfTables(action, action.InnerConditions) + CostOfTables(action, action.InnerRewards);
+            listed += CostOfListedMoves(action, terms, sources);
+            moving += action.InnerValues.Count == 0 ? 0 : terms;
+        }
+
+        var hasManyDraws = Actions.Exists(action => Bits.Count(Clause.DrawsOf(action.InnerDrawn)) > 2);
+        var order = hasManyDraws || prefersStages ? EliminationOrder.Of(Actions, fluents, Inner) : null;
+
+        // Actions that agree in their first stages share those, which saves about half.
+        var staged = order is null ? double.PositiveInfinity : moving * sweeps * order.Cost / 2;
+        Elimination = staged < listed || prefersStages ? order : null;
+        Cost += Math.Min(staged, listed);
+    }
+
+    public ulong Outer { get; }
+
+    public ulong Inner { get; }
+
+    public List<SplitAction> Actions { get; }
+
+    /// <summary>How to sum out the next inner values; null if their joint outcomes are listed.</summary>
+    public EliminationOrder? Elimination { get; }
+
+    /// <summary>Infinite or NaN if it cannot be used.</summary>
+    public double Cost { get; }
+
+    /// <summary>The same estimate for listing every state and storing its transitions.</summary>
+    public static double CostOfListing(List<ActionClauses> actions, KeyedFluents fluents, double sweeps)
+    {
+        var cost = 0.0;
+        foreach (var clauses in actions)
+        {
+            var action = new SplitAction(clauses, outer: 0);
+            var outcomes = Math.Min(action.CaseCount(Clause.DrawsOf(action.InnerDrawn)), fluents.SizeOf(Clause.FieldsOf(action.InnerDrawn)));
+            cost += clauses.Actions.Count * (40 + (outcomes * (20 + (1.2 * sweeps))));
+        }
+
+        return cost * fluents.SizeOf(fluents.All);
+    }
+
+    private static bool IsPrecondition(Clause condition) => condition.Verdict == Verdict.Unavailable;
+
+    /// <summary>What the outer lotteries and their expectations take.</summary>
+    /// <param name="action">The action.</param>
+    /// <param name="terms">How many pairs of outer state and branch it has.</param>
+    /// <param name="sources">How many vectors those read.</param>
+    private double CostOfOuterDraws(SplitAction action, double terms, out double sources)
+    {
+        sources = _outerCount;
+        if (action.OuterDrawn.Count == 0)
+            return 0;
+        var (fields, cases) = (Clause.FieldsOf(action.OuterDrawn), action.CaseCount(Clause.DrawsOf(action.OuterDrawn) & ~action.SharedDraws));
+        var lotteries = CountOf(action, Clause.ParametersOf(action.OuterDrawn, _fluents.All)) * action.CaseCount(action.SharedDraws);
+        sources = Math.Min(terms, lotteries * _fluents.SizeOf(Outer & ~fields));
+        return (lotteries * cases * Interpreting)
+            + (sources * Math.Min(cases, _fluents.SizeOf(fields)) * (30 + (_sweeps * (2 + (0.15 * _innerCount)))));
+    }
+
+    private double CostOfTables(SplitAction action, List<Clause> clauses) => clauses.Count == 0 ? 0
+        : CountOf(action, Clause.ParametersOf(clauses, Outer))
+            * (1000 + (3 * _innerCount * clauses.Count) + (_fluents.SizeOf(Clause.BitsOf(clauses) & Inner) * Interpreting / 2));
+
+    private double CostOfListedMoves(SplitAction action, double terms, double sources)
+    {
+        if (action.InnerValues.Count == 0)
+            return 0;
+
+        // Along a single fluent, a move is mostly a shift or a band, which vector instructions apply.
+        var (branches, perEntry) = (action.CaseCount(action.SharedDraws), _fluents.Masks.Contains(Inner) ? 0.2 : 1);
+        var moves = CountOf(action, Clause.ParametersOf(action.InnerValues, Outer)) * branches;
+        var cost = (moves * (1000 + (25 * _innerCount))) + (Math.Min(terms, moves * sources) * _innerCount * perEntry * _sweeps);
+        if (action.InnerDrawn.Count == 0)
+            return cost;
+        var (fields, cases) = (Clause.FieldsOf(action.InnerDrawn), action.CaseCount(Clause.DrawsOf(action.InnerDrawn) & ~action.SharedDraws));
+        var parameters = Clause.ParametersOf(action.InnerDrawn, _fluents.All);
+        var lotteries = CountOf(action, parameters) * branches;
+        var tables = CountOf(action, Array.FindAll(parameters, parameter => (parameter.Bits & Inner) == 0)) * branches;
+        var afterStates = Math.Min(moves * _innerCount, lotteries * _fluents.SizeOf(Inner & ~fields));
+        var rows = Math.Min(terms * _innerCount, Math.Min(terms, tables * sources) * afterStates / tables);
+        return cost + (lotteries * cases * Interpreting)
+            + (Math.Min(cases, _fluents.SizeOf(fields)) * ((afterStates * 30) + (rows * perEntry * _sweeps)));
+    }
+
+    /// <summary>At most how many combinations of values some parameters have.</summary>
+    private double CountOf(SplitAction action, Parameter[] parameters)
+    {
+        var (product, bits, readsAction) = (1.0, 0UL, false);
+        foreach (var parameter in parameters)
+        {
+            product *= parameter.ValueCount;
+            bits |= parameter.Bits;
+            readsAction |= parameter.ReadsAction;
+        }
+
+        return Math.Min(product, _fluents.SizeOf(bits) * (readsAction ? action.Clauses.Actions.Count : 1));
+    }
+}
