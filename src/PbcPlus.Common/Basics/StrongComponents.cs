@@ -60,6 +60,15 @@ internal class StrongComponents
 
     public Span<int> this[int component] => Order.AsSpan(_starts[component], _starts[component + 1] - _starts[component]);
 
+    /// <summary>The nodes of each component, in rising order.</summary>
+    public List<int>[] Members()
+    {
+        var members = new List<int>[Count];
+        for (var node = 0; node < Of.Length; node++)
+            (members[Of[node]] ??= new(1)).Add(node);
+        return members;
+    }
+
     /// <summary>The components of a graph that lists each node's targets.</summary>
     public static StrongComponents In(List<List<int>> edges)
     {

@@ -29,4 +29,11 @@ public sealed class GroundRule
 
     /// <summary>The body holds when its true literals weigh at least this. In a conjunction each weighs 1.</summary>
     public long Bound { get; }
+
+    /// <summary>The atoms of the head, and then those of the body.</summary>
+    internal IEnumerable<Atom> Atoms => Head.Concat(Body.Select(literal => literal.Atom));
+
+    internal long WeightAt(int position) => Weights.IsEmpty ? 1 : Weights[position];
+
+    internal bool BodyHolds(Func<Literal, bool> holds) => Body.Select((literal, i) => holds(literal) ? WeightAt(i) : 0).Sum() >= Bound;
 }

@@ -21,7 +21,7 @@ internal sealed class Conflict
     public Conflict(GroundedProgram grounded)
     {
         var rules = grounded.Program.Rules;
-        var builder = new GroundProgramBuilder(new GroundProgram(grounded.Program.AtomCount, [.. rules.Where(IsKept)]));
+        var builder = new GroundProgramBuilder(grounded.Program.Keeping(index => IsKept(rules[index])));
         for (var index = 0; index < rules.Length; index++)
         {
             if (IsKept(rules[index]))
@@ -55,6 +55,26 @@ internal sealed class Conflict
             + (lines.Count > MostListed ? FormattableString.Invariant($"\n  and {lines.Count - MostListed:N0} more") : "");
     }
 
+    /// <summary>A part of some conflicting items that still conflicts, and of which none can be spared.</summary>
+    /// <remarks>Ever smaller runs of items are dropped, so that a few culprits among thousands take a few dozen questions.</remarks>
+    public static List<T> Minimise<T>(List<T> items, Func<List<T>, bool> conflicts)
+    {
+        for (var size = items.Count; size > 0;)
+        {
+            var before = items;
+            for (var end = items.Count; end > 0; end -= size)
+            {
+                List<T> rest = [.. items.Take(end - size), .. items.Skip(end)];
+                items = conflicts(rest) ? rest : items;
+            }
+
+            // Rules are not monotonic: with one gone, another that was needed may no longer be.
+            size = size > 1 ? (size + 1) / 2 : items != before ? 1 : 0;
+        }
+
+        return items;
+    }
+
     /// <summary>The statements that rule some literals out: none if no rule can derive them; null if that is not shown in time.</summary>
     /// <param name="assumptions">The literals.</param>
     /// <param name="suspects">Earlier answers, to try before all the statements.</param>
@@ -63,23 +83,10 @@ internal sealed class Conflict
         IReadOnlyList<Literal> assumptions, IEnumerable<List<SourceLocation>> suspects, CancellationToken cancellationToken)
     {
         _solver.StepsLeft = MostSteps + (100L * _switches.Count);
-        if (suspects.Append([.. _switches.Keys]).FirstOrDefault(Conflicts) is not { } needed)
-            return null;
+        return suspects.Append([.. _switches.Keys]).FirstOrDefault(Conflicts) is { } some ? Minimise(some, Conflicts) : null;
 
-        // Ever smaller runs of statements are spared, so that a few culprits among many take few questions.
-        for (var size = needed.Count; size > 0; size = size == 1 ? 0 : (size + 1) / 2)
-        {
-            for (var end = needed.Count; end > 0 && _solver.StepsLeft >= 0; end -= size)
-            {
-                List<SourceLocation> rest = [.. needed.Take(end - size), .. needed.Skip(end)];
-                needed = Conflicts(rest) ? rest : needed;
-            }
-        }
-
-        return needed;
-
-        bool Conflicts(List<SourceLocation> statements) =>
-            _solver.Solve([.. assumptions, .. statements.Select(statement => (Literal)_switches[statement])], cancellationToken) is null
+        bool Conflicts(List<SourceLocation> statements) => _solver.StepsLeft >= 0
+            && _solver.Solve([.. assumptions, .. statements.Select(statement => (Literal)_switches[statement])], cancellationToken) is null
             && _solver.StepsLeft >= 0;
     }
 

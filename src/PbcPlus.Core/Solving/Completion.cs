@@ -10,7 +10,7 @@ internal sealed class Completion
     private const int ShortHead = 4;
 
     private readonly GroundProgram _program;
-    private readonly PositiveDependencies _dependencies;
+    private readonly Dependencies _dependencies;
     private readonly ClauseSolver _solver;
     private readonly InlineList<int>[] _supports;
     private readonly int[] _bodies;

@@ -12,7 +12,7 @@ internal sealed class MinimalityCheck : IPropagator
     private readonly List<(Atom[] Atoms, int[] Rules)> _components = [];
 
     public MinimalityCheck(
-        ClauseSolver solver, GroundProgram program, PositiveDependencies dependencies, int[] bodies, HashSet<int> components)
+        ClauseSolver solver, GroundProgram program, Dependencies dependencies, int[] bodies, HashSet<int> components)
     {
         (_solver, _program, _bodies) = (solver, program, bodies);
         var atoms = Enumerable.Range(0, program.AtomCount).Select(id => new Atom(id));

@@ -21,6 +21,8 @@ public sealed class StableModel
         ? ((_bits[atom.Id >> 6] >> atom.Id) & 1) != 0
         : throw new ArgumentException($"{atom} is not an atom of this program, which has {_atomCount}.", nameof(atom));
 
+    internal bool Satisfies(Literal literal) => Contains(literal.Atom) != (literal.Sign == Sign.Not);
+
     /// <inheritdoc/>
     public override string ToString() => $"{{{string.Join(", ", Atoms)}}}";
 }

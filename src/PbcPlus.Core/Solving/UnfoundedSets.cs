@@ -7,7 +7,7 @@ namespace PbcPlus.Core;
 /// Each atom on a positive cycle keeps a source: a rule that is not false, and needs only atoms that got their sources earlier.
 /// Sources survive backtracking, so work is done only when one is lost. An atom without one is either waiting or parked as false.
 /// </remarks>
-internal sealed class UnfoundedSets(ClauseSolver solver, PositiveDependencies dependencies, int atomCount) : IPropagator
+internal sealed class UnfoundedSets(ClauseSolver solver, Dependencies dependencies, int atomCount) : IPropagator
 {
     private const int NoSource = -1;
 

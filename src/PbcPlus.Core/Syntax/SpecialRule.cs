@@ -69,10 +69,6 @@ internal sealed class SpecialRule(
 internal sealed class DefinedPredicate(Predicate predicate, SourceLocation location) : Statement(location)
 {
     public Predicate Predicate { get; } = predicate;
-
-    internal override void Visit(Action<AtomLiteral> onAtom, Action<Term> onTerm)
-    {
-    }
 }
 
 /// <summary><c>#heuristic</c> or <c>#project</c>. They guide clingo's search when an option asks for that, and change no model.</summary>

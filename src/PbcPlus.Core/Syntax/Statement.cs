@@ -30,7 +30,9 @@ public abstract class Statement
     public override string ToString() => new StringBuilder().AppendStatement(this).ToString();
 
     /// <summary>Calls one action on each atom, and the other on each outermost term that is not an atom's.</summary>
-    internal abstract void Visit(Action<AtomLiteral> onAtom, Action<Term> onTerm);
+    internal virtual void Visit(Action<AtomLiteral> onAtom, Action<Term> onTerm)
+    {
+    }
 }
 
 /// <summary><c>#const name = value.</c></summary>
@@ -100,10 +102,6 @@ public sealed class ShowPredicate : Statement
 
     /// <summary>The predicate to show, if any.</summary>
     public Predicate? Predicate { get; }
-
-    internal override void Visit(Action<AtomLiteral> onAtom, Action<Term> onTerm)
-    {
-    }
 }
 
 /// <summary><c>#show term : body.</c>: a model shows the term for each instance of the body that it satisfies.</summary>

@@ -82,7 +82,7 @@ internal sealed class DecisionCircuit
         {
             while (_isReached[word] != 0)
             {
-                var at = (word << 6) + LowestBit(_isReached[word]);
+                var at = (word << 6) + Bits.Lowest(_isReached[word]);
                 _isReached[word] &= _isReached[word] - 1;
                 var (weight, utility) = _arrived[at];
                 var (level, low, high) = nodes[at];
@@ -111,17 +111,6 @@ internal sealed class DecisionCircuit
         }
 
         return _stopped;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int LowestBit(ulong word)
-    {
-#if NET
-        return System.Numerics.BitOperations.TrailingZeroCount(word);
-#else
-        // A power of two is exact as a double, whose exponent is then the bit's position.
-        return (int)(BitConverter.DoubleToInt64Bits(word & (~word + 1)) >> 52) - 1023;
-#endif
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

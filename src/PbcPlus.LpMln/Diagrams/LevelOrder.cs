@@ -36,7 +36,7 @@ internal sealed class LevelOrder
         var (nets, causes, longest) = (program.AtomCount, new CausalDepths(program), -1);
         foreach (var rule in program.Rules)
         {
-            int[] atoms = [.. rule.Head.Concat(rule.Body.Select(literal => literal.Atom)).Select(atom => atom.Id).Distinct()];
+            int[] atoms = [.. rule.Atoms.Select(atom => atom.Id).Distinct()];
             if (atoms.Length > (rule.Weights.IsEmpty ? LongConjunction : LongCount))
             {
                 var net = nets++;

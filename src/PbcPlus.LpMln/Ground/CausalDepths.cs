@@ -5,16 +5,14 @@ namespace PbcPlus.LpMln;
 /// <summary>The longest chains of rules that lead to and from each atom. Atoms that depend on one another count as one.</summary>
 internal sealed class CausalDepths
 {
-    private readonly PositiveDependencies _graph;
+    private readonly Dependencies _graph;
     private readonly int[] _depths, _heights;
 
     public CausalDepths(GroundProgram program)
     {
-        var rules = program.Rules.Where(rule => !rule.Head.IsEmpty)
-            .Select(rule => new GroundRule(rule.Head, rule.IsChoice, [.. rule.Body.Select(literal => (Literal)literal.Atom)], [], 0))
-            .ToList();
-        _graph = new(new(program.AtomCount, [.. rules]));
-        (_depths, _heights) = (new int[program.AtomCount + rules.Count], new int[program.AtomCount + rules.Count]);
+        var rules = program.Rules;
+        _graph = new(program, throughNegation: true);
+        (_depths, _heights) = (new int[program.AtomCount + rules.Length], new int[program.AtomCount + rules.Length]);
 
         // A component's number is higher than those of its causes.
         var edges = rules.SelectMany(rule => rule.Head.SelectMany(head =>

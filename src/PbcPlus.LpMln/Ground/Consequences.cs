@@ -14,7 +14,7 @@ internal sealed class Consequences(GroundProgram program, Stratification strata)
         for (var i = 0; i < rule.Body.Length; i++)
         {
             if (values[rule.Body[i].Atom.Id] == (rule.Body[i].Sign != Sign.Not))
-                missing -= rule.Weights.IsEmpty ? 1 : rule.Weights[i];
+                missing -= rule.WeightAt(i);
             else if (rule.Weights.IsEmpty)
                 return false;
         }

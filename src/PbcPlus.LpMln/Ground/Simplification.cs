@@ -63,15 +63,13 @@ internal sealed class Simplification
         }
     }
 
-    private static long WeightAt(GroundRule rule, int position) => rule.Weights.IsEmpty ? 1 : rule.Weights[position];
-
     private void Register(int index)
     {
         var rule = _program.Rules[index];
         _rules[index] = new() { Missing = rule.Bound, Slack = -rule.Bound, OpenLiterals = rule.Body.Length, OpenHeads = rule.Head.Length };
         for (var position = 0; position < rule.Body.Length; position++)
         {
-            _rules[index].Slack += WeightAt(rule, position);
+            _rules[index].Slack += rule.WeightAt(position);
             _atoms[rule.Body[position].Atom.Id].InBodies.Add((index, position));
         }
 
@@ -98,9 +96,9 @@ internal sealed class Simplification
         {
             var rule = _program.Rules[index];
             if (value == (rule.Body[position].Sign != Sign.Not))
-                _rules[index].Missing -= WeightAt(rule, position);
+                _rules[index].Missing -= rule.WeightAt(position);
             else
-                _rules[index].Slack -= WeightAt(rule, position);
+                _rules[index].Slack -= rule.WeightAt(position);
             _rules[index].OpenLiterals--;
             Review(index);
         }

@@ -11,7 +11,7 @@ namespace PbcPlus.LpMln;
 internal sealed class Stratification
 {
     private readonly GroundProgram _program;
-    private readonly PositiveDependencies _positive;
+    private readonly Dependencies _positive;
     private readonly bool[] _isGuessed;
     private readonly int[] _stratumOf;
     private readonly List<Atom>?[] _readers;
@@ -82,7 +82,7 @@ internal sealed class Stratification
     private IEnumerable<Atom> AllAtoms() => Enumerable.Range(0, _program.AtomCount).Select(id => new Atom(id));
 
     /// <summary>The graph in which a head waits for each body atom that it cannot read from the guesses.</summary>
-    private PositiveDependencies FindWaits()
+    private Dependencies FindWaits()
     {
         var edges = new List<GroundRule>();
         foreach (var rule in _program.Rules)
@@ -97,7 +97,7 @@ internal sealed class Stratification
         return new(new(_program.AtomCount, [.. edges]));
     }
 
-    private bool GuessNegatedAtomsOnCycles(PositiveDependencies waits)
+    private bool GuessNegatedAtomsOnCycles(Dependencies waits)
     {
         var found = false;
         foreach (var rule in _program.Rules)

@@ -20,11 +20,11 @@ internal sealed class CoinSums(
         var hidden = new HashSet<Atom>(grounded.Coins);
         if (hidden.Count == 0)
             return hidden;
-        var rules = grounded.Program.Rules.SelectMany(rule => rule.Head.Select(head => (head, rule)))
-            .ToLookup(pair => pair.head, pair => pair.rule);
-        foreach (var own in rules.Where(own => grounded.SymbolOf(own.Key) is not null))
+        var dependencies = new Dependencies(grounded.Program);
+        foreach (var atom in grounded.OpenAtoms())
         {
-            if (own.ToList() is [{ IsChoice: false, Head: [_], Body: [{ Sign: Sign.Positive } only] }])
+            if (dependencies.RulesFor(atom) is [var rule]
+                && grounded.Program.Rules[rule] is { IsChoice: false, Head: [_], Body: [{ Sign: Sign.Positive } only] })
                 hidden.Remove(only.Atom);
         }
 
@@ -55,7 +55,7 @@ internal sealed class CoinSums(
         var start = engine.MostProbable(evidence, _options, cancellationToken);
         var given = engine.Program.Given(evidence).Program;
         var parts = new UnionFind(given.AtomCount);
-        foreach (var atoms in given.Rules.Select(rule => rule.Head.Concat(rule.Body.Select(literal => literal.Atom)).ToList()))
+        foreach (var atoms in given.Rules.Select(rule => rule.Atoms.ToList()))
             atoms.ForEach(atom => parts.Join(atoms[0].Id, atom.Id));
         var unsure = hidden.Select(coin => parts.Find(coin.Id)).ToHashSet();
         var best = new List<Literal>();

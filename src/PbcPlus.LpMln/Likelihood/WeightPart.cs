@@ -36,7 +36,7 @@ internal sealed class WeightPart(LogLinearModel logLinear, InferenceOptions opti
         var (rules, fact) = (given.Program.Rules, new Atom(given.Program.AtomCount));
         var observed = GroundFormulas.Conjuncts(evidence).Where(part => part.Connective == GroundConnective.Atom).Select(part => part.Atom)
             .ToHashSet();
-        var cycles = new PositiveDependencies(given.Program);
+        var cycles = new Dependencies(given.Program);
         return new(given.With(new(fact.Id + 1, [.. rules.Select(Cut), .. observed.Select(Demand), new([fact], false, [], [], 0)])));
 
         static GroundRule Demand(Atom atom) => new([], false, [atom.Not], [], 1);

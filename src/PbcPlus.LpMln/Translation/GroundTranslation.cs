@@ -51,8 +51,9 @@ internal sealed class GroundTranslation(GroundedProgram grounded, TextWriter wri
         var shows = Grounded.Source.Statements.OfType<ShowPredicate>().ToList();
         if (shows.Count == 0)
         {
-            shows.Add(new ShowPredicate(hasMarks ? new Predicate(Unsat, 3) : null));
-            shows.AddRange(Grounded.Source.Predicates().Select(predicate => new ShowPredicate(predicate)));
+            var nowhere = new SourceLocation("<translation>", 1);
+            shows.Add(new ShowPredicate(hasMarks ? new Predicate(Unsat, 3) : null, nowhere));
+            shows.AddRange(Grounded.Source.Predicates().Select(predicate => new ShowPredicate(predicate, nowhere)));
         }
 
         foreach (var show in shows)

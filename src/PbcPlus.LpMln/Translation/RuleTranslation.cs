@@ -94,8 +94,7 @@ internal sealed class RuleTranslation(GroundedProgram grounded, TextWriter write
     /// <summary>Each value of an interval makes an instance of its own, so intervals become variables.</summary>
     private void WriteSoft(List<RuleLiteral> literals, int headLength, double weight)
     {
-        var taken = new HashSet<string>();
-        literals.ForEach(literal => Variables.Collect(literal, taken));
+        var taken = Variables.InLiterals(literals);
         var equations = new List<RuleLiteral>();
         literals = literals.ConvertAll(literal => literal switch
         {
@@ -105,9 +104,8 @@ internal sealed class RuleTranslation(GroundedProgram grounded, TextWriter write
         });
         literals.AddRange(equations);
 
-        var globals = new HashSet<string>();
-        Variables.CollectGlobal(literals, globals);
-        var instance = globals.Where(name => name != "_").OrderBy(name => name, StringComparer.Ordinal).Select(Term.Variable);
+        var globals = Variables.Global(literals).Where(name => name != "_");
+        var instance = globals.OrderBy(name => name, StringComparer.Ordinal).Select(Term.Variable);
         var mark = new AtomLiteral(Mark(++_softRules, weight, Term.Tuple([.. instance])));
         var (head, body) = (literals.GetRange(0, headLength), literals.GetRange(headLength, literals.Count - headLength));
         Write([mark], [.. body, .. head.Select(literal => literal.Map(WithoutReals).Negated())]);

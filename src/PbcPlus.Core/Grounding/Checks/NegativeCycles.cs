@@ -10,17 +10,12 @@ internal static class NegativeCycles
         if (strict.Count == 0)
             return;
         var all = grounded.Program.Rules;
-        var rules = Enumerable.Range(0, all.Length).Where(rule => all[rule].Head.Length == 1 && strict.Contains(grounded.LocationOf(rule)))
-            .ToList();
-        List<List<int>> edges = [.. Enumerable.Range(0, grounded.Program.AtomCount).Select(_ => new List<int>())];
-        foreach (var rule in rules)
-            edges[all[rule].Head[0].Id].AddRange(all[rule].Body.Select(literal => literal.Atom.Id));
-
-        var component = StrongComponents.In(edges).Of;
-        foreach (var rule in rules)
+        var cycles = new Dependencies(grounded.Program.Keeping(IsStrict), throughNegation: true);
+        foreach (var rule in Enumerable.Range(0, all.Length).Where(IsStrict))
         {
             var head = all[rule].Head[0];
-            if (all[rule].Body.Any(literal => literal.Sign != Sign.Positive && component[literal.Atom.Id] == component[head.Id]))
+            var negated = all[rule].Body.Where(literal => literal.Sign != Sign.Positive);
+            if (negated.Any(literal => cycles.ComponentOf(literal.Atom) == cycles.ComponentOf(head)))
             {
                 throw new ProgramException(
                     $"Through this clause, {grounded.SymbolOf(head)?.ToString() ?? "an atom"} depends on its own negation, to which "
@@ -28,5 +23,7 @@ internal static class NegativeCycles
                     grounded.LocationOf(rule));
             }
         }
+
+        bool IsStrict(int rule) => all[rule].Head.Length == 1 && strict.Contains(grounded.LocationOf(rule));
     }
 }

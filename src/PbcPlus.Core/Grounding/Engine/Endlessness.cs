@@ -28,13 +28,6 @@ internal sealed class Endlessness(NormalRule rule, TermCompiler terms, int[] slo
         _ => null,
     };
 
-    private static bool Mentions(RuleLiteral literal, HashSet<string> names)
-    {
-        var own = new HashSet<string>();
-        Variables.Collect(literal, own);
-        return own.Overlaps(names);
-    }
-
     private static bool IsAlwaysDefined(Term term, string counter) =>
         OffsetOf(term, counter) is not null || !term.HasVariables || term.Kind == TermKind.Variable
         || (term.Kind == TermKind.Function && term.Arguments.All(argument => IsAlwaysDefined(argument, counter)));
@@ -49,7 +42,7 @@ internal sealed class Endlessness(NormalRule rule, TermCompiler terms, int[] slo
         if (growing.From is not { } counter || names.Count < changing.Count
             || !work.Values.TryInteger(slots[terms.SlotOf(counter.Name)], out var value)
             || changing.Exists(pair => pair.From.Kind != TermKind.Variable || !IsAlwaysDefined(pair.To, counter.Name))
-            || pairs.Except(changing).Any(pair => Mentions(LiteralRewriter.HelperAtom("kept", [pair.From]), names)))
+            || pairs.Except(changing).Any(pair => Variables.In(pair.From).Overlaps(names)))
             return null;
         var direction = Math.Sign(OffsetOf(growing.To, counter.Name)!.Value);
         return rule.Body.TrueForAll(literal => literal == source || GoesOnHolding(literal)) ? Variables.Spelling(counter.Name) : null;
@@ -58,9 +51,9 @@ internal sealed class Endlessness(NormalRule rule, TermCompiler terms, int[] slo
         {
             AtomLiteral { Sign: Sign.Not } atom => work.RelationFor(atom.Predicate) is { IsOpen: false } relation
                 && atom.Unsigned.Arguments.All(argument => IsAlwaysDefined(argument, counter.Name))
-                && (!Mentions(atom, names) || atom.Unsigned.Arguments.Where((argument, i) =>
+                && (!Variables.In(atom.Atom).Overlaps(names) || atom.Unsigned.Arguments.Where((argument, i) =>
                     OffsetOf(argument, counter.Name) is { } offset && IsBeyond(value + offset, relation, i)).Any()),
-            AtomLiteral { Sign: Sign.Positive } or ComparisonLiteral => !Mentions(literal, names),
+            AtomLiteral { Sign: Sign.Positive } or ComparisonLiteral => !Variables.InLiterals(literal).Overlaps(names),
             _ => false,
         };
 

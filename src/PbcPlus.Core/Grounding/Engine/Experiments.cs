@@ -4,7 +4,11 @@ namespace PbcPlus.Core.Grounding;
 internal sealed class Experiments(RuleStore output, Workspace work)
 {
     private readonly List<(string Attribute, List<Experiment> All)> _attributes = [];
-    private (StableModelSolver Solver, int[] Numbers)? _written;
+    
+    // Both are made by the first question about models.
+    private ProgramWriter Writer => field ??= new(work.Atoms, output);
+
+    private StableModelSolver Solver => field ??= new(Writer.Write([], 0));
 
     /// <exception cref="ProgramException">A probability is not one, or the program breaks one of P-log's conditions.</exception>
     public void Write(List<Predicate> attributes)
@@ -91,25 +95,15 @@ internal sealed class Experiments(RuleStore output, Workspace work)
     /// <summary>The ways in which some literals are true and false in the models where a condition holds.</summary>
     private IEnumerable<Predicate<Literal>> Cases(Literal condition, List<Literal> literals)
     {
-        if (_written is null)
-        {
-            var writer = new ProgramWriter(work.Atoms, output);
-            _written = (new(writer.Write([], 0)), writer.Numbers);
-        }
-
-        var (solver, numbers) = _written.Value;
-        var open = literals.Where(IsOpen).Select(literal => Numbered(literal).Atom);
-        foreach (var model in solver.Enumerate(IsOpen(condition) ? [Numbered(condition)] : [], open, work.Budget.CancellationToken))
+        Literal[] assumed = IsOpen(condition) ? [condition] : [];
+        var open = literals.Where(IsOpen).Select(literal => Writer.Numbered(literal).Atom);
+        foreach (var model in Solver.Enumerate(assumed.Select(Writer.Numbered), open, work.Budget.CancellationToken))
         {
             work.Budget.Step(100 * literals.Count);
-            yield return literal => IsOpen(literal)
-                ? model.Contains(Numbered(literal).Atom) != (literal.Sign == Sign.Not)
-                : work.Atoms.TruthOf(literal) == Truth.True;
+            yield return literal => IsOpen(literal) ? model.Satisfies(Writer.Numbered(literal)) : work.Atoms.TruthOf(literal) == Truth.True;
         }
 
         bool IsOpen(Literal literal) => work.Atoms.TruthOf(literal) == Truth.Open;
-
-        Literal Numbered(Literal literal) => new(new Atom(numbers[literal.Atom.Id]), literal.Sign);
     }
 
     private sealed record Row(Atom Atom, IReadOnlyList<Symbol> Arguments)

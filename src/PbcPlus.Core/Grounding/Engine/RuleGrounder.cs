@@ -17,13 +17,13 @@ internal sealed class RuleGrounder
     private readonly int[] _slots;
 
     /// <summary>Set if the rule looks at growing sets. Its joins then only derive, and its rules are written last.</summary>
-    private readonly Queue<IResumable>? _woken;
+    private readonly Queue<Action>? _woken;
 
     /// <summary>The recursive atoms without variables that are still missing. No join is planned until all are there.</summary>
     private readonly List<AtomLiteral> _awaited = [];
     private int _untilCheck = InstancesBetweenChecks;
 
-    public RuleGrounder(NormalRule rule, int cycle, RuleStore output, Queue<IResumable> woken, Workspace work)
+    public RuleGrounder(NormalRule rule, int cycle, RuleStore output, Queue<Action> woken, Workspace work)
     {
         (_rule, _work) = (rule, work);
         work.Budget.Location = rule.Location;
@@ -63,13 +63,7 @@ internal sealed class RuleGrounder
             Run(_whole);
     }
 
-    private int[] ValuesOf(IReadOnlyList<Term> terms)
-    {
-        var values = new int[terms.Count];
-        for (var i = 0; i < values.Length; i++)
-            values[i] = _planner.Terms.ValueOf(terms[i]);
-        return values;
-    }
+    private int[] ValuesOf(IEnumerable<Term> terms) => [.. terms.Select(_planner.Terms.ValueOf)];
 
     private bool HasAwaitedAtoms()
     {

@@ -20,15 +20,11 @@ internal sealed class Scheduler(List<NormalRule> rules, RuleStore output, Worksp
 
         for (var rule = 0; rule < rules.Count; rule++)
             Connect(rule);
-        var component = StrongComponents.In(_edges).Of;
-        var cycle = StrongComponents.In(_positiveEdges).Of;
-        var members = new List<int>?[component.Length];
-        for (var node = 0; node < component.Length; node++)
-            (members[component[node]] ??= []).Add(node);
-
-        foreach (var nodes in members)
+        var components = StrongComponents.In(_edges);
+        var (component, cycle) = (components.Of, StrongComponents.In(_positiveEdges).Of);
+        foreach (var nodes in components.Members())
         {
-            if (nodes is null || nodes[0] >= rules.Count)
+            if (nodes[0] >= rules.Count)
                 continue;
             var isRecursive = nodes.Exists(node => node < rules.Count && _bodies[node].Exists(used => component[used] == component[node]));
             Ground(nodes, cycle, isRecursive);
@@ -89,9 +85,10 @@ internal sealed class Scheduler(List<NormalRule> rules, RuleStore output, Worksp
         }
 
         var (firstRule, firstAtom) = (output.Count, work.Atoms.Count);
-        var woken = new Queue<IResumable>();
+        var woken = new Queue<Action>();
         var grounders = new List<RuleGrounder>();
-        var fresh = work.Atoms.Fresh = isRecursive ? RowsSoFar(relations) : null;
+        // The facts that were read into the relations beforehand are the first to be announced.
+        var fresh = work.Atoms.Fresh = isRecursive ? [.. relations.SelectMany(relation => relation.Atoms)] : null;
         foreach (var node in nodes)
         {
             if (node >= rules.Count)
@@ -119,17 +116,8 @@ internal sealed class Scheduler(List<NormalRule> rules, RuleStore output, Worksp
         }
     }
 
-    /// <summary>The facts that were read into the relations beforehand.</summary>
-    private static List<int> RowsSoFar(List<Relation> relations)
-    {
-        var atoms = new List<int>();
-        foreach (var relation in relations)
-            atoms.AddRange(relation.Atoms);
-        return atoms;
-    }
-
     /// <summary>Announces each atom once. Waiting aggregates run only when no atom is left, so that they take many at a time.</summary>
-    private void Saturate(List<int> fresh, Queue<IResumable> woken)
+    private void Saturate(List<int> fresh, Queue<Action> woken)
     {
         for (var next = 0; next < fresh.Count || woken.Count > 0;)
         {
@@ -137,7 +125,7 @@ internal sealed class Scheduler(List<NormalRule> rules, RuleStore output, Worksp
             {
                 work.Now = work.Atoms.Clock;
                 for (var waiting = woken.Count; waiting > 0; waiting--)
-                    woken.Dequeue().Resume();
+                    woken.Dequeue().Invoke();
                 continue;
             }
 

@@ -19,19 +19,14 @@ internal sealed class UtilitySource
         _location = rule.Location;
         if (!head.Arguments[0].HasVariables)
             return;
-        var (amount, tags, untagged) = (new HashSet<string>(), new HashSet<string>(), new HashSet<string>());
-        Variables.Collect(head.Arguments[0], amount);
-        foreach (var tag in head.Arguments.Skip(1))
-            Variables.Collect(tag, tags);
-        Variables.CollectGlobal(rule.Body, untagged);
-        untagged.RemoveWhere(name => Variables.Spelling(name) is "" or "_");
+        var (amount, untagged) = (Variables.In(head.Arguments[0]), Variables.Global(rule.Body).Where(Variables.IsNamed).ToHashSet());
 
         var readings = Variables.AtomsWith(amount, rule.Body);
         readings.ForEach(atom => Variables.Collect(atom, untagged));
-        untagged.ExceptWith(tags);
+        untagged.ExceptWith(Variables.In(head.Arguments.Skip(1)));
         _label = "from " + string.Join(" ", readings.Select(atom => Shape(atom.Atom)));
         _variables = [.. untagged.Select(terms.SlotOf)];
-        var missing = string.Join(", ", untagged.Except(amount).Select(Variables.Spelling).Where(name => name is not ("" or "_")));
+        var missing = string.Join(", ", untagged.Except(amount).Where(Variables.IsNamed).Select(Variables.Spelling));
         _advice = missing.Length > 0
             ? $"Add what tells them apart as a further argument: utility({head.Arguments[0]}, {missing})."
             : "Add what tells them apart as a further argument, such as the object or a name for the rule.";

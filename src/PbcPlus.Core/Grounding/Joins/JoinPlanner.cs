@@ -143,8 +143,7 @@ internal sealed class JoinPlanner(TermCompiler terms, HashSet<string> bound, Wor
     {
         const int OpenSize = 1 << 20;
         var relation = work.RelationFor(atom.Predicate);
-        var variables = new HashSet<string>();
-        Variables.Collect(atom.Atom, variables);
+        var variables = Variables.In(atom.Atom);
         double all = variables.Count;
         variables.ExceptWith(bound);
         var matches = Math.Pow(relation.IsOpen ? Math.Max(OpenSize, relation.Rows.Count) : relation.Rows.Count, variables.Count / all);

@@ -6,7 +6,7 @@ internal sealed class RulePlanner
     private readonly NormalRule _rule;
     private readonly RuleStore _output;
     private readonly Workspace _work;
-    private readonly HashSet<string> _globals = [];
+    private readonly HashSet<string> _globals;
 
     /// <param name="rule">The rule.</param>
     /// <param name="cycle">The rule's strongly connected component among the positive dependencies.</param>
@@ -18,21 +18,10 @@ internal sealed class RulePlanner
         Terms = new(work);
         Encoder = new(output, literal =>
             literal.Sign == Sign.Positive && work.Atoms[literal.Atom.Id].Relation is { IsOpen: true } relation && relation.Cycle == cycle);
-        Variables.CollectGlobal(rule.Head, _globals);
-        Variables.CollectGlobal(rule.Body, _globals);
-        if (rule.Weight is not null)
-            Variables.Collect(rule.Weight, _globals);
-        foreach (var probability in rule.Probabilities)
-            Variables.Collect(probability, _globals);
-
-        var all = new HashSet<string>(_globals);
-        foreach (var literal in (List<RuleLiteral>)[.. rule.Head, .. rule.Body])
-        {
-            if (literal is not (AtomLiteral or ComparisonLiteral))
-                Variables.Collect(literal, all);
-        }
-
-        foreach (var variable in all)
+        _globals = Variables.Global([.. rule.Head, .. rule.Body]);
+        _globals.UnionWith(Variables.In(rule.Weight is null ? rule.Probabilities : [rule.Weight]));
+        var sets = rule.Head.Concat(rule.Body).Where(literal => literal is not (AtomLiteral or ComparisonLiteral));
+        foreach (var variable in _globals.Concat(Variables.InLiterals(sets)))
             Terms.SlotOf(variable);
     }
 
@@ -43,12 +32,8 @@ internal sealed class RulePlanner
     /// <summary>Whether a literal looks at a set of atoms that still grows.</summary>
     public bool WaitsOnOpenRelation(RuleLiteral literal)
     {
-        var waits = false;
-        if (literal is ConditionalLiteral conditional)
-            return conditional.Condition.Any(part => part is AtomLiteral atom && IsOpen(atom));
-        if (literal is AggregateLiteral or Implication)
-            literal.Visit(atom => waits |= IsOpen(atom), _ => { });
-        return waits;
+        return literal is ConditionalLiteral conditional ? conditional.Condition.OfType<AtomLiteral>().Any(IsOpen)
+            : literal is AggregateLiteral or Implication && literal.Atoms().Any(IsOpen);
 
         bool IsOpen(AtomLiteral atom) => atom.Sign == Sign.Positive && _work.RelationFor(atom.Predicate).IsOpen;
     }
@@ -57,7 +42,7 @@ internal sealed class RulePlanner
     /// <param name="trigger">The position of the atom whose new rows set off the join, or -1.</param>
     /// <param name="woken">If given, the join only finds what can be derived, and steps over growing sets wait here for more.</param>
     /// <exception cref="ProgramException">A variable is unsafe.</exception>
-    public List<Step> PlanBody(int trigger, Queue<IResumable>? woken)
+    public List<Step> PlanBody(int trigger, Queue<Action>? woken)
     {
         var bound = new HashSet<string>();
         var planner = new JoinPlanner(Terms, bound, _work);
@@ -72,34 +57,22 @@ internal sealed class RulePlanner
         PlanCondition(condition, outputs, outputPlace, [.. _globals]);
 
     /// <summary>Wraps a last step, which sees all global variables, so that it runs again when there are new atoms for it.</summary>
-    public WaitingStep Waiting(Step step, Queue<IResumable> woken) => new(step, SlotsOf(_globals), isTest: false, woken, _work);
+    public WaitingStep Waiting(Step step, Queue<Action> woken) => new(step, SlotsOf(_globals), isTest: false, woken, _work);
 
     private Join PlanCondition(IReadOnlyList<RuleLiteral> condition, IReadOnlyList<Term> outputs, string outputPlace, HashSet<string> bound)
     {
         var planner = new JoinPlanner(Terms, bound, _work);
         var steps = planner.Plan(condition);
-        var isSafe = planner.Stuck.Count == 0;
-        foreach (var term in outputs)
-            isSafe &= TermCompiler.IsBound(term, bound);
-        return isSafe
+        return planner.Stuck.Count == 0 && outputs.All(term => TermCompiler.IsBound(term, bound))
             ? new([.. steps], _work.Budget)
             : throw Safety.Error(planner.Stuck, outputs.Select(term => (term, outputPlace)), bound, true, _rule.Location);
     }
 
-    private int[] SlotsOf(HashSet<string> variables)
-    {
-        var slots = new int[variables.Count];
-        var count = 0;
-        foreach (var variable in variables)
-            slots[count++] = Terms.SlotOf(variable);
-        return slots;
-    }
+    private int[] SlotsOf(IEnumerable<string> variables) => [.. variables.Select(Terms.SlotOf)];
 
-    private Step? PlanSet(RuleLiteral literal, HashSet<string> bound, Queue<IResumable>? woken)
+    private Step? PlanSet(RuleLiteral literal, HashSet<string> bound, Queue<Action>? woken)
     {
-        var shared = new HashSet<string>();
-        var aggregate = literal as AggregateLiteral;
-        Variables.Collect(aggregate is null ? literal : aggregate.MapGuards(_ => 0), shared);
+        var (shared, aggregate) = (Variables.Within(literal), literal as AggregateLiteral);
         shared.IntersectWith(_globals);
         if (!bound.IsSupersetOf(shared))
             return null;
@@ -130,12 +103,8 @@ internal sealed class RulePlanner
     {
         if (!IsSum(function))
             return null;
-        var (local, inTuple) = (new HashSet<string>(), new HashSet<string>(shared));
-        foreach (var term in element.Terms)
-            Variables.Collect(term, inTuple);
-        foreach (var atom in element.Condition.OfType<AtomLiteral>())
-            Variables.Collect(atom, local);
-        var missing = string.Join(",", local.Except(inTuple).Select(Variables.Spelling).Where(name => name is not ("" or "_")));
+        var local = Variables.InLiterals(element.Condition.OfType<AtomLiteral>()).Except(shared);
+        var missing = string.Join(",", local.Except(Variables.In(element.Terms)).Where(Variables.IsNamed).Select(Variables.Spelling));
         return missing.Length > 0
             ? $"{missing} is not in the tuple, so equal amounts count once in this sum. To count each, add it: W,{missing} : ..."
             : element.Terms.Length == 1 ? "Equal amounts count once in this sum. To count each, add what tells them apart: W,X : p(X,W)."
@@ -147,13 +116,8 @@ internal sealed class RulePlanner
     {
         if (!IsSum(function) || element.Terms.IsEmpty)
             return null;
-        var (amount, inTuple, owners) = (new HashSet<string>(), new HashSet<string>(shared), new HashSet<string>());
-        Variables.Collect(element.Terms[0], amount);
-        amount.ExceptWith(shared);
-        foreach (var term in element.Terms)
-            Variables.Collect(term, inTuple);
-        Variables.AtomsWith(amount, element.Condition).ForEach(atom => Variables.Collect(atom, owners));
-        owners.RemoveWhere(name => inTuple.Contains(name) || Variables.Spelling(name) is "" or "_");
+        var readings = Variables.AtomsWith([.. Variables.In(element.Terms[0]).Except(shared)], element.Condition);
+        var owners = Variables.InLiterals(readings).Except(shared).Except(Variables.In(element.Terms)).Where(Variables.IsNamed).ToList();
         return owners.Count == 0 ? null : new(string.Join(",", owners.Select(Variables.Spelling)), SlotsOf(owners));
     }
 

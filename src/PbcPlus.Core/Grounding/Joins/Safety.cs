@@ -58,7 +58,7 @@ internal static class Safety
         var (variable, _) = uses.OrderBy(use => Variables.Spelling(use.Variable.Name).Length == 0)
             .ThenBy(use => assigned.Contains(use.Variable.Name)).First();
         var places = uses.Where(use => use.Variable.Name == variable.Name).Select(use => use.Place).Distinct().ToList();
-        var sets = stuck.Where(literal => literal is AggregateLiteral or Implication && Within(literal).Contains(variable.Name))
+        var sets = stuck.Where(literal => literal is AggregateLiteral or Implication && Variables.Within(literal).Contains(variable.Name))
             .Select(literal => literal is Implication ? "a conditional literal" : "an aggregate").Distinct().ToList();
         var reason = sets.Count == 0
             ? $"it stands only {string.Join(" and ", places)}, so nothing gives it a value"
@@ -67,13 +67,6 @@ internal static class Safety
         return new ProgramException(
             $"The variable {Variables.Spelling(variable.Name)} is unsafe: {reason}. Put it in a positive atom of {scope}.",
             variable.Location ?? rule);
-
-        static HashSet<string> Within(RuleLiteral set)
-        {
-            var names = new HashSet<string>();
-            Variables.Collect(set is AggregateLiteral aggregate ? aggregate.MapGuards(_ => 0) : set, names);
-            return names;
-        }
 
         void Note(Term term, string place) => term.Visit(part =>
         {

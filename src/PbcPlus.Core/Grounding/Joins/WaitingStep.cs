@@ -1,11 +1,5 @@
 namespace PbcPlus.Core.Grounding;
 
-/// <summary>A point in a join to come back to.</summary>
-internal interface IResumable
-{
-    void Resume();
-}
-
 /// <summary>Wraps a step that looks at whole sets of atoms while these still grow, and comes back to it when they have.</summary>
 /// <remarks>
 /// Each binding listens only to the keys that it looked up, so a long chain of recursive aggregates takes linear time.
@@ -16,10 +10,10 @@ internal interface IResumable
 /// <param name="isTest">Whether there is no more to learn once it has matched.</param>
 /// <param name="woken">Takes the bindings for which there are new atoms.</param>
 /// <param name="work">The run.</param>
-internal sealed class WaitingStep(Step inner, int[] boundSlots, bool isTest, Queue<IResumable> woken, Workspace work) : Step
+internal sealed class WaitingStep(Step inner, int[] boundSlots, bool isTest, Queue<Action> woken, Workspace work) : Step
 {
     private readonly int[] _boundSlots = boundSlots;
-    private readonly Queue<IResumable> _woken = woken;
+    private readonly Queue<Action> _woken = woken;
     private readonly TupleTable _keys = new(boundSlots.Length);
     private readonly List<Binding> _bindings = [];
     private readonly int[] _key = new int[boundSlots.Length];
@@ -46,7 +40,7 @@ internal sealed class WaitingStep(Step inner, int[] boundSlots, bool isTest, Que
 
     public override bool Next(int[] slots) => inner.Next(slots);
 
-    private sealed class Binding(WaitingStep step, int keyRow) : IRowListener, IResumable
+    private sealed class Binding(WaitingStep step, int keyRow) : IRowListener
     {
         private bool _isWoken;
 
@@ -55,12 +49,12 @@ internal sealed class WaitingStep(Step inner, int[] boundSlots, bool isTest, Que
         public bool OnRow(int row)
         {
             if (!IsDone && !_isWoken)
-                step._woken.Enqueue(this);
+                step._woken.Enqueue(Resume);
             _isWoken = true;
             return false;
         }
 
-        public void Resume()
+        private void Resume()
         {
             _isWoken = false;
             var values = step._keys[keyRow];

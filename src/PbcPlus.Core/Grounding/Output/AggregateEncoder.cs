@@ -3,7 +3,7 @@ namespace PbcPlus.Core.Grounding;
 /// <summary>Writes bounds on aggregates, and conditional literals, as thresholds. Recursion through them follows Ferraris.</summary>
 /// <param name="rules">Takes the rules for helper atoms.</param>
 /// <param name="isRecursive">Whether a literal is positive, and its atom can depend positively on the rule at work.</param>
-internal sealed class AggregateEncoder(RuleStore rules, Func<Literal, bool> isRecursive)
+internal sealed class AggregateEncoder(RuleStore rules, Predicate<Literal> isRecursive)
 {
     /// <summary>Adds thresholds that all hold exactly when the aggregate meets a bound, given by an oriented comparison.</summary>
     public void Encode(GroundAggregate aggregate, ComparisonOperator comparison, int value, List<WeightConstraint> conjuncts)
@@ -30,12 +30,7 @@ internal sealed class AggregateEncoder(RuleStore rules, Func<Literal, bool> isRe
     public WeightConstraint Implies(Literal[] conjunction, Literal[] alternatives, bool inHead = false)
     {
         if (!AnyRecursive(conjunction) || !(inHead || AnyRecursive(alternatives)))
-        {
-            var literals = new Literal[conjunction.Length + alternatives.Length];
-            for (var i = 0; i < literals.Length; i++)
-                literals[i] = i < alternatives.Length ? alternatives[i] : RuleStore.Not(conjunction[i - alternatives.Length]);
-            return WeightConstraint.Any(literals);
-        }
+            return WeightConstraint.Any([.. alternatives, .. Array.ConvertAll(conjunction, RuleStore.Not)]);
 
         var name = rules.NewHelper();
         rules.Add([name], new Saturation(rules, name, isRecursive).Implies(conjunction, alternatives));
@@ -58,7 +53,7 @@ internal sealed class AggregateEncoder(RuleStore rules, Func<Literal, bool> isRe
         bool rises = false, falls = false;
         for (var i = 0; i < aggregate.Open.Count; i++)
         {
-            if (!AnyRecursive(aggregate.Open[i].Conditions!))
+            if (!aggregate.Open[i].Conditions!.Exists(AnyRecursive))
                 continue;
             foreach (var weights in sums)
                 (rises, falls) = (rises || weights[i] > 0, falls || weights[i] < 0);
@@ -114,25 +109,5 @@ internal sealed class AggregateEncoder(RuleStore rules, Func<Literal, bool> isRe
         return (element.Name = name).Value;
     }
 
-    private bool AnyRecursive(List<Literal[]> conditions)
-    {
-        foreach (var condition in conditions)
-        {
-            if (AnyRecursive(condition))
-                return true;
-        }
-
-        return false;
-    }
-
-    private bool AnyRecursive(Literal[] literals)
-    {
-        foreach (var literal in literals)
-        {
-            if (isRecursive(literal))
-                return true;
-        }
-
-        return false;
-    }
+    private bool AnyRecursive(Literal[] literals) => Array.Exists(literals, isRecursive);
 }

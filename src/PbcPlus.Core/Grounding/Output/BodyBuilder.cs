@@ -74,13 +74,8 @@ internal sealed class BodyBuilder(RuleStore rules)
         }
     }
 
-    private WeightConstraint AnyFails(List<WeightConstraint> thresholds)
-    {
-        var failures = new Literal[thresholds.Count];
-        for (var i = 0; i < failures.Length; i++)
-            failures[i] = RuleStore.Not(rules.NameOf(thresholds[i]));
-        return WeightConstraint.Any(failures);
-    }
+    private WeightConstraint AnyFails(List<WeightConstraint> thresholds) =>
+        WeightConstraint.Any([.. thresholds.Select(threshold => RuleStore.Not(rules.NameOf(threshold)))]);
 
     private void Flatten(WeightConstraint threshold)
     {

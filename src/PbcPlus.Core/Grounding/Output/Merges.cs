@@ -50,10 +50,7 @@ internal sealed class Merges(RuleStore output, Workspace work)
         {
             var holds = builder.NewAtom();
             foreach (var condition in conditions.Where(condition => condition.All(literal => work.Atoms.TruthOf(literal) != Truth.False)))
-            {
-                builder.AddRule(holds, [.. condition.Where(literal => work.Atoms.TruthOf(literal) == Truth.Open)
-                    .Select(literal => new Literal(new Atom(writer.Numbers[literal.Atom.Id]), literal.Sign))]);
-            }
+                builder.AddRule(holds, [.. condition.Where(literal => work.Atoms.TruthOf(literal) == Truth.Open).Select(writer.Numbered)]);
 
             return holds;
         }

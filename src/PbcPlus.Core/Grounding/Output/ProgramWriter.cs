@@ -37,6 +37,9 @@ internal sealed class ProgramWriter(AtomTable atoms, RuleStore rules)
         return new GroundProgram(count, _written.DrainToImmutable());
     }
 
+    /// <summary>A literal of an atom that is not left out, under the final numbers.</summary>
+    public Literal Numbered(Literal literal) => new(new Atom(Numbers[literal.Atom.Id]), literal.Sign);
+
     /// <summary>Only short lists are searched: a repeated literal is harmless, and this keeps the work linear.</summary>
     private static bool Repeats<T>(ReadOnlySpan<T> items, T item)
         where T : struct, IEquatable<T>

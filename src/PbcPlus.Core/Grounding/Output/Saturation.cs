@@ -6,7 +6,7 @@ namespace PbcPlus.Core.Grounding;
 /// test the model itself. So each such atom gets a complement that a subset has to hold unless it holds the atom. This is the rewriting
 /// of Alviano, Faber and Gebser (2015). The complements follow from the model, so they change no count.
 /// </remarks>
-internal sealed class Saturation(RuleStore rules, Atom head, Func<Literal, bool> isRecursive)
+internal sealed class Saturation(RuleStore rules, Atom head, Predicate<Literal> isRecursive)
 {
     private readonly Dictionary<int, int> _complements = [];
 

@@ -4,7 +4,6 @@ namespace PbcPlus.Core.Grounding;
 internal sealed class WeightConstraint
 {
     private readonly long _total;
-    private WeightConstraint? _negated;
 
     public WeightConstraint(Literal[] literals, long[] weights, long bound)
     {
@@ -35,26 +34,14 @@ internal sealed class WeightConstraint
     public bool IsUsed { get; set; }
 
     /// <summary>Its default negation: enough of the literals fail.</summary>
-    public WeightConstraint Negated
-    {
-        get
-        {
-            if (_negated is not null)
-                return _negated;
-            var literals = new Literal[Literals.Length];
-            for (var i = 0; i < literals.Length; i++)
-                literals[i] = RuleStore.Not(Literals[i]);
-            return _negated = new(literals, Weights, _total - Bound + 1);
-        }
-    }
+    public WeightConstraint Negated => field ??= new(Array.ConvertAll(Literals, RuleStore.Not), Weights, _total - Bound + 1);
 
     public static WeightConstraint Any(params Literal[] literals) => AtLeast(1, literals);
 
     public static WeightConstraint AtLeast(int count, Literal[] literals)
     {
         var weights = new long[literals.Length];
-        for (var i = 0; i < weights.Length; i++)
-            weights[i] = 1;
+        Array.Fill(weights, 1);
         return new(literals, weights, count);
     }
 }

@@ -143,9 +143,7 @@ internal sealed class Calls
     /// <remarks>After <c>S is T-1</c>, it lets an answer for S find its T by a look-up, rather than by trying every call.</remarks>
     private AtomLiteral Supplementary(ImmutableArray<RuleLiteral> conjunction, SourceLocation location)
     {
-        var names = new HashSet<string>();
-        Variables.CollectGlobal([.. conjunction], names);
-        var atom = NewHelper(names.Where(name => name != "_").Select(name => Term.HelperVariable(name, null)));
+        var atom = NewHelper(Variables.Global(conjunction).Where(name => name != "_").Select(name => Term.HelperVariable(name, null)));
         AddCall(atom, conjunction, location);
         return atom;
     }

@@ -75,9 +75,7 @@ internal sealed class ClauseModes
     /// <summary>Whether the body gives all the variables their values in some order, so that the clause can be ground uncalled.</summary>
     public bool IsSafe()
     {
-        var bound = new HashSet<string>();
-        foreach (var atom in Body.OfType<AtomLiteral>().Where(atom => atom.Sign == Sign.Positive))
-            Variables.Collect(atom, bound);
+        var bound = Variables.InLiterals(Body.Where(literal => literal is AtomLiteral { Sign: Sign.Positive }));
         for (var known = -1; known < bound.Count;)
         {
             known = bound.Count;

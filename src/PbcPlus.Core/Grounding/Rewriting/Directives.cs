@@ -64,10 +64,7 @@ internal sealed class Directives(LogicProgram source)
             throw new ProgramException(Forms, rule.Location);
 
         var isTrue = (head.Arguments is not [_, { Name: "false" }]) == (subject.Sign == Sign.Positive);
-        var (open, bound) = (new HashSet<string>(), new HashSet<string>());
-        Variables.Collect(subject, open);
-        Variables.CollectGlobal([.. rule.Body], bound);
-        if (isTrue && (subject.Atom.HasAnonymous || !open.IsSubsetOf(bound)))
+        if (isTrue && (subject.Atom.HasAnonymous || !Variables.In(subject.Atom).IsSubsetOf(Variables.Global(rule.Body))))
         {
             throw new ProgramException(
                 "Evidence with a variable could mean some instance or all. For all, give the variable its values in a body, as in: "

@@ -89,9 +89,7 @@ internal sealed class LiteralRewriter(List<NormalRule> rules, Pools pools, Groun
         // Any other literal counts once for each instance of its variables.
         var lifted = literal.Map(term => Lift(term, condition));
         condition.Add(lifted);
-        var variables = new HashSet<string>();
-        Variables.Collect(lifted, variables);
-        return [Label(FreshName()), .. variables.Select(name => Term.HelperVariable(name, null))];
+        return [Label(FreshName()), .. Variables.InLiterals(lifted).Select(name => Term.HelperVariable(name, null))];
     }
 
     private AtomLiteral Lift(AtomLiteral atom, List<RuleLiteral> body, bool projectAll)
@@ -110,18 +108,8 @@ internal sealed class LiteralRewriter(List<NormalRule> rules, Pools pools, Groun
     private static bool IsStructure(Term term) =>
         term.Kind == TermKind.Function || term is { Kind: TermKind.Negate, Arguments: [{ Kind: TermKind.Function }] };
 
-    private static bool HasArithmetic(Term term)
-    {
-        if (!term.HasVariables || term.Kind == TermKind.Variable)
-            return false;
-        foreach (var argument in term.Arguments)
-        {
-            if (HasArithmetic(argument))
-                return true;
-        }
-
-        return !IsStructure(term);
-    }
+    private static bool HasArithmetic(Term term) =>
+        term.HasVariables && term.Kind != TermKind.Variable && (!IsStructure(term) || term.Arguments.Any(HasArithmetic));
 
     private Term LiftArithmetic(Term term, List<RuleLiteral> body)
     {

@@ -6,20 +6,9 @@ internal sealed class Pools(GroundingBudget budget)
     /// <summary>How many parts the combinations of several pools may have in all. Each further pool multiplies them.</summary>
     private const int MaxExpansion = 1_000_000;
 
-    public List<Term> Expand(Term term)
-    {
-        if (!term.HasPool)
-            return [term];
-        var choices = new List<List<Term>>();
-        foreach (var argument in term.Arguments)
-            choices.Add(Expand(argument));
-        if (term.Kind != TermKind.Pool)
-            return Product(choices).ConvertAll(arguments => term.WithArguments([.. arguments]));
-        var all = new List<Term>();
-        foreach (var choice in choices)
-            all.AddRange(choice);
-        return all;
-    }
+    public List<Term> Expand(Term term) => !term.HasPool ? [term]
+        : term.Kind == TermKind.Pool ? [.. term.Arguments.SelectMany(Expand)]
+        : Expand(term.Arguments).ConvertAll(arguments => term.WithArguments([.. arguments]));
 
     /// <summary>The forms of a literal that each make a rule of their own. Pools in elements and conditional literals stay.</summary>
     public List<RuleLiteral> Expand(RuleLiteral literal)
@@ -42,13 +31,7 @@ internal sealed class Pools(GroundingBudget budget)
         }
     }
 
-    public List<List<RuleLiteral>> Expand(IEnumerable<RuleLiteral> literals)
-    {
-        var choices = new List<List<RuleLiteral>>();
-        foreach (var literal in literals)
-            choices.Add(Expand(literal));
-        return Product(choices);
-    }
+    public List<List<RuleLiteral>> Expand(IEnumerable<RuleLiteral> literals) => Product([.. literals.Select(Expand)]);
 
     public List<AggregateElement> Expand(AggregateElement element)
     {
@@ -65,13 +48,7 @@ internal sealed class Pools(GroundingBudget budget)
         return elements;
     }
 
-    private List<List<Term>> Expand(IEnumerable<Term> terms)
-    {
-        var choices = new List<List<Term>>();
-        foreach (var term in terms)
-            choices.Add(Expand(term));
-        return Product(choices);
-    }
+    private List<List<Term>> Expand(IEnumerable<Term> terms) => Product([.. terms.Select(Expand)]);
 
     private List<List<T>> Product<T>(List<List<T>> choices)
         where T : class

@@ -3,7 +3,7 @@ namespace PbcPlus.Core.Grounding;
 /// <summary>Turns statements into normal rules.</summary>
 internal sealed class RuleRewriter
 {
-    private readonly Dictionary<string, List<AtomLiteral>> _domains = new(StringComparer.Ordinal);
+    private readonly ILookup<string, AtomLiteral> _domains;
     private readonly GroundingBudget _budget;
     private readonly Pools _pools;
     private readonly LiteralRewriter _literals;
@@ -15,19 +15,9 @@ internal sealed class RuleRewriter
         _budget = budget;
         _pools = new(budget);
         _literals = new(Rules, _pools, budget);
-        foreach (var statement in program.Statements)
-        {
-            if (statement is not DomainDeclaration domain)
-                continue;
-            var variables = new HashSet<string>();
-            Variables.Collect(domain.Literal, variables);
-            variables.Remove("_");
-            foreach (var variable in variables)
-            {
-                _domains.TryAdd(variable, []);
-                _domains[variable].Add(domain.Literal);
-            }
-        }
+        _domains = program.Statements.OfType<DomainDeclaration>()
+            .SelectMany(domain => Variables.In(domain.Literal.Atom).Where(name => name != "_"), Tuple.Create)
+            .ToLookup(use => use.Item2, use => use.Item1.Literal);
     }
 
     /// <summary>The predicate whose argument is a term that <c>#show</c> shows.</summary>
@@ -81,7 +71,7 @@ internal sealed class RuleRewriter
             : literal;
 
     /// <summary>Turns <c>N = #sum{..}, N > k</c> in a constraint into <c>#sum{..} > k</c>, where nothing else reads N.</summary>
-    /// <remarks>The assignment would be grounded once for each possible sum. With a head, recursion could tell the two forms apart.</remarks>
+    /// <remarks>The assignment is grounded once for each possible sum. With a head, recursion could tell the two forms apart.</remarks>
     private static void InlineAssignedSums(List<RuleLiteral> body)
     {
         foreach (var sum in body.OfType<AggregateLiteral>().ToList())
@@ -103,21 +93,9 @@ internal sealed class RuleRewriter
     }
 
     /// <summary>The atoms that <c>#domain</c> adds to a rule's body.</summary>
-    public List<RuleLiteral> DomainsOf(Rule rule)
-    {
-        var atoms = new List<RuleLiteral>();
-        if (_domains.Count == 0)
-            return atoms;
-        var variables = new HashSet<string>();
-        rule.Visit(atom => Variables.Collect(atom.Atom, variables), term => Variables.Collect(term, variables));
-        foreach (var variable in variables)
-        {
-            if (_domains.TryGetValue(variable, out var domains))
-                atoms.AddRange(domains.FindAll(domain => !atoms.Contains(domain)));
-        }
-
-        return atoms;
-    }
+    public IEnumerable<RuleLiteral> DomainsOf(Rule rule) => _domains.Count == 0 ? []
+        : Variables.In(rule.Weight ?? 0).Union(Variables.InLiterals([.. rule.Head, .. rule.Body]))
+            .SelectMany(name => _domains[name]).Distinct();
 
     private void AddDisjunction(List<RuleLiteral> disjuncts, List<RuleLiteral> written, Rule rule)
     {
@@ -172,8 +150,7 @@ internal sealed class RuleRewriter
     private void AddChoice(AggregateLiteral choice, List<RuleLiteral> body, Rule rule)
     {
         choice = choice.MapGuards(term => _literals.Lift(term, body));
-        var globals = new HashSet<string>();
-        Variables.CollectGlobal([choice, .. body], globals);
+        var globals = Variables.Global([choice, .. body]);
         if (rule.Weight is not null)
             Variables.Collect(rule.Weight, globals);
 

@@ -65,11 +65,9 @@ internal sealed class SpecialRules(RuleRewriter rewriter)
     private void AddQuery(SpecialRule rule)
     {
         var atom = Named(rule.Atoms[0].Atom);
-        var (open, bound) = (new HashSet<string>(), new HashSet<string>());
-        Variables.Collect(atom, open);
-        Variables.CollectGlobal([.. rule.Body], bound);
+        var isBound = Variables.In(atom).IsSubsetOf(Variables.Global(rule.Body));
         var asked = rule.Atoms[0].Sign == Sign.Not ? LiteralRewriter.HelperAtom(Names.Negation, [Quoted(atom)]).Atom : Quoted(atom);
-        Derive(Queried.Name, [asked], open.IsSubsetOf(bound) ? rule.Body : rule.Body.Add(atom), rule.Location);
+        Derive(Queried.Name, [asked], isBound ? rule.Body : rule.Body.Add(atom), rule.Location);
 
         Term Named(Term term) => term is { Kind: TermKind.Variable, Name: "_" } ? rewriter.FreshVariables(1)[0] : term.MapArguments(Named);
     }

@@ -6,6 +6,25 @@ internal static class Variables
     /// <summary>The name as the user wrote it; empty for a variable that only rewriting knows.</summary>
     public static string Spelling(string name) => name.IndexOf('#') is >= 0 and var mark ? name[..mark] : name;
 
+    /// <summary>Whether the user gave the variable a name.</summary>
+    public static bool IsNamed(string name) => Spelling(name) is not ("" or "_");
+
+    public static HashSet<string> In(params IEnumerable<Term> terms)
+    {
+        var names = new HashSet<string>();
+        foreach (var term in terms)
+            Collect(term, names);
+        return names;
+    }
+
+    public static HashSet<string> InLiterals(params IEnumerable<RuleLiteral> literals)
+    {
+        var names = new HashSet<string>();
+        foreach (var literal in literals)
+            Collect(literal, names);
+        return names;
+    }
+
     public static void Collect(Term term, HashSet<string> names)
     {
         if (term.Kind == TermKind.Variable)
@@ -18,33 +37,18 @@ internal static class Variables
 
     public static void Collect(RuleLiteral literal, HashSet<string> names) => literal.VisitTerms(term => Collect(term, names));
 
-    /// <summary>Adds the variables that stand outside aggregate elements and conditional literals.</summary>
-    public static void CollectGlobal(List<RuleLiteral> literals, HashSet<string> names)
-    {
-        foreach (var literal in literals)
-        {
-            if (literal is AggregateLiteral aggregate)
-            {
-                foreach (var guard in aggregate.Guards)
-                    Collect(guard.Term, names);
-            }
-            else if (literal is AtomLiteral or ComparisonLiteral)
-            {
-                Collect(literal, names);
-            }
-        }
-    }
+    /// <summary>The variables that stand outside aggregate elements and conditional literals.</summary>
+    public static HashSet<string> Global(IEnumerable<RuleLiteral> literals) => InLiterals(literals
+        .Where(literal => literal is AtomLiteral or ComparisonLiteral or AggregateLiteral)
+        .Select(literal => literal is AggregateLiteral aggregate ? aggregate.WithElements([]) : literal));
+
+    /// <summary>The variables of an aggregate's elements, or all those of any other literal.</summary>
+    public static HashSet<string> Within(RuleLiteral set) =>
+        InLiterals(set is AggregateLiteral aggregate ? aggregate.MapGuards(_ => 0) : set);
 
     /// <summary>The positive atoms of a conjunction that have one of some variables.</summary>
     public static List<AtomLiteral> AtomsWith(HashSet<string> names, IEnumerable<RuleLiteral> literals) =>
-    [
-        .. literals.OfType<AtomLiteral>().Where(atom =>
-        {
-            var own = new HashSet<string>();
-            Collect(atom, own);
-            return atom.Sign == Sign.Positive && own.Overlaps(names);
-        }),
-    ];
+        [.. literals.OfType<AtomLiteral>().Where(atom => atom.Sign == Sign.Positive && In(atom.Atom).Overlaps(names))];
 
     /// <summary>Marks the variables that are not global, so that they meet no others of the same name.</summary>
     public static Term RenameLocal(Term term, HashSet<string> globals) => term switch

@@ -3,8 +3,6 @@ namespace PbcPlus.Core.Grounding;
 /// <summary>The atoms of one predicate that some rule can derive, in the order they were found.</summary>
 internal sealed class Relation(Predicate predicate)
 {
-    private List<RelationIndex>? _indexes;
-
     public Predicate Predicate { get; } = predicate;
 
     public TupleTable Rows { get; } = new(predicate.Arity);
@@ -24,18 +22,18 @@ internal sealed class Relation(Predicate predicate)
     public int Cycle { get; set; }
 
     /// <summary>Its indexes so far, or null.</summary>
-    public List<RelationIndex>? Indexes => _indexes;
+    public List<RelationIndex>? Indexes { get; private set; }
 
     /// <summary>The index on the parts of a row that these paths lead to.</summary>
     public RelationIndex IndexOn(List<int[]> paths, SymbolTable values)
     {
-        foreach (var known in _indexes ??= [])
+        foreach (var known in Indexes ??= [])
         {
             if (known.HasPaths(paths))
                 return known;
         }
 
-        _indexes.Add(new RelationIndex(Rows, [.. paths], values));
-        return _indexes[^1];
+        Indexes.Add(new RelationIndex(Rows, [.. paths], values));
+        return Indexes[^1];
     }
 }

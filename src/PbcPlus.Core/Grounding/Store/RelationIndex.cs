@@ -21,13 +21,7 @@ internal sealed class RelationIndex(TupleTable rows, int[][] paths, SymbolTable 
     private TupleTable? _heardKeys;
     private List<List<IRowListener>>? _listeners;
 
-    public bool HasPaths(List<int[]> others)
-    {
-        var same = others.Count == paths.Length;
-        for (var i = 0; same && i < paths.Length; i++)
-            same = paths[i].AsSpan().SequenceEqual(others[i]);
-        return same;
-    }
+    public bool HasPaths(List<int[]> others) => paths.SequenceEqual(others, new Sequences<int>());
 
     /// <summary>The oldest row with the key, or -1.</summary>
     public int First(ReadOnlySpan<int> key)

@@ -34,13 +34,7 @@ internal sealed class TermCompiler(Workspace work)
     /// <summary>The value of a term without variables, or <see cref="SymbolTable.Undefined"/>.</summary>
     public int ValueOf(Term term) => term.Value is { } symbol ? work.Values.Of(symbol) : Compile(term).Evaluate([]);
 
-    public Expression[] Compile(IReadOnlyList<Term> terms)
-    {
-        var expressions = new Expression[terms.Count];
-        for (var i = 0; i < expressions.Length; i++)
-            expressions[i] = Compile(terms[i]);
-        return expressions;
-    }
+    public Expression[] Compile(IEnumerable<Term> terms) => [.. terms.Select(term => Compile(term))];
 
     public Expression Compile(Term term, bool isReal = false)
     {

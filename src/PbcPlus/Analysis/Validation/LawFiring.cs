@@ -27,18 +27,16 @@ internal sealed class LawFiring
         var description = model.World.Description;
         var laws = Array.FindAll(description.Laws, CanBeJudged);
         AddInitial(description, laws.Where(law => law.Form == LawForm.Initially));
-        var others = laws.Where(law => law.Form != LawForm.Initially).ToLookup(law => !law.IsStatic && !Forbids(law));
+        var others = laws.Where(law => law.Form != LawForm.Initially).ToLookup(law => !law.IsStatic && !law.Forbids);
         AddStep(description, withSuccessor: false, others[false]);
         AddStep(description, withSuccessor: true, others[true]);
     }
 
     /// <summary>A constraint on states that rules nothing out is an assertion that holds, and not a finding.</summary>
-    public static bool CanBeJudged(Law law) => law.Form != LawForm.Clamped && !(law.IsStatic && Forbids(law));
+    public static bool CanBeJudged(Law law) => law.Form != LawForm.Clamped && !(law.IsStatic && law.Forbids);
 
     /// <summary>Whether one of these laws fires.</summary>
     public bool AnyFires(Law[] laws) => Array.Exists(laws, law => Fires(_tests[law].Probe, _tests[law].Fires));
-
-    public static bool Forbids(Law law) => law.IsCausal && law.Head is { Connective: Connective.Or, Parts: [] };
 
     private bool Fires(Probe probe, Atom fires)
     {
@@ -64,7 +62,7 @@ internal sealed class LawFiring
         var state = translator.AddFirstState(isSubject: false);
         translator.AddInitialLaws(state);
         var builder = translator.Finish(state).Program.ToBuilder();
-        Add(new Probe(builder, state, _cancellationToken), draws, laws,
+        Add(new Probe(builder, state), draws, laws,
             law => translator.In(state, builder: builder).Of(law.IfClause ?? Node.True));
     }
 
@@ -76,9 +74,9 @@ internal sealed class LawFiring
             builder.AddCardinalityRule([], description.MaxConcurrentActions + 1, Array.ConvertAll(step.Actions, atom => (Literal)atom));
         if (!description.AllowDoingNothing)
             builder.AddConstraint(Array.ConvertAll(step.Actions, atom => atom.Not));
-        Add(new Probe(builder, step.Before, _cancellationToken), step.Draws, laws, law => GroundFormula.All(
+        Add(new Probe(builder, step.Before), step.Draws, laws, law => GroundFormula.All(
             step.In(step.Before, builder).Of(law.Before),
-            step.In(step.After, builder).Of(Forbids(law) ? Node.True : law.Condition),
+            step.In(step.After, builder).Of(law.Forbids ? Node.True : law.Condition),
             step.In(step.After, builder).Of(law.Form is LawForm.Default or LawForm.Inertial ? law.Subject : Node.True)));
     }
 
@@ -96,12 +94,12 @@ internal sealed class LawFiring
     }
 
     /// <summary>A program to ask, and the state in it that must be one of the model's.</summary>
-    private sealed class Probe(GroundProgramBuilder builder, Group[] state, CancellationToken cancellationToken)
+    private sealed class Probe(GroundProgramBuilder builder, Group[] state)
     {
         public GroundProgramBuilder Builder => builder;
 
         public Group[] State => state;
 
-        public StableModelSolver Solver => field ??= GroupedProgram.SolverFor(builder, cancellationToken);
+        public StableModelSolver Solver => field ??= new(builder.Build());
     }
 }

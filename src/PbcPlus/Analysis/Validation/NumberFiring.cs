@@ -32,7 +32,7 @@ internal sealed class NumberFiring(CompiledWorld model, CancellationToken cancel
         gets = law.Form == LawForm.Inertial && law.Target is { IsNumber: true } kept
             ? NumberNode.Binary(Operator.Equal, NumberNode.ValueOf(kept, isNext: true), NumberNode.ValueOf(kept))
             : gets.Later();
-        return LawFiring.Forbids(law)
+        return law.Forbids
             ? FiresInStep(law.Before, needsSuccessor: false)
             : FiresInStep(Node.All(Shorthands.Applies(law), gets), true);
     }

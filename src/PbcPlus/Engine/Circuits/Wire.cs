@@ -9,8 +9,6 @@ internal static class Wire
 
     public static int Not(int wire) => wire ^ 1;
 
-    public static int Of(bool value) => value ? True : False;
-
     public static int OfLoopVariable(int variable) => (~variable) << 1;
 
     public static int LoopVariableOf(int wire) => ~(wire >> 1);

@@ -83,8 +83,6 @@ internal sealed class NormalProgram
         return _bodies.Count - 1;
     }
 
-    public int AnyOf(IEnumerable<int> atoms) => Any(atoms.Select(atom => new[] { Positive(atom) }));
-
     /// <summary>A new atom that holds when the true literals weigh at least the bound.</summary>
     public int Weigh(int[] literals, long[] weights, long bound)
     {

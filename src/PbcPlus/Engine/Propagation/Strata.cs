@@ -35,11 +35,9 @@ internal sealed class Strata
             _reads.Add(read);
         }
 
-        _stratumOf = StrongComponents.In(_reads).Of;
-        var members = new List<int>?[_stratumOf.Max() + 1];
-        for (var atom = 0; atom < _stratumOf.Length; atom++)
-            (members[_stratumOf[atom]] ??= new(1)).Add(atom);
-        All = Array.ConvertAll(members, atoms => Describe(atoms!));
+        var components = StrongComponents.In(_reads);
+        _stratumOf = components.Of;
+        All = Array.ConvertAll(components.Members(), Describe);
     }
 
     public Stratum[] All { get; }

@@ -10,68 +10,33 @@ namespace PbcPlus.Engine.Rules;
 /// stands for that support. Rules on a positive loop with the input read the new atom, so the input cannot support itself. A disjunction is
 /// shifted (Ben-Eliyahu and Dechter, 1994) unless it has a head cycle. Each choice rule of the result has one head.
 /// </remarks>
-internal sealed class InputRules
+internal sealed class InputRules(GroundProgram source, bool[] isInput)
 {
-    private readonly GroundProgram _source;
-    private readonly bool[] _isInput;
-    private readonly Atom?[] _supportOf;
+    private readonly Atom?[] _supportOf = new Atom?[source.AtomCount];
     private readonly ImmutableArray<GroundRule>.Builder _rules = ImmutableArray.CreateBuilder<GroundRule>();
-    private int _atomCount;
+    private int _atomCount = source.AtomCount;
 
-    private InputRules(GroundProgram source, bool[] isInput)
-    {
-        _source = source;
-        _isInput = isInput;
-        _supportOf = new Atom?[source.AtomCount];
-        _atomCount = source.AtomCount;
-    }
-
-    /// <summary>For each atom, its strongly connected component in the positive dependency graph.</summary>
-    private int[] Loops => field ??= FindLoops(_source);
+    private Dependencies Loops => field ??= new(source);
 
     /// <summary>A program that, with some inputs as facts, has those stable models of the source in which just these inputs hold.</summary>
-    public static GroundProgram Rewrite(GroundProgram source, bool[] isInput, CancellationToken cancellationToken)
+    public GroundProgram Rewrite(CancellationToken cancellationToken)
     {
-        var rewriter = new InputRules(source, isInput);
-        rewriter.DemandSupport();
+        DemandSupport();
         foreach (var rule in source.Rules)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            rewriter.Add(rule);
+            Add(rule);
         }
 
-        return new GroundProgram(rewriter._atomCount, rewriter._rules.ToImmutable());
-    }
-
-    private static int[] FindLoops(GroundProgram program)
-    {
-        // Each rule is a node too, so that it adds edges for its heads plus its body, and not for their product.
-        var reads = new List<List<int>>();
-        for (var atom = 0; atom < program.AtomCount; atom++)
-            reads.Add([]);
-        foreach (var rule in program.Rules)
-        {
-            if (rule.Head.IsEmpty)
-                continue;
-            foreach (var head in rule.Head)
-                reads[head.Id].Add(reads.Count);
-            reads.Add([]);
-            foreach (var literal in rule.Body)
-            {
-                if (literal.Sign == Sign.Positive)
-                    reads[^1].Add(literal.Atom.Id);
-            }
-        }
-
-        return StrongComponents.In(reads).Of;
+        return new GroundProgram(_atomCount, _rules.ToImmutable());
     }
 
     private void DemandSupport()
     {
-        var isFree = Normalizer.FreeAtoms(_source);
+        var isFree = Normalizer.FreeAtoms(source);
         for (var id = 0; id < isFree.Length; id++)
         {
-            if (!_isInput[id] || isFree[id])
+            if (!isInput[id] || isFree[id])
                 continue;
             var support = NewAtom();
             _supportOf[id] = support;
@@ -91,7 +56,7 @@ internal sealed class InputRules
         // The rule a ← B, not not a is the choice {a} ← B in other words.
         if (rule is { IsChoice: false, Head: [var only], Weights.IsEmpty: true } && rule.Body.Contains(only.NotNot))
             AddChoice(only, Array.FindAll(BodyOf(rule), literal => literal != only.NotNot));
-        else if (rule.Head is [var head] && !_isInput[head.Id] && !ReadsSupport(rule))
+        else if (rule.Head is [var head] && !isInput[head.Id] && !ReadsSupport(rule))
             _rules.Add(rule);
         else if (rule.IsChoice)
             AddChoices(rule);
@@ -108,7 +73,7 @@ internal sealed class InputRules
 
     private void AddChoice(Atom head, Literal[] body)
     {
-        if (!_isInput[head.Id])
+        if (!isInput[head.Id])
             Write([head], body, isChoice: true);
         else if (_supportOf[head.Id] is { } support)
             Write([support], [head, .. body]);
@@ -116,10 +81,10 @@ internal sealed class InputRules
 
     private void AddDisjunction(Atom[] heads, Literal[] body)
     {
-        var inputs = Array.FindAll(heads, head => _isInput[head.Id]);
-        var others = Array.FindAll(heads, head => !_isInput[head.Id]);
+        var inputs = Array.FindAll(heads, head => isInput[head.Id]);
+        var others = Array.FindAll(heads, head => !isInput[head.Id]);
         var supported = Array.FindAll(inputs, input => _supportOf[input.Id] is not null);
-        if (supported.Length > 0 && heads.Length > 1 && heads.Select(head => Loops[head.Id]).Distinct().Count() < heads.Length)
+        if (supported.Length > 0 && heads.Length > 1 && heads.Select(Loops.ComponentOf).Distinct().Count() < heads.Length)
         {
             // With a head cycle, the disjunction itself must say which inputs have support.
             Write([.. others, .. supported.Select(SupportOf)], [.. body, .. inputs.Except(supported).Select(input => input.Not)]);
@@ -174,7 +139,7 @@ internal sealed class InputRules
             return false;
         foreach (var head in rule.Head)
         {
-            if (Loops[head.Id] == Loops[literal.Atom.Id])
+            if (Loops.ComponentOf(head) == Loops.ComponentOf(literal.Atom))
                 return true;
         }
 

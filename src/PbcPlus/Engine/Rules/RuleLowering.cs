@@ -47,7 +47,7 @@ internal sealed class RuleLowering
         _builder = builder;
         var inputSetOf = Group.ByAtom([.. layout.GroupsIn(fluents), .. inputs], program.Rules.AtomCount);
         var isInput = Array.ConvertAll(inputSetOf, set => set is not null);
-        var rules = InputRules.Rewrite(program.Rules, isInput, builder.CancellationToken);
+        var rules = new InputRules(program.Rules, isInput).Rewrite(builder.CancellationToken);
         Predicate<Atom> supplied = atom => isInput[atom.Id];
         _graph = new RuleGraph(
             rules, [.. program.Groups.Where(group => !Array.TrueForAll(group.Atoms, supplied))], supplied, builder.CancellationToken);

@@ -4,24 +4,28 @@ using PbcPlus.Engine.Steps;
 
 namespace PbcPlus.Engine.States;
 
-/// <summary>A state program with the layout of its keys. Immutable.</summary>
+/// <summary>The paper's D_0, whose stable models give the states, with the layout of their keys. Immutable.</summary>
 /// <remarks>A fluent is left out of the key when stratified rules compute it from the free ones.</remarks>
 internal sealed class StateSpace
 {
     /// <summary>A space whose layout is known already.</summary>
     public StateSpace(GroupedProgram program, Group[] fluents, KeyLayout layout) => (Program, Fluents, Layout) = (program, fluents, layout);
 
-    public StateSpace(StateProgram states, CancellationToken cancellationToken = default)
+    /// <param name="program">The rules. Its groups include the fluents.</param>
+    /// <param name="fluents">Each fluent's atoms.</param>
+    /// <param name="isFree">For each fluent, whether it must be stored in a key even if it seems to follow from the others.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public StateSpace(GroupedProgram program, Group[] fluents, bool[] isFree, CancellationToken cancellationToken)
     {
-        (Program, Fluents) = (states.Program, states.Fluents);
-        var keyed = Enumerable.Range(0, Fluents.Length).Where(fluent => states.IsFree[fluent]).ToList();
+        (Program, Fluents) = (program, fluents);
+        var keyed = Enumerable.Range(0, Fluents.Length).Where(fluent => isFree[fluent]).ToList();
         if (keyed.Count < Fluents.Length)
         {
             var rules = new Normalizer(Program, keyed.SelectMany(fluent => Fluents[fluent].Atoms), [], cancellationToken);
             var strata = new Strata(rules.Program);
             var isOpen = strata.Downstream(strata.OpenAtoms());
             keyed.AddRange(Enumerable.Range(0, Fluents.Length)
-                .Where(fluent => !states.IsFree[fluent] && Array.Exists(Fluents[fluent].Atoms, atom => isOpen[atom.Id])));
+                .Where(fluent => !isFree[fluent] && Array.Exists(Fluents[fluent].Atoms, atom => isOpen[atom.Id])));
         }
 
         Layout = new KeyLayout(keyed, Array.ConvertAll(Fluents, fluent => fluent.ValueCount));

@@ -15,15 +15,13 @@ internal sealed record GroupedProgram(GroundProgram Rules, Group[] Groups)
         return builder;
     }
 
-    public StableModelSolver ToSolver() => NewSolver(CancellationToken.None);
-
-    public StableModelSolver NewSolver(CancellationToken cancellationToken) => SolverFor(ToBuilder(), cancellationToken);
-
-    public static StableModelSolver SolverFor(GroundProgramBuilder builder, CancellationToken cancellationToken)
+    public StableModelSolver NewSolver(CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        return new StableModelSolver(builder.Build());
+        return ToSolver();
     }
+
+    public StableModelSolver ToSolver() => new(ToBuilder().Build());
 
     public static void Constrain(GroundProgramBuilder builder, Group group)
     {

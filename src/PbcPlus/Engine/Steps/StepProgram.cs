@@ -31,8 +31,6 @@ internal sealed record AtomAmount(Atom Atom, double Amount)
 {
     /// <summary>The sum; exactly 0 where amounts cancel but for rounding, lest a free step count as endless gain or loss.</summary>
     public static double Add(double total, double amount) => Ties.Net(total + amount, Math.Abs(amount));
-
-    public static double Total(IEnumerable<AtomAmount> amounts) => amounts.Aggregate(0.0, (total, each) => Add(total, each.Amount));
 }
 
 /// <summary>The paper's D_1, where both front ends meet: its stable models for a state and an action are the outcomes.</summary>
@@ -41,7 +39,7 @@ internal sealed record StepProgram
     /// <summary>The rules. Its groups include <see cref="Before"/> and the draws.</summary>
     public required GroupedProgram Program { get; init; }
 
-    /// <summary>Each fluent's atoms at the start of the step, in the order of <see cref="StateProgram.Fluents"/>.</summary>
+    /// <summary>Each fluent's atoms at the start of the step, in the order of the fluents.</summary>
     public required Group[] Before { get; init; }
 
     /// <summary>The same at the end of the step.</summary>

@@ -77,7 +77,7 @@ internal sealed class Diagnoser(Translated source, Description description, bool
     public Law[] Causes(IEnumerable<Atom> atoms, StableModel model, bool withChoices)
     {
         var derived = new HashSet<Atom>(atoms.Where(model.Contains));
-        return LawsWith(rule => (withChoices || !rule.IsChoice) && rule.Head.Any(derived.Contains) && Holds(rule, model));
+        return LawsWith(rule => (withChoices || !rule.IsChoice) && rule.Head.Any(derived.Contains) && rule.BodyHolds(model.Satisfies));
     }
 
     public Law[] LawsWith(Func<GroundRule, bool> test) =>
@@ -85,10 +85,6 @@ internal sealed class Diagnoser(Translated source, Description description, bool
 
     private static Verdict CannotHold(Law[] laws) =>
         new(false, laws.Length == 1 ? "this law cannot hold." : "these laws cannot all hold.", laws);
-
-    private static bool Holds(GroundRule rule, StableModel model) => rule.Bound <= rule.Body
-        .Select((literal, i) => model.Contains(literal.Atom) == (literal.Sign != Sign.Not) ? rule.Weights.IsEmpty ? 1 : rule.Weights[i] : 0)
-        .Sum();
 
     /// <summary>A form of the program that has a model without its constraints but none with them; null if neither form does.</summary>
     private SwitchedProgram? Forbidder(List<Literal> assumptions, CancellationToken cancellationToken)

@@ -13,7 +13,7 @@ namespace PbcPlus.FrontEnds.Diagnosis;
 /// </remarks>
 internal sealed class SwitchedProgram
 {
-    private readonly GroundProgramBuilder _builder = new();
+    private readonly GroundProgramBuilder _builder;
     private readonly Dictionary<Atom, Atom> _hasOtherValue = [];
     private readonly Dictionary<Constant, Atom> _hasValue = [];
     private readonly Dictionary<(Law, bool), Switch> _switches = [];
@@ -21,8 +21,7 @@ internal sealed class SwitchedProgram
 
     public SwitchedProgram(Translated source, Description description, bool isRelaxed, CancellationToken cancellationToken)
     {
-        while (_builder.AtomCount < source.Program.Rules.AtomCount)
-            _builder.NewAtom();
+        _builder = new(source.Program.Rules.Keeping(_ => false));
         foreach (var group in isRelaxed ? source.Program.Groups.Except(source.Subject) : source.Program.Groups)
             GroupedProgram.Constrain(_builder, group);
         for (var fluent = 0; isRelaxed && fluent < source.Subject.Length; fluent++)
@@ -33,7 +32,7 @@ internal sealed class SwitchedProgram
             Add(source.Program.Rules.Rules[rule], source.LawOfRule[rule]);
         }
 
-        _solver = GroupedProgram.SolverFor(_builder, cancellationToken);
+        _solver = new(_builder.Build());
     }
 
     public List<Switch> Constraints { get; } = [];
@@ -46,8 +45,8 @@ internal sealed class SwitchedProgram
     /// <summary>A stable model with just these switches on, or null.</summary>
     public StableModel? Solve(IEnumerable<Literal> assumptions, IEnumerable<Switch> on, CancellationToken cancellationToken)
     {
-        var chosen = new HashSet<Switch>(on);
-        return _solver.Solve(assumptions.Concat(_switches.Values.Select(s => chosen.Contains(s) ? s.Atom : s.Atom.Not)), cancellationToken);
+        var chosen = on.Select(s => s.Atom).ToHashSet();
+        return _solver.Solve(assumptions.Concat(_switches.Values.Select(s => chosen.Contains(s.Atom) ? s.Atom : s.Atom.Not)), cancellationToken);
     }
 
     /// <summary>
@@ -55,24 +54,7 @@ internal sealed class SwitchedProgram
     /// </summary>
     public Law[] Conflict(List<Literal> assumptions, List<Switch> fixedOn, List<Switch> candidates, CancellationToken cancellationToken)
     {
-        // Ever smaller stretches are dropped, so a few laws among thousands are found in a few dozen calls.
-        var kept = new List<Switch>(candidates);
-        for (var stretch = kept.Count; stretch > 0;)
-        {
-            var dropped = false;
-            for (var end = kept.Count; end > 0; end -= stretch)
-            {
-                var start = Math.Max(0, end - stretch);
-                if (Solve(assumptions, fixedOn.Concat(kept.Take(start)).Concat(kept.Skip(end)), cancellationToken) is not null)
-                    continue;
-                kept.RemoveRange(start, end - start);
-                dropped = true;
-            }
-
-            // Laws are not monotonic: with one gone, another that was needed may no longer be.
-            stretch = stretch > 1 ? (stretch + 1) / 2 : dropped ? 1 : 0;
-        }
-
+        var kept = Core.Conflict.Minimise(candidates, some => Solve(assumptions, fixedOn.Concat(some), cancellationToken) is null);
         return [.. kept.Select(s => s.Law).Distinct()];
     }
 
@@ -92,14 +74,7 @@ internal sealed class SwitchedProgram
 
     private void Add(GroundRule rule, Law? law)
     {
-        List<Literal> body = [.. rule.Body];
-        if (!rule.Weights.IsEmpty)
-        {
-            var reached = _builder.NewAtom();
-            _builder.AddWeightRule([reached], rule.Bound, rule.Body.AsSpan(), rule.Weights.AsSpan());
-            body = [reached];
-        }
-
+        List<Literal> body = rule.Weights.IsEmpty ? [.. rule.Body] : [_builder.NameBody(rule)];
         if (law is not null)
             body.Add(SwitchFor(law, rule.Head.IsEmpty).Atom);
         if (law is not null && rule.Head.IsEmpty && _hasValue.Count > 0)
@@ -130,10 +105,5 @@ internal sealed class SwitchedProgram
         return made;
     }
 
-    internal sealed class Switch(Law law, Atom atom)
-    {
-        public Law Law => law;
-
-        public Atom Atom => atom;
-    }
+    internal sealed record Switch(Law Law, Atom Atom);
 }

@@ -38,7 +38,7 @@ internal sealed class EncodedObjects
     public static LawGraph ToLawGraph(EncodedWorld world, CancellationToken cancellationToken)
     {
         var (states, step) = (world.EncodedStates, world.Encoding.Moving);
-        var objects = new EncodedObjects(LiveRules.Of(step.Grounded, cancellationToken));
+        var objects = new EncodedObjects(new LiveRules(step.Grounded, cancellationToken));
         var graph = objects._graph;
         for (var fluent = 0; fluent < states.Names.Length; fluent++)
         {
@@ -87,9 +87,7 @@ internal sealed class EncodedObjects
 
     private void Link(object place, Term term, FlatRule rule)
     {
-        var names = new HashSet<string>();
-        Variables.Collect(term, names);
-        foreach (var name in names)
+        foreach (var name in Variables.In(term))
         {
             if (SortOf((rule, name)) is var own && !own.Equals(SortOf(place)))
                 _alike[own] = SortOf(place);

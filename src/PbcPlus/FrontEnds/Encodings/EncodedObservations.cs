@@ -38,9 +38,6 @@ internal sealed class EncodedObservations
 
     private IEnumerable<Rule> Rules => _step.Grounded.Source.Outlines;
 
-    private HashSet<Atom> Facts =>
-        field ??= [.. _step.Rules.Rules.Where(rule => rule is { IsChoice: false, Head: [_], Body: [] }).Select(rule => rule.Head[0])];
-
     /// <summary>The step again, with a bit of the key for each atom that can be observed.</summary>
     public Sensors ToSensors(StepProgram step, IStepReviewer reviewer)
     {
@@ -76,7 +73,7 @@ internal sealed class EncodedObservations
         var constant = NameOf(mark).Arguments[0];
         var fluents = Enumerable.Range(0, _states.Names.Length).Where(fluent => Array.Exists(_states.Names[fluent], name =>
             name.Name == constant.Name && name.Arguments.Take(constant.Arguments.Length).SequenceEqual(constant.Arguments))).ToList();
-        return fluents.Count > 0 && Facts.Contains(mark) ? fluents : throw new ProgramException(
+        return fluents.Count > 0 && _step.Grounded.IsFact(mark) ? fluents : throw new ProgramException(
             fluents.Count == 0 ? $"{NameOf(mark)} names no fluent." : $"{NameOf(mark)} must be a fact: a fluent is seen always or never.",
             _step.OriginOf(mark));
     }
@@ -89,7 +86,7 @@ internal sealed class EncodedObservations
         var isTimed = !steps.Contains(null) && !atoms.TrueForAll(atom => _states.Source.Grounded.Find(NameOf(atom)) is not null);
         if (isTimed && atoms.Exists(atom => NameOf(atom).SaysNothing()))
             return true;
-        if (atoms.Count > 0 && atoms.TrueForAll(Facts.Contains))
+        if (atoms.Count > 0 && atoms.TrueForAll(_step.Grounded.IsFact))
         {
             if (predicate.Name == AtomNames.Visible && atoms.Select(NameOf).Any(IsMisspeltMark))
                 Ignore(predicate, $"a fluent is marked as seen by its whole name, as in {AtomNames.Visible}(fl_At(robot))");
@@ -98,7 +95,7 @@ internal sealed class EncodedObservations
 
         var doubt = atoms.Count == 0 ? RulesFor(predicate).Any(rule => Reads(rule, IsOfTheStep)) ? "none of its rules can ever apply" : null
             : steps.Contains(null) ? "its last argument is not the step. To observe it, write obs_Name(ARGUMENTS, VALUE, I+1)"
-            : isTimed && IsReadByOthers([.. atoms.Where(atom => NameOf(atom).Step() == 0)])
+            : isTimed && IsReadByOthers(atoms.Where(atom => NameOf(atom).Step() == 0))
                 ? "other rules depend on it as they do on the state. To observe it, give it the default na"
             : !isTimed || !steps.Contains(1) ? "no rule derives it after a step. To observe it, derive it at I+1"
             : null;
@@ -127,25 +124,9 @@ internal sealed class EncodedObservations
             || (values[0].Name == name && mark.Arguments.Length > 1));
 
     /// <summary>Whether they bear on a named atom that is no observation, by deriving it or by sharing a constraint with it.</summary>
-    private bool IsReadByOthers(HashSet<Atom> atoms)
-    {
-        var readers = _step.Rules.Rules.SelectMany(rule => rule.Body.Select(literal => (literal.Atom, rule)))
-            .ToLookup(pair => pair.Atom, pair => pair.rule);
-        for (var pending = new Stack<Atom>(atoms); pending.TryPop(out var atom);)
-        {
-            foreach (var rule in readers[atom])
-            {
-                if ((rule.Head.IsEmpty ? rule.Body.Select(literal => literal.Atom) : rule.Head).Any(IsOther))
-                    return true;
-                foreach (var head in rule.Head.Where(atoms.Add))
-                    pending.Push(head);
-            }
-        }
-
-        return false;
-
-        bool IsOther(Atom atom) => _step.NameOf(atom) is { } name && !name.HasPrefix(AtomNames.Observation) && !Facts.Contains(atom);
-    }
+    private bool IsReadByOthers(IEnumerable<Atom> atoms) => _step.Rules.RulesAfter(atoms).Select(position => _step.Rules.Rules[position])
+        .SelectMany(rule => rule.Head.IsEmpty ? rule.Atoms : rule.Head)
+        .Any(atom => _step.NameOf(atom) is { } name && !name.HasPrefix(AtomNames.Observation) && !_step.Grounded.IsFact(atom));
 
     /// <summary>The step has been judged without its observations already, so only they can be what is left open.</summary>
     private sealed class WideReviewer(IStepReviewer reviewer, Sensors sensors) : IStepReviewer

@@ -34,7 +34,7 @@ internal sealed class EncodedStates
         var differing = StaticDefinitions.Differing(Names.Where((_, i) => !isFree[i]).SelectMany(atoms => atoms), program, step);
         for (var fluent = 0; fluent < isFree.Length; fluent++)
             isFree[fluent] |= Array.Exists(Names[fluent], differing.Contains);
-        Space = new StateSpace(new StateProgram(new GroupedProgram(rules, groups), fluents, isFree), cancellationToken);
+        Space = new StateSpace(new GroupedProgram(rules, groups), fluents, isFree, cancellationToken);
         Set = RuleStates.ToSet(Space, cancellationToken);
     }
 

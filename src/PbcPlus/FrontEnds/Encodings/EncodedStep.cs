@@ -104,7 +104,7 @@ internal sealed class EncodedStep
         var others = program.ToBuilder();
         foreach (var model in first)
             others.AddConstraint(Array.ConvertAll(atoms, atom => model.Contains(atom) ? atom : atom.Not));
-        return first.Concat(GroupedProgram.SolverFor(others, cancellationToken).Enumerate(assumptions: null, atoms, cancellationToken));
+        return first.Concat(new StableModelSolver(others.Build()).Enumerate(assumptions: null, atoms, cancellationToken));
     }
 
     private Group[] FluentsAt(EncodedStates states, int step) => [.. states.Names.Select((names, fluent) =>

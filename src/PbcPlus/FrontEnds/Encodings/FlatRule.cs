@@ -17,7 +17,7 @@ internal sealed record RulePart(List<AtomLiteral> Derived, List<RuleLiteral> Lit
 /// <summary>A rule without pools, taken apart to see what it does with the step. Each element has variables of its own.</summary>
 internal sealed class FlatRule
 {
-    private readonly HashSet<string> _globals = [];
+    private readonly HashSet<string> _globals;
     private readonly Pools _pools;
     private int _anonymous;
 
@@ -32,7 +32,7 @@ internal sealed class FlatRule
         IsWeighted = rule.Weight is not null || special is not (null or { Kind: SpecialKind.TrueExternal });
         IsChoice = rule.Head is [AggregateLiteral or ConditionalLiteral] or [_, _, ..];
         literals = literals.ConvertAll(literal => literal is AtomLiteral { Unsigned.Arguments: [] } ? literal : literal.Map(resolve));
-        Variables.CollectGlobal(literals, _globals);
+        _globals = Variables.Global(literals);
         for (var i = 0; i < literals.Count; i++)
             Add(literals[i], inHead: i < rule.Head.Length);
         Amounts.AddRange(Main.Derived.Where(atom => atom.Name == "utility").SelectMany(atom => atom.Unsigned.Arguments.Take(1)));

@@ -16,7 +16,9 @@ internal sealed class LiveRules
     /// <summary>The predicates that are the same in every model and for every m.</summary>
     private readonly HashSet<Predicate> _fixed;
 
-    private LiveRules(GroundedProgram grounded, CancellationToken cancellationToken)
+    /// <param name="grounded">The encoding for any m. It tells what is fixed.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public LiveRules(GroundedProgram grounded, CancellationToken cancellationToken)
     {
         _grounded = grounded;
         var source = SpecialRules.WithProbLogDirectives(grounded.Source);
@@ -59,10 +61,6 @@ internal sealed class LiveRules
     public List<PlainFact> Facts { get; } = [];
 
     public Func<Statement, List<FlatRule>> Flatten { get; }
-
-    /// <param name="grounded">The encoding for any m. It tells what is fixed.</param>
-    /// <param name="cancellationToken">Stops the work.</param>
-    public static LiveRules Of(GroundedProgram grounded, CancellationToken cancellationToken) => new(grounded, cancellationToken);
 
     public static bool IsSteps(Term term) => term is { Kind: TermKind.Function, Name: AtomNames.Steps, Arguments: [] };
 

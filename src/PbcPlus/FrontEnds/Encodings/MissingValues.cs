@@ -87,29 +87,11 @@ internal sealed class MissingValues
     }
 
     /// <summary>For each constraint's position, the constants that it reads, directly or through helpers.</summary>
-    private ILookup<int, Gap> GapsReadByConstraints()
-    {
-        var rules = _program.Rules.Rules;
-        var readers = Enumerable.Range(0, rules.Length).SelectMany(i => rules[i].Body.Select(literal => (literal.Atom, i)))
-            .ToLookup(pair => pair.Atom, pair => pair.i);
-        var found = new List<(int Rule, Gap Gap)>();
-        foreach (var gap in _gaps)
-        {
-            var seen = new HashSet<int>();
-            for (var pending = new Stack<Atom>(gap.Values); pending.TryPop(out var atom);)
-            {
-                foreach (var reader in readers[atom].Where(seen.Add))
-                {
-                    if (rules[reader].Head.IsEmpty)
-                        found.Add((reader, gap));
-                    foreach (var head in rules[reader].Head.Where(head => _program.NameOf(head)?.HasPrefix(AtomNames.Fluent) != true))
-                        pending.Push(head);
-                }
-            }
-        }
-
-        return found.ToLookup(pair => pair.Rule, pair => pair.Gap);
-    }
+    private ILookup<int, Gap> GapsReadByConstraints() => (
+        from gap in _gaps
+        from rule in _program.Rules.RulesAfter(gap.Values, head => _program.NameOf(head)?.HasPrefix(AtomNames.Fluent) != true)
+        where _program.Rules.Rules[rule].Head.IsEmpty
+        select (rule, gap)).ToLookup(pair => pair.rule, pair => pair.gap);
 
     private ProgramException Describe(StableModel model, Atom[] drawn)
     {

@@ -20,7 +20,7 @@ internal static class PairBans
                 (bans.GetValueOrDefault(key) ?? (bans[key] = [])).Add(value.Id);
         }
 
-        var builder = RedundantConstraints.Keep(program, index => KeyOf(program.Rules[index], out _) is not { } key || !IsLong(key));
+        var builder = new GroundProgramBuilder(program.Keeping(index => KeyOf(program.Rules[index], out _) is not { } key || !IsLong(key)));
         foreach (var key in bans.Keys.Where(IsLong))
         {
             var exceptions = Array.FindAll(key.Group.Atoms, atom => !bans[key].Contains(atom.Id));

@@ -43,7 +43,7 @@ internal sealed class PairCliques
             graph.Cover(atom, cliques);
         if (cliques.Count == 0)
             return program;
-        var builder = RedundantConstraints.Keep(program, index => !graph.IsCovered(program.Rules[index]));
+        var builder = new GroundProgramBuilder(program.Keeping(index => !graph.IsCovered(program.Rules[index])));
         foreach (var clique in cliques)
             builder.AddCardinalityRule([], 2, Array.ConvertAll(clique, atom => (Literal)new Atom(atom)));
         return builder.Build();

@@ -12,7 +12,7 @@ internal static class RedundantConstraints
         var (program, exclusions) = (new GroundProgram(source.AtomCount, source.Rules.Rules), source.Exclusions);
         var groupOf = Group.ByAtom(groups, program.AtomCount);
         var counted = new HashSet<int[]>(exclusions.BannedCountByCount, new Sequences<int>());
-        var builder = Keep(program, index => exclusions.BanOf(program.Rules[index]) is not { } ban || !IsRedundant(ban));
+        var builder = new GroundProgramBuilder(program.Keeping(i => exclusions.BanOf(program.Rules[i]) is not { } ban || !IsRedundant(ban)));
         foreach (var atoms in exclusions.BannedCountByCount.Where(atoms => GroupOf(atoms) is null))
             builder.AddCardinalityRule([], 2, Array.ConvertAll(atoms, atom => (Literal)new Atom(atom)));
         return WithoutUnreadCounts(builder.Build(), source);
@@ -25,10 +25,6 @@ internal static class RedundantConstraints
             : ban.Most == 0 && GroupOf(ban.Atoms) is { IsOptional: false } group && group.Atoms.Length == ban.Atoms.Length;
     }
 
-    /// <summary>A builder with the program's atoms and some of its rules.</summary>
-    public static GroundProgramBuilder Keep(GroundProgram program, Func<int, bool> isKept) =>
-        new(new GroundProgram(program.AtomCount, [.. program.Rules.Where((_, index) => isKept(index))]));
-
     private static GroundProgram WithoutUnreadCounts(GroundProgram program, TimedProgram source)
     {
         var isRead = new bool[program.AtomCount];
@@ -38,7 +34,7 @@ internal static class RedundantConstraints
                 isRead[literal.Atom.Id] = true;
         }
 
-        return Keep(program, index => program.Rules[index] is not { IsChoice: false, Weights.IsEmpty: false, Head: [var count] }
-            || isRead[count.Id] || source.NameOf(count) is not null || source.Grounded.LogWeights.ContainsKey(count.Id)).Build();
+        return program.Keeping(index => program.Rules[index] is not { IsChoice: false, Weights.IsEmpty: false, Head: [var count] }
+            || isRead[count.Id] || source.NameOf(count) is not null || source.Grounded.LogWeights.ContainsKey(count.Id));
     }
 }

@@ -13,7 +13,6 @@ internal sealed class RuleShapes
     private readonly LawGraph _graph;
     private readonly TimedProgram _program;
     private readonly int[] _nodes;
-    private readonly List<int>?[] _rulesFor;
     private readonly bool[] _isDefined;
 
     /// <summary>For each atom, a nameless choice that it follows from, or -1.</summary>
@@ -26,17 +25,11 @@ internal sealed class RuleShapes
 
     private RuleShapes(LawGraph graph, TimedProgram program, int steps, Func<Symbol, int> leafOf)
     {
-        var (rules, count) = (program.Rules.Rules, program.Rules.AtomCount);
-        (_graph, _program, _nodes, _rulesFor) = (graph, program, new int[count], new List<int>?[count]);
+        var count = program.Rules.AtomCount;
+        (_graph, _program, _nodes) = (graph, program, new int[count]);
         (_isDefined, _ties, _shared) = (new bool[count], new int[count], new(count));
         (_not, _all, _rule, _choice) =
             (graph.Label("not"), graph.Label("all"), graph.Label(("rule", steps)), graph.Label(("choice", steps)));
-        for (var index = 0; index < rules.Length; index++)
-        {
-            foreach (var head in rules[index].Head)
-                (_rulesFor[head.Id] ??= []).Add(index);
-        }
-
         var order = FindDefined();
         Tie(order);
         var ranks = new Dictionary<int, int>();
@@ -48,7 +41,7 @@ internal sealed class RuleShapes
         }
 
         foreach (var atom in order)
-            _nodes[atom] = graph.Set(graph.Label("any"), (_rulesFor[atom] ?? []).Select(index => BodyOf(rules[index])));
+            _nodes[atom] = graph.Set(graph.Label("any"), program.RulesFor(new(atom)).Select(BodyOf));
     }
 
     /// <param name="graph">Takes the laws.</param>
@@ -65,22 +58,17 @@ internal sealed class RuleShapes
     /// <summary>Marks the helpers that plain rules define with no recursion, and gives each after those that it reads.</summary>
     private List<int> FindDefined()
     {
-        var rules = _program.Rules.Rules;
         for (var atom = 0; atom < _isDefined.Length; atom++)
         {
-            _isDefined[atom] = (_rulesFor[atom] ?? []).TrueForAll(index => rules[index] is { IsChoice: false, Head: [_] })
+            _isDefined[atom] = _program.RulesFor(new(atom)).TrueForAll(rule => rule is { IsChoice: false, Head: [_] })
                 && !(_program.NameOf(new(atom)) is { } name && AtomNames.IsTimed(name.Name));
         }
 
-        List<int> none = [];
-        var reads = Enumerable.Range(0, _isDefined.Length).Select(atom => !_isDefined[atom] ? none
-            : [.. (_rulesFor[atom] ?? []).SelectMany(index => rules[index].Body).Select(literal => literal.Atom.Id)
-                .Where(id => _isDefined[id])])
-            .ToList();
-        var component = StrongComponents.In(reads).Of;
+        var definitions = _program.Rules.Keeping(rule => _program.Rules.Rules[rule].Head is [var head] && _isDefined[head.Id]);
+        var graph = new Dependencies(definitions, throughNegation: true);
         for (var atom = 0; atom < _isDefined.Length; atom++)
-            _isDefined[atom] &= !reads[atom].Exists(read => component[read] == component[atom]);
-        return [.. Enumerable.Range(0, _isDefined.Length).Where(atom => _isDefined[atom]).OrderBy(atom => component[atom])];
+            _isDefined[atom] &= !graph.IsOnCycle(new(atom));
+        return [.. Enumerable.Range(0, _isDefined.Length).Where(atom => _isDefined[atom]).OrderBy(atom => graph.ComponentOf(new(atom)))];
     }
 
     /// <summary>Joins the nameless atoms that meet in a rule, directly or through helpers.</summary>
@@ -91,13 +79,12 @@ internal sealed class RuleShapes
         if (Array.TrueForAll(_ties, tie => tie < 0))
             return;
         foreach (var atom in order)
-            _ties[atom] = Joined((_rulesFor[atom] ?? []).Select(index => TieOf(_program.Rules.Rules[index])));
+            _ties[atom] = Joined(_program.RulesFor(new(atom)).Select(TieOf));
         foreach (var rule in _program.Rules.Rules)
             TieOf(rule);
     }
 
-    private int TieOf(GroundRule rule) =>
-        Joined(rule.Head.Concat(rule.Body.Select(literal => literal.Atom)).Select(atom => _ties[atom.Id]));
+    private int TieOf(GroundRule rule) => Joined(rule.Atoms.Select(atom => _ties[atom.Id]));
 
     private int Joined(IEnumerable<int> ties) => ties.Where(tie => tie >= 0).Aggregate(-1, (first, tie) =>
     {
@@ -137,7 +124,7 @@ internal sealed class RuleShapes
         {
             var (weight, name) = (grounded.LogWeights.GetValueOrDefault(atom), _program.NameOf(new(atom)));
             var reward = name is { Name: "utility", Arguments: [{ IsNumeric: true } amount, ..] } ? amount.RealValue : 0;
-            if ((weight != 0 || reward != 0) && _rulesFor[atom] is [var first, ..])
+            if ((weight != 0 || reward != 0) && _program.Dependencies.RulesFor(new(atom)) is [var first, ..])
                 Add(_graph.Ordered(_graph.Label((steps, weight, reward)), _nodes[atom]), _ties[atom], first, addsUp: true);
         }
 

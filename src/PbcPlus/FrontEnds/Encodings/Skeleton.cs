@@ -201,9 +201,7 @@ internal sealed class Skeleton
 
     private Term[] StepVariables(List<RuleLiteral> literals, FlatRule rule)
     {
-        var names = new HashSet<string>();
-        foreach (var literal in literals.Where(literal => literal is not AtomLiteral { Sign: not Sign.Positive }))
-            Variables.Collect(literal, names);
+        var names = Variables.InLiterals(literals.Where(literal => literal is not AtomLiteral { Sign: not Sign.Positive }));
         return [.. names.Select(name => Term.HelperVariable(name, null)).Where(variable => _steps.IsStep(variable, rule))];
     }
 

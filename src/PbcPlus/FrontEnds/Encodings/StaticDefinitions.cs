@@ -13,16 +13,11 @@ internal sealed class StaticDefinitions
     private readonly Queue<Symbol> _unchecked = new();
     private int _unique;
 
-    private StaticDefinitions()
-    {
-    }
-
     /// <summary>Those among the atoms, which are named at step 0.</summary>
     public static HashSet<Symbol> Differing(IEnumerable<Symbol> atoms, TimedProgram states, TimedProgram step)
     {
         var all = new StaticDefinitions();
-        var (stateRules, stepRules) = (RulesByHead(states), RulesByHead(step));
-        Context[] contexts = [new(states, stateRules, 0, all), new(step, stepRules, 0, all), new(step, stepRules, 1, all)];
+        Context[] contexts = [new(states, 0, all), new(step, 0, all), new(step, 1, all)];
         foreach (var atom in atoms)
             all._unchecked.Enqueue(atom);
 
@@ -44,22 +39,10 @@ internal sealed class StaticDefinitions
         return differing;
     }
 
-    private static List<GroundRule>?[] RulesByHead(TimedProgram program)
-    {
-        var rules = new List<GroundRule>?[program.Rules.AtomCount];
-        foreach (var rule in program.Rules.Rules)
-        {
-            foreach (var head in rule.Head)
-                (rules[head.Id] ??= []).Add(rule);
-        }
-
-        return rules;
-    }
-
     private int NumberOf(string text) => _numbers.TryGetValue(text, out var number) ? number : _numbers[text] = _numbers.Count;
 
     /// <summary>Numbers the definitions at one step of one grounding, so that equal definitions get equal numbers.</summary>
-    private sealed class Context(TimedProgram program, List<GroundRule>?[] rulesOf, int step, StaticDefinitions all)
+    private sealed class Context(TimedProgram program, int step, StaticDefinitions all)
     {
         private readonly Dictionary<int, int> _helpers = [];
         private Symbol? _subject;
@@ -73,11 +56,11 @@ internal sealed class StaticDefinitions
 
         private int Define(Atom atom, int depth)
         {
-            var rules = rulesOf[atom.Id] ?? [];
+            var rules = program.RulesFor(atom);
             if (depth > DeepestHelper || rules.Any(rule => rule.IsChoice || rule.Head.Length > 1))
                 return --all._unique;
             return all.NumberOf(Sorted(rules.Select(rule => $"{rule.Bound}:" + Sorted(rule.Body.Select((literal, i) =>
-                $"{(rule.Weights.IsEmpty ? 1 : rule.Weights[i])}*{(int)literal.Sign}*{Refer(literal.Atom, depth)}"), ",")), ";"));
+                $"{rule.WeightAt(i)}*{(int)literal.Sign}*{Refer(literal.Atom, depth)}"), ",")), ";"));
 
             static string Sorted(IEnumerable<string> parts, string separator) =>
                 string.Join(separator, parts.OrderBy(p => p, StringComparer.Ordinal));

@@ -21,6 +21,8 @@ internal sealed class TimedProgram
 
     public GroundProgram Rules => Grounded.Program;
 
+    public Dependencies Dependencies => field ??= new(Rules);
+
     public Exclusions Exclusions => field ??= new Exclusions(Rules);
 
     public List<SoftRule> SoftRules => field ??= SoftRule.In(this);
@@ -69,26 +71,19 @@ internal sealed class TimedProgram
     public GroundProgramBuilder Without(Group[] groups, Group[] given) =>
         PairBans.Shorten(PairCliques.Join(RedundantConstraints.Remove(this, groups), this, groups), given);
 
-    /// <summary>These atoms, and all that rules derive from them.</summary>
-    public HashSet<Atom> Following(IEnumerable<Atom> atoms)
-    {
-        var readers = Rules.Rules.SelectMany(rule => rule.Body.Select(literal => (literal.Atom, rule))).ToLookup(p => p.Atom, p => p.rule);
-        var all = atoms.ToHashSet();
-        for (var pending = new Queue<Atom>(all); pending.TryDequeue(out var atom);)
-        {
-            foreach (var head in readers[atom].SelectMany(rule => rule.Head).Where(all.Add))
-                pending.Enqueue(head);
-        }
-
-        return all;
-    }
-
     /// <summary>A solver for the rules without the constraints on the next state. It tells which outcomes chance itself allows.</summary>
     public StableModelSolver NewChanceSolver()
     {
-        var (rules, later) = (Rules.Rules, Following(Atoms(AtomNames.Fluent, step => step > 0)));
-        return new(RedundantConstraints.Keep(Rules, i => !rules[i].Head.IsEmpty || !rules[i].Body.Any(read => later.Contains(read.Atom)))
-            .Build());
+        var later = Rules.RulesAfter(Atoms(AtomNames.Fluent, step => step > 0));
+        return new(Rules.Keeping(rule => !Rules.Rules[rule].Head.IsEmpty || !later.Contains(rule)));
+    }
+
+    public List<GroundRule> RulesFor(Atom atom)
+    {
+        var rules = new List<GroundRule>();
+        foreach (var position in Dependencies.RulesFor(atom))
+            rules.Add(Rules.Rules[position]);
+        return rules;
     }
 
     /// <summary>Where the first rule for an atom stands.</summary>

@@ -15,7 +15,7 @@ internal static class UniformSteps
     /// <exception cref="ProgramException">The steps differ, look further than one step, or cannot be followed.</exception>
     public static void Require(TimedProgram step, CancellationToken cancellationToken)
     {
-        var live = LiveRules.Of(step.Grounded, cancellationToken);
+        var live = new LiveRules(step.Grounded, cancellationToken);
         var steps = new StepArguments(live, cancellationToken);
         if (steps.Rules.Find(steps.HidesStep) is { } hiding)
             throw UnlikeSteps.Hidden(hiding.Location);
@@ -96,16 +96,14 @@ internal static class UniformSteps
         if (late.Count == 0)
             return;
         var rules = step.Rules.Rules;
-        var (isLate, isOfFluents) = (step.Following(late), step.Following(step.Atoms(AtomNames.Fluent, _ => true)));
-        var suspects = Enumerable.Range(0, rules.Length).Where(index => Reads(rules[index], isLate) && (rules[index].Head is [var head]
+        var ofFluents = step.Rules.RulesAfter(step.Atoms(AtomNames.Fluent, _ => true));
+        var suspects = new SortedSet<int>(step.Rules.RulesAfter(late).Where(index => rules[index].Head is [var head]
             ? step.NameOf(head)?.Name == "utility"
-            : rules[index].Head.IsEmpty && Reads(rules[index], isOfFluents))).ToHashSet();
-        var builder = RedundantConstraints.Keep(step.Rules, index => !suspects.Contains(index));
+            : rules[index].Head.IsEmpty && ofFluents.Contains(index)));
+        var builder = new GroundProgramBuilder(step.Rules.Keeping(index => !suspects.Contains(index)));
         var applies = suspects.Select(index => (Rule: index, Atom: builder.NameBody(rules[index]))).ToList();
         builder.AddConstraint([.. applies.Select(suspect => suspect.Atom.Not)]);
         if (new StableModelSolver(builder.Build()).Solve(null, cancellationToken) is { } model)
             throw UnlikeSteps.Overrun(step.Grounded.LocationOf(applies.Find(suspect => model.Contains(suspect.Atom)).Rule));
-
-        static bool Reads(GroundRule rule, HashSet<Atom> atoms) => rule.Body.Any(literal => atoms.Contains(literal.Atom));
     }
 }

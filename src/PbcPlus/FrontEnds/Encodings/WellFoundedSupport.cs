@@ -20,14 +20,13 @@ internal static class WellFoundedSupport
         bool TryFire(int position)
         {
             var rule = program.Rules[position];
-            if (rule.Body.Select((literal, i) => !Holds(literal) ? 0 : rule.Weights.IsEmpty ? 1 : rule.Weights[i]).Sum() < rule.Bound)
+            if (!rule.BodyHolds(Holds))
                 return false;
             foreach (var atom in rule.Head.Where(model.Contains))
                 support.TryAdd(atom, position);
             return true;
         }
 
-        bool Holds(Literal literal) => literal.Sign == Sign.Positive ? support.ContainsKey(literal.Atom)
-            : model.Contains(literal.Atom) != (literal.Sign == Sign.Not);
+        bool Holds(Literal literal) => literal.Sign == Sign.Positive ? support.ContainsKey(literal.Atom) : model.Satisfies(literal);
     }
 }

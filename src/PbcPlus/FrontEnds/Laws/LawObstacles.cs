@@ -6,7 +6,7 @@ using PbcPlus.Language.Laws;
 namespace PbcPlus.FrontEnds.Laws;
 
 /// <summary>Looks for a law that forbids an action outright, and asks the solver only if there is none.</summary>
-internal sealed class LawObstacles : IObstacleFinder
+internal sealed class LawObstacles(LawWorld world, CancellationToken cancellationToken) : IObstacleFinder
 {
     // Effort is counted and not timed, so that the answers are the same on every machine. Each allowance lasts a few seconds.
     private const long MostBansTried = 20_000_000;
@@ -14,28 +14,21 @@ internal sealed class LawObstacles : IObstacleFinder
 
     private const int Any = -1;
 
-    private readonly LawWorld _world;
-    private readonly CancellationToken _cancellationToken;
-
     // Under the position of the one action that a ban is written for, and otherwise under Any.
-    private readonly ILookup<int, (Law Law, Node Applies)> _bans;
+    private readonly ILookup<int, (Law Law, Node Applies)> _bans = world.Description.Laws
+        .Where(law => law.Forbids && !law.IsStatic)
+        .ToLookup(
+            law => law.Action is { Connective: Connective.Atom, Constant: { } action } ? world.Description.PositionOf(action) : Any,
+            law => (law, Shorthands.Applies(law)));
+
     private readonly Dictionary<Node, Obstacle> _outright = [];
     private long _bansTried;
     private long _rulesSolved;
 
-    public LawObstacles(LawWorld world, CancellationToken cancellationToken)
-    {
-        (_world, _cancellationToken) = (world, cancellationToken);
-        _bans = (from law in world.Description.Laws
-                 where law.IsCausal && !law.IsStatic && law.Head is { Connective: Connective.Or, Parts: [] }
-                 select (Law: law, Applies: Shorthands.Applies(law))).ToLookup(ban =>
-            ban.Law.Action is { Connective: Connective.Atom, Constant: { } action } ? world.Description.PositionOf(action) : Any);
-    }
-
     public Obstacle? Find(ulong[] key, int action)
     {
-        var done = _world.Actions[action];
-        var values = _world.Description.ValuationOf(_world.States.ValuesOf(key), done);
+        var done = world.Actions[action];
+        var values = world.Description.ValuationOf(world.States.ValuesOf(key), done);
         foreach (var (law, applies) in done.Prepend(Any).SelectMany(position => _bans[position]))
         {
             if (++_bansTried > MostBansTried)
@@ -46,9 +39,9 @@ internal sealed class LawObstacles : IObstacleFinder
 
         if (_rulesSolved > MostRulesSolved)
             return null;
-        var (step, diagnoser) = _world.Steps.For(key, done, _cancellationToken);
-        _rulesSolved += step.Translated.LawOfRule.Length + _world.Description.Laws.Length;
-        return Of(diagnoser.Conflict(step.Assume(_world.Layout, key, done), _cancellationToken));
+        var (step, diagnoser) = world.Steps.For(key, done, cancellationToken);
+        _rulesSolved += step.Translated.LawOfRule.Length + world.Description.Laws.Length;
+        return Of(diagnoser.Conflict(step.Assume(world.Layout, key, done), cancellationToken));
     }
 
     private static Obstacle Of(Verdict verdict) => new(verdict.Reason, [.. Law.Cite(verdict.Laws)]);

@@ -113,7 +113,7 @@ internal sealed class DomainStates
         var isFree = Array.ConvertAll(Description.Fluents, fluent => fluent.Kind == ConstantKinds.Regular);
         return Function is not null
             ? new StateSpace(program, fluents, Function.Layout)
-            : new StateSpace(new StateProgram(program, fluents, isFree), cancellationToken);
+            : new StateSpace(program, fluents, isFree, cancellationToken);
     }
 
     private Translated Translate(Surroundings? around, CancellationToken cancellationToken)

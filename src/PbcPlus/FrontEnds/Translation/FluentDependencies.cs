@@ -41,15 +41,7 @@ internal sealed class FluentDependencies(Description description)
         var needs = new List<List<int>>();
         for (var fluent = 0; fluent < _needs.Length; fluent++)
             needs.Add(isWanted(fluent) && _needs[fluent] is { } others ? others.ToList().FindAll(isWanted) : []);
-        var found = StrongComponents.In(needs);
-        var members = new List<int>?[found.Count];
-        for (var fluent = 0; fluent < _needs.Length; fluent++)
-        {
-            if (isWanted(fluent))
-                (members[found.Of[fluent]] ??= []).Add(fluent);
-        }
-
-        return [.. members.OfType<List<int>>().Select(component => component.ToArray())];
+        return [.. StrongComponents.In(needs).Members().Where(members => isWanted(members[0])).Select(members => members.ToArray())];
     }
 
     public bool IsRecursive(int[] component) => component.Length > 1 || _needs[component[0]]?.Contains(component[0]) == true;

@@ -72,6 +72,9 @@ internal sealed record Law(LawForm Form, LawSource Source)
 
     public bool IsCausal => !IsReward && Form is not (LawForm.Initially or LawForm.Clamped or LawForm.Visible or LawForm.Fault);
 
+    /// <summary>Whether its head is false, so that it only rules things out.</summary>
+    public bool Forbids => IsCausal && Head is { Connective: Connective.Or, Parts: [] };
+
     /// <summary>An observation comes from a step, even by a law with no <c>after</c>.</summary>
     public bool IsStatic =>
         Form is LawForm.Caused or LawForm.Default or LawForm.Constraint && AfterClause is null && !Subject.HasObservation;

@@ -1,13 +1,15 @@
 namespace PbcPlus.Core;
 
-/// <summary>The strongly connected components of the graph in which a rule's head depends on its positive body.</summary>
-internal sealed class PositiveDependencies
+/// <summary>A program's rules by their heads, and the strongly connected components of its positive dependency graph.</summary>
+internal sealed class Dependencies
 {
     private readonly StrongComponents _components;
     private readonly int[] _ruleStart;
     private readonly int[] _rules;
 
-    public PositiveDependencies(GroundProgram program)
+    /// <param name="program">The rules.</param>
+    /// <param name="throughNegation">Whether a head also depends on the negated atoms of its body.</param>
+    public Dependencies(GroundProgram program, bool throughNegation = false)
     {
         _ruleStart = new int[program.AtomCount + 1];
         foreach (var rule in program.Rules)
@@ -25,7 +27,7 @@ internal sealed class PositiveDependencies
                 _rules[--_ruleStart[atom.Id]] = index;
         }
 
-        _components = FindComponents(program);
+        _components = FindComponents(program, throughNegation);
     }
 
     /// <summary>The positions of the rules that have the atom in their head.</summary>
@@ -37,7 +39,7 @@ internal sealed class PositiveDependencies
     public bool IsOnCycle(Atom atom) => _components[ComponentOf(atom)].Length > 1;
 
     /// <summary>Rules are nodes too, after the atoms, which keeps the edges linear in number.</summary>
-    private StrongComponents FindComponents(GroundProgram program)
+    private StrongComponents FindComponents(GroundProgram program, bool throughNegation)
     {
         var starts = new int[program.AtomCount + program.Rules.Length + 1];
         _ruleStart.CopyTo(starts, 0);
@@ -48,7 +50,7 @@ internal sealed class PositiveDependencies
         {
             foreach (var literal in program.Rules[rule].Body)
             {
-                if (literal.Sign == Sign.Positive)
+                if (literal.Sign == Sign.Positive || throughNegation)
                     targets.Add(literal.Atom.Id);
             }
 
