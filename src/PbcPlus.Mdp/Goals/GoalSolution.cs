@@ -16,6 +16,12 @@ internal sealed record GoalSolution(int[] Actions, double[] Probabilities, doubl
     /// <summary>The error of the values where success is sure, which no other probability touches; null if it is that of all.</summary>
     public double? SureValueError { get; init; }
 
+    /// <summary>How the greatest probabilities were found, if any had to be solved for.</summary>
+    public MethodTally? ChanceMethods { get; init; }
+
+    /// <summary>How the values were found.</summary>
+    public MethodTally? Methods { get; init; }
+
     public SolveStatus Status => Chance.Status.And(Value.Status);
 
     /// <summary>The probability and the value from a distribution over the states.</summary>

@@ -16,35 +16,62 @@ internal sealed class GoalSolver
     // Keeps the weights of outcomes finite where a probability is too small for a double.
     private const double LeastChance = 1e-280;
 
-    private readonly MdpTopology _graph;
+    private readonly SparseMdp _mdp;
     private readonly bool[] _goals;
     private readonly SolveContext _context;
 
-    private GoalSolver(SparseMdp mdp, bool[] goals, SolveContext context) =>
-        (_graph, _goals, _context) = (MdpTopology.Of(mdp, context), goals, context);
+    private GoalSolver(SparseMdp mdp, bool[] goals, SolveContext context) => (_mdp, _goals, _context) = (mdp, goals, context);
+
+    private MdpTopology Graph => field ??= MdpTopology.Of(_mdp, _context);
 
     /// <exception cref="LimitExceededException">The work would take more than <see cref="WorkOptions.MaxBytes"/>.</exception>
     public static GoalSolution Solve(SparseMdp mdp, bool[] goals, Criterion criterion, SolveContext context)
     {
         var solver = new GoalSolver(mdp, goals, context);
-        return criterion.GiveUpCost is { } price ? solver.WithGiveUpCost(price) : solver.ProbabilityFirst(criterion.CountsCost);
+        return criterion.GiveUpCost is { } price ? solver.WithGiveUpCost(price)
+            : (criterion.CountsCost ? solver.IfNothingIsLost() : null) ?? solver.ProbabilityFirst(criterion.CountsCost);
     }
 
-    private ReachProbabilities Precompute() => ReachProbabilities.Precompute(_graph, _goals, Direction.Max, _context.CancellationToken);
+    private ReachProbabilities Precompute() => ReachProbabilities.Precompute(Graph, _goals, Direction.Max, _context.CancellationToken);
 
-    private Solution BestProper(ChoiceGraph graph) => TotalReward.SolveAmongProper(graph, _context);
+    /// <summary>Where a goal can be reached from every state, it can be reached surely, and only the cost is left to find.</summary>
+    private GoalSolution? IfNothingIsLost()
+    {
+        if (_mdp.DeadEnds().Exists(state => !_goals[state]))
+            return null;
+        var problem = new TotalsProblem(_mdp) { IsFinal = _goals, MustEnd = true };
+        var components = TopologicalSolver.ComponentsOf(problem, _context)!;
+        if (Array.IndexOf(components.CanReach(_goals), false) >= 0)
+            return null;
+        var cheapest = TopologicalSolver.Solve(problem, _context, components);
+        var probabilities = new double[_goals.Length];
+        Array.Fill(probabilities, 1);
+        return new GoalSolution(ActionsOf(cheapest, () => Precompute().Actions), probabilities, cheapest.Values, default, cheapest.Accuracy)
+        {
+            Methods = cheapest.Methods,
+        };
+    }
 
-    private Solution FirstBestProper(ChoiceGraph graph) =>
-        graph.StateCount == 0 || _context.SkipsProof ? BestProper(graph)
-        : TieBreaking.Apply(graph, BestProper(graph), mayRest: false, _context);
+    /// <summary>Where rewards can be collected for ever no policy is best, and a state takes the action of one that arrives.</summary>
+    [MethodImpl(Hot.Path)]
+    private static int[] ActionsOf(TotalsSolution best, Func<int[]> arriving)
+    {
+        var actions = new int[best.Values.Length];
+        int[]? others = null;
+        for (var state = 0; state < actions.Length; state++)
+            actions[state] = best.Values[state] < double.PositiveInfinity ? best.Actions[state] : (others ??= arriving())[state];
+        return actions;
+    }
 
     /// <summary>Solves for the probabilities. One is then 0 or 1 only where it is exactly that.</summary>
     private ReachProbabilities Settle(ReachProbabilities chances)
     {
-        var probabilities = chances.Solve(_context, BestProper).Probabilities;
+        var probabilities = chances.Solve(_context, breaksTies: false).Probabilities;
         for (var state = 0; state < probabilities.Length; state++)
         {
-            if (chances.Possible[state] && !chances.Sure[state])
+            if (!chances.Possible[state])
+                chances.Actions[state] = Bellman.NoAction;
+            else if (!chances.Sure[state])
                 probabilities[state] = Math.Clamp(probabilities[state], LeastChance, 1 - Accuracy.Roundoff);
         }
 
@@ -54,58 +81,56 @@ internal sealed class GoalSolver
     private GoalSolution ProbabilityFirst(bool countsCost)
     {
         var chances = Precompute();
-        var attractor = (int[])chances.Policy.Clone();
+        var attractor = (int[])chances.Actions.Clone();
         if (Settle(chances).Accuracy.Status.IsUnfinished())
             KeepGoalsInReach(chances, attractor);
-        var live = new Subgraph(_graph, state => chances.Possible[state] && !_goals[state]);
-        var values = Array.ConvertAll(_goals, goal => !countsCost ? double.NaN : goal ? 0 : double.NegativeInfinity);
-        var cheapest = countsCost ? MinimizeCost(chances, live, values) : null;
-        var actions = new int[values.Length];
-        for (var state = 0; state < actions.Length; state++)
-            actions[state] = live.Has(state) ? _graph.ActionOf(chances.Policy[state]) : Bellman.NoAction;
-        var solution = new GoalSolution(actions, chances.Probabilities, values, chances.Accuracy, cheapest?.Accuracy ?? default);
-        var isProved = chances.Sure.AsSpan().SequenceEqual(chances.Possible) || (!countsCost && solution.Status == SolveStatus.Converged);
-        return isProved || _context.SkipsProof ? solution : Widen(solution, chances, live, cheapest);
+        var cheapest = countsCost ? MinimizeCost(chances) : null;
+        var actions = cheapest is null ? chances.Actions : ActionsOf(cheapest, () => chances.Actions);
+        var values = cheapest?.Values ?? Array.ConvertAll(_goals, _ => double.NaN);
+        var solution = new GoalSolution(actions, chances.Probabilities, values, chances.Accuracy, cheapest?.Accuracy ?? default)
+        {
+            ChanceMethods = chances.Methods,
+            Methods = cheapest?.Methods,
+        };
+        var isProved = chances.IsQualitative || (!countsCost && solution.Status == SolveStatus.Converged);
+        return isProved || _context.SkipsProof ? solution : Widen(solution, chances, countsCost);
     }
 
-    /// <summary>Where an unfinished policy throws away every chance, it takes the attractor's row, which can only do better.</summary>
+    /// <summary>Where an unfinished policy throws away every chance, it takes the attractor's action, which can only do better.</summary>
     private void KeepGoalsInReach(ReachProbabilities chances, int[] attractor)
     {
-        var chosen = _graph.RowsWhere(row => chances.Policy[_graph.Owners[row]] == row);
-        var arrives = GraphSearch.CanReach(_graph, _goals, chosen, endingCounts: false);
+        var chosen = Graph.RowsWhere(row => chances.Actions[Graph.Owners[row]] == Graph.ActionOf(row));
+        var arrives = GraphSearch.CanReach(Graph, _goals, chosen, endingCounts: false);
         for (var state = 0; state < arrives.Length; state++)
         {
-            if (!arrives[state])
-                chances.Policy[state] = attractor[state];
+            if (chances.Possible[state] && !arrives[state])
+                chances.Actions[state] = attractor[state];
         }
     }
 
-    /// <summary>Changes the policy to the cheapest of those with the same probabilities, and writes its values.</summary>
-    private Solution MinimizeCost(ReachProbabilities chances, Subgraph live, double[] values)
+    /// <summary>Finds the cheapest of the policies that have the greatest probabilities.</summary>
+    private TotalsSolution MinimizeCost(ReachProbabilities chances)
     {
-        var builder = live.NewBuilder(_context);
         var knowsChances = !chances.Accuracy.Status.IsUnfinished();
-        foreach (var state in live.States)
+
+        // Where success is sure or impossible, conditioning changes nothing, and a row that can fail is worth minus infinity.
+        var succeeding = chances.IsQualitative ? _mdp : DerivedMdp.Of(_mdp, _context.Limits, (derived, state) =>
         {
-            for (var row = _graph.RowStarts[state]; row < _graph.RowStarts[state + 1]; row++)
+            if (chances.Actions[state] == Bellman.NoAction)
+                return;
+            foreach (var row in _mdp.RowsOf(state))
             {
-                if (row == chances.Policy[state] || (knowsChances && KeepsChance(chances, row)))
-                    AddRow(builder, live, row, chances.Probabilities);
+                if (row.Action == chances.Actions[state] || (knowsChances && KeepsChance(chances, state, row)))
+                    AddGivenSuccess(derived, state, row, chances.Probabilities, reward: null);
             }
-
-            builder.EndState();
-        }
-
-        var succeeding = builder.Build();
-        var best = FirstBestProper(succeeding);
-        for (var i = 0; i < live.States.Length; i++)
+        });
+        var problem = new TotalsProblem(succeeding)
         {
-            // Where rewards can be collected for ever no policy is best, and the one that was found first at least arrives.
-            if (double.IsFinite(values[live.States[i]] = best.Values[i]))
-                chances.Policy[live.States[i]] = succeeding.Labels[best.Policy[i]];
-        }
-
-        return best;
+            IsFinal = Array.ConvertAll(chances.Actions, action => action == Bellman.NoAction),
+            FinalValue = state => _goals[state] ? 0 : double.NegativeInfinity,
+            MustEnd = true,
+        };
+        return TopologicalSolver.Solve(problem, _context);
     }
 
     /// <summary>Bounds what the final policy achieves, allowing for the error of the probabilities that weighted its outcomes.</summary>
@@ -113,34 +138,50 @@ internal sealed class GoalSolver
     /// A step misses its state's probability by some share. The expected sum of those shares along a run bounds the relative error of
     /// the run's weight, and so of the policy's probability and of its expected cost.
     /// </remarks>
-    private GoalSolution Widen(GoalSolution solution, ReachProbabilities chances, Subgraph live, Solution? cheapest)
+    private GoalSolution Widen(GoalSolution solution, ReachProbabilities chances, bool countsCost)
     {
-        var builder = new ChoiceGraphBuilder();
-        foreach (var state in live.States)
-        {
-            AddRow(builder, live, chances.Policy[state], chances.Probabilities);
-            builder.EndState();
-        }
-
-        var chain = builder.Build();
-        var drift = LargestTotal(Array.ConvertAll(live.States, state => chances.Sure[state] ? 0
-            : Math.Abs(ShareGained(chances.Policy[state], chances.Probabilities, out var moving)) + (16 * Accuracy.Roundoff * moving)));
+        var drift = LargestTotal(state => chances.Sure[state] ? 0
+            : Math.Abs(ShareGained(state, RowOf(state), chances.Probabilities, out var moving)) + (16 * Accuracy.Roundoff * moving));
         var shortfall = Math.Min(1, 2 * drift);
         solution = solution with { Chance = Widened(solution.Chance, shortfall, 1), Shortfall = shortfall };
 
         // If a greater probability was not ruled out, the best policy may be quite another.
-        return cheapest is null ? solution : solution with
+        return !countsCost ? solution : solution with
         {
-            SureValueError = chances.Accuracy.Status.IsUnfinished() ? null : cheapest.Accuracy.ErrorBound,
-            Value = Widened(cheapest.Accuracy, chances.Accuracy.Status != SolveStatus.Converged ? double.PositiveInfinity
-                : 4 * drift * LargestTotal([.. Enumerable.Range(0, chain.RowCount).Select(row => Math.Abs(chain.Rewards[row]))]),
-                cheapest.Largest),
+            SureValueError = chances.Accuracy.Status.IsUnfinished() ? null : solution.Value.ErrorBound,
+            Value = Widened(
+                solution.Value,
+                chances.Accuracy.Status == SolveStatus.Converged ? 4 * drift * LargestTotal(GrossReward) : double.PositiveInfinity,
+                Solution.LargestOf(solution.Values)),
         };
 
-        double LargestTotal(double[] rewards)
+        MdpRow RowOf(int state) => _mdp.Row(state, solution.Actions[state]);
+
+        double GrossReward(int state)
         {
-            var totals = new PolicyImprovement(chain, rewards, chain.FirstRows(), _context.Limits);
-            return totals.Run(1) == Halt.Optimal && !_context.Limits.IsOutOfTime() ? totals.Values.Max() : double.MaxValue;
+            var row = RowOf(state);
+            var (total, gross) = (0.0, 0.0);
+            for (var i = 0; i < row.Successors.Length; i++)
+            {
+                var weight = Weighted(row, i, chances.Probabilities);
+                (total, gross) = (total + weight, gross + (weight * Math.Abs(row.Rewards[i])));
+            }
+
+            return gross / total;
+        }
+
+        double LargestTotal(Func<int, double> reward)
+        {
+            var chain = DerivedMdp.Of(_mdp, _context.Limits, (derived, state) =>
+            {
+                // As costs, they are swept in the quickest order.
+                if (solution.Actions[state] != Bellman.NoAction)
+                    AddGivenSuccess(derived, state, RowOf(state), chances.Probabilities, -reward(state));
+            });
+            var totals = TopologicalSolver.Solve(new(chain), _context with { SkipsProof = true });
+            return totals.Accuracy.Status is SolveStatus.Converged or SolveStatus.PrecisionLimit && !_context.Limits.IsOutOfTime()
+                ? Solution.LargestOf(totals.Values)
+                : double.MaxValue;
         }
     }
 
@@ -149,13 +190,13 @@ internal sealed class GoalSolver
         accuracy.ErrorBound + error, accuracy.Iterations);
 
     [MethodImpl(Hot.Path)]
-    private bool KeepsChance(ReachProbabilities chances, int row)
+    private static bool KeepsChance(ReachProbabilities chances, int state, MdpRow row)
     {
-        if (!chances.Sure[_graph.Owners[row]])
-            return ShareGained(row, chances.Probabilities, out var moving) >= -SameChance * moving;
-        foreach (var target in _graph.TargetsOf(row))
+        if (!chances.Sure[state])
+            return ShareGained(state, row, chances.Probabilities, out var moving) >= -SameChance * moving;
+        foreach (var successor in row.Successors)
         {
-            if (!chances.Sure[target])
+            if (!chances.Sure[successor])
                 return false;
         }
 
@@ -163,96 +204,79 @@ internal sealed class GoalSolver
     }
 
     /// <summary>What doing the row once adds to its state's probability, as a share of that; and how likely it is to move.</summary>
-    private double ShareGained(int row, double[] chances, out double moving)
+    [MethodImpl(Hot.Path)]
+    private static double ShareGained(int state, MdpRow row, double[] chances, out double moving)
     {
-        var (own, gain) = (_graph.Owners[row], 0.0);
-        var targets = _graph.TargetsOf(row);
-        var probabilities = _graph.ProbabilitiesOf(row);
+        var gain = 0.0;
+        var successors = row.Successors;
+        var probabilities = row.Probabilities;
         moving = 0;
-        for (var i = 0; i < targets.Length; i++)
+        for (var i = 0; i < successors.Length; i++)
         {
-            if (targets[i] != own)
-                (gain, moving) = (gain + (probabilities[i] * (chances[targets[i]] - chances[own])), moving + probabilities[i]);
+            gain += probabilities[i] * (chances[successors[i]] - chances[state]);
+            moving += successors[i] == state ? 0 : probabilities[i];
         }
 
-        return gain / chances[own];
+        return gain / chances[state];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Weighted(MdpRow row, int outcome, double[] chances) =>
+        chances[row.Successors[outcome]] is var chance and > 0 ? Math.Max(row.Probabilities[outcome] * chance, double.Epsilon) : 0;
+
+    /// <summary>Adds a row with its outcomes conditioned on success. They pay their own rewards, unless another is given.</summary>
+    [MethodImpl(Hot.Path)]
+    private static void AddGivenSuccess(DerivedMdp derived, int state, MdpRow row, double[] chances, double? reward)
+    {
+        var successors = row.Successors;
+        var rewards = reward is null ? row.Rewards : [];
+        var total = 0.0;
+        for (var i = 0; i < successors.Length; i++)
+            total += Weighted(row, i, chances);
+        for (var i = 0; i < successors.Length; i++)
+        {
+            if (Weighted(row, i, chances) is var weight and > 0)
+                derived.Add(successors[i], weight / total, reward ?? rewards[i]);
+        }
+
+        if (successors.IsEmpty)
+            derived.Add(state, 1, reward ?? row.ExpectedReward);
+        derived.EndRow(row.Action);
     }
 
     private GoalSolution WithGiveUpCost(double price)
     {
-        var (_, _, canSucceed, _, policy) = Precompute();
-        var live = new Subgraph(_graph, state => !_goals[state]);
-        var builder = live.NewBuilder(_context);
-        foreach (var state in live.States)
-        {
-            // The first of equal rows is taken, so it gives up early just where no goal can be reached.
-            if (!canSucceed[state])
-                builder.EndRow(ChoiceGraphBuilder.NoLabel, -price, stop: 1);
-            for (var row = _graph.RowStarts[state]; row < _graph.RowStarts[state + 1]; row++)
-            {
-                if (_graph.StopProbability(row) == 0)
-                    AddRow(builder, live, row, weights: null);
-            }
+        var problem = new TotalsProblem(_mdp) { IsFinal = _goals, GiveUpValue = 0 - price, MustEnd = true };
+        var components = TopologicalSolver.ComponentsOf(problem, _context)!;
+        var best = TopologicalSolver.Solve(problem, _context, components);
+        var actions = ActionsOf(best, () => Precompute().Actions);
 
-            if (canSucceed[state])
-                builder.EndRow(ChoiceGraphBuilder.NoLabel, -price, stop: 1);
-            builder.EndState();
+        // Of equally good options giving up comes last, except where no goal can be reached.
+        var canSucceed = components.CanReach(_goals);
+        for (var state = 0; state < actions.Length; state++)
+        {
+            if (!canSucceed[state] && (best.Values[state] <= Ties.Margin(price) - price || !double.IsFinite(best.Values[state])))
+                actions[state] = Bellman.NoAction;
         }
 
-        var priced = builder.Build();
-        var best = FirstBestProper(priced);
-        var (values, acts) = (new double[_goals.Length], new bool[_goals.Length]);
-        for (var i = 0; i < live.States.Length; i++)
-        {
-            // Where rewards can be collected for ever no policy is best, and it just heads for a goal.
-            var (state, row) = (live.States[i], priced.Labels[best.Policy[i]]);
-            var isBounded = double.IsFinite(values[state] = best.Values[i]);
-            acts[state] = isBounded ? row != ChoiceGraphBuilder.NoLabel : canSucceed[state];
-            if (isBounded && acts[state])
-                policy[state] = row;
-        }
-
-        var (probabilities, chance) = ChancesUnder(policy, acts);
-        int[] actions = [.. policy.Select((row, state) => acts[state] ? _graph.ActionOf(row) : Bellman.NoAction)];
-        return new GoalSolution(actions, probabilities, values, chance, best.Accuracy);
+        var chances = ChancesUnder(actions);
+        return new GoalSolution(actions, chances.Probabilities, best.Values, chances.Accuracy, best.Accuracy) { Methods = best.Methods };
     }
 
     /// <summary>How likely a policy that ends every run is to reach a goal.</summary>
-    private (double[] Probabilities, Accuracy Accuracy) ChancesUnder(int[] policy, bool[] acts)
+    private ReachProbabilities ChancesUnder(int[] actions)
     {
-        var rows = _graph.RowsWhere(row => acts[_graph.Owners[row]] && policy[_graph.Owners[row]] == row);
-        var possible = GraphSearch.CanReach(_graph, _goals, rows, endingCounts: false);
-        var risky = GraphSearch.CanReach(_graph, Array.ConvertAll(possible, can => !can), rows, endingCounts: false);
-        var chances = new ReachProbabilities(_graph, Direction.Max, possible, Array.ConvertAll(risky, can => !can), policy)
+        var chain = DerivedMdp.Of(_mdp, _context.Limits, (derived, state) =>
         {
-            HasNoChoice = true,
-        };
-        return (Settle(chances).Probabilities, chances.Accuracy);
-    }
-
-    /// <summary>Adds a row in which a step to a goal ends the run, with each outcome's probability weighted by its successor.</summary>
-    [MethodImpl(Hot.Path)]
-    private void AddRow(ChoiceGraphBuilder builder, Subgraph live, int row, double[]? weights)
-    {
-        var targets = _graph.TargetsOf(row);
-        var probabilities = _graph.ProbabilitiesOf(row);
-        var rewards = _graph.RewardsOf(row);
-        var (total, stop, gross, reward) = (0.0, 0.0, 0.0, targets.IsEmpty ? rewards[0] : 0);
-        for (var i = 0; i < targets.Length; i++)
-            total += Weighted(probabilities[i], targets[i]);
-        for (var i = 0; i < targets.Length; i++)
-        {
-            var share = Weighted(probabilities[i], targets[i]) / total;
-            (reward, gross) = (reward + (share * rewards[i]), gross + (share * Math.Abs(rewards[i])));
-            if (live.Has(targets[i]))
-                builder.AddEntry(live.NumberOf(targets[i]), share);
-            else
-                stop += share;
-        }
-
-        builder.EndRow(row, Ties.Net(reward, gross), stop);
-
-        double Weighted(double probability, int target) =>
-            weights is null ? probability : weights[target] == 0 ? 0 : Math.Max(probability * weights[target], double.Epsilon);
+            if (actions[state] == Bellman.NoAction || _mdp.Row(state, actions[state]) is not { Successors.IsEmpty: false } row)
+                return;
+            for (var i = 0; i < row.Successors.Length; i++)
+                derived.Add(row.Successors[i], row.Probabilities[i], reward: 0);
+            derived.EndRow(row.Action);
+        });
+        var components = StateComponents.Find(chain, leftOut: null, _context.CancellationToken);
+        var possible = components.CanReach(_goals);
+        var risky = components.CanReach(Array.ConvertAll(possible, can => !can));
+        return Settle(new ReachProbabilities(chain, Direction.Max, possible, Array.ConvertAll(risky, can => !can), new int[actions.Length]));
     }
 }

@@ -1,37 +1,74 @@
 namespace PbcPlus.Mdp;
 
-/// <summary>Each state's greatest or least probability of ever reaching a target, and a row that brings it about.</summary>
-/// <remarks>The precomputations of probabilistic model checking find each 0 and 1 exactly. Only the other states get equations.</remarks>
-internal sealed record ReachProbabilities(MdpTopology Graph, Direction Direction, bool[] Possible, bool[] Sure, int[] Policy)
+/// <summary>Each state's greatest or least probability of ever reaching a target, and an action that brings it about.</summary>
+/// <remarks>The precomputations of probabilistic model checking find each 0 and 1 exactly. Only the other states are solved for.</remarks>
+internal sealed record ReachProbabilities(SparseMdp Mdp, Direction Direction, bool[] Possible, bool[] Sure, int[] Actions)
 {
-    public double[] Probabilities { get; } = Array.ConvertAll(Sure, sure => sure ? 1.0 : 0);
+    public double[] Probabilities => field ??= Array.ConvertAll(Sure, sure => sure ? 1.0 : 0);
 
     public Accuracy Accuracy { get; private set; }
 
-    /// <summary>Whether the policy is given, and is only to be evaluated.</summary>
-    public bool HasNoChoice { get; init; }
+    public MethodTally Methods { get; private set; } = new();
+
+    /// <summary>Whether every probability is 0 or 1.</summary>
+    public bool IsQualitative => Sure.AsSpan().SequenceEqual(Possible);
 
     /// <summary>Finds the states whose probability is 0 or 1. <see cref="Solve"/> then finds that of the others.</summary>
     public static ReachProbabilities Precompute(
-        MdpTopology graph, bool[] targets, Direction direction, CancellationToken cancellationToken) =>
-        direction == Direction.Max ? Prob0AAndProb1E(graph, targets, cancellationToken) : Prob0EAndProb1A(graph, targets);
+        MdpTopology graph, bool[] targets, Direction direction, CancellationToken cancellationToken)
+    {
+        var policy = graph.FirstRows();
+        var (possible, sure) = direction == Direction.Max
+            ? Prob0AAndProb1E(graph, targets, policy, cancellationToken)
+            : Prob0EAndProb1A(graph, targets, policy);
+        for (var state = 0; state < policy.Length; state++)
+            policy[state] = targets[state] ? Bellman.NoAction : graph.ActionOf(policy[state]);
+        return new(graph.Mdp, direction, possible, sure, policy);
+    }
+
+    /// <summary>Solves the other states as a total reward: a run ends where the answer is known, and is paid that answer.</summary>
+    public ReachProbabilities Solve(SolveContext context, bool breaksTies)
+    {
+        if (IsQualitative)
+            return this;
+        var isKnown = new bool[Sure.Length];
+        for (var state = 0; state < isKnown.Length; state++)
+            isKnown[state] = Sure[state] || !Possible[state];
+        var problem = new TotalsProblem(Mdp.WithoutRewards())
+        {
+            IsFinal = isKnown,
+            FinalValue = state => Sure[state] ? (int)Direction : 0,
+            MustEnd = true,
+            BreaksTies = breaksTies,
+        };
+        var solution = TopologicalSolver.Solve(problem, context);
+        for (var state = 0; state < isKnown.Length; state++)
+        {
+            if (!isKnown[state])
+                (Probabilities[state], Actions[state]) = (Math.Min(1, Math.Abs(solution.Values[state])), solution.Actions[state]);
+        }
+
+        Accuracy = solution.Accuracy with { ErrorBound = Math.Min(1, solution.Accuracy.ErrorBound) };
+        Methods = solution.Methods;
+        return this;
+    }
 
     /// <summary>The searches for the greatest probability. Their policy never stays for ever where a target can be reached.</summary>
-    private static ReachProbabilities Prob0AAndProb1E(MdpTopology graph, bool[] targets, CancellationToken cancellationToken)
+    private static (bool[], bool[]) Prob0AAndProb1E(MdpTopology graph, bool[] targets, int[] policy, CancellationToken cancellationToken)
     {
-        var (rows, policy) = (graph.RowsWhere(row => graph.StopProbability(row) == 0), graph.FirstRows());
+        var rows = graph.RowsWhere(row => graph.StopProbability(row) == 0);
         var possible = GraphSearch.CanReach(graph, targets, rows, endingCounts: false, policy);
         if (Array.IndexOf(possible, false) < 0)
-            return new(graph, Direction.Max, possible, possible, policy);
+            return (possible, possible);
         GraphSearch.Prune(graph, rows, Array.ConvertAll(possible, can => !can), loopsKeepOpen: false, alwaysOpen: targets);
         GraphSearch.CanReachAlmostSurely(graph, targets, rows, endingCounts: false, cancellationToken);
-        return new(graph, Direction.Max, possible, GraphSearch.CanReach(graph, targets, rows, endingCounts: false, policy), policy);
+        return (possible, GraphSearch.CanReach(graph, targets, rows, endingCounts: false, policy));
     }
 
     /// <summary>The searches for the least.</summary>
-    private static ReachProbabilities Prob0EAndProb1A(MdpTopology graph, bool[] targets)
+    private static (bool[], bool[]) Prob0EAndProb1A(MdpTopology graph, bool[] targets, int[] policy)
     {
-        var (rows, policy) = (graph.RowsWhere(row => !targets[graph.Owners[row]]), graph.FirstRows());
+        var rows = graph.RowsWhere(row => !targets[graph.Owners[row]]);
         var (avoiding, possible) = ((bool[])rows.Clone(), (bool[])targets.Clone());
         GraphSearch.Prune(graph, avoiding, possible, loopsKeepOpen: true);
         for (var row = graph.RowCount - 1; row >= 0; row--)
@@ -41,50 +78,6 @@ internal sealed record ReachProbabilities(MdpTopology Graph, Direction Direction
         }
 
         var escapable = GraphSearch.CanReach(graph, Array.ConvertAll(possible, can => !can), rows, endingCounts: false);
-        return new(graph, Direction.Min, possible, Array.ConvertAll(escapable, can => !can), policy);
-    }
-
-    /// <summary>Solves the other states as a total reward: a run ends where the answer is known, and is paid that answer.</summary>
-    /// <param name="context">The limits.</param>
-    /// <param name="solve">Solves for the total reward.</param>
-    public ReachProbabilities Solve(SolveContext context, Func<ChoiceGraph, Solution> solve)
-    {
-        var open = new Subgraph(Graph, state => Possible[state] && !Sure[state]);
-        if (open.States.Length == 0)
-            return this;
-        var builder = open.NewBuilder(context);
-        foreach (var state in open.States)
-        {
-            var (first, end) = HasNoChoice ? (Policy[state], Policy[state] + 1) : (Graph.RowStarts[state], Graph.RowStarts[state + 1]);
-            for (var row = first; row < end; row++)
-            {
-                var (won, known) = (0.0, 0.0);
-                var targets = Graph.TargetsOf(row);
-                var probabilities = Graph.ProbabilitiesOf(row);
-                for (var i = 0; i < targets.Length; i++)
-                {
-                    if (open.Has(targets[i]))
-                        builder.AddEntry(open.NumberOf(targets[i]), probabilities[i]);
-                    else
-                        (won, known) = (won + (Sure[targets[i]] ? probabilities[i] : 0), known + probabilities[i]);
-                }
-
-                builder.EndRow(row, (int)Direction * won, known);
-            }
-
-            builder.EndState();
-        }
-
-        var equations = builder.Build();
-        var solution = solve(equations);
-        for (var i = 0; i < open.States.Length; i++)
-        {
-            Probabilities[open.States[i]] = Math.Min(1, Math.Abs(solution.Values[i]));
-            if (equations.Labels[solution.Policy[i]] is var row and not ChoiceGraphBuilder.NoLabel)
-                Policy[open.States[i]] = row;
-        }
-
-        Accuracy = solution.Accuracy with { ErrorBound = Math.Min(1, solution.Accuracy.ErrorBound) };
-        return this;
+        return (possible, Array.ConvertAll(escapable, can => !can));
     }
 }

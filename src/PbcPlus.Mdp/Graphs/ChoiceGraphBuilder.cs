@@ -33,37 +33,16 @@ internal sealed class ChoiceGraphBuilder
 
     /// <summary>A builder with room for about this much of an MDP.</summary>
     /// <exception cref="LimitExceededException">Solving that would take more than the options allow.</exception>
-    public static ChoiceGraphBuilder For(SparseMdp mdp, double rows, double entries, SolveContext context)
+    public static ChoiceGraphBuilder For(SparseMdp mdp, int states, double rows, double entries, SolveContext context)
     {
-        RequireRoom(mdp, rows, entries, context);
+        RequireRoom(mdp, states, rows, entries, context);
         return new ChoiceGraphBuilder(checked((int)rows), checked((int)entries));
     }
 
     private int State => _rowStarts.Count - 1;
 
-    /// <summary>The graph of an MDP, labelled by action. Of a state's loops it has only the best.</summary>
-    public static ChoiceGraph From(SparseMdp mdp, double discount, SolveContext context)
-    {
-        var (rows, entries) = ((double)mdp.StateCount, 0.0);
-        foreach (var block in mdp.Blocks)
-        {
-            for (var at = 0; at < block.Rows.Length; at += 1 + block.Shapes[block.Rows[at]].Count)
-                (rows, entries) = (rows + 1, entries + block.Shapes[block.Rows[at]].Count);
-        }
-
-        var builder = For(mdp, rows, entries, context);
-        foreach (var block in mdp.Blocks)
-        {
-            context.CancellationToken.ThrowIfCancellationRequested();
-            for (var state = 0; state < block.StateCount; state++)
-                builder.AddState(block, state, discount);
-        }
-
-        return builder.Build();
-    }
-
     /// <summary>Refuses to go on if solving what has been added would take too much memory.</summary>
-    public void RequireRoom(SparseMdp mdp, SolveContext context) => RequireRoom(mdp, _owners.Count, _targets.Count, context);
+    public void RequireRoom(SparseMdp mdp, SolveContext context) => RequireRoom(mdp, mdp.StateCount, _owners.Count, _targets.Count, context);
 
     public void AddEntry(int target, double probability)
     {
@@ -114,36 +93,7 @@ internal sealed class ChoiceGraphBuilder
         Probabilities = _probabilities.Room,
     };
 
-    private static void RequireRoom(SparseMdp mdp, double rows, double entries, SolveContext context) => context.Limits.RequireBytes(
-        ((double)BytesPerState * mdp.StateCount) + (BytesPerRow * rows) + (BytesPerEntry * entries), $"Solving the equations of {mdp}");
-
-    private void AddState(StateBlock block, int state, double discount)
-    {
-        var loop = block.BestLoops[state];
-
-        // Only at discount 1 does it matter whether the outcomes' rewards cancel.
-        block = discount < 1 ? block : block.Detailed;
-        for (var at = block.RowStarts[state]; at < block.RowStarts[state + 1];)
-        {
-            var shape = block.Shapes[block.Rows[at++]];
-            if (loop >= 0 && loop < shape.Action)
-            {
-                EndRow(loop, block.LoopRewards[loop], 1 - discount);
-                loop = -1;
-            }
-
-            var gross = 0.0;
-            for (var entry = shape.First; entry < shape.First + shape.Count; entry++)
-            {
-                AddEntry(block.Rows[at++], discount * block.Probabilities[entry]);
-                gross += discount < 1 ? 0 : block.Probabilities[entry] * Math.Abs(block.Rewards[entry - shape.First + shape.FirstReward]);
-            }
-
-            EndRow(shape.Action, discount < 1 ? shape.ExpectedReward : Ties.Net(shape.ExpectedReward, gross), 1 - discount);
-        }
-
-        if (loop >= 0)
-            EndRow(loop, block.LoopRewards[loop], 1 - discount);
-        EndState();
-    }
+    private static void RequireRoom(SparseMdp mdp, int states, double rows, double entries, SolveContext context) =>
+        context.Limits.RequireBytes(
+            ((double)BytesPerState * states) + (BytesPerRow * rows) + (BytesPerEntry * entries), $"Solving the equations of {mdp}");
 }

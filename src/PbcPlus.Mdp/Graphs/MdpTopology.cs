@@ -67,15 +67,6 @@ internal sealed class MdpTopology : Topology
             ? block.Probabilities.AsSpan(shape.First, shape.Count)
             : default;
 
-    /// <summary>The reward of each target or, for a loop that has none, its own.</summary>
-    public Span<double> RewardsOf(int row)
-    {
-        if (_places[row] < 0)
-            return _places[row] == Loop ? BlockOf(row).LoopRewards.AsSpan(ActionOf(row), 1) : default;
-        var block = BlockOf(row).Detailed;
-        return block.Rewards.AsSpan(ShapeOf(block, row).FirstReward, ShapeOf(block, row).Count);
-    }
-
     public override double StopProbability(int row) => _places[row] == Ending ? 1 : 0;
 
     [MethodImpl(Hot.Path)]

@@ -9,6 +9,9 @@ public class StationaryPolicy : MdpPolicy
     internal StationaryPolicy(SparseMdp mdp, MdpObjective objective, double[] values, ActionTable actions, Accuracy accuracy)
         : base(mdp, objective, accuracy) => (_values, _actions) = (values, actions);
 
+    /// <summary>How it was found, if by a solver for the greatest total reward.</summary>
+    internal MethodTally? Methods { get; init; }
+
     /// <inheritdoc/>
     public override string ToString() =>
         FormattableString.Invariant($"{Status} after {Iterations:N0} iterations, error at most {ErrorBound:G2}");

@@ -56,6 +56,9 @@ internal sealed class Plateaus
         var bound = Math.Max(policy.ErrorBound, plateaus.LossOf(actions));
         return context.Judge(bound, plateaus._largest) == SolveStatus.Converged
             ? new(policy.Mdp, policy.Objective, plateaus._values, actions, new(SolveStatus.Converged, bound, policy.Iterations))
+            {
+                Methods = policy.Methods,
+            }
             : policy;
     }
 

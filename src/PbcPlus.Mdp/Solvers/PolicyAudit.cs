@@ -81,8 +81,9 @@ internal sealed class PolicyAudit(MdpPolicy policy, int[] starts, SolveContext c
             var actions = policy.ActionsAt(step);
             for (var state = 0; state < now.Length; state++)
             {
-                var row = actions[state] == Bellman.NoAction ? default : _mdp.Row(state, actions[state]);
-                now[state] = row.Successors.IsEmpty ? later[state] : row.CanReach(later);
+                now[state] = actions[state] != Bellman.NoAction && _mdp.Row(state, actions[state]) is { Successors.IsEmpty: false } row
+                    ? row.CanReach(later)
+                    : later[state];
             }
 
             (later, now) = (now, later);

@@ -1,7 +1,10 @@
 namespace PbcPlus.Mdp;
 
 /// <summary>Solves an MDP over an infinite horizon by solving one policy's sparse equations after another (Howard 1960).</summary>
-/// <remarks>It takes more memory than value iteration and one thread, but a discount close to 1 does not slow it as much.</remarks>
+/// <remarks>
+/// It takes one thread, and many times the model's memory. <see cref="ValueIteration"/> turns to it wherever it is needed, so call it only
+/// to compare methods.
+/// </remarks>
 public static class PolicyIteration
 {
     /// <inheritdoc cref="ValueIteration.Solve"/>
@@ -9,13 +12,19 @@ public static class PolicyIteration
         SparseMdp mdp, double discount, SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         Optimize(Guard.NotNull(mdp), MdpObjective.Infinite(discount), SolveContext.Start(options, cancellationToken));
 
-    /// <exception cref="NotSupportedException">A state minimises. Improving both sides at once can cycle (Condon 1993).</exception>
-    internal static StationaryPolicy Optimize(SparseMdp mdp, MdpObjective objective, SolveContext context)
+    /// <exception cref="NotSupportedException">A state minimises.</exception>
+    internal static StationaryPolicy Optimize(SparseMdp mdp, MdpObjective objective, SolveContext context) =>
+        Finish(mdp, objective, TopologicalSolver.SolveAsOneSystem(ProblemOf(mdp, objective), context), context);
+
+    internal static TotalsProblem ProblemOf(SparseMdp mdp, MdpObjective objective) =>
+        new(mdp.WithDirections(objective.Directions), objective.Discount);
+
+    /// <summary>Makes a policy of a solution, with sensible actions where the values cannot tell them apart.</summary>
+    internal static StationaryPolicy Finish(SparseMdp mdp, MdpObjective objective, TotalsSolution solution, SolveContext context)
     {
-        if (!objective.Directions.IsAllMax)
-            throw new NotSupportedException("States that minimise need a horizon, or value iteration with a discount below 1.");
-        var policy = TotalReward.Solve(mdp, ChoiceGraphBuilder.From(mdp, objective.Discount, context), objective, context);
-        AvoidEndlessLoss(policy, context);
+        var policy = new StationaryPolicy(mdp, objective, solution.Values, solution.Actions, solution.Accuracy) { Methods = solution.Methods };
+        if (policy.Status != SolveStatus.Converged)
+            AvoidEndlessLoss(policy, context);
         return Plateaus.Leave(policy, context);
     }
 

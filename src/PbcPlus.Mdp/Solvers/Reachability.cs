@@ -31,10 +31,9 @@ public static class Reachability
     {
         var graph = MdpTopology.Of(mdp, context);
         var reach = ReachProbabilities.Precompute(graph, targets, direction, context.CancellationToken)
-            .Solve(context, open => TotalReward.Solve(open, context));
+            .Solve(context, breaksTies: true);
         var actions = new ActionTable(mdp.StateCount, mdp.ActionCount);
-        for (var state = 0; state < targets.Length; state++)
-            actions[state] = targets[state] ? Bellman.NoAction : graph.ActionOf(reach.Policy[state]);
+        actions.Set(0, reach.Actions);
         var objective = MdpObjective.Infinite(discount: 1) with { Directions = new(direction) };
         return new ReachPolicy(new StationaryPolicy(mdp, objective, reach.Probabilities, actions, reach.Accuracy), reach.Accuracy);
     }

@@ -1,12 +1,16 @@
 namespace PbcPlus.Mdp;
 
-/// <summary>Solves an MDP over an infinite horizon by sweeping it until the values are provably close. The method to try first.</summary>
+/// <summary>Solves an MDP over an infinite horizon by Bellman backups, until the values are provably close. The method to use.</summary>
 /// <remarks>
-/// It hands over to <see cref="PolicyIteration"/> at discount 1, where sweeps alone prove nothing, and at a discount so close to 1 that
-/// a million sweeps would not be enough.
+/// It works in topological order at discount 1, and below it if the cycles are small. It hands over to <see cref="PolicyIteration"/>
+/// whatever sweeps would be too slow for, or could not prove.
 /// </remarks>
 public static class ValueIteration
 {
+    // With a discount, sweeps of the whole model use vector lanes and all threads, so they beat sweeps of a large component.
+    private const int LargestDiscountedComponent = 1024;
+    private const int LeastDiscountedComponents = 16;
+
     /// <summary>Finds the policy with the greatest expected total reward from every state.</summary>
     /// <param name="mdp">The process.</param>
     /// <param name="discount">From 0 to 1: the reward of step i counts discount^i, so the first counts in full.</param>
@@ -24,14 +28,19 @@ public static class ValueIteration
 
     internal static StationaryPolicy Optimize(SparseMdp mdp, MdpObjective objective, SolveContext context)
     {
+        var problem = PolicyIteration.ProblemOf(mdp, objective);
         if (objective.Discount == 1)
-            return PolicyIteration.Optimize(mdp, objective, context);
+            return PolicyIteration.Finish(mdp, objective, TopologicalSolver.Solve(problem, context), context);
 
         mdp.RequireFiniteTotal(4 * objective.TotalWeight);
-        using var bellman = new StoredOperator(mdp.WithDirections(objective.Directions), context.Limits);
+        var mostStates = objective.Directions.IsAllMax ? Math.Clamp(mdp.StateCount / LeastDiscountedComponents, 1, LargestDiscountedComponent) : 1;
+        if (TopologicalSolver.HasRoom(mdp, context) && TopologicalSolver.ComponentsOf(problem, context, mostStates) is { } components)
+            return PolicyIteration.Finish(mdp, objective, TopologicalSolver.Solve(problem, context, components), context);
+
+        using var bellman = new StoredOperator(problem.Mdp, context.Limits);
         var sweeps = new DiscountedSweeps(bellman, objective.Discount, context);
         return sweeps.Run(mayGiveUp: objective.Directions.IsAllMax) is { } accuracy
-            ? Plateaus.Leave(new StationaryPolicy(mdp, objective, sweeps.Values, sweeps.Actions, accuracy), context)
+            ? PolicyIteration.Finish(mdp, objective, new(sweeps.Values, sweeps.Actions, accuracy, new() { ByValueIteration = mdp.StateCount }), context)
             : PolicyIteration.Optimize(mdp, objective, context);
     }
 }

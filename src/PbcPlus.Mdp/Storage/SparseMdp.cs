@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace PbcPlus.Mdp;
 
 /// <summary>A Markov decision process over numbered states and actions. Immutable, so threads may share it.</summary>
@@ -17,6 +19,7 @@ public sealed class SparseMdp
         {
             StateCount += block.StateCount;
             TransitionCount += block.TransitionCount;
+            HasSigns |= block.Signs is not null;
             Reach = Math.Max(Reach, block.Reach);
             _largestReward = Math.Max(_largestReward, block.LargestReward);
         }
@@ -35,6 +38,9 @@ public sealed class SparseMdp
 
     /// <summary>How many blocks a successor can lie from its state.</summary>
     internal int Reach { get; }
+
+    /// <summary>Whether some state minimises.</summary>
+    internal bool HasSigns { get; }
 
     /// <summary>Whether the action can be done in the state.</summary>
     public bool IsAvailable(int state, int action)
@@ -82,10 +88,24 @@ public sealed class SparseMdp
     internal MdpRow Row(int state, int action)
     {
         var block = BlockOf(state, out var offset);
-        return block.HasLoop(offset, action) ? new([], [], block.LoopRewards[action]) : block.RowAt(block.FindRow(offset, action));
+        return block.HasLoop(offset, action) ? block.LoopOf(action) : block.RowAt(block.FindRow(offset, action));
     }
 
-    internal int LongestRow() => Blocks.Max(block => block.Shapes.Length == 0 ? 1 : block.Shapes.Max(shape => shape.Count));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal StateRows RowsOf(int state) => new(this, state);
+
+    [MethodImpl(Hot.Path)]
+    internal int LongestRow()
+    {
+        var longest = 1;
+        foreach (var block in Blocks)
+        {
+            foreach (ref var shape in block.Shapes.AsSpan())
+                longest = Math.Max(longest, shape.Count);
+        }
+
+        return longest;
+    }
 
     /// <summary>Checks what a user's policy chose in a state that is no dead end.</summary>
     internal int RequireChoice(int state, int? choice) =>

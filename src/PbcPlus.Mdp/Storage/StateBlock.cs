@@ -112,11 +112,16 @@ internal sealed record StateBlock
     }
 
     /// <summary>The row that starts at this place in <see cref="Rows"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public MdpRow RowAt(int at)
     {
-        var shape = Shapes[Rows[at]];
-        return new(Rows.AsSpan(at + 1, shape.Count), Probabilities.AsSpan(shape.First, shape.Count), shape.ExpectedReward);
+        ref var shape = ref Shapes[Rows[at]];
+        return new(this, shape.Action, at, shape.First, shape.Count, shape.ExpectedReward);
     }
+
+    /// <summary>An action's loop, as a row with no successors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public MdpRow LoopOf(int action) => new(this, action, place: -1, first: 0, count: 0, LoopRewards[action]);
 
     /// <summary>Where the action's row starts in <see cref="Rows"/>, or -1 if it has none.</summary>
     public int FindRow(int state, int action)

@@ -12,11 +12,11 @@ internal sealed record Solution(double[] Values, int[] Policy, Accuracy Accuracy
     /// Solves a stochastic shortest path problem (Bertsekas and Tsitsiklis 1991): there is a proper policy, and every improper one loses
     /// without limit.
     /// </summary>
-    public static Solution OfShortestPath(ChoiceGraph graph, SolveContext context)
+    public static Solution OfShortestPath(ChoiceGraph graph, SolveContext context, ProgressCounter progress)
     {
         var start = graph.FirstRows();
         GraphSearch.CanReach(graph, new bool[graph.StateCount], graph.RowsWhere(_ => true), endingCounts: true, start);
-        var search = new PolicyImprovement(graph, graph.Rewards, start, context.Limits) { Progress = context.NewProgress() };
+        var search = new PolicyImprovement(graph, graph.Rewards, start, context.Limits) { Progress = progress };
         var halt = search.Run(context.MaxIterations);
         if (halt == Halt.Overflow)
             throw Overflow();
@@ -59,5 +59,5 @@ internal sealed record Solution(double[] Values, int[] Policy, Accuracy Accuracy
         return actions;
     }
 
-    private static double LargestOf(double[] values) => values.Max(value => double.IsFinite(value) ? Math.Abs(value) : 0);
+    public static double LargestOf(double[] values) => values.Max(value => double.IsFinite(value) ? Math.Abs(value) : 0);
 }

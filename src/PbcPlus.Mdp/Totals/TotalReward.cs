@@ -32,34 +32,28 @@ internal sealed class TotalReward
     /// <summary>Solves a graph that is labelled with the actions of an MDP.</summary>
     public static StationaryPolicy Solve(SparseMdp mdp, ChoiceGraph graph, MdpObjective objective, SolveContext context)
     {
-        var solution = Solve(graph, context);
+        var solution = TieBreaking.Apply(graph, Solve(graph, context, context.NewProgress()), mayRest: true, context);
         return new StationaryPolicy(mdp, objective, solution.Values, solution.Actions(graph, mdp.ActionCount), solution.Accuracy);
     }
 
-    public static Solution Solve(ChoiceGraph graph, SolveContext context)
-    {
-        var solution = Enumerable.Range(0, graph.RowCount).All(row => graph.Stops[row] > 0)
-            ? Solution.OfShortestPath(graph, context)
-            : new TotalReward(graph, mayRest: true, context).Solve();
-        return TieBreaking.Apply(graph, solution, mayRest: true, context);
-    }
+    /// <summary>Solves a graph. Ties go either way.</summary>
+    public static Solution Solve(ChoiceGraph graph, SolveContext context, ProgressCounter progress) =>
+        Enumerable.Range(0, graph.RowCount).All(row => graph.Stops[row] > 0)
+            ? Solution.OfShortestPath(graph, context, progress)
+            : new TotalReward(graph, mayRest: true, context).Solve(progress);
 
-    /// <summary>The same among the proper policies, which end every run, in a graph that has one. Ties go either way.</summary>
+    /// <summary>The same among the proper policies, which end every run, in a graph that has one.</summary>
     /// <remarks>A state that can gain without limit is worth infinity, and its row is not such a policy's.</remarks>
-    public static Solution SolveAmongProper(ChoiceGraph graph, SolveContext context)
-    {
-        return graph.StateCount == 0 ? new Solution([], [], default)
-            : graph.RowCount == graph.StateCount
-            || Enumerable.Range(0, graph.RowCount).All(row => graph.Rewards[row] < 0 || graph.Stops[row] > 0)
-            ? Solution.OfShortestPath(graph, context)
-            : new TotalReward(graph, mayRest: false, context).Solve();
-    }
+    public static Solution SolveAmongProper(ChoiceGraph graph, SolveContext context, ProgressCounter progress) =>
+        graph.RowCount == graph.StateCount || Enumerable.Range(0, graph.RowCount).All(row => graph.Rewards[row] < 0 || graph.Stops[row] > 0)
+            ? Solution.OfShortestPath(graph, context, progress)
+            : new TotalReward(graph, mayRest: false, context).Solve(progress);
 
-    private Solution Solve()
+    private Solution Solve(ProgressCounter progress)
     {
         SettleInfinite();
         var quotient = Quotient();
-        var solved = Solution.OfShortestPath(quotient, _context);
+        var solved = Solution.OfShortestPath(quotient, _context, progress);
         MapBack(quotient, solved);
 
         var solution = new Solution(_values, _policy, solved.Accuracy);
