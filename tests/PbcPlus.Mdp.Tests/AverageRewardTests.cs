@@ -81,7 +81,7 @@ public class AverageRewardTests
 
         var (mdp, context) = (builder.Build(), SolveContext.Start(null, default));
         var swept = AverageReward.TrySweeping(mdp, context);
-        var solved = MultichainSolver.Solve(mdp, ChoiceGraphBuilder.From(mdp, 1, context), context);
+        var solved = MultichainSolver.Solve(mdp, ChoiceGraphBuilder.From(mdp, context), context);
 
         Assert.That((swept.Status, solved.Status), Is.EqualTo((SolveStatus.Converged, SolveStatus.Converged)));
         Assert.That(swept.Values(), Is.EqualTo(solved.Values()).Within(swept.ErrorBound + solved.ErrorBound));

@@ -67,7 +67,7 @@ public class DirectionTests
         var mdp = new MdpBuilder(1, 1).Build();
         var objective = MdpObjective.Infinite(discount: 1) with { Directions = new(Direction.Min) };
 
-        Assert.That(() => ValueIteration.Optimize(mdp, objective, Context), Throws.TypeOf<NotSupportedException>());
+        Assert.That(() => PolicyIteration.Optimize(mdp, objective, Context), Throws.TypeOf<NotSupportedException>());
     }
 
     private static double[] Minimax(SparseMdp mdp, Directions directions, double discount, double[] later, Func<int, int?> forced = null) =>

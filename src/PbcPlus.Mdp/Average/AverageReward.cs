@@ -25,7 +25,7 @@ public static class AverageReward
 
     internal static AveragePolicy Optimize(SparseMdp mdp, SolveContext context) =>
         (mdp.TransitionCount > FewTransitions ? TrySweeping(mdp, context) : null)
-        ?? MultichainSolver.Solve(mdp, ChoiceGraphBuilder.From(mdp, discount: 1, context), context);
+        ?? MultichainSolver.Solve(mdp, ChoiceGraphBuilder.From(mdp, context), context);
 
     internal static AveragePolicy? TrySweeping(SparseMdp mdp, SolveContext context)
     {

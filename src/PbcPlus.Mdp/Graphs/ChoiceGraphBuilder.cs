@@ -41,6 +41,31 @@ internal sealed class ChoiceGraphBuilder
 
     private int State => _rowStarts.Count - 1;
 
+    /// <summary>The graph of an MDP with no discount, labelled by action. Of a state's loops it has only the best.</summary>
+    public static ChoiceGraph From(SparseMdp mdp, SolveContext context)
+    {
+        var (rows, entries) = ((double)mdp.StateCount, 0.0);
+        for (var state = 0; state < mdp.StateCount; state++)
+        {
+            foreach (var row in mdp.RowsOf(state))
+                (rows, entries) = (rows + 1, entries + row.Successors.Length);
+        }
+
+        var builder = For(mdp, mdp.StateCount, rows, entries, context);
+        for (var state = 0; state < mdp.StateCount; builder.EndState(), state++)
+        {
+            context.CancellationToken.ThrowIfCancellationRequested();
+            foreach (var row in mdp.RowsOf(state))
+            {
+                for (var i = 0; i < row.Successors.Length; i++)
+                    builder.AddEntry(row.Successors[i], row.Probabilities[i]);
+                builder.EndRow(row.Action, row.NetReward(), stop: 0);
+            }
+        }
+
+        return builder.Build();
+    }
+
     /// <summary>Refuses to go on if solving what has been added would take too much memory.</summary>
     public void RequireRoom(SparseMdp mdp, SolveContext context) => RequireRoom(mdp, mdp.StateCount, _owners.Count, _targets.Count, context);
 

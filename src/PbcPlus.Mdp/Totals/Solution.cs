@@ -12,7 +12,7 @@ internal sealed record Solution(double[] Values, int[] Policy, Accuracy Accuracy
     /// Solves a stochastic shortest path problem (Bertsekas and Tsitsiklis 1991): there is a proper policy, and every improper one loses
     /// without limit.
     /// </summary>
-    public static Solution OfShortestPath(ChoiceGraph graph, SolveContext context, ProgressCounter progress)
+    public static Solution OfShortestPath(ChoiceGraph graph, SolveContext context, ProgressCounter? progress)
     {
         var start = graph.FirstRows();
         GraphSearch.CanReach(graph, new bool[graph.StateCount], graph.RowsWhere(_ => true), endingCounts: true, start);

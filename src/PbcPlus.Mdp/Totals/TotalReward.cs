@@ -44,12 +44,12 @@ internal sealed class TotalReward
 
     /// <summary>The same among the proper policies, which end every run, in a graph that has one.</summary>
     /// <remarks>A state that can gain without limit is worth infinity, and its row is not such a policy's.</remarks>
-    public static Solution SolveAmongProper(ChoiceGraph graph, SolveContext context, ProgressCounter progress) =>
+    public static Solution SolveAmongProper(ChoiceGraph graph, SolveContext context, ProgressCounter? progress = null) =>
         graph.RowCount == graph.StateCount || Enumerable.Range(0, graph.RowCount).All(row => graph.Rewards[row] < 0 || graph.Stops[row] > 0)
             ? Solution.OfShortestPath(graph, context, progress)
             : new TotalReward(graph, mayRest: false, context).Solve(progress);
 
-    private Solution Solve(ProgressCounter progress)
+    private Solution Solve(ProgressCounter? progress)
     {
         SettleInfinite();
         var quotient = Quotient();

@@ -51,9 +51,10 @@ public sealed partial class Domain
         SolveOptions? options = null, CompileOptions? compiling = null, CancellationToken cancellationToken = default) =>
         Solve(MdpObjective.Average, options, compiling, cancellationToken);
 
-    /// <summary>Searches for the policy with the best chance of reaching a goal, and among those the least expected cost.</summary>
+    /// <summary>Finds the policy with the best chance of reaching a goal, and among those the least expected cost.</summary>
     /// <remarks>
-    /// It lists no states, and the policy knows those that it can lead to. For one that knows all, use <see cref="Model.SolveGoal"/>.
+    /// The library searches, or lists the reachable states where that is quicker. The policy knows at least the states that it can lead to.
+    /// For one that is sure to know all, use <see cref="Model.SolveGoal"/>.
     /// </remarks>
     /// <param name="options">The start, a price for giving up, and budgets.</param>
     /// <param name="cancellationToken">Stops the work.</param>

@@ -69,7 +69,7 @@ public sealed partial class Model
     /// For a task that never ends, see <see cref="SolveAverage"/>.
     /// </remarks>
     /// <param name="discount">From 0 to 1: the reward of step i counts discount^i, so the first counts in full.</param>
-    /// <param name="method">How to solve it.</param>
+    /// <param name="method">How to solve it. By default the library chooses.</param>
     /// <param name="options">Tolerance, limits, threads and progress.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="DomainException">The policy would ignore the goal, or seek a dead end because it is free.</exception>

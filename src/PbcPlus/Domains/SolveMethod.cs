@@ -4,10 +4,11 @@ namespace PbcPlus;
 public enum SolveMethod
 {
     /// <summary>
-    /// Sweeps the model, on all cores, until the values are provably close. At or very near discount 1 it hands over to the other.
+    /// The default, which lets the library choose. It backs up states in the best order that it can find, and turns to policy iteration
+    /// for just those where that is slow or proves nothing.
     /// </summary>
     ValueIteration,
 
-    /// <summary>Solves one policy's equations after another. It takes more memory, but a discount close to 1 slows it less.</summary>
+    /// <summary>Solves one policy's equations after another, for all states together. It takes many times the memory.</summary>
     PolicyIteration,
 }

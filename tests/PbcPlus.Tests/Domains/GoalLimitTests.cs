@@ -28,9 +28,10 @@ public class GoalLimitTests
     [Test]
     public void Each_stops_at_its_time_with_bounds_that_hold([Values] Way way)
     {
-        var best = Solve(Way.Model, new() { GiveUpCost = 30 }).Goal.ExpectedCost;
+        var domain = way == Way.Model ? Corridor() : Tyres;
+        var best = Solve(Way.Model, new() { GiveUpCost = 30 }, domain).Goal.ExpectedCost;
 
-        var (status, goal) = Solve(way, new() { GiveUpCost = 30, MaxTime = TimeSpan.Zero });
+        var (status, goal) = Solve(way, new() { GiveUpCost = 30, MaxTime = TimeSpan.Zero }, domain);
 
         Assert.That(status, Is.EqualTo(SolveStatus.TimeLimit));
         Assert.That(best, Is.InRange(goal.MinExpectedCost, goal.MaxExpectedCost));
@@ -39,7 +40,7 @@ public class GoalLimitTests
     [Test]
     public void A_model_stops_at_its_iterations_with_bounds_that_hold([Values(Way.Model, Way.Hidden)] Way way)
     {
-        var domain = way == Way.Hidden ? GoalWorlds.Bomb(hints: 3) : Tyres;
+        var domain = way == Way.Hidden ? GoalWorlds.Bomb(hints: 3) : Corridor();
         var best = Solve(way, new() { GiveUpCost = 30 }, domain).Goal.ExpectedCost;
 
         var (status, goal) = Solve(way, new() { GiveUpCost = 30, MaxIterations = 1 }, domain);
@@ -87,6 +88,24 @@ public class GoalLimitTests
     {
         Assert.That(Solve(Way.Search, new() { MaxStates = 10 }).Status, Is.EqualTo(SolveStatus.StateLimit));
         Assert.That(Solve(Way.Search, new() { MaxBytes = 100 }).Status, Is.EqualTo(SolveStatus.MemoryLimit));
+    }
+
+    /// <summary>A model with no cycle takes one backup a state, which is always finished. This one has cycles.</summary>
+    private static Domain Corridor()
+    {
+        var d = new DomainBuilder { AllowDoingNothing = false };
+        var at = d.Number("At", 0, 24).Inertial().Clamped();
+        foreach (var (name, length, chance) in new[] { ("Walk", 1, 0.9), ("Run", 3, 0.6) })
+        {
+            var (move, holds) = (d.Action(name), d.Chance(name + "Holds", chance));
+            d.Doing(move).Increases(at, length).If(holds);
+            d.Doing(move).Decreases(at, length).If(!holds);
+        }
+
+        d.Reward(-1);
+        d.Initially(at.Is(0));
+        d.Goal(at.Is(24));
+        return d.Build();
     }
 
     private static (SolveStatus Status, GoalReport Goal) Solve(Way way, GoalOptions options, Domain domain = null)

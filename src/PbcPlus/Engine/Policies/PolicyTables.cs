@@ -125,6 +125,7 @@ internal class PolicyTables
             IsEvaluated = isEvaluated,
             Warnings = warnings ?? [],
         };
+        tables.Report.Add("The values", (solved as StationaryPolicy)?.Methods);
         return solved is AveragePolicy average ? new AverageTables(tables, new(average.RelativeValues)) : tables;
     }
 

@@ -1,3 +1,5 @@
+using PbcPlus.Mdp;
+
 namespace PbcPlus;
 
 /// <summary>The kinds of structure that a solver can find in the laws, and use.</summary>
@@ -58,5 +60,31 @@ public sealed class SolveReport
     {
         _findings.Add(FormattableString.Invariant(finding));
         Structure |= structure;
+    }
+
+    /// <summary>Says which methods found some figures of a stored MDP, if any had to be solved for.</summary>
+    internal void Add(string figures, MethodTally? methods)
+    {
+        if (methods is null || methods.BackedUp + methods.ByValueIteration + methods.ByPolicyIteration == 0)
+            return;
+        var parts = new List<string>();
+        AddPart(methods.BackedUp, "by a single backup");
+        AddPart(methods.ByValueIteration, "by value iteration");
+        AddPart(methods.ByPolicyIteration, "by policy iteration");
+        if (methods.Components > 1)
+        {
+            Add($"{figures} were found in topological order, in {methods.Components:N0} components: {string.Join(", ", parts)}.",
+                Structure.TopologicalOrder);
+        }
+        else
+        {
+            Add($"{figures} were found for {parts[0]}.");
+        }
+
+        void AddPart(int states, string method)
+        {
+            if (states > 0)
+                parts.Add($"{Plural.Of(states, "state")} {method}");
+        }
     }
 }

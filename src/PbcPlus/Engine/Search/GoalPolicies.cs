@@ -9,14 +9,17 @@ namespace PbcPlus.Engine.Search;
 /// <summary>Finds the goal policy for all the compiled states of any world.</summary>
 internal static class GoalPolicies
 {
-    public static GoalTables Solve(CompiledWorld model, bool[] goals, State? from, Criterion criterion, SolveContext context)
+    public static GoalTables Solve(CompiledWorld model, State? from, Criterion criterion, SolveContext context, string? warning = null)
     {
+        var goals = model.World.Test(model.World.Description.Goal, model.States);
         (int, double)[] starts = from is not null
             ? [(model.NumberOf(from), 1)]
             : [.. model.Starts().Select(state => (state, model.InitialProbability(state)))];
         var solution = GoalSolver.Solve(model.Mdp, goals, criterion, context);
         var (probability, value) = solution.From(starts, criterion);
-        var costs = CostsOf(model.World, model.Map, solution, criterion, solution.Status, value, model.Report.Symmetry);
+        var costs = CostsOf(model.World, model.Map, solution, criterion, solution.Status, value, model.Report.Symmetry, warning);
+        costs.Report.Add("The best chances", solution.ChanceMethods);
+        costs.Report.Add("The least costs", solution.Methods);
         return new(costs, new(solution.Probabilities), probability, goals.Length, from?.Key ?? model.LikeliestStart());
     }
 

@@ -6,13 +6,13 @@ using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Search;
 
-/// <summary>The three ways to a goal policy, under one set of options: from a model, by search, and with hidden state.</summary>
+/// <summary>The three ways to a goal policy, under one set of options: from a model, from the starts, and with hidden state.</summary>
 internal static class WorldGoals
 {
     public static GoalTables Solve(CompiledWorld model, GoalOptions options, CancellationToken cancellationToken)
     {
         var (criterion, context) = (CriterionFor(model.World, options), StartOn(model, options, cancellationToken));
-        return GoalPolicies.Solve(model, model.World.Test(model.World.Description.Goal, model.States), options.From, criterion, context);
+        return GoalPolicies.Solve(model, options.From, criterion, context);
     }
 
     public static PomdpPolicy Solve(HiddenWorld hidden, GoalOptions options, CancellationToken cancellationToken)
@@ -28,7 +28,9 @@ internal static class WorldGoals
     {
         var (criterion, budget) = (CriterionFor(world, options), world.StartWork(options.Compiling, cancellationToken));
         var starts = options.From is { } from ? new([(world.KeyOf(from, nameof(options)), 1)], null) : StartsOf(world, budget);
-        var policy = new WorldGoalSearch(world, starts, criterion, options, budget).Search();
+        var search = new WorldGoalSearch(world, starts, criterion, options, budget);
+        var context = SolveContext.Start(options, cancellationToken);
+        var policy = search.TryPlan() ?? GoalListing.TrySolve(world, starts, search.RelevantKeyCount, options, context) ?? search.Search();
         if (!policy.Accuracy.Status.IsUnfinished() || options.HasBudget)
             return policy;
         throw new WorkLimits(options, cancellationToken).Exceeded(policy.Accuracy.Status,

@@ -1,0 +1,91 @@
+using System.Runtime.CompilerServices;
+using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.Policies;
+using PbcPlus.Engine.States;
+using PbcPlus.Engine.Steps;
+using PbcPlus.Engine.Worlds;
+using PbcPlus.Mdp;
+
+namespace PbcPlus.Engine.Search;
+
+/// <summary>Finds a goal policy by listing all that the starts can reach, where a heuristic search could leave out little.</summary>
+/// <remarks>
+/// That is so on a map with a distant goal, since luck can take a run nearly anywhere on the way. A short breadth-first walk tells such a
+/// world from a puzzle, whose states multiply with each step, and from a map whose goal is near. No choice depends on the clock.
+/// </remarks>
+internal static class GoalListing
+{
+    // A world with fewer keys is searched in no time.
+    private const int LeastKeys = 10_000;
+    private const double LeastRelevantShare = 0.25;
+
+    // The walk meets one state for each so many keys, within these limits.
+    private const int KeysPerWalked = 256;
+    private const int LeastWalked = 1024;
+    private const int MostWalked = 65_536;
+
+    // It must get at least this deep. Each further step allows more keys, since the more slowly states multiply, the fewer are reachable.
+    private const int LeastDepth = 6;
+    private const double KeysAtLeastDepth = 1 << 23;
+    private const double KeysPerStep = 1.4;
+    private const double MostKeys = 1 << 30;
+
+    // Listing has no policy to give until it ends, so it leaves the search some of the time to find one.
+    private const double ShareForListing = 0.5;
+
+    /// <summary>The policy; null if a search is likely to be quicker, or the states cannot be listed.</summary>
+    public static GoalTables? TrySolve(World world, SearchStarts starts, double relevantKeys, GoalOptions options, SolveContext context)
+    {
+        var keys = world.Layout.KeyCount;
+        if (keys is < LeastKeys or > MostKeys || relevantKeys < LeastRelevantShare * keys)
+            return null;
+        var compiling = options.Compiling.For(context.Limits.WithShareOfTimeLeft(ShareForListing));
+        compiling.MaxStates = Math.Min(compiling.MaxStates, options.IsMaxStatesSet ? options.MaxStates : int.MaxValue);
+        var first = new StartTable(new StateTable(world.Layout.Words), new double[starts.States.Length]);
+        foreach (var (key, weight) in starts.States)
+            first.Probabilities[first.States.Add(key)] = weight;
+        try
+        {
+            var budget = world.StartWork(compiling, context.CancellationToken);
+            var depth = DepthShortOfGoal(world, starts, (int)Math.Clamp(keys / KeysPerWalked, LeastWalked, MostWalked), budget);
+            if (depth < LeastDepth || keys > KeysAtLeastDepth * Math.Pow(KeysPerStep, depth - LeastDepth))
+                return null;
+            var model = MdpCompiler.CompileFrom(world, world.NewReviewer(compiling.AllowLpMlnReading), first, budget);
+            var policy = GoalPolicies.Solve(model, from: null, options.Criterion, context, starts.Warning);
+            policy.Report.Add($"The goal is too far for a search to pass over much, so all {model.States.Count:N0} reachable states were listed.");
+            return policy;
+        }
+        catch (Exception error) when (error is LimitExceededException or DomainException)
+        {
+            // A search may need neither all the room, nor the state whose step goes wrong. If it does, it says so.
+            return null;
+        }
+    }
+
+    /// <summary>How many steps a breadth-first walk takes to meet so many states. It is 0 if it meets a goal, or has met all.</summary>
+    [MethodImpl(Hot.Path)]
+    private static int DepthShortOfGoal(World world, SearchStarts starts, int count, Budget budget)
+    {
+        var (met, key, finder) = (new StateTable(world.Layout.Words), new ulong[world.Layout.Words], world.NewSuccessorFinder(budget));
+        finder.Lends = true;
+        foreach (var start in starts.States)
+            met.Add(start.Key);
+        var (depth, layerEnd) = (0, 0);
+        for (var next = 0; met.Count < count; next++)
+        {
+            budget.CancellationToken.ThrowIfCancellationRequested();
+            if (next == met.Count)
+                return 0;
+            if (next == layerEnd)
+                (depth, layerEnd) = (depth + 1, met.Count);
+            met[next].CopyTo(key);
+            var successors = finder.Find(key, 0, world.Actions.Length);
+            if (successors.Count == 0 && world.IsGoal(key))
+                return 0;
+            for (var i = 0; i < successors.Count; i++)
+                met.Add(successors[i].Key);
+        }
+
+        return depth;
+    }
+}
