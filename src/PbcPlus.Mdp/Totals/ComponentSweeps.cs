@@ -41,7 +41,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
 
     // The members that the last sweep changed, and the equations of their best rows.
     private readonly Buffer<int> _changed = new();
-    private readonly Buffer<Term> _terms = new();
+    private readonly Buffer<Coefficient> _terms = new();
     private int _count;
     private int _joined;
     private int _firstDirty;
@@ -293,7 +293,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
         for (var i = 0; i < successors.Length; i++)
         {
             var weight = component.Discount * probabilities[i] * component.Values[successors[i]].Weight;
-            terms[1 + i] = new Term { Index = successors[i], Factor = weight };
+            terms[1 + i] = new Coefficient { Index = successors[i], Factor = weight };
             exit += weight;
             constant += ((component.Discount * probabilities[i]) - weight) * component.Values[successors[i]].Value;
         }
@@ -301,7 +301,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
         var scale = 1 / exit;
         foreach (ref var term in terms[1..])
             term.Factor *= scale;
-        terms[0] = new Term { Index = member, Count = successors.Length, Factor = scale * constant };
+        terms[0] = new Coefficient { Index = member, Count = successors.Length, Factor = scale * constant };
         _changed.Add(member);
     }
 
@@ -310,10 +310,10 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     private double Evaluate()
     {
         var change = 0.0;
-        fixed (Term* terms = _terms.Room)
+        fixed (Coefficient* terms = _terms.Room)
         fixed (WeightedValue* values = component.Values.Room)
         {
-            for (Term* term = terms, end = terms + _terms.Count; term < end;)
+            for (Coefficient* term = terms, end = terms + _terms.Count; term < end;)
             {
                 var head = term++;
                 var value = head->Factor;
@@ -403,7 +403,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     }
 
     /// <summary>A successor and its share. The first term of an equation has the member, the count of the others, and the constant.</summary>
-    private struct Term
+    private struct Coefficient
     {
         public int Index;
         public int Count;
