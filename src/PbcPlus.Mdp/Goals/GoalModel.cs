@@ -36,6 +36,6 @@ internal abstract class GoalModel : GenerativeModel<int>
     /// <summary>For an open state: a guess at the steps to a goal or, in the phase of the cost, an admissible bound on that.</summary>
     public abstract double Heuristic(int state);
 
-    /// <summary>Makes the bound on the cost stronger if the work so far justifies that, and says whether it did.</summary>
-    public abstract bool TryStrengthenHeuristic();
+    /// <summary>Makes the bound on the cost stronger if a search's work so far justifies that, and says whether it did.</summary>
+    public abstract bool TryStrengthenHeuristic(long work);
 }

@@ -18,6 +18,7 @@ internal sealed class GoalSearch
     // The effort of solving the envelope, in edges backed up: for each of its edges, and in any case.
     private const int SolvingEffort = 100;
     private const int LeastSolvingEffort = 20_000;
+    private const int EffortPerSuccessor = 8;
 
     // The time of a smaller solution says more about the runtime's warming up than about the next one.
     private const int LeastEdgesTimed = 20_000;
@@ -42,6 +43,8 @@ internal sealed class GoalSearch
     private readonly ProgressCounter _progress;
     private int _reported;
     private int _rounds;
+    private long _effortOfSolving;
+    private bool _isOvertaken;
     private double _optimisticValue;
     private double _secondsPerEdge;
     private SolveStatus? _limitReached;
@@ -61,24 +64,36 @@ internal sealed class GoalSearch
         _lao = new ImprovedLao(_envelope, _roots, HasBudget);
     }
 
+    /// <summary>Is told the work so far from time to time, and says whether another method has overtaken the search.</summary>
+    public Func<long, bool>? IsOvertaken { get; init; }
+
     private Criterion Criterion => _envelope.Criterion;
+
+    /// <summary>The work so far, in units of about the time that generating and looking up one successor takes.</summary>
+    private long Work => (_lao.Effort + _effortOfSolving) / EffortPerSuccessor;
 
     private SearchGraph Graph => _envelope.Graph;
 
     /// <summary>Whether the heuristic is no bound on the cost, so that every reachable state must be expanded.</summary>
     private bool IsBlind => double.IsInfinity(_model.CostFloor);
 
-    public SearchResult Run()
+    /// <summary>The best policy, or the best so far at a limit; null if the search was overtaken.</summary>
+    public SearchResult? Run()
     {
         var first = Criterion.GiveUpCost is null ? RunPhase(SearchPhase.Probability) : null;
         if (first is null || (first.IsSettled && Criterion.CountsCost))
         {
             _model.IsSure = first is { Optimistic: null };
             var isSettled = RunPhase(SearchPhase.Cost).IsSettled;
+            if (_isOvertaken && !isSettled)
+                return null;
             var optimistic = Certify(optimistic: true);
             var isClosed = isSettled && !HasTip(SolutionGraph(optimistic.RowOf));
             return Result(isClosed ? optimistic : Certify(optimistic: false), optimistic, isSettled, knowsProbability: true);
         }
+
+        if (_isOvertaken && !first.IsSettled)
+            return null;
 
         // Where the policy must guess, it should head for the goal, so the optimistic solution is taken before the costs are counted.
         var upper = first is { IsSettled: true, Optimistic: null } ? null : Certify(optimistic: true, countsCost: !first.IsSettled);
@@ -99,13 +114,13 @@ internal sealed class GoalSearch
 
         var certifyingSeconds = CertifyingTime * _secondsPerEdge * Graph.Edges.Count;
         _limitReached ??= _limits.Reached(_rounds, _model.StateCount, _envelope.Bytes, certifyingSeconds);
-        return _limitReached is null;
+        _isOvertaken = _isOvertaken || (_limitReached is null && IsOvertaken?.Invoke(Work) == true);
+        return _limitReached is null && !_isOvertaken;
     }
 
     private Round RunPhase(SearchPhase phase)
     {
-        _envelope.StartPhase(phase, HasBudget);
-        _optimisticValue = double.NegativeInfinity;
+        EvaluateTips(phase);
         foreach (var start in _roots.Where(_envelope.IsTip))
             _envelope.Expand(start);
         if (phase == SearchPhase.Cost && IsBlind)
@@ -115,10 +130,10 @@ internal sealed class GoalSearch
         for (int extra = 0, known = 0; ; Grow())
         {
             // The certified solutions will tell all that another round could.
-            if (!HasBudget() && Graph.Edges.Count >= LeastEdgesTimed)
+            if (!HasBudget() && (_isOvertaken || Graph.Edges.Count >= LeastEdgesTimed))
                 return new Round(null, IsSettled: false);
-            if (phase == SearchPhase.Cost && HasBudget() && _model.TryStrengthenHeuristic())
-                _envelope.StartPhase(phase, HasBudget);
+            if (phase == SearchPhase.Cost && HasBudget() && _model.TryStrengthenHeuristic(Work))
+                EvaluateTips(phase);
             var round = SolveRound();
             if (round.IsSettled || !HasBudget())
                 return round;
@@ -130,6 +145,12 @@ internal sealed class GoalSearch
             _envelope.ExpandAround(wanted, wanted.Count(_envelope.IsTip) + (int)beyondTips, HasBudget);
             known = Graph.ExpandedCount;
         }
+    }
+
+    private void EvaluateTips(SearchPhase phase)
+    {
+        _envelope.StartPhase(phase, HasBudget);
+        _optimisticValue = double.NegativeInfinity;
     }
 
     /// <summary>Runs passes until they converge, or have worked as long as solving will and have stalled or expanded much.</summary>
@@ -184,6 +205,7 @@ internal sealed class GoalSearch
     private EnvelopeSolution Estimate(bool optimistic)
     {
         var start = _limits.ElapsedSeconds;
+        _effortOfSolving += (long)SolvingEffort * Graph.Edges.Count;
         var solution = _envelope.Solve(optimistic, optimistic || _envelope.Phase == SearchPhase.Cost, _steering);
         if (optimistic && Graph.Edges.Count >= LeastEdgesTimed)
             _secondsPerEdge = (_limits.ElapsedSeconds - start) / Graph.Edges.Count;

@@ -79,6 +79,10 @@ internal sealed class ImprovedLao(GoalEnvelope envelope, int[] starts, Func<bool
     }
 
     /// <summary>Marks the best row, keeping the present one in a tie. A row is valued as if repeated until the state changes.</summary>
+    /// <remarks>
+    /// Among other rows that tie, one that has a cost and leads to no tip comes first. That keeps the policy small where tasks can be done
+    /// in any order. A free row is not favoured, since it may only go round in circles.
+    /// </remarks>
     [MethodImpl(Hot.Path)]
     private void BackUp(int state)
     {
@@ -87,7 +91,8 @@ internal sealed class ImprovedLao(GoalEnvelope envelope, int[] starts, Func<bool
         var (best, probability, value) = envelope.Criterion.GiveUpCost is { } penalty ? (None, 1.0, -penalty) : (None, 0.0, 0.0);
         for (var row = node.FirstRow; row < node.EndRow; row++)
         {
-            var (_, first, end, _) = _graph.Rows[row];
+            var (_, first, end, reward) = _graph.Rows[row];
+            var isFavoured = reward < 0 && (best == None || best != node.BestRow);
             double leaving = 0, success = 0, rewardOfSuccess = 0, rewardOfStaying = 0;
             for (var edge = first; edge < end; edge++)
             {
@@ -99,6 +104,7 @@ internal sealed class ImprovedLao(GoalEnvelope envelope, int[] starts, Func<bool
                 }
 
                 ref var next = ref nodes[successor];
+                isFavoured &= !next.IsTip;
                 leaving += weight;
                 success += weight * next.UpperBound;
                 rewardOfSuccess += weight * next.UpperBound * (envelope.RewardOf(edge) + next.Value);
@@ -109,7 +115,7 @@ internal sealed class ImprovedLao(GoalEnvelope envelope, int[] starts, Func<bool
                 continue;
             var own = success / leaving;
             var qValue = (rewardOfSuccess / success) + (rewardOfStaying / leaving);
-            var lead = qValue - value + ((row == node.BestRow ? 1 : -1) * Ties.Margin(value));
+            var lead = qValue - value + ((row == node.BestRow || isFavoured ? 1 : -1) * Ties.Margin(value));
             if (own > probability * (1 + GoalSolver.SameChance) || (own >= probability * (1 - GoalSolver.SameChance) && lead >= 0))
                 (best, probability, value) = (row, own, qValue);
         }

@@ -12,7 +12,7 @@ public class RandomGoalTests
     private static readonly int Count = Seeds.AtLeast(240);
 
     // These problems are so small that a search would otherwise be over before it made any pattern, or would make just one.
-    private static readonly PatternSchedule Eager = new(FirstDue: 0, FirstSize: 16);
+    private static readonly SearchSchedule Eager = new(PatternsDue: 0, FirstPatternSize: 16, ListingDue: long.MaxValue);
 
     // Making the problems costs more than solving them, so the tests share them.
     private static readonly Lazy<List<(int Seed, Model Model, State From)>> Problems = new(() => [.. MakeProblems()]);
@@ -24,7 +24,7 @@ public class RandomGoalTests
         var (risky, merged, compared, found) = (0, 0, 0, new List<Structure>());
         foreach (var (seed, model, from) in Problems.Value)
         {
-            var options = new GoalOptions { GiveUpCost = price, From = from, Patterns = isEager ? Eager : new() };
+            var options = new GoalOptions { GiveUpCost = price, From = from, Schedule = isEager ? Eager : new() };
             var (all, searched) = (model.SolveGoal(options), model.Domain.SolveGoal(options));
             Assert.That(searched.Goal.ExpectedCost, Is.EqualTo(all.Goal.ExpectedCost).Within(1e-8), $"seed {seed}");
             if (price is null)
@@ -55,6 +55,49 @@ public class RandomGoalTests
     }
 
     [Test]
+    public void Listing_the_relevant_states_agrees_too([Values(null, 9.0)] double? price)
+    {
+        var listed = 0;
+        foreach (var (seed, model, from) in Problems.Value)
+        {
+            var options = new GoalOptions { GiveUpCost = price, From = from, Schedule = new(ListingDue: 0) };
+            var (all, searched) = (model.SolveGoal(options), model.Domain.SolveGoal(options));
+            Assert.That(searched.Goal.ExpectedCost, Is.EqualTo(all.Goal.ExpectedCost).Within(1e-8), $"seed {seed}");
+            if (!searched.Report.ToString().Contains("were listed", StringComparison.Ordinal) || searched.Status != SolveStatus.Converged)
+                continue;
+            var (won, cost) = Earned(model, Reloaded(searched), from);
+            Assert.That(won, Is.EqualTo((price is null ? all : searched).Goal.Probability).Within(1e-9), $"seed {seed}");
+            Assert.That(cost, Is.EqualTo(all.Goal.ExpectedCost).Within(1e-7), $"seed {seed}");
+            listed++;
+        }
+
+        Assert.That(listed, Is.GreaterThan(Count / 8));
+    }
+
+    [Test]
+    public void No_state_that_can_be_reached_has_two_true_fluents_in_a_mutex_group()
+    {
+        var groups = 0;
+        foreach (var (seed, model, _) in Problems.Value.Where(problem => problem.From is null))
+        {
+            var (world, options) = (model.Domain.World, new GoalOptions());
+            var problem = new GoalProblem(world, [], options.Criterion, null, new Budget(options.Compiling, default));
+            var useful = new UsefulActions(problem.Task, countsRewards: true, keepsAll: true);
+            var split = new OperatorSplitter(problem.Task, useful, ChanceModel.PaidTries, 512, default);
+            var values = model.States.ToDictionary(state => state, state => world.States.ValuesOf(state.Key));
+            bool[] isBoolean = [.. world.ValueCounts.Select((count, fluent) => count == 2 && !split.IsHidden[fluent])];
+            int[][] starts = [.. model.States.Where(state => model.InitialProbability(state) > 0).Select(state => values[state])];
+            foreach (var group in new MutexGroups(split.Operators, isBoolean, starts).Find(512))
+            {
+                Assert.That(values.Values.Max(state => group.Sum(fluent => state[fluent])), Is.AtMost(1), $"seed {seed}");
+                groups++;
+            }
+        }
+
+        Assert.That(groups, Is.GreaterThan(Count / 4));
+    }
+
+    [Test]
     public void The_patterns_bound_the_cost_from_below_and_are_often_exact([Values] bool isSure, [Values] bool acceptsLpMlnReading)
     {
         var (exact, added) = (0, 0);
@@ -73,7 +116,7 @@ public class RandomGoalTests
                 patterns.Strengthen();
                 var gaps = states.ConvertAll(state => -best.Value(state) - (patterns.At(state.Key) - problem.MaxGain.Value));
                 Assert.That(gaps.DefaultIfEmpty().Min(), Is.GreaterThan(-1e-9), $"seed {seed}");
-                added += patterns.PatternCount > 1 && states.Exists(state => patterns.At(state.Key) > 0) ? 1 : 0;
+                added += patterns.Databases?.Count > 1 && states.Exists(state => patterns.At(state.Key) > 0) ? 1 : 0;
                 exact += size == 3 && gaps.Count > 8 && gaps.Max() < 1e-6 ? 1 : 0;
             }
         }
@@ -129,7 +172,7 @@ public class RandomGoalTests
         {
             var best = model.SolveGoal(new GoalOptions { GiveUpCost = price, From = from }).Goal;
             var policy = model.Domain.SolveGoal(
-                new GoalOptions { GiveUpCost = price, From = from, MaxStates = 2 + (seed % 9), Patterns = Eager });
+                new GoalOptions { GiveUpCost = price, From = from, MaxStates = 2 + (seed % 9), Schedule = Eager });
             var found = policy.Goal;
             Assert.That(best.ExpectedCost, Is.InRange(found.MinExpectedCost - 1e-12, found.MaxExpectedCost + 1e-12), $"seed {seed}");
             if (price is null)
@@ -175,6 +218,8 @@ public class RandomGoalTests
         {
             if (TryCompile(RandomCraftDomain.Make(seed), reachableOnly: true) is { } model)
                 yield return (2_000_000 + seed, model, null);
+            if (TryCompile(RandomStripsDomain.Make(seed), reachableOnly: true) is { } strips)
+                yield return (3_000_000 + seed, strips, null);
         }
 
         for (var seed = 0; seed < Count / 6; seed++)

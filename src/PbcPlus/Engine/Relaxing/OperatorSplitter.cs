@@ -16,7 +16,7 @@ internal enum ChanceModel
     Kept,
 }
 
-/// <summary>Splits the useful actions, and the goal, into <see cref="FactoredOperator"/>s.</summary>
+/// <summary>Splits the useful actions, and the goal, into <see cref="SplitOperator"/>s.</summary>
 /// <remarks>
 /// An action gets an operator for each value of its context: the fluents that decide its cost, its probabilities, or what it needs of or
 /// does to another fluent. That multiplies out conditional effects (Nebel, 2000). What would make the context too large is relaxed: a
@@ -27,7 +27,7 @@ internal sealed class OperatorSplitter
     private const int NoFluent = -1;
 
     // For each value that a fluent may have: the entries that all actions may take together, and that one may take in any case.
-    private const double EntriesPerValue = 256;
+    private const double EntriesPerValue = 32;
     private const double LeastEntriesPerValue = 2;
 
     private readonly GoalTask _task;
@@ -86,10 +86,10 @@ internal sealed class OperatorSplitter
         }
     }
 
-    public List<FactoredOperator> Operators { get; } = [];
+    public List<SplitOperator> Operators { get; } = [];
 
     /// <summary>In each goal state, one of these applies.</summary>
-    public List<FactoredOperator> Goals { get; } = [];
+    public List<SplitOperator> Goals { get; } = [];
 
     /// <summary>For each fluent, whether the operators may miss changes to it, so that no pattern may have it.</summary>
     public bool[] IsHidden { get; }
@@ -259,7 +259,7 @@ internal sealed class OperatorSplitter
     }
 
     /// <summary>Adds the operators of the action at hand, for one value of its context after another.</summary>
-    private void AddOperators(List<FactoredOperator> operators)
+    private void AddOperators(List<SplitOperator> operators)
     {
         var layout = _task.Function.Layout;
         var cases = new DrawCases[_outcomes][];
@@ -269,7 +269,7 @@ internal sealed class OperatorSplitter
         _interpreter.Load(_key);
         for (var hasContext = AreMet(_ofActionAlone); hasContext;)
         {
-            var outcomes = new List<FactoredOperator>();
+            var outcomes = new List<SplitOperator>();
             foreach (var drawn in cases)
             {
                 if (OutcomeOf(drawn) is { } outcome)
@@ -306,7 +306,7 @@ internal sealed class OperatorSplitter
     }
 
     /// <summary>One outcome in the present context, as an operator with just that; null if it cannot happen there.</summary>
-    private FactoredOperator? OutcomeOf(DrawCases[] drawn)
+    private SplitOperator? OutcomeOf(DrawCases[] drawn)
     {
         _interpreter.Load(_key);
         _interpreter.StartDrawing(drawn);
@@ -326,11 +326,11 @@ internal sealed class OperatorSplitter
         for (var i = 0; i < effects.Length; i++)
         {
             effects[i] = EffectOn(_locals[i]);
-            if (!effects[i].Allows)
+            if (effects[i].ShareAllowed == 0)
                 return null;
         }
 
-        return new FactoredOperator(Math.Max(0, -reward), [probability], effects);
+        return new SplitOperator(Math.Max(0, -reward), [probability], effects);
     }
 
     private FluentEffect EffectOn(Local local)
@@ -367,7 +367,7 @@ internal sealed class OperatorSplitter
     }
 
     /// <summary>Adds each outcome as an operator of its own, which also pays for the tries that change nothing.</summary>
-    private void AddApart(List<FactoredOperator> outcomes, List<FactoredOperator> operators)
+    private void AddApart(List<SplitOperator> outcomes, List<SplitOperator> operators)
     {
         var (leaving, costOfStaying) = (0.0, 0.0);
         foreach (var outcome in outcomes)
@@ -380,11 +380,11 @@ internal sealed class OperatorSplitter
 
         var tries = _knowsProbabilities && _knowsEffects && leaving > 0 ? costOfStaying / leaving : 0;
         foreach (var outcome in outcomes)
-            operators.Add(new FactoredOperator(outcome.Cost + tries, [1], outcome.Effects));
+            operators.Add(new SplitOperator(outcome.Cost + tries, [1], outcome.Effects));
     }
 
     /// <summary>Adds one operator with all the outcomes. It applies where they all do, since elsewhere the step is an error.</summary>
-    private void AddJoined(List<FactoredOperator> outcomes, List<FactoredOperator> operators)
+    private void AddJoined(List<SplitOperator> outcomes, List<SplitOperator> operators)
     {
         if (outcomes.Count == 0)
             return;
@@ -412,7 +412,7 @@ internal sealed class OperatorSplitter
             effects[local] = new FluentEffect(_locals[local].Fluent, next, outcomes.Count);
         }
 
-        operators.Add(new FactoredOperator(cost, probabilities, effects));
+        operators.Add(new SplitOperator(cost, probabilities, effects));
     }
 
     /// <summary>The expressions of an action that read only one fluent beside the context.</summary>

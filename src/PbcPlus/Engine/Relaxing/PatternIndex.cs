@@ -1,33 +1,29 @@
 using System.Runtime.CompilerServices;
-using PbcPlus.Engine.Steps;
 
 namespace PbcPlus.Engine.Relaxing;
 
-/// <summary>Numbers the abstract states of a pattern as they are met. A rank is the values of its fluents, in mixed radix.</summary>
+/// <summary>Numbers the abstract states of a pattern as they are met. A rank is the values of its variables, in mixed radix.</summary>
 internal sealed class PatternIndex
 {
     public const int Missing = -1;
 
+    public readonly int[] Variables;
     public readonly int[] Strides;
 
-    private readonly int[] _fluents;
-    private readonly KeyField[] _fields;
     private readonly Buffer<int> _ranks = new();
 
     // By rank, the number plus 1.
     private readonly int[] _numbers;
 
-    public PatternIndex(int[] fluents, KeyLayout layout, int[] valueCounts)
+    public PatternIndex(int[] variables, int[] valueCounts)
     {
-        _fluents = fluents;
-        _fields = new KeyField[fluents.Length];
-        Strides = new int[fluents.Length];
+        Variables = variables;
+        Strides = new int[variables.Length];
         var size = 1;
-        for (var i = 0; i < fluents.Length; i++)
+        for (var i = 0; i < variables.Length; i++)
         {
-            _fields[i] = layout.FieldOfKeyed(fluents[i]);
             Strides[i] = size;
-            size *= valueCounts[fluents[i]];
+            size *= valueCounts[variables[i]];
         }
 
         _numbers = new int[size];
@@ -37,21 +33,21 @@ internal sealed class PatternIndex
 
     public long Bytes => sizeof(int) * ((long)_numbers.Length + Count);
 
-    /// <summary>Where a fluent stands in the pattern; negative if it is not there.</summary>
-    public int PositionOf(int fluent) => Array.IndexOf(_fluents, fluent);
+    /// <summary>Where a variable stands in the pattern; negative if it is not there.</summary>
+    public int PositionOf(int variable) => Array.IndexOf(Variables, variable);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int RankOf(Span<ulong> key)
+    public int RankOf(int[] values)
     {
         var rank = 0;
-        for (var i = 0; i < _fields.Length; i++)
-            rank += _fields[i].Read(key) * Strides[i];
+        for (var i = 0; i < Variables.Length; i++)
+            rank += values[Variables[i]] * Strides[i];
         return rank;
     }
 
-    /// <summary>The number of the abstract state of a real one, or <see cref="Missing"/>.</summary>
+    /// <summary>The number of the abstract state with these values of all variables, or <see cref="Missing"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Find(Span<ulong> key) => _numbers[RankOf(key)] - 1;
+    public int Find(int[] values) => _numbers[RankOf(values)] - 1;
 
     /// <summary>The number of a rank; the next free one if it is new.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

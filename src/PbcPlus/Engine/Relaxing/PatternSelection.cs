@@ -20,16 +20,16 @@ internal sealed class PatternSelection
     private List<int> _pattern = [];
     private double _states;
 
-    public PatternSelection(OperatorSplitter split, int[] valueCounts, int mostStates)
+    public PatternSelection(FactoredTask task, int mostStates)
     {
-        _valueCounts = valueCounts;
-        _isHidden = split.IsHidden;
+        _valueCounts = task.ValueCounts;
+        _isHidden = task.IsHidden;
         _mostStates = mostStates;
-        _isCovered = new bool[valueCounts.Length];
-        _causes = new HashSet<int>[valueCounts.Length];
+        _isCovered = new bool[_valueCounts.Length];
+        _causes = new HashSet<int>[_valueCounts.Length];
         for (var fluent = 0; fluent < _causes.Length; fluent++)
             _causes[fluent] = [];
-        foreach (var op in split.Operators)
+        foreach (var op in task.Operators)
         {
             foreach (var effect in op.Effects)
             {
@@ -39,12 +39,12 @@ internal sealed class PatternSelection
         }
 
         var goals = new HashSet<int>();
-        foreach (var goal in split.Goals)
+        foreach (var goal in task.Goals)
             AddRestrictions(goal, goals);
         _goals.AddRange(goals);
 
         // Where the goal has alternatives, one of its fluents says little without the others.
-        for (var i = 0; i < _goals.Count && split.Goals.Count > 1; i++)
+        for (var i = 0; i < _goals.Count && task.Goals.Count > 1; i++)
             _causes[_goals[i]].UnionWith(goals);
         Cover();
     }
@@ -54,11 +54,11 @@ internal sealed class PatternSelection
     /// <summary>Whether some pattern would have grown with more room.</summary>
     public bool IsCutShort { get; private set; }
 
-    private void AddRestrictions(FactoredOperator op, HashSet<int> fluents)
+    private void AddRestrictions(SplitOperator op, HashSet<int> fluents)
     {
         foreach (var effect in op.Effects)
         {
-            if (effect.Restricts && !_isHidden[effect.Fluent])
+            if (effect.ShareAllowed < 1 && !_isHidden[effect.Fluent])
                 fluents.Add(effect.Fluent);
         }
     }

@@ -5,14 +5,15 @@ namespace PbcPlus.Engine.Relaxing;
 /// <summary>The abstract states and transitions that the starts can reach when only the fluents of a pattern are looked at.</summary>
 internal sealed class Projection
 {
-    // Value iteration from below gives an admissible bound wherever it stops.
-    private const int MostSweeps = 100;
-    private const double LeastChange = 1e-13;
+    // Value iteration from below gives an admissible bound wherever it stops. But a bound that is a little low makes every order of
+    // independent tasks look better than the one that was tried, so a small projection is swept until nothing changes.
+    private const int SweepsOfAny = 24;
+    private const int EntriesSwept = 1 << 16;
 
     // A row is its operator, its state, and then a successor for each outcome.
     private const int RowHead = 2;
 
-    private readonly FactoredOperator[] _operators;
+    private readonly SplitOperator[] _operators;
     private readonly Buffer<int> _rows = new();
     private readonly Buffer<int> _firstRows = new();
     private readonly Buffer<int> _goals = new();
@@ -23,16 +24,15 @@ internal sealed class Projection
     private bool _hasChance;
 
     /// <param name="index">The pattern. It numbers the states that are reached.</param>
-    /// <param name="split">The operators and the goal.</param>
-    /// <param name="starts">The real states to start from.</param>
+    /// <param name="task">The operators, the goal and the starts.</param>
     /// <param name="mostWork">It is left unfinished beyond this much <see cref="Work"/>.</param>
-    public Projection(PatternIndex index, OperatorSplitter split, ulong[][] starts, long mostWork)
+    public Projection(PatternIndex index, FactoredTask task, long mostWork)
     {
-        _operators = split.Operators.ToArray();
+        _operators = task.Operators.ToArray();
         Index = index;
-        foreach (var start in starts)
+        foreach (var start in task.Starts)
             index.Add(index.RankOf(start));
-        IsFinished = Explore(Project(split.Operators, changing: true), Project(split.Goals, changing: false), mostWork);
+        IsFinished = Explore(File(Project(task.Operators, changing: true), task.ValueCounts), Project(task.Goals, changing: false), mostWork);
         if (IsFinished)
             ListArrivals();
     }
@@ -52,14 +52,15 @@ internal sealed class Projection
     {
         var values = new double[Index.Count];
         var order = Dijkstra(costs, values);
-        for (var sweep = 0; _hasChance && sweep < MostSweeps && Sweep(costs, values, order); sweep++)
+        var mostSweeps = Math.Max(SweepsOfAny, EntriesSwept / (_rows.Count + 1));
+        for (var sweep = 0; _hasChance && sweep < mostSweeps && Sweep(costs, values, order); sweep++)
             Work += _rows.Count / 8;
         Saturate(costs, values);
         Work += _rows.Count / 4;
         return values;
     }
 
-    private Projected[] Project(List<FactoredOperator> operators, bool changing)
+    private Projected[] Project(List<SplitOperator> operators, bool changing)
     {
         var projected = new List<Projected>();
         var effects = new List<FluentEffect>();
@@ -86,8 +87,30 @@ internal sealed class Projection
         return projected.ToArray();
     }
 
+    /// <summary>For each position and each value, the operators to try. Each is filed under the variable that restricts it most.</summary>
+    private List<Projected>?[][] File(Projected[] operators, int[] valueCounts)
+    {
+        var filed = new List<Projected>?[Index.Variables.Length][];
+        for (var position = 0; position < filed.Length; position++)
+            filed[position] = new List<Projected>?[valueCounts[Index.Variables[position]]];
+        foreach (var op in operators)
+        {
+            var effect = op.MostRestrictive();
+            var byValue = filed[Index.PositionOf(effect.Fluent)];
+            for (var value = 0; value < byValue.Length; value++)
+            {
+                if (effect.Next[value * op.Outcomes] != FluentEffect.Barred)
+                    (byValue[value] ??= []).Add(op);
+            }
+
+            Work += 1 + (byValue.Length / 8);
+        }
+
+        return filed;
+    }
+
     [MethodImpl(Hot.Path)]
-    private bool Explore(Projected[] operators, Projected[] goals, long mostWork)
+    private bool Explore(List<Projected>?[][] filed, Projected[] goals, long mostWork)
     {
         var index = Index;
         var values = new int[index.Strides.Length];
@@ -103,24 +126,34 @@ internal sealed class Projection
                 break;
             }
 
-            foreach (var op in operators)
+            var tried = goals.Length;
+            for (var position = 0; position < values.Length; position++)
             {
-                if (!op.AppliesTo(values))
-                    continue;
-                var row = _rows.Extend(RowHead + op.Outcomes);
-                row[0] = op.Number;
-                row[1] = state;
-                for (var outcome = 0; outcome < op.Outcomes; outcome++)
-                    row[RowHead + outcome] = index.Add(rank + op.Shift(values, outcome, index.Strides));
-                _hasChance |= op.Outcomes > 1;
-                Work += op.Outcomes;
+                var operators = filed[position][values[position]];
+                for (var i = 0; i < operators?.Count; i++, tried++)
+                {
+                    if (operators[i].AppliesTo(values))
+                        AddRow(operators[i], state, rank, values);
+                }
             }
 
-            Work += 1 + ((operators.Length + goals.Length) / 16);
+            Work += 1 + (tried / 8);
         }
 
         _firstRows.Add(_rows.Count);
         return _firstRows.Count > index.Count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddRow(Projected op, int state, int rank, int[] values)
+    {
+        var row = _rows.Extend(RowHead + op.Outcomes);
+        row[0] = op.Number;
+        row[1] = state;
+        for (var outcome = 0; outcome < op.Outcomes; outcome++)
+            row[RowHead + outcome] = Index.Add(rank + op.Shift(values, outcome, Index.Strides));
+        _hasChance |= op.Outcomes > 1;
+        Work += op.Outcomes;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -224,7 +257,7 @@ internal sealed class Projection
                     best = cost / leaving;
             }
 
-            hasRisen |= best > values[state] * (1 + LeastChange);
+            hasRisen |= best > values[state];
             values[state] = best > values[state] ? best : values[state];
         }
 
@@ -257,6 +290,14 @@ internal sealed class Projection
     {
         public readonly int Number = number;
         public readonly int Outcomes = outcomes;
+
+        public FluentEffect MostRestrictive()
+        {
+            var best = effects[0];
+            foreach (var effect in effects)
+                best = effect.ShareAllowed < best.ShareAllowed ? effect : best;
+            return best;
+        }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool AppliesTo(int[] values)

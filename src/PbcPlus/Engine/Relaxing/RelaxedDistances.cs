@@ -86,7 +86,7 @@ internal sealed class RelaxedDistances(Relaxation relaxation)
     }
 
     /// <summary>
-    /// Marks the actions on the shortest ways to a node that was reached, as FF's relaxed plan has them, and counts them.
+    /// Marks the actions on the shortest ways to a node that was reached, as FF's relaxed plan has them, and counts their steps.
     /// </summary>
     [MethodImpl(Hot.Path)]
     public int PlanFor(int target)
@@ -96,7 +96,7 @@ internal sealed class RelaxedDistances(Relaxation relaxation)
         for (_present[pending++] = target; pending > 0;)
         {
             var node = _present[--pending];
-            if (_graph.Steps[node] is var action and not NoAction && _actionPlans[action] != _plan)
+            if (_graph.Steps[node] is var action and not NoAction)
                 (_actionPlans[action], count) = (_plan, count + 1);
             foreach (var source in _graph.Inputs[node] > 0 ? _graph.Sources[node] : _reasons.AsSpan(node, 1))
             {

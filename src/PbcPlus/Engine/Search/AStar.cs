@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using PbcPlus.Engine.Relaxing;
-using PbcPlus.Engine.States;
 using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Search;
@@ -28,16 +27,11 @@ internal sealed class AStar
     private readonly GoalProblem _problem;
     private readonly WorkLimits _limits;
     private readonly double _maxGain;
-    private readonly StateTable _table;
-    private readonly ulong[] _masked;
-
-    // For each state, the first real one that was met. It stands for all that agree with it on the relevant fluents.
-    private readonly Buffer<ulong> _keys = new();
+    private readonly bool _canFail;
     private readonly Paged<Node> _nodes = new();
     private readonly MinHeap _open = new();
     private int _sureOpen;
     private int _plateau;
-    private long _successors;
     private int _goal = None;
 
     /// <param name="problem">It must bound what a run can gain.</param>
@@ -47,27 +41,35 @@ internal sealed class AStar
         _problem = problem;
         _limits = limits;
         _maxGain = problem.MaxGain!.Value;
-        _masked = new ulong[problem.Mask.Length];
-        _table = new StateTable(_masked.Length);
+        _canFail = problem.Task is not { NoFailure.Count: 0 };
+        States = new RelevantStates(problem);
         Heuristic = problem.NewHeuristic(isSure: false, limits);
     }
 
     public PatternHeuristic? Heuristic { get; }
 
-    public int StateCount => _nodes.Count;
+    public RelevantStates States { get; }
 
-    /// <summary>No policy costs less, but for rounding. It is known once the search has run, however that ended.</summary>
-    public double LowerBound { get; private set; }
+    /// <summary>No policy costs less, but for rounding. It holds wherever the search has stopped.</summary>
+    public double LowerBound { get; private set; } = double.NegativeInfinity;
 
     private double GiveUpCost => _problem.Criterion.GiveUpCost ?? double.PositiveInfinity;
-
-    public Span<ulong> KeyOf(int state) => _keys.Slice(state * _masked.Length, _masked.Length);
 
     /// <summary>The best policy from a state, with its states from the last to the first; null if none was found.</summary>
     public SearchResult? Run(ulong[] start, SolveContext context)
     {
         Reach(Intern(start), None, Bellman.NoAction, 0, isSure: true);
-        var isFinished = Search();
+        bool isFinished;
+        try
+        {
+            isFinished = Search();
+        }
+        catch (Exception error) when (error is DomainException or LimitExceededException)
+        {
+            // It starts with no heuristic, and so meets steps that have no bearing on the answer. LAO* reports any that it meets too.
+            return null;
+        }
+
         var best = _goal == None ? GiveUpCost : Math.Min(GiveUpCost, _nodes[_goal].Cost);
         LowerBound = Math.Min(best, Reorder());
         if (!isFinished)
@@ -79,14 +81,14 @@ internal sealed class AStar
     [MethodImpl(Hot.Path)]
     private bool Search()
     {
-        var key = new ulong[_masked.Length];
+        var key = new ulong[_problem.Mask.Length];
         var progress = new ProgressCounter(_limits.Progress, WorkStage.ListingStates, total: null);
         var (priority, reported) = (double.NaN, 0);
         for (var expansions = 0; _open.Count > 0;)
         {
             if (_open.Least > GiveUpCost || (_goal != None && _open.Least >= _nodes[_goal].Cost))
                 return true;
-            if ((_sureOpen == 0 && (_goal == None || !_nodes[_goal].IsSure)) || _plateau > LargestPlateau || StateCount >= _limits.MaxStates)
+            if ((_sureOpen == 0 && (_goal == None || !_nodes[_goal].IsSure)) || _plateau > LargestPlateau || _nodes.Count >= _limits.MaxStates)
                 return false;
             if (expansions++ % ExpansionsPerCheck == 0)
             {
@@ -103,9 +105,8 @@ internal sealed class AStar
                 continue;
             node.IsOpen = false;
             _sureOpen -= node.IsSure ? 1 : 0;
-            for (var word = 0; word < key.Length; word++)
-                key[word] = _keys[(state * key.Length) + word];
-            var kind = _problem.KindOf(key);
+            States.Read(state, key);
+            var kind = node.MayBeEnd ? _problem.KindOf(key) : StateKind.Open;
             if (kind == StateKind.Open)
                 Expand(state, key);
             else if (kind == StateKind.Goal && (_goal == None || node.Cost < _nodes[_goal].Cost))
@@ -118,19 +119,19 @@ internal sealed class AStar
     /// <summary>Reports progress and sees to the heuristic. It says whether the limits allow more.</summary>
     private bool CheckUp(ProgressCounter progress, ref int reported)
     {
-        if (StateCount - reported >= 1 << 14)
+        if (_nodes.Count - reported >= 1 << 14)
         {
-            progress.Advance(StateCount - reported);
-            reported = StateCount;
+            progress.Advance(_nodes.Count - reported);
+            reported = _nodes.Count;
         }
 
-        if (Heuristic is not null && Heuristic.IsDue(_successors))
+        if (Heuristic is not null && Heuristic.IsDue(_problem.Work))
         {
             Heuristic.Strengthen();
             Reorder();
         }
 
-        var bytes = (StateCount * (BytesPerState + (32 * _masked.Length))) + (Heuristic?.Bytes ?? 0);
+        var bytes = (_nodes.Count * (BytesPerState + (32 * _problem.Mask.Length))) + (Heuristic?.Bytes ?? 0);
         return _limits.Reached(bytes: bytes) is null;
     }
 
@@ -138,7 +139,6 @@ internal sealed class AStar
     private void Expand(int state, ulong[] key)
     {
         var outcomes = _problem.Expand(key);
-        _successors += outcomes.Length;
         for (int first = 0, end; first < outcomes.Length; first = end)
         {
             var (leaving, costOfLeaving, costOfStaying) = (0.0, 0.0, 0.0);
@@ -179,18 +179,12 @@ internal sealed class AStar
         return difference == 0;
     }
 
-    [MethodImpl(Hot.Path)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Intern(Span<ulong> key)
     {
-        key = _problem.Canonical(key);
-        for (var word = 0; word < key.Length; word++)
-            _masked[word] = key[word] & _problem.Mask[word];
-        var state = _table.Add(_masked);
-        if (state < _nodes.Count)
-            return state;
-        foreach (var word in key)
-            _keys.Add(word);
-        _nodes.Add(new Node { Cost = double.PositiveInfinity });
+        var state = States.Add(key);
+        if (state == _nodes.Count)
+            _nodes.Add(new Node { Cost = double.PositiveInfinity });
         return state;
     }
 
@@ -213,7 +207,8 @@ internal sealed class AStar
     [MethodImpl(Hot.Path)]
     private double Open(int state, ref Node node)
     {
-        var rest = Heuristic?.At(KeyOf(state)) ?? 0;
+        var rest = Heuristic?.At(States[state]) ?? 0;
+        node.MayBeEnd = rest == 0 || _canFail;
         node.IsOpen = rest < double.PositiveInfinity;
         if (node.IsOpen)
             _open.Push(node.Cost - _maxGain + (TieBreaking * rest), state);
@@ -291,5 +286,6 @@ internal sealed class AStar
         /// <summary>Whether every step of that path was sure when it was found.</summary>
         public bool IsSure;
         public bool IsOpen;
+        public bool MayBeEnd;
     }
 }

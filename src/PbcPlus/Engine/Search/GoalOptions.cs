@@ -42,7 +42,7 @@ public sealed class GoalOptions : SolveOptions
 
     internal int DefaultMaxStates { get; init; } = 5_000_000;
 
-    internal PatternSchedule Patterns { get; init; } = new();
+    internal SearchSchedule Schedule { get; init; } = new();
 
     internal bool IsMaxStatesSet => _maxStates is not null;
 

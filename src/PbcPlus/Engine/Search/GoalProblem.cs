@@ -50,7 +50,7 @@ internal sealed class GoalProblem
 
     public Criterion Criterion { get; }
 
-    public PatternSchedule Schedule { get; init; } = new();
+    public SearchSchedule Schedule { get; init; } = new();
 
     public GoalTask? Task { get; }
 
@@ -64,6 +64,9 @@ internal sealed class GoalProblem
 
     /// <summary>The most that a run can gain, which it does on arriving in a goal; null if other steps may gain.</summary>
     public double? MaxGain => Task is null ? World.MaxGoalReward : Task.MaxGain;
+
+    /// <inheritdoc cref="RowCache.Work"/>
+    public long Work => _rows.Work;
 
     public bool HasSymmetry => _canonizer is not null;
 
@@ -97,6 +100,6 @@ internal sealed class GoalProblem
     public PatternHeuristic? NewHeuristic(bool isSure, WorkLimits limits)
     {
         var chance = _reweightsOutcomes ? ChanceModel.AnyOutcome : isSure ? ChanceModel.Kept : ChanceModel.PaidTries;
-        return Task is { MaxGain: not null } ? new(Task, Useful!, chance, _starts, limits, Schedule) : null;
+        return Task is { MaxGain: not null } ? new(Task, Useful!, chance, _starts, limits, Schedule) { StaysReachable = !HasSymmetry } : null;
     }
 }

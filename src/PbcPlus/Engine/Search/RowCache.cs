@@ -1,43 +1,53 @@
 using System.Runtime.CompilerServices;
 using PbcPlus.Engine.Relaxing;
-using PbcPlus.Engine.Steps;
+using PbcPlus.Engine.States;
 using PbcPlus.Engine.Transitions;
 using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Search;
 
-/// <summary>Expands states for a search. An action that reads few fluents is worked out only once for each value of those.</summary>
-/// <remarks>Every row comes from the finder, which alone knows what a step means. For one thread.</remarks>
+/// <summary>Expands states for a search. An action that touches few fluents is worked out only once for each value of those.</summary>
+/// <remarks>
+/// Every row comes from the finder, which alone knows what a step means. A row is stored as a linked list of what its outcomes add to the
+/// key. Equal lists are one, so all the steps of a move across a map take a few rows. For one thread.
+/// </remarks>
 internal sealed class RowCache
 {
-    // The bits that one action's table may be indexed by, and the entries of all tables.
-    private const int MostBits = 16;
-    private const int MostEntries = 1 << 20;
+    // The entries of all tables, and the words of all stored outcomes.
+    private const int MostEntries = 1 << 23;
     private const int MostStoredWords = 1 << 20;
+
+    // An action gets its table once it has been worked out one time for every so many entries.
+    private const int EntriesPerMiss = 256;
+
+    // An outcome from the finder takes this many times as long as one that was stored.
+    private const int WorkOfFinding = 4;
 
     // With this few actions, trying them all costs less than looking them up.
     private const int MostUnindexed = 64;
 
-    // An entry is where a row starts among the stored outcomes. An outcome of no action ends each row.
+    // A link is one of these, or the number of a stored outcome plus FirstOutcome.
     private const int Unknown = 0;
-    private const int Unavailable = 1;
-    private const int EndOfRow = -1;
+    private const int EndOfRow = 1;
+    private const int FirstOutcome = 2;
+
+    // A stored outcome is its probability, its reward and a link, and then the difference for each word of the key.
+    private const int Head = 3;
 
     private readonly SuccessorFinder _finder;
     private readonly GoalTask? _task;
     private readonly bool[]? _isUseful;
     private readonly int _words;
-    private readonly LocalTable?[] _tables;
+    private readonly RowTable?[] _tables;
     private readonly bool[] _isMissing;
     private readonly List<int> _candidates = [];
     private readonly bool _isIndexed;
-
-    // The state of a stored outcome is where its bits start. Those are the fluents that its action can change.
-    private readonly Buffer<Outcome<int>> _stored = new();
-    private readonly Buffer<ulong> _storedBits = new();
+    private readonly StateTable _stored;
+    private readonly ulong[] _record;
     private readonly Buffer<Outcome<int>> _outcomes = new();
     private readonly Buffer<ulong> _keys = new();
     private int _entries;
+    private bool _isAnyMissing;
 
     /// <param name="finder">Finds the rows.</param>
     /// <param name="actionCount">How many actions there are.</param>
@@ -51,7 +61,9 @@ internal sealed class RowCache
         _task = task;
         _isUseful = isUseful;
         _words = words;
-        _tables = new LocalTable?[actionCount];
+        _stored = new StateTable(Head + words);
+        _record = new ulong[Head + words];
+        _tables = new RowTable?[actionCount];
         _isMissing = new bool[actionCount];
         _isIndexed = task is not null && actionCount > MostUnindexed;
         for (var action = 0; action < actionCount && !_isIndexed; action++)
@@ -59,10 +71,10 @@ internal sealed class RowCache
             if (isUseful?[action] != false)
                 _candidates.Add(action);
         }
-
-        _stored.Add(default);
-        _stored.Add(new(EndOfRow, 0, 0, 0));
     }
+
+    /// <summary>The work so far, in units of about the time that a search takes for one successor whose row is known.</summary>
+    public long Work { get; private set; }
 
     /// <summary>The key of an outcome's state.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -74,46 +86,46 @@ internal sealed class RowCache
     [MethodImpl(Hot.Path)]
     public Span<Outcome<int>> Expand(ulong[] key, bool[]? isWanted)
     {
+        // The finder may have thrown, and left its marks.
+        if (_isAnyMissing)
+            Array.Clear(_isMissing, 0, _isMissing.Length);
         if (_isIndexed)
             _task!.Function.Index.Find(key, _candidates);
         _outcomes.Clear();
         _keys.Clear();
-        var isAnyMissing = false;
         for (var i = 0; i < _candidates.Count; i++)
         {
             var action = _candidates[i];
             if (_isUseful?[action] == false || isWanted?[action] == false)
                 continue;
-            var table = _tables[action] ??= NewTable(action);
-            var entry = table.Entries[table.IndexOf(key)];
-            if (entry == Unknown)
-                isAnyMissing = _isMissing[action] = true;
-            else if (entry != Unavailable)
-                AddStored(entry, key, table.Kept);
+            var table = _task is null ? null : _tables[action] ??= new RowTable(_task, action);
+            var link = table is null ? Unknown : table.IsRuledOut(key) ? EndOfRow : table.Links?[table.IndexOf(key)] ?? Unknown;
+            if (link == Unknown)
+                _isAnyMissing = _isMissing[action] = true;
+            while (link >= FirstOutcome)
+            {
+                var stored = _stored[link - FirstOutcome];
+                _outcomes.Add(new(action, _keys.Count, ToDouble(stored[0]), ToDouble(stored[1])));
+                for (var word = 0; word < key.Length; word++)
+                    _keys.Add(key[word] + stored[Head + word]);
+                link = (int)stored[2];
+            }
         }
 
-        if (isAnyMissing)
+        if (_isAnyMissing)
             AddMissing(key);
+        _isAnyMissing = false;
+        Work += (_outcomes.Count * (1 + (_words / 4))) + (_candidates.Count / 8);
         return _outcomes.Span;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void AddStored(int entry, ulong[] key, ulong[] kept)
-    {
-        for (; _stored[entry].Action != EndOfRow; entry++)
-        {
-            ref var stored = ref _stored[entry];
-            _outcomes.Add(new(stored.Action, _keys.Count, stored.Probability, stored.Reward));
-            for (var word = 0; word < key.Length; word++)
-                _keys.Add((key[word] & kept[word]) | _storedBits[stored.State + word]);
-        }
-    }
+    private static double ToDouble(ulong bits) => BitConverter.Int64BitsToDouble((long)bits);
 
     /// <summary>Has the finder work out the rows that are not known, and merges them in from the back.</summary>
-    [MethodImpl(Hot.Path)]
     private void AddMissing(ulong[] key)
     {
         var found = _finder.Find(key, 0, _isMissing.Length, _isMissing);
+        Work += WorkOfFinding * (1 + found.Count);
         var known = _outcomes.Count;
         _outcomes.Extend(found.Count);
         for (var next = found.Count - 1; next >= 0; next--)
@@ -126,79 +138,40 @@ internal sealed class RowCache
                 _keys.Add(word);
         }
 
-        for (int i = 0, first = 0; i < _candidates.Count; i++)
+        for (int i = 0, end = 0; i < _candidates.Count; i++)
         {
             var action = _candidates[i];
-            if (!_isMissing[action])
-                continue;
+            while (end < _outcomes.Count && _outcomes[end].Action <= action)
+                end++;
+            if (_isMissing[action] && _task is not null)
+                Store(key, action, end);
             _isMissing[action] = false;
-            while (first < _outcomes.Count && _outcomes[first].Action < action)
-                first++;
-            if (_tables[action]!.IsKept && _storedBits.Count < MostStoredWords)
-                Store(key, action, first);
         }
     }
 
-    private void Store(ulong[] key, int action, int first)
+    /// <summary>Stores an action's row, which ends before this outcome, if the action has earned a table and there is room.</summary>
+    private void Store(ulong[] key, int action, int end)
     {
         var table = _tables[action]!;
-        var entry = _stored.Count;
-        for (var i = first; i < _outcomes.Count && _outcomes[i].Action == action; i++)
+        if (table.Links is null && (double)++table.Misses * EntriesPerMiss >= table.Size && _entries + table.Size <= MostEntries)
         {
-            _stored.Add(new(action, _storedBits.Count, _outcomes[i].Probability, _outcomes[i].Reward));
+            table.Links = new int[(int)table.Size];
+            _entries += table.Links.Length;
+        }
+
+        if (table.Links is null || (long)_stored.Count * _record.Length > MostStoredWords)
+            return;
+        var link = EndOfRow;
+        for (var i = end - 1; i >= 0 && _outcomes[i].Action == action; i--)
+        {
+            _record[0] = (ulong)BitConverter.DoubleToInt64Bits(_outcomes[i].Probability);
+            _record[1] = (ulong)BitConverter.DoubleToInt64Bits(_outcomes[i].Reward);
+            _record[2] = (ulong)link;
             for (var word = 0; word < key.Length; word++)
-                _storedBits.Add(_keys[_outcomes[i].State + word] & ~table.Kept[word]);
+                _record[Head + word] = _keys[_outcomes[i].State + word] - key[word];
+            link = FirstOutcome + _stored.Add(_record);
         }
 
-        table.Entries[table.IndexOf(key)] = entry == _stored.Count ? Unavailable : entry;
-        if (entry < _stored.Count)
-            _stored.Add(_stored[Unavailable]);
-    }
-
-    private LocalTable NewTable(int action)
-    {
-        if (_task is null)
-            return new LocalTable([], [], bits: null);
-        var own = _task.Function.Actions[action];
-        var exprs = _task.RequirementsOf(action).ConvertAll(requirement => requirement.Condition);
-        foreach (var part in own.Parts)
-        {
-            exprs.AddRange(GoalTask.ConditionsOf(part));
-            foreach (var result in part.Results)
-                exprs.Add(result.Expr);
-        }
-
-        var fluents = new HashSet<int>();
-        foreach (var expr in exprs)
-            fluents.UnionWith(_task.ReadsOf(expr));
-        var fields = new KeyField[fluents.Count];
-        var (count, bits) = (0, 0);
-        foreach (var fluent in fluents)
-        {
-            fields[count] = _task.Function.Layout.FieldOfKeyed(fluent);
-            bits += fields[count++].Width;
-        }
-
-        if (bits > MostBits || _entries + (1 << bits) > MostEntries)
-            return new LocalTable([], [], bits: null);
-        _entries += 1 << bits;
-        return new LocalTable(fields, own.Kept, bits);
-    }
-
-    /// <summary>An action's rows by the values of the fluents that it reads. With no bits, its one entry stays unknown.</summary>
-    private sealed class LocalTable(KeyField[] fields, ulong[] kept, int? bits)
-    {
-        public readonly int[] Entries = new int[1 << (bits ?? 0)];
-        public readonly ulong[] Kept = kept;
-        public readonly bool IsKept = bits is not null;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public int IndexOf(ulong[] key)
-        {
-            var index = 0;
-            for (var i = 0; i < fields.Length; i++)
-                index = (index << fields[i].Width) | fields[i].Read(key);
-            return index;
-        }
+        table.Links[table.IndexOf(key)] = link;
     }
 }

@@ -23,6 +23,7 @@ internal sealed class WorldGoalSearch
     private readonly FoundSymmetry? _symmetry;
     private readonly GoalProblem _problem;
     private readonly WorkLimits _limits;
+    private RelevantListing? _listing;
     private bool _hasTriedPlanning;
     private double _leastCost = double.NegativeInfinity;
 
@@ -35,7 +36,7 @@ internal sealed class WorldGoalSearch
         var keys = new ulong[starts.States.Length][];
         for (var start = 0; start < keys.Length; start++)
             keys[start] = starts.States[start].Key;
-        _problem = new GoalProblem(world, keys, criterion, _symmetry?.Renamings, budget) { Schedule = options.Patterns };
+        _problem = new GoalProblem(world, keys, criterion, _symmetry?.Renamings, budget) { Schedule = options.Schedule };
         _limits = new WorkLimits(options, budget.CancellationToken);
     }
 
@@ -53,13 +54,9 @@ internal sealed class WorldGoalSearch
         _leastCost = search.LowerBound;
         if (found is null)
             return null;
-        var (keys, masks) = (new Buffer<ulong>(), new StateTable(_world.Layout.Words));
-        foreach (var state in found.States)
-            keys.AddRange(search.KeyOf(state));
-        masks.Add(_problem.Mask);
-        var policy = PolicyOf(found, keys, masks, new int[found.States.Length], search.StateCount, search.Heuristic);
+        var policy = PolicyOf(found, search.States, search.Heuristic);
         policy.Report.Add(
-            $"No gamble can beat a single plan, which A* found with each failed try folded into its cost. It met {search.StateCount:N0} states.",
+            $"No gamble beats a single plan, which A* found with failed tries folded into their cost. It met {search.States.Count:N0} states.",
             Structure.SinglePlan);
         return policy;
     }
@@ -72,7 +69,12 @@ internal sealed class WorldGoalSearch
         var numbered = new (int State, double Weight)[_starts.States.Length];
         for (var start = 0; start < numbered.Length; start++)
             numbered[start] = (space.Add(_starts.States[start].Key), _starts.States[start].Weight);
-        var found = new GoalSearch(space, numbered, _problem.Criterion, _limits, _options, _limits.CancellationToken).Run();
+        var search = new GoalSearch(space, numbered, _problem.Criterion, _limits, _options, _limits.CancellationToken)
+        {
+            IsOvertaken = List,
+        };
+        if (search.Run() is not { } found)
+            return SolveListed();
         if (found.Status.IsUnfinished() && double.IsFinite(_leastCost))
         {
             var most = Math.Max(found.Value.Value, Ties.Margin(_leastCost) - _leastCost);
@@ -89,6 +91,31 @@ internal sealed class WorldGoalSearch
         var policy = PolicyOf(found, keys, masks, maskOf, space.StateCount, space.Patterns);
         policy.Report.Add($"The policy was found by LAO*, which met {space.StateCount:N0} states.");
         return policy;
+    }
+
+    /// <summary>Lets the listing catch up with LAO*, and says whether it is complete.</summary>
+    private bool List(long work)
+    {
+        if (work < _options.Schedule.ListingDue)
+            return false;
+        _listing ??= new RelevantListing(_problem, _starts.States, _limits);
+        return _listing.Advance(work);
+    }
+
+    private GoalTables SolveListed()
+    {
+        var policy = PolicyOf(_listing!.Solve(_options.Tolerance), _listing.States, patterns: null);
+        policy.Report.Add($"The {_listing.States.Count:N0} states that can matter were listed and solved, which was quicker than a search.");
+        return policy;
+    }
+
+    private GoalTables PolicyOf(SearchResult found, RelevantStates states, PatternHeuristic? patterns)
+    {
+        var (keys, masks) = (new Buffer<ulong>(), new StateTable(_world.Layout.Words));
+        foreach (var state in found.States)
+            keys.AddRange(states[state]);
+        masks.Add(_problem.Mask);
+        return PolicyOf(found, keys, masks, new int[found.States.Length], states.Count, patterns);
     }
 
     /// <summary>The policy for a result, given a key and the number of a mask for each of its states.</summary>
@@ -122,9 +149,9 @@ internal sealed class WorldGoalSearch
 
         if (_problem.HasSymmetry)
             report.Add($"One state was searched for all its renamings.", Structure.Symmetry);
-        if (patterns is { PatternCount: > 0 })
+        if (patterns?.Databases is { } databases)
         {
-            report.Add($"The cost was bounded by pattern databases: {patterns.PatternCount}, with {patterns.StateCount:N0} states in all.",
+            report.Add($"The cost was bounded by pattern databases: {databases.Count}, with {databases.StateCount:N0} states in all.",
                 Structure.Projections);
         }
     }

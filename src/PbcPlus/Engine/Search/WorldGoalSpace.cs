@@ -15,9 +15,6 @@ internal sealed class WorldGoalSpace : GoalModel
     // A state whose evaluation is deferred is taken to be this many times as far from the goal as its parent.
     private const double DeferredFactor = 1.5;
 
-    // A successor costs LAO* about this many times what it costs A*, by which the patterns measure work.
-    private const int WorkPerSuccessor = 16;
-
     // The relaxation is given up once it has told nothing new of this many states in a row.
     private const int MostIdleMeasures = 256;
 
@@ -39,7 +36,6 @@ internal sealed class WorldGoalSpace : GoalModel
     private readonly Buffer<bool> _isDeferred = new();
     private Guide? _guide;
     private int _idleMeasures;
-    private long _workOnCost;
 
     public WorldGoalSpace(GoalProblem problem, WorkLimits limits)
     {
@@ -98,11 +94,11 @@ internal sealed class WorldGoalSpace : GoalModel
         return bound;
     }
 
-    public override bool TryStrengthenHeuristic()
+    public override bool TryStrengthenHeuristic(long work)
     {
-        if (_workOnCost >= _problem.Schedule.FirstDue)
+        if (work >= _problem.Schedule.PatternsDue)
             Patterns ??= _problem.NewHeuristic(IsSure, _limits);
-        if (Patterns is null || !Patterns.IsDue(_workOnCost))
+        if (Patterns is null || !Patterns.IsDue(work))
             return false;
         Patterns.Strengthen();
         return true;
@@ -122,7 +118,6 @@ internal sealed class WorldGoalSpace : GoalModel
         if (defers && !Reevaluate(state, key))
             return [];
         var found = _problem.Expand(key);
-        _workOnCost += Phase == SearchPhase.Cost ? WorkPerSuccessor * found.Length : 0;
 
         // Evaluating a successor overwrites the relaxed plan, so that is read first.
         _isDeferred.Clear();

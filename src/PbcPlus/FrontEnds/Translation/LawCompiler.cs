@@ -17,6 +17,8 @@ internal sealed class LawCompiler
     private readonly FluentDependencies _dependencies;
     private readonly List<Expr> _conditions = [];
     private readonly Dictionary<int, Expr> _positions = [];
+    private readonly Tabulator _goals;
+    private readonly Tabulator _otherEnds;
     private ILookup<Constant, LawPart>? _defaults;
     private bool _hasIndefiniteHead;
 
@@ -28,6 +30,8 @@ internal sealed class LawCompiler
         _dependencies = new(description);
         Rules = new FunctionBuilder(description, layout);
         Lowering = new Lowering(description, Rules);
+        _goals = new Tabulator(Builder);
+        _otherEnds = new Tabulator(Builder);
     }
 
     public FunctionBuilder Rules { get; }
@@ -53,7 +57,8 @@ internal sealed class LawCompiler
         var alreadyFalse = new HashSet<Expr>(BuildStates().Broken);
         var results = Rules.BuildStep(Order(_ => true, RuleScope.Step), OffersFor, alreadyFalse);
         var probabilities = Array.ConvertAll(_description.Chances, ProbabilitiesOf);
-        var (end, goal) = (InState(_description.End), InState(_description.Goal));
+        var goal = AddEnding(_goals, results);
+        var end = Builder.Or(goal, AddEnding(_otherEnds, results));
         return new StepGraph(Builder, Rules.Layout, results, probabilities, actions)
         {
             Fillings = Rules.Fillings,
@@ -107,6 +112,16 @@ internal sealed class LawCompiler
     private Expr[] ProbabilitiesOf(Constant chance) => chance.Odds is { } odds
         ? Array.ConvertAll(odds.Probabilities, InState)
         : Array.ConvertAll(_description.ProbabilitiesOf(chance), Builder.Literal);
+
+    /// <summary>Rules out every action at some ends, and returns when one holds.</summary>
+    /// <remarks>Both use the same expressions, so a search can tell an action's own preconditions from those of the ends.</remarks>
+    private Expr AddEnding(Tabulator ends, List<StepResult> results)
+    {
+        var conditions = ends.Finish().ConvertAll(cause => Rules.InState(cause.Applies));
+        foreach (var condition in conditions)
+            results.Add(new(ResultKind.Precondition, condition));
+        return Builder.Any(conditions);
+    }
 
     private StateFunction BuildStates() => Rules.BuildStates(Order(fluent => Rules.Layout.FieldOf(fluent) is null, RuleScope.State));
 
@@ -192,6 +207,8 @@ internal sealed class LawCompiler
             Rules.Rewards.Add(_conditions, law.Form == LawForm.Reward ? Builder.Literal(law.Reward) : Lowering.Of(law.Subject));
         else if (law.Form == LawForm.Fault)
             Rules.Faults(scope).Add(_conditions, Builder.False);
+        else if (law.Origins is [{ IsEnding: true } ending])
+            (ending.Form == LawForm.Goal ? _goals : _otherEnds).Add(_conditions, Builder.False);
         else if (law.IsCausal)
             AddHead(law.Head, law, scope);
     }

@@ -5,7 +5,7 @@ namespace PbcPlus.Engine.Relaxing;
 /// <param name="cost">Its expected cost, which is not negative.</param>
 /// <param name="probabilities">Those of its outcomes.</param>
 /// <param name="effects">One for each fluent that it tests or changes.</param>
-internal sealed class FactoredOperator(double cost, double[] probabilities, FluentEffect[] effects)
+internal sealed class SplitOperator(double cost, double[] probabilities, FluentEffect[] effects)
 {
     public readonly double Cost = cost;
     public readonly double[] Probabilities = probabilities;
@@ -23,11 +23,8 @@ internal sealed class FluentEffect
     /// <summary>For each value, the next value in one outcome after another. Either all of those are barred, or none.</summary>
     public readonly int[] Next;
 
-    /// <summary>Whether some value bars the operator.</summary>
-    public readonly bool Restricts;
-
-    /// <summary>Whether some value does not.</summary>
-    public readonly bool Allows;
+    /// <summary>The share of the values that do not bar the operator.</summary>
+    public readonly double ShareAllowed;
 
     public readonly bool Changes;
 
@@ -35,11 +32,13 @@ internal sealed class FluentEffect
     {
         Fluent = fluent;
         Next = next;
+        var allowed = 0;
         for (var i = 0; i < next.Length; i++)
         {
-            Restricts |= next[i] == Barred;
-            Allows |= next[i] != Barred;
+            allowed += next[i] == Barred ? 0 : 1;
             Changes |= next[i] != Barred && next[i] != i / outcomes;
         }
+
+        ShareAllowed = (double)allowed / next.Length;
     }
 }
