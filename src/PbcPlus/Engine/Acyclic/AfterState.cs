@@ -2,6 +2,7 @@ using PbcPlus.Engine.Bytecodes;
 using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Functions;
 using PbcPlus.Engine.Steps;
+using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Engine.Acyclic;
 
@@ -54,6 +55,60 @@ internal sealed class AfterState
     /// <summary>Null if the cut does not fit in a key.</summary>
     public static AfterState? Of(ActionFunction action, KeyLayout layout) =>
         new AfterState(action, layout) is var after && after.TryPack() ? after : null;
+
+    /// <summary>Code that reads an after-state and writes its outcomes, as <see cref="StepCode.Listing"/> does.</summary>
+    public Bytecode? ToListing()
+    {
+        // With few draws, one is seldom left unread, so little is lost by listing every combination of them.
+        if (Drawn is not [{ Unrolled: { } outcomes, Draws.Length: <= 2 } part])
+            return StepCode.Listing(_layout, Drawn, Settled, Stored);
+        var exprs = new List<Expr>();
+        foreach (var cases in part.Draws)
+            exprs.AddRange(cases.Probabilities);
+        foreach (var outcome in outcomes)
+            exprs.AddRange([outcome.Irregular, outcome.Reward, .. outcome.Values]);
+        return (exprs.TrueForAll(Follows) && CodeGenerator.For(_layout, exprs, Stored) is { } generator ? Unroll(generator, part) : null)
+            ?? StepCode.Listing(_layout, Drawn, Settled, Stored);
+    }
+
+    /// <summary>Writes each outcome in turn, and takes it back if it is impossible, so that there is no branch to mispredict.</summary>
+    private Bytecode? Unroll(CodeGenerator generator, ActionPart part)
+    {
+        var (code, outcomes) = (generator.Code, part.Unrolled!);
+        var (words, isIrregular) = (StepCode.ReadKey(code, Settled), code.Constant(0));
+        for (var number = 0; number < outcomes.Length; number++)
+        {
+            var (outcome, probability) = (outcomes[number], default(int?));
+            for (int i = part.Draws.Length - 1, left = number; i >= 0; left /= part.Draws[i--].Count)
+            {
+                var factor = generator.Real(part.Draws[i].Probabilities[left % part.Draws[i].Count]);
+                probability = probability is { } product ? code.ComputeReal(Op.Real, product, factor, (int)Operator.Multiply) : factor;
+            }
+
+            for (var i = 0; i < outcome.Values.Length; i++)
+            {
+                var field = part.Values[i].Field;
+                if (number > 0 && outcome.Values[i] == outcomes[number - 1].Values[i])
+                    continue;
+                if (number > 0)
+                    words[field.Word] = code.Compute(Op.And, words[field.Word], code.Constant(~(long)field.Mask));
+                StepCode.WriteField(generator, words, outcome.Values[i], field);
+            }
+
+            code.Do(Op.Put, probability!.Value);
+            code.Do(Op.Put, generator.Real(outcome.Reward));
+            foreach (var word in words)
+                code.Do(Op.Put, word);
+            var isPossible = code.Compute(Op.CompareReals, code.RealConstant(0), probability.Value, (int)Operator.Less);
+            code.Do(Op.Retract, code.Compute(Op.Select, isPossible, code.Constant(0), code.Constant(StepCode.OutcomeHead + words.Length)));
+            if (!outcome.Irregular.IsFalse)
+                isIrregular = code.Compute(Op.Or, isIrregular, code.Compute(Op.And, isPossible, generator.Integer(outcome.Irregular)));
+        }
+
+        var fail = new JumpTarget();
+        generator.Jump(Op.JumpIfNonzero, isIrregular, fail);
+        return StepCode.Finish(generator, fail);
+    }
 
     private static bool Fits(Expr expr, KeyField field) =>
         CodeGenerator.IsWhole(expr) && expr.Bounds.Low >= 0 && expr.Bounds.High < 1L << field.Width;

@@ -22,26 +22,32 @@ internal sealed unsafe class AfterStateCache(int words, int kindCount)
     private int _shift = 64;
 
     /// <summary>Makes room for 2^bits entries, if it has fewer. It then forgets them all.</summary>
+    /// <remarks>A move that was located before puts its value in a wrong entry, where it does no harm.</remarks>
     public void Grow(int bits)
     {
         if (64 - bits >= _shift)
             return;
-        _entries = new ulong[(Head + words) << bits];
+        _entries = Buffer<ulong>.Lasting((Head + words) << bits);
+        _entries.AsSpan().Clear();
         _shift = 64 - bits;
     }
 
+    /// <summary>Notes in a move where its entry is, and starts to bring that into the processor's cache.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Prefetch(Move* move)
+    public void Locate(Move* move)
     {
-        if (PlaceOf(move) is >= 0 and var place)
-            Hot.Prefetch(ref _entries[place]);
+        move->Entry = PlaceOf(move);
+        if (move->Entry < 0)
+            return;
+        Hot.Prefetch(ref _entries[move->Entry]);
+        Hot.Prefetch(ref _entries[move->Entry + Head + words - 1]);
     }
 
     /// <summary>Gives a move the value and the error of its after-state, if those are known.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryRecall(Move* move)
     {
-        if (PlaceOf(move) is not (>= 0 and var place))
+        if (move->Entry is not (>= 0 and var place))
             return false;
         ref var debt = ref _debts[move->Kind];
         fixed (ulong* entry = &_entries[place])
@@ -62,7 +68,7 @@ internal sealed unsafe class AfterStateCache(int words, int kindCount)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Remember(Move* move)
     {
-        if (PlaceOf(move) is not (>= 0 and var place))
+        if (move->Entry is not (>= 0 and var place))
             return;
         fixed (ulong* entry = &_entries[place])
         {

@@ -9,7 +9,7 @@ internal sealed class DenseIndex
 {
     public const int MostBits = 42;
 
-    private const int LongestRow = 4096;
+    private const int LongestRow = 1024;
 
     private readonly KeyField[] _fields;
     private readonly int[] _radices;

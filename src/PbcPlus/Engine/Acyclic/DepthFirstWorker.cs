@@ -100,6 +100,19 @@ internal sealed unsafe class DepthFirstWorker
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static float RoundUp(double bound) => bound == 0 ? 0 : (float)((bound * (1 + (1.0 / (1 << 22)))) + 1e-37);
 
+    /// <summary>The larger number, or the second if the first is NaN. It takes no branch, which could not be predicted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Larger(double x, double y) =>
+#if NET10_0_OR_GREATER
+        System.Runtime.Intrinsics.X86.Sse2.IsSupported ? double.MaxNative(x, y) : x > y ? x : y;
+#else
+        x > y ? x : y;
+#endif
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Move* Select(bool condition, Move* then, Move* otherwise) =>
+        (Move*)((nint)otherwise ^ (((nint)then ^ (nint)otherwise) & -(nint)(condition ? 1 : 0)));
+
     /// <summary>Writes the next unsolved start as an outcome at the bottom of the stack, and returns its place; -1 if there is none.</summary>
     private int NextStart()
     {
@@ -135,12 +148,12 @@ internal sealed unsafe class DepthFirstWorker
                     ? (outcome + stride == frame.End ? frame.Outcomes : outcome + stride)
                     : (outcome == frame.Outcomes ? frame.End : outcome) - stride;
                 var key = stack + outcome + Head;
-                if (StateMemo.AreEqual(key, stack + frame.Key, words))
-                    *key = StateMemo.Missing;
-                else if (_memo.Find(key) is var number and not StateMemo.Missing)
-                    *key = (ulong)number;
-                else
+                var isLoop = StateMemo.AreEqual(key, stack + frame.Key, words);
+                var number = isLoop ? StateMemo.Missing : _memo.Find(key);
+                if (number == StateMemo.Missing && !isLoop)
                     return outcome;
+                *key = (ulong)number;
+                Hot.Prefetch(ref _memo[number]);
             }
         }
 
@@ -222,7 +235,7 @@ internal sealed unsafe class DepthFirstWorker
         fixed (ulong* stack = _stack)
         {
             for (var at = moves; at < outcomes; at += Move.Words + words)
-                Cache.Prefetch((Move*)(stack + at));
+                Cache.Locate((Move*)(stack + at));
         }
 
         for (var at = moves; at < outcomes; at += Move.Words + words)
@@ -309,26 +322,32 @@ internal sealed unsafe class DepthFirstWorker
                 var move = (Move*)at;
                 SetQValue(move, outcome);
                 outcome += move->OutcomeCount * (Head + _words);
-                best = move->Value > best ? move->Value : best;
+                best = Larger(move->Value, best);
                 hasMove |= move->Action != Bellman.NoAction;
             }
 
             // Going backwards, the last to be chosen is the first of the actions that tie.
-            var (action, error, loss) = (Bellman.NoAction, 0.0, 0.0);
+            var error = 0.0;
+            var chosen = (Move*)first;
             for (var at = end - stride; at >= first; at -= stride)
             {
                 var move = (Move*)at;
                 var gap = best - move->Value;
-                error = move->Error - gap > error ? move->Error - gap : error;
-                if (gap <= Ties.Margin(Math.Abs(best) + Math.Abs(move->Reward)))
-                    (action, loss) = (move->Action, gap + move->Error);
+                error = Larger(move->Error - gap, error);
+                chosen = Select(gap <= Ties.Margin(Math.Abs(best) + Math.Abs(move->Reward)), move, chosen);
             }
 
-            best = hasMove ? best + 0.0 : 0;
+            var solution = new SolvedState { Action = Bellman.NoAction };
+            if (hasMove)
+            {
+                solution.Value = best + 0.0;
+                solution.Error = RoundUp(Larger(best - chosen->Value + chosen->Error, error));
+                solution.Action = chosen->Action;
+            }
+
             HasDeadEnd |= !hasMove;
-            HasGivenUp |= hasMove && (action == Bellman.NoAction || !double.IsFinite(best));
-            HasLoss |= best < 0;
-            var solution = new SolvedState { Value = best, Error = RoundUp(loss > error ? loss : error), Action = action };
+            HasGivenUp |= !double.IsFinite(solution.Value);
+            HasLoss |= solution.Value < 0;
             stack[frame.Key] = (ulong)_writer.Add(stack + frame.Key, solution);
         }
     }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using PbcPlus.Engine.Bytecodes;
 using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Functions;
@@ -6,9 +7,10 @@ using PbcPlus.Engine.Steps;
 namespace PbcPlus.Engine.Acyclic;
 
 /// <summary>An action that meets its preconditions in a state, as bytecode writes it. The key of its after-state follows.</summary>
+[StructLayout(LayoutKind.Sequential, Size = Words * sizeof(ulong))]
 internal struct Move
 {
-    public const int Words = 4;
+    public const int Words = 5;
 
     public int Action;
 
@@ -26,6 +28,9 @@ internal struct Move
 
     /// <summary>How many outcomes were listed for it; 0 if its value was known already.</summary>
     public int OutcomeCount;
+
+    /// <summary>Where the <see cref="AfterStateCache"/> keeps its after-state; -1 if nowhere.</summary>
+    public int Entry;
 }
 
 /// <summary>Code that writes the <see cref="Move"/>s of some consecutive actions.</summary>
@@ -136,9 +141,7 @@ internal sealed class RowCode
         var outcomeCount = 1.0;
         foreach (var part in after.Drawn)
             outcomeCount *= part.OutcomeCount;
-        var listing = outcomeCount <= Math.Min(MostOutcomes, _budget.Options.MaxOutcomes)
-            ? StepCode.Listing(_function.Layout, after.Drawn, after.Settled, after.Stored)
-            : null;
+        var listing = outcomeCount <= Math.Min(MostOutcomes, _budget.Options.MaxOutcomes) ? after.ToListing() : null;
         if (listing is not null && !_planOfListing.TryAdd(listing, plan))
             return _planOfListing[listing].Kind;
         Kinds.Add(listing);
@@ -170,8 +173,8 @@ internal sealed class RowCode
         var (head, judged) = (code.Constant(Head(plan.Kind)), code.Constant(Head(Judged)));
         code.Do(Op.Put, sure.Irregular.IsFalse ? head : code.Compute(Op.Select, generator.Integer(sure.Irregular), judged, head));
         code.Do(Op.Put, generator.Real(sure.Reward));
-        code.Do(Op.Put, code.Constant(0));
-        code.Do(Op.Put, code.Constant(0));
+        for (var word = 2; word < Move.Words; word++)
+            code.Do(Op.Put, code.Constant(0));
         var words = StepCode.ReadKey(code, plan.After?.Kept ?? new ulong[_function.Layout.Words]);
         foreach (var value in sure.Values)
             StepCode.WriteField(generator, words, value.Expr, value.Field);

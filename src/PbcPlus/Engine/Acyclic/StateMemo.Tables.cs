@@ -7,6 +7,7 @@ namespace PbcPlus.Engine.Acyclic;
 internal sealed unsafe partial class StateMemo
 {
     private const int SlotsInPiece = 1 << 17;
+    private const int LeastCopied = 1024;
     private const int DigitBits = 11;
 
     /// <summary>The keys in rising order, with their values and actions. The memo is of no use afterwards.</summary>
@@ -34,8 +35,8 @@ internal sealed unsafe partial class StateMemo
     private int CountTaken(int first, int length)
     {
         var count = 0;
-        foreach (var slot in _slots.AsSpan(first, Math.Min(length, _slots.Length - first)))
-            count += slot != Missing ? 1 : 0;
+        foreach (var slot in Piece(first, length))
+            count += (int)((uint)-slot >> 31);
         return count;
     }
 
@@ -43,21 +44,29 @@ internal sealed unsafe partial class StateMemo
     [MethodImpl(Hot.Path)]
     private void CopyDense(int slot, int first, int end, Tables tables)
     {
-        var (row, slots, keys) = (_dense!.FirstRow, _slots, tables.Keys.Room);
-        var numbers = new int[end - first];
-        for (var place = first; place < end; slot += row.Length)
+        var row = _dense!.FirstRow;
+        var numbers = stackalloc int[LeastCopied + row.Length + 1];
+        var keys = stackalloc ulong[LeastCopied + row.Length + 1];
+        while (first < end)
         {
-            // An empty slot is copied too and then overwritten, since a branch on it could not be predicted.
-            var rest = _dense.KeyAt(slot);
-            for (var at = 0; at < row.Length && place < end; at++)
+            var count = 0;
+            for (; count < LeastCopied && first + count < end; slot += row.Length)
             {
-                numbers[place - first] = slots[slot + at];
-                keys[place] = rest | row[at];
-                place += slots[slot + at] != Missing ? 1 : 0;
+                // An empty slot is copied too and then overwritten, since a branch on it could not be predicted.
+                var slots = _slots.AsSpan(slot, row.Length);
+                var rest = _dense.KeyAt(slot);
+                for (var at = 0; at < slots.Length; at++)
+                {
+                    numbers[count] = slots[at];
+                    keys[count] = rest | row[at];
+                    count += (int)((uint)-slots[at] >> 31);
+                }
             }
-        }
 
-        CopySolutions(numbers, first, tables);
+            new Span<ulong>(keys, count).CopyTo(tables.Keys.Slice(first, count));
+            CopySolutions(new(numbers, count), first, tables);
+            first += count;
+        }
     }
 
     [MethodImpl(Hot.Path)]
@@ -81,6 +90,7 @@ internal sealed unsafe partial class StateMemo
         var (values, largest, error) = (tables.Values, 0.0, 0.0);
         for (var at = 0; at < numbers.Length; at++)
         {
+            Hot.Prefetch(ref this[numbers[Math.Min(at + Ahead, numbers.Length - 1)]]);
             ref var solution = ref this[numbers[at]];
             values[first + at] = solution.Value;
             numbers[at] = solution.Action;

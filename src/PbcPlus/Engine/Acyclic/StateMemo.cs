@@ -35,6 +35,7 @@ internal sealed unsafe partial class StateMemo
     private const int NumberMask = (1 << 27) - 1;
     private const int ChunkBits = 12;
     private const int ChunkSize = 1 << ChunkBits;
+    private const int Ahead = 16;
     private const int MostSlotsPerState = 32;
     private const int MostDenseSlots = 1 << 29;
 
@@ -114,8 +115,11 @@ internal sealed unsafe partial class StateMemo
         if (_layout.Bits.Length <= DenseIndex.MostBits
             && _layout.KeyCount <= Math.Min(Math.Min(MostDenseSlots, spareBytes / sizeof(int)), (double)MostSlotsPerState * most))
             _dense = new(_layout, _valueCounts);
-        _slots = new int[_dense is null ? 1 << bits : (int)_layout.KeyCount];
+        _slots = Buffer<int>.Lasting(_dense is null ? 1 << bits : (int)_layout.KeyCount);
         _shift = 64 - bits;
+
+        // A fresh page that is read before it is written costs the operating system two faults.
+        crew.Run((_slots.Length / SlotsInPiece) + 1, (_, piece) => Piece(piece * SlotsInPiece, SlotsInPiece).Clear(), CancellationToken.None);
         crew.Run(_chunkCount - 1, (_, chunk) => Republish(chunk + 1), CancellationToken.None);
         if (_dense is not null)
             Array.Clear(_keys, 0, _keys.Length);
@@ -157,6 +161,8 @@ internal sealed unsafe partial class StateMemo
         }
     }
 
+    private Span<int> Piece(int first, int length) => _slots.AsSpan(first, Math.Min(length, _slots.Length - first));
+
     /// <summary>How many states a chunk holds.</summary>
     private int CountIn(int chunk)
     {
@@ -172,7 +178,6 @@ internal sealed unsafe partial class StateMemo
     [MethodImpl(Hot.Path)]
     private void Republish(int chunk)
     {
-        const int Ahead = 16;
         var count = CountIn(chunk);
         fixed (ulong* keys = _keys[chunk])
         {

@@ -1,3 +1,5 @@
+using PbcPlus.Language.Formulas;
+
 namespace PbcPlus.Engine.Bytecodes;
 
 /// <summary>A position in code that jumps can go to before it is known.</summary>
@@ -27,6 +29,22 @@ internal sealed class Assembler
     private int _probabilityCount;
 
     public bool IsTooLong => _code.Count > MostInstructions * Bytecode.Stride;
+
+    /// <summary>The instruction for an operator on integers; <see cref="Op.Real"/> if it has none.</summary>
+    public static Op OpFor(Operator op) => op switch
+    {
+        Operator.Add or Operator.Net => Op.Add,
+        Operator.Subtract => Op.Subtract,
+        Operator.Multiply => Op.Multiply,
+        Operator.Quotient => Op.Quotient,
+        Operator.Remainder => Op.Remainder,
+        Operator.Min => Op.Min,
+        Operator.Max => Op.Max,
+        Operator.Less => Op.Less,
+        Operator.LessOrEqual => Op.LessOrEqual,
+        Operator.Equal => Op.Equal,
+        _ => Op.Real,
+    };
 
     public int NewRegister(bool isReal) => isReal ? (2 * _registerCounts[1]++) + 1 : 2 * _registerCounts[0]++;
 

@@ -237,7 +237,7 @@ internal sealed class CodeGenerator
     private void WriteBinary(Expr expr, int target)
     {
         var op = expr.Operator;
-        if (!IsWhole(expr) || !IsWhole(expr.A) || !IsWhole(expr.B) || op == Operator.Divide
+        if (!IsWhole(expr) || !IsWhole(expr.A) || !IsWhole(expr.B) || Assembler.OpFor(op) == Op.Real
             || (op == Operator.Net && expr.B.Bounds.Magnitude > LargestNetted))
         {
             if (op.IsComparison())
@@ -254,7 +254,7 @@ internal sealed class CodeGenerator
         else if (op == Operator.Remainder && isPowerOfTwo)
             Code.Assign(target, Op.And, Value(expr.A), Code.Constant(divisor - 1));
         else
-            Code.Assign(target, op == Operator.Net ? Op.Add : (Op)op, Value(expr.A), Value(expr.B));
+            Code.Assign(target, Assembler.OpFor(op), Value(expr.A), Value(expr.B));
     }
 
     /// <summary>Writes an instruction whose value is real to a register of either type.</summary>
@@ -298,11 +298,7 @@ internal sealed class CodeGenerator
         var condition = Value(expr.A);
         if (ReadsNewDraw(expr.B) || ReadsNewDraw(expr.C) || (ComputeShared(expr.B) | ComputeShared(expr.C)))
         {
-            var otherwise = new JumpTarget();
-            Jump(Op.JumpIfZero, condition, otherwise);
-            WriteBranch(expr.B, target, end);
-            Place(otherwise);
-            Code.Assign(target, Op.Move, ValueFor(target, expr.C));
+            WriteBranches(expr, condition, target, end);
         }
         else if (expr.B.IsFalse && expr.C is { IsLiteral: true, Bounds.Low: 1 })
         {
@@ -319,6 +315,26 @@ internal sealed class CodeGenerator
 
         Place(end);
     }
+
+    private void WriteBranches(Expr expr, int condition, int target, JumpTarget end)
+    {
+        if (IsAtHand(expr.B) || IsAtHand(expr.C))
+        {
+            var isThen = IsAtHand(expr.B);
+            Code.Assign(target, Op.Move, ValueFor(target, isThen ? expr.B : expr.C));
+            Jump(isThen ? Op.JumpIfNonzero : Op.JumpIfZero, condition, end);
+            Code.Assign(target, Op.Move, ValueFor(target, isThen ? expr.C : expr.B));
+            return;
+        }
+
+        var otherwise = new JumpTarget();
+        Jump(Op.JumpIfZero, condition, otherwise);
+        WriteBranch(expr.B, target, end);
+        Place(otherwise);
+        Code.Assign(target, Op.Move, ValueFor(target, expr.C));
+    }
+
+    private bool IsAtHand(Expr expr) => expr.IsLiteral || IsAvailable(_vertices[expr]);
 
     private void WriteBranch(Expr side, int target, JumpTarget end)
     {

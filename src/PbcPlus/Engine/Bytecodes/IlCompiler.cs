@@ -104,6 +104,12 @@ internal sealed unsafe class IlCompiler
                 Emit(OpCodes.Ldarg_3, OpCodes.Ldc_I4_8, OpCodes.Add);
                 _il.Emit(OpCodes.Starg_S, (byte)3);
                 break;
+            case Op.Retract:
+                _il.Emit(OpCodes.Ldarg_3);
+                Push(a, OpCodes.Conv_I);
+                Emit(OpCodes.Ldc_I4_3, OpCodes.Shl, OpCodes.Sub);
+                _il.Emit(OpCodes.Starg_S, (byte)3);
+                break;
             case Op.Return:
                 Emit(OpCodes.Ldarg_3, OpCodes.Ret);
                 break;
@@ -134,7 +140,7 @@ internal sealed unsafe class IlCompiler
                 Call(Operators.Apply);
                 break;
             case Op.Real or Op.CompareReals:
-                PushBinary((Op)c, a, b);
+                PushBinary(Assembler.OpFor((Operator)c), a, b);
                 break;
             case Op.Min or Op.Max:
                 PushBinary(Op.Less, a, b);

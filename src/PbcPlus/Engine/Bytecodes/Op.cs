@@ -1,76 +1,81 @@
-using PbcPlus.Language.Formulas;
-
 namespace PbcPlus.Engine.Bytecodes;
 
 /// <summary>What an instruction does with its operands A, B and C. Unless its remark says otherwise, they are integer registers.</summary>
+/// <remarks>
+/// The codes lie far apart so that a switch on them becomes a binary search. Many processors predict its branches, and mispredict nearly
+/// every jump through a table.
+/// </remarks>
 internal enum Op
 {
-    Add = Operator.Add,
-    Subtract = Operator.Subtract,
-    Multiply = Operator.Multiply,
-    Quotient = Operator.Quotient,
-    Remainder = Operator.Remainder,
-    Min = Operator.Min,
-    Max = Operator.Max,
-    Less = Operator.Less,
-    LessOrEqual = Operator.LessOrEqual,
-    Equal = Operator.Equal,
-    And,
-    Or,
-    Xor,
-    ShiftLeft,
-    ShiftRight,
+    Add = 0,
+    Subtract = 100,
+    Multiply = 200,
+    Quotient = 300,
+    Remainder = 400,
+    Min = 500,
+    Max = 600,
+    Less = 700,
+    LessOrEqual = 800,
+    Equal = 900,
+    And = 1000,
+    Or = 1100,
+    Xor = 1200,
+    ShiftLeft = 1300,
+    ShiftRight = 1400,
 
-    /// <summary>The <see cref="Operator"/> C on two real registers.</summary>
-    Real,
+    /// <summary>The <see cref="Language.Formulas.Operator"/> C on two real registers.</summary>
+    Real = 1500,
 
     /// <summary>The same for a comparison, whose result is an integer.</summary>
-    CompareReals,
-    ToReal,
-    ToInteger,
+    CompareReals = 1600,
+    ToReal = 1700,
+    ToInteger = 1800,
 
     /// <summary>Copies a register of either type.</summary>
-    Move,
+    Move = 1900,
 
     /// <summary>B if A is 1, and C if it is 0, with no branch. B and C may be real.</summary>
-    Select,
+    Select = 2000,
 
     /// <summary>Word number A of the key, shifted right by the number B and masked by the register C.</summary>
-    Field,
+    Field = 2100,
 
     /// <summary>Entry A of the <c>double[]</c> that is object number B.</summary>
-    RealEntry,
+    RealEntry = 2200,
 
     /// <summary>Entry A of the <c>int[]</c> that is object number B.</summary>
-    IntegerEntry,
+    IntegerEntry = 2300,
 
     /// <summary>Entry A of the table that is object number B.</summary>
-    TableEntry,
+    TableEntry = 2400,
 
     /// <summary>The value of the action variable that is object number B.</summary>
-    Action,
+    Action = 2500,
 
     /// <summary>The case of draw number A, which is chosen when it is first read.</summary>
-    Draw,
+    Draw = 2600,
 
     /// <summary>The probability of the cases that were chosen.</summary>
-    Probability,
+    Probability = 2700,
 
     /// <summary>Stores the real register A as probability number B. This and the following give no value.</summary>
-    SetProbability,
+    SetProbability = 2800,
 
     /// <summary>Appends a register of either type to the output.</summary>
-    Put,
+    Put = 2900,
+
+    /// <summary>Takes the last A words back from the output.</summary>
+    Retract = 3000,
 
     /// <summary>Goes to position B.</summary>
-    Jump,
-    JumpIfZero,
-    JumpIfNonzero,
+    Jump = 3100,
+    JumpIfZero = 3200,
+    JumpIfNonzero = 3300,
 
     /// <summary>Goes to position B with the next outcome of the draws, if there is one.</summary>
-    JumpIfMore,
-    Return,
+    JumpIfMore = 3400,
+    Return = 3500,
 
     /// <summary>Returns with no output at all.</summary>
-    Fail,
+    Fail = 3600,
 }

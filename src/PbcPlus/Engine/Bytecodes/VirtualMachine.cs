@@ -10,9 +10,9 @@ namespace PbcPlus.Engine.Bytecodes;
 /// <param name="evaluator">Tests can have all code compiled at once, or none.</param>
 internal sealed unsafe class VirtualMachine(EvaluatorKind evaluator)
 {
-    // Compiling costs about as much as running this many instructions, and the second number for each one that is compiled.
-    private const int CompilingCost = 1_000_000;
-    private const int CompilingCostOfInstruction = 4000;
+    // Code is hot after so many instructions, and the second number for each of its own. They take a third of the time of compiling.
+    private const int HotWork = 300_000;
+    private const int HotWorkPerInstruction = 2000;
 
     private const int None = -1;
 
@@ -214,6 +214,7 @@ internal sealed unsafe class VirtualMachine(EvaluatorKind evaluator)
                     case Op.Probability: real[at[1]] = Probability(this); continue;
                     case Op.SetProbability: _probabilities[b] = real[a]; continue;
                     case Op.Put: *output++ = (ulong)r[a]; continue;
+                    case Op.Retract: output -= r[a]; continue;
                     case Op.JumpIfZero: if (r[a] == 0) goto case Op.Jump; continue;
                     case Op.JumpIfNonzero: if (r[a] != 0) goto case Op.Jump; continue;
                     case Op.JumpIfMore: if (NextOutcome(this)) goto case Op.Jump; continue;
@@ -237,7 +238,7 @@ internal sealed unsafe class VirtualMachine(EvaluatorKind evaluator)
         if (code.Work < 0)
             return;
         code.Work += work;
-        if (evaluator != EvaluatorKind.MachineCode && code.Work < CompilingCost + (CompilingCostOfInstruction * code.Length))
+        if (evaluator != EvaluatorKind.MachineCode && code.Work < HotWork + (HotWorkPerInstruction * code.Length))
             return;
         code.Work = long.MinValue;
         Compile(code);

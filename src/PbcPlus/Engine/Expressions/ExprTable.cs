@@ -39,7 +39,7 @@ internal sealed class DenseTable(double[] items, Interval bounds, bool isInteger
         get => items[Within(index, items.Length)];
     }
 
-    public override Array Entries => items;
+    public override Array Entries => field ??= IsInteger && Bounds.Magnitude <= int.MaxValue ? ToIntegers() : items;
 
     [MethodImpl(Hot.Path)]
     public override void Gather(Span<double> indices, Span<double> entries)
@@ -47,6 +47,14 @@ internal sealed class DenseTable(double[] items, Interval bounds, bool isInteger
         var all = items;
         for (var i = 0; i < indices.Length; i++)
             entries[i] = all[Within(Bits.Truncate(indices[i]), all.Length)];
+    }
+
+    private int[] ToIntegers()
+    {
+        var integers = new int[items.Length];
+        for (var i = 0; i < integers.Length; i++)
+            integers[i] = (int)items[i];
+        return integers;
     }
 }
 
