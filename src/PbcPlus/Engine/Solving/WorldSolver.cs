@@ -1,3 +1,4 @@
+using PbcPlus.Engine.Acyclic;
 using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.Factored;
 using PbcPlus.Engine.Policies;
@@ -19,7 +20,9 @@ internal static class WorldSolver
         var context = SolveContext.Start(options, cancellationToken);
         compiling = (compiling ?? new()).For(context.Limits);
         var budget = world.StartWork(compiling, cancellationToken);
-        return FactoredSolver.TrySolve(world, objective, context, budget) ?? SolveListed(world, objective, context, options, compiling);
+        return FactoredSolver.TrySolve(world, objective, context, budget)
+            ?? DepthFirstSolver.TrySolve(world, objective, context, compiling)
+            ?? SolveListed(world, objective, context, options, compiling);
     }
 
     private static PolicyTables SolveListed(
