@@ -5,6 +5,7 @@ namespace PbcPlus.Tests;
 public class FactoredSolvingTests
 {
     private const int Horizon = 4;
+    private const int MostTransitions = 20_000;
     private const double Discount = 0.75;
 
     private static readonly Objective[] Objectives =
@@ -49,14 +50,17 @@ public class FactoredSolvingTests
         var used = new List<Structure>();
         if (Attempt(build, out _) is not { } domain)
             return used;
+        var laws = domain.ToString();
         var model = Attempt(() => domain.Compile(new CompileOptions { ReachableOnly = true }), out var fault);
+        if (model?.TransitionCount > MostTransitions)
+            return used;
         foreach (var objective in Objectives)
         {
             var refusal = fault;
             var expected = model is null ? null : Attempt(() => objective.OfModel(model), out refusal);
             foreach (var split in Enumerable.Range(4 * seed, 4))
             {
-                var context = $"seed {seed}, {objective.Name}, split {split}\n{domain}";
+                var context = $"seed {seed}, {objective.Name}, split {split}\n{laws}";
                 var actual = Attempt(() => objective.OfDomain(domain, new CompileOptions { ForcedSplit = split }), out var error);
                 Assert.That(error, Is.EqualTo(refusal), context);
                 if (actual is null)

@@ -14,7 +14,7 @@ public sealed class RandomStructuredDomain
     {
         _random = new Random(seed);
         _d = new DomainBuilder { AllowDoingNothing = OneIn(4) };
-        Action[] kinds = [AddStock, AddMarket, AddMachines, AddTurns, AddPipeline];
+        Action[] kinds = [AddStock, AddMarket, AddMachines, AddTurns, AddPipeline, AddPricing];
         _random.Shuffle(kinds);
         foreach (var kind in kinds.Take(_random.Next(1, 3)))
             kind();
@@ -148,6 +148,20 @@ public sealed class RandomStructuredDomain
         _d.Doing(send).Sets(later, send.Argument());
         _d.Reward(-Number.Max(shelf - demand, 0) - (Price() * Number.Max(demand - shelf, 0)));
         _acts.Add(send[2]);
+    }
+
+    // The odds of a sale, and what it pays, differ by the hour and by the price that is asked.
+    private void AddPricing()
+    {
+        var (hour, seats) = (NewNumber("Hour", 9, _random.Next(10)), NewNumber("Seats", 4, start: 4));
+        var ask = _d.Action("Ask", Sort.Between(0, OneIn(2) ? 2 : 32));
+        var odds = (hour + ask.Argument()) % 4 / 4.0;
+        Number buyers = _d.Chance("Buyers", Distribution.Between(0, 2, count => count == 0 ? 1 - odds : odds / 2));
+        _d.Sets(hour, (hour + 1) % 10);
+        _d.Doing(ask).Sets(seats, Number.If(hour.Is(0), 4, Number.Max(seats - buyers, 0)));
+        _d.Reward(((Price() + hour) * ask.Argument() * Number.Min(seats, buyers)) - Amount.If(seats > 2, hour * Price(), seats.Next))
+            .After(Formula.Any(ask));
+        _acts.Add(ask[0]);
     }
 
     private void AddReward()

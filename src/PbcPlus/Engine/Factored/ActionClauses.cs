@@ -6,9 +6,11 @@ using PbcPlus.Language.Formulas;
 namespace PbcPlus.Engine.Factored;
 
 /// <summary>What one action, or a family that shares its expressions, does, in the smallest clauses that can be worked out apart.</summary>
-internal sealed class ActionClauses(ExprReader reader, Allowance allowance)
+internal sealed class ActionClauses(ExprReader reader, Expr one, Allowance allowance)
 {
     public ExprReader Reader => reader;
+
+    public Allowance Allowance => allowance;
 
     /// <summary>The numbers of the actions.</summary>
     public List<int> Actions { get; } = [];
@@ -34,7 +36,7 @@ internal sealed class ActionClauses(ExprReader reader, Allowance allowance)
         if (isDeep || draws.Count > ExprReader.MostDraws || results.Exists(result => result.Expr.IsDeep)
             || draws.Exists(draw => Array.Exists(draw.Probabilities, probability => probability.IsDeep)))
             return null;
-        var clauses = new ActionClauses(new(function.Layout, [.. draws]), allowance);
+        var clauses = new ActionClauses(new(function.Layout, [.. draws]), function.One, allowance);
         clauses.AddCondition(action.Unavailable, Verdict.Unavailable);
         clauses.AddCondition(function.End, Verdict.Unavailable);
         foreach (var result in results)
@@ -43,9 +45,9 @@ internal sealed class ActionClauses(ExprReader reader, Allowance allowance)
     }
 
     /// <summary>The conditions on a state alone: that it is an end, or is none at all. Null if one is deep.</summary>
-    public static ActionClauses? OfState(StepGraph graph, Allowance allowance)
+    public static ActionClauses? OfState(StepGraph graph, Expr one, Allowance allowance)
     {
-        var clauses = new ActionClauses(new(graph.Layout, []), allowance);
+        var clauses = new ActionClauses(new(graph.Layout, []), one, allowance);
         if (graph.End.IsDeep || graph.AlreadyFalse.Any(broken => broken.IsDeep))
             return null;
         clauses.AddCondition(graph.End, Verdict.Unavailable);
@@ -54,15 +56,36 @@ internal sealed class ActionClauses(ExprReader reader, Allowance allowance)
         return clauses;
     }
 
+    /// <summary>Whether the terms of a sum can be worked out apart and lose no digits, as they would if they nearly cancelled.</summary>
+    public static bool CanPart(Expr sum) => Math.Max(sum.A.Bounds.Magnitude, sum.B.Bounds.Magnitude) <= 16 * sum.Bounds.Magnitude;
+
+    /// <summary>All its draws, where some are sure to have their joint case of this number.</summary>
+    /// <param name="given">Those draws.</param>
+    /// <param name="number">The number.</param>
+    /// <param name="probability">Takes the factors of that case's probability.</param>
+    public DrawCases[] DrawsGiven(ulong given, int number, List<ExprFactor> probability)
+    {
+        DrawCases[] all = [.. reader.Draws];
+        for (; given != 0; given &= given - 1)
+        {
+            var cases = all[Bits.Lowest(given)];
+            number = Math.DivRem(number, cases.Count, out var at);
+            probability.Add(new(cases.Probabilities[at]));
+            all[Bits.Lowest(given)] = new(cases.Draws, cases.Values.AsSpan(at * cases.Draws.Length, cases.Draws.Length).ToArray(), [one]);
+        }
+
+        return all;
+    }
+
     private void Add(StepResult result)
     {
         switch (result.Kind)
         {
             case ResultKind.Value:
-                Values.Add(new(result.Expr, reader, allowance) { Field = result.Field });
+                Values.Add(new([new(result.Expr)], this, reader.Draws) { Field = result.Field });
                 break;
             case ResultKind.Reward:
-                AddReward(result.Expr, factor: 1);
+                AddReward(result.Expr, coefficient: 1);
                 break;
             case ResultKind.Precondition or ResultKind.Forbidden:
                 AddCondition(result.Expr, Verdict.Forbidden);
@@ -73,21 +96,21 @@ internal sealed class ActionClauses(ExprReader reader, Allowance allowance)
         }
     }
 
-    private void AddReward(Expr expr, double factor)
+    private void AddReward(Expr expr, double coefficient)
     {
         var canSplit = expr.Kind == ExprKind.Binary && Rewards.Count < ExprReader.MostTerms && !ReadAlike(expr.A, expr.B);
-        if (canSplit && expr.Operator is Operator.Add or Operator.Net or Operator.Subtract)
+        if (canSplit && expr.Operator is Operator.Add or Operator.Net or Operator.Subtract && CanPart(expr))
         {
-            AddReward(expr.A, factor);
-            AddReward(expr.B, expr.Operator == Operator.Subtract ? -factor : factor);
+            AddReward(expr.A, coefficient);
+            AddReward(expr.B, expr.Operator == Operator.Subtract ? -coefficient : coefficient);
         }
         else if (canSplit && expr is { Operator: Operator.Multiply, B.IsLiteral: true })
         {
-            AddReward(expr.A, factor * expr.B.Bounds.Low);
+            AddReward(expr.A, coefficient * expr.B.Bounds.Low);
         }
         else
         {
-            Rewards.Add(new(expr, reader, allowance) { Factor = factor });
+            Rewards.Add(new([new(expr)], this, reader.Draws) { Coefficient = coefficient });
         }
     }
 
@@ -101,7 +124,7 @@ internal sealed class ActionClauses(ExprReader reader, Allowance allowance)
         }
         else if (!expr.IsFalse)
         {
-            Conditions.Add(new(expr, reader, allowance) { Verdict = verdict });
+            Conditions.Add(new([new(expr)], this, reader.Draws) { Verdict = verdict });
         }
     }
 

@@ -28,40 +28,32 @@ internal enum Verdict : byte
 
 /// <summary>One fluent's next value, one term of the reward, or one condition of a step. For one thread.</summary>
 /// <remarks>Expectation is linear and a condition stands by itself, so each reward and condition is worked out over its own draws alone.</remarks>
-internal sealed class Clause(Expr expr, ExprReader reader, Allowance allowance)
+/// <param name="factors">The expression, or for a reward the factors of one.</param>
+/// <param name="action">The action that it is of.</param>
+/// <param name="allDraws">The cases of all that action's draws. Some may be given, and so have only one.</param>
+internal sealed class Clause(ExprFactor[] factors, ActionClauses action, DrawCases[] allDraws)
 {
     private Memo<StrongBox<double>>? _expected;
 
-    public Expr Expr => expr;
+    public ExprFactor[] Factors => factors;
 
-    public ExprReader Reader => reader;
+    /// <summary>Its expression, where it has just one.</summary>
+    public Expr Expr => factors[0].Expr;
 
-    public Reading Reading { get; } = reader.Read(expr);
+    public ExprReader Reader => action.Reader;
+
+    public Reading Reading { get; } = action.Reader.Read(factors);
 
     /// <summary>For a value, where it goes.</summary>
     public KeyField Field { get; init; }
 
     /// <summary>For a reward, what the expression is multiplied by.</summary>
-    public double Factor { get; init; } = 1;
+    public double Coefficient { get; init; } = 1;
 
     /// <summary>For a condition, what follows where it holds.</summary>
     public Verdict Verdict { get; init; }
 
-    public DrawCases[] Draws => field ??= ExprReader.Select(reader.Draws, Reading.Draws);
-
-    /// <summary>The parameters of some clauses of one action, with those of their probabilities, where these bits are known.</summary>
-    public static Parameter[] ParametersOf(List<Clause> clauses, ulong known)
-    {
-        var exprs = new List<Expr>();
-        foreach (var clause in clauses)
-        {
-            exprs.Add(clause.Expr);
-            foreach (var draw in clause.Draws)
-                exprs.AddRange(draw.IsFixed ? [] : draw.Probabilities);
-        }
-
-        return clauses.Count == 0 ? [] : Parameter.Of(exprs, known, clauses[0].Reader);
-    }
+    public DrawCases[] Draws => field ??= Select(Reading.Draws);
 
     public static ulong BitsOf(List<Clause> clauses)
     {
@@ -88,14 +80,23 @@ internal sealed class Clause(Expr expr, ExprReader reader, Allowance allowance)
         return bits;
     }
 
+    /// <summary>The cases of the draws that some clauses read, which must agree in what is given.</summary>
+    public static DrawCases[] CasesOf(List<Clause> clauses) => clauses.Count == 0 ? [] : clauses[0].Select(DrawsOf(clauses));
+
+    /// <summary>Another term of the same action's reward.</summary>
+    public Clause With(ExprFactor[] others, double coefficient) => new(others, action, allDraws) { Coefficient = coefficient };
+
+    /// <summary>The same value or reward, where all the action's draws have these cases.</summary>
+    public Clause Given(DrawCases[] draws) => new(factors, action, draws) { Field = Field, Coefficient = Coefficient };
+
     /// <summary>Adds numbers that are equal for two clauses only if those mean the same, whichever actions they are of.</summary>
-    /// <param name="numbers">Takes them.</param>
-    /// <param name="all">The cases of all its action's draws.</param>
-    public void Identify(List<int> numbers, DrawCases[] all)
+    public void Identify(List<int> numbers)
     {
-        var (factor, draws) = (BitConverter.DoubleToInt64Bits(Factor), ExprReader.Select(all, Reading.Draws));
-        numbers.AddRange(new[] { expr.Id, Field.Shift, Field.Width, (int)Verdict, (int)factor, (int)(factor >> 32), draws.Length });
-        foreach (var draw in draws)
+        var bits = BitConverter.DoubleToInt64Bits(Coefficient);
+        numbers.AddRange(new[] { Field.Shift, Field.Width, (int)Verdict, (int)bits, (int)(bits >> 32), factors.Length, Draws.Length });
+        foreach (var each in factors)
+            numbers.Add(each.IsNegated ? ~each.Expr.Id : each.Expr.Id);
+        foreach (var draw in Draws)
         {
             numbers.AddRange(new[] { draw.Draws.Length, draw.Count });
             numbers.AddRange(draw.Draws);
@@ -108,14 +109,32 @@ internal sealed class Clause(Expr expr, ExprReader reader, Allowance allowance)
     /// <summary>In the interpreter's state: a value with no draw, an expected reward, or a condition's <see cref="Factored.Verdict"/>.</summary>
     [MethodImpl(Hot.Path | MethodImplOptions.AggressiveInlining)]
     public double Evaluate(Interpreter interpreter) => Reading.Draws != 0 ? Expected(interpreter)
-        : Verdict == Verdict.Allowed ? Factor * interpreter.Evaluate(expr)
-        : interpreter.Holds(expr) ? (int)Verdict : 0;
+        : Verdict == Verdict.Allowed ? Coefficient * Product(interpreter)
+        : interpreter.Holds(Expr) ? (int)Verdict : 0;
 
     /// <summary>A value as the bits of a key.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Place(double value) => ((ulong)Bits.Truncate(value) << Field.Shift) & Field.Mask;
 
-    private double Expected(Interpreter interpreter) => (_expected ??= new(ParametersOf([this], ulong.MaxValue), Walk)).Get(interpreter).Value;
+    private DrawCases[] Select(ulong drawn)
+    {
+        var some = new DrawCases[Bits.Count(drawn)];
+        for (var i = 0; drawn != 0; drawn &= drawn - 1)
+            some[i++] = allDraws[Bits.Lowest(drawn)];
+        return some;
+    }
+
+    /// <summary>It stops at a factor that is 0, so that the draws of the later ones stay unread.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Product(Interpreter interpreter)
+    {
+        var product = 1.0;
+        for (var i = 0; i < factors.Length && product != 0; i++)
+            product *= factors[i].Evaluate(interpreter);
+        return product;
+    }
+
+    private double Expected(Interpreter interpreter) => (_expected ??= new(ParameterFinder.Find([this], ulong.MaxValue), Walk)).Get(interpreter).Value;
 
     [MethodImpl(Hot.Path)]
     private StrongBox<double> Walk(Interpreter interpreter)
@@ -124,14 +143,14 @@ internal sealed class Clause(Expr expr, ExprReader reader, Allowance allowance)
         interpreter.StartDrawing(Draws);
         do
         {
-            var value = interpreter.Evaluate(expr);
+            var value = Product(interpreter);
             sum += interpreter.Probability * value;
             isSometimes |= value != 0;
             isAlways &= value != 0;
         }
-        while (allowance.TakesOutcome(++count) && interpreter.NextOutcome());
+        while (action.Allowance.TakesOutcome(++count) && interpreter.NextOutcome());
 
         var verdict = !isSometimes ? Verdict.Allowed : isAlways || Verdict == Verdict.Failed ? Verdict : Verdict.Irregular;
-        return new(Verdict == Verdict.Allowed ? Factor * sum : (int)verdict);
+        return new(Verdict == Verdict.Allowed ? Coefficient * sum : (int)verdict);
     }
 }

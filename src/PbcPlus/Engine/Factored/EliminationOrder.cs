@@ -54,10 +54,10 @@ internal sealed class EliminationOrder
         var groups = fluents.Masks.FindAll(mask => (mask & inner) != 0);
         foreach (var action in actions)
         {
-            for (var draws = Clause.DrawsOf(action.InnerDrawn) & ~action.SharedDraws; draws != 0; draws &= draws - 1)
+            for (var draws = Clause.DrawsOf(action.First.InnerDrawn) & ~action.SharedDraws; draws != 0; draws &= draws - 1)
             {
                 var draw = 1UL << Bits.Lowest(draws);
-                var joined = Clause.FieldsOf(action.InnerDrawn.FindAll(value => (value.Reading.Draws & draw) != 0));
+                var joined = Clause.FieldsOf(action.First.InnerDrawn.FindAll(value => (value.Reading.Draws & draw) != 0));
                 var first = groups.FindIndex(group => (group & joined) != 0);
                 for (var other = groups.Count - 1; other > first; other--)
                 {
@@ -77,7 +77,7 @@ internal sealed class EliminationOrder
         var scope = 0UL;
         foreach (var action in actions)
         {
-            var values = action.InnerValues.FindAll(value => (value.Field.Mask & group) != 0);
+            var values = action.First.InnerValues.FindAll(value => (value.Field.Mask & group) != 0);
             scope |= Clause.BitsOf(values) | (group & ~Clause.FieldsOf(values));
         }
 

@@ -45,6 +45,18 @@ internal sealed class ExprReader(KeyLayout layout, DrawCases[] draws)
         return _known[expr] = new(bits, drawn);
     }
 
+    public Reading Read(ExprFactor[] factors)
+    {
+        var (bits, drawn) = (0UL, 0UL);
+        foreach (var each in factors)
+        {
+            bits |= Read(each.Expr).Bits;
+            drawn |= Read(each.Expr).Draws;
+        }
+
+        return new(bits, drawn);
+    }
+
     /// <summary>How many joint cases some of the draws have.</summary>
     public double CaseCount(ulong drawn)
     {
@@ -55,13 +67,4 @@ internal sealed class ExprReader(KeyLayout layout, DrawCases[] draws)
     }
 
     public bool IsOneFluent(ulong bits) => Array.Exists(layout.Fields, field => field.Mask == bits);
-
-    /// <summary>Those of an action's draws that have their bit in a <see cref="Reading"/>.</summary>
-    public static DrawCases[] Select(DrawCases[] draws, ulong drawn)
-    {
-        var some = new DrawCases[Bits.Count(drawn)];
-        for (var i = 0; drawn != 0; drawn &= drawn - 1)
-            some[i++] = draws[Bits.Lowest(drawn)];
-        return some;
-    }
 }

@@ -9,6 +9,9 @@ internal sealed class FactoredOperator : BellmanOperator
     // Below this much work, a backup of every cell is over before a second thread could start.
     private const double WorkPerThread = 1 << 18;
 
+    // The scratch of the further threads may take one part in so many of the memory. Which method runs must not depend on them.
+    private const int ShareForThreads = 8;
+
     private readonly Schedule _schedule;
     private readonly WorkLimits _limits;
     private readonly Workers _workers;
@@ -18,7 +21,8 @@ internal sealed class FactoredOperator : BellmanOperator
         : base(schedule.Cells.Count, actionCount)
     {
         (_schedule, _limits) = (schedule, limits);
-        _evaluators = new NodeEvaluator?[ThreadsFor(schedule, limits)];
+        var mostForMemory = 1 + (limits.MaxBytes / ShareForThreads / (sizeof(double) * (1.0 + schedule.ScratchLength)));
+        _evaluators = new NodeEvaluator?[(int)Math.Min(limits.MaxThreads, Math.Min(mostForMemory, 1 + (schedule.Work / WorkPerThread)))];
         _workers = new(_evaluators.Length);
         Shared = new double[schedule.SharedLength];
         LongestSum = process.LongestSum();
@@ -31,8 +35,6 @@ internal sealed class FactoredOperator : BellmanOperator
     public bool[]? Unknown { get; init; }
 
     public override int LongestSum { get; }
-
-    public static int ThreadsFor(Schedule schedule, WorkLimits limits) => (int)Math.Min(limits.MaxThreads, 1 + (schedule.Work / WorkPerThread));
 
     public override Change Apply(double discount, Sweep[] sweeps, bool measures)
     {

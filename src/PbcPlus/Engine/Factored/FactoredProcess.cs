@@ -63,7 +63,7 @@ internal sealed class FactoredProcess
     /// <param name="starts">The states to begin with.</param>
     public static FactoredProcess? Make(StepFunction function, Factoring plan, StateTable starts)
     {
-        var process = new FactoredProcess(plan.Split, new(function, plan.Split, plan.OfState, plan.Allowance), plan.Allowance);
+        var process = new FactoredProcess(plan.Split, new(function, plan), plan.Allowance);
         return process.TryList(plan, starts) && process.TryOrder(plan) && process.TryConnect() ? process : null;
     }
 
@@ -100,6 +100,19 @@ internal sealed class FactoredProcess
         return levels;
     }
 
+    /// <summary>The expected reward of an action that is allowed in a cell.</summary>
+    [MethodImpl(Hot.Path)]
+    public double RewardOf(int outer, int inner, int action)
+    {
+        var (terms, at) = (Outer.States[outer].Terms, 0);
+        while (terms[at].Action != action)
+            at++;
+        var (term, reward) = (terms[at], terms[at].Weight + (terms[at].Step.Rewards?.Values?[inner] ?? 0));
+        for (var i = 0; i < term.Step.Scaled.Length; i++)
+            reward += Outer.Scales[term.FirstScale + i] * (term.Step.Scaled[i].Values?[inner] ?? 0);
+        return reward;
+    }
+
     /// <inheritdoc cref="Mdp.BellmanOperator.LongestSum"/>
     /// <remarks>A backup goes through at most a sum over shared draws, a sum over outer draws, and one inner move.</remarks>
     public int LongestSum()
@@ -119,6 +132,9 @@ internal sealed class FactoredProcess
         for (var start = 0; start < starts.Count; start++)
             Outer.NodeOf(starts[start][0] & Split.Outer);
         Outer.Close();
+        Ordering = plan.WantsOrder && !_allowance.IsSpent && Levels(_ => true) is not null ? Ordering.ByOuter : Ordering.None;
+        if (Ordering == Ordering.None && plan.NeedsOrder && Split.Elimination is not null)
+            return false;
         if (Split.Elimination is { } order && !_allowance.IsSpent)
             Elimination = new(order, plan.Fluents, Inner);
         for (var i = 0; i < Outer.Tables.StageTables.Count && !_allowance.IsSpent; i++)
@@ -132,11 +148,8 @@ internal sealed class FactoredProcess
     private bool TryOrder(Factoring plan)
     {
         var order = default(int[]);
-        if (plan.WantsOrder && Levels(_ => true) is not null)
-        {
-            Ordering = Ordering.ByOuter;
-        }
-        else if (plan.WantsOrder && Elimination is null && Levels(term => term.Step.Listed is null or ListedMove { Stays: true }) is not null)
+        if (Ordering == Ordering.None && plan.WantsOrder && Elimination is null
+            && Levels(term => term.Step.Listed is null or ListedMove { Stays: true }) is not null)
         {
             order = Inner.TopologicalOrder(InnerLevels);
             Ordering = order is null ? Ordering.None : Ordering.ByInner;
@@ -197,8 +210,16 @@ internal sealed class FactoredProcess
                 state.Faults.Add(allowed);
             if (allowed.First == allowed.End)
                 continue;
-            RewardBound = Math.Max(RewardBound, Math.Abs(term.Weight) + (rewards?.Largest ?? 0));
+            var bound = Math.Abs(term.Weight) + (rewards?.Largest ?? 0);
             HasCost |= term.Weight < 0 || rewards?.HasCost == true;
+            for (var i = 0; i < term.Step.Scaled.Length; i++)
+            {
+                var (scale, scaled) = (Outer.Scales[term.FirstScale + i], term.Step.Scaled[i]);
+                bound += Math.Abs(scale) * scaled.Largest;
+                HasCost |= scale < 0 || scaled.HasCost;
+            }
+
+            RewardBound = Math.Max(RewardBound, bound);
             terms[kept++] = term;
         }
 

@@ -27,13 +27,23 @@ internal sealed class FactoredSolver
     /// <summary>Null where the world has no such structure, or a start may lead to something that only listing can judge.</summary>
     public static PolicyTables? TrySolve(World world, MdpObjective objective, SolveContext context, Budget budget)
     {
-        if (Factoring.Of(world, objective, budget, context.Limits) is not { } plan)
+        if (Factoring.Of(world, objective, budget, context.Limits, mayEliminate: true) is not { } plan)
             return null;
-        var starts = world.ListStarts(budget, out var warning);
-        if (FactoredProcess.Make(world.Function(budget.CancellationToken)!, plan, starts.States) is not { } process)
+        var (starts, function) = (world.ListStarts(budget, out var warning), world.Function(budget.CancellationToken)!);
+        var process = FactoredProcess.Make(function, plan, starts.States);
+
+        // Staged moves hide the order of the inner states, which another split may show.
+        if (process is null && plan is { NeedsOrder: true, Split.Elimination: not null }
+            && Factoring.Of(world, objective, budget, context.Limits, mayEliminate: false) is { } unstaged)
+        {
+            plan = unstaged;
+            process = FactoredProcess.Make(function, plan, starts.States);
+        }
+
+        if (process is null)
             return null;
         var solver = new FactoredSolver(world, objective, context, process);
-        if (!solver.Fits(plan.Allowance.Bytes) || solver.TrySolve(starts) is not { } solution)
+        if (!solver.Fits(plan) || solver.TrySolve(starts) is not { } solution)
             return null;
         var (states, values) = (solution.States, solution.Values[0]);
         var fromStart = 0.0;
@@ -73,14 +83,15 @@ internal sealed class FactoredSolver
     }
 
     /// <summary>Whether the work stays within the limit on memory. If not, the reachable states alone still may.</summary>
-    private bool Fits(double tableBytes)
+    private bool Fits(Factoring plan)
     {
         var steps = _objective.Horizon is { } horizon && !_context.FirstStepOnly ? horizon : 1.0;
         var arrays = _process.Ordering == Ordering.ByInner ? 0 : _process.Ordering == Ordering.ByOuter ? 1 : steps + 1;
         var perCell = (arrays * sizeof(double)) + (steps * ActionTable.BytesPerState(ActionCount));
-        var room = _schedule.SharedLength + ((double)_schedule.ScratchLength * FactoredOperator.ThreadsFor(_schedule, _context.Limits));
+        var room = (double)_schedule.SharedLength + _schedule.ScratchLength;
+        var numbersRead = _schedule.Work * (_process.Ordering == Ordering.None ? plan.Sweeps : 1);
         return Math.Max(_schedule.SharedLength, _schedule.ScratchLength) <= Factoring.LongestArray
-            && tableBytes + (perCell * _process.CellCount) + (room * sizeof(double)) <= _context.Limits.MaxBytes;
+            && plan.Allowance.Allows(numbersRead, (perCell * _process.CellCount) + (room * sizeof(double)));
     }
 
     private Solution? TrySolve(StartTable starts)
@@ -148,8 +159,8 @@ internal sealed class FactoredSolver
         bellman.Run(pass, _context.NewProgress(_schedule.Phases.Sum(phase => phase.Length)));
 
         // Each backup on the longest path adds its rounding, and what the first of tied actions can lose.
-        var largest = LargestOf(keepsAll ? values : bellman.Shared) + (_process.RewardBound * (keepsAll ? 1 : _schedule.NodeLevels));
-        var depth = (double)_schedule.NodeLevels * (keepsAll ? 1 : _schedule.Phases.Count);
+        var largest = LargestOf(keepsAll ? values : bellman.Shared) + (_process.RewardBound * (keepsAll ? 1 : _schedule.StateLevels));
+        var depth = (double)_schedule.StateLevels * (keepsAll ? 1 : _schedule.Phases.Count);
         var bound = depth * (Ties.Margin(largest) + (((2 * bellman.LongestSum) + 8) * Accuracy.Roundoff * largest));
         var accuracy = new Accuracy(_context.Judge(bound, largest), bound, Iterations: 1);
         var states = new CellStates(_process, _schedule.Cells, bellman.Unknown);
@@ -190,7 +201,7 @@ internal sealed class FactoredSolver
             if (action == Bellman.NoAction || value >= top - level)
                 continue;
             var (outer, inner) = _schedule.Cells.PairOf(states.CellOf(state));
-            if (Math.Abs(((1 - _objective.Discount) * value) - _process.Outer.States[outer].RewardOf(action, inner)) > level)
+            if (Math.Abs(((1 - _objective.Discount) * value) - _process.RewardOf(outer, inner, action)) > level)
                 continue;
             _context.CancellationToken.ThrowIfCancellationRequested();
             foreach (var (other, outcomes) in policy.RowsOf(states[state].ToArray()))

@@ -30,6 +30,9 @@ internal sealed class Factoring
 
     public required int MostCells { get; init; }
 
+    /// <summary>About how often each state is backed up, unless they have an order.</summary>
+    public required double Sweeps { get; init; }
+
     /// <summary>Whether one backup of each state would do, if there is no cycle.</summary>
     public required bool WantsOrder { get; init; }
 
@@ -38,25 +41,27 @@ internal sealed class Factoring
 
     /// <summary>Null if the world's step is not plain enough, or no split promises to beat listing.</summary>
     /// <remarks>A world with a goal is listed too, since only then can its policy be checked for ignoring that.</remarks>
-    public static Factoring? Of(World world, MdpObjective objective, Budget budget, WorkLimits limits)
+    public static Factoring? Of(World world, MdpObjective objective, Budget budget, WorkLimits limits, bool mayEliminate)
     {
         if (world.HasGoal || world.Layout.Words > 1 || objective.Discount < LeastDiscount || !objective.Directions.IsAllMax
             || world.Graph(budget.CancellationToken) is not { HasStrata: false, HasChoices: false } graph)
             return null;
-        var allowance = new Allowance(limits, budget.Options.MaxOutcomes);
-        if (ClausesOf(graph.ForEachAction(budget.CancellationToken), allowance) is not { } actions
-            || ActionClauses.OfState(graph, allowance) is not { } ofState)
+        var allowance = new Allowance(limits, budget.Options.MaxOutcomes, new(world, budget));
+        var function = graph.ForEachAction(budget.CancellationToken);
+        if (ClausesOf(function, allowance) is not { } actions || ActionClauses.OfState(graph, function.One, allowance) is not { } ofState)
             return null;
         var (fluents, wantsOrder) = (new KeyedFluents(world.Layout, world.ValueCounts), objective is { Horizon: null, IsAverage: false });
         var needsOrder = wantsOrder && objective.Discount == 1;
         var sweeps = objective.Horizon ?? (needsOrder ? 1 : UsualSweeps);
-        return new SplitSearch(actions, fluents, sweeps, budget.Options.ForcedSplit).Find() is not { } split ? null : new()
+        var search = new SplitSearch(actions, fluents, sweeps, budget.Options.ForcedSplit) { MayEliminate = mayEliminate };
+        return search.Find() is not { } split ? null : new()
         {
             Fluents = fluents,
             Split = split,
             OfState = ofState,
             Allowance = allowance,
             MostCells = Math.Min(budget.Options.GivenMaxStates ?? LongestArray, LongestArray),
+            Sweeps = sweeps,
             WantsOrder = wantsOrder,
             NeedsOrder = needsOrder,
         };

@@ -24,12 +24,11 @@ internal sealed class Lottery
 
     /// <param name="number">Tells it from the other lotteries.</param>
     /// <param name="values">The values, which are of one action.</param>
-    /// <param name="draws">The cases of the draws that they read.</param>
     /// <param name="allowance">Is charged for the work.</param>
-    public Lottery(int number, List<Clause> values, DrawCases[] draws, Allowance allowance)
+    public Lottery(int number, List<Clause> values, Allowance allowance)
     {
-        (Number, _values, _draws, _allowance) = (number, [.. values], draws, allowance);
-        Parameters = Clause.ParametersOf(values, ulong.MaxValue);
+        (Number, _values, _draws, _allowance) = (number, [.. values], Clause.CasesOf(values), allowance);
+        Parameters = ParameterFinder.Find(values, ulong.MaxValue);
         _known = new(Parameters, Walk);
     }
 

@@ -14,6 +14,9 @@ internal sealed class Memo<T>(Parameter[] parameters, Func<Interpreter, T> make)
     private readonly ulong[] _values = new ulong[Math.Max(1, parameters.Length)];
     private readonly List<T> _items = [];
 
+    /// <summary>The bits of a key that its items depend on.</summary>
+    public ulong Bits { get; } = BitsOf(parameters);
+
     public T this[int number] => _items[number];
 
     /// <summary>How many items it has. They are numbered in the order in which they were made.</summary>
@@ -38,5 +41,13 @@ internal sealed class Memo<T>(Parameter[] parameters, Func<Interpreter, T> make)
         while (at < _values.Length - 1 && _numbers[one][at] == _numbers[other][at])
             at++;
         return BitConverter.Int64BitsToDouble((long)_numbers[one][at]).CompareTo(BitConverter.Int64BitsToDouble((long)_numbers[other][at]));
+    }
+
+    private static ulong BitsOf(Parameter[] parameters)
+    {
+        var bits = 0UL;
+        foreach (var parameter in parameters)
+            bits |= parameter.Bits;
+        return bits;
     }
 }

@@ -150,7 +150,7 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
             }
             else if (step.First < end && step.End > first)
             {
-                FoldWith(step, isState, results, first, end, next);
+                FoldWith(in term, isState, results, first, end, next);
                 next = operands;
             }
         }
@@ -161,12 +161,13 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
 
     /// <summary>Folds the operands that are waiting, and then the last, whose step is not plain or covers only a part of the range.</summary>
     [MethodImpl(Hot.Path)]
-    private void FoldWith(InnerStep step, bool isState, double* results, int first, int end, Operand* last)
+    private void FoldWith(in Term term, bool isState, double* results, int first, int end, Operand* last)
     {
+        var step = term.Step;
         var (from, to) = (Math.Max(first, step.First), Math.Min(end, step.End));
         last->Values = step.Move is null or Shift ? last->Values + from - first : step.Move.Apply(last->Values - first, from, to, Moved);
         if (step.Pays)
-            Pay(last, step, from, to - from);
+            Pay(last, in term, from, to - from);
         var isWhole = to - from == end - first;
         if (isWhole || last > Operands)
             Fold(isState, results, end - first, Operands, isWhole ? last + 1 : last);
@@ -175,11 +176,21 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Pay(Operand* operand, InnerStep step, int first, int count)
+    private void Pay(Operand* operand, in Term term, int first, int count)
     {
+        var step = term.Step;
         fixed (double* rewards = step.Rewards?.Values)
         fixed (byte* holes = step.Allowed!.Holes)
             Kernels.Pay(Moved, count, operand, rewards is null ? null : rewards + first, holes, first, _pinnedPenalties);
+        for (var i = 0; i < step.Scaled.Length; i++)
+        {
+            fixed (double* rewards = step.Scaled[i].Values)
+            {
+                var scaled = new Operand { Values = rewards + first, Factor = schedule.Scales[term.FirstScale + i] };
+                if (rewards is not null && scaled.Factor != 0)
+                    Kernels.Add(Moved, count, &scaled, &scaled + 1);
+            }
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

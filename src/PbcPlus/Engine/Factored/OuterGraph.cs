@@ -30,20 +30,21 @@ internal sealed class OuterGraph
     private readonly ulong[] _lastBits;
     private readonly Buffer<Term> _terms = new();
 
-    public OuterGraph(StepFunction function, Split split, ActionClauses ofState, Allowance allowance)
+    public OuterGraph(StepFunction function, Factoring factoring)
     {
+        var (split, allowance) = (factoring.Split, factoring.Allowance);
         (_function, _allowance, _interpreter) = (function, allowance, function.NewInterpreter());
         Tables = new(split, _interpreter, allowance);
         var count = function.Actions.Length;
         (_plans, _lastSteps, _lastBits) = (new Plan[count], new InnerStep?[count], new ulong[count]);
         foreach (var action in split.Actions)
         {
-            var plan = new Plan(action, split.Outer, Tables, function.One);
+            var plan = new Plan(action, split.Outer, Tables);
             foreach (var number in action.Clauses.Actions)
                 _plans[number] = plan;
         }
 
-        _ofState = new(new(ofState, split.Outer), split.Outer, Tables, function.One);
+        _ofState = new(new(factoring.OfState, factoring.Fluents, split.Outer), split.Outer, Tables);
     }
 
     public TableMaker Tables { get; }
@@ -56,6 +57,9 @@ internal sealed class OuterGraph
 
     /// <summary>All the nodes, by their own numbers.</summary>
     public List<VectorNode> Nodes { get; } = [];
+
+    /// <summary>The outer factors of the terms' scaled rewards.</summary>
+    public Buffer<double> Scales { get; } = new();
 
     /// <summary>How many times an after-state was met that had been met before.</summary>
     public long AfterStatesReused { get; private set; }
@@ -104,10 +108,10 @@ internal sealed class OuterGraph
                 continue;
             }
 
-            if (_lastSteps[action] is not { } step || _lastBits[action] != (key & plan.BitsOfStep))
+            if (_lastSteps[action] is not { } step || _lastBits[action] != (key & plan.Steps.Bits))
             {
                 step = _lastSteps[action] = plan.Steps.Get(_interpreter);
-                _lastBits[action] = key & plan.BitsOfStep;
+                _lastBits[action] = key & plan.Steps.Bits;
             }
 
             if (plan != last || plan.SourceReadsAction)
@@ -118,7 +122,10 @@ internal sealed class OuterGraph
             var reward = 0.0;
             foreach (var term in plan.Rewards)
                 reward += term.Evaluate(_interpreter);
-            _terms.Add(new(reward, source, step, action));
+            _terms.Add(new(reward, source, step, action, Scales.Count));
+            foreach (var scale in plan.Scales)
+                Scales.Add(scale.Evaluate(_interpreter));
+            _allowance.Spend(plan.Scales.Length, 2 * sizeof(double) * plan.Scales.Length);
         }
 
         node.Terms = _terms.ToArray();
@@ -144,7 +151,7 @@ internal sealed class OuterGraph
         var sure = key & plan.Kept;
         foreach (var value in plan.Sure)
             sure |= value.Place(value.Evaluate(_interpreter));
-        return plan.HasSharedDraws ? MixtureOf(plan.Branches, sure, step.Allowed!) : AfterStateOf(plan.Branches[0].Outer, sure);
+        return plan.HasSharedDraws ? MixtureOf(plan, sure, step.Allowed!) : AfterStateOf(plan.Branches[0].Outer, sure);
     }
 
     [MethodImpl(Hot.Path)]
@@ -168,25 +175,39 @@ internal sealed class OuterGraph
     }
 
     /// <summary>The expectation over the shared draws, each case of which has its own outer outcomes and its own inner move.</summary>
-    private VectorNode MixtureOf(Branch[] branches, ulong sure, Availability allowed)
+    [MethodImpl(Hot.Path)]
+    private VectorNode MixtureOf(Plan plan, ulong sure, Availability allowed)
     {
-        var (terms, identity) = (new List<Term>(), new List<int>());
-        foreach (var branch in branches)
+        var (terms, count) = (new Term[plan.Branches.Length], 0);
+        foreach (var branch in plan.Branches)
         {
             var probability = 1.0;
             foreach (var factor in branch.Probability)
-                probability *= Math.Max(0, _interpreter.Evaluate(factor));
+                probability *= Math.Max(0, factor.Evaluate(_interpreter));
             if (!(probability > 0))
                 continue;
-            terms.Add(new(probability, AfterStateOf(branch.Outer, sure), branch.Steps!.Get(_interpreter)));
-            var (bits, move) = (BitConverter.DoubleToInt64Bits(probability), terms[^1].Step.Listed!);
-            move.Guards.Add(allowed);
-            identity.AddRange(new[] { (int)bits, (int)(bits >> 32), terms[^1].Source.Number, move.Number });
+            var step = branch.Steps!.Get(_interpreter);
+            step.Listed!.Guards.Add(allowed);
+            terms[count++] = new(probability, AfterStateOf(branch.Outer, sure), step);
         }
 
-        _allowance.Spend(evaluations: 2 * branches.Length, bytes: 0);
-        if (!_mixtures.TryGetValue([.. identity], out var mixture))
-            return _mixtures[[.. identity]] = NewExpectation([.. terms]);
+        terms = count == terms.Length ? terms : terms.AsSpan(0, count).ToArray();
+        _allowance.Spend(evaluations: 2 * plan.Branches.Length, bytes: 0);
+        return plan.HasVaryingOdds ? NewExpectation(terms) : SharedExpectation(terms);
+    }
+
+    private VectorNode SharedExpectation(Term[] terms)
+    {
+        var identity = new int[4 * terms.Length];
+        for (var i = 0; i < terms.Length; i++)
+        {
+            var weight = BitConverter.DoubleToInt64Bits(terms[i].Weight);
+            (identity[4 * i], identity[(4 * i) + 1]) = ((int)weight, (int)(weight >> 32));
+            (identity[(4 * i) + 2], identity[(4 * i) + 3]) = (terms[i].Source.Number, terms[i].Step.Listed!.Number);
+        }
+
+        if (!_mixtures.TryGetValue(identity, out var mixture))
+            return _mixtures[identity] = NewExpectation(terms);
         AfterStatesReused++;
         return mixture;
     }
@@ -203,7 +224,7 @@ internal sealed class OuterGraph
     /// <param name="Probability">The factors of its probability.</param>
     /// <param name="Outer">The outer values that are drawn, if any are.</param>
     /// <param name="Steps">The inner moves; null if no draw is shared, and the action's own steps have them.</param>
-    private sealed record Branch(List<Expr> Probability, Lottery? Outer, Memo<InnerStep>? Steps);
+    private sealed record BranchPlan(List<ExprFactor> Probability, Lottery? Outer, Memo<InnerStep>? Steps);
 
     /// <summary>A <see cref="SplitAction"/> that is ready to be asked in one outer state after another.</summary>
     private sealed class Plan
@@ -212,20 +233,19 @@ internal sealed class OuterGraph
         private readonly TableMaker _tables;
         private readonly Memo<Availability>?[] _availabilities = new Memo<Availability>?[(int)Verdict.NotAState + 1];
 
-        public Plan(SplitAction action, ulong outer, TableMaker tables, Expr one)
+        public Plan(SplitAction action, ulong outer, TableMaker tables)
         {
             (_action, _tables, HasSharedDraws) = (action, tables, action.SharedDraws != 0);
             (Conditions, Rewards, Sure) = ([.. action.OuterConditions], [.. action.OuterRewards], [.. action.OuterSure]);
             Kept = outer & ~Clause.FieldsOf(action.Clauses.Values);
-            BitsOfStep = outer & Clause.BitsOf([.. action.InnerConditions, .. action.InnerRewards, .. action.InnerValues]);
-            Steps = tables.StepsOf(action, hasMove: !HasSharedDraws);
-            Branches = new Branch[(int)action.CaseCount(action.SharedDraws)];
+            Scales = [.. action.ScaledRewards.ConvertAll(reward => reward.Scale)];
+            Steps = tables.StepsOf(action);
+            Branches = new BranchPlan[(int)action.CaseCount(action.SharedDraws)];
             for (var i = 0; i < Branches.Length; i++)
             {
-                var probability = new List<Expr>();
-                var draws = action.DrawsGiven(i, one, probability);
-                var lottery = action.OuterDrawn.Count == 0 ? null : tables.LotteryOf(action.OuterDrawn, draws);
-                Branches[i] = new(probability, lottery, HasSharedDraws ? tables.StepsOf(action, draws) : null);
+                var branch = action.BranchAt(i);
+                var lottery = branch.OuterDrawn.Count == 0 ? null : tables.LotteryOf(branch.OuterDrawn);
+                Branches[i] = new(branch.Probability, lottery, HasSharedDraws ? tables.StepsOf(branch) : null);
             }
 
             SourceReadsAction = HasSharedDraws || action.OuterSure.Exists(value => value.Expr.ReadsAction)
@@ -236,6 +256,8 @@ internal sealed class OuterGraph
 
         public Clause[] Rewards { get; }
 
+        public Clause[] Scales { get; }
+
         public Clause[] Sure { get; }
 
         /// <summary>The outer bits that it never changes.</summary>
@@ -243,12 +265,12 @@ internal sealed class OuterGraph
 
         public Memo<InnerStep> Steps { get; }
 
-        /// <summary>The outer bits that its step depends on.</summary>
-        public ulong BitsOfStep { get; }
-
-        public Branch[] Branches { get; }
+        public BranchPlan[] Branches { get; }
 
         public bool HasSharedDraws { get; }
+
+        /// <summary>Whether the odds of its branches vary, so that two of its mixtures are seldom the same.</summary>
+        public bool HasVaryingOdds => (_action.SharedDraws & _action.VaryingDraws) != 0;
 
         /// <summary>Whether the members of a family can lead to different nodes from one outer state.</summary>
         public bool SourceReadsAction { get; }

@@ -1,81 +1,90 @@
 using System.Runtime.CompilerServices;
 using PbcPlus.Engine.Expressions;
-using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Engine.Factored;
+
+/// <summary>An expression as a factor or as a test. If it is negated, it is a truth value.</summary>
+internal sealed record ExprFactor(Expr Expr, bool IsNegated = false)
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Evaluate(Interpreter interpreter) => IsNegated ? 1 - interpreter.Evaluate(Expr) : interpreter.Evaluate(Expr);
+}
 
 /// <summary>
 /// A largest piece of an expression that is known before the rest. Wherever all its parameters agree, the expression is the same function
 /// of the rest.
 /// </summary>
-/// <remarks>The known terms of an integer sum are one parameter however they are bracketed, as is stock + order in stock - demand + order.</remarks>
-internal sealed class Parameter
+/// <param name="guards">The tests on the way to it. Where one fails it is not read, and counts as 0.</param>
+internal sealed class Parameter(ExprFactor[] guards)
 {
     private readonly List<Expr> _added = [];
     private readonly List<Expr> _subtracted = [];
 
-    /// <summary>The bits of a key that it reads.</summary>
+    /// <summary>The bits of a key that it or its guards read.</summary>
     public ulong Bits { get; private set; }
 
     public bool ReadsAction { get; private set; }
 
-    /// <summary>At most how many values it has.</summary>
-    public double ValueCount { get; private set; } = 1;
+    /// <summary>Whether it is a probability of which it matters only that it is positive.</summary>
+    public bool IsSupport { get; init; }
 
-    /// <summary>The parameters of some expressions, where the action and some bits of the key are known, but no draw.</summary>
-    public static Parameter[] Of(List<Expr> exprs, ulong known, ExprReader reader)
+    public int TermCount => _added.Count + _subtracted.Count;
+
+    /// <summary>The least value of its sum.</summary>
+    public double Low { get; private set; }
+
+    /// <summary>How far the greatest lies above that; infinite unless it is an integer.</summary>
+    public double Width { get; private set; }
+
+    /// <summary>At most how many combinations of values some parameters have, among so many actions.</summary>
+    public static double CountValues(Parameter[] parameters, KeyedFluents fluents, int actionCount)
     {
-        var (found, seen, pending) = (new List<Parameter>(), new HashSet<Expr>(), new Stack<Expr>(exprs));
-        while (pending.TryPop(out var expr))
+        var (product, bits, readsAction) = (1.0, 0UL, false);
+        foreach (var parameter in parameters)
         {
-            if (expr.IsLiteral || !seen.Add(expr))
-                continue;
-            var parameter = new Parameter();
-            if (IsKnown(expr) || IsSum(expr))
-            {
-                Gather(expr, isAdded: true, parameter);
-            }
-            else
-            {
-                foreach (var operand in expr.Operands())
-                    pending.Push(operand);
-            }
-
-            if (parameter._added.Count + parameter._subtracted.Count > 0)
-                found.Add(parameter);
+            product *= parameter.IsSupport ? 2 : 1 + parameter.Width;
+            bits |= parameter.Bits;
+            readsAction |= parameter.ReadsAction;
         }
 
-        return [.. found];
+        return Math.Min(product, fluents.SizeOf(bits) * (readsAction ? actionCount : 1));
+    }
 
-        bool IsKnown(Expr expr) => !expr.ReadsDraws && (reader.Read(expr).Bits & ~known) == 0;
+    /// <summary>Adds a term to the sum that it is.</summary>
+    public void Include(Expr term, bool isAdded, ExprReader reader)
+    {
+        (isAdded ? _added : _subtracted).Add(term);
+        Width += term.IsInteger ? term.Bounds.High - term.Bounds.Low : double.PositiveInfinity;
+        Low += isAdded ? term.Bounds.Low : -term.Bounds.High;
+        Note(term);
+        foreach (var guard in guards)
+            Note(guard.Expr);
 
-        void Gather(Expr expr, bool isAdded, Parameter sum)
+        void Note(Expr read)
         {
-            if (expr.IsLiteral)
-                return;
-            if (IsKnown(expr))
-            {
-                sum.Include(expr, isAdded, reader.Read(expr).Bits);
-            }
-            else if (IsSum(expr) && sum._added.Count + sum._subtracted.Count + pending.Count < ExprReader.MostTerms)
-            {
-                Gather(expr.A, isAdded, sum);
-                Gather(expr.B, isAdded == (expr.Operator == Operator.Add), sum);
-            }
-            else if (IsSum(expr))
-            {
-                pending.Push(expr.A);
-                pending.Push(expr.B);
-            }
-            else
-            {
-                pending.Push(expr);
-            }
+            Bits |= reader.Read(read).Bits;
+            ReadsAction |= read.ReadsAction;
         }
     }
 
+    public bool HasTermsOf(Parameter other) => _added.SequenceEqual(other._added) && _subtracted.SequenceEqual(other._subtracted);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Evaluate(Interpreter interpreter)
+    {
+        foreach (var guard in guards)
+        {
+            if (guard.Evaluate(interpreter) == 0)
+                return 0;
+        }
+
+        var value = Sum(interpreter);
+        return !IsSupport ? value : value > 0 ? 1 : 0;
+    }
+
+    /// <summary>Its value, whatever its guards say.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Sum(Interpreter interpreter)
     {
         var value = 0.0;
         for (var i = 0; i < _added.Count; i++)
@@ -83,15 +92,5 @@ internal sealed class Parameter
         for (var i = 0; i < _subtracted.Count; i++)
             value -= interpreter.Evaluate(_subtracted[i]);
         return value;
-    }
-
-    private static bool IsSum(Expr expr) => expr is { Kind: ExprKind.Binary, Operator: Operator.Add or Operator.Subtract, IsInteger: true };
-
-    private void Include(Expr term, bool isAdded, ulong bits)
-    {
-        (isAdded ? _added : _subtracted).Add(term);
-        Bits |= bits;
-        ReadsAction |= term.ReadsAction;
-        ValueCount += term.IsInteger ? term.Bounds.High - term.Bounds.Low : double.PositiveInfinity;
     }
 }

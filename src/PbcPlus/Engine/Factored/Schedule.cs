@@ -46,7 +46,7 @@ internal sealed class Schedule
             byLevel[levels[node.Number]].Add(node);
         }
 
-        NodeLevels = byLevel.Count;
+        StateLevels = byLevel.FindAll(level => level.Exists(node => node.IsState)).Count;
         if (process.Ordering == Ordering.ByInner)
             PlanChunks([.. byLevel.SelectMany(level => level)]);
         else
@@ -59,8 +59,11 @@ internal sealed class Schedule
 
     public CellNumbering Cells { get; }
 
-    /// <summary>The length of the longest chain of nodes.</summary>
-    public int NodeLevels { get; }
+    /// <inheritdoc cref="OuterGraph.Scales"/>
+    public double[] Scales => _process.Outer.Scales.Room;
+
+    /// <summary>At most how many outer states there are in a chain of nodes.</summary>
+    public int StateLevels { get; }
 
     /// <summary>How many numbers there are in <see cref="Home.Shared"/>.</summary>
     public long SharedLength { get; private set; }

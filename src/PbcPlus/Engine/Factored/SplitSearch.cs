@@ -4,7 +4,7 @@ namespace PbcPlus.Engine.Factored;
 internal sealed class SplitSearch
 {
     // Listing has threads and exact reachability on its side, so a split must promise to be this much quicker.
-    private const double LeastGain = 3;
+    private const double LeastGain = 1.5;
 
     // Listing takes only a few milliseconds below this, in the units of the estimate.
     private const double LeastCost = 3e6;
@@ -24,6 +24,9 @@ internal sealed class SplitSearch
 
     // For each fluent, those that must be outer if it is.
     private readonly List<ulong> _needs;
+
+    // What one step of the search can make outer: one of those sets, or all that an action leaves to chance.
+    private readonly List<ulong> _moves;
     private readonly int _mostTried;
 
     /// <param name="actions">All the actions.</param>
@@ -34,8 +37,14 @@ internal sealed class SplitSearch
     {
         (_actions, _fluents, _sweeps, _forced) = (actions, fluents, sweeps, forced);
         _needs = fluents.Masks.ConvertAll(ClosureOf);
+        _moves = [.. _needs];
+        foreach (var action in actions.FindAll(action => action.Reader.Draws.Length > 1))
+            _moves.Add(ClosureOf(Clause.FieldsOf(action.Values.FindAll(value => value.Reading.Draws != 0))));
         _mostTried = MostClausesTried / (1 + actions.Sum(action => 4 + action.Values.Count + action.Rewards.Count + action.Conditions.Count));
     }
+
+    /// <summary>Whether a split may eliminate variables.</summary>
+    public bool MayEliminate { get; init; } = true;
 
     /// <summary>Null if listing the states looks about as quick.</summary>
     public Split? Find()
@@ -46,13 +55,13 @@ internal sealed class SplitSearch
         var best = Cheaper(Cheaper(null, 0), _fluents.All);
         foreach (var mask in _fluents.Masks)
             best = Cheaper(best, AllThatDoNotNeed(mask));
-        foreach (var needed in _needs)
-            best = Cheaper(best, needed);
+        foreach (var move in _moves)
+            best = Cheaper(best, move);
         for (Split? before = null; best != before && best is not null;)
         {
             before = best;
-            foreach (var needed in _needs)
-                best = Cheaper(best, before.Outer | needed);
+            foreach (var move in _moves)
+                best = Cheaper(best, before.Outer | move);
             best = best!.Cost < LeastStep * before.Cost ? best : before;
         }
 
@@ -66,7 +75,7 @@ internal sealed class SplitSearch
         if (_tried.Contains(outer) || _tried.Count > _mostTried)
             return best;
         _tried.Add(outer);
-        var split = new Split(_actions, _fluents, outer, _sweeps, prefersStages: _forced % 2 == 1);
+        var split = new Split(_actions, _fluents, outer, _sweeps, eliminates: !MayEliminate ? false : _forced is null ? null : _forced % 2 == 1);
         if (!double.IsFinite(split.Cost))
             return best;
         _usable.Add(split);

@@ -10,6 +10,8 @@ namespace PbcPlus.Engine.Factored;
 /// </remarks>
 internal sealed class TableMaker(Split split, Interpreter interpreter, Allowance allowance)
 {
+    private const int MostEntriesForWindows = 1 << 20;
+
     private readonly Dictionary<int[], object> _shared = new(new Sequences<int>());
     private ulong _outer;
     private int[] _atoms = [];
@@ -56,38 +58,36 @@ internal sealed class TableMaker(Split split, Interpreter interpreter, Allowance
 
     /// <summary>The availabilities of an action whose outer conditions give this verdict.</summary>
     public Memo<Availability> AvailabilitiesOf(SplitAction action, Verdict outer) =>
-        Shared(Purpose.Availability, (int)outer, action.InnerConditions, action.Clauses.Reader.Draws, () =>
+        Shared(Purpose.Availability, (int)outer, action.InnerConditions, () =>
             MemoOf(action.InnerConditions, () => Listed(Availabilities, new(outer, TablesOf(action.InnerConditions)))));
 
-    /// <summary>The steps of an action that its outer conditions allow.</summary>
-    /// <param name="action">The action.</param>
-    /// <param name="hasMove">Whether they include the move. If not, it differs by branch.</param>
-    public Memo<InnerStep> StepsOf(SplitAction action, bool hasMove)
+    /// <summary>The steps of an action that its outer conditions allow. They include the move, unless that differs by branch.</summary>
+    public Memo<InnerStep> StepsOf(SplitAction action)
     {
-        var (draws, terms) = (action.Clauses.Reader.Draws, action.InnerRewards);
         var allowed = AvailabilitiesOf(action, Verdict.Allowed);
-        var rewards = terms.Count == 0 ? null
-            : Shared(Purpose.Rewards, 0, terms, draws, () => MemoOf(terms, () => Listed(Rewards, new(TablesOf(terms)))));
-        var moves = hasMove ? MovesOf(action, draws) : null;
-        return MemoOf([.. action.InnerConditions, .. terms, .. hasMove ? action.InnerValues : []], () =>
+        var rewards = action.InnerRewards.Count == 0 ? null : RewardsOf(action.InnerRewards);
+        var unscaled = action.ScaledRewards.ConvertAll(reward => reward.Inner);
+        var scaled = unscaled.ConvertAll(reward => RewardsOf([reward]));
+        var moves = action.SharedDraws == 0 ? MovesOf(action.First) : null;
+        return MemoOf([.. action.InnerConditions, .. action.InnerRewards, .. unscaled, .. moves is null ? [] : action.First.InnerValues], () =>
         {
-            var step = new InnerStep(allowed.Get(interpreter), rewards?.Get(interpreter), moves?.Get(interpreter));
+            var step = new InnerStep(allowed.Get(interpreter), rewards?.Get(interpreter), moves?.Get(interpreter))
+            {
+                Scaled = [.. scaled.ConvertAll(each => each.Get(interpreter))],
+            };
             step.Listed?.Guards.Add(step.Allowed!);
             return step.Listed is null ? step : Listed(Steps, step);
         });
     }
 
     /// <summary>The steps, which only move, of one branch of an action.</summary>
-    public Memo<InnerStep> StepsOf(SplitAction action, DrawCases[] draws)
+    public Memo<InnerStep> StepsOf(Branch branch)
     {
-        var moves = MovesOf(action, draws)!;
-        return MemoOf(action.InnerValues, () => Listed(Steps, new(listed: moves.Get(interpreter))));
+        var moves = MovesOf(branch)!;
+        return MemoOf(branch.InnerValues, () => Listed(Steps, new(listed: moves.Get(interpreter))));
     }
 
-    /// <param name="values">Some values of one action.</param>
-    /// <param name="draws">The cases of all that action's draws.</param>
-    public Lottery LotteryOf(List<Clause> values, DrawCases[] draws) => Shared(Purpose.Lottery, 0, values, draws, () =>
-        new Lottery(_numbered++, values, ExprReader.Select(draws, Clause.DrawsOf(values)), allowance));
+    public Lottery LotteryOf(List<Clause> values) => Shared(Purpose.Lottery, 0, values, () => new Lottery(_numbered++, values, allowance));
 
     private static T Listed<T>(List<T> list, T item)
     {
@@ -95,61 +95,73 @@ internal sealed class TableMaker(Split split, Interpreter interpreter, Allowance
         return item;
     }
 
-    private Memo<InnerMove>? MovesOf(SplitAction action, DrawCases[] draws) => action.InnerValues.Count == 0 ? null
-        : Shared(Purpose.Move, 0, action.InnerValues, draws, () => MemoOf<InnerMove>(
-            action.InnerValues, () => split.Elimination is { } order ? NewStagedMove(action, draws, order) : NewListedMove(action, draws)));
+    private Memo<InnerRewards> RewardsOf(List<Clause> terms) =>
+        Shared(Purpose.Rewards, 0, terms, () => MemoOf(terms, () => Listed(Rewards, new(TablesOf(terms)))));
 
-    private ListedMove NewListedMove(SplitAction action, DrawCases[] draws)
+    private Memo<InnerMove>? MovesOf(Branch branch) => branch.InnerValues.Count == 0 ? null
+        : Shared(Purpose.Move, 0, branch.InnerValues, () => MemoOf<InnerMove>(
+            branch.InnerValues, () => split.Elimination is { } order ? NewStagedMove(branch, order) : NewListedMove(branch)));
+
+    private ListedMove NewListedMove(Branch branch)
     {
-        var (drawn, draw, afterStates) = (action.InnerDrawn, default(LocalTable), default(AfterStates));
+        var (drawn, draw, afterStates) = (branch.InnerDrawn, default(LocalTable), default(AfterStates));
         if (drawn.Count > 0)
         {
-            var lottery = LotteryOf(drawn, draws);
-            draw = Shared(Purpose.Draw, 0, drawn, draws, () => MemoOf(drawn, () =>
-                new LocalTable(Here, Clause.BitsOf(drawn) & split.Inner, at => lottery.Resolve(at).Number, allowance))).Get(interpreter);
+            var lottery = LotteryOf(drawn);
+            draw = TableOf(Purpose.Draw, drawn, at => lottery.Resolve(at).Number);
 
             // Moves that differ in a parameter that reads no inner fluent have no after-state in common.
-            afterStates = Shared(Purpose.AfterStates, 0, drawn, draws, () => new Memo<AfterStates>(
+            afterStates = Shared(Purpose.AfterStates, 0, drawn, () => new Memo<AfterStates>(
                 Array.FindAll(lottery.Parameters, parameter => (parameter.Bits & split.Inner) == 0), _ => new(_numbered++, lottery)))
                 .Get(interpreter);
         }
 
-        var kept = split.Inner & ~Clause.FieldsOf(action.InnerValues);
-        return Listed(Moves, new(kept, action.InnerSure, TablesOf(action.InnerSure), draw, afterStates) { Number = _numbered++ });
+        var kept = split.Inner & ~Clause.FieldsOf(branch.InnerValues);
+        return Listed(Moves, new(kept, branch.InnerSure, TablesOf(branch.InnerSure), draw, afterStates) { Number = _numbered++ });
     }
 
-    private StagedMove NewStagedMove(SplitAction action, DrawCases[] draws, EliminationOrder order)
+    private StagedMove NewStagedMove(Branch branch, EliminationOrder order)
     {
         var tables = new StageTable[order.Stages.Count];
         for (var i = 0; i < tables.Length; i++)
         {
             var stage = order.Stages[i];
-            var values = action.InnerValues.FindAll(value => (value.Field.Mask & stage.Next) != 0);
-            tables[i] = Shared(Purpose.Stage, i, values, draws, () => MemoOf(values, () =>
-                Listed(StageTables, new(stage, stage.Next & ~Clause.FieldsOf(values), LotteryOf(values, draws), Here)))).Get(interpreter);
+            var values = branch.InnerValues.FindAll(value => (value.Field.Mask & stage.Next) != 0);
+            tables[i] = Shared(Purpose.Stage, i, values, () => MemoOf(values, () =>
+                Listed(StageTables, new(stage, stage.Next & ~Clause.FieldsOf(values), LotteryOf(values), Here)))).Get(interpreter);
         }
 
         return new(tables) { Number = _numbered++ };
     }
 
-    private LocalTable[] TablesOf(List<Clause> clauses) => [.. clauses.ConvertAll(clause =>
-        Shared(Purpose.Table, 0, [clause], clause.Reader.Draws, () => MemoOf([clause], () =>
-            new LocalTable(Here, clause.Reading.Bits & split.Inner, clause.Evaluate, allowance) { Highest = clause.Verdict })).Get(interpreter))];
+    private LocalTable[] TablesOf(List<Clause> clauses) => [.. clauses.ConvertAll(clause => TableOf(Purpose.Table, [clause], clause.Evaluate))];
+
+    private LocalTable TableOf(Purpose purpose, List<Clause> clauses, Func<Interpreter, double> evaluate) => Shared(purpose, 0, clauses, () =>
+    {
+        var (bits, others) = (Clause.BitsOf(clauses) & split.Inner, Array.Empty<Parameter>());
+        var offset = clauses[0].Reader.IsOneFluent(bits) ? ParameterFinder.FindOffset(clauses, split.Outer, out others) : null;
+        if (offset is null || offset.Width == 0 || offset.Width + LocalTable.SpanOf(bits) > MostEntriesForWindows)
+            return MemoOf(clauses, () => NewTable().WithEntries());
+        var wholes = new Memo<LocalTable>(others, _ => NewTable().WithEntries(spare: (int)offset.Width));
+        return MemoOf(clauses, () => NewTable().AsWindowOn(wholes.Get(interpreter), (int)(offset.Sum(interpreter) - offset.Low)));
+
+        LocalTable NewTable() => new(Here, bits, evaluate, allowance) { Highest = clauses[0].Verdict };
+    }).Get(interpreter);
 
     private Memo<T> MemoOf<T>(List<Clause> clauses, Func<T> make)
-        where T : class => new(Clause.ParametersOf(clauses, split.Outer), _ =>
+        where T : class => new(ParameterFinder.Find(clauses, split.Outer), _ =>
         {
             allowance.Spend(evaluations: 10, bytes: 128);
             return make();
         });
 
     /// <summary>The one object for a purpose, a variant of that, and the meaning of some clauses.</summary>
-    private T Shared<T>(Purpose purpose, int variant, List<Clause> clauses, DrawCases[] draws, Func<T> make)
+    private T Shared<T>(Purpose purpose, int variant, List<Clause> clauses, Func<T> make)
         where T : class
     {
         List<int> numbers = [(int)purpose, variant];
         foreach (var clause in clauses)
-            clause.Identify(numbers, draws);
+            clause.Identify(numbers);
         int[] identity = [.. numbers];
         return (T)(_shared.GetValueOrDefault(identity) ?? (_shared[identity] = make()));
     }

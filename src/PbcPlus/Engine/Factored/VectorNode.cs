@@ -42,16 +42,6 @@ internal sealed class VectorNode(int number)
 
     /// <summary>Where its first entry is in its home.</summary>
     public long Offset { get; set; }
-
-    /// <summary>For an outer state, the expected reward of an action that is allowed with an inner one.</summary>
-    [MethodImpl(Hot.Path)]
-    public double RewardOf(int action, int inner)
-    {
-        var at = 0;
-        while (Terms[at].Action != action)
-            at++;
-        return Terms[at].Weight + (Terms[at].Step.Rewards?.Values?[inner] ?? 0);
-    }
 }
 
 /// <summary>In a state's node an action, and in an expectation an outcome.</summary>
@@ -59,7 +49,8 @@ internal sealed class VectorNode(int number)
 /// <param name="Source">The vector that the inner move is applied to.</param>
 /// <param name="Step">What it does to the inner fluents.</param>
 /// <param name="Action">The action's number.</param>
-internal readonly record struct Term(double Weight, VectorNode Source, InnerStep Step, int Action = 0);
+/// <param name="FirstScale">Where <see cref="OuterGraph.Scales"/> has the factors for the step's scaled rewards.</param>
+internal readonly record struct Term(double Weight, VectorNode Source, InnerStep Step, int Action = 0, int FirstScale = 0);
 
 /// <summary>What an action or an outcome means for the inner fluents. Many terms share one.</summary>
 internal sealed class InnerStep(Availability? allowed = null, InnerRewards? rewards = null, InnerMove? listed = null)
@@ -68,6 +59,9 @@ internal sealed class InnerStep(Availability? allowed = null, InnerRewards? rewa
     public Availability? Allowed => allowed;
 
     public InnerRewards? Rewards => rewards;
+
+    /// <summary>Further rewards, which each term multiplies by factors of its own.</summary>
+    public InnerRewards[] Scaled { get; init; } = [];
 
     /// <summary>How the inner fluents change; null if they do not.</summary>
     public InnerMove? Listed => listed;
@@ -91,7 +85,7 @@ internal sealed class InnerStep(Availability? allowed = null, InnerRewards? rewa
     public bool Pays { get; private set; }
 
     /// <summary>The same step for a source to which the move has been applied already.</summary>
-    public InnerStep Moved => field ??= new(allowed, rewards);
+    public InnerStep Moved => field ??= new(allowed, rewards) { Scaled = Scaled };
 
     /// <summary>Works out its range, once its tables are final. All its sources must have this length.</summary>
     [MethodImpl(Hot.Path)]
@@ -101,7 +95,7 @@ internal sealed class InnerStep(Availability? allowed = null, InnerRewards? rewa
         Offset = (Move as Shift)?.Offset ?? 0;
         First = Math.Max(allowed?.First ?? 0, -Offset);
         End = Math.Min(allowed?.End ?? int.MaxValue, isShift ? sourceLength - Offset : int.MaxValue);
-        Pays = allowed?.Holes is not null || rewards?.Values is not null;
+        Pays = allowed?.Holes is not null || rewards?.Values is not null || Scaled.Length > 0;
         IsPlain = isShift && !Pays;
     }
 }
