@@ -60,12 +60,5 @@ public abstract class WorkOptions
     /// <summary>The most iterations, for a derived class that offers such a limit.</summary>
     internal virtual long IterationLimit => long.MaxValue;
 
-    private static long DefaultMaxBytes()
-    {
-#if NET
-        if (GC.GetGCMemoryInfo().TotalAvailableMemoryBytes is > 0 and var available)
-            return available / 2;
-#endif
-        return 4L << 30;
-    }
+    private static long DefaultMaxBytes() => ProcessMemory.Limit is < long.MaxValue and var limit ? limit / 2 : 4L << 30;
 }

@@ -97,12 +97,8 @@ internal sealed class Reading(ReadOptions options, CancellationToken cancellatio
     /// <summary>Refuses a long text that cannot fit, which counting its tokens shows much sooner than running out does.</summary>
     private void RequireMemory(SourceText source, bool isProbLog)
     {
-#if NET
-        var available = _length < 1 << 20 ? long.MaxValue : GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-#else
-        var available = long.MaxValue;
-#endif
-        if (available <= 0 || _length * BytesForAStatement < available)
+        var available = _length < 1 << 20 ? long.MaxValue : ProcessMemory.Limit;
+        if (_length * BytesForAStatement < available)
             return;
         var lexer = new Lexer(source, isProbLog);
         for (var token = lexer.First(); token.Kind != TokenKind.End && _bytes <= available; token = lexer.After(token))

@@ -56,7 +56,7 @@ internal sealed class FreeDecisions(LogicProgram program, GroundOptions? options
     /// <summary>The term with a new variable for each part whose value a rule's body would give.</summary>
     private Term Loosen(Term term)
     {
-        if (!Mentions.VariablesOf(term).Any())
+        if (!term.HasVariables)
             return term;
         if (term.Kind != TermKind.Function)
             return Term.Variable("V" + (_variables++).ToString(CultureInfo.InvariantCulture));

@@ -1,4 +1,5 @@
 using PbcPlus.Core;
+using PbcPlus.Core.Grounding;
 
 namespace PbcPlus.DtLpMln;
 
@@ -6,11 +7,8 @@ namespace PbcPlus.DtLpMln;
 /// <remarks>Each mention becomes a choice rule under those of its neighbours that give its variables their values.</remarks>
 internal sealed class Mentions(LogicProgram program, HashSet<Predicate> predicates)
 {
-    private readonly string[] _declared =
-        [.. program.Statements.OfType<DomainDeclaration>().SelectMany(domain => VariablesOf(domain.Literal.Atom))];
-
-    public static IEnumerable<string> VariablesOf(Term term) =>
-        term.Kind == TermKind.Variable ? [term.Name] : term.Arguments.SelectMany(VariablesOf);
+    private readonly HashSet<string> _declared =
+        Variables.InLiterals(program.Statements.OfType<DomainDeclaration>().Select(domain => domain.Literal));
 
     public static AggregateLiteral ChoiceOf(Term atom) => AggregateLiteral.Choice(AggregateElement.Of(new AtomLiteral(atom)));
 
@@ -48,22 +46,21 @@ internal sealed class Mentions(LogicProgram program, HashSet<Predicate> predicat
         _ => IsBound(term, bound),
     };
 
-    private static bool IsBound(Term term, HashSet<string> bound) => VariablesOf(term).All(bound.Contains);
+    private static bool IsBound(Term term, HashSet<string> bound) => Variables.In(term).IsSubsetOf(bound);
 
     private bool IsDecision(AtomLiteral atom) => atom.Predicates().Any(predicates.Contains);
 
     /// <summary>The positive atoms and comparisons of a context that are safe by themselves; null if they leave the term unbound.</summary>
     private List<RuleLiteral>? Binders(Term term, List<RuleLiteral> context)
     {
-        if (!VariablesOf(term).Any())
+        if (!term.HasVariables)
             return [];
         var (bound, body) = (new HashSet<string>(_declared), new List<RuleLiteral>());
         while (context.Find(IsUsable) is { } literal)
         {
             context.Remove(literal);
             body.Add(literal);
-            Term[] terms = literal is ComparisonLiteral comparison ? [comparison.Left, comparison.Right] : [((AtomLiteral)literal).Atom];
-            bound.UnionWith(terms.SelectMany(VariablesOf).Where(name => name != "_"));
+            bound.UnionWith(Variables.InLiterals(literal).Where(name => name != "_"));
         }
 
         return IsBound(term, bound) ? body : null;

@@ -7,8 +7,8 @@ namespace PbcPlus.LpMln;
 internal sealed class Tally(Sampler sampler)
 {
     private readonly double[] _chainSums = new double[sampler.ChainLengths.Length];
-    private int _chain, _inChain, _count;
-    private double _runningMean, _squares;
+    private int _chain, _inChain;
+    private Moments _all;
 
     /// <summary>How many standard errors an interval reaches to either side: Student's quantile.</summary>
     public static double CriticalValue(Sampler sampler, double confidence)
@@ -23,9 +23,7 @@ internal sealed class Tally(Sampler sampler)
             (_chain, _inChain) = (_chain + 1, 0);
         _chainSums[_chain] += value;
         _inChain++;
-        var step = value - _runningMean;
-        _runningMean += step / ++_count;
-        _squares += step * (value - _runningMean);
+        _all.Add(value);
     }
 
     public Estimate Mean(double critical)
@@ -36,7 +34,7 @@ internal sealed class Tally(Sampler sampler)
             Lower = mean - (critical * error),
             Upper = mean + (critical * error),
             StandardError = error,
-            Samples = _count,
+            Samples = (int)_all.Count,
             EffectiveSamples = effective,
         };
     }
@@ -53,22 +51,22 @@ internal sealed class Tally(Sampler sampler)
             Lower = Math.Clamp(centre - radius, 0, mean),
             Upper = Math.Clamp(centre + radius, mean, 1),
             StandardError = error,
-            Samples = _count,
+            Samples = (int)_all.Count,
             EffectiveSamples = effective,
         };
     }
 
     private (double Mean, double Effective, double Error) Summarise()
     {
-        var (mean, variance, chains) = (_chainSums.Sum() / _count, _squares / (_count - 1), _chainSums.Length);
+        var (mean, variance, chains) = (_chainSums.Sum() / _all.Count, _all.SampleVariance, _chainSums.Length);
         if (chains == 1)
-            return (mean, _count, Math.Sqrt(variance / _count));
+            return (mean, _all.Count, Math.Sqrt(variance / _all.Count));
 
         // A quantity that never changed tells nothing about the correlation, so each chain counts as one sample.
         if (variance == 0)
             return (mean, chains, 0);
         var between = _chainSums.Select((sum, i) => (sum / sampler.ChainLengths[i]) - mean).Sum(gap => gap * gap) / (chains - 1) / chains;
-        var effective = Math.Min(_count, variance / between);
+        var effective = Math.Min(_all.Count, variance / between);
         return (mean, effective, Math.Sqrt(variance / effective));
     }
 }

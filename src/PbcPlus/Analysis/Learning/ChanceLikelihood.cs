@@ -23,12 +23,10 @@ internal sealed class ChanceLikelihood
         _factors = [.. factors.Select(factor =>
             Array.ConvertAll(factor.Terms, term => term with { Cells = Array.ConvertAll(term.Cells, cell => cells[cell]) }))];
         (_times, _episodes, _cancellationToken) = ([.. factors.Select(factor => (double)factor.Times)], episodes, cancellationToken);
-        (CellCount, _values, _weights) = (cells.Count, new double[_factors.Length], new double[_factors.Length]);
+        (_values, _weights) = ( new double[_factors.Length], new double[_factors.Length]);
     }
 
     public ChanceParameter[] Parameters { get; }
-
-    public int CellCount { get; }
 
     /// <summary>Whether every draw that counts is as good as seen, so that the likelihood has one maximum.</summary>
     public bool IsComplete => _episodes is null && Array.TrueForAll(_factors, terms => terms.Length == 1);

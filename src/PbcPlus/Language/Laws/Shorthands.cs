@@ -98,7 +98,7 @@ internal sealed class Shorthands
         {
             AddReward(law, applies);
         }
-        else if (law.IsCausal && law.Head is { Connective: Connective.Or, Parts: [] })
+        else if (law.Forbids)
         {
             // A condition that is undefined forbids nothing, so that the fault shows.
             var isDefined = Node.Unless(applies.UndefinedWhen());

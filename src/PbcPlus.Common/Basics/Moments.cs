@@ -1,4 +1,4 @@
-namespace PbcPlus.Mdp;
+namespace PbcPlus;
 
 /// <summary>The running mean and variance of some numbers, by Welford's method.</summary>
 internal struct Moments
