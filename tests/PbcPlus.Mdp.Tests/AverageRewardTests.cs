@@ -75,8 +75,10 @@ public class AverageRewardTests
             from state in Enumerable.Range(0, States) from action in Enumerable.Range(0, 3) select (state, action))
         {
             for (var outcome = 0; outcome < 4; outcome++)
-                builder.Add(
-                    state, action, (random.Next(States / period) * period) + ((state + 1) % period), 0.25, random.Next(10) + (state % period));
+            {
+                var successor = (random.Next(States / period) * period) + ((state + 1) % period);
+                builder.Add(state, action, successor, 0.25, random.Next(10) + (state % period));
+            }
         }
 
         var (mdp, context) = (builder.Build(), SolveContext.Start(null, default));

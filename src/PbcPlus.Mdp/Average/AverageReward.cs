@@ -34,6 +34,6 @@ public static class AverageReward
             return null;
         var gains = new double[mdp.StateCount];
         Array.Fill(gains, found.Gain);
-        return new(mdp, gains, found.RelativeValues, found.Actions, found.Accuracy);
+        return new(mdp, gains, found.RelativeValues, found.Actions, found.Accuracy) { Method = "relative value iteration" };
     }
 }

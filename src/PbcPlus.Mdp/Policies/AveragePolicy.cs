@@ -14,6 +14,9 @@ public sealed class AveragePolicy : StationaryPolicy
 
     internal double[] RelativeValues { get; }
 
+    /// <summary>How it was found, in words that can follow "by".</summary>
+    internal string Method { get; init; } = "policy iteration within each end component";
+
     /// <summary>
     /// The state's bias, up to a constant: of two states with the same gain, a run from one earns the difference more in total.
     /// </summary>

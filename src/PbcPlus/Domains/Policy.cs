@@ -42,7 +42,7 @@ public sealed class Policy
     /// </remarks>
     public IReadOnlyList<State> States { get; }
 
-    /// <summary>What <see cref="CompileOptions.UseSymmetry"/> found, with counts of what the policy keeps; null without it.</summary>
+    /// <summary>The symmetry that was asked for or that the solver chose to use, with counts of what the policy keeps; or null.</summary>
     public SymmetryReport? Symmetry => Tables.Symmetry;
 
     /// <summary>How many steps there are; null for no end.</summary>

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PbcPlus.Engine.Functions;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Symmetry;
@@ -10,13 +11,16 @@ namespace PbcPlus.Engine.Compiling;
 
 /// <summary>Builds the quotient MDP in one pass: the reachable orbits, or classes, and the transitions between them.</summary>
 /// <remarks>
-/// Finding a successor's class costs more than finding the successor, so it is done once. Threads expand the states, and one numbers
+/// Finding a successor's class costs more than finding the successor, so it is done once. Threads expand batches of states, and one numbers
 /// what they found in the states' order, so the numbers do not depend on the threads.
 /// </remarks>
-internal sealed class ClassSearch(World world, Renamings renamings, bool acceptsLpMlnReading, Budget budget)
+internal sealed class ClassSearch(World world, Renamings renamings, IStepReviewer reviewer, Budget budget)
 {
-    private const int StatesInAPiece = 8;
+    // The outcomes of a round are all held at once. A round is cut in at least two batches, unless those would be very small.
+    private const int MostBatches = 4;
+    private const int SmallestBatch = 64;
 
+    private readonly StepFunction _function = world.Function(budget.CancellationToken)!;
     private readonly List<StateBlock> _blocks = [];
     private readonly BlockAssembler _assembler = new(world.Actions.Length);
     private readonly Buffer<Arc> _arcs = new();
@@ -35,26 +39,43 @@ internal sealed class ClassSearch(World world, Renamings renamings, bool accepts
         }
 
         var progress = new ProgressCounter(budget.Options.Progress, WorkStage.FindingTransitions, total: null);
-        var expanders = new Expander?[Math.Min(budget.Options.MaxThreads, StateBlock.Size / StatesInAPiece)];
-        var pieces = Enumerable.Range(0, StateBlock.Size / StatesInAPiece).Select(_ => new Piece()).ToArray();
+        var expanders = new FunctionExpander?[Math.Min(budget.Options.MaxThreads, MostBatches)];
+        var sinks = new ClassSink?[MostBatches];
         using var crew = new Workers(expanders.Length);
         for (int first = 0, end; first < States.Count; first = end)
         {
-            var blockStart = _blocks.Count * StateBlock.Size;
-            end = Math.Min(States.Count, blockStart + StateBlock.Size);
-            var count = (end - first + StatesInAPiece - 1) / StatesInAPiece;
-            crew.Run(count, (worker, piece) => (expanders[worker] ??= new(world, renamings, acceptsLpMlnReading, budget)).Expand(
-                States, first + (piece * StatesInAPiece), Math.Min(end, first + ((piece + 1) * StatesInAPiece)), pieces[piece]),
-                budget.CancellationToken);
-            for (var piece = 0; piece < count; piece++)
-                Take(pieces[piece]);
+            end = Math.Min(States.Count, first + (MostBatches * StateBlock.Size));
+            var length = Math.Clamp((end - first + 1) / 2, SmallestBatch, StateBlock.Size);
+            var batches = (end - first + length - 1) / length;
+            try
+            {
+                crew.Run(batches, (worker, batch) => Expand(expanders[worker] ??= NewExpander(), batch), budget.CancellationToken);
+            }
+            catch (DomainException)
+            {
+                // Which fault an expander meets first depends on what it has expanded before, and the error must not.
+                for (var batch = 0; batch < batches; batch++)
+                    Expand(NewExpander(), batch);
+                throw;
+            }
+
+            for (var batch = 0; batch < batches; batch++)
+                Take(sinks[batch]!);
             progress.Advance(end - first);
-            if (end == States.Count || end == blockStart + StateBlock.Size)
-                CloseBlock(blockStart, end);
+
+            void Expand(FunctionExpander expander, int batch)
+            {
+                var (sink, from) = (sinks[batch] ??= new(renamings, States), first + (batch * length));
+                sink.Start(from, Math.Min(length, end - from));
+                sink.Findings = expander.Expand(States.Keys(from, sink.StateCount), sink);
+            }
         }
 
+        CloseBlock(States.Count);
         return new SparseMdp([.. _blocks], world.Actions.Length);
     }
+
+    private FunctionExpander NewExpander() => new(_function, reviewer, budget);
 
     private int NumberOf(Span<ulong> key)
     {
@@ -69,61 +90,34 @@ internal sealed class ClassSearch(World world, Renamings renamings, bool accepts
     }
 
     [MethodImpl(Hot.Path)]
-    private void Take(Piece piece)
+    private void Take(ClassSink sink)
     {
-        var next = 0;
-        foreach (var (state, action, outcome) in piece.Arcs.Span)
+        var numbers = new int[sink.NewClasses.Count];
+        Array.Fill(numbers, StateTable.Missing);
+        for (var row = 0; row < sink.StateCount; row++)
         {
-            var successor = outcome.Successor == state ? state : NumberOf(piece.Keys.Slice(next++ * States.Words, States.Words));
-            _arcs.Add(new(state, action, new(successor, outcome.Probability, outcome.Reward)));
+            var state = sink.FirstState + row;
+            if (state == (_blocks.Count + 1) * StateBlock.Size)
+                CloseBlock(state);
+            foreach (ref readonly var arc in sink.ArcsOf(row))
+            {
+                var successor = arc.Outcome.Successor;
+                if (successor < 0 && numbers[~successor] == StateTable.Missing)
+                    numbers[~successor] = NumberOf(sink.NewClasses[~successor]);
+                _arcs.Add(
+                    successor >= 0 ? arc : new(state, arc.Action, new(numbers[~successor], arc.Outcome.Probability, arc.Outcome.Reward)));
+            }
         }
 
-        Findings.Add(piece.Findings);
+        Findings.Add(sink.Findings);
     }
 
-    private void CloseBlock(int first, int end)
+    private void CloseBlock(int end)
     {
+        var first = _blocks.Count * StateBlock.Size;
         _blocks.Add(_assembler.Assemble(first, end - first, _arcs.Span));
         budget.AddTransitions(_blocks[^1].TransitionCount);
         budget.AddBytes(_blocks[^1].Bytes);
         _arcs.Clear();
-    }
-
-    /// <summary>The outcomes of a few states. One that does not stay where it is has the next of the keys for its successor.</summary>
-    private sealed class Piece
-    {
-        public Buffer<Arc> Arcs { get; } = new();
-
-        public Buffer<ulong> Keys { get; } = new();
-
-        public Findings Findings { get; set; } = new();
-    }
-
-    private sealed class Expander(World world, Renamings renamings, bool acceptsLpMlnReading, Budget budget)
-    {
-        private readonly SuccessorFinder _finder = world.NewSuccessorFinder(budget, acceptsLpMlnReading);
-        private readonly Canonizer _canonizer = new(renamings);
-        private readonly bool[] _isDistinct = new bool[world.Actions.Length];
-
-        [MethodImpl(Hot.Path)]
-        public void Expand(StateTable states, int first, int end, Piece piece)
-        {
-            piece.Arcs.Clear();
-            piece.Keys.Clear();
-            for (var state = first; state < end; state++)
-            {
-                var key = states[state].ToArray();
-                _canonizer.FindDistinctActions(key, _isDistinct);
-                foreach (var next in _finder.Find(key, 0, _isDistinct.Length, _isDistinct))
-                {
-                    if (next.Key != key)
-                        piece.Keys.AddRange(_canonizer.Canonize(next.Key));
-                    piece.Arcs.Add(
-                        new(state, next.Action, new(next.Key == key ? state : StateTable.Missing, next.Probability, next.Reward)));
-                }
-            }
-
-            piece.Findings = _finder.TakeFindings();
-        }
     }
 }

@@ -18,13 +18,19 @@ internal static class MdpCompiler
     /// <param name="reviewer">What to do about steps that go wrong.</param>
     /// <param name="starts">The distinct states to start from; null to keep all states.</param>
     /// <param name="budget">The limits.</param>
-    public static CompiledWorld Compile(World world, IStepReviewer reviewer, IEnumerable<ulong[]>? starts, Budget budget)
+    public static CompiledWorld Compile(World world, IStepReviewer reviewer, IEnumerable<ulong[]>? starts, Budget budget) =>
+        TryCompile(world, reviewer, starts, probe: null, budget)!;
+
+    /// <summary>The same, or null if a probe finds that it is better to list classes.</summary>
+    public static CompiledWorld? TryCompile(
+        World world, IStepReviewer reviewer, IEnumerable<ulong[]>? starts, SymmetryProbe? probe, Budget budget)
     {
         var (logger, clock) = (budget.Options.Logger, Stopwatch.StartNew());
         var expanders = new Lazy<Func<Budget, IBatchExpander>>(() => world.Expanders(reviewer, budget));
-        var listing = starts is null
-            ? world.States.List(budget)
-            : new Listing(ReachableStates.List(world.Layout, expanders.Value, starts, budget), 0, []);
+        var reached = starts is null ? null : ReachableStates.List(world.Layout, expanders.Value, starts, probe, budget);
+        if (starts is not null && reached is null)
+            return null;
+        var listing = reached is null ? world.States.List(budget) : new Listing(reached, 0, []);
         var (states, findings) = (listing.States, new Findings { SolverCalls = listing.SolverCalls });
         var listingTime = clock.Elapsed;
         logger?.ListedStates(states.Count, listingTime);
@@ -35,10 +41,10 @@ internal static class MdpCompiler
         return new CompiledWorld(world, states, mdp, report);
     }
 
-    /// <summary>Compiles what can be reached from some starts, with one state for each class if the options ask for that.</summary>
-    public static CompiledWorld CompileFrom(World world, IStepReviewer reviewer, StartTable starts, Budget budget)
+    /// <summary>Compiles what can be reached from some starts, with one state for each class where that is asked for.</summary>
+    public static CompiledWorld CompileFrom(World world, IStepReviewer reviewer, StartTable starts, Budget budget, bool merges = false)
     {
-        var symmetry = budget.Options.UseSymmetry ? world.Symmetry(budget.CancellationToken) : null;
+        var symmetry = merges || budget.Options.UseSymmetry ? world.Symmetry(budget.CancellationToken) : null;
         var compiled = symmetry?.Renamings is { } renamings
             ? CompileClasses(world, reviewer, renamings, starts, budget)
             : Compile(world, reviewer, starts.Keys, budget);
@@ -62,7 +68,7 @@ internal static class MdpCompiler
 
     private static QuotientWorld CompileClasses(World world, IStepReviewer reviewer, Renamings renamings, StartTable starts, Budget budget)
     {
-        var (clock, search) = (Stopwatch.StartNew(), new ClassSearch(world, renamings, reviewer.AcceptsLpMlnReading, budget));
+        var (clock, search) = (Stopwatch.StartNew(), new ClassSearch(world, renamings, reviewer, budget));
         var mdp = search.Run(starts.States);
         budget.Options.Logger?.ListedStates(search.States.Count, clock.Elapsed);
         world.RequireSound(search.States);

@@ -17,7 +17,9 @@ internal static class ReachableStates
     private const int LeastBatches = 6;
     private const int SmallestBatch = 64;
 
-    public static StateTable List(KeyLayout layout, Func<Budget, IBatchExpander> newExpander, IEnumerable<ulong[]> starts, Budget budget)
+    /// <returns>Null if the probe finds that it is better to list classes.</returns>
+    public static StateTable? List(
+        KeyLayout layout, Func<Budget, IBatchExpander> newExpander, IEnumerable<ulong[]> starts, SymmetryProbe? probe, Budget budget)
     {
         var (reached, threads) = (new ReachedStates(layout, budget), budget.Options.MaxThreads);
         var progress = new ProgressCounter(budget.Options.Progress, WorkStage.ListingStates, total: null);
@@ -32,6 +34,9 @@ internal static class ReachableStates
         using var crew = new Workers(threads);
         while (frontier.Count > 0 && !reached.HasEveryKey)
         {
+            if (probe?.Pays(frontier) == true)
+                return null;
+
             // A small frontier is cut small, so that threads can share it and the search can stop early.
             batchLength = Math.Clamp(frontier.Count / layout.Words / LeastBatches, SmallestBatch, StateBlock.Size) * layout.Words;
             var batches = (frontier.Count + batchLength - 1) / batchLength;

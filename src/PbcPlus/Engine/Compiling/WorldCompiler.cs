@@ -15,9 +15,11 @@ internal static class WorldCompiler
         var initial = world.Starts(budget);
         var reviewer = world.NewReviewer(budget.Options.AllowLpMlnReading);
         string? warning = null;
+        var probe = budget.Options.MayChooseSymmetry ? new SymmetryProbe(world, cancellationToken) : null;
         var compiled = initial is null ? MdpCompiler.CompileAll(world, reviewer, budget)
-            : budget.Options.UseSymmetry ? MdpCompiler.CompileFrom(world, reviewer, world.ListStarts(initial, budget, out warning), budget)
-            : MdpCompiler.Compile(world, reviewer, budget.Options.ReachableOnly ? initial.Keys(budget) : null, budget);
+            : budget.Options.UseSymmetry ? null
+            : MdpCompiler.TryCompile(world, reviewer, budget.Options.ReachableOnly ? initial.Keys(budget) : null, probe, budget);
+        compiled ??= MdpCompiler.CompileFrom(world, reviewer, world.ListStarts(initial!, budget, out warning), budget, merges: true);
         world.RequireAState(compiled.States, cancellationToken);
         if (initial is not null && compiled.Initial is null)
             compiled = compiled with { Initial = world.Distribution(initial, compiled.States, budget, out warning) };

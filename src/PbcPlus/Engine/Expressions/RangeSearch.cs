@@ -9,18 +9,20 @@ namespace PbcPlus.Engine.Expressions;
 /// </remarks>
 internal sealed class RangeSearch
 {
-    private readonly Dictionary<Expr, Interval> _ranges = [];
-    private readonly Dictionary<Expr, Interval> _known = [];
-    private readonly Dictionary<Expr, Interval[]> _outputs = [];
+    private readonly Dictionary<Expr, Cell> _cells = [];
     private readonly List<StratumRunner?> _runners = [];
     private DeepWalk? _deep;
+
+    // Bounds hold while their stamp is this. The count is of those that do.
+    private long _stamp = 1;
+    private int _knownCount;
 
     /// <summary>The values of some expressions, where all the variables that they read have these values.</summary>
     public double[] ValuesAt(List<Expr> exprs, Expr[] variables, Span<int> point)
     {
-        _known.Clear();
+        Forget();
         for (var i = 0; i < variables.Length; i++)
-            _ranges[variables[i]] = Interval.Point(point[i]);
+            CellOf(variables[i]).Bounds = Interval.Point(point[i]);
         var values = new double[exprs.Count];
         for (var i = 0; i < values.Length; i++)
             values[i] = BoundsOf(exprs[i]).Low + 0.0;
@@ -81,11 +83,14 @@ internal sealed class RangeSearch
     }
 
     /// <summary>One of the points sought; null if there is none, or none was found by bounding so many expressions.</summary>
-    /// <remarks>It halves only the ranges that keep a condition open, and takes the conditions in their order.</remarks>
-    public int[]? FindPoint(Expr[] variables, Expr[] conditions, long work, CancellationToken cancellationToken)
+    /// <remarks>
+    /// It halves only the ranges that keep a condition open, and takes the conditions in their order.
+    /// The work is counted down, so some is left only if the answer is sure.
+    /// </remarks>
+    public int[]? FindPoint(Expr[] variables, Expr[] conditions, ref long work, CancellationToken cancellationToken)
     {
         var pending = new Stack<OpenBox>([new(Narrow(variables, conditions), conditions)]);
-        for (; work > 0 && pending.TryPop(out var next); work -= _known.Count + variables.Length)
+        for (; work > 0 && pending.TryPop(out var next); work -= _knownCount + variables.Length)
         {
             cancellationToken.ThrowIfCancellationRequested();
             if (OpenIn(variables, next) is not { } open)
@@ -104,7 +109,7 @@ internal sealed class RangeSearch
     {
         var weight = 1.0;
         for (var i = 0; i < variables.Length; i++)
-            _ranges[variables[i]] = box[i];
+            CellOf(variables[i]).Bounds = box[i];
         for (var i = 0; i < variables.Length; i++)
         {
             while (!box[i].IsPoint)
@@ -115,10 +120,11 @@ internal sealed class RangeSearch
                 if (below + above == 0)
                     return 0;
                 var isLower = random.Fraction() * (below + above) < below;
-                (_ranges[variables[i]], weight) = (box[i] = isLower ? lower : upper, weight * (below + above) / (isLower ? below : above));
+                CellOf(variables[i]).Bounds = box[i] = isLower ? lower : upper;
+                weight = weight * (below + above) / (isLower ? below : above);
             }
 
-            _known.Clear();
+            Forget();
             conditions = Array.FindAll(conditions, condition => BoundsOf(condition).High == 1);
         }
 
@@ -126,8 +132,8 @@ internal sealed class RangeSearch
 
         double SizeIfOpen(int variable, Interval range)
         {
-            _known.Clear();
-            _ranges[variables[variable]] = range;
+            Forget();
+            CellOf(variables[variable]).Bounds = range;
             return Array.Exists(conditions, condition => BoundsOf(condition).Low == 1) ? 0 : range.High - range.Low + 1;
         }
     }
@@ -160,9 +166,9 @@ internal sealed class RangeSearch
     /// <summary>Turns to a box, and returns the conditions that its bounds leave open; null if one holds throughout it.</summary>
     private Expr[]? OpenIn(Expr[] variables, OpenBox box)
     {
-        _known.Clear();
+        Forget();
         for (var i = 0; i < variables.Length; i++)
-            _ranges[variables[i]] = box.Box[i];
+            CellOf(variables[i]).Bounds = box.Box[i];
         return Array.Exists(box.Open, condition => BoundsOf(condition).Low == 1)
             ? null
             : Array.FindAll(box.Open, condition => BoundsOf(condition).High == 1);
@@ -194,24 +200,42 @@ internal sealed class RangeSearch
 
     private Interval BoundsWithin(Expr expr, Interval range)
     {
-        _known.Clear();
-        _ranges[expr.OnlyVariable!] = range;
+        Forget();
+        CellOf(expr.OnlyVariable!).Bounds = range;
         return BoundsOf(expr);
     }
 
+    private void Forget() => (_stamp, _knownCount) = (_stamp + 1, 0);
+
+    private Cell CellOf(Expr expr) => _cells.TryGetValue(expr, out var cell) ? cell : _cells[expr] = new();
+
     private Interval BoundsOf(Expr expr)
     {
-        if (expr.IsLiteral || expr.IsVariable)
-            return expr.IsLiteral ? expr.Bounds : _ranges[expr];
-        if (_known.TryGetValue(expr, out var known))
-            return known;
+        if (expr.IsLiteral)
+            return expr.Bounds;
+        var cell = CellOf(expr);
+        if (cell.Stamp == _stamp || expr.IsVariable)
+            return cell.Bounds;
         if (expr.IsDeep)
-            (_deep ??= DeepWalk.Eager(_known.ContainsKey, operand => BoundsOf(operand))).Prepare(expr);
-        if (expr.Kind is ExprKind.Stratum or ExprKind.Output)
-            return _known[expr] = expr.Kind == ExprKind.Stratum ? Bound(expr) : BoundsOfOutput(expr);
-        var a = BoundsOf(expr.A);
-        return _known[expr] = expr.Kind switch
+            (_deep ??= DeepWalk.Eager(operand => CellOf(operand).Stamp == _stamp, operand => BoundsOf(operand))).Prepare(expr);
+        cell.Bounds = Compute(expr, cell);
+        cell.Stamp = _stamp;
+        _knownCount++;
+        return cell.Bounds;
+    }
+
+    private Interval Compute(Expr expr, Cell cell)
+    {
+        if (expr.Kind == ExprKind.Stratum)
         {
+            cell.Outputs = StratumRunner.For(expr.Kernel!, _runners).BoundsFor(Array.ConvertAll(expr.Arguments!, BoundsOf));
+            return expr.Bounds;
+        }
+
+        var a = BoundsOf(expr.A);
+        return expr.Kind switch
+        {
+            ExprKind.Output => _cells[expr.A].Outputs[expr.Index],
             ExprKind.Binary when a.IsPoint && BoundsOf(expr.B) is { IsPoint: true } b => Interval.Point(expr.Operator.Apply(a.Low, b.Low)),
             ExprKind.Binary => Interval.Of(expr.Operator, a, BoundsOf(expr.B)),
             ExprKind.If => a.IsPoint ? BoundsOf(a.Low == 0 ? expr.C : expr.B) : BoundsOf(expr.B).Hull(BoundsOf(expr.C)),
@@ -220,17 +244,14 @@ internal sealed class RangeSearch
         };
     }
 
-    private Interval BoundsOfOutput(Expr output)
+    /// <summary>A variable's range, or what is known of any other expression.</summary>
+    private sealed class Cell
     {
-        BoundsOf(output.A);
-        return _outputs[output.A][output.Index];
-    }
+        public long Stamp;
+        public Interval Bounds;
 
-    /// <summary>Notes the bounds of all a stratum's outputs.</summary>
-    private Interval Bound(Expr stratum)
-    {
-        _outputs[stratum] = StratumRunner.For(stratum.Kernel!, _runners).BoundsFor(Array.ConvertAll(stratum.Arguments!, BoundsOf));
-        return stratum.Bounds;
+        // The bounds of a stratum's outputs.
+        public Interval[] Outputs = [];
     }
 
     /// <summary>A box, with the conditions that its bounds have not settled.</summary>

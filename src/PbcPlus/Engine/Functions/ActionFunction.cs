@@ -19,6 +19,12 @@ internal sealed record ActionFunction(List<Expr> Preconditions, Expr Unavailable
     /// <summary>Whether a fluent may get no value, or two. The front end tells if that is an error or rules the action out.</summary>
     public bool CanFail { get; } = Array.Exists(Parts, part => !part.Failed.IsFalse);
 
+    /// <summary>Whether its outcomes read a stratum.</summary>
+    public bool HasStratum { get; } = Array.Exists(Parts, part => Array.Exists(part.Results, result => result.Expr.HasStratum));
+
+    /// <summary>Whether it takes a stratum to check that a successor is a state. That is better done once for each new key.</summary>
+    public bool HasCostlyStateChecks { get; } = Array.Exists(Parts, part => part.Whole.IrregularIfAState != part.Irregular);
+
     /// <summary>The same results, with all that read a choice in one part after the first, since their models go together.</summary>
     public ActionPart[] Searched { get; init; } = Parts;
 
@@ -117,7 +123,8 @@ internal sealed class ActionPart
 /// <param name="Values">One for each of the part's <see cref="ActionPart.Values"/>.</param>
 /// <param name="Reward">What it pays.</param>
 /// <param name="Irregular">Whether it must be judged.</param>
-internal sealed record OutcomeExprs(Expr[] Values, Expr Reward, Expr Irregular);
+/// <param name="IrregularIfAState">The same, given that it leads to a state.</param>
+internal sealed record OutcomeExprs(Expr[] Values, Expr Reward, Expr Irregular, Expr IrregularIfAState);
 
 /// <summary>A part as a mixture: for each case of a cutset, the smaller parts that its results then fall into.</summary>
 /// <param name="Cutset">One of the part's draws, or a pool of them.</param>

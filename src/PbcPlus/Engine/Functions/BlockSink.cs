@@ -26,6 +26,9 @@ internal sealed unsafe class BlockSink(StateTable numbers) : RowSink
     /// <summary>Whether some successor was not among the states. The block is then of no use.</summary>
     public bool HasStrayed { get; private set; }
 
+    /// <summary>Whether it left out the last outcomes, which were not checked, because some successor was not among the states.</summary>
+    public bool HasRefused { get; private set; }
+
     public override bool NeedsRewards => true;
 
     public void Start(StateBlockBuilder block, int firstState) => (Block, _firstState, HasStrayed) = (block, firstState, false);
@@ -52,18 +55,17 @@ internal sealed unsafe class BlockSink(StateTable numbers) : RowSink
     [MethodImpl(Hot.Path)]
     public override void Add(int action, Span<int> states, ColumnOutcomes outcomes)
     {
-        if (!outcomes.Loops.IsEmpty)
-            AddLoops(action, states, outcomes.Loops, outcomes.LoopReward);
-        var regular = outcomes.Regular;
-        if (regular.IsEmpty)
-            return;
-        var outcomeCount = outcomes.JointCount;
+        var (regular, outcomeCount) = (outcomes.Regular, outcomes.JointCount);
         Reserve(outcomeCount, outcomeCount * ColumnMachine.Stride);
-        var runEnds = outcomes.FindChanges() | ~regular;
         var columns = stackalloc int[outcomeCount];
         fixed (int* successors = _successors)
         {
-            Number(states, outcomes, successors);
+            HasRefused = !regular.IsEmpty && !Number(states, outcomes, successors) && !outcomes.IsChecked;
+            if (!HasRefused && !outcomes.Loops.IsEmpty)
+                AddLoops(action, states, outcomes.Loops, outcomes.LoopReward);
+            if (HasRefused || regular.IsEmpty)
+                return;
+            var runEnds = outcomes.FindChanges() | ~regular;
             for (int start = regular.NextSet(0), end; start < states.Length; start = regular.NextSet(end))
             {
                 end = runEnds.NextSet(start + 1);
@@ -91,25 +93,30 @@ internal sealed unsafe class BlockSink(StateTable numbers) : RowSink
     }
 
     /// <summary>Writes a column of successors for each joint outcome. It is right where a regular row can have that outcome.</summary>
+    /// <returns>False if it has noticed a successor that is not among the states. For outcomes that are not checked, it does.</returns>
     [MethodImpl(Hot.Path)]
-    private void Number(Span<int> states, ColumnOutcomes outcomes, int* successors)
+    private bool Number(Span<int> states, ColumnOutcomes outcomes, int* successors)
     {
         // Looking up whole columns has no branches, and so is quicker unless lookups are dear or most rows are left out.
         var regular = outcomes.Regular;
-        var isWhole = !numbers.IsHashed && 4 * regular.CountSet() >= states.Length;
+        var isWhole = outcomes.IsChecked && !numbers.IsHashed && 4 * regular.CountSet() >= states.Length;
         var rows = isWhole ? default : regular.List(_listed);
+        var areStates = true;
         for (var i = 0; i < outcomes.JointCount; i++, successors += ColumnMachine.Stride)
         {
             if (isWhole)
                 numbers.FindAll(outcomes.Keys(outcomes.FirstJoint + i).Start, successors, states.Length);
             else
-                NumberRows(states, rows, outcomes, outcomes.FirstJoint + i, successors);
+                areStates &= NumberRows(states, rows, outcomes, outcomes.FirstJoint + i, successors);
         }
+
+        return areStates;
     }
 
     /// <summary>Looks up the successors of one outcome in just the rows where it can happen, and changes the state.</summary>
+    /// <returns>Whether they are all among the states.</returns>
     [MethodImpl(Hot.Path)]
-    private void NumberRows(Span<int> states, Span<int> rows, ColumnOutcomes outcomes, int outcome, int* successors)
+    private bool NumberRows(Span<int> states, Span<int> rows, ColumnOutcomes outcomes, int outcome, int* successors)
     {
         var (probabilities, words, count) = (outcomes.Probabilities(outcome), numbers.Words, 0);
         var sought = stackalloc int[rows.Length];
@@ -124,8 +131,10 @@ internal sealed unsafe class BlockSink(StateTable numbers) : RowSink
         for (var i = 0; i < count; i++)
             outcomes.WriteKey(outcome, sought[i], _sought.AsSpan(i * words, words));
         numbers.FindAll(_sought, new Span<int>(found, count));
+        var all = 0;
         for (var i = 0; i < count; i++)
-            successors[sought[i]] = found[i];
+            all |= successors[sought[i]] = found[i];
+        return all >= 0;
     }
 
     /// <summary>Adds rows of one outcome each, some of which may be loops.</summary>

@@ -38,6 +38,9 @@ internal sealed unsafe class ColumnOutcomes(KeyLayout layout, Budget budget)
     /// <summary>The rows that the <see cref="PairExpander"/> must judge. In any other row the action is unavailable.</summary>
     public Lanes Irregular { get; private set; }
 
+    /// <summary>Whether it is known that each successor of a regular row is a state.</summary>
+    public bool IsChecked { get; private set; }
+
     /// <summary>From one outcome's probabilities to the next one's. Its rewards come a column's stride after them.</summary>
     public int OutcomeStride { get; private set; }
 
@@ -62,10 +65,12 @@ internal sealed unsafe class ColumnOutcomes(KeyLayout layout, Budget budget)
     /// <param name="action">Its parts must all fit columns.</param>
     /// <param name="available">The rows that meet its preconditions.</param>
     /// <param name="withRewards">If not, only the successors are found.</param>
+    /// <param name="checksStates">If not, each successor is taken to be a state, unless some row turns out to be irregular.</param>
     [MethodImpl(Hot.Path)]
-    public void Compute(ColumnMachine machine, ActionFunction action, Lanes available, bool withRewards)
+    public void Compute(ColumnMachine machine, ActionFunction action, Lanes available, bool withRewards, bool checksStates = true)
     {
         Start(machine, action, withRewards);
+        IsChecked = checksStates;
         Lanes moves = default, irregular = default, excluded = default, doubtful = default;
         var outcome = 0;
         foreach (var part in action.Parts)
@@ -76,7 +81,13 @@ internal sealed unsafe class ColumnOutcomes(KeyLayout layout, Budget budget)
                 // An outcome that cannot happen in a row, such as drawing a card that is gone, may well be irregular there.
                 var possible = Draw(part.Draws, own, Probabilities(outcome));
                 var exprs = part.Unrolled?[own] ?? part.Whole;
-                var odd = machine.Where(exprs.Irregular) & possible & available;
+                var odd = machine.Where(checksStates ? exprs.Irregular : exprs.IrregularIfAState) & possible & available;
+                if (!checksStates && !odd.IsEmpty)
+                {
+                    Compute(machine, action, available, withRewards);
+                    return;
+                }
+
                 irregular |= odd;
                 isAlwaysExcluded &= odd.IsEmpty ? ~possible : ~possible | machine.Where(part.Forbidden) | machine.Where(part.Impossible);
                 if (!odd.IsEmpty)

@@ -37,6 +37,9 @@ internal sealed class FunctionBuilder
     private readonly Expr[] _now;
     private readonly Expr[] _next;
 
+    // If a rule about states can put a fluent of the keys out of its range, only that fault shows that the result is no key.
+    private bool _keysStayInRange = true;
+
     /// <param name="signature">The constants.</param>
     /// <param name="layout">The keys; null for those of the regular fluents.</param>
     public FunctionBuilder(Signature signature, KeyLayout? layout)
@@ -74,8 +77,9 @@ internal sealed class FunctionBuilder
     /// <param name="valueOf">The position of a fluent's value.</param>
     public void Define(RuleScope scope, StratumNode stratum, int[] fluents, Func<int, Expr> valueOf)
     {
+        var isDerived = Array.TrueForAll(fluents, IsDerivedFromKey);
         foreach (var fluent in fluents)
-            _definitions[(2 * fluent) + (int)scope] = new(valueOf(fluent), fluent == fluents[0] ? stratum : null);
+            _definitions[(2 * fluent) + (int)scope] = new(valueOf(fluent), fluent == fluents[0] ? stratum : null, isDerived);
     }
 
     /// <summary>Takes the rules that give a fluent the position of a value.</summary>
@@ -96,7 +100,7 @@ internal sealed class FunctionBuilder
         var (broken, hasChoices) = (new List<Expr>(), false);
         foreach (var fluent in order)
         {
-            if (_definitions[(2 * fluent) + (int)RuleScope.State] is var (value, stratum))
+            if (_definitions[(2 * fluent) + (int)RuleScope.State] is var (value, stratum, _))
             {
                 _now[fluent] = InState(value);
                 hasChoices |= stratum?.Undecided.IsFalse == false;
@@ -114,6 +118,8 @@ internal sealed class FunctionBuilder
         foreach (var field in Layout.Fields)
         {
             var firm = InState(field.Fluent, isDefault: false);
+            _keysStayInRange &= IsInRange(field.Fluent, firm)
+                && IsInRange(field.Fluent, Joined(RuleScope.State, field.Fluent, isDefault: true));
             broken.Add(Builder.And(
                 firm.Applies, Builder.Or(firm.Conflicts, Builder.Not(Builder.Binary(Operator.Equal, firm.Value, _now[field.Fluent])))));
         }
@@ -149,7 +155,7 @@ internal sealed class FunctionBuilder
             foreach (var condition in Conditions(rules, RuleScope.State))
             {
                 alreadyFalse.Add(InState(condition));
-                results.Add(new(kind, _resolveLater(condition)));
+                results.Add(new(kind, _resolveLater(condition)) { IsStateCheck = kind == ResultKind.Forbidden || _keysStayInRange });
             }
 
             foreach (var (action, (condition, _, _)) in rules[(int)RuleScope.Step].FinishByAction())
@@ -175,7 +181,7 @@ internal sealed class FunctionBuilder
     private Expr NextByRules(int fluent, Func<int, List<Cause>> offersFor, List<StepResult> results)
     {
         var (firm, offered) = (InStep(fluent, isDefault: false), InStep(fluent, isDefault: true));
-        results.Add(new(ResultKind.Failed, firm.HasNoSingleValue(Builder, offered)));
+        results.Add(new(ResultKind.Failed, firm.HasNoSingleValue(Builder, offered)) { IsStateCheck = IsDerivedFromKey(fluent) });
         var value = firm.ValueOr(Builder, offered);
         var isContested = Builder.And(Builder.Not(firm.Applies), offered.Conflicts);
         if (isContested.IsFalse)
@@ -193,13 +199,18 @@ internal sealed class FunctionBuilder
     {
         if (definition.Stratum is { } stratum)
         {
-            results.Add(new(ResultKind.Forbidden, InState(stratum.Forbidden)));
-            results.Add(new(ResultKind.Failed, InState(stratum.Failed)));
+            results.Add(new(ResultKind.Forbidden, InState(stratum.Forbidden)) { IsStateCheck = definition.IsDerivedFromKey });
+            results.Add(new(ResultKind.Failed, InState(stratum.Failed)) { IsStateCheck = definition.IsDerivedFromKey });
             results.Add(new(ResultKind.Undecided, InState(stratum.Undecided)));
         }
 
         return InState(definition.Value);
     }
+
+    private bool IsInRange(int fluent, Cause cause) =>
+        cause.Value.Bounds.Low >= 0 && cause.Value.Bounds.High < _signature.Fluents[fluent].Values.Count;
+
+    private bool IsDerivedFromKey(int fluent) => _signature.Fluents[fluent].Kind == ConstantKinds.Derived && Layout.FieldOf(fluent) is null;
 
     private Cause Joined(RuleScope scope, int fluent, bool isDefault)
     {
@@ -223,5 +234,5 @@ internal sealed class FunctionBuilder
         .Join(Builder, Joined(RuleScope.State, fluent, isDefault).Select(_resolveLater));
 
     /// <summary>A fluent's value by a stratum. Only the first of the stratum's fluents has that too, so that it is checked once.</summary>
-    private sealed record Definition(Expr Value, StratumNode? Stratum);
+    private sealed record Definition(Expr Value, StratumNode? Stratum, bool IsDerivedFromKey);
 }

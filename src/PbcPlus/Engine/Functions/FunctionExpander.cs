@@ -11,6 +11,8 @@ namespace PbcPlus.Engine.Functions;
 /// <summary>Expands up to <see cref="StateBlock.Size"/> states at a time, one action after another.</summary>
 /// <remarks>
 /// Columns do the regular work. A row that may be irregular goes to the <see cref="PairExpander"/>, which alone judges.
+/// Far more outcomes lead to a key than there are keys. So where it is costly to check that a successor is a state, columns take that for
+/// granted, and each new key is checked once. After the first that is none, they check every outcome.
 /// For one thread, and not after it has thrown.
 /// </remarks>
 internal sealed class FunctionExpander : IBatchExpander
@@ -40,6 +42,7 @@ internal sealed class FunctionExpander : IBatchExpander
     private readonly OutcomeProduct _secondHalf;
     private BlockSink? _blockSink;
     private bool _isBatchLoaded;
+    private bool _defersStateChecks;
 
     public FunctionExpander(StepFunction function, IStepReviewer reviewer, Budget budget)
     {
@@ -50,6 +53,7 @@ internal sealed class FunctionExpander : IBatchExpander
         _nothing = new OutcomeList(_words);
         _nothing.Add(new ulong[_words], 1, 0);
         _leastRows = LeastRowsForColumns(function.Layout, function.Actions.Length, budget.Options);
+        _defersStateChecks = function.IsNoState is not null;
     }
 
     /// <summary>Holds the whole batch, and so what the actions have in common.</summary>
@@ -60,6 +64,8 @@ internal sealed class FunctionExpander : IBatchExpander
 
     private ColumnOutcomes Outcomes => field ??= new(_function.Layout, _budget);
 
+    private StateTable Doubtful => field ??= new(_words);
+
     /// <summary>How many rows it takes for columns to pay. In a small world they never do.</summary>
     public static int LeastRowsForColumns(KeyLayout layout, int actionCount, CompileOptions options) => options.Evaluator switch
     {
@@ -69,19 +75,55 @@ internal sealed class FunctionExpander : IBatchExpander
     };
 
     /// <summary>Finds the successors of these keys, and nothing else about them.</summary>
-    public void Reach(Span<ulong> keys, ReachedStates.Collector reached) => Expand(keys, new SuccessorSink(reached, _words));
+    public void Reach(Span<ulong> keys, ReachedStates.Collector reached)
+    {
+        var sink = new SuccessorSink(reached, _words, _defersStateChecks ? Doubtful : null);
+        Expand(keys, sink);
+        var passed = sink.Unchecked;
+        for (var at = 0; at < passed.Length; at += _words)
+            reached.Add(passed.Slice(at, _words));
+        sink.Restart();
+    }
 
     /// <summary>Adds the rows of some consecutive states to a block, and charges them to the budget.</summary>
     public Findings Fill(StateTable states, int first, int count, StateBlockBuilder block)
     {
         _blockSink ??= new BlockSink(states);
         _blockSink.Start(block, first);
-        Expand(states.Keys(first, count), _blockSink);
+        return Expand(states.Keys(first, count), _blockSink);
+    }
+
+    /// <summary>Gives a sink the outcomes of these keys. Any that it then has as <see cref="RowSink.Unchecked"/> are states.</summary>
+    public Findings Expand(Span<ulong> keys, RowSink sink)
+    {
+        RunActions(keys, sink);
+        if (_defersStateChecks && !AreStates(sink.Unchecked))
+        {
+            _defersStateChecks = false;
+            sink.Restart();
+            RunActions(keys, sink);
+        }
+
         return _pairs.Findings;
     }
 
+    private bool AreStates(Span<ulong> keys)
+    {
+        for (var at = 0; at < keys.Length; at += ColumnMachine.Rows * _words)
+        {
+            var rows = _kept.AsSpan(0, Math.Min(ColumnMachine.Rows, (keys.Length - at) / _words));
+            for (var row = 0; row < rows.Length; row++)
+                rows[row] = row;
+            Batch.Load(keys[at..], rows);
+            if (!Batch.Where(_function.IsNoState!).IsEmpty)
+                return false;
+        }
+
+        return true;
+    }
+
     [MethodImpl(Hot.Path)]
-    private void Expand(Span<ulong> keys, RowSink sink)
+    private void RunActions(Span<ulong> keys, RowSink sink)
     {
         _pairs.Findings = new Findings();
         _isBatchLoaded = false;
@@ -91,7 +133,7 @@ internal sealed class FunctionExpander : IBatchExpander
             _budget.CancellationToken.ThrowIfCancellationRequested();
             var action = actions[i];
             var rows = _selections.RowsOf(action);
-            if (rows.Length >= _leastRows && !_function.Actions[action].Unavailable.HasSwitch)
+            if (rows.Length >= LeastRowsFor(_function.Actions[action]) && !_function.Actions[action].Unavailable.HasSwitch)
                 RunColumns(action, keys, rows, sink);
             else
                 Interpret(action, keys, rows, sink);
@@ -112,7 +154,7 @@ internal sealed class FunctionExpander : IBatchExpander
         var count = available.CountSet();
         if (count == 0)
             return;
-        if (count < _leastRows || !SuitsColumns(action, count, keys.Slice(rows[available.NextSet(0)] * _words, _words)))
+        if (count < LeastRowsFor(own) || !SuitsColumns(action, count, keys.Slice(rows[available.NextSet(0)] * _words, _words)))
         {
             Interpret(action, keys, Keep(rows, available), sink);
             return;
@@ -127,14 +169,25 @@ internal sealed class FunctionExpander : IBatchExpander
         }
 
         var outcomes = Outcomes;
-        outcomes.Compute(machine, own, available, sink.NeedsRewards);
+        var defers = _defersStateChecks && own.HasCostlyStateChecks && own.Size.JointOutcomes > 0;
+        outcomes.Compute(machine, own, available, sink.NeedsRewards, checksStates: !defers);
         if (outcomes.JointCount > 0)
             sink.Add(action, rows, outcomes);
         else
             EmitApart(action, rows, sink);
+        if (defers && sink is BlockSink { HasRefused: true })
+        {
+            _defersStateChecks = false;
+            outcomes.Compute(machine, own, available, sink.NeedsRewards);
+            sink.Add(action, rows, outcomes);
+        }
+
         if (!outcomes.Irregular.IsEmpty)
             Interpret(action, keys, Keep(rows, outcomes.Irregular), sink);
     }
+
+    /// <summary>A stratum costs as much for one row as for a column.</summary>
+    private int LeastRowsFor(ActionFunction action) => _leastRows == LeastRows && action.HasStratum ? 1 : _leastRows;
 
     private ColumnMachine Load(int action, Span<ulong> keys, Span<int> rows)
     {
@@ -194,6 +247,8 @@ internal sealed class FunctionExpander : IBatchExpander
     {
         foreach (var row in rows)
         {
+            if (!sink.Wants(action, row))
+                continue;
             _pairs.Load(keys.Slice(row * _words, _words));
             _pairs.Do(action);
             if (_pairs.ExpandParts() is { } parts)
@@ -208,6 +263,8 @@ internal sealed class FunctionExpander : IBatchExpander
         var regular = Outcomes.Regular;
         for (var i = regular.NextSet(0); i < rows.Length; i = regular.NextSet(i + 1))
         {
+            if (!sink.Wants(action, rows[i]))
+                continue;
             var parts = Outcomes.PartsOf(i);
             Emit(action, rows[i], parts, OutcomeProduct.SizeOf(parts, _budget.Options.MaxOutcomes), sink);
         }

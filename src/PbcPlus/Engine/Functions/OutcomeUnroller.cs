@@ -41,7 +41,7 @@ internal sealed class OutcomeUnroller(DrawFolder folder)
     private static int CountIn(OutcomeExprs[] roots, Predicate<Expr> isWanted)
     {
         var seen = new HashSet<Expr>();
-        foreach (var (values, reward, irregular) in roots)
+        foreach (var (values, reward, irregular, _) in roots)
             Array.ForEach([.. values, reward, irregular], root => root.Collect(seen, isWanted));
         return seen.Count;
     }
@@ -49,6 +49,7 @@ internal sealed class OutcomeUnroller(DrawFolder folder)
     private OutcomeExprs Fold(OutcomeExprs whole, DrawCases[] draws, int outcome)
     {
         folder.TurnTo(draws, outcome);
-        return new(Array.ConvertAll(whole.Values, folder.Fold), folder.Fold(whole.Reward), folder.Fold(whole.Irregular));
+        var values = Array.ConvertAll(whole.Values, folder.Fold);
+        return new(values, folder.Fold(whole.Reward), folder.Fold(whole.Irregular), folder.Fold(whole.IrregularIfAState));
     }
 }

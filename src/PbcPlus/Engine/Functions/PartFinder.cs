@@ -120,6 +120,9 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
         var irregular = AnyOf(ResultKind.Precondition, ResultKind.Undecided);
         if (weights.Length > 0)
             irregular = builder.Or(irregular, builder.Not(builder.All(weights.Select(weight => builder.Is(weight, 0)))));
+        var defers = weights.Length == 0 && results.Exists(result => result.IsStateCheck && result.Expr.HasStratum);
+        var irregularIfAState = !defers ? irregular : builder.Any(
+            results.FindAll(result => result.Kind >= ResultKind.Precondition && !result.IsStateCheck).ConvertAll(result => result.Expr));
         return new ActionPart
         {
             Number = _parts++,
@@ -130,7 +133,8 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
             Whole = new(
                 [.. Between(ResultKind.Value, ResultKind.Value)],
                 builder.Total(Operator.Net, Between(ResultKind.Reward, ResultKind.Reward)),
-                irregular),
+                irregular,
+                irregularIfAState),
             Weights = weights,
             Forbidden = AnyOf(ResultKind.Precondition, ResultKind.Forbidden),
             Impossible = AnyOf(ResultKind.Impossible, ResultKind.Impossible),

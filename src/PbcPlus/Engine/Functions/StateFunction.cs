@@ -73,5 +73,5 @@ internal sealed class StateFunction(ExprBuilder builder, KeyLayout layout, Expr[
     }
 
     /// <summary>Tells whether a condition from the same builder holds in a state.</summary>
-    public StateTest TestOf(Expr condition) => new(condition, new Interpreter(layout, builder.Count, 0));
+    public StateTest TestOf(Expr condition) => new(condition, layout, builder.Count);
 }

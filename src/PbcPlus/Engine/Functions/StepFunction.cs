@@ -22,6 +22,9 @@ internal sealed class StepFunction
     /// <summary>Holds in those of them that are goals.</summary>
     public required Expr Goal { get; init; }
 
+    /// <summary>Holds for a key that is no state. It is null unless some action's state checks may be put off.</summary>
+    public Expr? IsNoState { get; init; }
+
     /// <summary>The number 1.</summary>
     public required Expr One { get; init; }
 

@@ -141,6 +141,9 @@ internal sealed class StepGraph
         Index = index,
         End = End,
         Goal = Goal,
+        IsNoState = Array.Exists(actions, action => action.HasCostlyStateChecks) && _builder.Any(AlreadyFalse) is { HasSwitch: false } any
+            ? any
+            : null,
         One = _builder.True,
         ExprCount = _builder.Count,
         DrawCount = _probabilities.Length,

@@ -39,6 +39,9 @@ internal readonly record struct StepResult(ResultKind Kind, Expr Expr, KeyField 
     /// <summary>The action atom that it counts under, if just one.</summary>
     public int? Atom { get; init; }
 
+    /// <summary>Whether it is a condition on the next key alone, which is false wherever that key is a state.</summary>
+    public bool IsStateCheck { get; init; }
+
     /// <summary>In an <see cref="ActionPart"/>, the fluent itself, if it takes one bit.</summary>
     public Expr? Before { get; init; }
 

@@ -5,7 +5,10 @@ using PbcPlus.Engine.States;
 namespace PbcPlus.Engine.Functions;
 
 /// <summary>Keeps only the successors.</summary>
-internal sealed unsafe class SuccessorSink(ReachedStates.Collector reached, int words) : RowSink
+/// <param name="reached">Takes those that are known to be states.</param>
+/// <param name="words">The length of a key.</param>
+/// <param name="doubtful">Takes the other new ones, if there can be any.</param>
+internal sealed unsafe class SuccessorSink(ReachedStates.Collector reached, int words, StateTable? doubtful) : RowSink
 {
     private readonly ulong[] _key = new ulong[words];
     private readonly int[] _rows = new int[ColumnMachine.Rows];
@@ -13,6 +16,10 @@ internal sealed unsafe class SuccessorSink(ReachedStates.Collector reached, int 
     public override bool NeedsRewards => false;
 
     public override bool HasAll => reached.HasEveryKey;
+
+    public override Span<ulong> Unchecked => doubtful is null ? default : doubtful.Keys(0, doubtful.Count);
+
+    public override void Restart() => doubtful?.Clear();
 
     [MethodImpl(Hot.Path)]
     public override void Add(int action, int state, OutcomeList first, OutcomeList second)
@@ -30,21 +37,26 @@ internal sealed unsafe class SuccessorSink(ReachedStates.Collector reached, int 
     [MethodImpl(Hot.Path)]
     public override void Add(int action, Span<int> states, ColumnOutcomes outcomes)
     {
-        var regular = outcomes.Regular;
+        var (regular, isDirect) = (outcomes.Regular, reached.IsDense && outcomes.IsChecked);
         for (var outcome = outcomes.FirstJoint; outcome < outcomes.FirstJoint + outcomes.JointCount; outcome++)
         {
             var keys = outcomes.Keys(outcome).Start;
             var probabilities = outcomes.Probabilities(outcome).Start;
-            for (nint row = 0; reached.IsDense && (row = reached.SkipMet(keys, row, states.Length)) < states.Length; row++)
+            for (nint row = 0; isDirect && (row = reached.SkipMet(keys, row, states.Length)) < states.Length; row++)
             {
                 if (regular.Has((int)row) && probabilities[row] > 0)
                     reached.Add(keys[row]);
             }
 
-            foreach (var row in reached.IsDense ? default : regular.List(_rows))
+            foreach (var row in isDirect ? default : regular.List(_rows))
             {
-                if (probabilities[row] > 0 && outcomes.Moves(outcome, row))
-                    reached.Add(outcomes.WriteKey(outcome, row, _key));
+                if (!(probabilities[row] > 0 && outcomes.Moves(outcome, row)))
+                    continue;
+                var key = outcomes.WriteKey(outcome, row, _key);
+                if (outcomes.IsChecked)
+                    reached.Add(key);
+                else if (!reached.Has(key))
+                    doubtful!.Add(key);
             }
         }
     }

@@ -126,7 +126,18 @@ internal class PolicyTables
             Warnings = warnings ?? [],
         };
         tables.Report.Add("The values", (solved as StationaryPolicy)?.Methods);
-        return solved is AveragePolicy average ? new AverageTables(tables, new(average.RelativeValues)) : tables;
+        if (model.Map.Interchangeable is { Length: > 0 } sets)
+        {
+            tables.Report.Add(
+                $"Solved one state for all its renamings, since these objects are interchangeable: {SymmetryReport.Names(sets)}.",
+                Structure.Symmetry);
+        }
+
+        if (solved is not AveragePolicy average)
+            return tables;
+        if (!isEvaluated)
+            tables.Report.Add($"The gains were found by {average.Method}.");
+        return new AverageTables(tables, new(average.RelativeValues));
     }
 
     /// <summary>The position in <see cref="Choices"/> and <see cref="Values"/> of a caller's step.</summary>

@@ -98,6 +98,12 @@ internal sealed class ReachedStates(KeyLayout layout, Budget budget)
                 budget.RequireStates(owner.Count + _met.Add(key) + 1L, layout.Words);
         }
 
+        /// <summary>Whether the key was found in an earlier round, or by this collector.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool Has(Span<ulong> key) => _dense is null
+            ? owner._sparse.Find(key) != StateTable.Missing || _met.Find(key) != StateTable.Missing
+            : ((_dense[key[0] >> 6] | owner._dense![key[0] >> 6]) & (1L << (int)key[0])) != 0;
+
         /// <summary>With a dense set: the next row whose key is new, or else the count. It skips what is no key at all.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public unsafe nint SkipMet(ulong* keys, nint row, nint count)

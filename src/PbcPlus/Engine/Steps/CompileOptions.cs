@@ -17,7 +17,8 @@ public sealed class CompileOptions : WorkOptions
     /// Find which objects are interchangeable, and solve one state of each class of states that differ only in those objects' names.
     /// Only reachable states are kept. <see cref="CompileReport.Symmetry"/> says what was found.
     /// </summary>
-    public bool UseSymmetry { get; set; }
+    /// <remarks>Unless this is set, a solver that lists a large domain's states does so by itself where that pays.</remarks>
+    public bool UseSymmetry { get => GivenUseSymmetry ?? false; set => GivenUseSymmetry = value; }
 
     /// <summary>
     /// Accept an action that has a successor under some chance outcomes only, or several under one. Its stable models then share the
@@ -59,6 +60,9 @@ public sealed class CompileOptions : WorkOptions
 
     internal int? GivenMaxStates { get; private set; }
 
+    /// <summary>Whether listing may turn to classes of states by itself.</summary>
+    internal bool MayChooseSymmetry => Solving is not null && GivenUseSymmetry is null;
+
     /// <summary>The limits of the solver that the work is for, if there is one. They hold as well as these.</summary>
     internal WorkLimits? Solving { get; private set; }
 
@@ -76,6 +80,8 @@ public sealed class CompileOptions : WorkOptions
     /// If set, solving splits the fluents in the way that this number picks, whatever that costs. Only speed and rounding depend on it.
     /// </summary>
     internal int? ForcedSplit { get; set; }
+
+    private bool? GivenUseSymmetry { get; set; }
 
     /// <summary>Options under which work that these allowed is done again to the same bits, with no limit and no report.</summary>
     internal CompileOptions ForWorkDoneBefore() =>

@@ -50,6 +50,7 @@ internal sealed class CanonicalLabelling
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddFact(int[] objects, ulong seed) => (_facts[_factCount], _factOrder[_factCount]) = ((objects, seed), _factCount++);
 
+    [MethodImpl(Hot.Path)]
     public void Run()
     {
         for (var one = 0; one < Colouring.Length; one++)

@@ -102,6 +102,7 @@ internal sealed class Renamings
         return cell;
     }
 
+    [MethodImpl(Hot.Path)]
     private ulong HashOf(int action, int[] renaming)
     {
         var hash = 0UL;

@@ -1,5 +1,6 @@
 using PbcPlus.Core;
 using PbcPlus.Engine.Expressions;
+using PbcPlus.Engine.Functions;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Worlds;
 using PbcPlus.FrontEnds.Translation;
@@ -93,13 +94,41 @@ internal static class LostStates
         if (laws.ToStates(cancellationToken) is not { } function)
             return StableModels(probe, cancellationToken);
 
+        if (function.Broken.Any(condition => condition.HasStratum) && RaisesNoFlag(probe, laws, function, cancellationToken))
+            return [];
+
         // The flags go first, so that the fluents behind them are narrowed before those of any other constraint.
         Expr[] conditions = [laws.InState(probe.Laws[0].Condition), .. function.Broken];
-        if (new RangeSearch().FindPoint(function.Variables, conditions, MostWork, cancellationToken) is not { } point)
+        var work = MostWork;
+        if (new RangeSearch().FindPoint(function.Variables, conditions, ref work, cancellationToken) is not { } point)
             return [];
         var key = new ulong[function.Layout.Words];
         function.WriteKey(point, key);
         return [function.ValuesOf(key)];
+    }
+
+    /// <summary>A quick proof for recursive laws, which are dear to bound.</summary>
+    /// <remarks>It rules out each flag by itself, and leaves out the conditions that follow from what the flags stand in for.</remarks>
+    private static bool RaisesNoFlag(Description probe, LawCompiler laws, StateFunction function, CancellationToken cancellationToken)
+    {
+        var flags = probe.Laws[0].Subject.Chain(Connective.Or).Select(laws.InState).ToList();
+        var others = Array.FindAll(function.Broken, condition => !ReadsAFlag(condition));
+        var (search, work) = (new RangeSearch(), MostWork / 2);
+        foreach (var flag in flags)
+        {
+            Expr[] conditions = [laws.Rules.Builder.Not(flag), .. others];
+            if (search.FindPoint(function.Variables, conditions, ref work, cancellationToken) is not null || work <= 0)
+                return false;
+        }
+
+        return true;
+
+        bool ReadsAFlag(Expr condition)
+        {
+            var read = new HashSet<Expr>();
+            condition.Collect(read, _ => true);
+            return read.Overlaps(flags);
+        }
     }
 
     private static List<int[]> StableModels(Description probe, CancellationToken cancellationToken)
