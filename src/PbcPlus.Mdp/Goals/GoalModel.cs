@@ -17,7 +17,7 @@ internal abstract class GoalModel : GenerativeModel<int>
     /// <summary>Says what the <see cref="Heuristic"/> is to estimate.</summary>
     public SearchPhase Phase { get; set; }
 
-    /// <summary>Whether every start is known to be sure of a goal. The <see cref="Heuristic"/> need then hold only for sure policies.</summary>
+    /// <summary>Whether every start is sure of a goal. The <see cref="Heuristic"/> need then hold only for sure policies.</summary>
     public bool IsSure { get; set; }
 
     public abstract int StateCount { get; }

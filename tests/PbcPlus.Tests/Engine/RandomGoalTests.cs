@@ -104,9 +104,9 @@ public class RandomGoalTests
         foreach (var (seed, model, from) in Problems.Value)
         {
             var options = new GoalOptions { From = from, Compiling = { AllowLpMlnReading = acceptsLpMlnReading } };
-            var problem = new GoalProblem(
-                model.Domain.World, [.. model.States.Select(state => state.Key)], options.Criterion, null, new Budget(options.Compiling, default))
-            { Schedule = Eager };
+            ulong[][] starts = [.. model.States.Select(state => state.Key)];
+            var budget = new Budget(options.Compiling, default);
+            var problem = new GoalProblem(model.Domain.World, starts, options.Criterion, null, budget) { Schedule = Eager };
             if (problem.NewHeuristic(isSure, new WorkLimits(options, default)) is not { } patterns)
                 continue;
             var best = model.SolveGoal(options);
@@ -140,8 +140,8 @@ public class RandomGoalTests
                     foreach (var step in problem.Useful.IsUseful[action] ? [] : model.Transitions(state, world.Decisions[action]))
                     {
                         var lost = best.GoalProbability(state) - best.GoalProbability(step.Successor);
-                        Assert.That(lost > 1e-12 || (lost > -1e-12 && !(step.Reward + best.Value(step.Successor) > best.Value(state) + 1e-8)),
-                            $"seed {seed}");
+                        var isCheaper = step.Reward + best.Value(step.Successor) > best.Value(state) + 1e-8;
+                        Assert.That(lost > 1e-12 || (lost > -1e-12 && !isCheaper), $"seed {seed}");
                         leftOut++;
                     }
                 }

@@ -11,14 +11,16 @@ internal static class RandomCraftDomain
         var random = new Random(seed);
         var d = new DomainBuilder { AllowDoingNothing = Rarely(3) };
         var at = d.Number("At", 0, 1).Inertial();
-        var items = Enumerable.Range(0, random.Next(3, 6)).Select(i => d.Number($"Item{i}", 1, i < 3 ? 4 : 2).Inertial().Clamped()).ToArray();
+        var items = Enumerable.Range(0, random.Next(3, 6))
+            .Select(i => d.Number($"Item{i}", 1, i < 3 ? 4 : 2).Inertial().Clamped()).ToArray();
         var go = d.Action("Go", Sort.Between(0, 1));
         d.Doing(go).Sets(at, go.Argument());
         d.Reward(Rarely(4) ? -1 - at : (Amount)(-random.Next(3))).After(Formula.Any(go));
         for (var i = 0; i < items.Length + 3; i++)
         {
             var (job, given) = (d.Action($"Job{i}"), i < items.Length ? i : random.Next(items.Length));
-            var works = Rarely(2) ? (Formula)Formula.True : d.Chance($"Works{i}", Rarely(6) ? 0.15 * Any() : (Amount)(0.1 * random.Next(2, 10)));
+            var works = Rarely(2) ? (Formula)Formula.True
+                : d.Chance($"Works{i}", Rarely(6) ? 0.15 * Any() : (Amount)(0.1 * random.Next(2, 10)));
             if (!Rarely(3))
                 d.Nonexecutable(job).If(at.Is(random.Next(2)));
             if (Rarely(8))

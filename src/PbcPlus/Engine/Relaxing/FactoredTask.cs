@@ -80,13 +80,14 @@ internal sealed class FactoredTask
     private SplitOperator OverVariables(SplitOperator op)
     {
         var effects = new List<FluentEffect>();
+        var outcomes = op.Probabilities.Length;
         foreach (var effect in op.Effects)
         {
             var variable = _variables[effect.Fluent];
             if (_positions[effect.Fluent] == 0)
                 effects.Add(effect);
             else if (!effects.Exists(known => known.Fluent == variable))
-                effects.Add(OnGroup(variable, Array.FindAll(op.Effects, each => _variables[each.Fluent] == variable), op.Probabilities.Length));
+                effects.Add(OnGroup(variable, Array.FindAll(op.Effects, each => _variables[each.Fluent] == variable), outcomes));
         }
 
         return new SplitOperator(op.Cost, op.Probabilities, effects.ToArray());

@@ -100,7 +100,7 @@ internal sealed class OperatorSplitter
     /// <summary>Whether anything was relaxed for lack of room.</summary>
     public bool IsCutShort { get; private set; }
 
-    /// <summary>Chooses the context of an action, and files each of its expressions that fits under the one other fluent that it reads.</summary>
+    /// <summary>Chooses an action's context, and files each expression that fits under the one other fluent that it reads.</summary>
     private void Prepare(List<Requirement> requirements, ActionPart[] parts)
     {
         _context.Clear();

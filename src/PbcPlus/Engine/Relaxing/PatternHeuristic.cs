@@ -1,6 +1,6 @@
 namespace PbcPlus.Engine.Relaxing;
 
-/// <summary>An admissible bound on the cost of a goal that grows with the search. It leaves out what arriving gains. For one thread.</summary>
+/// <summary>An admissible bound on the cost of a goal, apart from what arriving gains. For one thread.</summary>
 /// <remarks>
 /// It starts as 0, and gets <see cref="PatternDatabases"/> of larger patterns whenever the search has worked about as long as making those
 /// will take. So an easy problem never pays for it, and a problem that it cannot help pays at most a constant factor.
@@ -25,8 +25,11 @@ internal sealed class PatternHeuristic(
     // Generating a successor in a search takes as long as this much work on a projection.
     private const long WorkPerSuccessor = 2;
 
+    // Splitting this many actions takes as long as all else about the first patterns.
+    private const double ActionsPerFirstDue = 256;
+
     private int _size = schedule.FirstPatternSize;
-    private long _due = schedule.PatternsDue;
+    private double _due = schedule.PatternsDue * (1 + (useful.ActionCount / ActionsPerFirstDue));
 
     /// <summary>Whether it is asked only about states that the starts lead to, and not about renamings of those.</summary>
     public required bool StaysReachable { get; init; }
@@ -71,7 +74,7 @@ internal sealed class PatternHeuristic(
             Databases = databases;
         foreach (var projection in projections)
             work += projection.Work;
-        _due = isCutShort && _size < LastSize ? Math.Max(2 * _due, Growth * work / WorkPerSuccessor) : long.MaxValue;
+        _due = isCutShort && _size < LastSize ? Math.Max(2 * _due, Growth * work / WorkPerSuccessor) : double.PositiveInfinity;
         _size *= Growth;
     }
 }

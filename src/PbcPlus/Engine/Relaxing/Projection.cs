@@ -32,7 +32,8 @@ internal sealed class Projection
         Index = index;
         foreach (var start in task.Starts)
             index.Add(index.RankOf(start));
-        IsFinished = Explore(File(Project(task.Operators, changing: true), task.ValueCounts), Project(task.Goals, changing: false), mostWork);
+        var filed = File(Project(task.Operators, changing: true), task.ValueCounts);
+        IsFinished = Explore(filed, Project(task.Goals, changing: false), mostWork);
         if (IsFinished)
             ListArrivals();
     }

@@ -31,10 +31,10 @@ internal sealed class Relaxation
         {
             cancellationToken.ThrowIfCancellationRequested();
             Actions[action] = Relax(action, maxGoalReward);
+            MostReward = Math.Max(MostReward, Actions[action].MostReward);
         }
 
         Graph.Finish();
-        MostReward = Actions.Max(action => action.MostReward);
         MaxGoalReward = MostReward <= 0 ? 0 : maxGoalReward;
     }
 
@@ -52,7 +52,7 @@ internal sealed class Relaxation
     public int Gain { get; }
 
     /// <summary>No step pays more.</summary>
-    public double MostReward { get; }
+    public double MostReward { get; } = double.NegativeInfinity;
 
     /// <summary>Whether measuring it for each state may pay. It does not where it is large, and the states are hardly more.</summary>
     public bool IsWorthwhile => Graph.Count <= SmallGraph || Function.Layout.KeyCount > (double)LeastStatesPerNode * Graph.Count;
@@ -69,7 +69,10 @@ internal sealed class Relaxation
             new Requirement(precondition, false).Split(requirements);
         var needs = requirements.ConvertAll(_values.When);
         var available = Graph.All([.. needs]);
-        var (most, cost) = RewardsOf(own, maxGoalReward);
+        var most = 0.0;
+        foreach (var part in own.Parts)
+            most += _values.Of(part.Reward) is [.., var greatest] ? greatest.Value : part.Reward.Bounds.High;
+        var cost = most <= 0 ? -most : LeastCost(own, maxGoalReward ?? 0);
         var steps = new Dictionary<int, int>();
         foreach (var part in available == Never ? [] : own.Parts)
         {
@@ -81,8 +84,7 @@ internal sealed class Relaxation
             }
 
             if (most > 0 && part.Reward.Bounds.High > 0)
-                Graph.Link(StepWhen(_values.Of(part.Reward) is { } paid
-                    ? Graph.Any([.. paid.Where(each => each.Key > 0).Select(each => each.Value)]) : Always), Gain);
+                Graph.Link(StepWhen(WhenPositive(part.Reward)), Gain);
         }
 
         return new RelaxedAction([.. requirements], [.. needs], available, cost, most);
@@ -90,6 +92,9 @@ internal sealed class Relaxation
         int StepWhen(int condition) =>
             steps.TryGetValue(condition, out var step) ? step : steps[condition] = Graph.All([available, condition], action);
     }
+
+    private int WhenPositive(Expr reward) =>
+        _values.Of(reward) is { } paid ? Graph.Any(paid.FindAll(each => each.Value > 0).ConvertAll(each => each.Node)) : Always;
 
     /// <summary>Links the facts that a next value can bring about. Keeping the present value brings about none.</summary>
     private void AddEffects(int fluent, Expr next, int when, Func<int, int> stepWhen, ref int branches)
@@ -99,14 +104,14 @@ internal sealed class Relaxation
         if (next.Kind is ExprKind.If or ExprKind.Switch && !next.IsDeep && branches-- > 0 && _values.Affords(16))
         {
             foreach (var branch in _values.BranchesOf(next))
-                AddEffects(fluent, branch.Then, Graph.And(when, branch.When), stepWhen, ref branches);
+                AddEffects(fluent, branch.Then, Graph.And(when, branch.Node), stepWhen, ref branches);
         }
         else if (_values.Of(next) is { } values && _values.Affords(values.Count))
         {
-            foreach (var (value, needs) in values)
+            foreach (var each in values)
             {
-                if (value >= 0 && value < Graph.ValueCounts[fluent])
-                    Graph.Link(stepWhen(Graph.And(when, needs)), Graph.FirstFacts[fluent] + (int)value);
+                if (each.Value >= 0 && each.Value < Graph.ValueCounts[fluent])
+                    Graph.Link(stepWhen(Graph.And(when, each.Node)), Graph.FirstFacts[fluent] + (int)each.Value);
             }
         }
         else
@@ -125,21 +130,25 @@ internal sealed class Relaxation
         return node;
     }
 
-    /// <summary>The most that an action pays, and the least that it costs with the goal reward left out.</summary>
-    private (double Most, double Cost) RewardsOf(ActionFunction own, double? maxGoalReward)
+    /// <summary>The least that an action which can gain costs, with the goal reward left out.</summary>
+    private double LeastCost(ActionFunction own, double maxGoalReward)
     {
-        var (most, totals) = (0.0, (double[]?)[0]);
+        double[] totals = [0];
         foreach (var part in own.Parts)
         {
-            var amounts = _values.Of(part.Reward)?.Keys;
-            most += amounts is { Count: > 0 } ? amounts.Max() : part.Reward.Bounds.High;
-            totals = amounts?.Count * totals?.Length is > 0 and <= MostRewardsListed
-                ? [.. totals!.SelectMany(_ => amounts!, (total, amount) => total + amount)]
-                : null;
+            if (_values.Of(part.Reward) is not { } amounts || amounts.Count * totals.Length is 0 or > MostRewardsListed)
+                return 0;
+            var sums = new double[totals.Length * amounts.Count];
+            for (var i = 0; i < sums.Length; i++)
+                sums[i] = totals[i / amounts.Count] + amounts[i % amounts.Count].Value;
+            totals = sums;
         }
 
         // A step that gains must be the one that arrives.
-        return (most, most <= 0 ? -most : Math.Max(0, totals?.Min(total => total > 0 ? (maxGoalReward ?? 0) - total : -total) ?? 0));
+        var least = double.PositiveInfinity;
+        foreach (var total in totals)
+            least = Math.Min(least, total > 0 ? maxGoalReward - total : -total);
+        return Math.Max(0, least);
     }
 }
 

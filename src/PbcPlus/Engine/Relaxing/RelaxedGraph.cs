@@ -16,7 +16,10 @@ internal sealed class RelaxedGraph
     private const int MostValues = 1 << 12;
 
     private readonly Dictionary<long, int> _pairs = [];
-    private Buffer<(int From, int To)> _arcs = new();
+
+    // Where each arc comes from, and where it leads.
+    private List<int> _tails = [];
+    private List<int> _heads = [];
 
     public RelaxedGraph(KeyLayout layout, int[] valueCounts)
     {
@@ -55,11 +58,13 @@ internal sealed class RelaxedGraph
 
     public int NewOr() => Add(0, NoAction);
 
-    /// <summary>Makes a node one more way to an "or".</summary>
-    public void Link(int from, int or)
+    /// <summary>Makes a node one more input of another.</summary>
+    public void Link(int from, int to)
     {
-        if (from != Never)
-            _arcs.Add((from, or));
+        if (from == Never)
+            return;
+        _tails.Add(from);
+        _heads.Add(to);
     }
 
     public int And(int x, int y)
@@ -75,10 +80,10 @@ internal sealed class RelaxedGraph
     {
         nodes.RemoveAll(node => node == Always);
         if (nodes.Contains(Never) || (nodes.Count <= 1 && action == NoAction))
-            return nodes.Count == 0 ? Always : nodes.Min();
+            return nodes.Count == 0 ? Always : nodes.Count == 1 ? nodes[0] : Never;
         var and = Add(Math.Max(1, nodes.Count), action);
         foreach (var node in nodes.Count == 0 ? [Always] : nodes)
-            _arcs.Add((node, and));
+            Link(node, and);
         return and;
     }
 
@@ -86,7 +91,7 @@ internal sealed class RelaxedGraph
     {
         nodes.RemoveAll(node => node == Never);
         if (nodes.Count <= 1 || nodes.Contains(Always))
-            return nodes.Count == 0 ? Never : nodes.Min();
+            return nodes.Count == 0 ? Never : nodes.Count == 1 ? nodes[0] : Always;
         var or = NewOr();
         nodes.ForEach(node => Link(node, or));
         return or;
@@ -94,9 +99,9 @@ internal sealed class RelaxedGraph
 
     public void Finish()
     {
-        Outputs = new Buckets(_arcs.Count, arc => _arcs[arc].From, arc => _arcs[arc].To);
-        Sources = new Buckets(_arcs.Count, arc => _arcs[arc].To, arc => _arcs[arc].From);
-        _arcs = new();
+        Outputs = new Buckets(_tails.Count, arc => _tails[arc], arc => _heads[arc]);
+        Sources = new Buckets(_tails.Count, arc => _heads[arc], arc => _tails[arc]);
+        (_tails, _heads) = ([], []);
         _pairs.Clear();
     }
 

@@ -88,7 +88,8 @@ internal sealed class AStar
         {
             if (_open.Least > GiveUpCost || (_goal != None && _open.Least >= _nodes[_goal].Cost))
                 return true;
-            if ((_sureOpen == 0 && (_goal == None || !_nodes[_goal].IsSure)) || _plateau > LargestPlateau || _nodes.Count >= _limits.MaxStates)
+            var mayBeSure = _sureOpen > 0 || (_goal != None && _nodes[_goal].IsSure);
+            if (!mayBeSure || _plateau > LargestPlateau || _nodes.Count >= _limits.MaxStates)
                 return false;
             if (expansions++ % ExpansionsPerCheck == 0)
             {

@@ -100,6 +100,8 @@ internal sealed class GoalProblem
     public PatternHeuristic? NewHeuristic(bool isSure, WorkLimits limits)
     {
         var chance = _reweightsOutcomes ? ChanceModel.AnyOutcome : isSure ? ChanceModel.Kept : ChanceModel.PaidTries;
-        return Task is { MaxGain: not null } ? new(Task, Useful!, chance, _starts, limits, Schedule) { StaysReachable = !HasSymmetry } : null;
+        return Task is { MaxGain: not null }
+            ? new(Task, Useful!, chance, _starts, limits, Schedule) { StaysReachable = !HasSymmetry }
+            : null;
     }
 }

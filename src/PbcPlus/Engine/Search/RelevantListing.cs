@@ -103,7 +103,11 @@ internal sealed class RelevantListing
         States.Read(state, _key);
         var kind = _problem.KindOf(_key);
         foreach (ref var outcome in kind == StateKind.Open ? _problem.Expand(_key) : default)
-            arcs.Add(new Arc(state, outcome.Action, new MdpTransition(States.Add(_problem.KeyOf(outcome)), outcome.Probability, outcome.Reward)));
+        {
+            var successor = States.Add(_problem.KeyOf(outcome));
+            arcs.Add(new Arc(state, outcome.Action, new MdpTransition(successor, outcome.Probability, outcome.Reward)));
+        }
+
         return kind;
     }
 }

@@ -80,7 +80,7 @@ internal sealed class RowCache
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<ulong> KeyOf(in Outcome<int> outcome) => _keys.Slice(outcome.State, _words);
 
-    /// <summary>The outcomes of the useful actions in a state that is no end, in rising order of action. Valid until the next call.</summary>
+    /// <summary>The outcomes of the useful actions in a state that is no end, by rising action. Valid until the next call.</summary>
     /// <param name="key">The state.</param>
     /// <param name="isWanted">If given, says for each action whether to expand it.</param>
     [MethodImpl(Hot.Path)]

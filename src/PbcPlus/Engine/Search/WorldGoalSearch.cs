@@ -56,7 +56,7 @@ internal sealed class WorldGoalSearch
             return null;
         var policy = PolicyOf(found, search.States, search.Heuristic);
         policy.Report.Add(
-            $"No gamble beats a single plan, which A* found with failed tries folded into their cost. It met {search.States.Count:N0} states.",
+            $"One plan is best, with each failed try repeated. A* found it, and met {search.States.Count:N0} states.",
             Structure.SinglePlan);
         return policy;
     }
@@ -105,7 +105,7 @@ internal sealed class WorldGoalSearch
     private GoalTables SolveListed()
     {
         var policy = PolicyOf(_listing!.Solve(_options.Tolerance), _listing.States, patterns: null);
-        policy.Report.Add($"The {_listing.States.Count:N0} states that can matter were listed and solved, which was quicker than a search.");
+        policy.Report.Add($"The {_listing.States.Count:N0} states that can matter were listed before a search could end.");
         return policy;
     }
 
@@ -130,7 +130,8 @@ internal sealed class WorldGoalSearch
             : isWhole ? new IdentityMap(states)
             : new PartialStates(states, masks, maskOf);
         var symmetry = _symmetry is null ? null : new SymmetryReport(map, _symmetry.Obstacles);
-        var costs = GoalPolicies.CostsOf(_world, map, found.Solution, _problem.Criterion, found.Status, found.Value, symmetry, _starts.Warning);
+        var costs = GoalPolicies.CostsOf(
+            _world, map, found.Solution, _problem.Criterion, found.Status, found.Value, symmetry, _starts.Warning);
         var likeliest = _starts.States[0];
         foreach (var start in _starts.States)
             likeliest = start.Weight > likeliest.Weight ? start : likeliest;
@@ -143,7 +144,8 @@ internal sealed class WorldGoalSearch
         var (actions, fluents) = (_world.Actions.Length, _world.Layout.Fields.Length);
         if (_problem.Useful is { } useful && (useful.ActionCount < actions || useful.FluentCount < fluents))
         {
-            report.Add($"Only {useful.ActionCount} of the {actions} actions and {useful.FluentCount} of the {fluents} fluents can help the goal.",
+            report.Add(
+                $"Only {useful.ActionCount} of the {actions} actions and {useful.FluentCount} of the {fluents} fluents can help the goal.",
                 Structure.Relevance);
         }
 
