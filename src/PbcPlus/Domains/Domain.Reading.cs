@@ -122,7 +122,7 @@ public sealed partial class Domain
     {
         Array.ForEach(files, file => SourceFiles.RequireLength(file.Text.Length, file.Name, options.Reading));
         var laws = PpddlTranslation.Of(files, options, cancellationToken);
-        return new(new LawWorld(laws.Description), new(DomainFormat.Ppddl)
+        return new(laws.World, new(DomainFormat.Ppddl)
         {
             Warnings = [.. laws.Warnings.Select(warning => warning.ToString())],
             GoalReward = laws.GoalReward,

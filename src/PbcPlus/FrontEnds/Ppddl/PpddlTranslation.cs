@@ -16,7 +16,6 @@ internal sealed class PpddlTranslation
     private const double Tolerance = 1e-7;
 
     private readonly PpddlTask _task;
-    private readonly Description _laws;
 
     private PpddlTranslation(
         SourceText[] files, IReadOnlyDictionary<string, string> mended, DomainOptions options, CancellationToken cancellationToken)
@@ -26,7 +25,7 @@ internal sealed class PpddlTranslation
         {
             var ground = new GroundTask(_task, options, cancellationToken);
             var (metric, spent) = (new PpddlMetric(_task, ground.Facts), ground.Facts.Steps);
-            Description = _laws = Write(ReachableRanges.Find(ground, Write, options, cancellationToken));
+            World = new LawWorld(Write(ReachableRanges.Find(ground, Write, options, cancellationToken)));
             GoalReward = _task.Goal is null ? 0 : metric.AtGoal;
 
             Description Write(Interval[] ranges)
@@ -42,7 +41,8 @@ internal sealed class PpddlTranslation
         }
     }
 
-    public Description Description { get; private set; }
+    /// <summary>It keeps what judging a misspelt object has prepared.</summary>
+    public LawWorld World { get; private set; }
 
     public double GoalReward { get; }
 
@@ -56,14 +56,14 @@ internal sealed class PpddlTranslation
     {
         var self = new PpddlTranslation(files, new Dictionary<string, string>(), options, cancellationToken);
         self.JudgeTypos(files, options, cancellationToken);
-        var (laws, mistake, source) = (self._laws, self._task.Names.Mistake, self._task.Problem.Source);
+        var (laws, mistake, source) = (self.World.Description, self._task.Names.Mistake, self._task.Problem.Source);
         if (mistake is not null || self._task.MetricIsImplied)
         {
-            self.Description = new Description(laws.Constants, laws.Written, laws.MaxConcurrentActions, laws.AllowDoingNothing)
+            self.World = new LawWorld(new Description(laws.Constants, laws.Written, laws.MaxConcurrentActions, laws.AllowDoingNothing)
             {
                 Mistake = mistake,
                 EarlierReading = self._task.MetricIsImplied ? () => WithUnitCosts(laws, source) : null,
-            };
+            });
         }
 
         return self;
@@ -78,9 +78,8 @@ internal sealed class PpddlTranslation
     private static bool AreEqual(double x, double y) => x == y || Math.Abs(x - y) <= Tolerance * Math.Min(Math.Abs(x), Math.Abs(y));
 
     /// <summary>The best chance of the goal and the value of its runs; null if a short solve does not find them.</summary>
-    private static double[]? Answer(Description laws, CancellationToken cancellationToken)
+    private static double[]? Answer(LawWorld world, CancellationToken cancellationToken)
     {
-        var world = new LawWorld(laws);
         try
         {
             return world.HasGoal && Solve(world, cancellationToken) is { Accuracy.Status: SolveStatus.Converged } found
@@ -118,8 +117,10 @@ internal sealed class PpddlTranslation
         if (typos.Count == 0 || _task.Names.Mistake is not null)
             return;
         var names = typos.ToDictionary(typo => typo.Key, typo => typo.Value.Meant);
-        var mended = new PpddlTranslation(files, names, options, cancellationToken);
-        var isHarmless = Answer(_laws, cancellationToken) is { } written && Answer(mended._laws, cancellationToken) is { } other
+
+        // The mended world is solved first, so that it is garbage before this one grows.
+        var other = Answer(new PpddlTranslation(files, names, options, cancellationToken).World, cancellationToken);
+        var isHarmless = other is not null && Answer(World, cancellationToken) is { } written
             && AreEqual(written[0], other[0]) && AreEqual(written[1], other[1]);
         foreach (var (place, meant) in typos.Values)
         {
