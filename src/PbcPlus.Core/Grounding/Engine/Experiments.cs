@@ -4,7 +4,7 @@ namespace PbcPlus.Core.Grounding;
 internal sealed class Experiments(RuleStore output, Workspace work)
 {
     private readonly List<(string Attribute, List<Experiment> All)> _attributes = [];
-    
+
     // Both are made by the first question about models.
     private ProgramWriter Writer => field ??= new(work.Atoms, output);
 

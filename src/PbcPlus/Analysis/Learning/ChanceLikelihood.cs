@@ -23,7 +23,7 @@ internal sealed class ChanceLikelihood
         _factors = [.. factors.Select(factor =>
             Array.ConvertAll(factor.Terms, term => term with { Cells = Array.ConvertAll(term.Cells, cell => cells[cell]) }))];
         (_times, _episodes, _cancellationToken) = ([.. factors.Select(factor => (double)factor.Times)], episodes, cancellationToken);
-        (_values, _weights) = ( new double[_factors.Length], new double[_factors.Length]);
+        (_values, _weights) = (new double[_factors.Length], new double[_factors.Length]);
     }
 
     public ChanceParameter[] Parameters { get; }

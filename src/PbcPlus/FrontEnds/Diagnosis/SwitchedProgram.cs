@@ -46,7 +46,8 @@ internal sealed class SwitchedProgram
     public StableModel? Solve(IEnumerable<Literal> assumptions, IEnumerable<Switch> on, CancellationToken cancellationToken)
     {
         var chosen = on.Select(s => s.Atom).ToHashSet();
-        return _solver.Solve(assumptions.Concat(_switches.Values.Select(s => chosen.Contains(s.Atom) ? s.Atom : s.Atom.Not)), cancellationToken);
+        var switches = _switches.Values.Select(s => chosen.Contains(s.Atom) ? s.Atom : s.Atom.Not);
+        return _solver.Solve(assumptions.Concat(switches), cancellationToken);
     }
 
     /// <summary>

@@ -12,7 +12,8 @@ internal static class RedundantConstraints
         var (program, exclusions) = (new GroundProgram(source.AtomCount, source.Rules.Rules), source.Exclusions);
         var groupOf = Group.ByAtom(groups, program.AtomCount);
         var counted = new HashSet<int[]>(exclusions.BannedCountByCount, new Sequences<int>());
-        var builder = new GroundProgramBuilder(program.Keeping(i => exclusions.BanOf(program.Rules[i]) is not { } ban || !IsRedundant(ban)));
+        var builder = new GroundProgramBuilder(
+            program.Keeping(i => exclusions.BanOf(program.Rules[i]) is not { } ban || !IsRedundant(ban)));
         foreach (var atoms in exclusions.BannedCountByCount.Where(atoms => GroupOf(atoms) is null))
             builder.AddCardinalityRule([], 2, Array.ConvertAll(atoms, atom => (Literal)new Atom(atom)));
         return WithoutUnreadCounts(builder.Build(), source);

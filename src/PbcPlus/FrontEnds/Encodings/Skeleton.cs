@@ -83,11 +83,12 @@ internal sealed class Skeleton
     public static bool IsReward(AtomLiteral atom) => atom.Name == "utility";
 
     /// <summary>The instances for each horizon up to <see cref="StepArguments.Horizon"/>.</summary>
-    /// <remarks>Planning the joins costs more than running them, so all horizons are grounded at once, with m as a further argument.</remarks>
+    /// <remarks>Planning the joins costs more than running them, so all horizons are grounded at once, with m as an argument.</remarks>
     /// <exception cref="ProgramException">The skeleton cannot be grounded.</exception>
     public ILookup<int, StepInstance> Ground(CancellationToken cancellationToken)
     {
-        var rules = _rules.Select(rule => new Rule(rule.Head.Select(Stamped), [Term.Function("horizon", _horizon), .. rule.Body.Select(Stamped)]));
+        var rules = _rules.Select(rule =>
+            new Rule(rule.Head.Select(Stamped), [Term.Function("horizon", _horizon), .. rule.Body.Select(Stamped)]));
         var program = new LogicProgram(rules.Append(Rule.Of(Term.Function("horizon", Term.Interval(0, _steps.Horizon)))));
         var grounded = Grounder.GroundVariant(program, options: null, cancellationToken);
         var instances = Rows("instance", 2).ToDictionary(KeyOf, row => InstanceOf(row[0].Arguments));
