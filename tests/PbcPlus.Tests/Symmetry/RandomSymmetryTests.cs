@@ -152,7 +152,13 @@ public class RandomSymmetryTests
     {
         try
         {
-            return domain.SolveGoal(new() { Compiling = new() { UseSymmetry = merges } });
+            // With symmetry, every other problem makes its patterns and lists its states at once, which these small ones never need.
+            var isEager = merges && domain.Fingerprint % 2 == 0;
+            return domain.SolveGoal(new()
+            {
+                Compiling = new() { UseSymmetry = merges },
+                Schedule = isEager ? new(PatternsDue: 0, FirstPatternSize: 16, ListingDue: 500) : new(),
+            });
         }
         catch (DomainException)
         {

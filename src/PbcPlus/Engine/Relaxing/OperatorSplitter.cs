@@ -45,7 +45,8 @@ internal sealed class OperatorSplitter
     private readonly List<Expr> _rewards = [];
     private DrawCases[] _draws = [];
     private int _outcomes;
-    private double _entries;
+    private double _width;
+    private double _operatorCount;
     private double _otherRewards;
     private bool _hasDraws;
     private bool _knowsProbabilities;
@@ -142,7 +143,7 @@ internal sealed class OperatorSplitter
     private bool Matters(ActionPart part) =>
         !part.Reward.IsFalse || Array.Exists(part.Values, value => _useful.IsRelevant(value.Field.Fluent));
 
-    /// <summary>About how many entries one outcome of one operator takes.</summary>
+    /// <summary>About how many entries one outcome of one operator takes, before the context adds its own.</summary>
     private double TableWidth(List<Requirement> requirements, ActionPart[] parts)
     {
         var fluents = new HashSet<int>();
@@ -174,7 +175,8 @@ internal sealed class OperatorSplitter
         IsCutShort |= !_hasDraws;
         _draws = _hasDraws ? draws.ToArray() : [];
         _outcomes = _hasDraws ? (int)outcomes : 1;
-        _entries = _outcomes * width;
+        _width = width;
+        _operatorCount = _outcomes;
         _knowsProbabilities = _hasDraws && _chance != ChanceModel.AnyOutcome;
     }
 
@@ -225,16 +227,22 @@ internal sealed class OperatorSplitter
     /// <summary>Adds to the context what an expression reads beside one fluent, if there is room for that.</summary>
     private bool Fits(Expr expr, int own)
     {
-        var entries = _entries;
+        var (count, width) = (_operatorCount, _width);
         foreach (var fluent in _task.ReadsOf(expr))
-            entries *= fluent == own || _context.Contains(fluent) ? 1 : _task.ValueCounts[fluent];
-        if ((entries > _entries && entries > _mostEntries) || (expr.ReadsDraws && !_hasDraws))
+        {
+            if (fluent == own || _context.Contains(fluent))
+                continue;
+            count *= _task.ValueCounts[fluent];
+            width += _task.ValueCounts[fluent];
+        }
+
+        if ((count > _operatorCount && count * width > _mostEntries) || (expr.ReadsDraws && !_hasDraws))
         {
             IsCutShort = true;
             return false;
         }
 
-        _entries = entries;
+        (_operatorCount, _width) = (count, width);
         foreach (var fluent in _task.ReadsOf(expr))
         {
             if (fluent == own || _context.Contains(fluent))

@@ -17,8 +17,8 @@ internal sealed class PatternHeuristic(
     private const int LastSize = 1 << 21;
     private const int Growth = 8;
 
-    // The projections of one size may have this many transitions for each state that a pattern may have, and these many in any case.
-    private const long WorkPerState = 64;
+    // The projections of one size may take this many times the work that was foreseen, and this much in any case.
+    private const int MostOverrun = 2;
     private const long LeastWorkAllowed = 1 << 20;
     private const long BytesPerWork = 32;
 
@@ -52,14 +52,14 @@ internal sealed class PatternHeuristic(
         var factored = new FactoredTask(split, task, starts, StaysReachable ? _size : 0);
         var selection = new PatternSelection(factored, _size);
         var projections = new List<Projection>();
-        var room = Math.Min(Math.Max(LeastWorkAllowed, WorkPerState * _size), limits.MaxBytes / (4 * BytesPerWork));
+        var room = (long)Math.Min(LeastWorkAllowed + (MostOverrun * WorkPerSuccessor * _due), limits.MaxBytes / (4.0 * BytesPerWork));
         var work = split.Work;
         var isCutShort = split.IsCutShort || selection.IsCutShort;
         foreach (var pattern in selection.Patterns)
         {
-            var projection = new Projection(new(pattern, factored.ValueCounts), factored, room);
+            var projection = new Projection(new(pattern, factored.ValueCounts), factored, room, limits);
             room -= projection.Work + (projection.Index.Bytes / BytesPerWork);
-            if (!projection.IsFinished || limits.IsOutOfTime())
+            if (!projection.IsFinished)
             {
                 work += projection.Work;
                 isCutShort = true;

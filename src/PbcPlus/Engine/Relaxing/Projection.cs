@@ -10,6 +10,8 @@ internal sealed class Projection
     private const int SweepsOfAny = 24;
     private const int EntriesSwept = 1 << 16;
 
+    private const int StatesPerCheck = 4096;
+
     // A row is its operator, its state, and then a successor for each outcome.
     private const int RowHead = 2;
 
@@ -26,14 +28,15 @@ internal sealed class Projection
     /// <param name="index">The pattern. It numbers the states that are reached.</param>
     /// <param name="task">The operators, the goal and the starts.</param>
     /// <param name="mostWork">It is left unfinished beyond this much <see cref="Work"/>.</param>
-    public Projection(PatternIndex index, FactoredTask task, long mostWork)
+    /// <param name="limits">It is also left unfinished once the time is up.</param>
+    public Projection(PatternIndex index, FactoredTask task, long mostWork, WorkLimits limits)
     {
         _operators = task.Operators.ToArray();
         Index = index;
         foreach (var start in task.Starts)
             index.Add(index.RankOf(start));
         var filed = File(Project(task.Operators, changing: true), task.ValueCounts);
-        IsFinished = Explore(filed, Project(task.Goals, changing: false), mostWork);
+        IsFinished = Explore(filed, Project(task.Goals, changing: false), mostWork, limits);
         if (IsFinished)
             ListArrivals();
     }
@@ -111,12 +114,14 @@ internal sealed class Projection
     }
 
     [MethodImpl(Hot.Path)]
-    private bool Explore(List<Projected>?[][] filed, Projected[] goals, long mostWork)
+    private bool Explore(List<Projected>?[][] filed, Projected[] goals, long mostWork, WorkLimits limits)
     {
         var index = Index;
         var values = new int[index.Strides.Length];
-        for (var state = 0; state < index.Count && Work <= mostWork; state++)
+        for (var state = 0; state < index.Count; state++)
         {
+            if (Work > mostWork || (state % StatesPerCheck == 0 && limits.IsOutOfTime()))
+                return false;
             var rank = index.Read(state, values);
             _firstRows.Add(_rows.Count);
             foreach (var goal in goals)
@@ -142,7 +147,7 @@ internal sealed class Projection
         }
 
         _firstRows.Add(_rows.Count);
-        return _firstRows.Count > index.Count;
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
