@@ -152,8 +152,8 @@ public class RandomSymmetryTests
     {
         try
         {
-            // With symmetry, every other problem makes its patterns and lists its states at once, which these small ones never need.
-            var isEager = merges && domain.Fingerprint % 2 == 0;
+            // With symmetry, half the problems get patterns and a listing at once, which such small ones would never need.
+            var isEager = merges && domain.Fingerprint[0] % 2 == 0;
             return domain.SolveGoal(new()
             {
                 Compiling = new() { UseSymmetry = merges },
