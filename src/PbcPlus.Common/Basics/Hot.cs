@@ -12,12 +12,11 @@ internal static class Hot
 
     /// <summary>Asks the processor to start loading an item into its cache, where it can be asked. Nothing else changes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe void Prefetch<T>(ref T item)
-        where T : unmanaged
+    public static unsafe void Prefetch(void* item)
     {
 #if NET
         if (System.Runtime.Intrinsics.X86.Sse.IsSupported)
-            System.Runtime.Intrinsics.X86.Sse.Prefetch0(Unsafe.AsPointer(ref item));
+            System.Runtime.Intrinsics.X86.Sse.Prefetch0(item);
 #endif
     }
 }

@@ -110,7 +110,7 @@ public class DepthFirstTests
 
         d.Initially(at.Is(0));
         var domain = d.Build();
-        Assert.That(RowCode.Of(domain.World.Function(default), new(new(), default)).UsesIndex);
+        Assert.That(RowCode.Of(domain.World.Graph(default), new(new(), default)).UsesIndex);
         AssertOptimal(Solve(domain, 1), "");
     }
 
@@ -121,15 +121,15 @@ public class DepthFirstTests
         var (x, y) = (d.Number("X", 0, 20).Clamped(), d.Number("Y", 0, 20).Clamped());
         foreach (var (name, nextX, nextY) in new (string, Number, Number)[] { ("A", x + (y % 2), y + 1), ("B", x + (y % 2), y + 1) })
         {
-            var (move, lucky) = (d.Action(name), d.Chance($"Lucky{name}", 0.5));
-            d.Doing(move).Sets(x, Number.If(lucky, nextX + 1, nextX));
+            var (move, lucky) = (d.Action(name), d.Chance($"Lucky{name}", Distribution.Uniform(0, 3)));
+            d.Doing(move).Sets(x, nextX + lucky);
             d.Doing(move).Sets(y, nextY);
         }
 
         d.Ends(y.Is(20));
         d.Initially(x.Is(0) & y.Is(0));
         var domain = d.Build();
-        Assert.That(RowCode.Of(domain.World.Function(default), new(new(), default)).Kinds.Count(code => code is not null), Is.EqualTo(1));
+        Assert.That(RowCode.Of(domain.World.Graph(default), new(new(), default)).Kinds.Count(code => code is not null), Is.EqualTo(1));
         Assert.That(Solve(domain, 1).Report.Structure, Is.EqualTo(Structure.TopologicalOrder | Structure.UnstoredRows | Structure.AfterStates));
     }
 

@@ -2,7 +2,6 @@ using PbcPlus.Engine.Bytecodes;
 using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Functions;
 using PbcPlus.Engine.Steps;
-using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Engine.Acyclic;
 
@@ -16,31 +15,27 @@ internal sealed class AfterState
     private readonly HashSet<Expr> _cut = [];
     private readonly Dictionary<Expr, bool> _follows = [];
     private readonly ActionFunction _action;
+    private readonly ActionPart[] _drawn;
     private readonly KeyLayout _layout;
+
+    // The fields that no draw decides, which every successor takes over; and the bits that are in use.
+    private readonly ulong[] _settled;
     private readonly ulong[] _taken;
 
-    private AfterState(ActionFunction action, KeyLayout layout)
+    private AfterState(ActionFunction action, ActionPart[] drawn, KeyLayout layout)
     {
-        (_action, _layout) = (action, layout);
-        Drawn = new ActionPart[action.Parts.Length - 1];
-        Array.Copy(action.Parts, 1, Drawn, 0, Drawn.Length);
+        (_action, _drawn, _layout) = (action, drawn, layout);
         Kept = new ulong[layout.Words];
         foreach (var field in layout.Fields)
             Kept[field.Word] |= field.Mask & action.Kept[field.Word];
-        Settled = (ulong[])Kept.Clone();
+        _settled = (ulong[])Kept.Clone();
         foreach (var value in action.Parts[0].Values)
-            Settled[value.Field.Word] |= value.Field.Mask;
-        _taken = (ulong[])Settled.Clone();
+            _settled[value.Field.Word] |= value.Field.Mask;
+        _taken = (ulong[])_settled.Clone();
     }
-
-    /// <summary>The parts that read draws.</summary>
-    public ActionPart[] Drawn { get; }
 
     /// <summary>The fields that the action leaves as they were.</summary>
     public ulong[] Kept { get; }
-
-    /// <summary>Those and the fields that its first part sets. Every successor has these bits of the after-state.</summary>
-    public ulong[] Settled { get; }
 
     /// <summary>Where the expressions of the cut stand, but for the fluents that are kept.</summary>
     public Dictionary<Expr, StoredValue> Stored { get; } = [];
@@ -52,61 +47,22 @@ internal sealed class AfterState
     public bool Forgets => Array.Exists(_action.Parts, part => Array.Exists(
         part.Values, value => !Extras.Exists(extra => extra.Kind == ExprKind.Fluent && extra.Index == value.Field.Fluent)));
 
-    /// <summary>Null if the cut does not fit in a key.</summary>
-    public static AfterState? Of(ActionFunction action, KeyLayout layout) =>
-        new AfterState(action, layout) is var after && after.TryPack() ? after : null;
+    /// <summary>The after-state of an action, given its parts that read draws; null if the cut does not fit in a key.</summary>
+    public static AfterState? Of(ActionFunction action, ActionPart[] drawn, KeyLayout layout) =>
+        new AfterState(action, drawn, layout) is var after && after.TryPack() ? after : null;
 
     /// <summary>Code that reads an after-state and writes its outcomes, as <see cref="StepCode.Listing"/> does.</summary>
-    public Bytecode? ToListing()
+    /// <param name="unrolled">Those outcomes, if they are few.</param>
+    public Bytecode? ToListing(UnrolledOutcomes? unrolled) =>
+        (unrolled?.Exprs.TrueForAll(Follows) == true ? Unroll(unrolled) : null) ?? StepCode.Listing(_layout, _drawn, _settled, Stored);
+
+    private Bytecode? Unroll(UnrolledOutcomes outcomes)
     {
-        // With few draws, one is seldom left unread, so little is lost by listing every combination of them.
-        if (Drawn is not [{ Unrolled: { } outcomes, Draws.Length: <= 2 } part])
-            return StepCode.Listing(_layout, Drawn, Settled, Stored);
-        var exprs = new List<Expr>();
-        foreach (var cases in part.Draws)
-            exprs.AddRange(cases.Probabilities);
-        foreach (var outcome in outcomes)
-            exprs.AddRange([outcome.Irregular, outcome.Reward, .. outcome.Values]);
-        return (exprs.TrueForAll(Follows) && CodeGenerator.For(_layout, exprs, Stored) is { } generator ? Unroll(generator, part) : null)
-            ?? StepCode.Listing(_layout, Drawn, Settled, Stored);
-    }
-
-    /// <summary>Writes each outcome in turn, and takes it back if it is impossible, so that there is no branch to mispredict.</summary>
-    private Bytecode? Unroll(CodeGenerator generator, ActionPart part)
-    {
-        var (code, outcomes) = (generator.Code, part.Unrolled!);
-        var (words, isIrregular) = (StepCode.ReadKey(code, Settled), code.Constant(0));
-        for (var number = 0; number < outcomes.Length; number++)
-        {
-            var (outcome, probability) = (outcomes[number], default(int?));
-            for (int i = part.Draws.Length - 1, left = number; i >= 0; left /= part.Draws[i--].Count)
-            {
-                var factor = generator.Real(part.Draws[i].Probabilities[left % part.Draws[i].Count]);
-                probability = probability is { } product ? code.ComputeReal(Op.Real, product, factor, (int)Operator.Multiply) : factor;
-            }
-
-            for (var i = 0; i < outcome.Values.Length; i++)
-            {
-                var field = part.Values[i].Field;
-                if (number > 0 && outcome.Values[i] == outcomes[number - 1].Values[i])
-                    continue;
-                if (number > 0)
-                    words[field.Word] = code.Compute(Op.And, words[field.Word], code.Constant(~(long)field.Mask));
-                StepCode.WriteField(generator, words, outcome.Values[i], field);
-            }
-
-            code.Do(Op.Put, probability!.Value);
-            code.Do(Op.Put, generator.Real(outcome.Reward));
-            foreach (var word in words)
-                code.Do(Op.Put, word);
-            var isPossible = code.Compute(Op.CompareReals, code.RealConstant(0), probability.Value, (int)Operator.Less);
-            code.Do(Op.Retract, code.Compute(Op.Select, isPossible, code.Constant(0), code.Constant(StepCode.OutcomeHead + words.Length)));
-            if (!outcome.Irregular.IsFalse)
-                isIrregular = code.Compute(Op.Or, isIrregular, code.Compute(Op.And, isPossible, generator.Integer(outcome.Irregular)));
-        }
-
+        if (CodeGenerator.For(_layout, outcomes.Exprs, Stored) is not { } generator)
+            return null;
         var fail = new JumpTarget();
-        generator.Jump(Op.JumpIfNonzero, isIrregular, fail);
+        outcomes.Write(generator, StepCode.ReadKey(generator.Code, _settled), output: 0);
+        generator.JumpIf(outcomes.Irregular, truth: true, fail);
         return StepCode.Finish(generator, fail);
     }
 
@@ -122,7 +78,7 @@ internal sealed class AfterState
         }
 
         var (seen, frontier, candidates) = (new HashSet<Expr>(), new List<Expr>(), new List<Expr>());
-        foreach (var expr in StepCode.ExprsOf(Drawn))
+        foreach (var expr in StepCode.ExprsOf(_drawn))
             CodeGenerator.AddDrawFree(expr, seen, frontier);
         seen.Clear();
         foreach (var expr in frontier)

@@ -4,89 +4,93 @@ namespace PbcPlus.Engine.Acyclic;
 
 /// <summary>Remembers the values of after-states, each in one place that a later one may take. For one thread.</summary>
 /// <remarks>
-/// A value that is forgotten is computed again to the same bits, so only speed depends on the cache. Where a kind of move seldom finds its
+/// A value that is forgotten is computed again to the same bits, so only speed depends on the cache. Where a kind of row seldom finds its
 /// after-state here, only a sample of its keys is tried, until that shows the cache to pay again.
 /// </remarks>
-internal sealed unsafe class AfterStateCache(int words, int kindCount)
+internal sealed unsafe class AfterStateCache(int kindCount, ScratchMemory memory)
 {
-    // A miss costs one unit of credit, and a hit earns this many.
+    // A miss adds 1 to its kind's debt, and a hit takes this much away.
     private const int Gain = 16;
-    private const int MostCredit = 1 << 14;
+    private const int MostDebt = 1 << 14;
     private const int SampleMask = 15;
 
-    // An entry is a value, then its error with its kind of move, then its key.
-    private const int Head = 2;
+    private const int EntryWords = 2;
 
     private readonly int[] _debts = new int[kindCount];
-    private ulong[] _entries = [];
+    private ulong* _entries;
     private int _shift = 64;
 
     /// <summary>Makes room for 2^bits entries, if it has fewer. It then forgets them all.</summary>
-    /// <remarks>A move that was located before puts its value in a wrong entry, where it does no harm.</remarks>
-    public void Grow(int bits)
+    /// <remarks>A row that was located before puts its value in a wrong entry, where it does no harm.</remarks>
+    public void Grow(int bits, int words)
     {
         if (64 - bits >= _shift)
             return;
-        _entries = Buffer<ulong>.Lasting((Head + words) << bits);
-        _entries.AsSpan().Clear();
+        Release();
+        var length = (EntryWords + words) << bits;
+        _entries = (ulong*)memory.Take((long)length * sizeof(ulong));
+        new Span<ulong>(_entries, length).Clear();
         _shift = 64 - bits;
     }
 
-    /// <summary>Notes in a move where its entry is, and starts to bring that into the processor's cache.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Locate(Move* move)
+    public void Release()
     {
-        move->Entry = PlaceOf(move);
-        if (move->Entry < 0)
-            return;
-        Hot.Prefetch(ref _entries[move->Entry]);
-        Hot.Prefetch(ref _entries[move->Entry + Head + words - 1]);
+        memory.Free(_entries);
+        _entries = null;
     }
 
-    /// <summary>Gives a move the value and the error of its after-state, if those are known.</summary>
+    /// <summary>Notes in a row where its entry is, and starts to bring that into the processor's cache.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryRecall(Move* move)
+    public void Locate(RowHead* row, int words)
     {
-        if (move->Entry is not (>= 0 and var place))
+        row->Entry = -1;
+        if (row->Kind <= RowCode.Judged)
+            return;
+        var hash = RawKeys.Hash((ulong*)(row + 1), words) + ((ulong)row->Kind * 0x9E3779B97F4A7C15);
+        if (_debts[row->Kind] > MostDebt && ((hash >> 32) & SampleMask) != 0)
+            return;
+        row->Entry = (int)(hash >> _shift) * (EntryWords + words);
+        Hot.Prefetch(_entries + row->Entry);
+        Hot.Prefetch(_entries + row->Entry + EntryWords + words - 1);
+    }
+
+    /// <summary>Gives a row the value and the error of its after-state, if those are known.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryRecall(RowHead* row, int words)
+    {
+        if (row->Entry < 0)
             return false;
-        ref var debt = ref _debts[move->Kind];
-        fixed (ulong* entry = &_entries[place])
+        ref var debt = ref _debts[row->Kind];
+        var entry = (Entry*)(_entries + row->Entry);
+        if (entry->Kind != row->Kind || !RawKeys.AreEqual((ulong*)(entry + 1), (ulong*)(row + 1), words))
         {
-            if (((int*)entry)[3] != move->Kind || !StateMemo.AreEqual(entry + Head, (ulong*)(move + 1), words))
-            {
-                debt = Math.Min(debt + 1, 2 * MostCredit);
-                return false;
-            }
-
-            debt = Math.Max(debt - Gain, 0);
-            move->Value = *(double*)entry;
-            move->Error = ((float*)entry)[2];
-            return true;
+            debt += debt < 2 * MostDebt ? 1 : 0;
+            return false;
         }
+
+        debt = (debt - Gain) & ~((debt - Gain) >> 31);
+        row->Value = entry->Value;
+        row->Error = entry->Error;
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Remember(Move* move)
+    public void Remember(RowHead* row, int words)
     {
-        if (move->Entry is not (>= 0 and var place))
+        if (row->Entry < 0)
             return;
-        fixed (ulong* entry = &_entries[place])
-        {
-            *(double*)entry = move->Value;
-            ((float*)entry)[2] = move->Error;
-            ((int*)entry)[3] = move->Kind;
-            for (var word = 0; word < words; word++)
-                entry[Head + word] = ((ulong*)(move + 1))[word];
-        }
+        var entry = (Entry*)(_entries + row->Entry);
+        entry->Value = row->Value;
+        entry->Error = row->Error;
+        entry->Kind = row->Kind;
+        RawKeys.Copy((ulong*)(row + 1), (ulong*)(entry + 1), words);
     }
 
-    /// <summary>Where the entry for a move's after-state starts; -1 if it is not to have one.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int PlaceOf(Move* move)
+    /// <summary>The after-state's key follows it.</summary>
+    private struct Entry
     {
-        if (move->Kind <= RowCode.Judged)
-            return -1;
-        var hash = StateMemo.Hash((ulong*)(move + 1), words) + ((ulong)move->Kind * 0x9E3779B97F4A7C15);
-        return _debts[move->Kind] > MostCredit && ((hash >> 32) & SampleMask) != 0 ? -1 : (int)(hash >> _shift) * (Head + words);
+        public double Value;
+        public float Error;
+        public int Kind;
     }
 }

@@ -5,7 +5,7 @@ namespace PbcPlus.Engine.Acyclic;
 
 /// <summary>Numbers all the combinations of values of a one-word key in their order, as digits in a mixed radix. Immutable.</summary>
 /// <remarks>That number is linear in the key's bits, so it is the sum of an entry for each third of them.</remarks>
-internal sealed class DenseIndex
+internal sealed unsafe class DenseIndex
 {
     public const int MostBits = 42;
 
@@ -13,10 +13,11 @@ internal sealed class DenseIndex
 
     private readonly KeyField[] _fields;
     private readonly int[] _radices;
-    private readonly int[] _entries;
+    private readonly int* _entries;
     private readonly int _third;
+    private readonly ulong _mask;
 
-    public DenseIndex(KeyLayout layout, int[] valueCounts)
+    public DenseIndex(KeyLayout layout, int[] valueCounts, ScratchMemory memory)
     {
         _fields = layout.Fields;
         _radices = new int[_fields.Length];
@@ -31,11 +32,17 @@ internal sealed class DenseIndex
             rowLength = stride <= LongestRow ? stride : rowLength;
         }
 
-        _entries = new int[3 << _third];
-        for (var at = 0; at < _entries.Length; at++)
+        // The three tables are interleaved.
+        _mask = (1U << _third) - 1;
+        _entries = (int*)memory.Take((4L * sizeof(int)) << _third);
+        for (var bits = 0; bits < 1 << _third; bits++)
         {
-            if ((at & ((1 << _third) - 1)) != 0)
-                _entries[at] = _entries[at & (at - 1)] + weights[((at >> _third) * _third) + Bits.Lowest((ulong)at)];
+            for (var part = 0; part < 3; part++)
+            {
+                _entries[(4 * bits) + part] = bits == 0
+                    ? 0
+                    : _entries[(4 * (bits & (bits - 1))) + part] + weights[(part * _third) + Bits.Lowest((ulong)bits)];
+            }
         }
 
         FirstRow = new ulong[rowLength];
@@ -47,12 +54,10 @@ internal sealed class DenseIndex
     public ulong[] FirstRow { get; }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int IndexOf(ulong key)
+    public uint IndexOf(ulong key)
     {
-        var (entries, size) = (_entries, 1 << _third);
-        return entries[(int)key & (size - 1)]
-            + entries[size + ((int)(key >> _third) & (size - 1))]
-            + entries[(2 * size) + (int)(key >> _third >> _third)];
+        var upper = key >> _third;
+        return (uint)(_entries[4 * (key & _mask)] + _entries[(4 * (upper & _mask)) + 1] + _entries[(4 * (upper >> _third)) + 2]);
     }
 
     public ulong KeyAt(int index)

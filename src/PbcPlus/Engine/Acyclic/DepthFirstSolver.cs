@@ -12,7 +12,7 @@ namespace PbcPlus.Engine.Acyclic;
 /// A step that may stay where it is counts as no cycle. The threads work in rounds, between which the limits are checked and the tables
 /// grow.
 /// </remarks>
-internal sealed class DepthFirstSolver
+internal sealed class DepthFirstSolver : IDisposable
 {
     // A round is short while the tables are small, and never takes more than some milliseconds.
     private const int ShortestRound = 256;
@@ -24,8 +24,6 @@ internal sealed class DepthFirstSolver
     // The cache of after-states has an entry for every few states, within these powers of two.
     private const int LeastCacheBits = 10;
     private const int MostCacheBits = 18;
-
-    private const int LongestStack = 1 << 30;
 
     private readonly World _world;
     private readonly SolveContext _context;
@@ -39,7 +37,8 @@ internal sealed class DepthFirstSolver
         (Budget, Code, Starts, Discount) = (budget, code, starts, discount);
         _reviewer = world.NewReviewer(budget.Options.AllowLpMlnReading);
         Function = world.Function(budget.CancellationToken)!;
-        Memo = new(world.Layout, world.ValueCounts);
+        Memory = new(budget);
+        Memo = new(world.Layout, world.ValueCounts, Memory);
     }
 
     public Budget Budget { get; }
@@ -51,6 +50,8 @@ internal sealed class DepthFirstSolver
     public StateTable Starts { get; }
 
     public double Discount { get; }
+
+    public ScratchMemory Memory { get; }
 
     public StateMemo Memo { get; }
 
@@ -67,13 +68,13 @@ internal sealed class DepthFirstSolver
         var token = context.CancellationToken;
         var budget = world.StartWork(options, token);
         if (world.Graph(token) is not { HasStrata: false, HasChoices: false } graph
-            || RowCode.Of(graph.ForEachAction(token), budget) is not { } code)
+            || RowCode.Of(graph, budget) is not { } code)
             return null;
         try
         {
             string? warning = null;
             var starts = world.Starts(budget) is { } initial ? world.ListStarts(initial, budget, out warning) : world.ListStarts(budget);
-            var solver = new DepthFirstSolver(world, context, world.StartWork(options, token), code, starts.States, objective.Discount);
+            using var solver = new DepthFirstSolver(world, context, world.StartWork(options, token), code, starts.States, objective.Discount);
             using var crew = new Workers(options.MaxThreads);
             return warning is null && solver.Search(crew) ? solver.ToPolicy(objective, starts.Probabilities, crew) : null;
         }
@@ -86,16 +87,11 @@ internal sealed class DepthFirstSolver
 
     public PairExpander NewPairExpander() => new(Function, _reviewer, Budget);
 
-    /// <summary>A copy of a worker's stack with room for so many words.</summary>
-    public ulong[] Grown(ulong[] stack, long words)
-    {
-        if (words >= LongestStack)
-            throw new LimitExceededException($"A run of the domain has more transitions than fit in {LongestStack:N0} words.", LongestStack);
-        var length = (int)Math.Min(LongestStack, 2 * words);
-        Budget.AddBytes((length - (long)stack.Length) * sizeof(ulong));
-        Array.Resize(ref stack, length);
-        return stack;
-    }
+    public void Dispose() => Memory.Dispose();
+
+    private DepthFirstWorker NewWorker(int number, int words) => words == 1
+        ? new DepthFirstWorker<OneWord>(this, number, default)
+        : new DepthFirstWorker<SeveralWords>(this, number, new(words));
 
     /// <summary>Solves every state that the starts can reach. False if it gives up.</summary>
     private bool Search(Workers crew)
@@ -105,11 +101,12 @@ internal sealed class DepthFirstSolver
         for (var (count, depth) = (0, 0); count + depth < StateMemo.MostStates;)
         {
             while (_workers.Count < (count < LeastStatesShared ? 1 : options.MaxThreads))
-                _workers.Add(new(this, _workers.Count));
+                _workers.Add(NewWorker(_workers.Count, words));
             var work = Math.Clamp((count + depth) / 8 / _workers.Count, ShortestRound, LongestRound);
             Memo.Reserve(work, _context.Limits.MaxBytes / 4.0, crew);
+            var cacheBits = Math.Clamp(Code.HasAfterStates ? Bits.Length((ulong)count) & ~1 : 0, LeastCacheBits, MostCacheBits);
             foreach (var worker in _workers)
-                worker.Cache.Grow(Math.Clamp(Bits.Length((ulong)count) & ~1, LeastCacheBits, MostCacheBits));
+                worker.Cache.Grow(cacheBits, words);
             _isRoundOver = false;
             crew.Run(_workers.Count, (_, worker) =>
             {
@@ -138,7 +135,9 @@ internal sealed class DepthFirstSolver
 
     private PolicyTables ToPolicy(MdpObjective objective, double[] initial, Workers crew)
     {
+        _workers.ForEach(worker => worker.Cache.Release());
         var tables = Memo.ToTables(_world.Actions.Length, crew, Budget.CancellationToken);
+        Memory.Dispose();
         var states = new StateTable(_world.Layout, tables.Keys);
         _world.RequireSound(states);
         var expected = 0.0;

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using PbcPlus.Engine.Bytecodes;
 using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Functions;
@@ -7,8 +6,7 @@ using PbcPlus.Engine.Steps;
 namespace PbcPlus.Engine.Acyclic;
 
 /// <summary>An action that meets its preconditions in a state, as bytecode writes it. The key of its after-state follows.</summary>
-[StructLayout(LayoutKind.Sequential, Size = Words * sizeof(ulong))]
-internal struct Move
+internal struct RowHead
 {
     public const int Words = 5;
 
@@ -20,37 +18,41 @@ internal struct Move
     /// <summary>What it pays before any draw.</summary>
     public double Reward;
 
+    /// <summary>How many outcomes were written for it; 0 if its value was known already.</summary>
+    public long OutcomeCount;
+
     /// <summary>The expectation of all that it earns after that; in the end, its Q-value.</summary>
     public double Value;
 
     /// <summary>A bound on the rounding error of that.</summary>
     public float Error;
 
-    /// <summary>How many outcomes were listed for it; 0 if its value was known already.</summary>
-    public int OutcomeCount;
-
     /// <summary>Where the <see cref="AfterStateCache"/> keeps its after-state; -1 if nowhere.</summary>
     public int Entry;
 }
 
-/// <summary>Code that writes the <see cref="Move"/>s of some consecutive actions.</summary>
+/// <summary>Code that writes the <see cref="RowHead"/>s of some consecutive actions, and the outcomes of those that are inline.</summary>
 /// <param name="Code">The code.</param>
 /// <param name="FirstAction">The first of them.</param>
 /// <param name="Count">How many they are. The code for a single one may serve its whole family, and leaves the number to its caller.</param>
-internal sealed record MoveBlock(Bytecode Code, int FirstAction, int Count);
+/// <param name="OutcomeCount">The most outcomes that it writes.</param>
+internal sealed record RowBlock(Bytecode Code, int FirstAction, int Count, int OutcomeCount);
 
-/// <summary>The bytecode that computes the rows of a state in two stages: its moves, and the outcomes of an after-state. Immutable.</summary>
+/// <summary>The bytecode that computes the rows of a state: first their heads, and then the outcomes of each after-state. Immutable.</summary>
 /// <remarks>Actions whose outcomes have the same code are of one kind. Equal after-states of one kind have equal values.</remarks>
 internal sealed class RowCode
 {
-    /// <summary>The kind of move that reads no draw, so that its after-state is its successor.</summary>
-    public const int Sure = 0;
+    /// <summary>The kind of row whose outcomes are written with its head, since looking up an after-state would not pay.</summary>
+    public const int Inline = 0;
 
     /// <summary>The kind that has no after-state, and that the <see cref="PairExpander"/> must expand.</summary>
     public const int Judged = 1;
 
     /// <summary>The <see cref="PairExpander"/> lists more outcomes than this, since it merges equal ones and remembers its parts.</summary>
     public const int MostOutcomes = 256;
+
+    // So few outcomes are looked up about as quickly as one after-state.
+    private const int FewOutcomes = 3;
 
     // With more actions, it pays to look up those that can be available.
     private const int MostTried = 128;
@@ -60,34 +62,40 @@ internal sealed class RowCode
 
     private readonly StepFunction _function;
     private readonly Budget _budget;
+    private readonly ExprBuilder _builder;
+    private readonly DrawFolder _folder;
     private readonly Dictionary<Bytecode, Plan> _planOfListing = [];
 
-    private RowCode(StepFunction function, Budget budget, Bytecode goesOn)
+    private RowCode(StepFunction function, ExprBuilder builder, Budget budget)
     {
-        (_function, _budget, GoesOn) = (function, budget, goesOn);
+        (_function, _builder, _budget) = (function, builder, budget);
+        _folder = new(builder, function.DrawCount);
+        GoesOn = function.End.IsFalse ? null : StepCode.Test(function.Layout, function.End);
         UsesIndex = function.Actions.Length > MostTried && function.Index.Filed.Count > 0;
     }
 
-    /// <summary>Fails in the states where an episode ends.</summary>
-    public Bytecode GoesOn { get; }
+    /// <summary>Fails in the states where an episode ends; null if there are none.</summary>
+    public Bytecode? GoesOn { get; }
 
     /// <summary>They cover the actions in order.</summary>
-    public List<MoveBlock> Blocks { get; } = [];
+    public List<RowBlock> Blocks { get; } = [];
 
     /// <summary>Whether each block is one action, and only those need be tried that the <see cref="ActionIndex"/> gives.</summary>
     public bool UsesIndex { get; }
 
-    /// <summary>For each kind of move, the code that lists an after-state's outcomes; null if there is none.</summary>
+    /// <summary>For each kind of row, the code that lists an after-state's outcomes; null if there is none.</summary>
     public List<Bytecode?> Kinds { get; } = [null, null];
 
-    /// <summary>Whether some action with draws forgets something of the state before those, so that after-states can be shared.</summary>
+    /// <summary>Whether some states can share an after-state.</summary>
     public bool HasAfterStates { get; private set; }
 
     /// <summary>Null if some action can have no bytecode.</summary>
-    public static RowCode? Of(StepFunction function, Budget budget) =>
-        StepCode.Test(function.Layout, function.End) is { } goesOn && new RowCode(function, budget, goesOn) is var code && code.TryAddBlocks()
-            ? code
-            : null;
+    public static RowCode? Of(StepGraph graph, Budget budget)
+    {
+        var function = graph.ForEachAction(budget.CancellationToken);
+        return graph.Extend(
+            builder => new RowCode(function, builder, budget) is var code && code.TryAddBlocks() ? code : null, budget.CancellationToken);
+    }
 
     private static bool ReadsAction(ActionFunction action) =>
         action.Unavailable.ReadsAction || Array.Exists(action.Parts, part => part.ReadsAction);
@@ -104,92 +112,127 @@ internal sealed class RowCode
                 continue;
             }
 
-            if (PlanOf(actions[action]) is not { } plan)
+            if (StepCode.ExprsOf(actions[action].Parts).Exists(expr => expr.IsDeep))
                 return false;
-            plans.Add(plan);
-            foreach (var root in plan.Roots)
+            plans.Add(PlanOf(actions[action]));
+            foreach (var root in plans[^1].Roots)
                 root.Collect(exprs, _ => true);
             var isLast = action + 1 == actions.Length || ReadsAction(actions[action]) || ReadsAction(actions[action + 1]);
             if (!isLast && !UsesIndex && exprs.Count < ExprsInBlock)
                 continue;
-            if (Generate(plans, action + 1 - plans.Count) is not { } code)
+            if (!TryAddBlock(plans, action + 1 - plans.Count))
                 return false;
-            Blocks.Add(new(code, action + 1 - plans.Count, plans.Count));
             plans.Clear();
             exprs.Clear();
         }
 
-        return true;
+        return GoesOn is not null || _function.End.IsFalse;
     }
 
-    private Plan? PlanOf(ActionFunction action)
+    private Plan PlanOf(ActionFunction action)
     {
-        if (StepCode.ExprsOf(action.Parts).Exists(expr => expr.IsDeep))
-            return null;
-        var after = AfterState.Of(action, _function.Layout);
-        var plan = new Plan(action, after, action.Preconditions.FindAll(condition => condition != _function.End));
-        plan.Kind = after is null ? Judged : after.Drawn.Length == 0 ? Sure : KindOf(plan, after);
+        var drawn = new ActionPart[action.Parts.Length - 1];
+        Array.Copy(action.Parts, 1, drawn, 0, drawn.Length);
+        var outcomeCount = 1.0;
+        foreach (var part in drawn)
+            outcomeCount *= part.OutcomeCount;
+        var isListed = outcomeCount <= Math.Min(MostOutcomes, _budget.Options.MaxOutcomes);
+        var unrolled = isListed ? UnrolledOutcomes.Of(drawn, _builder, _folder) : null;
+        var after = unrolled?.Count <= FewOutcomes ? null : AfterState.Of(action, drawn, _function.Layout);
+        var plan = new Plan(action, action.Preconditions.FindAll(condition => condition != _function.End));
+        if (unrolled is not null && after is not { Forgets: true })
+        {
+            (plan.Kind, plan.Outcomes) = (Inline, unrolled);
+            plan.Roots.AddRange(unrolled.Exprs);
+        }
+        else if (after is not null)
+        {
+            (plan.Kind, plan.After) = (KindOf(plan, isListed ? after.ToListing(unrolled) : null), after);
+            plan.Roots.AddRange(after.Extras);
+            HasAfterStates |= after.Forgets;
+        }
+
         plan.Roots.AddRange(plan.Preconditions);
         plan.Roots.AddRange(StepCode.ExprsOf([action.Parts[0]]));
-        plan.Roots.AddRange(after?.Extras ?? []);
         return plan;
     }
 
-    private int KindOf(Plan plan, AfterState after)
+    private int KindOf(Plan plan, Bytecode? listing)
     {
-        HasAfterStates |= after.Forgets;
-        var outcomeCount = 1.0;
-        foreach (var part in after.Drawn)
-            outcomeCount *= part.OutcomeCount;
-        var listing = outcomeCount <= Math.Min(MostOutcomes, _budget.Options.MaxOutcomes) ? after.ToListing() : null;
         if (listing is not null && !_planOfListing.TryAdd(listing, plan))
             return _planOfListing[listing].Kind;
         Kinds.Add(listing);
         return Kinds.Count - 1;
     }
 
-    private Bytecode? Generate(List<Plan> plans, int firstAction)
+    /// <summary>Adds one block for some actions or, if that is too long, several.</summary>
+    private bool TryAddBlock(List<Plan> plans, int firstAction)
     {
-        var roots = new List<Expr>();
+        var (roots, outcomeCount) = (new List<Expr>(), 0);
         foreach (var plan in plans)
-            roots.AddRange(plan.Roots);
-        if (CodeGenerator.For(_function.Layout, roots) is not { } generator)
-            return null;
-        for (var i = 0; i < plans.Count; i++)
         {
-            var next = new JumpTarget();
-            foreach (var precondition in plans[i].Preconditions)
-                generator.JumpIf(precondition, truth: true, next);
-            WriteMove(generator, plans[i], firstAction + i);
-            generator.Place(next);
+            roots.AddRange(plan.Roots);
+            outcomeCount += plan.Outcomes?.Count ?? 0;
         }
 
-        return StepCode.Finish(generator, new());
+        var generator = CodeGenerator.For(_function.Layout, roots);
+        for (var i = 0; generator is not null && i < plans.Count; i++)
+            WriteRow(generator, plans[i], firstAction + i);
+        if (generator is not null && StepCode.Finish(generator, new()) is { } code && (plans.Count == 1 || code.Length <= 3 * ExprsInBlock))
+        {
+            Blocks.Add(new(code, firstAction, plans.Count, outcomeCount));
+            return true;
+        }
+
+        var half = plans.Count / 2;
+        return half > 0 && TryAddBlock(plans.GetRange(0, half), firstAction)
+            && TryAddBlock(plans.GetRange(half, plans.Count - half), firstAction + half);
     }
 
-    private void WriteMove(CodeGenerator generator, Plan plan, int action)
+    private void WriteRow(CodeGenerator generator, Plan plan, int action)
     {
         var (code, sure) = (generator.Code, plan.Action.Parts[0]);
-        var (head, judged) = (code.Constant(Head(plan.Kind)), code.Constant(Head(Judged)));
-        code.Do(Op.Put, sure.Irregular.IsFalse ? head : code.Compute(Op.Select, generator.Integer(sure.Irregular), judged, head));
-        code.Do(Op.Put, generator.Real(sure.Reward));
-        for (var word = 2; word < Move.Words; word++)
-            code.Do(Op.Put, code.Constant(0));
-        var words = StepCode.ReadKey(code, plan.After?.Kept ?? new ulong[_function.Layout.Words]);
+        var (judged, next) = (new JumpTarget(), new JumpTarget());
+        foreach (var precondition in plan.Preconditions)
+            generator.JumpIf(precondition, truth: true, next);
+        var reward = generator.Real(sure.Reward);
+        generator.JumpIf(sure.Irregular, truth: true, judged);
+        generator.JumpIf(plan.Outcomes?.Irregular ?? _builder.False, truth: true, judged);
+        var words = StepCode.ReadKey(code, plan.After?.Kept ?? plan.Action.Kept);
         foreach (var value in sure.Values)
             StepCode.WriteField(generator, words, value.Expr, value.Field);
         foreach (var extra in plan.After?.Extras ?? [])
             StepCode.WriteField(generator, words, extra, plan.After!.Stored[extra].Field, plan.After.Stored[extra].Offset);
-        foreach (var word in words)
-            code.Do(Op.Put, word);
+        WriteHead(plan.Kind, plan.Outcomes?.Write(generator, words, output: 1) ?? code.Constant(0), plan.After is null ? [] : words);
+        if (judged.Available is not null)
+        {
+            generator.Jump(Op.Jump, 0, next);
+            generator.Place(judged);
+            WriteHead(Judged, code.Constant(0), []);
+        }
 
-        long Head(int kind) => BitConverter.IsLittleEndian ? ((long)kind << 32) + action : ((long)action << 32) + kind;
+        generator.Place(next);
+
+        void WriteHead(int kind, int outcomeCount, int[] key)
+        {
+            code.Do(Op.Put, code.Constant(BitConverter.IsLittleEndian ? ((long)kind << 32) + action : ((long)action << 32) + kind));
+            code.Do(Op.Put, reward);
+            code.Do(Op.Put, outcomeCount);
+            code.Do(Op.Advance, code.Constant(RowHead.Words - 3 + words.Length - key.Length));
+            foreach (var word in key)
+                code.Do(Op.Put, word);
+        }
     }
 
-    /// <summary>What goes into the code for one action's move.</summary>
-    private sealed record Plan(ActionFunction Action, AfterState? After, List<Expr> Preconditions)
+    /// <summary>What goes into the code for one action's row.</summary>
+    private sealed record Plan(ActionFunction Action, List<Expr> Preconditions)
     {
-        public int Kind { get; set; }
+        public int Kind { get; set; } = Judged;
+
+        public AfterState? After { get; set; }
+
+        /// <summary>Set if they are inline.</summary>
+        public UnrolledOutcomes? Outcomes { get; set; }
 
         public List<Expr> Roots { get; } = [];
     }

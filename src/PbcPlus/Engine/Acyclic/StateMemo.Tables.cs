@@ -6,80 +6,82 @@ namespace PbcPlus.Engine.Acyclic;
 // The numbers of the solutions depend on the threads, so a policy gets them in the order of their keys.
 internal sealed unsafe partial class StateMemo
 {
-    private const int SlotsInPiece = 1 << 17;
     private const int LeastCopied = 1024;
     private const int DigitBits = 11;
 
     /// <summary>The keys in rising order, with their values and actions. The memo is of no use afterwards.</summary>
     public Tables ToTables(int actionCount, Workers crew, CancellationToken token)
     {
-        var tables = new Tables(new(Count * _words), Buffer<double>.Lasting(Count), new(Count, actionCount));
-        tables.Keys.Extend(Count * _words);
+        var tables = new Tables(new(Count * _layout.Words), Buffer<double>.Lasting(Count), new(Count, actionCount));
+        tables.Keys.Extend(Count * _layout.Words);
         if (_dense is null)
         {
-            var numbers = SortedNumbers(token);
+            var numbers = SortedNumbers(tables.Keys.Span, token);
             crew.Run((Count / SlotsInPiece) + 1, (_, piece) => CopyHashed(numbers, piece * SlotsInPiece, tables), token);
             return tables;
         }
 
-        var length = SlotsInPiece - (SlotsInPiece % _dense.FirstRow.Length);
-        var firsts = new int[(_slots.Length / length) + 2];
-        crew.Run(firsts.Length - 1, (_, piece) => firsts[piece + 1] = CountTaken(piece * length, length), token);
+        var (taken, firsts) = (new ulong[(_slotCount / 64) + 1], new int[(_slotCount / SlotsInPiece) + 2]);
+        crew.Run(firsts.Length - 1, (_, piece) => firsts[piece + 1] = MarkTaken(piece * SlotsInPiece, taken), token);
         for (var piece = 1; piece < firsts.Length; piece++)
             firsts[piece] += firsts[piece - 1];
-        crew.Run(firsts.Length - 1, (_, piece) => CopyDense(piece * length, firsts[piece], firsts[piece + 1], tables), token);
+        crew.Run(firsts.Length - 1, (_, piece) => CopyDense(piece * SlotsInPiece, taken, firsts[piece], firsts[piece + 1], tables), token);
         return tables;
     }
 
+    /// <summary>Sets a bit for each slot of a piece that has a state, and returns how many those are.</summary>
     [MethodImpl(Hot.Path)]
-    private int CountTaken(int first, int length)
+    private int MarkTaken(int first, ulong[] taken)
     {
         var count = 0;
-        foreach (var slot in Piece(first, length))
-            count += (int)((uint)-slot >> 31);
+        for (var end = Math.Min(first + SlotsInPiece, _slotCount); first < end; first += 64)
+        {
+            var word = 0UL;
+            for (int* start = _slots + first, slot = _slots + Math.Min(first + 64, end) - 1; slot >= start; slot--)
+                word = (2 * word) + ((uint)-*slot >> 31);
+            taken[first / 64] = word;
+            count += Bits.Count(word);
+        }
+
         return count;
     }
 
-    /// <summary>Copies the states in the rows from some slot on, to the places from one to before another.</summary>
+    /// <summary>Copies the states from some slot on, to the places from one to before another.</summary>
     [MethodImpl(Hot.Path)]
-    private void CopyDense(int slot, int first, int end, Tables tables)
+    private void CopyDense(int firstSlot, ulong[] taken, int first, int end, Tables tables)
     {
-        var row = _dense!.FirstRow;
-        var numbers = stackalloc int[LeastCopied + row.Length + 1];
-        var keys = stackalloc ulong[LeastCopied + row.Length + 1];
-        while (first < end)
+        var (row, keys) = (_dense!.FirstRow, tables.Keys.Room);
+        var (rowStart, rest) = (-row.Length, 0UL);
+        var numbers = stackalloc int[LeastCopied + 64];
+        for (var word = firstSlot / 64; first < end;)
         {
             var count = 0;
-            for (; count < LeastCopied && first + count < end; slot += row.Length)
+            for (; count < LeastCopied && first + count < end; word++)
             {
-                // An empty slot is copied too and then overwritten, since a branch on it could not be predicted.
-                var slots = _slots.AsSpan(slot, row.Length);
-                var rest = _dense.KeyAt(slot);
-                for (var at = 0; at < slots.Length; at++)
+                for (var left = taken[word]; left != 0; left &= left - 1)
                 {
-                    numbers[count] = slots[at];
-                    keys[count] = rest | row[at];
-                    count += (int)((uint)-slots[at] >> 31);
+                    var slot = (word * 64) + Bits.Lowest(left);
+                    if (slot - rowStart >= row.Length)
+                    {
+                        rowStart = slot - (slot % row.Length);
+                        rest = _dense.KeyAt(rowStart);
+                    }
+
+                    keys[first + count] = rest | row[slot - rowStart];
+                    numbers[count++] = _slots[slot];
                 }
             }
 
-            new Span<ulong>(keys, count).CopyTo(tables.Keys.Slice(first, count));
             CopySolutions(new(numbers, count), first, tables);
             first += count;
         }
     }
 
-    [MethodImpl(Hot.Path)]
-    private void CopyHashed(int[] sorted, int first, Tables tables)
+    private void CopyHashed(int* sorted, int first, Tables tables)
     {
-        var numbers = sorted.AsSpan(first, Math.Min(SlotsInPiece, tables.Values.Length - first));
-        var keys = tables.Keys.Room;
-        for (var at = 0; at < numbers.Length; at++)
-        {
-            for (var word = 0; word < _words; word++)
-                keys[((first + at) * _words) + word] = WordOf(numbers[at], word);
-        }
-
+        var numbers = new Span<int>(sorted + first, Math.Min(SlotsInPiece, tables.Values.Length - first));
+        for (var at = 0; _layout.Words > 1 && at < numbers.Length; at++)
+            new Span<ulong>(At(numbers[at], _layout.Words) + 1, _layout.Words).CopyTo(tables.Keys.Slice((first + at) * _layout.Words, _layout.Words));
         CopySolutions(numbers, first, tables);
     }
 
@@ -87,15 +89,16 @@ internal sealed unsafe partial class StateMemo
     [MethodImpl(Hot.Path)]
     private void CopySolutions(Span<int> numbers, int first, Tables tables)
     {
-        var (values, largest, error) = (tables.Values, 0.0, 0.0);
+        var (values, words) = (tables.Values, _layout.Words);
+        var (largest, error) = (0.0, 0.0);
         for (var at = 0; at < numbers.Length; at++)
         {
-            Hot.Prefetch(ref this[numbers[Math.Min(at + Ahead, numbers.Length - 1)]]);
-            ref var solution = ref this[numbers[at]];
+            Hot.Prefetch(At(numbers[Math.Min(at + Ahead, numbers.Length - 1)], words));
+            var solution = *At(numbers[at], words);
             values[first + at] = solution.Value;
             numbers[at] = solution.Action;
-            largest = Math.Abs(solution.Value) > largest ? Math.Abs(solution.Value) : largest;
-            error = solution.Error > error ? solution.Error : error;
+            largest = RowBackup.Larger(Math.Abs(solution.Value), largest);
+            error = RowBackup.Larger(solution.Error, error);
         }
 
         tables.Actions.Set(first, numbers);
@@ -106,52 +109,64 @@ internal sealed unsafe partial class StateMemo
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ulong WordOf(int number, int word) => _keys[number >> ChunkBits][((number & (ChunkSize - 1)) * _words) + word];
-
     /// <summary>The numbers in the order of their keys, by a radix sort from the least significant digit.</summary>
+    /// <param name="keys">Serves as scratch space. Keys of one word are left in it, in order.</param>
+    /// <param name="token">Stops the work.</param>
     [MethodImpl(Hot.Path)]
-    private int[] SortedNumbers(CancellationToken token)
+    private int* SortedNumbers(Span<ulong> keys, CancellationToken token)
     {
-        var (numbers, spareNumbers) = (new int[Count], _slots);
-        var (column, spareColumn) = (new ulong[numbers.Length], new ulong[numbers.Length]);
+        var (count, words) = (Count, _layout.Words);
+        int* numbers = (int*)_memory.Take((long)count * sizeof(int)), spareNumbers = _slots;
         for (int chunk = 1, place = 0; chunk < _chunkCount; chunk++)
         {
-            for (int at = 0, count = CountIn(chunk); at < count; at++)
+            for (int at = 0, end = CountIn(chunk); at < end; at++)
                 numbers[place++] = (chunk << ChunkBits) + at;
         }
 
-        for (var word = _words - 1; word >= 0; word--)
+        var scratch = (ulong*)_memory.Take((long)count * sizeof(ulong));
+        fixed (ulong* target = keys)
         {
-            var varying = 0UL;
-            for (var place = 0; place < column.Length; place++)
+            ulong* column = target, spareColumn = scratch;
+            for (var word = words - 1; word >= 0; word--)
             {
-                column[place] = WordOf(numbers[place], word);
-                varying |= column[place] ^ column[0];
+                var varying = 0UL;
+                for (var place = 0; place < count; place++)
+                {
+                    column[place] = ((ulong*)(At(numbers[place], words) + 1))[word];
+                    varying |= column[place] ^ column[0];
+                }
+
+                for (; varying != 0; varying &= ~(((1UL << DigitBits) - 1) << Bits.Lowest(varying)))
+                {
+                    token.ThrowIfCancellationRequested();
+                    SortByDigit(Bits.Lowest(varying), count, column, numbers, spareColumn, spareNumbers);
+                    var (oldColumn, oldNumbers) = ((nint)column, (nint)numbers);
+                    column = spareColumn;
+                    numbers = spareNumbers;
+                    spareColumn = (ulong*)oldColumn;
+                    spareNumbers = (int*)oldNumbers;
+                }
             }
 
-            for (; varying != 0; varying &= ~(((1UL << DigitBits) - 1) << Bits.Lowest(varying)))
-            {
-                token.ThrowIfCancellationRequested();
-                SortByDigit(Bits.Lowest(varying), column, numbers, spareColumn, spareNumbers);
-                (column, spareColumn) = (spareColumn, column);
-                (numbers, spareNumbers) = (spareNumbers, numbers);
-            }
+            if (column != target)
+                new Span<ulong>(column, count).CopyTo(keys);
         }
 
+        _memory.Free(scratch);
+        _memory.Free(spareNumbers);
         return numbers;
     }
 
     [MethodImpl(Hot.Path)]
-    private static void SortByDigit(int shift, ulong[] column, int[] numbers, ulong[] sortedColumn, int[] sortedNumbers)
+    private static void SortByDigit(int shift, int count, ulong* column, int* numbers, ulong* sortedColumn, int* sortedNumbers)
     {
         const int Mask = (1 << DigitBits) - 1;
         var places = new int[Mask + 2];
-        foreach (var word in column)
-            places[((int)(word >> shift) & Mask) + 1]++;
+        for (var at = 0; at < count; at++)
+            places[((int)(column[at] >> shift) & Mask) + 1]++;
         for (var digit = 1; digit < places.Length; digit++)
             places[digit] += places[digit - 1];
-        for (var at = 0; at < column.Length; at++)
+        for (var at = 0; at < count; at++)
         {
             var place = places[(int)(column[at] >> shift) & Mask]++;
             sortedColumn[place] = column[at];

@@ -4,9 +4,11 @@ using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Acyclic;
 
-/// <summary>What is known of a state once it is solved.</summary>
+/// <summary>What is known of a state once it is solved. In a <see cref="StateMemo"/> its key follows.</summary>
 internal struct SolvedState
 {
+    public const int Words = 2;
+
     public double Value;
 
     /// <summary>A bound on the error of the value, and on how much less than that the policy earns.</summary>
@@ -18,11 +20,12 @@ internal struct SolvedState
 /// <summary>The solved states by their keys. Threads may add to it at once, with no lock, within the room that was reserved.</summary>
 /// <remarks>
 /// Each thread appends solutions to chunks of its own, and then publishes their numbers in a shared table by compare-and-swap. That table is
-/// hashed at first. Once the states fill enough of their fluents' ranges it becomes a dense array, and keys are no longer stored.
+/// hashed at first, and becomes a dense array once the states fill enough of their fluents' ranges. The methods for inner loops are given
+/// the words of a key, which may be a constant to their caller.
 /// </remarks>
 internal sealed unsafe partial class StateMemo
 {
-    /// <summary>The number of no state.</summary>
+    /// <summary>The number of no state. Its value and its error read as 0.</summary>
     public const int Missing = 0;
 
     /// <summary>It has numbers for about so many states.</summary>
@@ -35,22 +38,33 @@ internal sealed unsafe partial class StateMemo
     private const int NumberMask = (1 << 27) - 1;
     private const int ChunkBits = 12;
     private const int ChunkSize = 1 << ChunkBits;
-    private const int Ahead = 16;
     private const int MostSlotsPerState = 32;
     private const int MostDenseSlots = 1 << 29;
+    private const int SlotsInPiece = 1 << 17;
+
+    // How many items ahead a loop asks for the memory that it will need.
+    private const int Ahead = 16;
 
     private readonly KeyLayout _layout;
     private readonly int[] _valueCounts;
-    private readonly int _words;
+    private readonly ScratchMemory _memory;
     private readonly List<Writer> _writers = [];
-    private SolvedState[][] _solutions = [[default, new() { Action = Bellman.NoAction }]];
-    private ulong[][] _keys = [[]];
+    private ulong** _chunks;
     private int _chunkCount = 1;
-    private int[] _slots = [];
+    private int _chunkRoom = 1;
+    private int* _slots;
+    private int _slotCount;
     private int _shift;
     private DenseIndex? _dense;
 
-    public StateMemo(KeyLayout layout, int[] valueCounts) => (_layout, _valueCounts, _words) = (layout, valueCounts, layout.Words);
+    public StateMemo(KeyLayout layout, int[] valueCounts, ScratchMemory memory)
+    {
+        (_layout, _valueCounts, _memory) = (layout, valueCounts, memory);
+        _chunks = (ulong**)memory.Take(sizeof(ulong*));
+        _chunks[0] = NewChunk(size: 2);
+        *At(Missing, layout.Words) = default;
+        *At(SharedLeaf, layout.Words) = new() { Action = Bellman.NoAction };
+    }
 
     /// <summary>How many states there are. No thread may be adding.</summary>
     public int Count
@@ -64,29 +78,9 @@ internal sealed unsafe partial class StateMemo
         }
     }
 
-    public ref SolvedState this[int number]
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => ref _solutions[number >> ChunkBits][number & (ChunkSize - 1)];
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong Hash(ulong* key, int words)
-    {
-        var hash = Bits.Mix(0, key[0]);
-        for (var word = 1; word < words; word++)
-            hash = Bits.Mix(hash, key[word]);
-        return hash;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool AreEqual(ulong* key, ulong* other, int words)
-    {
-        var difference = key[0] ^ other[0];
-        for (var word = 1; word < words; word++)
-            difference |= key[word] ^ other[word];
-        return difference == 0;
-    }
+    public SolvedState* At(int number, int words) =>
+        (SolvedState*)(_chunks[(uint)number >> ChunkBits] + ((uint)(number & (ChunkSize - 1)) * (uint)(SolvedState.Words + words)));
 
     /// <summary>What one more thread adds with. No thread may be adding.</summary>
     public Writer NewWriter()
@@ -102,66 +96,71 @@ internal sealed unsafe partial class StateMemo
     public void Reserve(int each, double spareBytes, Workers crew)
     {
         var chunks = _chunkCount + (_writers.Count * ((each / ChunkSize) + 1));
-        if (chunks > _solutions.Length)
+        if (chunks > _chunkRoom)
         {
-            Array.Resize(ref _solutions, 2 * chunks);
-            Array.Resize(ref _keys, 2 * chunks);
+            _chunkRoom = 2 * chunks;
+            _chunks = (ulong**)_memory.Resize(_chunks, _chunkCount * sizeof(ulong*), _chunkRoom * sizeof(ulong*));
         }
 
         var most = Count + (each * _writers.Count);
-        if (_dense is not null || most + (most / 2) <= _slots.Length)
+        if (_dense is not null || most + (most / 2) <= _slotCount)
             return;
         var bits = Bits.Length((ulong)(most + (most / 2)));
         if (_layout.Bits.Length <= DenseIndex.MostBits
             && _layout.KeyCount <= Math.Min(Math.Min(MostDenseSlots, spareBytes / sizeof(int)), (double)MostSlotsPerState * most))
-            _dense = new(_layout, _valueCounts);
-        _slots = Buffer<int>.Lasting(_dense is null ? 1 << bits : (int)_layout.KeyCount);
+            _dense = new(_layout, _valueCounts, _memory);
+        _memory.Free(_slots);
+        _slotCount = _dense is null ? 1 << bits : (int)_layout.KeyCount;
+        _slots = (int*)_memory.Take((long)_slotCount * sizeof(int));
         _shift = 64 - bits;
-
-        // A fresh page that is read before it is written costs the operating system two faults.
-        crew.Run((_slots.Length / SlotsInPiece) + 1, (_, piece) => Piece(piece * SlotsInPiece, SlotsInPiece).Clear(), CancellationToken.None);
+        crew.Run((_slotCount / SlotsInPiece) + 1, (_, piece) => Slots(piece * SlotsInPiece, SlotsInPiece).Clear(), CancellationToken.None);
         crew.Run(_chunkCount - 1, (_, chunk) => Republish(chunk + 1), CancellationToken.None);
-        if (_dense is not null)
-            Array.Clear(_keys, 0, _keys.Length);
     }
 
-    /// <summary>Starts to bring a key's slot into the processor's cache.</summary>
+    /// <summary>Starts to bring the slots of some keys into the processor's cache.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Prefetch(ulong* key) => Hot.Prefetch(ref _slots[_dense?.IndexOf(*key) ?? (int)(Hash(key, _words) >> _shift)]);
+    public void Prefetch(ulong* key, ulong* end, int stride, int words)
+    {
+        var slots = _slots;
+        if (_dense is { } dense)
+        {
+            for (; key < end; key += stride)
+                Hot.Prefetch(slots + dense.IndexOf(*key));
+        }
+
+        for (; key < end; key += stride)
+            Hot.Prefetch(slots + (RawKeys.Hash(key, words) >> _shift));
+    }
 
     /// <summary>The number of a state that is solved, or else <see cref="Missing"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Find(ulong* key) => _dense is { } dense ? Volatile.Read(ref _slots[dense.IndexOf(*key)]) : Probe(key, Missing);
+    public int Find(ulong* key, int words) =>
+        _dense is { } dense ? Volatile.Read(ref _slots[dense.IndexOf(*key)]) : Probe(key, words, Missing);
 
     /// <summary>Gives a key this number unless it has one, and returns the one that it had.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Publish(ulong* key, int number) =>
-        _dense is { } dense ? Interlocked.CompareExchange(ref _slots[dense.IndexOf(*key)], number, Missing) : Probe(key, number);
+    private int Publish(ulong* key, int words, int number) =>
+        _dense is { } dense ? Interlocked.CompareExchange(ref _slots[dense.IndexOf(*key)], number, Missing) : Probe(key, words, number);
 
     /// <summary>Finds a key's number by linear probing. If it has none, it gets this one, which may be <see cref="Missing"/>.</summary>
-    [MethodImpl(Hot.Path)]
-    private int Probe(ulong* key, int number)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Probe(ulong* key, int words, int number)
     {
-        var (slots, hash) = (_slots, Hash(key, _words));
+        var hash = RawKeys.Hash(key, words);
         var tag = (int)(hash >> 4) & ~NumberMask;
-        for (var at = (int)(hash >> _shift); ; at = (at + 1) & (slots.Length - 1))
+        for (var at = (uint)(hash >> _shift); ; at = (at + 1) & (uint)(_slotCount - 1))
         {
-            var slot = Volatile.Read(ref slots[at]);
+            var slot = Volatile.Read(ref _slots[at]);
             if (slot == Missing && number != Missing)
-                slot = Interlocked.CompareExchange(ref slots[at], tag | number, Missing);
-            if (slot == Missing)
-                return Missing;
-            if ((slot & ~NumberMask) != tag)
-                continue;
-            fixed (ulong* stored = &_keys[(slot & NumberMask) >> ChunkBits][(slot & (ChunkSize - 1)) * _words])
-            {
-                if (AreEqual(stored, key, _words))
-                    return slot & NumberMask;
-            }
+                slot = Interlocked.CompareExchange(ref _slots[at], tag | number, Missing);
+            if (slot == Missing || ((slot & ~NumberMask) == tag && RawKeys.AreEqual((ulong*)(At(slot & NumberMask, words) + 1), key, words)))
+                return slot & NumberMask;
         }
     }
 
-    private Span<int> Piece(int first, int length) => _slots.AsSpan(first, Math.Min(length, _slots.Length - first));
+    private ulong* NewChunk(int size) => (ulong*)_memory.Take((long)size * (SolvedState.Words + _layout.Words) * sizeof(ulong));
+
+    private Span<int> Slots(int first, int length) => new(_slots + first, Math.Min(length, _slotCount - first));
 
     /// <summary>How many states a chunk holds.</summary>
     private int CountIn(int chunk)
@@ -178,15 +177,12 @@ internal sealed unsafe partial class StateMemo
     [MethodImpl(Hot.Path)]
     private void Republish(int chunk)
     {
-        var count = CountIn(chunk);
-        fixed (ulong* keys = _keys[chunk])
+        var (words, count) = (_layout.Words, CountIn(chunk));
+        for (var at = 0; at < count; at++)
         {
-            for (var at = 0; at < count; at++)
-            {
-                if (at + Ahead < count)
-                    Prefetch(keys + ((at + Ahead) * _words));
-                Publish(keys + (at * _words), (chunk << ChunkBits) + at);
-            }
+            var ahead = (ulong*)(At((chunk << ChunkBits) + Math.Min(at + Ahead, count - 1), words) + 1);
+            Prefetch(ahead, ahead + 1, stride: 1, words);
+            Publish((ulong*)(At((chunk << ChunkBits) + at, words) + 1), words, (chunk << ChunkBits) + at);
         }
     }
 
@@ -203,31 +199,32 @@ internal sealed unsafe partial class StateMemo
         public int Chunk { get; private set; }
 
         /// <summary>Adds a state, unless another thread has. It returns the number of the solution that stands.</summary>
-        [MethodImpl(Hot.Path)]
-        public int Add(ulong* key, SolvedState solution)
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int Add(ulong* key, int words, double value, float error, int action)
         {
-            var isShared = solution.Action == Bellman.NoAction && memo._dense is not null;
-            if (!isShared)
+            var number = SharedLeaf;
+            if (action != Bellman.NoAction || memo._dense is null)
             {
-                if (Next >> ChunkBits != Chunk)
-                    TakeChunk();
-                memo[Next] = solution;
-                for (var word = 0; memo._dense is null && word < memo._words; word++)
-                    memo._keys[Next >> ChunkBits][((Next & (ChunkSize - 1)) * memo._words) + word] = key[word];
+                number = Next >> ChunkBits == Chunk ? Next : TakeChunk();
+                var solution = memo.At(number, words);
+                solution->Value = value;
+                solution->Error = error;
+                solution->Action = action;
+                RawKeys.Copy(key, (ulong*)(solution + 1), words);
             }
 
-            if (memo.Publish(key, isShared ? SharedLeaf : Next) is var earlier and not Missing)
+            if (memo.Publish(key, words, number) is var earlier and not Missing)
                 return earlier;
             Count++;
-            return isShared ? SharedLeaf : Next++;
+            Next += number == SharedLeaf ? 0 : 1;
+            return number;
         }
 
-        private void TakeChunk()
+        private int TakeChunk()
         {
-            var chunk = Interlocked.Increment(ref memo._chunkCount) - 1;
-            memo._solutions[chunk] = Buffer<SolvedState>.Lasting(ChunkSize);
-            memo._keys[chunk] = memo._dense is null ? Buffer<ulong>.Lasting(ChunkSize * memo._words) : [];
-            (Chunk, Next) = (chunk, chunk << ChunkBits);
+            Chunk = Interlocked.Increment(ref memo._chunkCount) - 1;
+            memo._chunks[Chunk] = memo.NewChunk(ChunkSize);
+            return Next = Chunk << ChunkBits;
         }
     }
 }

@@ -15,12 +15,15 @@ internal sealed unsafe class IlCompiler
     private readonly ILGenerator _il;
     private readonly LocalBuilder?[] _registers;
     private readonly LocalBuilder[] _objects;
+    private readonly LocalBuilder[] _outputs;
+    private bool _hasSecondOutput;
 
     private IlCompiler(Bytecode code, ILGenerator il)
     {
         (_code, _il) = (code, il);
         _registers = new LocalBuilder?[code.RegisterCount];
         _objects = new LocalBuilder[code.Objects.Length];
+        _outputs = [il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint))];
     }
 
     /// <summary>The same code as a delegate that has been through the JIT; null where the runtime has none.</summary>
@@ -41,6 +44,11 @@ internal sealed unsafe class IlCompiler
 
     private void WriteBody()
     {
+        _il.Emit(OpCodes.Ldarg_3);
+        _il.Emit(OpCodes.Stloc, _outputs[0]);
+        _il.Emit(OpCodes.Ldarg_1);
+        Call(VirtualMachine.GetSecondOutput);
+        _il.Emit(OpCodes.Stloc, _outputs[1]);
         for (var i = 0; i < _objects.Length; i++)
         {
             _objects[i] = _il.DeclareLocal(_code.Objects[i].GetType());
@@ -99,24 +107,40 @@ internal sealed unsafe class IlCompiler
                 Push(a, OpCodes.Stelem_R8);
                 break;
             case Op.Put:
-                _il.Emit(OpCodes.Ldarg_3);
+                _il.Emit(OpCodes.Ldloc, _outputs[b]);
                 Push(a, Bytecode.IsReal(a) ? OpCodes.Stind_R8 : OpCodes.Stind_I8);
-                Emit(OpCodes.Ldarg_3, OpCodes.Ldc_I4_8, OpCodes.Add);
-                _il.Emit(OpCodes.Starg_S, (byte)3);
+                _hasSecondOutput |= b == 1;
+                _il.Emit(OpCodes.Ldc_I4_1);
+                Advance(_outputs[b]);
                 break;
-            case Op.Retract:
-                _il.Emit(OpCodes.Ldarg_3);
+            case Op.Advance:
                 Push(a, OpCodes.Conv_I);
-                Emit(OpCodes.Ldc_I4_3, OpCodes.Shl, OpCodes.Sub);
-                _il.Emit(OpCodes.Starg_S, (byte)3);
+                Advance(_outputs[b]);
                 break;
             case Op.Return:
-                Emit(OpCodes.Ldarg_3, OpCodes.Ret);
+                if (_hasSecondOutput)
+                {
+                    _il.Emit(OpCodes.Ldarg_1);
+                    _il.Emit(OpCodes.Ldloc, _outputs[1]);
+                    Call(VirtualMachine.SetSecondOutput);
+                }
+
+                _il.Emit(OpCodes.Ldloc, _outputs[0]);
+                _il.Emit(OpCodes.Ret);
                 break;
             default:
                 Emit(OpCodes.Ldc_I4_0, OpCodes.Conv_U, OpCodes.Ret);
                 break;
         }
+    }
+
+    /// <summary>Moves an output on by the number of words that is on the stack.</summary>
+    private void Advance(LocalBuilder output)
+    {
+        Emit(OpCodes.Ldc_I4_3, OpCodes.Shl);
+        _il.Emit(OpCodes.Ldloc, output);
+        _il.Emit(OpCodes.Add);
+        _il.Emit(OpCodes.Stloc, output);
     }
 
     private void PushValue(Op op, int a, int b, int c)

@@ -61,11 +61,11 @@ internal enum Op
     /// <summary>Stores the real register A as probability number B. This and the following give no value.</summary>
     SetProbability = 2800,
 
-    /// <summary>Appends a register of either type to the output.</summary>
+    /// <summary>Appends a register of either type to output number B, which is 0 or 1.</summary>
     Put = 2900,
 
-    /// <summary>Takes the last A words back from the output.</summary>
-    Retract = 3000,
+    /// <summary>Moves the end of output number B on by A words, or back if A is negative.</summary>
+    Advance = 3000,
 
     /// <summary>Goes to position B.</summary>
     Jump = 3100,

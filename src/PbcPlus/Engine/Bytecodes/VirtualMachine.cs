@@ -26,6 +26,7 @@ internal sealed unsafe class VirtualMachine(EvaluatorKind evaluator)
     // The draw that was chosen last. Each refers to the one before it.
     private int _latest = None;
     private int _outcomesLeft;
+    private ulong* _secondOutput;
 
     /// <summary>Whether this runtime compiles code while it runs. The build for Unity and Mono never asks it to.</summary>
 #if NET
@@ -41,6 +42,9 @@ internal sealed unsafe class VirtualMachine(EvaluatorKind evaluator)
 
     /// <summary>The true action atoms, in rising order.</summary>
     public int[] Atoms { get; set; } = [];
+
+    /// <summary>The end of output number 1, for code that has one.</summary>
+    public ref ulong* SecondOutput => ref _secondOutput;
 
     /// <summary>Whether another thread compiles hot code, so that a caller with a deadline never waits for that.</summary>
     public bool CompilesInBackground { get; init; }
@@ -75,6 +79,14 @@ internal sealed unsafe class VirtualMachine(EvaluatorKind evaluator)
     /// <inheritdoc cref="Op.SetProbability"/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double[] Probabilities(VirtualMachine machine) => machine._probabilities;
+
+    /// <inheritdoc cref="SecondOutput"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static nint GetSecondOutput(VirtualMachine machine) => (nint)machine._secondOutput;
+
+    /// <inheritdoc cref="SecondOutput"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void SetSecondOutput(VirtualMachine machine, nint end) => machine._secondOutput = (ulong*)end;
 
     /// <inheritdoc cref="Op.Action"/>
     public static long Action(VirtualMachine machine, Expr variable) => variable.ValueUnder(machine.Atoms);
@@ -213,8 +225,8 @@ internal sealed unsafe class VirtualMachine(EvaluatorKind evaluator)
                     case Op.Draw: value = Draw(this, (int)a); break;
                     case Op.Probability: real[at[1]] = Probability(this); continue;
                     case Op.SetProbability: _probabilities[b] = real[a]; continue;
-                    case Op.Put: *output++ = (ulong)r[a]; continue;
-                    case Op.Retract: output -= r[a]; continue;
+                    case Op.Put: *(b == 0 ? output++ : _secondOutput++) = (ulong)r[a]; continue;
+                    case Op.Advance: (b == 0 ? ref output : ref _secondOutput) += r[a]; continue;
                     case Op.JumpIfZero: if (r[a] == 0) goto case Op.Jump; continue;
                     case Op.JumpIfNonzero: if (r[a] != 0) goto case Op.Jump; continue;
                     case Op.JumpIfMore: if (NextOutcome(this)) goto case Op.Jump; continue;

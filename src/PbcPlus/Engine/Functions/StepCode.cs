@@ -80,6 +80,13 @@ internal static class StepCode
     public static void WriteField(CodeGenerator generator, int[] words, Expr expr, KeyField field, long offset = 0)
     {
         var (code, largest) = (generator.Code, (1L << field.Width) - 1);
+        if (expr.IsLiteral)
+        {
+            if (((Bits.Truncate(expr.Bounds.Low) - offset) & largest) is not 0 and var value)
+                words[field.Word] = code.Compute(Op.Or, words[field.Word], code.Constant(value << field.Shift));
+            return;
+        }
+
         var bits = generator.Integer(expr);
         if (offset != 0)
             bits = code.Compute(Op.Subtract, bits, code.Constant(offset));

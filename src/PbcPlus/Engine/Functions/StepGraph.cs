@@ -65,7 +65,12 @@ internal sealed class StepGraph
     /// <summary>The step as a single function that reads the action atoms, and so serves any set of them. It lists no action.</summary>
     public StepFunction ForAnyAction(CancellationToken cancellationToken) => _forAnyAction.Get(cancellationToken);
 
-    private StepFunction Prepare(Func<StepFunction> prepare, CancellationToken cancellationToken)
+    /// <summary>Lends the builder to work that makes further expressions from those of a function.</summary>
+    public T Extend<T>(Func<ExprBuilder, T> work, CancellationToken cancellationToken)
+        where T : class? => Prepare(() => work(_builder), cancellationToken);
+
+    private T Prepare<T>(Func<T> prepare, CancellationToken cancellationToken)
+        where T : class?
     {
         lock (_builder)
         {
