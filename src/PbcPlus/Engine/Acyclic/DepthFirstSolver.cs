@@ -67,16 +67,20 @@ internal sealed class DepthFirstSolver : IDisposable
             return null;
         var token = context.CancellationToken;
         var budget = world.StartWork(options, token);
-        if (world.Graph(token) is not { HasStrata: false, HasChoices: false } graph
-            || RowCode.Of(graph, budget) is not { } code)
+        if (world.Graph(token) is not { HasStrata: false, HasChoices: false } graph)
             return null;
         try
         {
+            // Where every state is a start, the first key serves to begin a walk, and they need not be listed for that.
             string? warning = null;
-            var starts = world.Starts(budget) is { } initial ? world.ListStarts(initial, budget, out warning) : world.ListStarts(budget);
+            var starts = world.Starts(budget) is { } initial ? world.ListStarts(initial, budget, out warning) : null;
+            var first = starts?.States[0].ToArray() ?? new ulong[world.Layout.Words];
+            if (warning is not null || CycleProbe.FindsCycle(graph.ForEachAction(token), first) || RowCode.Of(graph, budget) is not { } code)
+                return null;
+            starts ??= world.ListStarts(budget);
             using var solver = new DepthFirstSolver(world, context, world.StartWork(options, token), code, starts.States, objective.Discount);
             using var crew = new Workers(options.MaxThreads);
-            return warning is null && solver.Search(crew) ? solver.ToPolicy(objective, starts.Probabilities, crew) : null;
+            return solver.Search(crew) ? solver.ToPolicy(objective, starts.Probabilities, crew) : null;
         }
         catch (DomainException)
         {
