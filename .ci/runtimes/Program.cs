@@ -36,6 +36,12 @@ void Save(string path)
     var towers = new BlocksWorld(5).Domain.Compile(new CompileOptions { MaxThreads = 4 });
     Print($"{towers}: {towers.Solve(10, 0.9, new SolveOptions { MaxThreads = 4 }).ExpectedValue:G17}");
     Hike();
+
+    // Its steps grow hot, so some runtimes compile them to machine code and the others run bytecode.
+    var tiles = new TileWorld(2, 3, top: 6);
+    var sliding = tiles.Domain.SolveInfinite(1, new SolveOptions { MaxThreads = 4 });
+    Print($"{sliding.ExpectedValue:G17} {sliding.ErrorBound:G17} {sliding.Report}");
+    Print($"{new Simulator(tiles.Domain, tiles.Start, seed: 7).Estimate(sliding.Decide, 100, 1, new SimulationOptions { Episodes = 500 })}");
     Print($"The page's letters add up to {policy.ToHtml().Sum(letter => (long)letter)}");
 
     var simulator = new Simulator(world.Domain, world.Start, seed: 7);

@@ -66,6 +66,46 @@ public class DuelBenchmarks
     }
 }
 
+/// <summary>One step of a battle with a scripted enemy, whose laws take some 300 operations.</summary>
+[MemoryDiagnoser(displayGenColumns: false)]
+public class SkirmishBenchmarks
+{
+    private const int Steps = 10_000;
+
+    // The decisions of some games played at random, with null where one ends. The same seed makes them available again.
+    private readonly Decision?[] _decisions = new Decision?[Steps];
+    private Skirmish _world = null!;
+
+    [GlobalSetup]
+    public void Record()
+    {
+        _world = new();
+        var (simulator, random) = (new Simulator(_world.Domain, _world.Start), new Random(1));
+        for (var step = 0; step < Steps; step++)
+        {
+            _decisions[step] = simulator.AvailableActions is { Count: > 0 } actions ? actions[random.Next(actions.Count)] : null;
+            Play(simulator, _decisions[step]);
+        }
+    }
+
+    [Benchmark(OperationsPerInvoke = Steps)]
+    public double Step()
+    {
+        var (simulator, total) = (new Simulator(_world.Domain, _world.Start), 0.0);
+        foreach (var decision in _decisions)
+            total += Play(simulator, decision);
+        return total;
+    }
+
+    private static double Play(Simulator simulator, Decision? decision)
+    {
+        if (decision is not null)
+            return simulator.Step(decision);
+        simulator.Reset();
+        return 0;
+    }
+}
+
 /// <summary>Writing and compiling a domain with one reachable state, so that nearly all the time goes into preparing its actions.</summary>
 public class ActionCountBenchmarks
 {

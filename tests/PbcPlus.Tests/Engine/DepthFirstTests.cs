@@ -115,22 +115,14 @@ public class DepthFirstTests
     }
 
     [Test]
-    public void Moves_that_end_in_the_same_draws_share_their_after_states()
+    public void The_four_moves_of_2048_share_their_after_states()
     {
-        var d = new DomainBuilder { AllowDoingNothing = false };
-        var (x, y) = (d.Number("X", 0, 20).Clamped(), d.Number("Y", 0, 20).Clamped());
-        foreach (var (name, nextX, nextY) in new (string, Number, Number)[] { ("A", x + (y % 2), y + 1), ("B", x + (y % 2), y + 1) })
-        {
-            var (move, lucky) = (d.Action(name), d.Chance($"Lucky{name}", Distribution.Uniform(0, 3)));
-            d.Doing(move).Sets(x, nextX + lucky);
-            d.Doing(move).Sets(y, nextY);
-        }
-
-        d.Ends(y.Is(20));
-        d.Initially(x.Is(0) & y.Is(0));
-        var domain = d.Build();
+        var domain = new TileWorld(2, 3, top: 9).Domain;
         Assert.That(RowCode.Of(domain.World.Graph(default), new(new(), default)).Kinds.Count(code => code is not null), Is.EqualTo(1));
-        Assert.That(Solve(domain, 1).Report.Structure, Is.EqualTo(Structure.TopologicalOrder | Structure.UnstoredRows | Structure.AfterStates));
+        var policy = domain.SolveInfinite(1);
+        Assert.That(policy.ExpectedValue, Is.EqualTo(480.622157).Within(1e-6));
+        Assert.That(policy.Report.Structure, Is.EqualTo(Structure.TopologicalOrder | Structure.UnstoredRows | Structure.AfterStates));
+        AssertOptimal(Solve(new TileWorld(2, 3, top: 4).Domain, 1), "");
     }
 
     [Test]
@@ -171,6 +163,14 @@ public class DepthFirstTests
 
         static NUnit.Framework.Constraints.IResolveConstraint Exceeds(string limit) =>
             Throws.TypeOf<LimitExceededException>().With.Message.Contain(limit);
+    }
+
+    [Test]
+    public void A_short_walk_finds_a_cycle_only_where_there_is_one([Values] bool refuels)
+    {
+        var found = Enumerable.Range(1000, 40).Select(seed => RandomAcyclicDomain.Of(seed, size: 2, refuels).World)
+            .Count(world => CycleProbe.FindsCycle(world.Function(default), world.ListStarts(new(new(), default)).Keys.First()));
+        Assert.That(found, refuels ? Is.GreaterThan(0) : Is.Zero);
     }
 
     private static Policy Solve(

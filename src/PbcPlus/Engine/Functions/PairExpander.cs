@@ -9,9 +9,16 @@ namespace PbcPlus.Engine.Functions;
 
 /// <summary>Finds the outcomes of one state and one action, and alone judges those that go wrong. For one thread.</summary>
 /// <remarks>Regular work that has proved hot is done by bytecode, which gives the same bits as the interpreter.</remarks>
+/// <param name="function">The step.</param>
+/// <param name="reviewer">What to do about steps that go wrong.</param>
+/// <param name="budget">The limits.</param>
+/// <param name="hasDeadline">Whether its caller may be short of time, as in a game's frame, and so must not wait for the JIT.</param>
 internal sealed unsafe class PairExpander(StepFunction function, IStepReviewer reviewer, Budget budget, bool hasDeadline = false)
 {
-    private readonly VirtualMachine _machine = new(budget.Options.Evaluator) { CompilesInBackground = hasDeadline };
+    private readonly VirtualMachine _machine =
+        new(budget.Options.Evaluator) { CompilesInBackground = hasDeadline && budget.Options.MaxThreads > 1 };
+
+    // Where bytecode writes the reward and the key that it draws.
     private readonly ulong[] _drawn = new ulong[1 + function.Layout.Words];
     private readonly Interpreter _interpreter = function.NewInterpreter();
     private readonly List<OutcomeList> _parts = [];
