@@ -41,7 +41,8 @@ void Save(string path)
     var tiles = new TileWorld(2, 3, top: 6);
     var sliding = tiles.Domain.SolveInfinite(1, new SolveOptions { MaxThreads = 4 });
     Print($"{sliding.ExpectedValue:G17} {sliding.ErrorBound:G17} {sliding.Report}");
-    Print($"{new Simulator(tiles.Domain, tiles.Start, seed: 7).Estimate(sliding.Decide, 100, 1, new SimulationOptions { Episodes = 500 })}");
+    var player = new Simulator(tiles.Domain, tiles.Start, seed: 7);
+    Print($"{player.Estimate(sliding.Decide, 100, 1, new SimulationOptions { Episodes = 500 })}");
     Print($"The page's letters add up to {policy.ToHtml().Sum(letter => (long)letter)}");
 
     var simulator = new Simulator(world.Domain, world.Start, seed: 7);

@@ -20,7 +20,8 @@ public class BytecodeTests
         for (var seed = 0; seed < Seeds.AtLeast(150); seed++)
         {
             var function = RandomFunction(new Random(seed));
-            var keys = Enumerable.Range(0, 24).Select(i => new Random(i)).Select(r => function.Layout.KeyOf([r.Next(5), r.Next(2), r.Next(1 << 30)]));
+            var keys = Enumerable.Range(0, 24).Select(i => new Random(i))
+                .Select(r => function.Layout.KeyOf([r.Next(5), r.Next(2), r.Next(1 << 30)]));
             compiled += AssertSame(function, [.. keys], $"seed {seed}");
         }
 
@@ -55,7 +56,8 @@ public class BytecodeTests
         var start = domain.World.StateOf(domain.World.ListStarts(new(new(), default)).Keys.First());
         Assert.That(Returns(EvaluatorKind.Fastest), Is.EqualTo(Returns(EvaluatorKind.Interpreter)));
         var machine = new VirtualMachine(EvaluatorKind.Fastest);
-        Assert.That(domain.World.Function(default).Actions.Select(action => action.Sampling.For(machine, domain.World.Layout)), Has.Some.Not.Null);
+        var codes = domain.World.Function(default).Actions.Select(action => action.Sampling.For(machine, domain.World.Layout));
+        Assert.That(codes, Has.Some.Not.Null);
 
         double[] Returns(EvaluatorKind evaluator)
         {
@@ -124,19 +126,22 @@ public class BytecodeTests
         var share = b.If(Truth(), b.Literal(0.25), b.Binary(Operator.Multiply, terms[0], b.Literal(0.1)));
         Term[][] probabilities =
         [
-            [b.Literal(0.3), b.Literal(0.7)], [share, b.Binary(Operator.Subtract, b.True, share)], [b.Literal(0.1), b.False, b.Literal(0.9)],
+            [b.Literal(0.3), b.Literal(0.7)], [share, b.Binary(Operator.Subtract, b.True, share)],
+            [b.Literal(0.1), b.False, b.Literal(0.9)],
         ];
         terms.AddRange(probabilities.Select((values, draw) => b.Draw(draw, values.Length)));
         Grow(random.Next(10, 80));
         List<StepResult> results =
         [
-            .. layout.Fields.Select(field => new StepResult(
-                ResultKind.Value, b.Binary(Operator.Max, b.Binary(Operator.Min, Pick(), b.Literal(sizes[field.Fluent] - 1)), b.False), field)),
-            new(ResultKind.Reward, Pick()), new(ResultKind.Reward, Pick()), new(ResultKind.Forbidden, b.And(Truth(), b.And(Truth(), Truth()))),
+            .. layout.Fields.Select(field => new StepResult(ResultKind.Value, Within(sizes[field.Fluent]), field)),
+            new(ResultKind.Reward, Pick()), new(ResultKind.Reward, Pick()),
+            new(ResultKind.Forbidden, b.And(Truth(), b.And(Truth(), Truth()))),
         ];
         return new StepGraph(b, layout, results, probabilities, () => [[]]).ForEachAction(default);
 
         Term Pick() => terms[random.Next(2) == 0 ? random.Next(terms.Count) : terms.Count - 1 - random.Next(4)];
+
+        Term Within(int size) => b.Binary(Operator.Max, b.Binary(Operator.Min, Pick(), b.Literal(size - 1)), b.False);
 
         Term Truth() => b.Binary((Operator)random.Next((int)Operator.Less, (int)Operator.Net), Pick(), Pick());
 

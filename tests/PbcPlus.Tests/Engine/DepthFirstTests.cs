@@ -22,6 +22,22 @@ public class DepthFirstTests
     }
 
     [Test]
+    public void Whatever_it_solves_of_any_laws_the_listed_model_accepts([Values] bool hasNumbers)
+    {
+        var (count, solved) = (Seeds.AtLeast(hasNumbers ? 100 : 400), 0);
+        for (var seed = 0; seed < count; seed++)
+        {
+            var domain = hasNumbers ? new RandomNumberDomain(seed).Domain : new RandomDomain(seed, isWild: seed % 4 == 0).Domain;
+            if (domain.World.FindMistakes(default).Length > 0 || Solve(domain, seed % 2 == 0 ? 1 : 0.8) is not { } policy)
+                continue;
+            AssertOptimal(policy, $"seed {seed}");
+            solved++;
+        }
+
+        Assert.That(solved, Is.GreaterThan(count / 40));
+    }
+
+    [Test]
     public void It_gives_up_just_where_a_run_can_come_back()
     {
         var (count, cyclic) = (Seeds.AtLeast(60), 0);
@@ -158,7 +174,8 @@ public class DepthFirstTests
 
         using var source = new CancellationTokenSource();
         reports = new() { OnReport = source.Cancel };
-        Assert.That(() => Solve(domain, 1, null, new() { Progress = reports }, source.Token), Throws.InstanceOf<OperationCanceledException>());
+        Assert.That(
+            () => Solve(domain, 1, null, new() { Progress = reports }, source.Token), Throws.InstanceOf<OperationCanceledException>());
         Assert.That(reports, Has.Count.EqualTo(1));
 
         static NUnit.Framework.Constraints.IResolveConstraint Exceeds(string limit) =>
@@ -177,7 +194,8 @@ public class DepthFirstTests
         Domain domain, double discount, CompileOptions compiling = null, SolveOptions options = null, CancellationToken token = default)
     {
         var context = SolveContext.Start(options, token);
-        var tables = DepthFirstSolver.TrySolve(domain.World, MdpObjective.Infinite(discount), context, (compiling ?? new()).For(context.Limits));
+        compiling = (compiling ?? new()).For(context.Limits);
+        var tables = DepthFirstSolver.TrySolve(domain.World, MdpObjective.Infinite(discount), context, compiling);
         return tables is null ? null : new(domain, tables);
     }
 
@@ -220,7 +238,8 @@ public class DepthFirstTests
     private static Domain Walk(int seed, int length)
     {
         var (d, random) = (new DomainBuilder { AllowDoingNothing = false }, new Random(seed));
-        var at = d.Number("At", Sort.Between(0, 2), 0, (seed % 3) switch { 0 => length + 2, 1 => 1 << 12, _ => 1 << 22 }).Inertial().Clamped();
+        var highest = (seed % 3) switch { 0 => length + 2, 1 => 1 << 12, _ => 1 << 22 };
+        var at = d.Number("At", Sort.Between(0, 2), 0, highest).Inertial().Clamped();
         var (step, die) = (d.Action("Step", Sort.Between(0, 2)), d.Chance("Die", Distribution.Uniform(0, 2)));
         for (var axis = 0; axis < 3; axis++)
         {

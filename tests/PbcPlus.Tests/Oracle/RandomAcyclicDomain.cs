@@ -39,7 +39,8 @@ internal static class RandomAcyclicDomain
         foreach (var number in numbers)
         {
             var terms = random.Next(3) == 0 ? choice : step;
-            d.Sets(number, terms.Count(random.Next(3)).Law + (dice.Length > 0 && random.Next(2) == 0 ? dice[^1].Law % 3 : 0)).After(succeeds);
+            var value = terms.Count(random.Next(3)).Law + (dice.Length > 0 && random.Next(2) == 0 ? dice[^1].Law % 3 : 0);
+            d.Sets(number, value).After(succeeds);
         }
 
         // A run that has costs and dead ends takes an audit, so each domain has only one of those.

@@ -29,7 +29,8 @@ public sealed class TileWorld
 
             d.Nonexecutable(move).If(Formula.All(cells.Select(cell => after[cell].Is(tile[cell]))));
             var empty = Number.Count(after.Select(cell => cell.Is(0)));
-            var spot = d.Chance($"Spot{way}", Distribution.Between(0, cells.Count - 1, cell => Amount.If(after[cell].Is(0), 1.0 / empty, 0)));
+            var spot = d.Chance(
+                $"Spot{way}", Distribution.Between(0, cells.Count - 1, cell => Amount.If(after[cell].Is(0), 1.0 / empty, 0)));
             foreach (var cell in cells)
                 d.Doing(move).Sets(tile[cell], Number.If(spot.Is(cell), Number.If(four, 2, 1), after[cell]));
         }

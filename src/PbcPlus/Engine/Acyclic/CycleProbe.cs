@@ -4,7 +4,7 @@ using PbcPlus.Engine.States;
 
 namespace PbcPlus.Engine.Acyclic;
 
-/// <summary>Looks for a cycle along one short walk, so that most worlds that have one are turned away before any code is generated.</summary>
+/// <summary>Looks for a cycle along one short walk, so that most worlds with one are turned away before any code is generated.</summary>
 internal static class CycleProbe
 {
     private const int MostSteps = 64;

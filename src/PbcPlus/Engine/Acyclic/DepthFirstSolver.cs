@@ -21,6 +21,9 @@ internal sealed class DepthFirstSolver : IDisposable
     // A smaller world is solved before another thread would have started.
     private const int LeastStatesShared = 2048;
 
+    // Each thread has a cache of its own, and more of them would mostly repeat one another's work.
+    private const int MostThreads = 8;
+
     // The cache of after-states has an entry for every few states, within these powers of two.
     private const int LeastCacheBits = 10;
     private const int MostCacheBits = 18;
@@ -55,6 +58,8 @@ internal sealed class DepthFirstSolver : IDisposable
 
     public StateMemo Memo { get; }
 
+    public int ThreadCount => Math.Min(Budget.Options.MaxThreads, MostThreads);
+
     /// <summary>Set by the first thread that has done its share, so that it need not wait for the others to do theirs.</summary>
     public bool IsRoundOver => _isRoundOver;
 
@@ -75,11 +80,15 @@ internal sealed class DepthFirstSolver : IDisposable
             string? warning = null;
             var starts = world.Starts(budget) is { } initial ? world.ListStarts(initial, budget, out warning) : null;
             var first = starts?.States[0].ToArray() ?? new ulong[world.Layout.Words];
-            if (warning is not null || CycleProbe.FindsCycle(graph.ForEachAction(token), first) || RowCode.Of(graph, budget) is not { } code)
+            if (warning is not null || CycleProbe.FindsCycle(graph.ForEachAction(token), first)
+                || RowCode.Of(graph, budget) is not { } code)
                 return null;
             starts ??= world.ListStarts(budget);
-            using var solver = new DepthFirstSolver(world, context, world.StartWork(options, token), code, starts.States, objective.Discount);
-            using var crew = new Workers(options.MaxThreads);
+
+            // The starts count as states once, when they are solved.
+            budget = world.StartWork(options, token);
+            using var solver = new DepthFirstSolver(world, context, budget, code, starts.States, objective.Discount);
+            using var crew = new Workers(solver.ThreadCount);
             return solver.Search(crew) ? solver.ToPolicy(objective, starts.Probabilities, crew) : null;
         }
         catch (DomainException)
@@ -104,7 +113,7 @@ internal sealed class DepthFirstSolver : IDisposable
         var progress = new ProgressCounter(options.Progress, WorkStage.SolvingStates, total: null);
         for (var (count, depth) = (0, 0); count + depth < StateMemo.MostStates;)
         {
-            while (_workers.Count < (count < LeastStatesShared ? 1 : options.MaxThreads))
+            while (_workers.Count < (count < LeastStatesShared ? 1 : ThreadCount))
                 _workers.Add(NewWorker(_workers.Count, words));
             var work = Math.Clamp((count + depth) / 8 / _workers.Count, ShortestRound, LongestRound);
             Memo.Reserve(work, _context.Limits.MaxBytes / 4.0, crew);

@@ -141,13 +141,13 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         }
     }
 
-    /// <summary>Writes the next unsolved start at the bottom of the outcomes, and returns the place of its key; -1 if there is none.</summary>
+    /// <summary>Writes the next unsolved start as the first outcome, and returns the place of its key; -1 if there is none.</summary>
     private int NextStart()
     {
         var starts = _solver.Starts;
         while (_startsTaken < starts.Count)
         {
-            var start = (int)((_startsTaken++ + ((long)starts.Count * _number / _solver.Budget.Options.MaxThreads)) % starts.Count);
+            var start = (int)((_startsTaken++ + ((long)starts.Count * _number / _solver.ThreadCount)) % starts.Count);
             starts[start].CopyTo(new(_outcomes.Start + Head, Words));
             if (_memo.Find(_outcomes.Start + Head, Words) == StateMemo.Missing)
                 return Head;
@@ -168,8 +168,8 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         {
             var key = keys + next;
             next += step;
-            if (_number > 1)
-                next = next == frame->OutcomesEnd ? frame[-1].OutcomesEnd : next < frame[-1].OutcomesEnd ? frame->OutcomesEnd - Stride : next;
+            if (_number > 1 && (next == frame->OutcomesEnd || next < frame[-1].OutcomesEnd))
+                next = step > 0 ? frame[-1].OutcomesEnd : frame->OutcomesEnd - Stride;
             var number = memo.Find(key, Words);
             if (number == StateMemo.Missing && !RawKeys.AreEqual(key, _outcomes.Start + frame->Key, Words))
             {

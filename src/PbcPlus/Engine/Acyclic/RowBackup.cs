@@ -87,8 +87,8 @@ internal static unsafe class RowBackup
 
     /// <summary>Gives a row the value of doing its action until that leaves the state, which is a geometric series.</summary>
     /// <remarks>
-    /// The row has the expectation in which staying is worth 0. The probability of leaving is the sum of the ways out, never 1 minus that of
-    /// staying, so no digit is lost.
+    /// The row has the expectation in which staying is worth 0. The probability of leaving is the sum of the ways out, never 1 minus that
+    /// of staying, so no digit is lost.
     /// </remarks>
     private static void SolveLoop(RowHead* row, ulong* outcome, int stride, double discount, double gross)
     {

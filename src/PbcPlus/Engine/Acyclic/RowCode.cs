@@ -34,11 +34,11 @@ internal struct RowHead
 /// <summary>Code that writes the <see cref="RowHead"/>s of some consecutive actions, and the outcomes of those that are inline.</summary>
 /// <param name="Code">The code.</param>
 /// <param name="FirstAction">The first of them.</param>
-/// <param name="Count">How many they are. The code for a single one may serve its whole family, and leaves the number to its caller.</param>
+/// <param name="Count">How many they are. Code for a single one may serve a family, so its caller writes the number.</param>
 /// <param name="OutcomeCount">The most outcomes that it writes.</param>
 internal sealed record RowBlock(Bytecode Code, int FirstAction, int Count, int OutcomeCount);
 
-/// <summary>The bytecode that computes the rows of a state: first their heads, and then the outcomes of each after-state. Immutable.</summary>
+/// <summary>The bytecode that computes the rows of a state: their heads, and then the outcomes of each after-state. Immutable.</summary>
 /// <remarks>Actions whose outcomes have the same code are of one kind. Equal after-states of one kind have equal values.</remarks>
 internal sealed class RowCode
 {

@@ -80,8 +80,9 @@ internal sealed unsafe partial class StateMemo
     private void CopyHashed(int* sorted, int first, Tables tables)
     {
         var numbers = new Span<int>(sorted + first, Math.Min(SlotsInPiece, tables.Values.Length - first));
-        for (var at = 0; _layout.Words > 1 && at < numbers.Length; at++)
-            new Span<ulong>(At(numbers[at], _layout.Words) + 1, _layout.Words).CopyTo(tables.Keys.Slice((first + at) * _layout.Words, _layout.Words));
+        var words = _layout.Words;
+        for (var at = 0; words > 1 && at < numbers.Length; at++)
+            new Span<ulong>(KeyOf(numbers[at], words), words).CopyTo(tables.Keys.Slice((first + at) * words, words));
         CopySolutions(numbers, first, tables);
     }
 
@@ -132,7 +133,7 @@ internal sealed unsafe partial class StateMemo
                 var varying = 0UL;
                 for (var place = 0; place < count; place++)
                 {
-                    column[place] = ((ulong*)(At(numbers[place], words) + 1))[word];
+                    column[place] = KeyOf(numbers[place], words)[word];
                     varying |= column[place] ^ column[0];
                 }
 

@@ -19,9 +19,9 @@ internal struct SolvedState
 
 /// <summary>The solved states by their keys. Threads may add to it at once, with no lock, within the room that was reserved.</summary>
 /// <remarks>
-/// Each thread appends solutions to chunks of its own, and then publishes their numbers in a shared table by compare-and-swap. That table is
-/// hashed at first, and becomes a dense array once the states fill enough of their fluents' ranges. The methods for inner loops are given
-/// the words of a key, which may be a constant to their caller.
+/// Each thread appends solutions to chunks of its own, and then publishes their numbers in a shared table by compare-and-swap. That table
+/// is hashed at first, and becomes a dense array once the states fill enough of their fluents' ranges. The methods for inner loops are
+/// given the words of a key, which may be a constant to their caller.
 /// </remarks>
 internal sealed unsafe partial class StateMemo
 {
@@ -153,10 +153,13 @@ internal sealed unsafe partial class StateMemo
             var slot = Volatile.Read(ref _slots[at]);
             if (slot == Missing && number != Missing)
                 slot = Interlocked.CompareExchange(ref _slots[at], tag | number, Missing);
-            if (slot == Missing || ((slot & ~NumberMask) == tag && RawKeys.AreEqual((ulong*)(At(slot & NumberMask, words) + 1), key, words)))
+            if (slot == Missing || ((slot & ~NumberMask) == tag && RawKeys.AreEqual(KeyOf(slot & NumberMask, words), key, words)))
                 return slot & NumberMask;
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong* KeyOf(int number, int words) => (ulong*)(At(number, words) + 1);
 
     private ulong* NewChunk(int size) => (ulong*)_memory.Take((long)size * (SolvedState.Words + _layout.Words) * sizeof(ulong));
 
@@ -180,9 +183,9 @@ internal sealed unsafe partial class StateMemo
         var (words, count) = (_layout.Words, CountIn(chunk));
         for (var at = 0; at < count; at++)
         {
-            var ahead = (ulong*)(At((chunk << ChunkBits) + Math.Min(at + Ahead, count - 1), words) + 1);
+            var ahead = KeyOf((chunk << ChunkBits) + Math.Min(at + Ahead, count - 1), words);
             Prefetch(ahead, ahead + 1, stride: 1, words);
-            Publish((ulong*)(At((chunk << ChunkBits) + at, words) + 1), words, (chunk << ChunkBits) + at);
+            Publish(KeyOf((chunk << ChunkBits) + at, words), words, (chunk << ChunkBits) + at);
         }
     }
 

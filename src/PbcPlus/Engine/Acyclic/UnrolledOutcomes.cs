@@ -1,7 +1,6 @@
 using PbcPlus.Engine.Bytecodes;
 using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Functions;
-using PbcPlus.Engine.Steps;
 using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Engine.Acyclic;
@@ -98,7 +97,8 @@ internal sealed class UnrolledOutcomes
             if (outcome.IsPossible.IsLiteral)
                 continue;
             var isPossible = generator.Integer(outcome.IsPossible);
-            code.Do(Op.Advance, code.Compute(Op.Select, isPossible, code.Constant(0), code.Constant(-StepCode.OutcomeHead - words.Length)), output);
+            var back = code.Constant(-StepCode.OutcomeHead - words.Length);
+            code.Do(Op.Advance, code.Compute(Op.Select, isPossible, code.Constant(0), back), output);
             count = code.Compute(Op.Add, count, isPossible);
         }
 

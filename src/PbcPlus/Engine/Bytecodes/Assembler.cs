@@ -63,13 +63,13 @@ internal sealed class Assembler
         return _objects.IndexOf(item);
     }
 
-    /// <summary>Adds a draw with so many cases, and returns its number. Unless its probabilities are fixed, it gets room for them.</summary>
-    public int AddDraw(int count, double[]? probabilities, out int first)
+    /// <summary>Adds the next draw, and returns the position of its first probability. Unless those are fixed, it gets room.</summary>
+    public int AddDraw(int count, double[]? probabilities)
     {
-        first = probabilities is null ? _probabilityCount : 0;
+        var first = probabilities is null ? _probabilityCount : 0;
         _probabilityCount += probabilities is null ? count : 0;
         _draws.Add(new(probabilities, first, count));
-        return _draws.Count - 1;
+        return first;
     }
 
     /// <summary>Adds an instruction whose value goes to a new integer register, and returns that.</summary>

@@ -76,7 +76,7 @@ internal sealed class CodeGenerator
         foreach (var cases in draws)
         {
             var literals = cases.IsFixed ? new double[cases.Count] : null;
-            Code.AddDraw(cases.Count, literals, out var first);
+            var first = Code.AddDraw(cases.Count, literals);
             _draws.Add(cases);
             for (var at = 0; at < cases.Count; at++)
             {
@@ -95,7 +95,8 @@ internal sealed class CodeGenerator
     }
 
     /// <summary>An integer register with the expression's value, rounded toward zero.</summary>
-    public int Integer(Expr expr) => Value(expr) is var register && Bytecode.IsReal(register) ? Code.Compute(Op.ToInteger, register) : register;
+    public int Integer(Expr expr) =>
+        Value(expr) is var register && Bytecode.IsReal(register) ? Code.Compute(Op.ToInteger, register) : register;
 
     public int Real(Expr expr) => expr.IsLiteral ? Code.RealConstant(expr.Bounds.Low)
         : Value(expr) is var register && Bytecode.IsReal(register) ? register
@@ -292,7 +293,8 @@ internal sealed class CodeGenerator
         {
             var (then, otherwise) = (ValueFor(target, expr.B), ValueFor(target, expr.C));
             Code.Assign(target, Op.Move, then);
-            Jump(Op.JumpIfNonzero, Code.Compute(Bytecode.IsReal(target) ? Op.CompareReals : Op.Equal, then, otherwise, (int)Operator.Equal), end);
+            var areEqual = Code.Compute(Bytecode.IsReal(target) ? Op.CompareReals : Op.Equal, then, otherwise, (int)Operator.Equal);
+            Jump(Op.JumpIfNonzero, areEqual, end);
         }
 
         var condition = Value(expr.A);

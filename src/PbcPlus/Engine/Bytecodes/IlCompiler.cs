@@ -2,7 +2,6 @@
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
 using PbcPlus.Language.Formulas;
-#endif
 
 namespace PbcPlus.Engine.Bytecodes;
 
@@ -10,7 +9,6 @@ namespace PbcPlus.Engine.Bytecodes;
 /// <remarks>The method is collected with its bytecode, so nothing keeps the library from being unloaded.</remarks>
 internal sealed unsafe class IlCompiler
 {
-#if NET
     private readonly Bytecode _code;
     private readonly ILGenerator _il;
     private readonly LocalBuilder?[] _registers;
@@ -303,7 +301,5 @@ internal sealed unsafe class IlCompiler
 
     private LocalBuilder LocalOf(int register) =>
         _registers[register] ??= _il.DeclareLocal(Bytecode.IsReal(register) ? typeof(double) : typeof(long));
-#else
-    public static MachineCode? Compile(Bytecode code) => null;
-#endif
 }
+#endif

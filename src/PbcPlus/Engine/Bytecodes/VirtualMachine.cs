@@ -10,10 +10,6 @@ namespace PbcPlus.Engine.Bytecodes;
 /// <param name="evaluator">Tests can have all code compiled at once, or none.</param>
 internal sealed unsafe class VirtualMachine(EvaluatorKind evaluator)
 {
-    // Code is hot after so many instructions, and the second number for each of its own. They take a third of the time of compiling.
-    private const int HotWork = 300_000;
-    private const int HotWorkPerInstruction = 2000;
-
     private const int None = -1;
 
     private readonly bool _compiles = CanCompile && evaluator != EvaluatorKind.Bytecode;
@@ -235,8 +231,10 @@ internal sealed unsafe class VirtualMachine(EvaluatorKind evaluator)
                         at = first + b - Bytecode.Stride;
                         continue;
                     default:
+#if NET
                         if (_compiles)
                             Count(code, (at - first - skipped) / Bytecode.Stride);
+#endif
                         return (Op)at[0] == Op.Return ? output : null;
                 }
 
@@ -245,8 +243,12 @@ internal sealed unsafe class VirtualMachine(EvaluatorKind evaluator)
         }
     }
 
+#if NET
     private void Count(Bytecode code, long work)
     {
+        // Code is hot after so many instructions, and the second number for each of its own. That takes less time than compiling.
+        const int HotWork = 300_000;
+        const int HotWorkPerInstruction = 2000;
         if (code.Work < 0)
             return;
         code.Work += work;
@@ -263,6 +265,7 @@ internal sealed unsafe class VirtualMachine(EvaluatorKind evaluator)
         else
             code.Compiled = IlCompiler.Compile(code);
     }
+#endif
 
     private struct Choice
     {

@@ -85,7 +85,7 @@ internal sealed unsafe class PartResolver(
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryRun(Bytecode code, ActionPart part, OutcomeList outcomes)
     {
-        var most = Math.Min(budget.Options.MaxOutcomes, part.OutcomeCount < MostOutcomesBuffered ? (int)part.OutcomeCount : MostOutcomesBuffered);
+        var most = (int)Math.Min(Math.Min(budget.Options.MaxOutcomes, MostOutcomesBuffered), part.OutcomeCount);
         var stride = StepCode.OutcomeHead + _key.Length;
         if (_listed.Length < most * stride)
             _listed = new ulong[most * stride];
