@@ -52,7 +52,7 @@ internal sealed class StateComponents
         // The last state of each component is complemented.
         var finished = new Buffer<int>(marks.Length);
         var waiting = new Buffer<int>(marks.Length);
-        var path = new Buffer<Visit>();
+        var path = new Buffer<Visit>(marks.Length);
         var (open, largest) = (0, 0);
         for (var root = 0; root < marks.Length; root++)
         {

@@ -1,4 +1,7 @@
 using System.Runtime.CompilerServices;
+#if NET
+using System.Runtime.Intrinsics.X86;
+#endif
 
 namespace PbcPlus.Mdp;
 
@@ -22,6 +25,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     private const int MostBackupsPerJoin = 48;
     private const int LotsPerSweep = 8;
     private const int MostPenaltySteps = 4;
+    private const int PrefetchDistance = 4;
 
     // After a sweep, the best rows alone are swept this often, or until their changes have shrunk to this share.
     private const int MostEvaluations = 16;
@@ -45,6 +49,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     private int _count;
     private int _joined;
     private int _firstDirty;
+    private bool _isAllDirty;
     private long _backups;
     private double _change;
 
@@ -58,6 +63,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     public bool TryRun()
     {
         (_count, _joined, _firstDirty, _backups) = (component.Count, 0, 0, 0);
+        _isAllDirty = false;
         IsOutOfTime = context.Limits.IsOutOfTime();
         ListPredecessors();
         var isByValue = component.StepCost > 0 || IsOutOfTime;
@@ -127,6 +133,9 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
         }
 
         latest.Fill(_count);
+        _terms.Clear();
+        _terms.Extend(_count + (rows.Length / 4));
+        Cleared(_changed, _count);
         Cleared(_byRank, _count);
         Cleared(_isDirty, _count + 2);
     }
@@ -236,6 +245,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
                 continue;
             isDirty[rank] = false;
             count++;
+            Prefetch(rank);
             var member = _byRank[rank];
             var old = values[member].Value;
             values[member] = default;
@@ -244,7 +254,8 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
             if (change > Noise * Math.Abs(old))
             {
                 AddEquation(member, row);
-                MarkPredecessors(member);
+                if (!_isAllDirty)
+                    MarkPredecessors(member);
                 _change += change;
                 floor += Noise / 16 * Math.Abs(value);
                 old = value;
@@ -259,12 +270,34 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
                 break;
         }
 
-        _firstDirty = _joined;
-        foreach (var member in _changed.Span)
+        // Where most members changed, it is quicker to back up all than to find those that need it.
+        _isAllDirty = _changed.Count > _joined / 2;
+        _firstDirty = _isAllDirty ? 0 : _joined;
+        if (_isAllDirty)
+            _isDirty.Slice(0, _joined).Fill(true);
+        foreach (var member in _isAllDirty ? [] : _changed.Span)
             MarkPredecessors(member);
         _backups += count;
         IsOutOfTime = context.Limits.IsOutOfTime();
         return count;
+    }
+
+    /// <summary>Asks for what the members a little further on will need, since the order of rank is not that of memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Prefetch(int rank)
+    {
+#if NET
+        if (!Sse.IsSupported || rank + (2 * PrefetchDistance) >= _joined)
+            return;
+        var (near, far) = (_byRank[rank + PrefetchDistance], _byRank[rank + (2 * PrefetchDistance)]);
+        var rows = (byte*)Unsafe.AsPointer(ref component.Rows[component.Starts[near]]);
+        Sse.Prefetch0(rows);
+        Sse.Prefetch0(rows + 64);
+        Sse.Prefetch0(Unsafe.AsPointer(ref _predecessors[_predecessorStarts[near]]));
+        Sse.Prefetch0(Unsafe.AsPointer(ref component.Values[near]));
+        Sse.Prefetch0(Unsafe.AsPointer(ref component.Starts[far]));
+        Sse.Prefetch0(Unsafe.AsPointer(ref _predecessorStarts[far]));
+#endif
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
