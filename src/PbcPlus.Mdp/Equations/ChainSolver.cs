@@ -5,11 +5,21 @@ namespace PbcPlus.Mdp;
 /// <summary>Policy evaluation: solves the policy's Markov chain, one strongly connected component at a time in topological order.</summary>
 internal sealed class ChainSolver(ChoiceGraph graph, double[] rewards, WorkLimits limits)
 {
+    // The most steps to spend on elimination, in the order that the members come in and in that of nested dissection.
+    private const long LeastFill = 200_000;
+    private const long FillPerEntry = 8;
+    private const long FillWhenDissected = 10_000;
+
+    // Elimination is exact however long runs are, but its work grows with the cube of the layer that splits a component.
+    private const int WidestPreferred = 128;
+    private const int WidestIfNeeded = 1024;
+
     private readonly LinearSystem _system = new();
-    private readonly Elimination _elimination = new(graph.StateCount);
+    private readonly Elimination _elimination = new(graph.StateCount, limits);
     private readonly int[] _places = new int[graph.StateCount];
     private readonly Buffer<int> _members = new();
     private readonly Buffer<double> _unknowns = new();
+    private bool _iterationHasFailed;
 
     /// <summary>Replaces <paramref name="values"/>, which serve as a first guess. No component may be closed.</summary>
     /// <returns>Whether every component was solved. If not, some values are rough.</returns>
@@ -26,21 +36,43 @@ internal sealed class ChainSolver(ChoiceGraph graph, double[] rewards, WorkLimit
                 continue;
             }
 
-            limits.CancellationToken.ThrowIfCancellationRequested();
-            _unknowns.Clear();
-            var unknowns = _unknowns.Extend(members.Length);
-            Load(members, policy, components, values, unknowns);
-            if (!_elimination.TrySolve(_system, unknowns))
-            {
-                members = AlongLikeliestPaths(members, policy, components);
-                Load(members, policy, components, values, unknowns);
-                solved &= new BiCgStab(_system, limits).Solve(unknowns, enough, maxSetbacks);
-            }
-
-            for (var i = 0; i < members.Length; i++)
-                values[members[i]] = unknowns[i];
+            solved &= SolveComponent(members, policy, components, values, enough, maxSetbacks);
         }
 
+        return solved;
+    }
+
+    [MethodImpl(Hot.Path)]
+    private bool SolveComponent(Span<int> members, int[] policy, Components components, double[] values, double enough, int maxSetbacks)
+    {
+        limits.CancellationToken.ThrowIfCancellationRequested();
+        _unknowns.Clear();
+        var unknowns = _unknowns.Extend(members.Length);
+        Load(members, policy, components, values, unknowns);
+        var solved = _elimination.TrySolve(_system, unknowns, LeastFill + (FillPerEntry * _system.Columns.Count));
+        while (!solved)
+        {
+            if (NestedDissection.Order(_system, _iterationHasFailed ? WidestIfNeeded : WidestPreferred) is { } order)
+            {
+                for (var i = 0; i < order.Length; i++)
+                    order[i] = members[order[i]];
+                members = order;
+                Load(members, policy, components, values, unknowns);
+                solved = _elimination.TrySolve(_system, unknowns, LeastFill + (FillWhenDissected * _system.Columns.Count));
+                if (solved)
+                    break;
+            }
+
+            members = AlongLikeliestPaths(members.ToArray(), policy, components);
+            Load(members, policy, components, values, unknowns);
+            solved = new BiCgStab(_system, limits).Solve(unknowns, enough, _iterationHasFailed ? maxSetbacks : 1);
+            if (_iterationHasFailed)
+                break;
+            _iterationHasFailed = !solved;
+        }
+
+        for (var i = 0; i < members.Length; i++)
+            values[members[i]] = unknowns[i];
         return solved;
     }
 

@@ -4,7 +4,7 @@ namespace PbcPlus.Mdp;
 
 /// <summary>Sparse Gaussian elimination, for systems that stay sparse: small ones, chains, rings and stars.</summary>
 /// <remarks>A pivot is the sum of a row's ways out, never 1 minus its way back, so no digit is lost (the GTH method).</remarks>
-internal sealed class Elimination(int maxSize)
+internal sealed class Elimination(int maxSize, WorkLimits limits)
 {
     private readonly LinearSystem _upper = new();
     private readonly double[] _row = new double[maxSize];
@@ -14,12 +14,11 @@ internal sealed class Elimination(int maxSize)
     // The current row's columns left of the diagonal, lowest first.
     private readonly PriorityQueue<int, int> _earlier = new();
 
-    /// <summary>Solves the system, or leaves <paramref name="x"/> alone if it fills in so much that iterating would be quicker.</summary>
+    /// <summary>Solves the system, or leaves <paramref name="x"/> alone if that takes more than so many steps, or the time runs out.</summary>
     [MethodImpl(Hot.Path)]
-    public bool TrySolve(LinearSystem system, Span<double> x)
+    public bool TrySolve(LinearSystem system, Span<double> x, long budget)
     {
         _upper.Clear();
-        var budget = 200_000 + (8L * system.Columns.Count);
         for (var row = 0; row < system.Size; row++)
         {
             var (constant, escape) = (system.Constants[row], system.Escapes[row]);
@@ -40,7 +39,7 @@ internal sealed class Elimination(int maxSize)
                 _upper.Add(column, Take(column) / pivot);
             _upper.EndRow(constant / pivot, escape / pivot);
             _later.Clear();
-            if (budget < 0)
+            if (budget < 0 || (row % 1024 == 1023 && limits.IsOutOfTime()))
                 return false;
         }
 
