@@ -9,19 +9,32 @@ namespace PbcPlus.Mdp;
 internal static class Certificate
 {
     private const int UpperSetbacks = 3;
-    private const int MostRaisesEach = 256;
+
+    // The slacks to try, as shares of the greatest advantage. Too much spoils the bound where runs are long. Too little is lost in the
+    // correction's own error.
+    private static readonly double[] Slacks = [1.0 / (1 << 10), 1.0 / (1 << 20), 1];
+    private static readonly double[] MergedSlacks = [1.0 / (1L << 36), 1.0 / (1 << 26)];
+
+    // Neighbours lie on one plateau if their values differ by at most such a share of the largest.
+    private static readonly double[] PlateauShares = [1.0 / (1L << 43), 1.0 / (1L << 39), 1.0 / (1L << 47)];
 
     /// <summary>The most by which a proper policy can earn more than the values. <paramref name="policy"/> must be proper.</summary>
-    public static double Above(
-        ChoiceGraph graph, int[] policy, double[] values, double aim, int maxRounds, WorkLimits limits)
+    /// <remarks>
+    /// On a plateau a policy can linger so long that any slack adds up without limit. So each plateau is merged into one state, which can
+    /// only help a policy. That is tried first where there are any, with several ideas of what is level.
+    /// </remarks>
+    public static double Above(ChoiceGraph graph, int[] policy, double[] values, double aim, int maxRounds, WorkLimits limits)
     {
-        // A state that is worth nearly the ceiling needs no other proof, which matters because the safest way to a goal
-        // can take longer than any equation can resolve.
-        var ceiling = Ceiling(graph);
-        if (values.Any(value => ceiling - value < aim / 2))
-            (graph, policy) = Capped(graph, policy, ceiling, state => ceiling - values[state] < aim / 2);
-        var bound = Correct(graph, policy, values, 1, aim, maxRounds, UpperSetbacks, limits);
-        return bound <= aim ? bound : Math.Min(bound, RoundUpToGrid(graph, values, limits));
+        var (bound, largest) = (Correct(graph, policy, values, 1, aim, [], maxRounds, UpperSetbacks, limits), values.Max(Math.Abs));
+        foreach (var share in PlateauShares)
+        {
+            if (bound <= aim || limits.IsOutOfTime() || MergedPlateaus.Of(graph, policy, values, share * largest, limits) is not { } merged)
+                break;
+            var above = Correct(merged.Graph, merged.Policy, merged.Values, 1, aim, MergedSlacks, maxRounds, UpperSetbacks, limits);
+            bound = Math.Min(bound, above + merged.Rise);
+        }
+
+        return bound <= aim ? bound : Math.Min(bound, Correct(graph, policy, values, 1, aim, Slacks, maxRounds, UpperSetbacks, limits));
     }
 
     /// <summary>The most by which the policy can earn less than the values. At a state that <paramref name="rests"/>, it earns 0.</summary>
@@ -37,85 +50,13 @@ internal static class Certificate
         }
 
         var chain = builder.Build();
-        return Correct(chain, chain.FirstRows(), values, -1, aim, 1, maxSetbacks, limits);
-    }
-
-    /// <summary>Rounds the values up to a grid, and raises them until no row has an advantage. Infinity if that goes on too long.</summary>
-    /// <remarks>
-    /// Where many states have one value, a policy can linger among them so long that any slack adds up without limit. On a grid their
-    /// values are exactly equal, and their rows need none.
-    /// </remarks>
-    private static double RoundUpToGrid(ChoiceGraph graph, double[] values, WorkLimits limits)
-    {
-        var step = BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(values.Max(Math.Abs)) & (0x7FFL << 52)) / (1L << 45);
-        if (step == 0)
-            return double.PositiveInfinity;
-        var raised = Array.ConvertAll(values, value => Math.Ceiling(value / step) * step);
-        var (pending, isPending) = (new Queue<int>(Enumerable.Range(0, graph.RowCount)), graph.RowsWhere(_ => true));
-        for (var raises = (long)MostRaisesEach * graph.StateCount; pending.TryDequeue(out var row);)
-        {
-            isPending[row] = false;
-            var gain = graph.Advantage(row, graph.Rewards[row], raised, out var rounding) + rounding;
-            if (gain <= 0)
-                continue;
-            raised[graph.Owners[row]] += Math.Ceiling(gain / graph.Exits[row] / step) * step;
-            if (raises-- == 0 || !double.IsFinite(raised[graph.Owners[row]]) || limits.IsOutOfTime())
-                return double.PositiveInfinity;
-            Check(row);
-            foreach (var arriving in graph.RowsInto(graph.Owners[row]))
-                Check(arriving);
-        }
-
-        return raised.Zip(values, (high, value) => high - value).Max() + step;
-
-        void Check(int row)
-        {
-            if (!isPending[row])
-                pending.Enqueue(row);
-            isPending[row] = true;
-        }
-    }
-
-    /// <summary>If only the last step of a run pays, the most that it can; otherwise infinity.</summary>
-    private static double Ceiling(ChoiceGraph graph)
-    {
-        var spent = graph.StatesWhere(_ => true);
-        for (var row = 0; row < graph.RowCount; row++)
-            spent[graph.Owners[row]] &= graph.Rewards[row] <= 0 && graph.TargetsOf(row).IsEmpty;
-
-        var ceiling = 0.0;
-        for (var row = 0; row < graph.RowCount; row++)
-        {
-            if (graph.Rewards[row] <= 0)
-                continue;
-            var ending = graph.Stops[row];
-            for (var entry = graph.EntryStarts[row]; entry < graph.EntryStarts[row + 1]; entry++)
-                ending += spent[graph.Targets[entry]] ? graph.Probabilities[entry] : 0;
-            ceiling = Math.Max(ceiling, graph.Rewards[row] / ending * (1 + ((graph.TargetsOf(row).Length + 8) * 2 * Accuracy.Roundoff)));
-        }
-
-        return ceiling;
-    }
-
-    /// <summary>The graph and policy in which the capped states end the run at once, for the ceiling.</summary>
-    private static (ChoiceGraph, int[]) Capped(ChoiceGraph graph, int[] policy, double ceiling, Func<int, bool> isCapped)
-    {
-        var builder = new ChoiceGraphBuilder();
-        for (var state = 0; state < policy.Length; builder.EndState(), state++)
-        {
-            if (isCapped(state))
-                builder.EndRow(ChoiceGraphBuilder.NoLabel, ceiling, stop: 1);
-            for (var row = graph.RowStarts[state]; row < graph.RowStarts[state + 1] && !isCapped(state); row++)
-                builder.CopyRow(graph, row, graph.Rewards[row]);
-        }
-
-        var capped = builder.Build();
-        return (capped, [.. policy.Select((row, state) => capped.RowStarts[state] + (isCapped(state) ? 0 : row - graph.RowStarts[state]))]);
+        return Correct(chain, chain.FirstRows(), values, -1, aim, Slacks, 1, maxSetbacks, limits);
     }
 
     /// <summary>The size of a correction, upward or downward by the sign, after which no row has an advantage that way.</summary>
     private static double Correct(
-        ChoiceGraph graph, int[] policy, double[] values, int sign, double aim, int maxRounds, int maxSetbacks, WorkLimits limits)
+        ChoiceGraph graph, int[] policy, double[] values, int sign, double aim, double[] slacks, int maxRounds, int maxSetbacks,
+        WorkLimits limits)
     {
         // The same correction for every state is enough when each row that gains can end the run, as under a discount.
         var gains = new double[graph.RowCount];
@@ -130,13 +71,13 @@ internal static class Certificate
         if (double.IsNaN(bound))
             return double.PositiveInfinity;
 
-        // Too much slack spoils the bound where runs are long. Too little is lost in the correction's own error.
-        foreach (var slack in new[] { greatest / (1 << 10), greatest / (1 << 20), greatest })
+        foreach (var share in slacks)
         {
             if (bound <= aim || limits.IsOutOfTime())
                 break;
 
             // A row that is repeated until it leaves takes the slack once.
+            var slack = share * greatest;
             double[] rewards = [.. gains.Select((gain, row) => gain + (slack * graph.Exits[row]))];
             var correction = new PolicyImprovement(graph, rewards, policy, limits) { Slack = slack / 4, MaxSetbacks = maxSetbacks };
             if (correction.Run(maxRounds) is Halt.OutOfRounds or Halt.OutOfTime or Halt.Stuck)

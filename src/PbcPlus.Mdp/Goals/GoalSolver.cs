@@ -13,6 +13,10 @@ internal sealed class GoalSolver
     /// <summary>A row keeps the greatest probability if it loses at most this share of it, which allows for rounding.</summary>
     public const double SameChance = 1e-11;
 
+    // That share may be narrowed by this factor at a time, until rounding would decide.
+    private const double Narrowing = 8;
+    private const double LeastShare = 1e-15;
+
     // Keeps the weights of outcomes finite where a probability is too small for a double.
     private const double LeastChance = 1e-280;
 
@@ -84,7 +88,26 @@ internal sealed class GoalSolver
         var attractor = (int[])chances.Actions.Clone();
         if (Settle(chances).Accuracy.Status.IsUnfinished())
             KeepGoalsInReach(chances, attractor);
-        var cheapest = countsCost ? MinimizeCost(chances) : null;
+        var solution = Cheapest(chances, countsCost, SameChance);
+
+        // Losses that are each too small to count can add up over a long run. Rows must then keep the probability more closely.
+        var mayNarrow = countsCost && !chances.IsQualitative && chances.Accuracy.Status == SolveStatus.Converged;
+        for (var share = SameChance / Narrowing; mayNarrow && solution.Status == SolveStatus.PrecisionLimit && share >= LeastShare;)
+        {
+            var narrower = Cheapest(chances, countsCost, share);
+            if (narrower.Status.IsUnfinished())
+                return solution with { Chance = solution.Chance with { Status = narrower.Status } };
+            solution = narrower.Status == SolveStatus.Converged || narrower.Shortfall < solution.Shortfall ? narrower : solution;
+            share /= Narrowing;
+        }
+
+        return solution;
+    }
+
+    /// <summary>The solution among the rows that lose at most a share of the probability.</summary>
+    private GoalSolution Cheapest(ReachProbabilities chances, bool countsCost, double share)
+    {
+        var cheapest = countsCost ? MinimizeCost(chances, share) : null;
         var actions = cheapest is null ? chances.Actions : ActionsOf(cheapest, () => chances.Actions);
         var values = cheapest?.Values ?? Array.ConvertAll(_goals, _ => double.NaN);
         var solution = new GoalSolution(actions, chances.Probabilities, values, chances.Accuracy, cheapest?.Accuracy ?? default)
@@ -109,7 +132,7 @@ internal sealed class GoalSolver
     }
 
     /// <summary>Finds the cheapest of the policies that have the greatest probabilities.</summary>
-    private TotalsSolution MinimizeCost(ReachProbabilities chances)
+    private TotalsSolution MinimizeCost(ReachProbabilities chances, double share)
     {
         var knowsChances = !chances.Accuracy.Status.IsUnfinished();
 
@@ -120,7 +143,7 @@ internal sealed class GoalSolver
                 return;
             foreach (var row in _mdp.RowsOf(state))
             {
-                if (row.Action == chances.Actions[state] || (knowsChances && KeepsChance(chances, state, row)))
+                if (row.Action == chances.Actions[state] || (knowsChances && KeepsChance(chances, state, row, share)))
                     AddGivenSuccess(derived, state, row, chances.Probabilities, reward: null);
             }
         });
@@ -190,10 +213,10 @@ internal sealed class GoalSolver
         accuracy.ErrorBound + error, accuracy.Iterations);
 
     [MethodImpl(Hot.Path)]
-    private static bool KeepsChance(ReachProbabilities chances, int state, MdpRow row)
+    private static bool KeepsChance(ReachProbabilities chances, int state, MdpRow row, double share)
     {
         if (!chances.Sure[state])
-            return ShareGained(state, row, chances.Probabilities, out var moving) >= -SameChance * moving;
+            return ShareGained(state, row, chances.Probabilities, out var moving) >= -share * moving;
         foreach (var successor in row.Successors)
         {
             if (!chances.Sure[successor])

@@ -66,6 +66,31 @@ internal sealed class ChoiceGraphBuilder
         return builder.Build();
     }
 
+    /// <summary>A graph in which each state's rows go to its representative. The other states are left with none.</summary>
+    /// <param name="graph">The original.</param>
+    /// <param name="representatives">For each state, the one that stands for it.</param>
+    /// <param name="addRows">Adds those of a state's rows that are to be kept.</param>
+    public static ChoiceGraph Quotient(ChoiceGraph graph, int[] representatives, Action<ChoiceGraphBuilder, int> addRows)
+    {
+        var (firstMembers, nextMembers) = (new int[representatives.Length], new int[representatives.Length]);
+        Array.Fill(firstMembers, -1);
+        for (var state = representatives.Length - 1; state >= 0; state--)
+        {
+            nextMembers[state] = firstMembers[representatives[state]];
+            firstMembers[representatives[state]] = state;
+        }
+
+        var builder = new ChoiceGraphBuilder(graph.RowCount + graph.StateCount, graph.EntryStarts[graph.RowCount]);
+        foreach (var first in firstMembers)
+        {
+            for (var state = first; state >= 0; state = nextMembers[state])
+                addRows(builder, state);
+            builder.EndState();
+        }
+
+        return builder.Build();
+    }
+
     /// <summary>Refuses to go on if solving what has been added would take too much memory.</summary>
     public void RequireRoom(SparseMdp mdp, SolveContext context) => RequireRoom(mdp, mdp.StateCount, _owners.Count, _targets.Count, context);
 

@@ -103,41 +103,24 @@ internal sealed class TotalReward
     /// <summary>Gives a zero-sum end component's exits to its representative. Staying for no reward becomes a way to stop.</summary>
     private ChoiceGraph Quotient()
     {
-        var representatives = new int[_graph.StateCount];
-        var (firstMembers, nextMembers) = (new int[representatives.Length], new int[representatives.Length]);
-        Array.Fill(firstMembers, -1);
-        for (var state = representatives.Length - 1; state >= 0; state--)
+        int[] representatives = [.. Enumerable.Range(0, _graph.StateCount).Select(RepresentativeOf)];
+        return ChoiceGraphBuilder.Quotient(_graph, representatives, (builder, state) =>
         {
-            representatives[state] = RepresentativeOf(state);
-            nextMembers[state] = firstMembers[representatives[state]];
-            firstMembers[representatives[state]] = state;
-        }
-
-        var builder = new ChoiceGraphBuilder(_graph.RowCount + _graph.StateCount, _graph.EntryStarts[_graph.RowCount]);
-        foreach (var first in firstMembers)
-        {
-            for (var state = first; state >= 0; state = nextMembers[state])
+            var stops = _mayRest && _cycles.ZeroReward.Of[state] == state;
+            for (var row = _graph.RowStarts[state]; row < _graph.RowStarts[state + 1]; row++)
             {
-                var stops = _mayRest && _cycles.ZeroReward.Of[state] == state;
-                for (var row = _graph.RowStarts[state]; row < _graph.RowStarts[state + 1]; row++)
+                if (_safeRows[row] && !_cycles.ZeroSum.Inner[row])
                 {
-                    if (_safeRows[row] && !_cycles.ZeroSum.Inner[row])
-                    {
-                        var shapedReward = _graph.Advantage(row, _graph.Rewards[row], _cycles.Potentials, out _);
-                        builder.CopyRow(_graph, row, shapedReward, representatives);
-                    }
-                    else if (_safeRows[row] && stops && _cycles.ZeroReward.Inner[row])
-                    {
-                        builder.EndRow(row, 0 - _cycles.Potentials[state], stop: 1);
-                        stops = false;
-                    }
+                    var shapedReward = _graph.Advantage(row, _graph.Rewards[row], _cycles.Potentials, out _);
+                    builder.CopyRow(_graph, row, shapedReward, representatives);
+                }
+                else if (_safeRows[row] && stops && _cycles.ZeroReward.Inner[row])
+                {
+                    builder.EndRow(row, 0 - _cycles.Potentials[state], stop: 1);
+                    stops = false;
                 }
             }
-
-            builder.EndState();
-        }
-
-        return builder.Build();
+        });
     }
 
     /// <summary>Maps the quotient's solution back: within an end component, every state heads for the exit that was chosen.</summary>
