@@ -11,23 +11,21 @@ internal sealed record MergedPlateaus(ChoiceGraph Graph, int[] Policy, double[] 
     /// <summary>Merges the neighbours whose values differ by at most <paramref name="level"/>; null if there are none.</summary>
     public static MergedPlateaus? Of(ChoiceGraph graph, int[] policy, double[] values, double level, WorkLimits limits)
     {
-        var neighbours = values.Select(_ => new List<int>()).ToList();
+        var (plateaus, hasAny) = (new UnionFind(graph.StateCount), false);
         for (var row = 0; row < graph.RowCount; row++)
         {
-            var state = graph.Owners[row];
             foreach (var target in graph.Rewards[row] == 0 ? graph.TargetsOf(row) : [])
             {
-                if (Math.Abs(values[target] - values[state]) > level)
+                if (Math.Abs(values[target] - values[graph.Owners[row]]) > level)
                     continue;
-                neighbours[state].Add(target);
-                neighbours[target].Add(state);
+                plateaus.Join(graph.Owners[row], target);
+                hasAny = true;
             }
         }
 
-        var plateaus = StrongComponents.In(neighbours);
-        if (plateaus.Count == graph.StateCount)
+        if (!hasAny)
             return null;
-        var into = Array.ConvertAll(plateaus.Of, plateau => plateaus[plateau][0]);
+        int[] into = [.. Enumerable.Range(0, graph.StateCount).Select(plateaus.Find)];
         var merged = Quotient(graph, into);
 
         // Merging can make end components, in which any slack would be collected for ever.

@@ -163,8 +163,7 @@ internal sealed class GoalSolver
     /// </remarks>
     private GoalSolution Widen(GoalSolution solution, ReachProbabilities chances, bool countsCost)
     {
-        var drift = LargestTotal(state => chances.Sure[state] ? 0
-            : Math.Abs(ShareGained(state, RowOf(state), chances.Probabilities, out var moving)) + (16 * Accuracy.Roundoff * moving));
+        var drift = LargestTotal(state => chances.Sure[state] ? 0 : ShareMissed(state));
         var shortfall = Math.Min(1, 2 * drift);
         solution = solution with { Chance = Widened(solution.Chance, shortfall, 1), Shortfall = shortfall };
 
@@ -179,6 +178,13 @@ internal sealed class GoalSolver
         };
 
         MdpRow RowOf(int state) => _mdp.Row(state, solution.Actions[state]);
+
+        // Each weight of an outcome has been rounded twice.
+        double ShareMissed(int state)
+        {
+            var gain = ShareGained(state, RowOf(state), chances.Probabilities, out var moving, out var rounding);
+            return Math.Abs(gain) + rounding + (4 * Accuracy.Roundoff * moving);
+        }
 
         double GrossReward(int state)
         {
@@ -216,7 +222,7 @@ internal sealed class GoalSolver
     private static bool KeepsChance(ReachProbabilities chances, int state, MdpRow row, double share)
     {
         if (!chances.Sure[state])
-            return ShareGained(state, row, chances.Probabilities, out var moving) >= -share * moving;
+            return ShareGained(state, row, chances.Probabilities, out var moving, out _) >= -share * moving;
         foreach (var successor in row.Successors)
         {
             if (!chances.Sure[successor])
@@ -228,18 +234,21 @@ internal sealed class GoalSolver
 
     /// <summary>What doing the row once adds to its state's probability, as a share of that; and how likely it is to move.</summary>
     [MethodImpl(Hot.Path)]
-    private static double ShareGained(int state, MdpRow row, double[] chances, out double moving)
+    private static double ShareGained(int state, MdpRow row, double[] chances, out double moving, out double rounding)
     {
-        var gain = 0.0;
+        var (gain, size) = (0.0, 0.0);
         var successors = row.Successors;
         var probabilities = row.Probabilities;
         moving = 0;
         for (var i = 0; i < successors.Length; i++)
         {
-            gain += probabilities[i] * (chances[successors[i]] - chances[state]);
+            var term = probabilities[i] * (chances[successors[i]] - chances[state]);
+            gain += term;
+            size += Math.Abs(term);
             moving += successors[i] == state ? 0 : probabilities[i];
         }
 
+        rounding = (successors.Length + 3) * Accuracy.Roundoff * size / chances[state];
         return gain / chances[state];
     }
 
