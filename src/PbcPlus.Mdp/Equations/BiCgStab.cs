@@ -24,7 +24,7 @@ internal sealed class BiCgStab(LinearSystem system, WorkLimits limits)
         for (var setbacks = 0; setbacks < maxSetbacks;)
         {
             var before = Residual(x);
-            var target = Math.Max(enough, 4 * Accuracy.Roundoff * (Largest(x) + Largest(system.Constants.Span)));
+            var target = Target(x, enough);
             if (!(before > target))
                 return true;
             if (limits.IsOutOfTime())
@@ -46,6 +46,30 @@ internal sealed class BiCgStab(LinearSystem system, WorkLimits limits)
 
         return false;
     }
+
+    /// <summary>The same, but it gives up after about as much work as eliminating the equations of a map would take.</summary>
+    public bool TrySolveQuickly(Span<double> x, double enough)
+    {
+        for (var attempt = 0; ; attempt++)
+        {
+            var before = Residual(x);
+            var target = Target(x, enough);
+            if (!(before > (attempt == 0 ? target : 4 * target)))
+                return true;
+            if (attempt == 2)
+                return false;
+            x.CopyTo(_trial);
+            Iterate(target / 2, 20 + ((int)Math.Sqrt(system.Size) / 8));
+            var after = Residual(_trial);
+            if (after < before)
+                _trial.CopyTo(x);
+            if (!(after < before / 1024))
+                return Math.Min(before, after) <= 4 * target;
+        }
+    }
+
+    private double Target(Span<double> x, double enough) =>
+        Math.Max(enough, 4 * Accuracy.Roundoff * (Largest(x) + Largest(system.Constants.Span)));
 
     [MethodImpl(Hot.Path)]
     private static double Largest(Span<double> x)

@@ -11,15 +11,16 @@ internal sealed class ChainSolver(ChoiceGraph graph, double[] rewards, WorkLimit
     private const long FillWhenDissected = 10_000;
 
     // Elimination is exact however long runs are, but its work grows with the cube of the layer that splits a component.
-    private const int WidestPreferred = 128;
-    private const int WidestIfNeeded = 1024;
+    private const int WidestLayer = 600;
 
     private readonly LinearSystem _system = new();
     private readonly Elimination _elimination = new(graph.StateCount, limits);
     private readonly int[] _places = new int[graph.StateCount];
     private readonly Buffer<int> _members = new();
     private readonly Buffer<double> _unknowns = new();
-    private bool _iterationHasFailed;
+
+    // Once iterating has been slow, it is not tried for the next policies, which are much alike.
+    private bool _prefersElimination;
 
     /// <summary>Replaces <paramref name="values"/>, which serve as a first guess. No component may be closed.</summary>
     /// <returns>Whether every component was solved. If not, some values are rough.</returns>
@@ -50,25 +51,27 @@ internal sealed class ChainSolver(ChoiceGraph graph, double[] rewards, WorkLimit
         var unknowns = _unknowns.Extend(members.Length);
         Load(members, policy, components, values, unknowns);
         var solved = _elimination.TrySolve(_system, unknowns, LeastFill + (FillPerEntry * _system.Columns.Count));
-        while (!solved)
+        if (!solved && !_prefersElimination)
         {
-            if (NestedDissection.Order(_system, _iterationHasFailed ? WidestIfNeeded : WidestPreferred) is { } order)
-            {
-                for (var i = 0; i < order.Length; i++)
-                    order[i] = members[order[i]];
-                members = order;
-                Load(members, policy, components, values, unknowns);
-                solved = _elimination.TrySolve(_system, unknowns, LeastFill + (FillWhenDissected * _system.Columns.Count));
-                if (solved)
-                    break;
-            }
+            members = AlongLikeliestPaths(members, policy, components);
+            Load(members, policy, components, values, unknowns);
+            solved = new BiCgStab(_system, limits).TrySolveQuickly(unknowns, enough);
+        }
 
+        if (!solved && !limits.IsOutOfTime() && NestedDissection.Order(_system, WidestLayer) is { } order)
+        {
+            for (var i = 0; i < order.Length; i++)
+                order[i] = members[order[i]];
+            members = order;
+            Load(members, policy, components, values, unknowns);
+            solved = _prefersElimination = _elimination.TrySolve(_system, unknowns, FillWhenDissected * _system.Columns.Count);
+        }
+
+        if (!solved && !limits.IsOutOfTime())
+        {
             members = AlongLikeliestPaths(members.ToArray(), policy, components);
             Load(members, policy, components, values, unknowns);
-            solved = new BiCgStab(_system, limits).Solve(unknowns, enough, _iterationHasFailed ? maxSetbacks : 1);
-            if (_iterationHasFailed)
-                break;
-            _iterationHasFailed = !solved;
+            solved = new BiCgStab(_system, limits).Solve(unknowns, enough, maxSetbacks);
         }
 
         for (var i = 0; i < members.Length; i++)

@@ -39,7 +39,7 @@ internal sealed class Elimination(int maxSize, WorkLimits limits)
                 _upper.Add(column, Take(column) / pivot);
             _upper.EndRow(constant / pivot, escape / pivot);
             _later.Clear();
-            if (budget < 0 || (row % 1024 == 1023 && limits.IsOutOfTime()))
+            if (budget < 0 || (row % 256 == 255 && limits.IsOutOfTime()))
                 return false;
         }
 
@@ -51,22 +51,28 @@ internal sealed class Elimination(int maxSize, WorkLimits limits)
     [MethodImpl(Hot.Path)]
     private int AddMultiple(LinearSystem source, int row, double factor, int diagonal)
     {
-        for (var entry = source.Starts[row]; entry < source.Starts[row + 1]; entry++)
+        var columns = source.Columns.Slice(source.Starts[row], source.Starts[row + 1] - source.Starts[row]);
+        var weights = source.Weights.Slice(source.Starts[row], columns.Length);
+        var (sums, present) = (_row, _present);
+        for (var entry = 0; entry < columns.Length; entry++)
         {
-            var column = source.Columns[entry];
+            var column = columns[entry];
+            if (present[column])
+            {
+                sums[column] += factor * weights[entry];
+                continue;
+            }
+
             if (column == diagonal)
                 continue;
-            _row[column] += factor * source.Weights[entry];
-            if (_present[column])
-                continue;
-            _present[column] = true;
+            (sums[column], present[column]) = (factor * weights[entry], true);
             if (column > diagonal)
                 _later.Add(column);
             else
                 _earlier.Enqueue(column, column);
         }
 
-        return 1 + source.Starts[row + 1] - source.Starts[row];
+        return 1 + columns.Length;
     }
 
     private double Take(int column)

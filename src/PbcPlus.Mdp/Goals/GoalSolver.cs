@@ -166,15 +166,14 @@ internal sealed class GoalSolver
         var drift = LargestTotal(state => chances.Sure[state] ? 0 : ShareMissed(state));
         var shortfall = Math.Min(1, 2 * drift);
         solution = solution with { Chance = Widened(solution.Chance, shortfall, 1), Shortfall = shortfall };
+        var largest = Solution.LargestOf(solution.Values);
 
         // If a greater probability was not ruled out, the best policy may be quite another.
         return !countsCost ? solution : solution with
         {
             SureValueError = chances.Accuracy.Status.IsUnfinished() ? null : solution.Value.ErrorBound,
             Value = Widened(
-                solution.Value,
-                chances.Accuracy.Status == SolveStatus.Converged ? 4 * drift * LargestTotal(GrossReward) : double.PositiveInfinity,
-                Solution.LargestOf(solution.Values)),
+                solution.Value, chances.Accuracy.Status == SolveStatus.Converged ? 4 * drift * LargestGross() : double.PositiveInfinity, largest),
         };
 
         MdpRow RowOf(int state) => _mdp.Row(state, solution.Actions[state]);
@@ -184,6 +183,20 @@ internal sealed class GoalSolver
         {
             var gain = ShareGained(state, RowOf(state), chances.Probabilities, out var moving, out var rounding);
             return Math.Abs(gain) + rounding + (4 * Accuracy.Roundoff * moving);
+        }
+
+        // Where no step gains, the magnitudes of the rewards add up to the cost.
+        double LargestGross() => Enumerable.Range(0, _goals.Length).Any(CanGain) ? LargestTotal(GrossReward) : largest + solution.Value.ErrorBound;
+
+        bool CanGain(int state)
+        {
+            foreach (var reward in solution.Actions[state] == Bellman.NoAction ? [] : RowOf(state).Rewards)
+            {
+                if (reward > 0)
+                    return true;
+            }
+
+            return false;
         }
 
         double GrossReward(int state)

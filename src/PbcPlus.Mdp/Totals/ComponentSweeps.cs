@@ -17,9 +17,10 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     // A change of up to about 8 units in the last place is ignored.
     private const double Noise = 1.0 / (1L << 50);
 
-    // It gives up unless each so many sweeps' worth of backups shrinks the changes by this factor.
-    private const int SweepsPerCheck = 48;
-    private const double LeastShrinkage = 16;
+    // It gives up unless the changes shrink by this factor from check to check. Policy iteration suits small components best, so those
+    // are checked more often.
+    private const double LeastShrinkage = 256;
+    private const int LeastSweepsPerCheck = 16;
 
     // At least one state joins for each so many backups, so that sweeping what has joined cannot take quadratic time.
     private const int MostBackupsPerJoin = 48;
@@ -215,7 +216,8 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     /// <summary>Sweeps until nothing changes. False if a limit is reached first, or that would take too long.</summary>
     private bool Settle()
     {
-        var (due, lastChange) = (_backups + ((long)SweepsPerCheck * _count / 2), double.PositiveInfinity);
+        var period = (LeastSweepsPerCheck + ((long)Math.Sqrt(_count) / 8)) * _count;
+        var (due, lastChange) = (_backups + (period / 2), double.PositiveInfinity);
         while (!IsOutOfTime && Sweeps < context.MaxIterations)
         {
             if (Sweep() == 0)
@@ -224,7 +226,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
                 continue;
             if (!(_change < lastChange / LeastShrinkage))
                 return false;
-            (due, lastChange) = (_backups + ((long)SweepsPerCheck * _count), _change);
+            (due, lastChange) = (_backups + period, _change);
         }
 
         return false;
