@@ -16,7 +16,7 @@ public class AgreementTests
         SolversAgree(RandomMdps.Of(1500, 4, maxOutcomes: 5).Draw((int)(100 * discount)), discount);
 
     [Test]
-    public void Undiscounted_values_equal_the_best_of_all_policies([Range(0, 5)] int mix)
+    public void Undiscounted_values_equal_the_best_of_all_policies([Range(0, 5)] int mix, [Values] bool byPolicies)
     {
         var seen = new HashSet<SolveStatus>();
         var mdps = Gen.SelectMany(
@@ -25,7 +25,7 @@ public class AgreementTests
         {
             var totals = BruteForce.Policies(mdp).Select(each => BruteForce.Totals(mdp, each)).ToArray();
 
-            var policy = PolicyIteration.Solve(mdp, 1);
+            var policy = byPolicies ? PolicyIteration.Solve(mdp, 1) : ValueIteration.Solve(mdp, 1);
 
             seen.Add(policy.Status);
             var earned = BruteForce.Totals(mdp, policy.Actions());

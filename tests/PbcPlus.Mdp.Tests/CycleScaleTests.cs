@@ -57,10 +57,14 @@ public class CycleScaleTests
             if (exact.Any(totals => totals.IsBorderline))
                 return;
             compared++;
-            var (solved, best) = (PolicyIteration.Solve(mdp, 1), mdp.States().Select(state => ExactTotals.Best(exact, state)).ToArray());
-            var earned = new ExactTotals(mdp, solved.Actions()).Values;
-            Compare(solved, best, "the best values");
-            Compare(solved, [.. best.Select((value, state) => double.IsNaN(value) ? value : earned[state])], "their policy");
+            var best = mdp.States().Select(state => ExactTotals.Best(exact, state)).ToArray();
+            foreach (var solved in new[] { ValueIteration.Solve(mdp, 1), PolicyIteration.Solve(mdp, 1) })
+            {
+                var earned = new ExactTotals(mdp, solved.Actions()).Values;
+                Compare(solved, best, "the best values");
+                Compare(solved, [.. best.Select((value, state) => double.IsNaN(value) ? value : earned[state])], "their policy");
+            }
+
             var any = input.Policy % policies.Length;
             Compare(PolicyEvaluation.EvaluateInfinite(mdp, state => policies[any][state], 1), exact[any].Values, "any policy");
             RandomMdps.Count(mdp);

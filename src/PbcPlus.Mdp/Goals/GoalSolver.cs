@@ -166,14 +166,16 @@ internal sealed class GoalSolver
         var drift = LargestTotal(state => chances.Sure[state] ? 0 : ShareMissed(state));
         var shortfall = Math.Min(1, 2 * drift);
         solution = solution with { Chance = Widened(solution.Chance, shortfall, 1), Shortfall = shortfall };
-        var largest = Solution.LargestOf(solution.Values);
+        if (!countsCost)
+            return solution;
 
         // If a greater probability was not ruled out, the best policy may be quite another.
-        return !countsCost ? solution : solution with
+        var largest = Solution.LargestOf(solution.Values);
+        var error = chances.Accuracy.Status == SolveStatus.Converged ? 4 * (drift * LargestGross()) : double.PositiveInfinity;
+        return solution with
         {
             SureValueError = chances.Accuracy.Status.IsUnfinished() ? null : solution.Value.ErrorBound,
-            Value = Widened(
-                solution.Value, chances.Accuracy.Status == SolveStatus.Converged ? 4 * drift * LargestGross() : double.PositiveInfinity, largest),
+            Value = Widened(solution.Value, error, largest),
         };
 
         MdpRow RowOf(int state) => _mdp.Row(state, solution.Actions[state]);
@@ -186,7 +188,8 @@ internal sealed class GoalSolver
         }
 
         // Where no step gains, the magnitudes of the rewards add up to the cost.
-        double LargestGross() => Enumerable.Range(0, _goals.Length).Any(CanGain) ? LargestTotal(GrossReward) : largest + solution.Value.ErrorBound;
+        double LargestGross() =>
+            Enumerable.Range(0, _goals.Length).Any(CanGain) ? LargestTotal(GrossReward) : largest + solution.Value.ErrorBound;
 
         bool CanGain(int state)
         {

@@ -23,6 +23,7 @@ internal sealed record Solution(double[] Values, int[] Policy, Accuracy Accuracy
         if (context.SkipsProof)
             return new Solution(search.Values, search.Policy, default);
 
+        var proofRounds = halt == Halt.OutOfRounds ? Math.Min(MaxProofRounds, context.MaxIterations) : MaxProofRounds;
         var solution = Proved(search.Values, search.Policy, search.Rounds);
         if (solution.Accuracy.Status != SolveStatus.PrecisionLimit)
             return solution;
@@ -32,7 +33,7 @@ internal sealed record Solution(double[] Values, int[] Policy, Accuracy Accuracy
         for (var row = 0; row < advantages.Length; row++)
             advantages[row] = graph.Advantage(row, graph.Rewards[row], search.Values, out _);
         var correction = new PolicyImprovement(graph, advantages, search.Policy, context.Limits);
-        correction.Run(Math.Min(MaxProofRounds, context.MaxIterations));
+        correction.Run(proofRounds);
         var refined = Proved([.. search.Values.Zip(correction.Values, (a, b) => a + b)], correction.Policy, search.Rounds);
         return refined.Accuracy.ErrorBound < solution.Accuracy.ErrorBound ? refined : solution;
 
@@ -41,7 +42,7 @@ internal sealed record Solution(double[] Values, int[] Policy, Accuracy Accuracy
             var largest = LargestOf(values);
             var aim = context.Aim(largest);
             var bound = (2 * Accuracy.Roundoff * largest) + Math.Max(
-                Certificate.Above(graph, policy, values, aim, Math.Min(MaxProofRounds, context.MaxIterations), context.Limits),
+                Certificate.Above(graph, policy, values, aim, proofRounds, context.Limits),
                 Certificate.Below(graph, policy, null, values, aim, BiCgStab.Patient, context.Limits));
             var status = halt == Halt.OutOfRounds ? SolveStatus.IterationLimit : context.Judge(bound, largest);
             return new Solution(values, policy, new Accuracy(status, bound, rounds));
