@@ -45,7 +45,8 @@ public class TopologicalSolverTests
             var bound = solution.Accuracy.ErrorBound + 1e-13;
             Assert.That(solution.Accuracy.Status, Is.EqualTo(SolveStatus.Converged), $"seed {seed}");
             Assert.That(solution.Values, Is.EqualTo(Swept(mdp, discount, Directions.AllMax, _ => null)).Within(bound), $"seed {seed}");
-            Assert.That(solution.Values, Is.EqualTo(Swept(mdp, discount, Directions.AllMax, state => solution.Actions[state])).Within(bound));
+            var earned = Swept(mdp, discount, Directions.AllMax, state => solution.Actions[state]);
+            Assert.That(solution.Values, Is.EqualTo(earned).Within(bound), $"seed {seed}");
             used.Add(solution.Methods);
         }
 
@@ -67,7 +68,7 @@ public class TopologicalSolverTests
             Assert.That(swept.Status, Is.EqualTo(solved.Status).And.LessThan(SolveStatus.PrecisionLimit), $"seed {seed}");
             Assert.That(swept.Values(), Is.EqualTo(solved.Values()).Within(swept.ErrorBound + solved.ErrorBound), $"seed {seed}");
             foreach (var state in mdp.States().Where(state => !double.IsNaN(swept.Value(state))))
-                Assert.That(earned.Value(state), Is.EqualTo(swept.Value(state)).Within(swept.ErrorBound + earned.ErrorBound), $"seed {seed}");
+                Assert.That(earned.Value(state), Is.EqualTo(swept.Value(state)).Within(swept.ErrorBound + earned.ErrorBound));
             used.Add(swept.Methods);
             RandomMdps.Count(mdp);
         }
@@ -231,7 +232,8 @@ public class TopologicalSolverTests
             change = 0;
             foreach (var state in mdp.States())
             {
-                var options = rows[state].Select(row => row.Sum(next => next.Probability * (next.Reward + (discount * values[next.Successor]))));
+                var options = rows[state]
+                    .Select(row => row.Sum(next => next.Probability * (next.Reward + (discount * values[next.Successor]))));
                 var value = directions[state] == Direction.Max ? options.DefaultIfEmpty().Max() : options.DefaultIfEmpty().Min();
                 (change, values[state]) = (change + Math.Abs(value - values[state]), value);
             }

@@ -14,7 +14,7 @@ internal sealed class Elimination(int maxSize, WorkLimits limits)
     // The current row's columns left of the diagonal, lowest first.
     private readonly PriorityQueue<int, int> _earlier = new();
 
-    /// <summary>Solves the system, or leaves <paramref name="x"/> alone if that takes more than so many steps, or the time runs out.</summary>
+    /// <summary>Solves the system, or leaves <paramref name="x"/> alone if the budget of steps or the time runs out.</summary>
     [MethodImpl(Hot.Path)]
     public bool TrySolve(LinearSystem system, Span<double> x, long budget)
     {

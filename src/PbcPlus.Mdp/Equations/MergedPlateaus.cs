@@ -1,6 +1,6 @@
 namespace PbcPlus.Mdp;
 
-/// <summary>A graph in which states of nearly one value, among which a run moves for no reward, are one state with all their rows.</summary>
+/// <summary>A graph in which states of nearly one value, with free moves among them, are one state with all their rows.</summary>
 /// <remarks>Whichever states are merged, no policy of the original earns more than the best one here.</remarks>
 /// <param name="Graph">The merged graph. A state that has been merged into another ends the run for nothing.</param>
 /// <param name="Policy">A proper policy, made of the rows of the original one.</param>

@@ -325,6 +325,7 @@ internal sealed class GoalSolver
         var components = StateComponents.Find(chain, leftOut: null, _context.CancellationToken);
         var possible = components.CanReach(_goals);
         var risky = components.CanReach(Array.ConvertAll(possible, can => !can));
-        return Settle(new ReachProbabilities(chain, Direction.Max, possible, Array.ConvertAll(risky, can => !can), new int[actions.Length]));
+        var sure = Array.ConvertAll(risky, can => !can);
+        return Settle(new ReachProbabilities(chain, Direction.Max, possible, sure, new int[actions.Length]));
     }
 }

@@ -92,7 +92,8 @@ internal sealed class ChoiceGraphBuilder
     }
 
     /// <summary>Refuses to go on if solving what has been added would take too much memory.</summary>
-    public void RequireRoom(SparseMdp mdp, SolveContext context) => RequireRoom(mdp, mdp.StateCount, _owners.Count, _targets.Count, context);
+    public void RequireRoom(SparseMdp mdp, SolveContext context) =>
+        RequireRoom(mdp, mdp.StateCount, _owners.Count, _targets.Count, context);
 
     public void AddEntry(int target, double probability)
     {

@@ -22,7 +22,10 @@ public static class PolicyIteration
     /// <summary>Makes a policy of a solution, with sensible actions where the values cannot tell them apart.</summary>
     internal static StationaryPolicy Finish(SparseMdp mdp, MdpObjective objective, TotalsSolution solution, SolveContext context)
     {
-        var policy = new StationaryPolicy(mdp, objective, solution.Values, solution.Actions, solution.Accuracy) { Methods = solution.Methods };
+        var policy = new StationaryPolicy(mdp, objective, solution.Values, solution.Actions, solution.Accuracy)
+        {
+            Methods = solution.Methods,
+        };
         if (policy.Status != SolveStatus.Converged)
             AvoidEndlessLoss(policy, context);
         return Plateaus.Leave(policy, context);

@@ -33,14 +33,17 @@ public static class ValueIteration
             return PolicyIteration.Finish(mdp, objective, TopologicalSolver.Solve(problem, context), context);
 
         mdp.RequireFiniteTotal(4 * objective.TotalWeight);
-        var mostStates = objective.Directions.IsAllMax ? Math.Clamp(mdp.StateCount / LeastDiscountedComponents, 1, LargestDiscountedComponent) : 1;
+        var mostStates = objective.Directions.IsAllMax
+            ? Math.Clamp(mdp.StateCount / LeastDiscountedComponents, 1, LargestDiscountedComponent)
+            : 1;
         if (TopologicalSolver.HasRoom(mdp, context) && TopologicalSolver.ComponentsOf(problem, context, mostStates) is { } components)
             return PolicyIteration.Finish(mdp, objective, TopologicalSolver.Solve(problem, context, components), context);
 
         using var bellman = new StoredOperator(problem.Mdp, context.Limits);
         var sweeps = new DiscountedSweeps(bellman, objective.Discount, context);
+        var methods = new MethodTally { ByValueIteration = mdp.StateCount };
         return sweeps.Run(mayGiveUp: objective.Directions.IsAllMax) is { } accuracy
-            ? PolicyIteration.Finish(mdp, objective, new(sweeps.Values, sweeps.Actions, accuracy, new() { ByValueIteration = mdp.StateCount }), context)
+            ? PolicyIteration.Finish(mdp, objective, new(sweeps.Values, sweeps.Actions, accuracy, methods), context)
             : PolicyIteration.Optimize(mdp, objective, context);
     }
 }

@@ -29,8 +29,9 @@ internal readonly ref struct MdpRow(StateBlock block, int action, int place, int
     }
 
     /// <summary>Each successor's own reward. Asking for it may make the block <see cref="StateBlock.Detailed">again</see>.</summary>
-    public Span<double> Rewards =>
-        count > 0 && block.Detailed is var detailed ? detailed.Rewards.AsSpan(detailed.Shapes[detailed.Rows[place]].FirstReward, count) : [];
+    public Span<double> Rewards => count > 0 && block.Detailed is var detailed
+        ? detailed.Rewards.AsSpan(detailed.Shapes[detailed.Rows[place]].FirstReward, count)
+        : [];
 
     /// <summary>Whether the action can lead to one of the marked states, other than by staying.</summary>
     [MethodImpl(Hot.Path)]

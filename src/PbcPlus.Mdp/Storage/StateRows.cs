@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace PbcPlus.Mdp;
 
-/// <summary>Goes through a state's rows in the order of their actions. Of its loops it has only the best, which lists no successor.</summary>
+/// <summary>Goes through a state's rows in the order of their actions. Of its loops it has only the best, with no successor.</summary>
 internal ref struct StateRows
 {
     private readonly StateBlock _block;

@@ -90,7 +90,8 @@ internal sealed class ComponentEquations(SolvedStates solved, int start, int end
             var value = solved.Values[successors[i]];
             reward += probability * value;
             stop += probability;
-            _inherited = Math.Max(_inherited, solved.Errors[successors[i]] + ((successors.Length + 2) * Accuracy.Roundoff * Math.Abs(value)));
+            var rounding = (successors.Length + 2) * Accuracy.Roundoff * Math.Abs(value);
+            _inherited = Math.Max(_inherited, solved.Errors[successors[i]] + rounding);
         }
 
         builder.EndRow(row.Action, reward, stop);

@@ -363,7 +363,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     }
 
     /// <summary>The best Q-value of a member that has no weight, times its sign; and where that row starts.</summary>
-    /// <remarks>A row counts as repeated until it comes to a state that has weight. So one that can stay needs no test in the loop.</remarks>
+    /// <remarks>A row counts as repeated until it comes to a state that has weight. So staying needs no test in the loop.</remarks>
     [MethodImpl(Hot.Path | MethodImplOptions.NoInlining)]
     private double Best(int member, out int row)
     {
@@ -437,7 +437,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
         component.Store(actions, double.PositiveInfinity);
     }
 
-    /// <summary>A successor and its share. The first term of an equation has the member, the count of the others, and the constant.</summary>
+    /// <summary>A successor and its share. An equation's first has the member, the count of the others, and the constant.</summary>
     private struct Coefficient
     {
         public int Index;

@@ -133,8 +133,12 @@ internal sealed class TopologicalSolver
             {
                 end = _solved.Components.EndOf(start);
                 Methods.Components++;
-                Methods.BackedUp += end == start + 1 ? 1 : 0;
-                if (!(end == start + 1 ? _backup.TrySolve(_solved.Components.Order[start]) : TrySweep(start, end) || TryEquations(start, end)))
+                var isAlone = end == start + 1;
+                Methods.BackedUp += isAlone ? 1 : 0;
+                var isSolved = isAlone
+                    ? _backup.TrySolve(_solved.Components.Order[start])
+                    : TrySweep(start, end) || TryEquations(start, end);
+                if (!isSolved)
                     solver._needsOneSystem = true;
             }
         }
@@ -153,7 +157,7 @@ internal sealed class TopologicalSolver
             return true;
         }
 
-        /// <summary>False for a component that has most of the states, or endless gain, which bears on how losses elsewhere count.</summary>
+        /// <summary>False for a component with most of the states, or with endless gain, which bears on how all losses count.</summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
         private bool TryEquations(int start, int end)
         {

@@ -1,6 +1,6 @@
 namespace PbcPlus.Tests;
 
-/// <summary>Domain.SolveGoal lists the states of a map whose goal is far, and searches otherwise.</summary>
+/// <summary>Domain.SolveGoal lists the states of a map, unless a short search is enough.</summary>
 public class GoalListingTests
 {
     private const int Side = 110;
@@ -21,12 +21,12 @@ public class GoalListingTests
     }
 
     [Test]
-    public void A_goal_that_is_near_is_searched_for()
+    public void A_goal_that_is_near_is_searched_for_unless_slips_lead_everywhere([Values] bool slipsAside)
     {
-        var policy = Map(goal: 3, side: 1000).Domain.SolveGoal();
+        var policy = Map(goal: 3, slipsAside).Domain.SolveGoal();
 
         Assert.That(policy.Status, Is.EqualTo(SolveStatus.Converged));
-        Assert.That(policy.Goal.StateCount, Is.LessThan(100_000));
+        Assert.That(policy.Goal.StateCount, slipsAside ? Is.EqualTo(Side * Side) : Is.LessThan(4096));
     }
 
     [Test]
@@ -37,15 +37,17 @@ public class GoalListingTests
         Assert.That(policy.Status, Is.EqualTo(SolveStatus.StateLimit));
     }
 
-    private static (Domain Domain, NumberFluent X, NumberFluent Y) Map(int goal, int side = Side)
+    private static (Domain Domain, NumberFluent X, NumberFluent Y) Map(int goal, bool slipsAside = true)
     {
         var d = new DomainBuilder { AllowDoingNothing = false };
-        var (x, y) = (d.Number("X", 0, side - 1).Inertial().Clamped(), d.Number("Y", 0, side - 1).Inertial().Clamped());
+        var (x, y) = (d.Number("X", 0, Side - 1).Inertial().Clamped(), d.Number("Y", 0, Side - 1).Inertial().Clamped());
         var go = d.Action("Go", Sort.Between(0, 3));
-        var heading = (go.Argument() + d.Chance("Slip", Distribution.Between(3, 5, turn => turn == 4 ? 0.8 : 0.1))) % 4;
+        var slip = d.Chance("Slip", Distribution.Between(3, 5, turn => turn == 4 ? 0.8 : 0.1));
+        var heading = slipsAside ? (go.Argument() + slip) % 4 : go.Argument();
+        var length = slipsAside ? 1 : Number.If(slip.Is(4), 1, 2);
         int[] across = [0, 1, 0, -1], down = [-1, 0, 1, 0];
-        d.Doing(go).Sets(x, x + LookupTable.Of("Across", across)[heading]);
-        d.Doing(go).Sets(y, y + LookupTable.Of("Down", down)[heading]);
+        d.Doing(go).Sets(x, x + (length * LookupTable.Of("Across", across)[heading]));
+        d.Doing(go).Sets(y, y + (length * LookupTable.Of("Down", down)[heading]));
         d.Reward(-1);
         d.Initially(x.Is(0) & y.Is(0));
         d.Goal(x.Is(goal) & y.Is(goal));

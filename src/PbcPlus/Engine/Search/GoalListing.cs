@@ -10,8 +10,8 @@ namespace PbcPlus.Engine.Search;
 
 /// <summary>Finds a goal policy by listing all that the starts can reach, where a heuristic search could leave out little.</summary>
 /// <remarks>
-/// That is so on a map with a distant goal, since luck can take a run nearly anywhere on the way. A short breadth-first walk tells such a
-/// world from a puzzle, whose states multiply with each step, and from a map whose goal is near. No choice depends on the clock.
+/// That is so on a map, where luck can take a run nearly anywhere. A short breadth-first walk tells a map from a puzzle, whose states
+/// multiply with each step. If the walk meets a goal, a short search has the first try. No choice depends on the clock.
 /// </remarks>
 internal static class GoalListing
 {
@@ -23,6 +23,7 @@ internal static class GoalListing
     private const int KeysPerWalked = 256;
     private const int LeastWalked = 1024;
     private const int MostWalked = 65_536;
+    private const int SearchedPerWalked = 4;
 
     // It must get at least this deep. Each further step allows more keys, since the more slowly states multiply, the fewer are reachable.
     private const int LeastDepth = 6;
@@ -47,12 +48,15 @@ internal static class GoalListing
         try
         {
             var budget = world.StartWork(compiling, context.CancellationToken);
-            var depth = DepthShortOfGoal(world, starts, (int)Math.Clamp(keys / KeysPerWalked, LeastWalked, MostWalked), budget);
+            var walked = (int)Math.Clamp(keys / KeysPerWalked, LeastWalked, MostWalked);
+            var depth = DepthOfWalk(world, starts, walked, budget, out var isGoalNear);
             if (depth < LeastDepth || keys > KeysAtLeastDepth * Math.Pow(KeysPerStep, depth - LeastDepth))
                 return null;
+            if (isGoalNear && TrySearch(world, starts, SearchedPerWalked * walked, options, budget) is { } found)
+                return found;
             var model = MdpCompiler.CompileFrom(world, world.NewReviewer(compiling.AllowLpMlnReading), first, budget);
             var policy = GoalPolicies.Solve(model, from: null, options.Criterion, context, starts.Warning);
-            policy.Report.Add($"The goal is too far for a search to pass over much, so all {model.States.Count:N0} reachable states were listed.");
+            policy.Report.Add($"A search could pass over little, so all {model.States.Count:N0} reachable states were listed.");
             return policy;
         }
         catch (Exception error) when (error is LimitExceededException or DomainException)
@@ -62,15 +66,26 @@ internal static class GoalListing
         }
     }
 
-    /// <summary>How many steps a breadth-first walk takes to meet so many states. It is 0 if it meets a goal, or has met all.</summary>
+    /// <summary>The policy of a search that meets at most so many states; null if that is not enough.</summary>
+    private static GoalTables? TrySearch(World world, SearchStarts starts, int states, GoalOptions options, Budget budget)
+    {
+        var limited = options.Copy();
+        limited.MaxStates = Math.Min(options.MaxStates, states);
+        limited.MaxTime = options.MaxTime * ShareForListing;
+        var policy = new WorldGoalSearch(world, starts, options.Criterion, limited, budget).Search();
+        return policy.Accuracy.Status.IsUnfinished() ? null : policy;
+    }
+
+    /// <summary>How many steps a breadth-first walk takes to meet so many states; 0 if there are fewer.</summary>
     [MethodImpl(Hot.Path)]
-    private static int DepthShortOfGoal(World world, SearchStarts starts, int count, Budget budget)
+    private static int DepthOfWalk(World world, SearchStarts starts, int count, Budget budget, out bool metGoal)
     {
         var (met, key, finder) = (new StateTable(world.Layout.Words), new ulong[world.Layout.Words], world.NewSuccessorFinder(budget));
         finder.Lends = true;
         foreach (var start in starts.States)
             met.Add(start.Key);
         var (depth, layerEnd) = (0, 0);
+        metGoal = false;
         for (var next = 0; met.Count < count; next++)
         {
             budget.CancellationToken.ThrowIfCancellationRequested();
@@ -80,8 +95,7 @@ internal static class GoalListing
                 (depth, layerEnd) = (depth + 1, met.Count);
             met[next].CopyTo(key);
             var successors = finder.Find(key, 0, world.Actions.Length);
-            if (successors.Count == 0 && world.IsGoal(key))
-                return 0;
+            metGoal = metGoal || (successors.Count == 0 && world.IsGoal(key));
             for (var i = 0; i < successors.Count; i++)
                 met.Add(successors[i].Key);
         }
