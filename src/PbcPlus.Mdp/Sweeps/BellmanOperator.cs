@@ -1,6 +1,8 @@
 namespace PbcPlus.Mdp;
 
-/// <summary>The Bellman backup of a whole process, whether or not its transitions are stored. Methods that sweep are written against it.</summary>
+/// <summary>
+/// The Bellman backup of a whole process, whether or not its transitions are stored. Methods that sweep are written against it.
+/// </summary>
 /// <remarks>
 /// An array of values may have entries that stand for no state. No state's value depends on those, and no <see cref="Change"/> counts them.
 /// A sweep reads only the values that it is given, so the number of threads cannot change a result.

@@ -101,7 +101,8 @@ public class FactoredSolvingTests
         {
             var state = policy.States[number];
             Assert.That(policy.Values()[number], Is.EqualTo(policy.Value(state)), context);
-            Assert.That(domain.World.States.Complete(domain.World.States.ValuesOf(state.Key).Index().ToDictionary()), Is.Not.Empty, context);
+            Assert.That(
+                domain.World.States.Complete(domain.World.States.ValuesOf(state.Key).Index().ToDictionary()), Is.Not.Empty, context);
             Assert.That(policy.ActionValues(state).Keys, Is.EquivalentTo(domain.AvailableActions(state)), context);
         }
     }

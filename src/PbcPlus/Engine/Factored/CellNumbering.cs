@@ -10,7 +10,8 @@ internal sealed class CellNumbering(int outerCount, int[] chunkStarts)
     public int Count => outerCount * chunkStarts[^1];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int ChunkOf(int inner) => chunkStarts.Length == 2 ? 0 : Array.BinarySearch(chunkStarts, inner) is var at && at >= 0 ? at : ~at - 1;
+    public int ChunkOf(int inner) =>
+        chunkStarts.Length == 2 ? 0 : Array.BinarySearch(chunkStarts, inner) is var at && at >= 0 ? at : ~at - 1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int CellOf(int outer, int inner) => CellOf(outer, inner, ChunkOf(inner));

@@ -27,7 +27,9 @@ internal enum Verdict : byte
 }
 
 /// <summary>One fluent's next value, one term of the reward, or one condition of a step. For one thread.</summary>
-/// <remarks>Expectation is linear and a condition stands by itself, so each reward and condition is worked out over its own draws alone.</remarks>
+/// <remarks>
+/// Expectation is linear and a condition stands by itself, so each reward and condition is worked out over its own draws alone.
+/// </remarks>
 /// <param name="factors">The expression, or for a reward the factors of one.</param>
 /// <param name="action">The action that it is of.</param>
 /// <param name="allDraws">The cases of all that action's draws. Some may be given, and so have only one.</param>
@@ -106,7 +108,9 @@ internal sealed class Clause(ExprFactor[] factors, ActionClauses action, DrawCas
         }
     }
 
-    /// <summary>In the interpreter's state: a value with no draw, an expected reward, or a condition's <see cref="Factored.Verdict"/>.</summary>
+    /// <summary>
+    /// In the interpreter's state: a value with no draw, an expected reward, or a condition's <see cref="Factored.Verdict"/>.
+    /// </summary>
     [MethodImpl(Hot.Path | MethodImplOptions.AggressiveInlining)]
     public double Evaluate(Interpreter interpreter) => Reading.Draws != 0 ? Expected(interpreter)
         : Verdict == Verdict.Allowed ? Coefficient * Product(interpreter)
@@ -134,7 +138,8 @@ internal sealed class Clause(ExprFactor[] factors, ActionClauses action, DrawCas
         return product;
     }
 
-    private double Expected(Interpreter interpreter) => (_expected ??= new(ParameterFinder.Find([this], ulong.MaxValue), Walk)).Get(interpreter).Value;
+    private double Expected(Interpreter interpreter) =>
+        (_expected ??= new(ParameterFinder.Find([this], ulong.MaxValue), Walk)).Get(interpreter).Value;
 
     [MethodImpl(Hot.Path)]
     private StrongBox<double> Walk(Interpreter interpreter)

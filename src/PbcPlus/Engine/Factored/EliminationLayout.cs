@@ -16,7 +16,8 @@ internal sealed class EliminationLayout
         for (var i = 0; i < stages.Count; i++)
         {
             var introduced = fluents.KeysOf(stages[i].Introduced);
-            var affected = Enumerable.Range(i, stages.Count - i).Where(later => (stages[later].Scope & stages[i].Introduced) != 0).ToArray();
+            var affected =
+                Enumerable.Range(i, stages.Count - i).Where(later => (stages[later].Scope & stages[i].Introduced) != 0).ToArray();
             var steps = new List<int>();
             foreach (var key in introduced)
                 steps.AddRange(Array.ConvertAll(affected, later => fluents.PositionOf(key, stages[later].Scope)));

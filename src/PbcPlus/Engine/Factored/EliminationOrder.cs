@@ -7,7 +7,9 @@ namespace PbcPlus.Engine.Factored;
 internal sealed record Stage(ulong Next, ulong Scope, ulong Introduced);
 
 /// <summary>The order in which to sum out the next values of the inner fluents.</summary>
-/// <remarks>It is greedy: the next stage is the one that brings in the fewest values of the present state for each that it sums out.</remarks>
+/// <remarks>
+/// It is greedy: the next stage is the one that brings in the fewest values of the present state for each that it sums out.
+/// </remarks>
 internal sealed class EliminationOrder
 {
     // A stage's table is worked out for every value of its scope.

@@ -55,7 +55,9 @@ internal sealed class FactoredOperator : BellmanOperator
         return loss;
     }
 
-    /// <summary>Adds to the <see cref="Unknown"/> cells all that can lead to one, or stops as soon as one of some cells is among them.</summary>
+    /// <summary>
+    /// Adds to the <see cref="Unknown"/> cells all that can lead to one, or stops as soon as one of some cells is among them.
+    /// </summary>
     [MethodImpl(Hot.Path)]
     public void SpreadUnknown(int[] needed)
     {

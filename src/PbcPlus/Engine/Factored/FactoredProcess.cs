@@ -245,7 +245,8 @@ internal sealed class FactoredProcess
             return term;
         if (result is null)
         {
-            var step = afterStates is null ? new(listed: term.Step.Listed) { Move = term.Step.Move } : new InnerStep { Move = afterStates.Move };
+            var step = afterStates is null
+                ? new(listed: term.Step.Listed) { Move = term.Step.Move } : new InnerStep { Move = afterStates.Move };
             result = Outer.NewNode();
             result.Terms = [new(Weight: 1, term.Source, step)];
             result.Length = afterStates?.Count ?? Inner.Count;

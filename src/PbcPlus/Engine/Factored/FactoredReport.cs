@@ -40,7 +40,8 @@ internal static class FactoredReport
             var names = new List<string>();
             foreach (var field in policy.World.Layout.Fields)
             {
-                if ((field.Mask & bits) != 0 && policy.World.Description.Fluents[field.Fluent].FamilyName is var name && !names.Contains(name))
+                if ((field.Mask & bits) != 0 && policy.World.Description.Fluents[field.Fluent].FamilyName is var name
+                    && !names.Contains(name))
                     names.Add(name);
             }
 

@@ -185,7 +185,9 @@ internal sealed class FactoredSolver
     }
 
     /// <summary>Whether the policy may stand on one of the <see cref="Plateaus"/> that it should leave, which takes a stored MDP.</summary>
-    /// <remarks>On a plateau, a value is what the present reward would be worth for ever. Only such states are looked at by the laws.</remarks>
+    /// <remarks>
+    /// On a plateau, a value is what the present reward would be worth for ever. Only such states are looked at by the laws.
+    /// </remarks>
     [MethodImpl(Hot.Path)]
     private bool MayIdle(PolicyTables policy, CellStates states)
     {

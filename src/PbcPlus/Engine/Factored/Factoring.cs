@@ -54,7 +54,7 @@ internal sealed class Factoring
         var needsOrder = wantsOrder && objective.Discount == 1;
         var sweeps = objective.Horizon ?? (needsOrder ? 1 : UsualSweeps);
         var search = new SplitSearch(actions, fluents, sweeps, budget.Options.ForcedSplit) { MayEliminate = mayEliminate };
-        return search.Find() is not { } split ? null : new()
+        return search.Find(wantsOrder) is not { } split ? null : new()
         {
             Fluents = fluents,
             Split = split,

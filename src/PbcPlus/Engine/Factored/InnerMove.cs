@@ -13,7 +13,9 @@ internal abstract class InnerMove
     public HashSet<Availability> Guards { get; } = [];
 }
 
-/// <summary>An inner move that is listed state by state: first what is sure, and then the draws from the after-state that this gives.</summary>
+/// <summary>
+/// An inner move that is listed state by state: first what is sure, and then the draws from the after-state that this gives.
+/// </summary>
 /// <param name="kept">The inner bits that it never changes.</param>
 /// <param name="sure">The values that read no draw, each as the bits of a key.</param>
 /// <param name="tables">Those values.</param>
@@ -31,7 +33,9 @@ internal sealed class ListedMove(ulong kept, List<Clause> sure, LocalTable[] tab
 
     public AfterStates? AfterStates => afterStates;
 
-    /// <summary>Once finished: the whole move or, if it <see cref="HasTwoStages"/>, the way to the after-states. Null if it is none.</summary>
+    /// <summary>
+    /// Once finished: the whole move or, if it <see cref="HasTwoStages"/>, the way to the after-states. Null if it is none.
+    /// </summary>
     public Move? Move { get; private set; }
 
     public bool HasTwoStages { get; private set; }
@@ -79,7 +83,8 @@ internal sealed class ListedMove(ulong kept, List<Clause> sure, LocalTable[] tab
     public void Finish(int[] order, int[] numbers, bool mayHaveTwoStages)
     {
         HasTwoStages = mayHaveTwoStages && afterStates?.AreShared == true;
-        var (targets, renumbered) = (new int[order.Length], afterStates is null ? numbers : HasTwoStages ? afterStates.Finish(numbers) : null);
+        var (targets, renumbered) =
+            (new int[order.Length], afterStates is null ? numbers : HasTwoStages ? afterStates.Finish(numbers) : null);
         for (var inner = 0; inner < order.Length; inner++)
         {
             var target = _targets[order[inner]];

@@ -231,7 +231,8 @@ internal static unsafe class Kernels
         new Vector<double>(operand->Constant) + (new Vector<double>(operand->Factor) * *(Vector<double>*)(operand->Values + i));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Offer(ref Vector<double> best, ref Vector<long> chosen, Vector<double> value, Vector<long> action, Vector<double> share)
+    private static void Offer(
+        ref Vector<double> best, ref Vector<long> chosen, Vector<double> value, Vector<long> action, Vector<double> share)
     {
         var isBetter = Vector.GreaterThan(value - (Vector.Abs(value) * share), best);
         best = Vector.ConditionalSelect(isBetter, value, best);

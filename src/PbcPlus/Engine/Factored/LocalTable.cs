@@ -18,7 +18,9 @@ internal sealed record Witness(Interpreter Interpreter, ulong Outer, int[] Atoms
     }
 }
 
-/// <summary>A function of a few inner fluents, which is worked out once for each of their values that is asked for. For one thread.</summary>
+/// <summary>
+/// A function of a few inner fluents, which is worked out once for each of their values that is asked for. For one thread.
+/// </summary>
 /// <param name="witness">Where to evaluate it.</param>
 /// <param name="bits">The bits of the inner fluents that it reads.</param>
 /// <param name="evaluate">The function.</param>

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace PbcPlus.Engine.Factored;
 
-/// <summary>A transition matrix over inner states. Applying it gives, for each state, the expected value of its successor. Immutable.</summary>
+/// <summary>
+/// A transition matrix over inner states. Applying it gives, for each state, the expected value of its successor. Immutable.
+/// </summary>
 /// <remarks>Where the action is not allowed, it gives some finite number.</remarks>
 internal abstract unsafe class Move
 {
@@ -19,7 +21,9 @@ internal abstract unsafe class Move
     /// <summary>The result for a range of states, from its first. It is either in the room given, or a part of the source.</summary>
     public abstract double* Apply(double* source, int first, int end, double* room);
 
-    /// <summary>The quickest form of a move with one successor for each state, or -1 where there is none. Null if it moves nothing.</summary>
+    /// <summary>
+    /// The quickest form of a move with one successor for each state, or -1 where there is none. Null if it moves nothing.
+    /// </summary>
     [MethodImpl(Hot.Path)]
     public static Move? Of(int[] targets)
     {
@@ -42,7 +46,9 @@ internal abstract unsafe class Move
     }
 }
 
-/// <summary>Each state leads to the one that is so many places on. The caller keeps to the states for which there is such a place.</summary>
+/// <summary>
+/// Each state leads to the one that is so many places on. The caller keeps to the states for which there is such a place.
+/// </summary>
 internal sealed unsafe class Shift(int offset) : Move
 {
     public int Offset => offset;
@@ -94,7 +100,9 @@ internal sealed unsafe class SparseMove(int[] starts, int[] targets, double[] pr
     }
 }
 
-/// <summary>A matrix whose neighbouring rows have mostly the same columns, as where a random amount is added. It is kept in dense strips.</summary>
+/// <summary>
+/// A matrix whose neighbouring rows have mostly the same columns, as where a random amount is added. It is kept in dense strips.
+/// </summary>
 internal sealed unsafe class BandedMove : Move
 {
     // At most so many places of a strip may be kept for each that is not 0.
@@ -109,7 +117,9 @@ internal sealed unsafe class BandedMove : Move
     /// <summary>Two vectors' worth of rows, so that two sums are under way at once.</summary>
     private static int Height => 2 * Vector<double>.Count;
 
-    /// <summary>Null where the strips would be mostly empty. Each row's targets must be in rising order, so that the sums are the same.</summary>
+    /// <summary>
+    /// Null where the strips would be mostly empty. Each row's targets must be in rising order, so that the sums are the same.
+    /// </summary>
     public static BandedMove? TryMake(int[] starts, int[] targets, double[] probabilities, bool stays)
     {
         var (move, rows) = (new BandedMove { Stays = stays }, starts.Length - 1);

@@ -159,7 +159,9 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
             Fold(isState, results, count, operands, next);
     }
 
-    /// <summary>Folds the operands that are waiting, and then the last, whose step is not plain or covers only a part of the range.</summary>
+    /// <summary>
+    /// Folds the operands that are waiting, and then the last, whose step is not plain or covers only a part of the range.
+    /// </summary>
     [MethodImpl(Hot.Path)]
     private void FoldWith(in Term term, bool isState, double* results, int first, int end, Operand* last)
     {

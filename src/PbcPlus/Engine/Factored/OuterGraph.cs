@@ -275,6 +275,7 @@ internal sealed class OuterGraph
         /// <summary>Whether the members of a family can lead to different nodes from one outer state.</summary>
         public bool SourceReadsAction { get; }
 
-        public Memo<Availability> AvailabilitiesUnder(Verdict outer) => _availabilities[(int)outer] ??= _tables.AvailabilitiesOf(_action, outer);
+        public Memo<Availability> AvailabilitiesUnder(Verdict outer) =>
+            _availabilities[(int)outer] ??= _tables.AvailabilitiesOf(_action, outer);
     }
 }

@@ -24,7 +24,9 @@ internal sealed class ParameterFinder(ExprReader reader, ulong known)
 
     public static Parameter[] Find(List<Clause> clauses, ulong known) => clauses.Count == 0 ? [] : [.. Over(clauses, known)._found];
 
-    /// <summary>For clauses that read just one fluent that is not known, a parameter that they always add to that, if there is one.</summary>
+    /// <summary>
+    /// For clauses that read just one fluent that is not known, a parameter that they always add to that, if there is one.
+    /// </summary>
     /// <param name="clauses">The clauses, of which there is at least one.</param>
     /// <param name="known">The bits that are known.</param>
     /// <param name="others">The other parameters. With those, the clauses are a function of that sum alone.</param>

@@ -48,7 +48,8 @@ internal sealed class RewardSplitter(SplitAction action, KeyedFluents fluents, u
         List<Product>? products = !isMixed ? null : expr switch
         {
             { Kind: ExprKind.Binary, Operator: Operator.Multiply } => Times(Of(expr.A), Of(expr.B)),
-            { Kind: ExprKind.Binary, Operator: Operator.Add or Operator.Net } when ActionClauses.CanPart(expr) => [.. Of(expr.A), .. Of(expr.B)],
+            { Kind: ExprKind.Binary, Operator: Operator.Add or Operator.Net } when ActionClauses.CanPart(expr) =>
+                [.. Of(expr.A), .. Of(expr.B)],
             { Kind: ExprKind.Binary, Operator: Operator.Subtract } when ActionClauses.CanPart(expr) =>
                 [.. Of(expr.A), .. Times([new(-1, [])], Of(expr.B))],
             { Kind: ExprKind.If } => [.. Times(Of(expr.A), Of(expr.B)), .. Times([new(1, [new(expr.A, IsNegated: true)])], Of(expr.C))],
@@ -82,7 +83,8 @@ internal sealed class RewardSplitter(SplitAction action, KeyedFluents fluents, u
             {
                 var probability = new List<ExprFactor>();
                 var draws = action.Clauses.DrawsGiven(given, at, probability);
-                action.ScaledRewards.Add(new(scale.With([.. probability, .. scale.Factors], scale.Coefficient).Given(draws), inner.Given(draws)));
+                action.ScaledRewards.Add(
+                    new(scale.With([.. probability, .. scale.Factors], scale.Coefficient).Given(draws), inner.Given(draws)));
             }
         }
     }

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace PbcPlus.Engine.Factored;
 
-/// <summary>Work for one thread: a range of inner states in some nodes, one node after another, or in the results of an elimination.</summary>
+/// <summary>
+/// Work for one thread: a range of inner states in some nodes, one node after another, or in the results of an elimination.
+/// </summary>
 internal sealed record Piece(VectorNode[] Nodes, int First, int End)
 {
     public Elimination? Elimination { get; init; }

@@ -76,7 +76,8 @@ internal sealed class Split
         foreach (var clauses in actions)
         {
             var action = new SplitAction(clauses, fluents, outer: 0);
-            var outcomes = Math.Min(action.CaseCount(Clause.DrawsOf(action.First.InnerDrawn)), fluents.SizeOf(Clause.FieldsOf(action.First.InnerDrawn)));
+            var outcomes = Math.Min(
+                action.CaseCount(Clause.DrawsOf(action.First.InnerDrawn)), fluents.SizeOf(Clause.FieldsOf(action.First.InnerDrawn)));
             cost += clauses.Actions.Count * (40 + (outcomes * (20 + (1.2 * sweeps))));
         }
 
@@ -122,7 +123,8 @@ internal sealed class Split
         sources = _outerCount;
         if (action.First.OuterDrawn.Count == 0)
             return 0;
-        var (fields, cases) = (Clause.FieldsOf(action.First.OuterDrawn), action.CaseCount(Clause.DrawsOf(action.First.OuterDrawn) & ~action.SharedDraws));
+        var (fields, cases) =
+            (Clause.FieldsOf(action.First.OuterDrawn), action.CaseCount(Clause.DrawsOf(action.First.OuterDrawn) & ~action.SharedDraws));
         var lotteries = CountOf(action, ParameterFinder.Find(action.First.OuterDrawn, _fluents.All));
         if (SizeOf(action.First.OuterDrawn) is var size && size.Outcomes < lotteries * cases)
             (lotteries, cases) = (size.Lotteries, size.Outcomes / size.Lotteries);
@@ -147,7 +149,8 @@ internal sealed class Split
         var cost = (moves * (1000 + (25 * _innerCount))) + (Math.Min(terms, moves * sources) * _innerCount * perEntry * _sweeps);
         if (action.First.InnerDrawn.Count == 0)
             return cost;
-        var (fields, cases) = (Clause.FieldsOf(action.First.InnerDrawn), action.CaseCount(Clause.DrawsOf(action.First.InnerDrawn) & ~action.SharedDraws));
+        var (fields, cases) =
+            (Clause.FieldsOf(action.First.InnerDrawn), action.CaseCount(Clause.DrawsOf(action.First.InnerDrawn) & ~action.SharedDraws));
         var parameters = ParameterFinder.Find(action.First.InnerDrawn, _fluents.All);
         var lotteries = CountOf(action, parameters) * branches;
         var tables = CountOf(action, Array.FindAll(parameters, parameter => (parameter.Bits & Inner) == 0)) * branches;

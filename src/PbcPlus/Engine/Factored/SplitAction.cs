@@ -56,7 +56,9 @@ internal sealed class SplitAction
 
     public List<Clause> InnerConditions { get; } = [];
 
-    /// <summary>The draws whose odds differ widely by outer state and action, and by nothing else, as those of a sale by price and day.</summary>
+    /// <summary>
+    /// The draws whose odds differ widely by outer state and action, and by nothing else, as those of a sale by price and day.
+    /// </summary>
     public ulong VaryingDraws { get; }
 
     /// <summary>

@@ -28,6 +28,7 @@ internal sealed class SplitSearch
     // What one step of the search can make outer: one of those sets, or all that an action leaves to chance.
     private readonly List<ulong> _moves;
     private readonly int _mostTried;
+    private ulong _alwaysOuter;
 
     /// <param name="actions">All the actions.</param>
     /// <param name="fluents">All the fluents.</param>
@@ -40,18 +41,24 @@ internal sealed class SplitSearch
         _moves = [.. _needs];
         foreach (var action in actions.FindAll(action => action.Reader.Draws.Length > 1))
             _moves.Add(ClosureOf(Clause.FieldsOf(action.Values.FindAll(value => value.Reading.Draws != 0))));
-        _mostTried = MostClausesTried / (1 + actions.Sum(action => 4 + action.Values.Count + action.Rewards.Count + action.Conditions.Count));
+        _mostTried =
+            MostClausesTried / (1 + actions.Sum(action => 4 + action.Values.Count + action.Rewards.Count + action.Conditions.Count));
     }
 
     /// <summary>Whether a split may eliminate variables.</summary>
     public bool MayEliminate { get; init; } = true;
 
     /// <summary>Null if listing the states looks about as quick.</summary>
-    public Split? Find()
+    /// <param name="wantsOrder">Whether the states are to be solved in topological order if they have one.</param>
+    public Split? Find(bool wantsOrder)
     {
         var listing = Split.CostOfListing(_actions, _fluents, _sweeps);
         if (listing < LeastCost && _forced is null)
             return null;
+
+        // In topological order each time of a clock waits for the next, so an array along it would be worked out an entry at a time.
+        foreach (var mask in wantsOrder ? _fluents.Masks : [])
+            _alwaysOuter |= IsClock(mask) ? mask : 0;
         var best = Cheaper(Cheaper(null, 0), _fluents.All);
         foreach (var mask in _fluents.Masks)
             best = Cheaper(best, AllThatDoNotNeed(mask));
@@ -72,15 +79,22 @@ internal sealed class SplitSearch
 
     private Split? Cheaper(Split? best, ulong outer)
     {
+        outer |= _alwaysOuter;
         if (_tried.Contains(outer) || _tried.Count > _mostTried)
             return best;
         _tried.Add(outer);
-        var split = new Split(_actions, _fluents, outer, _sweeps, eliminates: !MayEliminate ? false : _forced is null ? null : _forced % 2 == 1);
+        var split =
+            new Split(_actions, _fluents, outer, _sweeps, eliminates: !MayEliminate ? false : _forced is null ? null : _forced % 2 == 1);
         if (!double.IsFinite(split.Cost))
             return best;
         _usable.Add(split);
         return best is null || split.Cost < best.Cost ? split : best;
     }
+
+    /// <summary>Whether every action changes a fluent, surely and by its own value alone.</summary>
+    private bool IsClock(ulong fluent) =>
+        _actions.TrueForAll(action => action.Values.Exists(value => value.Field.Mask == fluent && value.Reading == new Reading(fluent, 0)
+            && !value.Expr.ReadsAction));
 
     private ulong AllThatDoNotNeed(ulong fluent)
     {

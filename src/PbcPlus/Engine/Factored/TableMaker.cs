@@ -69,7 +69,8 @@ internal sealed class TableMaker(Split split, Interpreter interpreter, Allowance
         var unscaled = action.ScaledRewards.ConvertAll(reward => reward.Inner);
         var scaled = unscaled.ConvertAll(reward => RewardsOf([reward]));
         var moves = action.SharedDraws == 0 ? MovesOf(action.First) : null;
-        return MemoOf([.. action.InnerConditions, .. action.InnerRewards, .. unscaled, .. moves is null ? [] : action.First.InnerValues], () =>
+        return MemoOf(
+            [.. action.InnerConditions, .. action.InnerRewards, .. unscaled, .. moves is null ? [] : action.First.InnerValues], () =>
         {
             var step = new InnerStep(allowed.Get(interpreter), rewards?.Get(interpreter), moves?.Get(interpreter))
             {
@@ -134,9 +135,11 @@ internal sealed class TableMaker(Split split, Interpreter interpreter, Allowance
         return new(tables) { Number = _numbered++ };
     }
 
-    private LocalTable[] TablesOf(List<Clause> clauses) => [.. clauses.ConvertAll(clause => TableOf(Purpose.Table, [clause], clause.Evaluate))];
+    private LocalTable[] TablesOf(List<Clause> clauses) =>
+        [.. clauses.ConvertAll(clause => TableOf(Purpose.Table, [clause], clause.Evaluate))];
 
-    private LocalTable TableOf(Purpose purpose, List<Clause> clauses, Func<Interpreter, double> evaluate) => Shared(purpose, 0, clauses, () =>
+    private LocalTable TableOf(Purpose purpose, List<Clause> clauses, Func<Interpreter, double> evaluate) =>
+        Shared(purpose, 0, clauses, () =>
     {
         var (bits, others) = (Clause.BitsOf(clauses) & split.Inner, Array.Empty<Parameter>());
         var offset = clauses[0].Reader.IsOneFluent(bits) ? ParameterFinder.FindOffset(clauses, split.Outer, out others) : null;
