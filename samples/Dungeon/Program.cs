@@ -10,7 +10,7 @@ if (args.Length > 0 && !isAutomatic)
 }
 
 var world = new GuardWorld();
-var policy = world.Domain.Compile().SolveInfinite(discount: 0.9);
+var policy = world.Domain.SolveInfinite(discount: 0.9);
 var game = new Game(world, policy, seed);
 var turn = 0;
 

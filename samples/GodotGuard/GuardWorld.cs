@@ -30,5 +30,5 @@ public sealed class GuardWorld
 
     public Family<Room, DomainAction> Go { get; }
 
-    public Policy Solve() => Domain.Compile().SolveInfinite(discount: 0.9);
+    public Policy Solve() => Domain.SolveInfinite(discount: 0.9);
 }

@@ -1,5 +1,4 @@
 using PbcPlus.Core;
-using PbcPlus.Domains;
 using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.Steps;

@@ -76,7 +76,8 @@ public class DomainSolvingTests
         Assert.That(some.Select(state => loaded.Value(state)), Is.EqualTo(some.Select(state => policy.Value(state))));
         Assert.That(loaded.Bounds, Is.EqualTo(policy.Bounds));
         Assert.That(
-            policy.ToHtml(options: new ViewerOptions { MaxBytes = 200_000 }), Does.Contain(policy.Domain.Description.Fluents[0].FamilyName));
+            policy.ToHtml(
+                options: new ViewerOptions { MaxBytes = 200_000 }), Does.Contain(policy.Domain.Description.Fluents[0].FamilyName));
     }
 
     [Test]

@@ -1,6 +1,5 @@
 using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Functions;
-using PbcPlus.Engine.Steps;
 using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Engine.Factored;

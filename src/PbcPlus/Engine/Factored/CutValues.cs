@@ -3,7 +3,10 @@ using PbcPlus.Engine.Policies;
 namespace PbcPlus.Engine.Factored;
 
 /// <summary>The values of a process that was solved chunk by chunk, of which only the cuts were kept. Threads may share it.</summary>
-/// <remarks>A value is found by solving its chunk again, to the same bits. The last chunk is remembered.</remarks>
+/// <remarks>
+/// A value is found by solving its inner state again, to the same bits, and what that gives is remembered until the next. A caller who
+/// asks about two in one chunk is likely to go through them all, so then the whole chunk is solved.
+/// </remarks>
 /// <param name="process">The process.</param>
 /// <param name="schedule">Its schedule.</param>
 /// <param name="states">The policy's states.</param>
@@ -26,10 +29,14 @@ internal sealed class CutValues(FactoredProcess process, Schedule schedule, Cell
             {
                 if (node.Home == Home.Shared)
                     return pass.Shared[node.Offset + inner];
-                if (!ReferenceEquals(_solved, chunk))
-                    _evaluator.Run(chunk, pass);
-                _solved = chunk;
-                return _evaluator.Scratch[node.Offset + inner - chunk.First];
+                if (_solved is null || inner < _solved.First || inner >= _solved.End)
+                {
+                    _solved = _solved?.First >= chunk.First && _solved.First < chunk.End
+                        ? chunk : chunk with { First = inner, End = inner + 1 };
+                    _evaluator.Run(_solved, pass);
+                }
+
+                return _evaluator.Scratch[node.Offset + inner - _solved.First];
             }
         }
     }

@@ -83,18 +83,18 @@ internal static class PolicyWriter
         body.Align();
     }
 
-    /// <summary>Where at most half of the values are distinct, lists those once.</summary>
+    /// <summary>Where at most half of the values are distinct, and those are at most some millions, lists them once.</summary>
     [MethodImpl(Hot.Path)]
     private static void WriteValues(BodyWriter body, ValueTable values)
     {
-        var (places, distinct) = (new Dictionary<ulong, int>(), new List<double>());
-        for (var state = 0; state < values.Count && distinct.Count <= values.Count / 2; state++)
+        var (places, distinct, most) = (new Dictionary<ulong, int>(), new List<double>(), Math.Min(values.Count / 2, 1 << 23));
+        for (var state = 0; state < values.Count && distinct.Count <= most; state++)
         {
             if (places.TryAdd(BodyWriter.BitsOf(values[state]), distinct.Count))
                 distinct.Add(values[state]);
         }
 
-        if (distinct.Count > values.Count / 2)
+        if (distinct.Count > most)
         {
             body.Write(0);
             for (var state = 0; state < values.Count; state++)

@@ -50,6 +50,9 @@ internal sealed class PageData
     /// <summary>The share of the room that is taken.</summary>
     public double Used => (double)Length / _room;
 
+    /// <summary>No more states can fit, since even the shortest takes this many bytes.</summary>
+    public long MostStates => 1 + (Math.Max(0, _room) / "[[],[],[0]]".Length);
+
     private long Length => _length + _names.Length;
 
     private IObstacleFinder Obstacles => field ??= _world.NewObstacleFinder(_cancellationToken);

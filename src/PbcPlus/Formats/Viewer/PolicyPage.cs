@@ -75,17 +75,34 @@ internal sealed class PolicyPage(PolicyTables policy, PageData data, ulong[] sta
     /// </summary>
     private int[] ByLikeness()
     {
-        var (order, unlikeness) = (Enumerable.Range(0, policy.States.Count).ToArray(), new long[policy.States.Count]);
-        foreach (var field in policy.World.Layout.Fields)
+        // A policy can have hundreds of millions of states, so those that cannot fit the page are dropped as it goes.
+        var most = (int)Math.Min(policy.States.Count, data.MostStates);
+        var (kept, worst) = (new List<(long Unlikeness, int State)>(), long.MaxValue);
+        for (var state = 0; state < policy.States.Count; state++)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            for (var (state, first) = (0, field.Read(start)); state < order.Length; state++)
-            {
-                if (Math.Abs(field.Read(policy.States[state]) - first) is > 0 and var gap)
-                    unlikeness[state] += (1L << 44) + Math.Min(gap, 1 << 20);
-            }
+            if (UnlikenessOf(policy.States[state]) is var unlikeness && unlikeness < worst)
+                kept.Add((unlikeness, state));
+            if (kept.Count < 2L * most)
+                continue;
+            kept.Sort();
+            kept.RemoveRange(most, most);
+            worst = kept[^1].Unlikeness;
         }
 
-        return [.. order.OrderBy(state => unlikeness[state])];
+        kept.Sort();
+        return [.. kept.Select(each => each.State)];
+    }
+
+    private long UnlikenessOf(Span<ulong> key)
+    {
+        var unlikeness = 0L;
+        foreach (var field in policy.World.Layout.Fields)
+        {
+            if (Math.Abs(field.Read(key) - field.Read(start)) is > 0 and var gap)
+                unlikeness += (1L << 44) + Math.Min(gap, 1 << 20);
+        }
+
+        return unlikeness;
     }
 }
