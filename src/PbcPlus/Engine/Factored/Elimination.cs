@@ -17,29 +17,36 @@ internal sealed unsafe class Elimination
 
     private readonly EliminationLayout _layout;
 
-    // For each stage, the distinct beginnings of the moves up to it.
-    private readonly Prefix[][] _prefixes;
+    // For each stage, the distinct beginnings of the moves up to it. They are numbered group by group.
+    private readonly Group[][] _groups;
+    private readonly int[] _prefixCounts;
     private readonly int[] _prefixOfResult;
 
     /// <param name="layout">The inner states.</param>
     /// <param name="results">Nodes that each apply one staged move, all to the same source.</param>
     public Elimination(EliminationLayout layout, List<VectorNode> results)
     {
-        (_layout, Results, _prefixes, _prefixOfResult) = (layout, results, new Prefix[layout.Choices.Length][], new int[results.Count]);
+        (_layout, Results) = (layout, results);
+        (_groups, _prefixCounts, _prefixOfResult) = (new Group[layout.Choices.Length][], new int[layout.Choices.Length], new int[results.Count]);
         RoomNeeded = layout.Rest[0];
-        for (var stage = 0; stage < _prefixes.Length; stage++)
+        for (var stage = 0; stage < _groups.Length; stage++)
         {
-            var (known, prefixes) = (new Dictionary<Prefix, int>(), new List<Prefix>());
-            for (var i = 0; i < results.Count; i++)
+            var groups = new List<Group>();
+            foreach (var alike in Enumerable.Range(0, results.Count).GroupBy(result => TableOf(results[result], stage)))
             {
-                var prefix = new Prefix(_prefixOfResult[i], ((StagedMove)results[i].Terms[0].Step.Listed!).Tables[stage]);
-                if (known.TryAdd(prefix, prefixes.Count))
-                    prefixes.Add(prefix);
-                _prefixOfResult[i] = known[prefix];
+                var parents = new Dictionary<int, int>();
+                foreach (var result in alike)
+                {
+                    parents.TryAdd(_prefixOfResult[result], parents.Count);
+                    _prefixOfResult[result] = _prefixCounts[stage] + parents[_prefixOfResult[result]];
+                }
+
+                groups.Add(new(alike.Key, [.. parents.Keys]));
+                _prefixCounts[stage] += parents.Count;
             }
 
-            _prefixes[stage] = [.. prefixes];
-            RoomNeeded += (long)prefixes.Count * layout.Rest[stage + 1];
+            _groups[stage] = [.. groups];
+            RoomNeeded += (long)_prefixCounts[stage] * layout.Rest[stage + 1];
         }
     }
 
@@ -62,7 +69,7 @@ internal sealed unsafe class Elimination
     [MethodImpl(Hot.Path)]
     public void Run(int first, int end, double* source, double* room, double* shared)
     {
-        var (stages, width, summed) = (_prefixes.Length, Results.Count, _layout.Summed);
+        var (stages, width, summed) = (_groups.Length, Results.Count, _layout.Summed);
         for (var i = 0; i < summed.Length; i++)
             room[i] = source[summed[i]];
         fixed (nint* tables = new nint[(stages + 2) * width])
@@ -75,8 +82,10 @@ internal sealed unsafe class Elimination
         }
     }
 
-    /// <summary>A move up to some stage: its number among the prefixes of the stage before, and its table for this one.</summary>
-    private sealed record Prefix(int Parent, StageTable Table);
+    private static StageTable TableOf(VectorNode result, int stage) => ((StagedMove)result.Terms[0].Step.Listed!).Tables[stage];
+
+    /// <summary>The prefixes that have the same table for a stage, each as its number among those of the stage before.</summary>
+    private sealed record Group(StageTable Table, int[] Parents);
 
     /// <param name="owner">What is eliminated.</param>
     /// <param name="tables">A row for the source, for each stage's prefixes, and for the results.</param>
@@ -94,7 +103,7 @@ internal sealed unsafe class Elimination
         [MethodImpl(Hot.Path)]
         public void Descend(int stage, int state, double* room)
         {
-            var (prefixes, affected, steps) = (owner._prefixes[stage], _layout.Affected[stage], _layout.ScopeSteps[stage]);
+            var (groups, affected, steps) = (owner._groups[stage], _layout.Affected[stage], _layout.ScopeSteps[stage]);
             var (choices, span, rest) = (_layout.Choices[stage], _layout.Spans[stage], _layout.Rest[stage + 1]);
             for (var choice = 0; choice < choices && state < endState; choice++, state += span)
             {
@@ -102,9 +111,9 @@ internal sealed unsafe class Elimination
                     continue;
                 for (var i = 0; i < affected.Length; i++)
                     scopes[affected[i]] += steps[(choice * affected.Length) + i];
-                SumOut(prefixes, scopes[stage], rest, tables + (stage * _width), room);
+                SumOut(groups, scopes[stage], rest, tables + (stage * _width), room);
                 if (stage + 1 < _layout.Choices.Length)
-                    Descend(stage + 1, state, room + ((nint)prefixes.Length * rest));
+                    Descend(stage + 1, state, room + ((nint)owner._prefixCounts[stage] * rest));
                 else
                     Write(tables + ((stage + 1) * _width), state);
                 for (var i = 0; i < affected.Length; i++)
@@ -121,31 +130,34 @@ internal sealed unsafe class Elimination
         }
 
         [MethodImpl(Hot.Path)]
-        private void SumOut(Prefix[] prefixes, int scope, nint rest, double** before, double* room)
+        private void SumOut(Group[] groups, int scope, nint rest, double** before, double* room)
         {
             var after = before + _width;
-            var (table, first, count) = (default(StageTable), 0, 0);
-            nint one = 0, other = 0;
-            double p = 0, q = 0;
-            for (var i = 0; i < prefixes.Length; i++, room += rest)
+            foreach (var (table, parents) in groups)
             {
-                if (prefixes[i].Table != table)
+                var (first, end) = (table.Starts[scope], table.Starts[scope + 1]);
+                var (one, p) = (table.Positions[first] * rest, table.Probabilities[first]);
+                if (end == first + 1)
                 {
-                    table = prefixes[i].Table;
-                    first = table.Starts[scope];
-                    count = table.Starts[scope + 1] - first;
-                    var second = first + Math.Min(1, count - 1);
-                    (one, p) = (table.Positions[first] * rest, table.Probabilities[first]);
-                    (other, q) = (table.Positions[second] * rest, table.Probabilities[second]);
+                    // A sure outcome is a part of the table before, and needs no copy.
+                    foreach (var parent in parents)
+                        *after++ = before[parent] + one;
+                    continue;
                 }
 
-                // A sure outcome is a part of the table before, and needs no copy.
-                var from = before[prefixes[i].Parent];
-                after[i] = count == 1 ? from + one : room;
-                if (count > 1)
-                    Mix(room, rest, from + one, p, from + other, q);
-                for (var at = first + 2; at < first + count; at++)
-                    Mix(room, rest, room, 1, from + (table.Positions[at] * rest), table.Probabilities[at]);
+                var (other, q) = (table.Positions[first + 1] * rest, table.Probabilities[first + 1]);
+                foreach (var parent in parents)
+                {
+                    var from = before[parent];
+                    if (rest == 1)
+                        *room = (p * from[one]) + (q * from[other]);
+                    else
+                        Mix(room, rest, from + one, p, from + other, q);
+                    for (var at = first + 2; at < end; at++)
+                        Mix(room, rest, room, 1, from + (table.Positions[at] * rest), table.Probabilities[at]);
+                    *after++ = room;
+                    room += rest;
+                }
             }
         }
 

@@ -25,7 +25,7 @@ internal static class FactoredReport
         if (process.Ordering != Ordering.None)
         {
             var advancing = process.Ordering == Ordering.ByOuter ? outer : inner;
-            report.Add($"No run returns to earlier values of {advancing}, so each state had one backup.", Structure.TopologicalOrder);
+            report.Add($"No combination of values of {advancing} comes round again, so each state had one backup.", Structure.TopologicalOrder);
         }
         else
         {
