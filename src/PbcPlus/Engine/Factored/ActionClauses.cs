@@ -36,8 +36,8 @@ internal sealed class ActionClauses(ExprReader reader, Expr one, Allowance allow
             || draws.Exists(draw => Array.Exists(draw.Probabilities, probability => probability.IsDeep)))
             return null;
         var clauses = new ActionClauses(new(function.Layout, [.. draws]), function.One, allowance);
-        clauses.AddCondition(action.Unavailable, Verdict.Unavailable);
-        clauses.AddCondition(function.End, Verdict.Unavailable);
+        clauses.AddCondition(action.Unavailable, StepVerdict.Unavailable);
+        clauses.AddCondition(function.End, StepVerdict.Unavailable);
         foreach (var result in results)
             clauses.Add(result);
         return clauses;
@@ -49,9 +49,9 @@ internal sealed class ActionClauses(ExprReader reader, Expr one, Allowance allow
         var clauses = new ActionClauses(new(graph.Layout, []), one, allowance);
         if (graph.End.IsDeep || graph.AlreadyFalse.Any(broken => broken.IsDeep))
             return null;
-        clauses.AddCondition(graph.End, Verdict.Unavailable);
+        clauses.AddCondition(graph.End, StepVerdict.Unavailable);
         foreach (var broken in graph.AlreadyFalse)
-            clauses.AddCondition(broken, Verdict.NotAState);
+            clauses.AddCondition(broken, StepVerdict.NotAState);
         return clauses;
     }
 
@@ -87,10 +87,10 @@ internal sealed class ActionClauses(ExprReader reader, Expr one, Allowance allow
                 AddReward(result.Expr, coefficient: 1);
                 break;
             case ResultKind.Precondition or ResultKind.Forbidden:
-                AddCondition(result.Expr, Verdict.Forbidden);
+                AddCondition(result.Expr, StepVerdict.Forbidden);
                 break;
             default:
-                AddCondition(result.Expr, result.Kind == ResultKind.Failed ? Verdict.Failed : Verdict.Irregular);
+                AddCondition(result.Expr, result.Kind == ResultKind.Failed ? StepVerdict.Failed : StepVerdict.Irregular);
                 break;
         }
     }
@@ -113,7 +113,7 @@ internal sealed class ActionClauses(ExprReader reader, Expr one, Allowance allow
         }
     }
 
-    private void AddCondition(Expr expr, Verdict verdict)
+    private void AddCondition(Expr expr, StepVerdict verdict)
     {
         if (expr is { Kind: ExprKind.If, B: { IsLiteral: true, IsFalse: false } } && Conditions.Count < ExprReader.MostTerms
             && !ReadAlike(expr.A, expr.C))

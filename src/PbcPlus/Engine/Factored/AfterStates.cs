@@ -31,7 +31,7 @@ internal sealed class AfterStates(int number, Lottery lottery)
     public bool AreShared => MostOutcomes > 1 && _uses >= (long)LeastUses * Count;
 
     /// <summary>Once finished, the move from the after-states to the states.</summary>
-    public Move? Move { get; private set; }
+    public VectorMove? Move { get; private set; }
 
     /// <summary>The number of an after-state. If it is new, its successors are added to the states.</summary>
     [MethodImpl(Hot.Path)]
@@ -75,10 +75,10 @@ internal sealed class AfterStates(int number, Lottery lottery)
 
     /// <summary>The move that has a row for each of these after-states, or an empty one for a negative number.</summary>
     [MethodImpl(Hot.Path)]
-    public Move? MoveFrom(int[] rows, int[] stateNumbers)
+    public VectorMove? MoveFrom(int[] rows, int[] stateNumbers)
     {
         if (MostOutcomes <= 1)
-            return Move.Of(Array.ConvertAll(rows, after => after < 0 ? after : stateNumbers[SuccessorsOf(after)[0]]));
+            return VectorMove.Of(Array.ConvertAll(rows, after => after < 0 ? after : stateNumbers[SuccessorsOf(after)[0]]));
         var (starts, stays) = (new int[rows.Length + 1], false);
         for (var row = 0; row < rows.Length; row++)
             starts[row + 1] = starts[row] + (rows[row] < 0 ? 0 : SuccessorsOf(rows[row]).Length);
@@ -99,6 +99,6 @@ internal sealed class AfterStates(int number, Lottery lottery)
         }
 
         return (Vector.IsHardwareAccelerated ? BandedMove.TryMake(starts, targets, probabilities, stays) : null)
-            ?? (Move)new SparseMove(starts, targets, probabilities) { Stays = stays };
+            ?? (VectorMove)new SparseMove(starts, targets, probabilities) { Stays = stays };
     }
 }

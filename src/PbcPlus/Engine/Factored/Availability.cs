@@ -5,7 +5,7 @@ namespace PbcPlus.Engine.Factored;
 /// <summary>The verdict on one action, in one outer state or several, for each inner state.</summary>
 /// <param name="outer">The verdict of the conditions that read no inner fluent.</param>
 /// <param name="conditions">The others.</param>
-internal sealed class Availability(Verdict outer, LocalTable[] conditions)
+internal sealed class Availability(StepVerdict outer, LocalTable[] conditions)
 {
     private LocalTable[] _conditions = conditions;
     private Buffer<byte> _verdicts = new();
@@ -22,10 +22,10 @@ internal sealed class Availability(Verdict outer, LocalTable[] conditions)
     /// <summary>Whether <see cref="IsFaulty"/> holds anywhere.</summary>
     public bool HasFault { get; private set; }
 
-    public Verdict this[int inner] => (Verdict)_verdicts[inner];
+    public StepVerdict this[int inner] => (StepVerdict)_verdicts[inner];
 
     /// <summary>Whether the step may be an error here, or the key is no state.</summary>
-    public bool IsFaulty(int inner) => this[inner] is Verdict.Irregular or Verdict.Failed or Verdict.NotAState;
+    public bool IsFaulty(int inner) => this[inner] is StepVerdict.Irregular or StepVerdict.Failed or StepVerdict.NotAState;
 
     /// <summary>Judges the inner states that come next.</summary>
     [MethodImpl(Hot.Path)]
@@ -55,7 +55,7 @@ internal sealed class Availability(Verdict outer, LocalTable[] conditions)
         for (var inner = 0; inner < order.Length; inner++)
         {
             verdicts[inner] = old[order[inner]];
-            if (verdicts[inner] != (byte)Verdict.Allowed)
+            if (verdicts[inner] != (byte)StepVerdict.Allowed)
             {
                 holes[inner >> 3] |= (byte)(1 << (inner & 7));
                 HasFault |= IsFaulty(inner);

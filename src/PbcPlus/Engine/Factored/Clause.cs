@@ -6,7 +6,7 @@ namespace PbcPlus.Engine.Factored;
 
 /// <summary>What the conditions of a step say of a state and an action. Where several say something, the highest counts.</summary>
 /// <remarks>Only listing can judge an irregular step, so here it is enough to know that there may be one.</remarks>
-internal enum Verdict : byte
+internal enum StepVerdict : byte
 {
     Allowed,
 
@@ -44,7 +44,7 @@ internal sealed class Clause(ExprFactor[] factors, ActionClauses action, DrawCas
 
     public ExprReader Reader => action.Reader;
 
-    public Reading Reading { get; } = action.Reader.Read(factors);
+    public ExprReading Reading { get; } = action.Reader.Read(factors);
 
     /// <summary>For a value, where it goes.</summary>
     public KeyField Field { get; init; }
@@ -53,7 +53,7 @@ internal sealed class Clause(ExprFactor[] factors, ActionClauses action, DrawCas
     public double Coefficient { get; init; } = 1;
 
     /// <summary>For a condition, what follows where it holds.</summary>
-    public Verdict Verdict { get; init; }
+    public StepVerdict Verdict { get; init; }
 
     public DrawCases[] Draws => field ??= Select(Reading.Draws);
 
@@ -109,11 +109,11 @@ internal sealed class Clause(ExprFactor[] factors, ActionClauses action, DrawCas
     }
 
     /// <summary>
-    /// In the interpreter's state: a value with no draw, an expected reward, or a condition's <see cref="Factored.Verdict"/>.
+    /// In the interpreter's state: a value with no draw, an expected reward, or a condition's <see cref="StepVerdict"/>.
     /// </summary>
     [MethodImpl(Hot.Path | MethodImplOptions.AggressiveInlining)]
     public double Evaluate(Interpreter interpreter) => Reading.Draws != 0 ? Expected(interpreter)
-        : Verdict == Verdict.Allowed ? Coefficient * Product(interpreter)
+        : Verdict == StepVerdict.Allowed ? Coefficient * Product(interpreter)
         : interpreter.Holds(Expr) ? (int)Verdict : 0;
 
     /// <summary>A value as the bits of a key.</summary>
@@ -155,7 +155,7 @@ internal sealed class Clause(ExprFactor[] factors, ActionClauses action, DrawCas
         }
         while (action.Allowance.TakesOutcome(++count) && interpreter.NextOutcome());
 
-        var verdict = !isSometimes ? Verdict.Allowed : isAlways || Verdict == Verdict.Failed ? Verdict : Verdict.Irregular;
-        return new(Verdict == Verdict.Allowed ? Coefficient * sum : (int)verdict);
+        var verdict = !isSometimes ? StepVerdict.Allowed : isAlways || Verdict == StepVerdict.Failed ? Verdict : StepVerdict.Irregular;
+        return new(Verdict == StepVerdict.Allowed ? Coefficient * sum : (int)verdict);
     }
 }

@@ -6,7 +6,7 @@ namespace PbcPlus.Engine.Factored;
 /// <summary>What an expression depends on.</summary>
 /// <param name="Bits">The bits of a one-word key that it reads, or that the probabilities of its draws read.</param>
 /// <param name="Draws">A bit for each of its reader's <see cref="ExprReader.Draws"/> that it reads.</param>
-internal sealed record Reading(ulong Bits, ulong Draws);
+internal sealed record ExprReading(ulong Bits, ulong Draws);
 
 /// <summary>Finds what the expressions of one action depend on. None of them may be deep.</summary>
 /// <param name="layout">The keys, of one word.</param>
@@ -18,11 +18,11 @@ internal sealed class ExprReader(KeyLayout layout, DrawCases[] draws)
     /// <summary>A sum or a disjunction is taken apart into at most so many terms, since shared operands could make it vast.</summary>
     public const int MostTerms = 1024;
 
-    private readonly Dictionary<Expr, Reading> _known = [];
+    private readonly Dictionary<Expr, ExprReading> _known = [];
 
     public DrawCases[] Draws => draws;
 
-    public Reading Read(Expr expr)
+    public ExprReading Read(Expr expr)
     {
         if (_known.TryGetValue(expr, out var known))
             return known;
@@ -45,7 +45,7 @@ internal sealed class ExprReader(KeyLayout layout, DrawCases[] draws)
         return _known[expr] = new(bits, drawn);
     }
 
-    public Reading Read(ExprFactor[] factors)
+    public ExprReading Read(ExprFactor[] factors)
     {
         var (bits, drawn) = (0UL, 0UL);
         foreach (var each in factors)

@@ -70,7 +70,7 @@ internal sealed class FactoredProcess
     /// <summary>For each node, the length of the longest chain of nodes that it waits for. Null if some wait for each other.</summary>
     /// <param name="waits">Whether a term's source must be worked out before the term.</param>
     [MethodImpl(Hot.Path)]
-    public int[]? Levels(Func<Term, bool> waits)
+    public int[]? Levels(Func<NodeTerm, bool> waits)
     {
         var (nodes, targets) = (Outer.Nodes, new Buffer<int>());
         var (starts, levels) = (new int[nodes.Count + 1], new int[nodes.Count]);
@@ -229,7 +229,7 @@ internal sealed class FactoredProcess
 
     /// <summary>Identifies the costly work that a term does on its source, if it does any.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong? ApplicationOf(Term term) => term.Step switch
+    private static ulong? ApplicationOf(NodeTerm term) => term.Step switch
     {
         { Listed: ListedMove { HasTwoStages: true } move } => ((ulong)move.AfterStates!.Number << 32) | (uint)term.Source.Number,
         { Listed: StagedMove } or { Move: not (null or Shift) } => ((ulong)term.Step.Listed!.Number << 32) | (uint)term.Source.Number,
@@ -238,7 +238,7 @@ internal sealed class FactoredProcess
 
     /// <summary>The term as it reads a shared result, if that is needed or pays.</summary>
     [MethodImpl(Hot.Path)]
-    private Term Shared(Term term, int uses, ref VectorNode? result)
+    private NodeTerm Shared(NodeTerm term, int uses, ref VectorNode? result)
     {
         var afterStates = term.Step.Listed is ListedMove { HasTwoStages: true } twoStages ? twoStages.AfterStates : null;
         if (afterStates is null && term.Step.Listed is not StagedMove && (uses == 1 || (uses - 1) * term.Step.Move!.Cost < LeastSaving))

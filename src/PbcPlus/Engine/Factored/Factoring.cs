@@ -43,7 +43,8 @@ internal sealed class Factoring
     /// <remarks>A world with a goal is listed too, since only then can its policy be checked for ignoring that.</remarks>
     public static Factoring? Of(World world, MdpObjective objective, Budget budget, WorkLimits limits, bool mayEliminate)
     {
-        if (world.HasGoal || world.Layout.Words > 1 || objective.Discount < LeastDiscount || !objective.Directions.IsAllMax
+        if (world.HasGoal || budget.Options.UseSymmetry || world.Layout.Words > 1
+            || objective.Discount < LeastDiscount || !objective.Directions.IsAllMax
             || world.Graph(budget.CancellationToken) is not { HasStrata: false, HasChoices: false } graph)
             return null;
         var allowance = new Allowance(limits, budget.Options.MaxOutcomes, new(world, budget));

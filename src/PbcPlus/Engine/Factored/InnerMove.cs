@@ -36,7 +36,7 @@ internal sealed class ListedMove(ulong kept, List<Clause> sure, LocalTable[] tab
     /// <summary>
     /// Once finished: the whole move or, if it <see cref="HasTwoStages"/>, the way to the after-states. Null if it is none.
     /// </summary>
-    public Move? Move { get; private set; }
+    public VectorMove? Move { get; private set; }
 
     public bool HasTwoStages { get; private set; }
 
@@ -53,7 +53,7 @@ internal sealed class ListedMove(ulong kept, List<Clause> sure, LocalTable[] tab
         foreach (var guard in Guards)
         {
             for (var i = 0; i < targets.Length; i++)
-                targets[i] &= guard[first + i] == Verdict.Allowed ? 0 : None;
+                targets[i] &= guard[first + i] == StepVerdict.Allowed ? 0 : None;
         }
 
         for (var i = 0; i < keys.Length; i++)
@@ -91,7 +91,7 @@ internal sealed class ListedMove(ulong kept, List<Clause> sure, LocalTable[] tab
             targets[inner] = target == None || renumbered is null ? target : renumbered[target];
         }
 
-        Move = renumbered is null ? afterStates!.MoveFrom(targets, numbers) : Move.Of(targets);
+        Move = renumbered is null ? afterStates!.MoveFrom(targets, numbers) : VectorMove.Of(targets);
         _targets = new();
     }
 

@@ -37,7 +37,7 @@ internal sealed class LocalTable(Witness witness, ulong bits, Func<Interpreter, 
     private int _offset;
 
     /// <summary>For a condition, the highest verdict that it can give.</summary>
-    public Verdict Highest { get; init; }
+    public StepVerdict Highest { get; init; }
 
     public double this[ulong inner]
     {

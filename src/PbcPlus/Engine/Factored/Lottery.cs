@@ -35,7 +35,7 @@ internal sealed class Lottery
     public int Number { get; }
 
     /// <summary>All that the outcomes depend on.</summary>
-    public Parameter[] Parameters { get; }
+    public ExprParameter[] Parameters { get; }
 
     public Outcomes this[int number] => _known[number];
 

@@ -7,7 +7,7 @@ namespace PbcPlus.Engine.Factored;
 /// <summary>Remembers one item for each combination of some parameters' values. For one thread.</summary>
 /// <param name="parameters">All that an item depends on.</param>
 /// <param name="make">Makes the item for the interpreter's state and action.</param>
-internal sealed class Memo<T>(Parameter[] parameters, Func<Interpreter, T> make)
+internal sealed class Memo<T>(ExprParameter[] parameters, Func<Interpreter, T> make)
     where T : class
 {
     private readonly StateTable _numbers = new(Math.Max(1, parameters.Length));
@@ -43,7 +43,7 @@ internal sealed class Memo<T>(Parameter[] parameters, Func<Interpreter, T> make)
         return BitConverter.Int64BitsToDouble((long)_numbers[one][at]).CompareTo(BitConverter.Int64BitsToDouble((long)_numbers[other][at]));
     }
 
-    private static ulong BitsOf(Parameter[] parameters)
+    private static ulong BitsOf(ExprParameter[] parameters)
     {
         var bits = 0UL;
         foreach (var parameter in parameters)

@@ -36,7 +36,7 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
     private const int MostOperands = 32;
 
     // The best values, their actions, a moved vector between its padding, and the operands.
-    private readonly double[] _room = new double[(3 * Tile) + (2 * Move.Padding) + (MostOperands * sizeof(Operand) / sizeof(double))];
+    private readonly double[] _room = new double[(3 * Tile) + (2 * VectorMove.Padding) + (MostOperands * sizeof(Operand) / sizeof(double))];
     private readonly double[] _penalties = Kernels.Penalties();
     private readonly double[] _noValues = Array.ConvertAll(new double[Tile], _ => double.NegativeInfinity);
     private readonly int[] _actions = new int[Tile];
@@ -64,9 +64,9 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
 
     private long* Chosen => (long*)(_best + Tile);
 
-    private double* Moved => _best + (2 * Tile) + Move.Padding;
+    private double* Moved => _best + (2 * Tile) + VectorMove.Padding;
 
-    private Operand* Operands => (Operand*)(_best + (3 * Tile) + (2 * Move.Padding));
+    private Operand* Operands => (Operand*)(_best + (3 * Tile) + (2 * VectorMove.Padding));
 
     [MethodImpl(Hot.Path)]
     public void Run(Piece piece, Pass pass)
@@ -163,7 +163,7 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
     /// Folds the operands that are waiting, and then the last, whose step is not plain or covers only a part of the range.
     /// </summary>
     [MethodImpl(Hot.Path)]
-    private void FoldWith(in Term term, bool isState, double* results, int first, int end, Operand* last)
+    private void FoldWith(in NodeTerm term, bool isState, double* results, int first, int end, Operand* last)
     {
         var step = term.Step;
         var (from, to) = (Math.Max(first, step.First), Math.Min(end, step.End));
@@ -178,7 +178,7 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Pay(Operand* operand, in Term term, int first, int count)
+    private void Pay(Operand* operand, in NodeTerm term, int first, int count)
     {
         var step = term.Step;
         fixed (double* rewards = step.Rewards?.Values)

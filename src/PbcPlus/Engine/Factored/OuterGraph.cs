@@ -28,7 +28,7 @@ internal sealed class OuterGraph
     // For each action its last step, and the outer bits that this depended on. Neighbouring states mostly agree in those.
     private readonly InnerStep?[] _lastSteps;
     private readonly ulong[] _lastBits;
-    private readonly Buffer<Term> _terms = new();
+    private readonly Buffer<NodeTerm> _terms = new();
 
     public OuterGraph(StepFunction function, Factoring factoring)
     {
@@ -97,13 +97,13 @@ internal sealed class OuterGraph
         node.Faults.Add(node.Own);
         var (last, source) = (default(Plan), default(VectorNode));
         _terms.Clear();
-        for (var action = 0; own == Verdict.Allowed && action < _plans.Length; action++)
+        for (var action = 0; own == StepVerdict.Allowed && action < _plans.Length; action++)
         {
             var plan = _plans[action];
             Tables.Do(_function.Atoms[action]);
-            if (Judge(plan) is not Verdict.Allowed and var verdict)
+            if (Judge(plan) is not StepVerdict.Allowed and var verdict)
             {
-                if (verdict != Verdict.Unavailable)
+                if (verdict != StepVerdict.Unavailable)
                     node.Faults.Add(plan.AvailabilitiesUnder(verdict).Get(_interpreter));
                 continue;
             }
@@ -133,7 +133,7 @@ internal sealed class OuterGraph
     }
 
     [MethodImpl(Hot.Path)]
-    private Verdict Judge(Plan plan)
+    private StepVerdict Judge(Plan plan)
     {
         var verdict = 0;
         foreach (var condition in plan.Conditions)
@@ -142,7 +142,7 @@ internal sealed class OuterGraph
                 verdict = Math.Max(verdict, (int)Bits.Truncate(condition.Evaluate(_interpreter)));
         }
 
-        return (Verdict)verdict;
+        return (StepVerdict)verdict;
     }
 
     [MethodImpl(Hot.Path)]
@@ -167,7 +167,7 @@ internal sealed class OuterGraph
             return _afterStates[after];
         }
 
-        var terms = new Term[outcomes.Bits.Length];
+        var terms = new NodeTerm[outcomes.Bits.Length];
         for (var i = 0; i < terms.Length; i++)
             terms[i] = new(outcomes.Probabilities[i], NodeOf(sure | outcomes.Bits[i]), _stay);
         _afterStates.Add(NewExpectation(terms));
@@ -178,7 +178,7 @@ internal sealed class OuterGraph
     [MethodImpl(Hot.Path)]
     private VectorNode MixtureOf(Plan plan, ulong sure, Availability allowed)
     {
-        var (terms, count) = (new Term[plan.Branches.Length], 0);
+        var (terms, count) = (new NodeTerm[plan.Branches.Length], 0);
         foreach (var branch in plan.Branches)
         {
             var probability = 1.0;
@@ -196,7 +196,7 @@ internal sealed class OuterGraph
         return plan.HasVaryingOdds ? NewExpectation(terms) : SharedExpectation(terms);
     }
 
-    private VectorNode SharedExpectation(Term[] terms)
+    private VectorNode SharedExpectation(NodeTerm[] terms)
     {
         var identity = new int[4 * terms.Length];
         for (var i = 0; i < terms.Length; i++)
@@ -212,7 +212,7 @@ internal sealed class OuterGraph
         return mixture;
     }
 
-    private VectorNode NewExpectation(Term[] terms)
+    private VectorNode NewExpectation(NodeTerm[] terms)
     {
         _allowance.Spend(evaluations: terms.Length, BytesPerTerm * terms.Length);
         var node = NewNode();
@@ -231,7 +231,7 @@ internal sealed class OuterGraph
     {
         private readonly SplitAction _action;
         private readonly TableMaker _tables;
-        private readonly Memo<Availability>?[] _availabilities = new Memo<Availability>?[(int)Verdict.NotAState + 1];
+        private readonly Memo<Availability>?[] _availabilities = new Memo<Availability>?[(int)StepVerdict.NotAState + 1];
 
         public Plan(SplitAction action, ulong outer, TableMaker tables)
         {
@@ -275,7 +275,7 @@ internal sealed class OuterGraph
         /// <summary>Whether the members of a family can lead to different nodes from one outer state.</summary>
         public bool SourceReadsAction { get; }
 
-        public Memo<Availability> AvailabilitiesUnder(Verdict outer) =>
+        public Memo<Availability> AvailabilitiesUnder(StepVerdict outer) =>
             _availabilities[(int)outer] ??= _tables.AvailabilitiesOf(_action, outer);
     }
 }

@@ -12,17 +12,17 @@ internal sealed class ParameterFinder(ExprReader reader, ulong known)
 {
     private const int MostGuards = 4;
 
-    private readonly List<Parameter> _found = [];
+    private readonly List<ExprParameter> _found = [];
 
     // For each expression that was met, the guards that it was met under, and the parameter that it gave.
     private readonly Dictionary<Expr, ExprFactor[]> _guards = [];
-    private readonly Dictionary<Expr, Parameter> _given = [];
+    private readonly Dictionary<Expr, ExprParameter> _given = [];
 
     // The sums to which an unknown fluent is added, once for each time; and whether one is read in any other way.
-    private readonly List<Parameter> _offsets = [];
+    private readonly List<ExprParameter> _offsets = [];
     private bool _readsOtherwise;
 
-    public static Parameter[] Find(List<Clause> clauses, ulong known) => clauses.Count == 0 ? [] : [.. Over(clauses, known)._found];
+    public static ExprParameter[] Find(List<Clause> clauses, ulong known) => clauses.Count == 0 ? [] : [.. Over(clauses, known)._found];
 
     /// <summary>
     /// For clauses that read just one fluent that is not known, a parameter that they always add to that, if there is one.
@@ -30,7 +30,7 @@ internal sealed class ParameterFinder(ExprReader reader, ulong known)
     /// <param name="clauses">The clauses, of which there is at least one.</param>
     /// <param name="known">The bits that are known.</param>
     /// <param name="others">The other parameters. With those, the clauses are a function of that sum alone.</param>
-    public static Parameter? FindOffset(List<Clause> clauses, ulong known, out Parameter[] others)
+    public static ExprParameter? FindOffset(List<Clause> clauses, ulong known, out ExprParameter[] others)
     {
         var finder = Over(clauses, known);
         var offsets = finder._offsets;
@@ -48,7 +48,7 @@ internal sealed class ParameterFinder(ExprReader reader, ulong known)
             foreach (var factor in clause.Factors)
                 finder.Visit(factor.Expr, []);
             foreach (var draw in clause.Draws)
-                finder.VisitProbabilities(draw, onlySupportMatters: clause.Verdict != Verdict.Allowed);
+                finder.VisitProbabilities(draw, onlySupportMatters: clause.Verdict != StepVerdict.Allowed);
         }
 
         return finder;
@@ -82,7 +82,7 @@ internal sealed class ParameterFinder(ExprReader reader, ulong known)
         guards = _guards[expr] = _guards.ContainsKey(expr) ? [] : guards;
         if (IsKnown(expr) || IsSum(expr))
         {
-            var (sum, room) = (new Parameter(guards), ExprReader.MostTerms);
+            var (sum, room) = (new ExprParameter(guards), ExprReader.MostTerms);
             Gather(expr, isAdded: true, sum, guards, ref room);
             if (_given.Remove(expr, out var guarded))
                 _found.Remove(guarded);
@@ -103,7 +103,7 @@ internal sealed class ParameterFinder(ExprReader reader, ulong known)
         }
     }
 
-    private void Gather(Expr expr, bool isAdded, Parameter sum, ExprFactor[] guards, ref int room)
+    private void Gather(Expr expr, bool isAdded, ExprParameter sum, ExprFactor[] guards, ref int room)
     {
         if (expr.IsLiteral)
             return;

@@ -38,7 +38,7 @@ internal sealed class RewardSplitter(SplitAction action, KeyedFluents fluents, u
     private bool IsOuter(Expr expr) => (_reader.Read(expr).Bits & ~outer) == 0;
 
     private bool HasManyValues(Clause clause) =>
-        Parameter.CountValues(ParameterFinder.Find([clause], outer), fluents, action.Clauses.Actions.Count) > FewValues;
+        ExprParameter.CountValues(ParameterFinder.Find([clause], outer), fluents, action.Clauses.Actions.Count) > FewValues;
 
     /// <summary>An expression as a sum of products, in which the outer factors stand apart as far as its form shows them.</summary>
     private List<Product> ProductsOf(Expr expr, int depth = 0)

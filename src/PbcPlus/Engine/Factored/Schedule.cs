@@ -7,7 +7,7 @@ namespace PbcPlus.Engine.Factored;
 /// </summary>
 internal sealed record Piece(VectorNode[] Nodes, int First, int End)
 {
-    public Elimination? Elimination { get; init; }
+    public VariableElimination? Elimination { get; init; }
 }
 
 /// <summary>The order in which a backup of every cell works out the nodes, and where each keeps its values. Immutable.</summary>
@@ -173,7 +173,7 @@ internal sealed class Schedule
 
         foreach (var results in staged.Values)
         {
-            var elimination = new Elimination(_process.Elimination!, results);
+            var elimination = new VariableElimination(_process.Elimination!, results);
             ScratchLength = Math.Max(ScratchLength, elimination.RoomNeeded);
             Work += results.Count * _process.Split.Elimination!.Cost;
             AddRanges(new([], 0, _process.Inner.Count) { Elimination = elimination }, elimination.PieceLength);

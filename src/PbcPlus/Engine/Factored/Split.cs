@@ -84,8 +84,8 @@ internal sealed class Split
         return cost * fluents.SizeOf(fluents.All);
     }
 
-    private double CountOf(SplitAction action, Parameter[] parameters) =>
-        Parameter.CountValues(parameters, _fluents, action.Clauses.Actions.Count);
+    private double CountOf(SplitAction action, ExprParameter[] parameters) =>
+        ExprParameter.CountValues(parameters, _fluents, action.Clauses.Actions.Count);
 
     /// <summary>
     /// How many lotteries some values have, and how many outcomes those have in all, if each is either kept or drawn anew by a known test.
@@ -112,7 +112,7 @@ internal sealed class Split
         return (lotteries, outcomes);
     }
 
-    private static bool IsPrecondition(Clause condition) => condition.Verdict == Verdict.Unavailable;
+    private static bool IsPrecondition(Clause condition) => condition.Verdict == StepVerdict.Unavailable;
 
     /// <summary>What the outer lotteries and their expectations take.</summary>
     /// <param name="action">The action.</param>

@@ -5,7 +5,7 @@ namespace PbcPlus.Engine.Factored;
 /// <param name="OuterDrawn">The outer values that read a draw.</param>
 /// <param name="InnerSure">The inner values that read none.</param>
 /// <param name="InnerDrawn">The other inner values.</param>
-internal sealed record Branch(List<ExprFactor> Probability, List<Clause> OuterDrawn, List<Clause> InnerSure, List<Clause> InnerDrawn)
+internal sealed record ActionBranch(List<ExprFactor> Probability, List<Clause> OuterDrawn, List<Clause> InnerSure, List<Clause> InnerDrawn)
 {
     public List<Clause> InnerValues => field ??= [.. InnerSure, .. InnerDrawn];
 }
@@ -17,7 +17,7 @@ internal sealed class SplitAction
     // A draw's odds count as varying if they differ so many times for each of its cases.
     private const int LeastVariants = 4;
 
-    private readonly Branch _whole = new([], [], [], []);
+    private readonly ActionBranch _whole = new([], [], [], []);
 
     /// <param name="clauses">The action.</param>
     /// <param name="fluents">All the fluents.</param>
@@ -68,12 +68,12 @@ internal sealed class SplitAction
     public ulong SharedDraws { get; }
 
     /// <summary>The first branch. All have the same form.</summary>
-    public Branch First => field ??= BranchAt(0);
+    public ActionBranch First => field ??= BranchAt(0);
 
     public double CaseCount(ulong draws) => Clauses.Reader.CaseCount(draws);
 
     /// <summary>The branch for the joint case of the shared draws that has this number.</summary>
-    public Branch BranchAt(int number)
+    public ActionBranch BranchAt(int number)
     {
         if (SharedDraws == 0)
             return _whole;

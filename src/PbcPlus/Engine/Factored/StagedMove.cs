@@ -29,7 +29,11 @@ internal sealed class StageTable(Stage stage, ulong kept, Lottery lottery, Witne
             var outcomes = lottery.Resolve(witness.With(key));
             foreach (var bits in outcomes.Bits)
                 positions.Add(fluents.PositionOf(bits | (key & kept), stage.Next));
-            probabilities.AddRange(outcomes.Probabilities);
+
+            // Where the action is not allowed, the odds can be anything, and must not make a value overflow.
+            var excess = outcomes.Probabilities.Sum() is > 1.001 and var total ? total : 1;
+            foreach (var probability in outcomes.Probabilities)
+                probabilities.Add(probability / excess);
             starts.Add(positions.Count);
             allowance.Spend(evaluations: 1, bytes: 12.0 * outcomes.Bits.Length);
             if (allowance.IsSpent)

@@ -57,14 +57,14 @@ internal sealed class TableMaker(Split split, Interpreter interpreter, Allowance
     }
 
     /// <summary>The availabilities of an action whose outer conditions give this verdict.</summary>
-    public Memo<Availability> AvailabilitiesOf(SplitAction action, Verdict outer) =>
+    public Memo<Availability> AvailabilitiesOf(SplitAction action, StepVerdict outer) =>
         Shared(Purpose.Availability, (int)outer, action.InnerConditions, () =>
             MemoOf(action.InnerConditions, () => Listed(Availabilities, new(outer, TablesOf(action.InnerConditions)))));
 
     /// <summary>The steps of an action that its outer conditions allow. They include the move, unless that differs by branch.</summary>
     public Memo<InnerStep> StepsOf(SplitAction action)
     {
-        var allowed = AvailabilitiesOf(action, Verdict.Allowed);
+        var allowed = AvailabilitiesOf(action, StepVerdict.Allowed);
         var rewards = action.InnerRewards.Count == 0 ? null : RewardsOf(action.InnerRewards);
         var unscaled = action.ScaledRewards.ConvertAll(reward => reward.Inner);
         var scaled = unscaled.ConvertAll(reward => RewardsOf([reward]));
@@ -82,7 +82,7 @@ internal sealed class TableMaker(Split split, Interpreter interpreter, Allowance
     }
 
     /// <summary>The steps, which only move, of one branch of an action.</summary>
-    public Memo<InnerStep> StepsOf(Branch branch)
+    public Memo<InnerStep> StepsOf(ActionBranch branch)
     {
         var moves = MovesOf(branch)!;
         return MemoOf(branch.InnerValues, () => Listed(Steps, new(listed: moves.Get(interpreter))));
@@ -99,11 +99,11 @@ internal sealed class TableMaker(Split split, Interpreter interpreter, Allowance
     private Memo<InnerRewards> RewardsOf(List<Clause> terms) =>
         Shared(Purpose.Rewards, 0, terms, () => MemoOf(terms, () => Listed(Rewards, new(TablesOf(terms)))));
 
-    private Memo<InnerMove>? MovesOf(Branch branch) => branch.InnerValues.Count == 0 ? null
+    private Memo<InnerMove>? MovesOf(ActionBranch branch) => branch.InnerValues.Count == 0 ? null
         : Shared(Purpose.Move, 0, branch.InnerValues, () => MemoOf<InnerMove>(
             branch.InnerValues, () => split.Elimination is { } order ? NewStagedMove(branch, order) : NewListedMove(branch)));
 
-    private ListedMove NewListedMove(Branch branch)
+    private ListedMove NewListedMove(ActionBranch branch)
     {
         var (drawn, draw, afterStates) = (branch.InnerDrawn, default(LocalTable), default(AfterStates));
         if (drawn.Count > 0)
@@ -121,7 +121,7 @@ internal sealed class TableMaker(Split split, Interpreter interpreter, Allowance
         return Listed(Moves, new(kept, branch.InnerSure, TablesOf(branch.InnerSure), draw, afterStates) { Number = _numbered++ });
     }
 
-    private StagedMove NewStagedMove(Branch branch, EliminationOrder order)
+    private StagedMove NewStagedMove(ActionBranch branch, EliminationOrder order)
     {
         var tables = new StageTable[order.Stages.Count];
         for (var i = 0; i < tables.Length; i++)
@@ -141,12 +141,12 @@ internal sealed class TableMaker(Split split, Interpreter interpreter, Allowance
     private LocalTable TableOf(Purpose purpose, List<Clause> clauses, Func<Interpreter, double> evaluate) =>
         Shared(purpose, 0, clauses, () =>
     {
-        var (bits, others) = (Clause.BitsOf(clauses) & split.Inner, Array.Empty<Parameter>());
+        var (bits, others) = (Clause.BitsOf(clauses) & split.Inner, Array.Empty<ExprParameter>());
         var offset = clauses[0].Reader.IsOneFluent(bits) ? ParameterFinder.FindOffset(clauses, split.Outer, out others) : null;
         if (offset is null || offset.Width == 0 || offset.Width + LocalTable.SpanOf(bits) > MostEntriesForWindows)
             return MemoOf(clauses, () => NewTable().WithEntries());
         var wholes = new Memo<LocalTable>(others, _ => NewTable().WithEntries(spare: (int)offset.Width));
-        return MemoOf(clauses, () => NewTable().AsWindowOn(wholes.Get(interpreter), (int)(offset.Sum(interpreter) - offset.Low)));
+        return MemoOf(clauses, () => NewTable().AsWindowOn(wholes.Get(interpreter), (int)Math.Clamp(offset.Sum(interpreter) - offset.Low, 0, offset.Width)));
 
         LocalTable NewTable() => new(Here, bits, evaluate, allowance) { Highest = clauses[0].Verdict };
     }).Get(interpreter);

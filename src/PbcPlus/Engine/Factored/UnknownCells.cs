@@ -19,7 +19,7 @@ internal static class UnknownCells
             var mayHaveDeadEnd = withDeadEnds && !MarkAllowed(state, isFine);
             for (var inner = 0; mayHaveDeadEnd && inner < isFine.Length; inner++)
             {
-                if (!isFine[inner] && state.Own![inner] == Verdict.Allowed)
+                if (!isFine[inner] && state.Own![inner] == StepVerdict.Allowed)
                     (unknown ??= new bool[cells.Count])[cells.CellOf(state.State, inner)] = true;
             }
 
@@ -49,7 +49,7 @@ internal static class UnknownCells
             if (allowed.Holes is null)
                 hasAction.AsSpan(allowed.First..allowed.End).Fill(true);
             for (var inner = allowed.First; allowed.Holes is not null && inner < allowed.End; inner++)
-                hasAction[inner] |= allowed[inner] == Verdict.Allowed;
+                hasAction[inner] |= allowed[inner] == StepVerdict.Allowed;
         }
 
         return false;

@@ -28,7 +28,7 @@ internal sealed class VectorNode(int number)
 
     public bool IsState => State != NoState;
 
-    public Term[] Terms { get; set; } = [];
+    public NodeTerm[] Terms { get; set; } = [];
 
     /// <summary>For an outer state, the inner ones with which it is a state and no end.</summary>
     public Availability? Own { get; set; }
@@ -50,7 +50,7 @@ internal sealed class VectorNode(int number)
 /// <param name="Step">What it does to the inner fluents.</param>
 /// <param name="Action">The action's number.</param>
 /// <param name="FirstScale">Where <see cref="OuterGraph.Scales"/> has the factors for the step's scaled rewards.</param>
-internal readonly record struct Term(double Weight, VectorNode Source, InnerStep Step, int Action = 0, int FirstScale = 0);
+internal readonly record struct NodeTerm(double Weight, VectorNode Source, InnerStep Step, int Action = 0, int FirstScale = 0);
 
 /// <summary>What an action or an outcome means for the inner fluents. Many terms share one.</summary>
 internal sealed class InnerStep(Availability? allowed = null, InnerRewards? rewards = null, InnerMove? listed = null)
@@ -67,7 +67,7 @@ internal sealed class InnerStep(Availability? allowed = null, InnerRewards? rewa
     public InnerMove? Listed => listed;
 
     /// <summary>The same in its final form, or null.</summary>
-    public Move? Move { get; set; }
+    public VectorMove? Move { get; set; }
 
     /// <summary>The first inner state for which it is worked out.</summary>
     public int First { get; private set; }

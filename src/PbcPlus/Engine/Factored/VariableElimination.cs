@@ -9,7 +9,7 @@ namespace PbcPlus.Engine.Factored;
 /// a few fluents take about n 2^n steps, where their joint outcomes take 4^n. Depth first, the tables soon fit the cache, and together are
 /// only a few times the size of the values. Moves that have the same source and the same first tables share those stages.
 /// </remarks>
-internal sealed unsafe class Elimination
+internal sealed unsafe class VariableElimination
 {
     // Each piece repeats the first stages, so there are only enough to keep some threads busy.
     private const int StatesPerPiece = 1 << 12;
@@ -24,7 +24,7 @@ internal sealed unsafe class Elimination
 
     /// <param name="layout">The inner states.</param>
     /// <param name="results">Nodes that each apply one staged move, all to the same source.</param>
-    public Elimination(EliminationLayout layout, List<VectorNode> results)
+    public VariableElimination(EliminationLayout layout, List<VectorNode> results)
     {
         (_layout, Results) = (layout, results);
         (_groups, _prefixCounts, _prefixOfResult) = (new Group[layout.Choices.Length][], new int[layout.Choices.Length], new int[results.Count]);
@@ -92,7 +92,7 @@ internal sealed unsafe class Elimination
     /// <param name="scopes">For each stage, the position in its scope of the values that are fixed so far.</param>
     /// <param name="firstState">The first inner state that is wanted.</param>
     /// <param name="endState">The one after the last.</param>
-    private sealed class Walk(Elimination owner, double** tables, int* scopes, int firstState, int endState)
+    private sealed class Walk(VariableElimination owner, double** tables, int* scopes, int firstState, int endState)
     {
         private readonly EliminationLayout _layout = owner._layout;
         private readonly int _width = owner.Results.Count;

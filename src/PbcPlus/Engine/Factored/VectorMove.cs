@@ -7,7 +7,7 @@ namespace PbcPlus.Engine.Factored;
 /// A transition matrix over inner states. Applying it gives, for each state, the expected value of its successor. Immutable.
 /// </summary>
 /// <remarks>Where the action is not allowed, it gives some finite number.</remarks>
-internal abstract unsafe class Move
+internal abstract unsafe class VectorMove
 {
     /// <summary>How many places before and after its room a result may be written over.</summary>
     public const int Padding = 16;
@@ -25,7 +25,7 @@ internal abstract unsafe class Move
     /// The quickest form of a move with one successor for each state, or -1 where there is none. Null if it moves nothing.
     /// </summary>
     [MethodImpl(Hot.Path)]
-    public static Move? Of(int[] targets)
+    public static VectorMove? Of(int[] targets)
     {
         var (offset, isFirst, isShift, stays) = (0, true, true, false);
         for (var state = 0; state < targets.Length; state++)
@@ -49,7 +49,7 @@ internal abstract unsafe class Move
 /// <summary>
 /// Each state leads to the one that is so many places on. The caller keeps to the states for which there is such a place.
 /// </summary>
-internal sealed unsafe class Shift(int offset) : Move
+internal sealed unsafe class Shift(int offset) : VectorMove
 {
     public int Offset => offset;
 
@@ -59,7 +59,7 @@ internal sealed unsafe class Shift(int offset) : Move
 }
 
 /// <summary>Each state leads to one other.</summary>
-internal sealed unsafe class Gather(int[] targets) : Move
+internal sealed unsafe class Gather(int[] targets) : VectorMove
 {
     [MethodImpl(Hot.Path)]
     public override double* Apply(double* source, int first, int end, double* room)
@@ -76,7 +76,7 @@ internal sealed unsafe class Gather(int[] targets) : Move
 }
 
 /// <summary>A matrix in compressed sparse rows.</summary>
-internal sealed unsafe class SparseMove(int[] starts, int[] targets, double[] probabilities) : Move
+internal sealed unsafe class SparseMove(int[] starts, int[] targets, double[] probabilities) : VectorMove
 {
     public override int Cost => 2 + (targets.Length / starts.Length);
 
@@ -103,7 +103,7 @@ internal sealed unsafe class SparseMove(int[] starts, int[] targets, double[] pr
 /// <summary>
 /// A matrix whose neighbouring rows have mostly the same columns, as where a random amount is added. It is kept in dense strips.
 /// </summary>
-internal sealed unsafe class BandedMove : Move
+internal sealed unsafe class BandedMove : VectorMove
 {
     // At most so many places of a strip may be kept for each that is not 0.
     private const int MostWaste = 4;

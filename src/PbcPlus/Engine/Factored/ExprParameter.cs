@@ -15,7 +15,7 @@ internal sealed record ExprFactor(Expr Expr, bool IsNegated = false)
 /// of the rest.
 /// </summary>
 /// <param name="guards">The tests on the way to it. Where one fails it is not read, and counts as 0.</param>
-internal sealed class Parameter(ExprFactor[] guards)
+internal sealed class ExprParameter(ExprFactor[] guards)
 {
     private readonly List<Expr> _added = [];
     private readonly List<Expr> _subtracted = [];
@@ -37,7 +37,7 @@ internal sealed class Parameter(ExprFactor[] guards)
     public double Width { get; private set; }
 
     /// <summary>At most how many combinations of values some parameters have, among so many actions.</summary>
-    public static double CountValues(Parameter[] parameters, KeyedFluents fluents, int actionCount)
+    public static double CountValues(ExprParameter[] parameters, KeyedFluents fluents, int actionCount)
     {
         var (product, bits, readsAction) = (1.0, 0UL, false);
         foreach (var parameter in parameters)
@@ -67,7 +67,7 @@ internal sealed class Parameter(ExprFactor[] guards)
         }
     }
 
-    public bool HasTermsOf(Parameter other) => _added.SequenceEqual(other._added) && _subtracted.SequenceEqual(other._subtracted);
+    public bool HasTermsOf(ExprParameter other) => _added.SequenceEqual(other._added) && _subtracted.SequenceEqual(other._subtracted);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Evaluate(Interpreter interpreter)
