@@ -2,7 +2,6 @@ using System.Text.RegularExpressions;
 using PbcPlus.Core;
 using PbcPlus.Engine.Steps;
 using PbcPlus.FrontEnds.Encodings;
-using PbcPlus.FrontEnds.Laws;
 using PbcPlus.FrontEnds.Ppddl;
 using PbcPlus.FrontEnds.Tables;
 using PbcPlus.Mdp;
