@@ -31,6 +31,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     // After a sweep, the best rows alone are swept this often, or until their changes have shrunk to this share.
     private const int MostEvaluations = 16;
     private const double EvaluationShrinkage = 1e-3;
+    private const double SteadyRate = 1e-3;
 
     private readonly Buffer<int> _predecessorStarts = new();
     private readonly Buffer<int> _predecessors = new();
@@ -47,6 +48,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     // The members that the last sweep changed, and the equations of their best rows.
     private readonly Buffer<int> _changed = new();
     private readonly Buffer<Coefficient> _terms = new();
+    private readonly Buffer<double> _before = new();
     private int _count;
     private int _joined;
     private int _firstDirty;
@@ -266,11 +268,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
             values[member] = new WeightedValue { Value = old, Weight = 1 };
         }
 
-        for (var pass = 0; pass < MostEvaluations; pass++)
-        {
-            if (Evaluate() <= Math.Max(_change * EvaluationShrinkage, floor))
-                break;
-        }
+        EvaluateBestRows(enough: Math.Max(_change * EvaluationShrinkage, floor));
 
         // Where most members changed, it is quicker to back up all than to find those that need it.
         _isAllDirty = _changed.Count > _joined / 2;
@@ -340,7 +338,34 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
         _changed.Add(member);
     }
 
-    /// <summary>Sweeps the equations once.</summary>
+    /// <summary>Sweeps the equations. If their changes then shrink at a steady rate, it jumps to the limit (Aitken extrapolation).</summary>
+    [MethodImpl(Hot.Path)]
+    private void EvaluateBestRows(double enough)
+    {
+        var (change, rate, lastRate) = (0.0, 0.0, 0.0);
+        for (var pass = 0; pass < MostEvaluations; pass++)
+        {
+            var before = change;
+            change = Evaluate();
+            if (change <= enough)
+                return;
+            (lastRate, rate) = (rate, change / before);
+        }
+
+        if (!(Math.Abs(rate - lastRate) < SteadyRate * (1 - rate)) || _joined < _count)
+            return;
+        _before.Clear();
+        foreach (var member in _changed.Span)
+            _before.Add(component.Values[member].Value);
+        Evaluate();
+        for (var i = 0; i < _changed.Count; i++)
+        {
+            ref var value = ref component.Values[_changed[i]].Value;
+            value += (value - _before[i]) * rate / (1 - rate);
+        }
+    }
+
+    /// <summary>Sweeps the equations once, and gives the sum of the changes.</summary>
     [MethodImpl(Hot.Path | MethodImplOptions.NoInlining)]
     private double Evaluate()
     {

@@ -129,18 +129,29 @@ internal sealed class TopologicalSolver
         public void Solve(int first, int last)
         {
             solver._context.CancellationToken.ThrowIfCancellationRequested();
+
+            // Neighbours in the order that need policy iteration get it together, since it takes long to set up.
+            var unsolved = first;
             for (int start = first, end; start < last && !solver._needsOneSystem; start = end)
             {
                 end = _solved.Components.EndOf(start);
                 Methods.Components++;
-                var isAlone = end == start + 1;
-                Methods.BackedUp += isAlone ? 1 : 0;
-                var isSolved = isAlone
-                    ? _backup.TrySolve(_solved.Components.Order[start])
-                    : TrySweep(start, end) || TryEquations(start, end);
-                if (!isSolved)
+                if (end > start + 1 && !TrySweep(start, end))
+                    continue;
+                if (end == start + 1)
+                {
+                    Methods.BackedUp++;
+                    if (!_backup.TrySolve(_solved.Components.Order[start]))
+                        solver._needsOneSystem = true;
+                }
+
+                if (unsolved < start && !TryEquations(unsolved, start))
                     solver._needsOneSystem = true;
+                unsolved = end;
             }
+
+            if (unsolved < last && !solver._needsOneSystem && !TryEquations(unsolved, last))
+                solver._needsOneSystem = true;
         }
 
         [MethodImpl(MethodImplOptions.NoInlining)]
@@ -157,7 +168,7 @@ internal sealed class TopologicalSolver
             return true;
         }
 
-        /// <summary>False for a component with most of the states, or with endless gain, which bears on how all losses count.</summary>
+        /// <summary>False if these are most of the states, or one has endless gain, which bears on how all losses count.</summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
         private bool TryEquations(int start, int end)
         {
