@@ -45,7 +45,7 @@ internal sealed class GoalSolver
             return null;
         var problem = new TotalsProblem(_mdp) { IsFinal = _goals, MustEnd = true };
         var components = TopologicalSolver.ComponentsOf(problem, _context)!;
-        if (Array.IndexOf(components.CanReach(_goals), false) >= 0)
+        if (!components.CanAllReach(_goals))
             return null;
         var cheapest = TopologicalSolver.Solve(problem, _context, components);
         var probabilities = new double[_goals.Length];

@@ -124,19 +124,41 @@ internal sealed class StateComponents
         for (int start = 0, end; start < Order.Length; start = end)
         {
             end = EndOf(start);
-            var found = false;
-            for (var place = start; place < end && !found; place++)
-            {
-                found = able[Order[place]];
-                foreach (var row in _mdp.RowsOf(Order[place]))
-                    found = found || row.CanReach(able);
-            }
-
+            var found = Touches(start, end, able);
             for (var place = start; place < end; place++)
                 able[Order[place]] = found;
         }
 
         return able;
+    }
+
+    /// <summary>Whether every state can lead to a target. Each can lead to the first level, so only that is looked at.</summary>
+    /// <remarks>The targets must be the states that were left out.</remarks>
+    public bool CanAllReach(bool[] targets)
+    {
+        for (int start = 0, end; start < Order.Length && start < LevelStarts[1]; start = end)
+        {
+            end = EndOf(start);
+            if (!Touches(start, end, targets))
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>Whether a state at these places of the order is marked, or has a successor that is.</summary>
+    [MethodImpl(Hot.Path)]
+    private bool Touches(int start, int end, bool[] marked)
+    {
+        var found = false;
+        for (var place = start; place < end && !found; place++)
+        {
+            found = marked[Order[place]];
+            foreach (var row in _mdp.RowsOf(Order[place]))
+                found = found || row.CanReach(marked);
+        }
+
+        return found;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -19,6 +19,7 @@ internal sealed class ComponentRows(SolvedStates solved)
     // If no row is longer than this, all are padded to one length, so that the processor can predict where a row ends.
     private const int MostPadded = 4;
     private const int SlotBits = 10;
+    private const int PrefetchDistance = 4;
 
     private readonly TotalsProblem _problem = solved.Problem;
     private readonly int _width = solved.Problem.Mdp.LongestRow() is var longest and <= MostPadded ? longest : 1;
@@ -62,6 +63,8 @@ internal sealed class ComponentRows(SolvedStates solved)
         for (var member = 0; member < Count; member++)
         {
             var (state, cheapest) = (StateOf(member), double.NegativeInfinity);
+            if (member + (2 * PrefetchDistance) < Count)
+                Prefetch(StateOf(member + PrefetchDistance), StateOf(member + (2 * PrefetchDistance)));
             foreach (var row in _problem.Mdp.RowsOf(state))
             {
                 if (row.Successors.Length > 1 || (row.Successors.Length == 1 && row.Successors[0] != state))
@@ -116,6 +119,18 @@ internal sealed class ComponentRows(SolvedStates solved)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int StateOf(int member) => solved.Components.Order[_start + member];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Prefetch(int near, int far)
+    {
+        var block = _problem.Mdp.Blocks[far >> StateBlock.Shift];
+        Cache.Prefetch(ref block.RowStarts[far & (StateBlock.Size - 1)]);
+        Cache.Prefetch(ref block.BestLoops[far & (StateBlock.Size - 1)]);
+
+        // A state on a cycle has a row.
+        block = _problem.Mdp.Blocks[near >> StateBlock.Shift];
+        Cache.Prefetch(ref block.Rows[block.RowStarts[near & (StateBlock.Size - 1)]], andNext: true);
+    }
 
     private void Clear()
     {

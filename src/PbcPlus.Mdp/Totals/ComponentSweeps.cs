@@ -1,16 +1,13 @@
 using System.Runtime.CompilerServices;
-#if NET
-using System.Runtime.Intrinsics.X86;
-#endif
 
 namespace PbcPlus.Mdp;
 
 /// <summary>Gauss-Seidel value iteration in one strongly connected component. It proves nothing.</summary>
 /// <remarks>
 /// A state is backed up again only when a successor has changed by more than rounding. Each sweep is followed by cheap ones over the best
-/// rows of the states that changed (modified policy iteration, Puterman and Shin 1978). Where steps cost something, the states join the
-/// sweeps in order of their value, outward from the exits, as in Dijkstra's algorithm (compare McMahan and Gordon 2005). Values then
-/// settle a short way behind the frontier, so a state takes about as many backups on a large map as on a small one.
+/// rows of the states that changed. Where steps cost something, the states join the sweeps in order of their value, outward from the
+/// exits, as in Dijkstra's algorithm (compare McMahan and Gordon 2005). Values then settle a short way behind the frontier, so a state
+/// takes about as many backups on a large map as on a small one.
 /// </remarks>
 internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveContext context)
 {
@@ -28,10 +25,8 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     private const int MostPenaltySteps = 4;
     private const int PrefetchDistance = 4;
 
-    // After a sweep, the best rows alone are swept this often, or until their changes have shrunk to this share.
-    private const int MostEvaluations = 16;
+    // After a sweep, the best rows alone are swept until their changes have shrunk to this share.
     private const double EvaluationShrinkage = 1e-3;
-    private const double SteadyRate = 1e-3;
 
     private readonly Buffer<int> _predecessorStarts = new();
     private readonly Buffer<int> _predecessors = new();
@@ -44,11 +39,10 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     // The members that can join, by their negated estimates, and those whose estimates are out of date.
     private readonly PriorityQueue<int, double> _frontier = new();
     private readonly Buffer<int> _toEstimate = new();
+    private readonly Buffer<double> _queued = new();
 
-    // The members that the last sweep changed, and the equations of their best rows.
-    private readonly Buffer<int> _changed = new();
-    private readonly Buffer<Coefficient> _terms = new();
-    private readonly Buffer<double> _before = new();
+    // The best rows of the members that the last sweep changed.
+    private readonly GreedyEquations _changed = new(component);
     private int _count;
     private int _joined;
     private int _firstDirty;
@@ -136,9 +130,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
         }
 
         latest.Fill(_count);
-        _terms.Clear();
-        _terms.Extend(_count + (rows.Length / 4));
-        Cleared(_changed, _count);
+        _changed.Reserve();
         Cleared(_byRank, _count);
         Cleared(_isDirty, _count + 2);
     }
@@ -162,6 +154,10 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
         var penalty = Math.Min(Math.Max(component.MeanCost, component.StepCost), MostPenaltySteps * component.StepCost);
         foreach (ref var value in component.Values.Slice(0, _count))
             value.Value = -penalty;
+
+        // A member is queued again only for an estimate that is better by a step.
+        var queued = Cleared(_queued, _count);
+        queued.Fill(double.NegativeInfinity);
         for (var (lot, least) = (1, 0); ; lot++)
         {
             foreach (var member in _toEstimate.Span)
@@ -169,8 +165,11 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
                 if (ranks[member] < _count)
                     continue;
                 ranks[member] = _count;
-                if (Best(member, out _) is var estimate && double.IsFinite(estimate))
-                    _frontier.Enqueue(member, -estimate);
+                var estimate = Best(member, out _);
+                if (!double.IsFinite(estimate) || estimate <= queued[member] + component.StepCost)
+                    continue;
+                queued[member] = estimate;
+                _frontier.Enqueue(member, -estimate);
             }
 
             _toEstimate.Clear();
@@ -197,7 +196,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
 
             if (_joined == before)
                 return;
-            if (lot % LotsPerSweep == 0 && !IsOutOfTime)
+            if (lot % LotsPerSweep == 0 && _joined < _count && !IsOutOfTime)
                 least = Sweep() / MostBackupsPerJoin;
         }
     }
@@ -241,7 +240,6 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
         var (values, isDirty) = (component.Values.Room, _isDirty.Room);
         var (count, floor) = (0, 0.0);
         _change = 0;
-        _terms.Clear();
         _changed.Clear();
         for (var rank = _firstDirty; rank < _joined; rank++)
         {
@@ -257,7 +255,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
             var change = Math.Abs(value - old);
             if (change > Noise * Math.Abs(old))
             {
-                AddEquation(member, row);
+                _changed.Add(member, row);
                 if (!_isAllDirty)
                     MarkPredecessors(member);
                 _change += change;
@@ -268,14 +266,14 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
             values[member] = new WeightedValue { Value = old, Weight = 1 };
         }
 
-        EvaluateBestRows(enough: Math.Max(_change * EvaluationShrinkage, floor));
+        _changed.Sweep(enough: Math.Max(_change * EvaluationShrinkage, floor), mayExtrapolate: _joined == _count);
 
         // Where most members changed, it is quicker to back up all than to find those that need it.
-        _isAllDirty = _changed.Count > _joined / 2;
+        _isAllDirty = _changed.Members.Length > _joined / 2;
         _firstDirty = _isAllDirty ? 0 : _joined;
         if (_isAllDirty)
             _isDirty.Slice(0, _joined).Fill(true);
-        foreach (var member in _isAllDirty ? [] : _changed.Span)
+        foreach (var member in _isAllDirty ? [] : _changed.Members)
             MarkPredecessors(member);
         _backups += count;
         IsOutOfTime = context.Limits.IsOutOfTime();
@@ -286,18 +284,14 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Prefetch(int rank)
     {
-#if NET
-        if (!Sse.IsSupported || rank + (2 * PrefetchDistance) >= _joined)
+        if (rank + (2 * PrefetchDistance) >= _joined)
             return;
         var (near, far) = (_byRank[rank + PrefetchDistance], _byRank[rank + (2 * PrefetchDistance)]);
-        var rows = (byte*)Unsafe.AsPointer(ref component.Rows[component.Starts[near]]);
-        Sse.Prefetch0(rows);
-        Sse.Prefetch0(rows + 64);
-        Sse.Prefetch0(Unsafe.AsPointer(ref _predecessors[_predecessorStarts[near]]));
-        Sse.Prefetch0(Unsafe.AsPointer(ref component.Values[near]));
-        Sse.Prefetch0(Unsafe.AsPointer(ref component.Starts[far]));
-        Sse.Prefetch0(Unsafe.AsPointer(ref _predecessorStarts[far]));
-#endif
+        Cache.Prefetch(ref component.Rows[component.Starts[near]], andNext: true);
+        Cache.Prefetch(ref _predecessors[_predecessorStarts[near]]);
+        Cache.Prefetch(ref component.Values[near]);
+        Cache.Prefetch(ref component.Starts[far]);
+        Cache.Prefetch(ref _predecessorStarts[far]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -312,79 +306,6 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
         }
 
         _firstDirty = first;
-    }
-
-    /// <summary>Writes a row of a member that has no weight as an equation for its value.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void AddEquation(int member, int row)
-    {
-        ref var shape = ref component.Shapes[component.Rows[row]];
-        var successors = component.Rows.Slice(row + 1, shape.Count);
-        var probabilities = component.Probabilities.Slice(shape.First, successors.Length);
-        var terms = _terms.Extend(1 + successors.Length);
-        var (exit, constant) = (1 - component.Discount, shape.ExpectedReward);
-        for (var i = 0; i < successors.Length; i++)
-        {
-            var weight = component.Discount * probabilities[i] * component.Values[successors[i]].Weight;
-            terms[1 + i] = new Coefficient { Index = successors[i], Factor = weight };
-            exit += weight;
-            constant += ((component.Discount * probabilities[i]) - weight) * component.Values[successors[i]].Value;
-        }
-
-        var scale = 1 / exit;
-        foreach (ref var term in terms[1..])
-            term.Factor *= scale;
-        terms[0] = new Coefficient { Index = member, Count = successors.Length, Factor = scale * constant };
-        _changed.Add(member);
-    }
-
-    /// <summary>Sweeps the equations. If their changes then shrink at a steady rate, it jumps to the limit (Aitken extrapolation).</summary>
-    [MethodImpl(Hot.Path)]
-    private void EvaluateBestRows(double enough)
-    {
-        var (change, rate, lastRate) = (0.0, 0.0, 0.0);
-        for (var pass = 0; pass < MostEvaluations; pass++)
-        {
-            var before = change;
-            change = Evaluate();
-            if (change <= enough)
-                return;
-            (lastRate, rate) = (rate, change / before);
-        }
-
-        if (!(Math.Abs(rate - lastRate) < SteadyRate * (1 - rate)) || _joined < _count)
-            return;
-        _before.Clear();
-        foreach (var member in _changed.Span)
-            _before.Add(component.Values[member].Value);
-        Evaluate();
-        for (var i = 0; i < _changed.Count; i++)
-        {
-            ref var value = ref component.Values[_changed[i]].Value;
-            value += (value - _before[i]) * rate / (1 - rate);
-        }
-    }
-
-    /// <summary>Sweeps the equations once, and gives the sum of the changes.</summary>
-    [MethodImpl(Hot.Path | MethodImplOptions.NoInlining)]
-    private double Evaluate()
-    {
-        var change = 0.0;
-        fixed (Coefficient* terms = _terms.Room)
-        fixed (WeightedValue* values = component.Values.Room)
-        {
-            for (Coefficient* term = terms, end = terms + _terms.Count; term < end;)
-            {
-                var head = term++;
-                var value = head->Factor;
-                for (var last = term + head->Count; term < last; term++)
-                    value += term->Factor * values[term->Index].Value;
-                change += Math.Abs(value - values[head->Index].Value);
-                values[head->Index].Value = value;
-            }
-        }
-
-        return change;
     }
 
     /// <summary>The best Q-value of a member that has no weight, times its sign; and where that row starts.</summary>
@@ -460,13 +381,5 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
         }
 
         component.Store(actions, double.PositiveInfinity);
-    }
-
-    /// <summary>A successor and its share. An equation's first has the member, the count of the others, and the constant.</summary>
-    private struct Coefficient
-    {
-        public int Index;
-        public int Count;
-        public double Factor;
     }
 }
