@@ -11,6 +11,7 @@ namespace PbcPlus.Engine.Functions;
 internal sealed unsafe class SuccessorSink(ReachedStates.Collector reached, int words, StateTable? doubtful) : RowSink
 {
     private readonly ulong[] _key = new ulong[words];
+    private readonly ulong[] _sought = new ulong[ColumnMachine.Rows * words];
     private readonly int[] _rows = new int[ColumnMachine.Rows];
 
     public override bool NeedsRewards => false;
@@ -48,16 +49,36 @@ internal sealed unsafe class SuccessorSink(ReachedStates.Collector reached, int 
                     reached.Add(keys[row]);
             }
 
-            foreach (var row in isDirect ? default : regular.List(_rows))
-            {
-                if (!(probabilities[row] > 0 && outcomes.Moves(outcome, row)))
-                    continue;
-                var key = outcomes.WriteKey(outcome, row, _key);
-                if (outcomes.IsChecked)
-                    reached.Add(key);
-                else if (!reached.Has(key))
-                    doubtful!.Add(key);
-            }
+            if (!isDirect)
+                AddMoves(regular.List(_rows), outcomes, outcome);
+        }
+    }
+
+    /// <summary>Most successors are known already, and looking them up together lets the cache misses overlap.</summary>
+    [MethodImpl(Hot.Path)]
+    private void AddMoves(Span<int> rows, ColumnOutcomes outcomes, int outcome)
+    {
+        var probabilities = outcomes.Probabilities(outcome).Start;
+        var count = 0;
+        foreach (var row in rows)
+        {
+            rows[count] = row;
+            count += probabilities[row] > 0 & outcomes.Moves(outcome, row) ? 1 : 0;
+        }
+
+        for (var i = 0; i < count; i++)
+            outcomes.WriteKey(outcome, rows[i], _sought.AsSpan(i * words, words));
+        var numbers = rows[..count];
+        reached.FindEarlier(_sought, numbers);
+        for (var i = 0; i < count; i++)
+        {
+            if (numbers[i] != StateTable.Missing)
+                continue;
+            var key = _sought.AsSpan(i * words, words);
+            if (outcomes.IsChecked)
+                reached.Add(key);
+            else if (!reached.HasMet(key))
+                doubtful!.Add(key);
         }
     }
 }

@@ -55,6 +55,9 @@ internal sealed class ReachedStates(KeyLayout layout, Budget budget)
         return new StateTable(layout, keys);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsMarked(long[] bits, ulong key) => (bits[key >> 6] & (1L << (int)key)) != 0;
+
     /// <summary>Sets a key's bit, and tells whether it was clear.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool Mark(long[] bits, ulong key)
@@ -98,11 +101,18 @@ internal sealed class ReachedStates(KeyLayout layout, Budget budget)
                 budget.RequireStates(owner.Count + _met.Add(key) + 1L, layout.Words);
         }
 
-        /// <summary>Whether the key was found in an earlier round, or by this collector.</summary>
+        /// <summary>Writes <see cref="StateTable.Missing"/> for just those of some keys that no earlier round found.</summary>
+        public void FindEarlier(Span<ulong> keys, Span<int> numbers)
+        {
+            if (owner._dense is null)
+                owner._sparse.FindAll(keys, numbers);
+            for (var i = 0; owner._dense is not null && i < numbers.Length; i++)
+                numbers[i] = IsMarked(owner._dense, keys[i]) ? 0 : StateTable.Missing;
+        }
+
+        /// <summary>Whether this collector has taken a key that no earlier round found.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public bool Has(Span<ulong> key) => _dense is null
-            ? owner._sparse.Find(key) != StateTable.Missing || _met.Find(key) != StateTable.Missing
-            : ((_dense[key[0] >> 6] | owner._dense![key[0] >> 6]) & (1L << (int)key[0])) != 0;
+        public bool HasMet(Span<ulong> key) => _dense is null ? _met.Find(key) != StateTable.Missing : IsMarked(_dense, key[0]);
 
         /// <summary>With a dense set: the next row whose key is new, or else the count. It skips what is no key at all.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -129,7 +139,7 @@ internal sealed class ReachedStates(KeyLayout layout, Budget budget)
         {
             if (_dense is null)
                 Add([key]);
-            else if ((owner._dense![key >> 6] & (1L << (int)key)) == 0)
+            else if (!IsMarked(owner._dense!, key))
                 _claimed.Add(key);
         }
     }
