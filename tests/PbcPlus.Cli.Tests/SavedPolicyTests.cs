@@ -50,6 +50,22 @@ public class SavedPolicyTests : ToolFixture
         Assert.That(Run("solve", Save(Texts["hidden.pomdp"], "hidden.pomdp"), "--average").Error, Does.Contain("add --all-visible"));
     }
 
+    [Test]
+    public void Solving_from_the_laws_gives_the_same_states_and_a_report([Values("3 1", "0 0.9", "--average")] string asked)
+    {
+        string[] command = ["solve", Save(Ladder), .. asked.Split(' ')];
+
+        var (direct, compiled) = (Run([.. command, "--json", "--direct"]).Json, Run([.. command, "--json"]).Json);
+
+        Assert.That(Values(direct), Is.EqualTo(Values(compiled)).Within(1e-8));
+        Assert.That(direct.TryGetProperty("transitionCount", out _), Is.False);
+        Assert.That(Run([.. command, "--direct"]).Output, Does.Contain(direct.GetProperty("report")[0].GetString()));
+        Assert.That(Run("solve", Save(River, "river.pddl"), "--direct").Error, Does.Contain("--direct is for solving with a horizon"));
+
+        static double[] Values(JsonElement json) =>
+            [.. json.GetProperty("states").EnumerateArray().Select(state => state.GetProperty("value").GetDouble())];
+    }
+
     [TestCase("ladder.lpmln", "3 1")]
     [TestCase("ladder.lpmln", "0 0.9")]
     [TestCase("ladder.lpmln", "--average")]

@@ -10,12 +10,13 @@ internal sealed class SolveCommand : ToolCommand
 {
     private static readonly string[] NotForReach =
     [
-        "--average", "--init", "--const", "--dialect", "--max-atoms", "--max-literals", "--max-iterations", "--all-visible", "--tolerance",
-        "--pomdp",
+        "--average", "--direct", "--init", "--const", "--dialect", "--max-atoms", "--max-literals", "--max-iterations", "--all-visible",
+        "--tolerance", "--pomdp",
     ];
 
     private readonly bool _isReach;
     private readonly Option<bool> _average;
+    private readonly Option<bool> _direct;
     private readonly Listing _listing;
     private readonly SolveOutput _output;
     private readonly Option<string> _load;
@@ -29,6 +30,7 @@ internal sealed class SolveCommand : ToolCommand
     {
         _isReach = name == "reach";
         _average = AddOption<bool>("--average", "Find the best long-run mean reward of a step, in place of a horizon and a discount");
+        _direct = AddOption<bool>("--direct", "Solve by the structure of the laws, for what the start can reach, and count no transitions");
         _listing = new(this);
         _load = AddOption<string>("--load", "Answer from a policy that was saved for the same files, in place of solving", "FILE");
         _output = new(this);
@@ -98,6 +100,20 @@ internal sealed class SolveCommand : ToolCommand
         : domain.Source.Discount is { } discount ? new(Horizon: 0, discount)
         : throw new UsageException("The file names no discount, so give a horizon and a discount, as in: pbcplus solve tiger.pomdp 0 0.95");
 
+    private static Policy SolveLaws(SolveJob job, Domain domain) => job.Objective! switch
+    {
+        { IsAverage: true } => domain.SolveAverage(job.Solving, job.Compiling, job.CancellationToken),
+        (0, var discount) => domain.SolveInfinite(discount, job.Solving, job.Compiling, job.CancellationToken),
+        var (horizon, discount) => domain.Solve(horizon, discount, job.Solving, job.Compiling, job.CancellationToken),
+    };
+
+    private static Policy SolveModel(SolveJob job, Model model) => job.Objective! switch
+    {
+        { IsAverage: true } => model.SolveAverage(job.Solving, job.CancellationToken),
+        (0, var discount) => model.SolveInfinite(discount, options: job.Solving, cancellationToken: job.CancellationToken),
+        var (horizon, discount) => model.Solve(horizon, discount, job.Solving, job.CancellationToken),
+    };
+
     private static bool IsNumber(string text, out double number) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out number);
 
@@ -124,7 +140,7 @@ internal sealed class SolveCommand : ToolCommand
 
     private BeliefAnswer SolveHidden(SolveJob job, Domain domain, string? saved)
     {
-        job.Parsed.Forbid("is for an agent that sees the whole state, so add --all-visible", _average);
+        job.Parsed.Forbid("is for an agent that sees the whole state, so add --all-visible", _average, _direct);
         _output.RequireNoPictureOfPolicy(job.Parsed);
         return _hidden.Solve(job, domain, saved, _goal.ForHiddenState(job, domain));
     }
@@ -132,6 +148,8 @@ internal sealed class SolveCommand : ToolCommand
     private Answer SolveVisible(SolveJob job, Domain domain, string? saved)
     {
         _hidden.RequireUnused(job);
+        if (saved is not null || job.SeeksGoalOf(domain))
+            job.Parsed.Forbid("is for solving with a horizon, a discount or --average", _direct);
         if (saved is null && job.SeeksGoalOf(domain))
             return _goal.Solve(job, domain, putsChanceFirst: _isReach || _input.AddsGoal(job.Parsed));
         _goal.RequireUnused(job.Parsed);
@@ -143,12 +161,9 @@ internal sealed class SolveCommand : ToolCommand
             return loaded.Goal is null ? new StateAnswer(loaded, model: null) : new GoalAnswer(loaded);
         }
 
-        var (horizon, discount) = job.Objective!;
+        if (job.Parsed.GetValue(_direct))
+            return new StateAnswer(job.Timed(() => SolveLaws(job, domain)), model: null) { ShowsReport = true };
         var model = domain.Compile(job.Compiling, job.CancellationToken);
-        return new StateAnswer(
-            job.Timed(() => job.Objective.IsAverage ? model.SolveAverage(job.Solving, job.CancellationToken)
-                : horizon > 0 ? model.Solve(horizon, discount, job.Solving, job.CancellationToken)
-                : model.SolveInfinite(discount, options: job.Solving, cancellationToken: job.CancellationToken)),
-            model);
+        return new StateAnswer(job.Timed(() => SolveModel(job, model)), model);
     }
 }

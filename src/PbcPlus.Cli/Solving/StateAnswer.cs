@@ -10,6 +10,9 @@ internal sealed class StateAnswer(Policy policy, Model? model) : PolicyAnswer(po
 {
     public override Model? Model => model;
 
+    /// <summary>Whether the text says what the solver found in the laws, as the JSON does.</summary>
+    public bool ShowsReport { get; init; }
+
     /// <summary>The states that a run may start in; none if the domain names no start.</summary>
     private IReadOnlyList<State> Starts { get; set; } = [];
 
@@ -66,6 +69,8 @@ internal sealed class StateAnswer(Policy policy, Model? model) : PolicyAnswer(po
         WriteValue(json, "minValue", least);
         WriteValue(json, "meanValue", mean);
         WriteValue(json, "maxValue", most);
+        if (Policy.Report.Findings.Count > 0)
+            json.WriteTexts("report", Policy.Report.Findings);
         if (Policy.IsAverage)
             json.WriteBoolean("average", true);
         json.WriteBoolean("converged", Policy.Status == SolveStatus.Converged);
@@ -80,6 +85,8 @@ internal sealed class StateAnswer(Policy policy, Model? model) : PolicyAnswer(po
             writer.WriteLine(Policy.Symmetry);
         if (model is not null)
             writer.WriteLine($"Compiled in {job.Times.Preparing.TotalSeconds:F2} s, solved in {job.Times.Solving.TotalSeconds:F2} s");
+        foreach (var finding in ShowsReport ? Policy.Report.Findings : [])
+            writer.WriteLine(finding);
         WriteValues(writer);
         if (model?.Report is not { } report)
             return;

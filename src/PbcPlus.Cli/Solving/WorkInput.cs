@@ -24,7 +24,8 @@ internal sealed class WorkInput(ToolCommand command)
     {
         var options = Common(new CompileOptions { Logger = new WarningLogger(warn) }, parsed, progress);
         options.UseSymmetry = parsed.GetValue(_symmetry);
-        options.MaxStates = parsed.GetValue(_states) ?? options.MaxStates;
+        if (parsed.GetValue(_states) is { } states)
+            options.MaxStates = states;
         options.MaxActions = parsed.GetValue(_actions) ?? options.MaxActions;
         options.MaxTransitions = parsed.GetValue(_transitions) ?? options.MaxTransitions;
         options.MaxOutcomes = parsed.GetValue(_outcomes) ?? options.MaxOutcomes;
