@@ -107,13 +107,24 @@ public class SolveCommandTests : ToolFixture
     [TestCase("3 1 -c m=4", 2, "-c cannot set m")]
     [TestCase("3 1 --where Lit", 2, "There is no fluent Lit")]
     [TestCase("3 1 --max-states 2", 4, "more than 2 states. Raise --max-states")]
-    [TestCase("0 0.999 --max-iterations 1", 4, "Raise --max-iterations")]
     public void A_bad_argument_or_a_limit_is_named(string arguments, int exitCode, string message)
     {
         var outcome = Run(["solve", Save(Lamp), .. arguments.Split(' ')]);
 
         Assert.That((outcome.ExitCode, outcome.Output), Is.EqualTo((exitCode, "")));
         Assert.That(outcome.Error, Does.Contain(message));
+    }
+
+    [Test]
+    public void The_limit_on_iterations_is_named([Values("0 0.999", "--average")] string asked)
+    {
+        const string Pump = "states: sound worn actions: run renew T: run 0.7 0.3 0 1 T: renew : * : sound 1 "
+            + "R: run : sound : * 6 R: renew : * : * -4";
+
+        var outcome = Run(["solve", Save($"discount: 0.9 {Pump}", "pump.pomdp"), .. asked.Split(' '), "--max-iterations", "1"]);
+
+        Assert.That((outcome.ExitCode, outcome.Output), Is.EqualTo((4, "")));
+        Assert.That(outcome.Error, Does.Contain("Raise --max-iterations"));
     }
 
     [Test]

@@ -171,6 +171,34 @@ public class AverageRewardTests
     }
 
     [Test]
+    public void Improvement_goes_on_where_the_recurrent_class_keeps_moving()
+    {
+        const int Length = 5000;
+        var builder = new MdpBuilder(Length, 2);
+        for (var state = 0; state < Length; state++)
+            builder.Add(state, 0, (state + 1) % Length, reward: state % 7).Add(state, 1, (state + 3) % Length, reward: state % 5);
+
+        var policy = AverageReward.Solve(builder.Build());
+
+        Assert.That((policy.Status, policy.ErrorBound < 1e-9), Is.EqualTo((SolveStatus.Converged, true)));
+    }
+
+    [Test]
+    public void A_better_gain_is_sought_however_long_it_takes_to_get_there([Values(10, 40, 200)] int length)
+    {
+        var builder = new MdpBuilder(length, 2);
+        for (var state = 0; state < length; state++)
+        {
+            builder.Add(state, 0, state, reward: state == length - 1 ? 1 : 0.5);
+            builder.Add(state, 1, Math.Min(length - 1, state + 1), 0.3).Add(state, 1, 0, 0.7);
+        }
+
+        var policy = AverageReward.Solve(builder.Build());
+
+        Assert.That((policy.Value(0), policy.Decide(0), policy.ErrorBound < 1e-9), Is.EqualTo((1.0, 1, true)));
+    }
+
+    [Test]
     public void At_a_limit_the_bounds_hold([Values(40, 3000)] int states, [Values] bool isTime)
     {
         var mdp = RandomMdps.Of(states, 4, maxOutcomes: 6).Draw(3);

@@ -10,7 +10,10 @@ namespace PbcPlus.Mdp;
 internal sealed class EndComponentGains
 {
     private const int SweepsPerRound = 8;
-    private const int MaxIdleRounds = 4;
+
+    // The values can be off by this many times the residual of their equations. Only so many rounds may gain no more than that.
+    private const int NoiseGrowth = 1024;
+    private const int MaxNoisyRounds = 8;
 
     private readonly ChoiceGraph _graph;
     private readonly double[] _rewards;
@@ -19,6 +22,7 @@ internal sealed class EndComponentGains
     // These are indexed by a component's representative.
     private readonly double[] _gains;
     private readonly double[] _errors;
+    private int[] _recurrentClassOf = [];
 
     /// <param name="graph">The process.</param>
     /// <param name="rewards">The reward of each row.</param>
@@ -64,21 +68,24 @@ internal sealed class EndComponentGains
 
     private void Iterate(ProgressCounter progress)
     {
-        var (earlierGains, earlierValues) = (new double[Values.Length], new double[Values.Length]);
         var order = Components.UnderAllRows(_graph).Order;
-        for (var idleRounds = 0; ;)
+        var tried = new HashSet<ulong>();
+        for (var noisyRounds = 0; ;)
         {
             Evaluate();
             Rounds++;
             progress.Advance(1);
-            if (Rounds > 1 && !HasRisen(earlierGains, earlierValues) && ++idleRounds == MaxIdleRounds)
+
+            // While there are clear advantages, only those count, since a tie that rounding breaks can split the recurrent class.
+            var noise = Noise();
+            var isClear = HasAdvantageOver(noise);
+            var isNew = tried.Add(Policy.Aggregate(0UL, (hash, row) => Bits.Mix(hash, (ulong)row)));
+            if (!(isClear && isNew) && ++noisyRounds == MaxNoisyRounds)
                 return;
-            _gains.CopyTo(earlierGains, 0);
-            Values.CopyTo(earlierValues, 0);
 
             var (proposal, swept) = ((int[])Policy.Clone(), (double[])Values.Clone());
             var sweeps = 0;
-            while (sweeps < SweepsPerRound && Improve(proposal, swept, order, isReversed: sweeps % 2 == 1))
+            while (sweeps < SweepsPerRound && Improve(proposal, swept, order, isClear ? noise : null, isReversed: sweeps % 2 == 1))
                 sweeps++;
             Limit = sweeps == 0 ? null : _limits.Reached(Rounds);
             if (sweeps == 0 || Limit is not null)
@@ -87,23 +94,36 @@ internal sealed class EndComponentGains
         }
     }
 
-    /// <summary>Whether some component is better than it was. Rounding can make policies take turns, and then none is.</summary>
-    private bool HasRisen(double[] earlierGains, double[] earlierValues)
+    /// <summary>For each component, the greatest advantage that the error of the evaluation can explain.</summary>
+    [MethodImpl(Hot.Path)]
+    private double[] Noise()
     {
-        // Where the gain stands, relative values never truly fall, so a fall shows how much of a rise is noise.
-        var (rises, falls) = (new double[Values.Length], new double[Values.Length]);
-        for (var state = 0; state < Values.Length; state++)
+        var noise = new double[Values.Length];
+        for (var state = 0; state < noise.Length; state++)
         {
             if (Sets.Of[state] is not (var set and not EndComponents.None))
                 continue;
-            if (_gains[set] > earlierGains[set] + Ties.Margin(_gains[set]))
-                return true;
-            rises[set] = Math.Max(rises[set], Values[state] - earlierValues[state]);
-            falls[set] = Math.Max(falls[set], earlierValues[state] - Values[state]);
+            var residual = Math.Abs(AdvantageOf(Policy[state], out var rounding)) + rounding;
+            noise[set] = Math.Max(noise[set], NoiseGrowth * (residual + Ties.Margin(Math.Abs(Values[state]) + Math.Abs(_gains[set]))));
         }
 
-        return Enumerable.Range(0, Values.Length).Any(set => rises[set] > 4 * falls[set]);
+        return noise;
     }
+
+    [MethodImpl(Hot.Path)]
+    private bool HasAdvantageOver(double[] noise)
+    {
+        for (var row = 0; row < _graph.RowCount; row++)
+        {
+            if (Sets.Inner[row] && AdvantageOf(row, out _) > 2 * noise[Sets.Of[_graph.Owners[row]]])
+                return true;
+        }
+
+        return false;
+    }
+
+    private double AdvantageOf(int row, out double rounding) =>
+        _graph.Advantage(row, _rewards[row] - GainOf(_graph.Owners[row]), Values, out rounding);
 
     private void Evaluate()
     {
@@ -124,6 +144,7 @@ internal sealed class EndComponentGains
             classes = new(_graph, Policy, _limits, Sets);
         }
 
+        _recurrentClassOf = classes.Of;
         var classIn = new int[Values.Length];
         for (var index = 0; index < classes.Count; index++)
             classIn[Sets.Of[classes[index][0]]] = index;
@@ -136,9 +157,9 @@ internal sealed class EndComponentGains
     private IEnumerable<IGrouping<int, int>> ClassesByComponent(RecurrentClasses classes) =>
         Enumerable.Range(0, classes.Count).GroupBy(index => Sets.Of[classes[index][0]]);
 
-    /// <summary>A Gauss-Seidel sweep that changes a row only for a clear advantage. Says whether it changed any.</summary>
+    /// <summary>A Gauss-Seidel sweep that changes a row only for an advantage beyond the noise. True if it changed any.</summary>
     [MethodImpl(Hot.Path)]
-    private bool Improve(int[] policy, double[] values, int[] order, bool isReversed)
+    private bool Improve(int[] policy, double[] values, int[] order, double[]? margins, bool isReversed)
     {
         _limits.CancellationToken.ThrowIfCancellationRequested();
         var changed = false;
@@ -149,7 +170,7 @@ internal sealed class EndComponentGains
                 continue;
             var (gain, current) = (GainOf(state), policy[state]);
             var best = _graph.Advantage(current, _rewards[current] - gain, values, out var noise);
-            noise += Ties.Margin(Math.Abs(values[state]) + Math.Abs(gain));
+            noise += margins?[Sets.Of[state]] ?? Ties.Margin(Math.Abs(values[state]) + Math.Abs(gain));
             for (var row = _graph.RowStarts[state]; row < _graph.RowStarts[state + 1]; row++)
             {
                 if (row == current || !Sets.Inner[row])
@@ -173,17 +194,26 @@ internal sealed class EndComponentGains
         if (!Array.TrueForAll(Values, double.IsFinite) || !Array.TrueForAll(_gains, double.IsFinite))
         {
             Values.AsSpan().Clear();
-            _gains.AsSpan().Clear();
+            for (var set = 0; set < _gains.Length; set++)
+                _gains[set] = double.IsFinite(_gains[set]) ? _gains[set] : 0;
         }
 
+        // No gain exceeds the greatest reward, and what the policy earns depends on its recurrent states alone.
+        var (byValues, byRewards) = (new double[Values.Length], new double[Values.Length]);
         for (var row = 0; row < _graph.RowCount; row++)
         {
             if (!Sets.Inner[row])
                 continue;
             var state = _graph.Owners[row];
-            var advantage = _graph.Advantage(row, _rewards[row] - GainOf(state), Values, out var rounding);
-            ref var error = ref _errors[Sets.Of[state]];
-            error = Math.Max(error, (row == Policy[state] ? Math.Abs(advantage) : advantage) + rounding);
+            var set = Sets.Of[state];
+            var advantage = AdvantageOf(row, out var rounding);
+            byValues[set] = Math.Max(byValues[set], advantage + rounding);
+            byRewards[set] = Math.Max(byRewards[set], _rewards[row] - _gains[set] + Ties.Margin(_gains[set]));
+            if (row == Policy[state] && _recurrentClassOf[state] != RecurrentClasses.Transient)
+                _errors[set] = Math.Max(_errors[set], rounding - advantage);
         }
+
+        for (var set = 0; set < _errors.Length; set++)
+            _errors[set] = Math.Max(_errors[set], Math.Min(byValues[set], byRewards[set]));
     }
 }

@@ -53,15 +53,25 @@ internal sealed class MultichainSolver
 
         // Rows were judged within margins, so what the policy earns is proved by itself.
         var earned = hasChoice ? new OptimalGains(ChainOf(policy), _quiet) : _gains;
-        var shortfall = _gains.Values.Zip(earned.Values, (best, own) => best - own).Max();
-        var error = Math.Max(earned.Error, _gains.Error + shortfall);
-        var largest = Math.Max(earned.Values.Max(Math.Abs), _biases.Max(Math.Abs));
-        var status = _limit.IsUnfinished() ? _limit : _context.Judge(error, largest);
+        var status = _limit.IsUnfinished() ? _limit : SolveStatus.Converged;
+        if (Shortfall(earned) > _gains.Error + earned.Error + (_context.Tolerance * Math.Max(1, _gains.Values.Max(Math.Abs))))
+        {
+            // The relative values are so large that their rounding hides a loss of gain, which matters more than the bias.
+            policy = _gains.Policy;
+            earned = new(ChainOf(policy), _quiet);
+            status = status.And(SolveStatus.PrecisionLimit);
+        }
+
+        var error = Math.Max(earned.Error, _gains.Error + Shortfall(earned));
+        if (status == SolveStatus.Converged)
+            status = _context.Judge(error, largest: policy.Max(row => Math.Abs(_graph.Rewards[row])));
 
         var actions = new ActionTable(policy.Length, mdp.ActionCount);
         actions.Set(0, Array.ConvertAll(policy, row => _graph.Labels[row]));
         return new(mdp, earned.Values, _biases, actions, new(status, error, _gains.Within.Rounds));
     }
+
+    private double Shortfall(OptimalGains earned) => _gains.Values.Zip(earned.Values, (best, own) => best - own).Max();
 
     private double Advantage(int row, double[] values, out double rounding) =>
         _graph.Advantage(row, _graph.Rewards[row] - _gains.Values[_graph.Owners[row]], values, out rounding);

@@ -40,6 +40,9 @@ internal sealed class OptimalGains
 
     public double Error { get; }
 
+    /// <summary>A policy with these gains, whatever its bias.</summary>
+    public int[] Policy => _settling?.Policy ?? Within.Policy;
+
     /// <summary>Whether the row keeps its state's gain.</summary>
     public bool IsConserving(int row)
     {
