@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace PbcPlus.Mdp;
 
@@ -28,6 +30,10 @@ internal sealed class RelativeValueIteration
     private const int SweepsToHalve = 24;
     private const double DampedStep = 0.75;
 
+    // A span that falls unevenly shows that the error rotates, as with a delay. A slightly shorter step then converges faster.
+    private const double UnevenFall = 0.15;
+    private const double EasedStep = 0.875;
+
     // Sweeps that run at once may go past convergence, so there is at most one more for each so many that are done.
     private const int SweepsPerExtra = 16;
 
@@ -42,7 +48,9 @@ internal sealed class RelativeValueIteration
 
     // One minus the discount.
     private double _decay;
-    private bool _isDamped;
+    private double _step = 1;
+    private double _lastSpread = double.NaN;
+    private double _lastRatio = double.NaN;
     private Checkpoint _halved = new(0, double.PositiveInfinity);
     private Checkpoint _forecast = new(0, double.PositiveInfinity);
 
@@ -64,18 +72,16 @@ internal sealed class RelativeValueIteration
     public static ConstantGain? TrySolve(BellmanOperator backup, SolveContext context, int patience = 2048) =>
         new RelativeValueIteration(backup, context).Run(patience);
 
+    /// <summary>Takes a share of each value's change back, and subtracts a shift.</summary>
     [MethodImpl(Hot.Path)]
-    private static void Shift(double[] values, double shift)
+    private static void Adjust(double[] before, double[] values, double share, double shift)
     {
-        for (var i = 0; i < values.Length; i++)
-            values[i] -= shift;
-    }
-
-    [MethodImpl(Hot.Path)]
-    private static void Damp(double[] before, double[] values)
-    {
-        for (var i = 0; i < values.Length; i++)
-            values[i] = before[i] + (DampedStep * (values[i] - before[i]));
+        var olds = MemoryMarshal.Cast<double, Vector<double>>(before.AsSpan());
+        var news = MemoryMarshal.Cast<double, Vector<double>>(values.AsSpan());
+        for (var i = 0; i < news.Length; i++)
+            news[i] -= (share * (news[i] - olds[i])) + new Vector<double>(shift);
+        for (var i = news.Length * Vector<double>.Count; i < values.Length; i++)
+            values[i] -= (share * (values[i] - before[i])) + shift;
     }
 
     private static bool HoldsZero(Change change) => change.Lowest <= 0 && change.Highest >= 0;
@@ -88,7 +94,7 @@ internal sealed class RelativeValueIteration
         var progress = _context.NewProgress();
         for (var sweeps = 0; ;)
         {
-            var count = _isDamped ? 1 : Math.Min(Math.Min(_backup.Depth, 1 + (sweeps / SweepsPerExtra)), _context.MaxIterations - sweeps);
+            var count = _step < 1 ? 1 : Math.Min(Math.Min(_backup.Depth, 1 + (sweeps / SweepsPerExtra)), _context.MaxIterations - sweeps);
             var change = Sweep(count);
             sweeps += count;
             progress.Advance(count);
@@ -100,7 +106,7 @@ internal sealed class RelativeValueIteration
             // This is the rounding that is likely. The bound allows for the worst.
             var noise = Accuracy.Roundoff * (8 + (2 * Math.Sqrt(_longestSum))) * magnitude;
             var wantedDecay = Math.Min(MostDecay, Math.Max(_context.Aim(magnitude), 4 * BiasResolution * noise) / range);
-            var hasRightDecay = range == 0 || (_decay >= wantedDecay / 4 && _decay <= wantedDecay);
+            var hasRightDecay = range == 0 || (_decay >= wantedDecay / 4 && _decay <= 0.75 * wantedDecay);
             var target = Math.Max(noise, _decay * range / BiasResolution);
             if (hasRightDecay && spread <= target)
                 return Finish(change, sweeps, target, limit: null);
@@ -133,13 +139,17 @@ internal sealed class RelativeValueIteration
     {
         if (now.Spread <= _halved.Spread / 2)
             _halved = now;
-        _isDamped |= now.Sweeps - _halved.Sweeps >= SweepsToHalve;
-        if (_isDamped)
-            Damp(_before, _values);
+        var ratio = now.Spread / _lastSpread;
+        if (now.Sweeps - _halved.Sweeps >= SweepsToHalve)
+            _step = DampedStep;
+        else if (ratio > 1 - UnevenFall && ratio > _lastRatio + UnevenFall)
+            _step = Math.Min(_step, EasedStep);
+        (_lastSpread, _lastRatio) = (now.Spread, ratio);
 
         // A dead end never changes and must keep the value 0, so the values are centred only when all of them are on the move.
-        if (!HoldsZero(change))
-            Shift(_values, (change.Top + change.Bottom) / 2);
+        var shift = HoldsZero(change) ? 0 : (change.Top + change.Bottom) / 2;
+        if (_step < 1 || shift != 0)
+            Adjust(_before, _values, 1 - _step, shift);
     }
 
     /// <summary>Judges the rate of convergence whenever the number of sweeps has doubled.</summary>
