@@ -13,6 +13,7 @@ internal sealed class ComponentProof(ComponentRows component, SolveContext conte
 {
     // A row is tight if it loses at most this share of the largest value. The proof holds only for errors below that.
     private const double TightShare = 1.0 / (1L << 26);
+    private const double LeastTightResiduals = 4096;
 
     // Counting the moves is given up after this many more sweeps than the values took.
     private const int ExtraSweeps = 16;
@@ -36,8 +37,17 @@ internal sealed class ComponentProof(ComponentRows component, SolveContext conte
         foreach (ref var own in component.Values.Slice(0, component.Count))
             (lowest, largest) = (Math.Min(lowest, own.Value), Math.Max(largest, Math.Abs(own.Value)));
         _threshold = TightShare * largest;
+        var residual = double.IsFinite(2 * largest) ? Survey() : double.PositiveInfinity;
+
+        // Where gains and losses cancel, the values can be smaller than their own rounding.
+        if (double.IsFinite(residual) && LeastTightResiduals * residual > _threshold)
+        {
+            _threshold = LeastTightResiduals * residual;
+            residual = Survey();
+        }
+
         var allowed = Math.Min(_threshold, context.Tolerance * Math.Max(1, largest) / 4);
-        if (!double.IsFinite(2 * largest) || (Survey() is var residual && !(residual <= allowed)))
+        if (!(residual <= allowed))
             return false;
         var moves = MovesByValues(lowest);
         if (!(moves * residual <= allowed / 64))

@@ -35,6 +35,9 @@ internal sealed class ComponentRows(SolvedStates solved)
 
     public double Discount => _problem.Discount;
 
+    /// <summary>Whether some state of the MDP minimises.</summary>
+    public bool HasSigns => _problem.Mdp.HasSigns;
+
     /// <summary>For each member and one more, where its rows start.</summary>
     public Buffer<int> Starts { get; } = new();
 
@@ -96,7 +99,7 @@ internal sealed class ComponentRows(SolvedStates solved)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double SignOf(int member) => _problem.Mdp.HasSigns ? _problem.SignOf(StateOf(member)) : 1;
+    public double SignOf(int member) => HasSigns ? _problem.SignOf(StateOf(member)) : 1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double ErrorOf(int exit) => _exitErrors[exit - Count];

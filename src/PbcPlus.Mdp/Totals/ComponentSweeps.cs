@@ -225,7 +225,9 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
                 return true;
             if (_backups < due)
                 continue;
-            if (!(_change < lastChange / LeastShrinkage))
+
+            // A game has no other method to turn to.
+            if (!(_change < lastChange / (component.HasSigns ? 1 : LeastShrinkage)))
                 return false;
             (due, lastChange) = (_backups + period, _change);
         }
@@ -266,7 +268,9 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
             values[member] = new WeightedValue { Value = old, Weight = 1 };
         }
 
-        _changed.Sweep(enough: Math.Max(_change * EvaluationShrinkage, floor), mayExtrapolate: _joined == _count);
+        // In a game, evaluating both sides' best rows at once can cycle (Condon 1993).
+        if (!component.HasSigns)
+            _changed.Sweep(enough: Math.Max(_change * EvaluationShrinkage, floor), mayExtrapolate: _joined == _count);
 
         // Where most members changed, it is quicker to back up all than to find those that need it.
         _isAllDirty = _changed.Members.Length > _joined / 2;
