@@ -12,7 +12,7 @@ internal sealed class TieredCode(Func<KeyLayout, Bytecode?> generate)
     private const int HotWork = 100_000;
 
     // How many instructions take as long as one operation of the interpreter, in the virtual machine and when compiled.
-    private const int VirtualSpeed = 3;
+    private const int VirtualSpeed = 6;
     private const int CompiledSpeed = 24;
 
     private Bytecode? _code;
