@@ -50,8 +50,8 @@ internal sealed unsafe class AfterStateCache(int kindCount, ScratchMemory memory
         if (_debts[row->Kind] > MostDebt && ((hash >> 32) & SampleMask) != 0)
             return;
         row->Entry = (int)(hash >> _shift) * (EntryWords + words);
-        Hot.Prefetch(_entries + row->Entry);
-        Hot.Prefetch(_entries + row->Entry + EntryWords + words - 1);
+        Mdp.Cache.Prefetch(ref _entries[row->Entry]);
+        Mdp.Cache.Prefetch(ref _entries[row->Entry + EntryWords + words - 1]);
     }
 
     /// <summary>Gives a row the value and the error of its after-state, if those are known.</summary>

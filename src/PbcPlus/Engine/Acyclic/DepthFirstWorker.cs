@@ -179,7 +179,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
             }
 
             *key = (ulong)number;
-            Hot.Prefetch(memo.At(number, Words));
+            Mdp.Cache.Prefetch(ref *memo.At(number, Words));
         }
 
         return -1;

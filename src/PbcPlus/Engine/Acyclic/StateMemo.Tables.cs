@@ -94,7 +94,7 @@ internal sealed unsafe partial class StateMemo
         var (largest, error) = (0.0, 0.0);
         for (var at = 0; at < numbers.Length; at++)
         {
-            Hot.Prefetch(At(numbers[Math.Min(at + Ahead, numbers.Length - 1)], words));
+            Cache.Prefetch(ref *At(numbers[Math.Min(at + Ahead, numbers.Length - 1)], words));
             var solution = *At(numbers[at], words);
             values[first + at] = solution.Value;
             numbers[at] = solution.Action;

@@ -125,11 +125,11 @@ internal sealed unsafe partial class StateMemo
         if (_dense is { } dense)
         {
             for (; key < end; key += stride)
-                Hot.Prefetch(slots + dense.IndexOf(*key));
+                Cache.Prefetch(ref slots[dense.IndexOf(*key)]);
         }
 
         for (; key < end; key += stride)
-            Hot.Prefetch(slots + (RawKeys.Hash(key, words) >> _shift));
+            Cache.Prefetch(ref slots[RawKeys.Hash(key, words) >> _shift]);
     }
 
     /// <summary>The number of a state that is solved, or else <see cref="Missing"/>.</summary>
