@@ -56,7 +56,7 @@ internal sealed unsafe class GreedyEquations(ComponentRows component)
         _members.Add(member);
     }
 
-    /// <summary>Sweeps the equations. If their changes then shrink at a steady rate, it jumps to the limit (Aitken extrapolation).</summary>
+    /// <summary>Sweeps the equations. If the changes shrink at a steady rate, it jumps to the limit (Aitken extrapolation).</summary>
     [MethodImpl(Hot.Path)]
     public void Sweep(double enough, bool mayExtrapolate)
     {
