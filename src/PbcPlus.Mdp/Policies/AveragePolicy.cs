@@ -22,15 +22,6 @@ public sealed class AveragePolicy : StationaryPolicy
     /// </summary>
     public double RelativeValue(int state) => RelativeValues[Mdp.RequireState(state)];
 
-    /// <inheritdoc/>
-    public override double? ActionValue(int state, int action, int step = 0)
-    {
-        var gains = ValuesAt(step);
-        return Mdp.Transitions(state, action) is { Count: > 0 } outcomes
-            ? ActionValue(state, outcomes, next => gains[next], next => RelativeValues[next], ErrorBound)
-            : null;
-    }
-
     /// <summary>An action's value by its outcomes, given each state's gain, its relative value, and the error of the gains.</summary>
     internal static double ActionValue(
         int state, IReadOnlyList<MdpTransition> outcomes, Func<int, double> gainOf, Func<int, double> relativeValueOf, double error)
@@ -49,4 +40,9 @@ public sealed class AveragePolicy : StationaryPolicy
             [.. ValuesAt(0).Zip(RelativeValues, (gain, bias) => Math.Abs(gain) > ErrorBound ? gain * double.PositiveInfinity : bias)];
         return new(Mdp, MdpObjective.Infinite(discount: 1), totals, ActionsAt(0), Accuracy);
     }
+
+    private protected override double? QValue(int state, int action, double[] later) =>
+        Mdp.Transitions(state, action) is { Count: > 0 } outcomes
+            ? ActionValue(state, outcomes, next => later[next], next => RelativeValues[next], ErrorBound)
+            : null;
 }

@@ -40,12 +40,13 @@ public abstract class MdpPolicy
     public double Value(int state, int step = 0) => ValuesAt(step)[Mdp.RequireState(state)];
 
     /// <summary>The Q-value: the expected total reward of doing this action, and then following the policy. Null if unavailable.</summary>
-    public virtual double? ActionValue(int state, int action, int step = 0) =>
-        Bellman.QValue(Mdp, state, action, Discount, ValuesAfter(step));
+    public double? ActionValue(int state, int action, int step = 0) => QValue(state, action, ValuesAfter(step));
 
     internal abstract ActionTable ActionsAt(int step);
 
     internal abstract double[] ValuesAt(int step);
 
     internal abstract double[] ValuesAfter(int step);
+
+    private protected virtual double? QValue(int state, int action, double[] later) => Bellman.QValue(Mdp, state, action, Discount, later);
 }

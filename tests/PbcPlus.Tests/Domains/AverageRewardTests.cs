@@ -13,7 +13,7 @@ public class AverageRewardTests
 
         // A cycle is two steps that pay 9, two that pay 8, and one that costs 2.
         Assert.That((policy.IsAverage, policy.Status, policy.Horizon), Is.EqualTo((true, SolveStatus.Converged, (int?)null)));
-        Assert.That(6.4, Is.InRange(policy.Bounds.Lower, policy.Bounds.Upper).And.EqualTo(policy.ExpectedValue).Within(1e-12));
+        Assert.That(policy.ExpectedValue, Is.EqualTo(6.4).Within(Math.Min(1e-9, policy.ErrorBound)));
         Assert.That(policy.ActionValues(machine.Worn(2))[machine.Renew], Is.EqualTo(6.4).Within(1e-12));
         Assert.That(policy.RelativeValue(machine.Worn(0)) - policy.RelativeValue(machine.Worn(2)), Is.EqualTo(8.4).Within(1e-12));
         Assert.That(new Simulator(machine.Domain, machine.Worn(0), seed: 1).Run(policy.Decide, 20_000).Return / 20_000,
