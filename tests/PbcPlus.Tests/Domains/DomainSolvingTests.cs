@@ -6,7 +6,7 @@ namespace PbcPlus.Tests;
 [Parallelizable(ParallelScope.All)]
 public class DomainSolvingTests
 {
-    private const Structure Tables = Structure.UnstoredRows | Structure.LocalTables;
+    private const StructureKinds Tables = StructureKinds.UnstoredRows | StructureKinds.LocalTables;
 
     private static readonly Dictionary<string, Func<SolveOptions, Policy>> Worlds = new()
     {
@@ -19,16 +19,16 @@ public class DomainSolvingTests
 
     [Test]
     public void A_day_of_trading_takes_one_backward_pass_over_after_states() => AssertFinds(
-        Arbitrage.Build(40).SolveInfinite(1), Arbitrage.Hand(40), Tables | Structure.TopologicalOrder | Structure.AfterStates);
+        Arbitrage.Build(40).SolveInfinite(1), Arbitrage.Hand(40), Tables | StructureKinds.TopologicalOrder | StructureKinds.AfterStates);
 
     [Test]
     public void The_upper_section_of_Yahtzee_applies_the_table_of_one_turn_to_all() => AssertFinds(
-        Yahtzee.Build(6).SolveInfinite(1), Yahtzee.Hand(6), Tables | Structure.TopologicalOrder | Structure.AfterStates);
+        Yahtzee.Build(6).SolveInfinite(1), Yahtzee.Hand(6), Tables | StructureKinds.TopologicalOrder | StructureKinds.AfterStates);
 
     [TestCase(1)]
     [TestCase(2)]
     public void Machines_that_fail_by_their_own_coins_are_averaged_one_at_a_time(int crews) => AssertFinds(
-        SysAdmin.Build(8, crews).SolveInfinite(0.95), SysAdmin.Hand(8, crews, 0.95), Structure.UnstoredRows | Structure.IndependentDraws);
+        SysAdmin.Build(8, crews).SolveInfinite(0.95), SysAdmin.Hand(8, crews, 0.95), StructureKinds.UnstoredRows | StructureKinds.IndependentDraws);
 
     [Test]
     public void Lost_sales_cost_what_Zipkin_published_and_pairs_that_are_no_states_are_left_out()
@@ -51,7 +51,7 @@ public class DomainSolvingTests
     {
         var (one, four) = (Worlds[world](new SolveOptions { MaxThreads = 1 }), Worlds[world](new SolveOptions { MaxThreads = 4 }));
 
-        Assert.That(one.Report.Structure.HasFlag(Structure.UnstoredRows));
+        Assert.That(one.Report.Structure.HasFlag(StructureKinds.UnstoredRows));
         Assert.That(Saved(four).AsSpan().SequenceEqual(Saved(one)));
     }
 
@@ -87,7 +87,7 @@ public class DomainSolvingTests
             [Path.Combine(AppContext.BaseDirectory, "encodings", "sysadmin.lpmln")],
             new DomainOptions { Grounding = { Constants = { ["n"] = 9 } } });
 
-        AssertFinds(domain.SolveInfinite(0.9), domain.Compile().SolveInfinite(0.9).ExpectedValue, Structure.IndependentDraws);
+        AssertFinds(domain.SolveInfinite(0.9), domain.Compile().SolveInfinite(0.9).ExpectedValue, StructureKinds.IndependentDraws);
     }
 
     [Test]
@@ -105,7 +105,7 @@ public class DomainSolvingTests
         var policy = domain.SolveInfinite(0.5);
 
         Assert.That(policy.Decide(domain.State(place.Is(0), weather.Is(0))).Is(walk));
-        Assert.That(domain.SolveInfinite(0.99).Report.Structure.HasFlag(Structure.UnstoredRows));
+        Assert.That(domain.SolveInfinite(0.99).Report.Structure.HasFlag(StructureKinds.UnstoredRows));
     }
 
     [Test]
@@ -155,7 +155,7 @@ public class DomainSolvingTests
 
     private static IEnumerable<string> Names => Worlds.Keys;
 
-    private static void AssertFinds(Policy policy, double value, Structure structure)
+    private static void AssertFinds(Policy policy, double value, StructureKinds structure)
     {
         Assert.That(policy.Status, Is.EqualTo(SolveStatus.Converged));
         Assert.That(policy.ExpectedValue, Is.EqualTo(value).Within(1e-6));

@@ -23,7 +23,7 @@ public class GoalSearchTests
 
         Assert.That(policy.Status, Is.EqualTo(SolveStatus.Converged));
         Assert.That(new[] { policy.Goal.MinExpectedCost, policy.Goal.MaxExpectedCost }, Is.All.EqualTo(82 / chance).Within(1e-9));
-        Assert.That(policy.Report.Structure.HasFlag(Structure.SinglePlan | Structure.Projections));
+        Assert.That(policy.Report.Structure.HasFlag(StructureKinds.SinglePlan | StructureKinds.Projections));
     }
 
     [Test]
@@ -52,7 +52,7 @@ public class GoalSearchTests
         var policy = d.Build().SolveGoal(new GoalOptions { MaxStates = 50_000 });
 
         // Each lamp takes 1.25 tries and 0.25 repairs.
-        Assert.That((policy.Status, policy.Report.Structure.HasFlag(Structure.SinglePlan)), Is.EqualTo((SolveStatus.Converged, false)));
+        Assert.That((policy.Status, policy.Report.Structure.HasFlag(StructureKinds.SinglePlan)), Is.EqualTo((SolveStatus.Converged, false)));
         Assert.That(policy.Goal.ExpectedCost, Is.EqualTo(30).Within(1e-9));
     }
 

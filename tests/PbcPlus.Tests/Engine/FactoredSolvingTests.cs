@@ -23,18 +23,18 @@ public class FactoredSolvingTests
     [Test]
     public void Domains_with_mixed_and_broken_structure_get_the_plain_solvers_values_and_earn_them()
     {
-        var used = new List<Structure>();
+        var used = new List<StructureKinds>();
         for (var seed = 0; seed < Seeds.AtLeast(60); seed++)
             used.AddRange(Compare(() => new RandomStructuredDomain(seed).Domain, seed));
 
-        foreach (var kind in new[] { Structure.TopologicalOrder, Structure.AfterStates, Structure.IndependentDraws, Structure.LocalTables })
-            Assert.That(used.Count(found => found.HasFlag(kind | Structure.UnstoredRows)), Is.AtLeast(10), $"{kind}");
+        foreach (var kind in new[] { StructureKinds.TopologicalOrder, StructureKinds.AfterStates, StructureKinds.IndependentDraws, StructureKinds.LocalTables })
+            Assert.That(used.Count(found => found.HasFlag(kind | StructureKinds.UnstoredRows)), Is.AtLeast(10), $"{kind}");
     }
 
     [Test]
     public void So_do_domains_whose_laws_are_arbitrary()
     {
-        var used = new List<Structure>();
+        var used = new List<StructureKinds>();
         for (var seed = 0; seed < Seeds.AtLeast(20); seed++)
         {
             used.AddRange(Compare(() => new RandomNumberDomain(seed).Domain, seed));
@@ -42,12 +42,12 @@ public class FactoredSolvingTests
             used.AddRange(Compare(() => new RandomDomain(seed, isWild: false).Domain, seed));
         }
 
-        Assert.That(used.Count(found => found.HasFlag(Structure.UnstoredRows)), Is.AtLeast(40));
+        Assert.That(used.Count(found => found.HasFlag(StructureKinds.UnstoredRows)), Is.AtLeast(40));
     }
 
-    private static List<Structure> Compare(Func<Domain> build, int seed)
+    private static List<StructureKinds> Compare(Func<Domain> build, int seed)
     {
-        var used = new List<Structure>();
+        var used = new List<StructureKinds>();
         if (Attempt(build, out _) is not { } domain)
             return used;
         var laws = domain.ToString();
@@ -66,7 +66,7 @@ public class FactoredSolvingTests
                 if (actual is null)
                     break;
                 used.Add(actual.Report.Structure);
-                if (!actual.Report.Structure.HasFlag(Structure.UnstoredRows))
+                if (!actual.Report.Structure.HasFlag(StructureKinds.UnstoredRows))
                     continue;
                 AssertSame(actual, expected, model, $"{actual.Report}\n{context}");
                 AssertSame(objective.Evaluate(model, actual), expected, model, $"earned, {actual.Report}\n{context}");

@@ -21,7 +21,7 @@ public class RandomGoalTests
     public void Search_and_exhaustive_solving_agree_and_each_policy_earns_what_it_reports(
         [Values(null, 9.0)] double? price, [Values] bool isEager)
     {
-        var (risky, merged, compared, found) = (0, 0, 0, new List<Structure>());
+        var (risky, merged, compared, found) = (0, 0, 0, new List<StructureKinds>());
         foreach (var (seed, model, from) in Problems.Value)
         {
             var options = new GoalOptions { GiveUpCost = price, From = from, Schedule = isEager ? Eager : new() };
@@ -50,8 +50,8 @@ public class RandomGoalTests
         }
 
         Assert.That(new[] { risky, merged, compared / 4 }, Is.All.GreaterThan(Count / 16));
-        Assert.That(found.Count(kinds => kinds.HasFlag(Structure.SinglePlan | Structure.Relevance)), Is.GreaterThan(Count / 16));
-        Assert.That(found.Count(kinds => !isEager || kinds.HasFlag(Structure.Projections)), Is.GreaterThan(Count / 4));
+        Assert.That(found.Count(kinds => kinds.HasFlag(StructureKinds.SinglePlan | StructureKinds.Relevance)), Is.GreaterThan(Count / 16));
+        Assert.That(found.Count(kinds => !isEager || kinds.HasFlag(StructureKinds.Projections)), Is.GreaterThan(Count / 4));
     }
 
     [Test]

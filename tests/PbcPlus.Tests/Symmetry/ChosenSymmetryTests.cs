@@ -13,7 +13,7 @@ public class ChosenSymmetryTests
 
         var (chosen, plain) = (domain.Solve(10, 0.9), domain.Solve(10, 0.9, compiling: new() { UseSymmetry = false }));
 
-        Assert.That((chosen.Report.Structure, plain.Report.Structure), Is.EqualTo((Structure.Symmetry, Structure.None)));
+        Assert.That((chosen.Report.Structure, plain.Report.Structure), Is.EqualTo((StructureKinds.Symmetry, StructureKinds.None)));
         Assert.That((chosen.States.Count, plain.States.Count), Is.EqualTo((chosen.Symmetry.ClassCount, (int)chosen.Symmetry.StateCount)));
         var loaded = Saved.Load(domain, Saved.Bytes(chosen));
         foreach (var state in plain.States.Where((_, number) => number % 41 == 0))
@@ -40,6 +40,6 @@ public class ChosenSymmetryTests
         var policy = domain.Solve(3, 0.9);
 
         Assert.That(domain.World.Symmetry(default).Renamings, Is.Not.Null);
-        Assert.That((policy.Report.Structure.HasFlag(Structure.Symmetry), policy.States.Count), Is.EqualTo((false, 24_064)));
+        Assert.That((policy.Report.Structure.HasFlag(StructureKinds.Symmetry), policy.States.Count), Is.EqualTo((false, 24_064)));
     }
 }

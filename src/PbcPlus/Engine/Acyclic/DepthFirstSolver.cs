@@ -166,10 +166,10 @@ internal sealed class DepthFirstSolver : IDisposable
         };
         policy.Report.Add(
             $"No run comes back to a state that it has left, so each of {states.Count:N0} states was solved once, after its successors.",
-            Structure.TopologicalOrder);
-        policy.Report.Add($"The transitions were worked out as needed, and none was stored.", Structure.UnstoredRows);
+            StructureKinds.TopologicalOrder);
+        policy.Report.Add($"The transitions were worked out as needed, and none was stored.", StructureKinds.UnstoredRows);
         if (Code.HasAfterStates)
-            policy.Report.Add($"States that lead to the same situation before the draws shared its expectation.", Structure.AfterStates);
+            policy.Report.Add($"States that lead to the same situation before the draws shared its expectation.", StructureKinds.AfterStates);
         return policy;
     }
 }

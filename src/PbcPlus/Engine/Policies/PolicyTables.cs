@@ -130,7 +130,7 @@ internal class PolicyTables
         {
             tables.Report.Add(
                 $"Solved one state for all its renamings, since these objects are interchangeable: {SymmetryReport.Names(sets)}.",
-                Structure.Symmetry);
+                StructureKinds.Symmetry);
         }
 
         if (solved is not AveragePolicy average)

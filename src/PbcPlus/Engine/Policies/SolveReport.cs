@@ -4,7 +4,7 @@ namespace PbcPlus;
 
 /// <summary>The kinds of structure that a solver can find in the laws, and use.</summary>
 [Flags]
-public enum Structure
+public enum StructureKinds
 {
     /// <summary>None was used.</summary>
     None = 0,
@@ -48,7 +48,7 @@ public sealed class SolveReport
     }
 
     /// <summary>The kinds of structure that were used.</summary>
-    public Structure Structure { get; private set; }
+    public StructureKinds Structure { get; private set; }
 
     /// <summary>What was found and done, a sentence each.</summary>
     public IReadOnlyList<string> Findings => _findings.AsReadOnly();
@@ -56,7 +56,7 @@ public sealed class SolveReport
     /// <summary>The findings, a line each.</summary>
     public override string ToString() => string.Join("\n", _findings);
 
-    internal void Add(FormattableString finding, Structure structure = Structure.None)
+    internal void Add(FormattableString finding, StructureKinds structure = StructureKinds.None)
     {
         _findings.Add(FormattableString.Invariant(finding));
         Structure |= structure;
@@ -74,7 +74,7 @@ public sealed class SolveReport
         if (methods.Components > 1)
         {
             Add($"{figures} were found in topological order, in {methods.Components:N0} components: {string.Join(", ", parts)}.",
-                Structure.TopologicalOrder);
+                StructureKinds.TopologicalOrder);
         }
         else
         {

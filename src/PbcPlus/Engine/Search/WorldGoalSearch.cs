@@ -57,7 +57,7 @@ internal sealed class WorldGoalSearch
         var policy = PolicyOf(found, search.States, search.Heuristic);
         policy.Report.Add(
             $"One plan is best, with each failed try repeated. A* found it, and met {search.States.Count:N0} states.",
-            Structure.SinglePlan);
+            StructureKinds.SinglePlan);
         return policy;
     }
 
@@ -146,15 +146,15 @@ internal sealed class WorldGoalSearch
         {
             report.Add(
                 $"Only {useful.ActionCount} of the {actions} actions and {useful.FluentCount} of the {fluents} fluents can help the goal.",
-                Structure.Relevance);
+                StructureKinds.Relevance);
         }
 
         if (_problem.HasSymmetry)
-            report.Add($"One state was searched for all its renamings.", Structure.Symmetry);
+            report.Add($"One state was searched for all its renamings.", StructureKinds.Symmetry);
         if (patterns?.Databases is { } databases)
         {
             report.Add($"The cost was bounded by pattern databases: {databases.Count}, with {databases.StateCount:N0} states in all.",
-                Structure.Projections);
+                StructureKinds.Projections);
         }
     }
 }
