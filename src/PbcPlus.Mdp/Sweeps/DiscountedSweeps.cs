@@ -36,6 +36,9 @@ internal sealed class DiscountedSweeps
 
     public ActionTable Actions { get; }
 
+    /// <summary>Shortens the work, for an operator that runs one sweep at a time.</summary>
+    public Extrapolation? Extrapolation { get; init; }
+
     /// <param name="mayGiveUp">Whether to give null as soon as it is plain that the default limit on sweeps will not be enough.</param>
     public Accuracy? Run(bool mayGiveUp)
     {
@@ -66,7 +69,11 @@ internal sealed class DiscountedSweeps
             if (mayGiveUp && limit != SolveStatus.TimeLimit && error > aim && !atFloor && IsTooSlow(sweeps, spread, aim))
                 return null;
             if (error > caution * aim && !atFloor && limit is null)
+            {
+                if (Extrapolation?.TryApply(change, _before, Values) == true)
+                    milestone = double.PositiveInfinity;
                 continue;
+            }
 
             // Actions that the error cannot tell apart tie, but taking the first must not cost more than the tolerance.
             var bound = error + Choose(error);

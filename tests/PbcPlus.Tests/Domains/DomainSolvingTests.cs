@@ -28,7 +28,8 @@ public class DomainSolvingTests
     [TestCase(1)]
     [TestCase(2)]
     public void Machines_that_fail_by_their_own_coins_are_averaged_one_at_a_time(int crews) => AssertFinds(
-        SysAdmin.Build(8, crews).SolveInfinite(0.95), SysAdmin.Hand(8, crews, 0.95), StructureKinds.UnstoredRows | StructureKinds.IndependentDraws);
+        SysAdmin.Build(
+            8, crews).SolveInfinite(0.95), SysAdmin.Hand(8, crews, 0.95), StructureKinds.UnstoredRows | StructureKinds.IndependentDraws);
 
     [Test]
     public void Lost_sales_cost_what_Zipkin_published_and_pairs_that_are_no_states_are_left_out()

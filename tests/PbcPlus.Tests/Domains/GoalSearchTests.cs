@@ -52,7 +52,8 @@ public class GoalSearchTests
         var policy = d.Build().SolveGoal(new GoalOptions { MaxStates = 50_000 });
 
         // Each lamp takes 1.25 tries and 0.25 repairs.
-        Assert.That((policy.Status, policy.Report.Structure.HasFlag(StructureKinds.SinglePlan)), Is.EqualTo((SolveStatus.Converged, false)));
+        Assert.That(
+            (policy.Status, policy.Report.Structure.HasFlag(StructureKinds.SinglePlan)), Is.EqualTo((SolveStatus.Converged, false)));
         Assert.That(policy.Goal.ExpectedCost, Is.EqualTo(30).Within(1e-9));
     }
 

@@ -137,7 +137,8 @@ public class DepthFirstTests
         Assert.That(RowCode.Of(domain.World.Graph(default), new(new(), default)).Kinds.Count(code => code is not null), Is.EqualTo(1));
         var policy = domain.SolveInfinite(1);
         Assert.That(policy.ExpectedValue, Is.EqualTo(480.622157).Within(1e-6));
-        Assert.That(policy.Report.Structure, Is.EqualTo(StructureKinds.TopologicalOrder | StructureKinds.UnstoredRows | StructureKinds.AfterStates));
+        Assert.That(policy.Report.Structure, Is.EqualTo(
+            StructureKinds.TopologicalOrder | StructureKinds.UnstoredRows | StructureKinds.AfterStates));
         AssertOptimal(Solve(new TileWorld(2, 3, top: 4).Domain, 1), "");
     }
 

@@ -27,7 +27,8 @@ public class FactoredSolvingTests
         for (var seed = 0; seed < Seeds.AtLeast(60); seed++)
             used.AddRange(Compare(() => new RandomStructuredDomain(seed).Domain, seed));
 
-        foreach (var kind in new[] { StructureKinds.TopologicalOrder, StructureKinds.AfterStates, StructureKinds.IndependentDraws, StructureKinds.LocalTables })
+        foreach (var kind in new[] { StructureKinds.TopologicalOrder, StructureKinds.AfterStates, StructureKinds.IndependentDraws,
+            StructureKinds.LocalTables })
             Assert.That(used.Count(found => found.HasFlag(kind | StructureKinds.UnstoredRows)), Is.AtLeast(10), $"{kind}");
     }
 

@@ -169,7 +169,8 @@ internal sealed class DepthFirstSolver : IDisposable
             StructureKinds.TopologicalOrder);
         policy.Report.Add($"The transitions were worked out as needed, and none was stored.", StructureKinds.UnstoredRows);
         if (Code.HasAfterStates)
-            policy.Report.Add($"States that lead to the same situation before the draws shared its expectation.", StructureKinds.AfterStates);
+            policy.Report.Add(
+                $"States that lead to the same situation before the draws shared its expectation.", StructureKinds.AfterStates);
         return policy;
     }
 }

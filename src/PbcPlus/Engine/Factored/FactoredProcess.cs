@@ -168,6 +168,9 @@ internal sealed class FactoredProcess
     private bool TryConnect()
     {
         var (nodes, applications, uses) = (Outer.Nodes, new StateTable(1), new List<int>());
+
+        // Most moves are applied to a source only once. A bit for each, which some share, shows that without hashing them all.
+        var (once, twice) = (new ulong[nodes.Count], new ulong[nodes.Count]);
         foreach (var node in nodes)
         {
             node.Length = Inner.Count;
@@ -175,7 +178,17 @@ internal sealed class FactoredProcess
                 Prune(node);
             foreach (var term in node.Terms)
             {
-                if (ApplicationOf(term) is not { } application)
+                var bit = CostlyWorkOf(term) is { } work ? 1UL << work : 0;
+                twice[term.Source.Number] |= NeedsNode(term) ? bit : once[term.Source.Number] & bit;
+                once[term.Source.Number] |= bit;
+            }
+        }
+
+        foreach (var node in nodes)
+        {
+            foreach (var term in node.Terms)
+            {
+                if (ApplicationOf(term, twice) is not { } application)
                     continue;
                 var number = applications.Add([application]);
                 if (number == uses.Count)
@@ -189,7 +202,7 @@ internal sealed class FactoredProcess
         {
             foreach (ref var term in nodes[at].Terms.AsSpan())
             {
-                if (at < listed && ApplicationOf(term) is { } application && applications.Find([application]) is var number)
+                if (at < listed && ApplicationOf(term, twice) is { } application && applications.Find([application]) is var number)
                     term = Shared(term, uses[number], ref results[number]);
                 term.Step.Prepare(term.Source.Length);
             }
@@ -227,21 +240,32 @@ internal sealed class FactoredProcess
         state.Faults.RemoveAll(faults => !faults.HasFault);
     }
 
-    /// <summary>Identifies the costly work that a term does on its source, if it does any.</summary>
+    /// <summary>The number of the move, or of the after-states, that a term applies to its source, unless that costs nothing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong? ApplicationOf(NodeTerm term) => term.Step switch
+    private static int? CostlyWorkOf(NodeTerm term) => term.Step switch
     {
-        { Listed: ListedMove { HasTwoStages: true } move } => ((ulong)move.AfterStates!.Number << 32) | (uint)term.Source.Number,
-        { Listed: StagedMove } or { Move: not (null or Shift) } => ((ulong)term.Step.Listed!.Number << 32) | (uint)term.Source.Number,
+        { Listed: ListedMove { HasTwoStages: true } move } => move.AfterStates!.Number,
+        { Listed: StagedMove } or { Move: not (null or Shift) } => term.Step.Listed!.Number,
         _ => null,
     };
+
+    /// <summary>Identifies that work together with its source, if its bit is among those of the source.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong? ApplicationOf(NodeTerm term, ulong[] bits) =>
+        CostlyWorkOf(term) is { } work && ((bits[term.Source.Number] >> work) & 1) != 0
+            ? ((ulong)work << 32) | (uint)term.Source.Number
+            : null;
+
+    /// <summary>Whether a term's move cannot be applied as the term is read.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool NeedsNode(NodeTerm term) => term.Step.Listed is StagedMove or ListedMove { HasTwoStages: true };
 
     /// <summary>The term as it reads a shared result, if that is needed or pays.</summary>
     [MethodImpl(Hot.Path)]
     private NodeTerm Shared(NodeTerm term, int uses, ref VectorNode? result)
     {
         var afterStates = term.Step.Listed is ListedMove { HasTwoStages: true } twoStages ? twoStages.AfterStates : null;
-        if (afterStates is null && term.Step.Listed is not StagedMove && (uses == 1 || (uses - 1) * term.Step.Move!.Cost < LeastSaving))
+        if (!NeedsNode(term) && (uses == 1 || (uses - 1) * term.Step.Move!.Cost < LeastSaving))
             return term;
         if (result is null)
         {

@@ -21,11 +21,13 @@ internal static class FactoredReport
         if (process.SharesAfterStates)
             report.Add($"Many states and actions are alike before the draws, and share one expectation.", StructureKinds.AfterStates);
         if (split.Elimination is { Stages.Count: var stages })
-            report.Add($"Separate draws decide {inner}, so expectations were taken in {stages:N0} stages.", StructureKinds.IndependentDraws);
+            report.Add(
+                $"Separate draws decide {inner}, so expectations were taken in {stages:N0} stages.", StructureKinds.IndependentDraws);
         if (process.Ordering != Ordering.None)
         {
             var advancing = process.Ordering == Ordering.ByOuter ? outer : inner;
-            report.Add($"No combination of values of {advancing} comes round again, so each state had one backup.", StructureKinds.TopologicalOrder);
+            report.Add($"No combination of values of {advancing} comes round again, so each state had one backup.",
+                StructureKinds.TopologicalOrder);
         }
         else
         {

@@ -135,7 +135,7 @@ internal sealed class FactoredSolver
                 : null;
         }
 
-        var sweeps = new DiscountedSweeps(bellman, _objective.Discount, _context);
+        var sweeps = new DiscountedSweeps(bellman, _objective.Discount, _context) { Extrapolation = new() };
         return sweeps.Run(mayGiveUp: states.Count <= MostForPolicyIteration) is { } accuracy
             ? Selected(states, [sweeps.Values], [sweeps.Actions], accuracy)
             : null;

@@ -242,14 +242,19 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
     [MethodImpl(Hot.Path)]
     private void Measure(int cell, int count)
     {
-        var unknown = _pass.Unknown;
-        for (int first = cell, end; first < cell + count; first = end + 1)
+        var isUnknown = _pass.Unknown is null ? default : _pass.Unknown.AsSpan(cell, count);
+        for (var (first, end) = (0, count); first < count; first = end)
         {
-            end = unknown is null ? cell + count : first;
-            while (end < cell + count && !unknown![end])
-                end++;
-            if (end > first)
-                Change = Change.With(Change.Between(_pass.Sweep.Later.AsSpan(first..end), _pass.Sweep.Now.AsSpan(first..end)));
+            if (!isUnknown.IsEmpty)
+            {
+                if (isUnknown[first..].IndexOf(false) is not (>= 0 and var skipped))
+                    return;
+                first += skipped;
+                end = isUnknown[first..].IndexOf(true) is >= 0 and var known ? first + known : count;
+            }
+
+            var cells = (cell + first)..(cell + end);
+            Change = Change.With(Change.Between(_pass.Sweep.Later.AsSpan(cells), _pass.Sweep.Now.AsSpan(cells)));
         }
     }
 }

@@ -93,7 +93,8 @@ internal sealed class SplitSearch
 
     /// <summary>Whether every action changes a fluent, surely and by its own value alone.</summary>
     private bool IsClock(ulong fluent) =>
-        _actions.TrueForAll(action => action.Values.Exists(value => value.Field.Mask == fluent && value.Reading == new ExprReading(fluent, 0)
+        _actions.TrueForAll(
+            action => action.Values.Exists(value => value.Field.Mask == fluent && value.Reading == new ExprReading(fluent, 0)
             && !value.Expr.ReadsAction));
 
     private ulong AllThatDoNotNeed(ulong fluent)

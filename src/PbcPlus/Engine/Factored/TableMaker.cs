@@ -146,7 +146,8 @@ internal sealed class TableMaker(Split split, Interpreter interpreter, Allowance
         if (offset is null || offset.Width == 0 || offset.Width + LocalTable.SpanOf(bits) > MostEntriesForWindows)
             return MemoOf(clauses, () => NewTable().WithEntries());
         var wholes = new Memo<LocalTable>(others, _ => NewTable().WithEntries(spare: (int)offset.Width));
-        return MemoOf(clauses, () => NewTable().AsWindowOn(wholes.Get(interpreter), (int)Math.Clamp(offset.Sum(interpreter) - offset.Low, 0, offset.Width)));
+        return MemoOf(clauses, () =>
+            NewTable().AsWindowOn(wholes.Get(interpreter), (int)Math.Clamp(offset.Sum(interpreter) - offset.Low, 0, offset.Width)));
 
         LocalTable NewTable() => new(Here, bits, evaluate, allowance) { Highest = clauses[0].Verdict };
     }).Get(interpreter);

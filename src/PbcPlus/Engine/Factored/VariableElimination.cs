@@ -27,7 +27,8 @@ internal sealed unsafe class VariableElimination
     public VariableElimination(EliminationLayout layout, List<VectorNode> results)
     {
         (_layout, Results) = (layout, results);
-        (_groups, _prefixCounts, _prefixOfResult) = (new Group[layout.Choices.Length][], new int[layout.Choices.Length], new int[results.Count]);
+        (_groups, _prefixCounts, _prefixOfResult) =
+            (new Group[layout.Choices.Length][], new int[layout.Choices.Length], new int[results.Count]);
         RoomNeeded = layout.Rest[0];
         for (var stage = 0; stage < _groups.Length; stage++)
         {

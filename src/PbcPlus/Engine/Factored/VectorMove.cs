@@ -108,7 +108,7 @@ internal sealed unsafe class BandedMove : VectorMove
     // At most so many places of a strip may be kept for each that is not 0.
     private const int MostWaste = 4;
 
-    private readonly List<int> _starts = [0];
+    private readonly Buffer<int> _starts = new();
     private readonly Buffer<int> _columns = new();
     private double[] _weights = [];
 
@@ -123,6 +123,7 @@ internal sealed unsafe class BandedMove : VectorMove
     public static BandedMove? TryMake(int[] starts, int[] targets, double[] probabilities, bool stays)
     {
         var (move, rows) = (new BandedMove { Stays = stays }, starts.Length - 1);
+        move._starts.Add(0);
         for (var first = 0; first < rows; first += Height)
         {
             var columns = targets.AsSpan(starts[first]..starts[Math.Min(rows, first + Height)]).ToArray();
@@ -159,10 +160,11 @@ internal sealed unsafe class BandedMove : VectorMove
         fixed (double* all = _weights)
         {
             var weights = (Vector<double>*)all;
-            for (var strip = first / Height; strip * Height < end; strip++)
+            var starts = _starts.Room;
+            for (var strip = (int)((uint)first / (uint)Height); strip * Height < end; strip++)
             {
                 Vector<double> upper = default, lower = default;
-                for (nint at = _starts[strip], last = _starts[strip + 1]; at < last; at++)
+                for (nint at = starts[strip], last = starts[strip + 1]; at < last; at++)
                 {
                     var value = new Vector<double>(source[columns[at]]);
                     upper += weights[2 * at] * value;
