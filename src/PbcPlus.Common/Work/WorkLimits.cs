@@ -11,6 +11,7 @@ internal sealed class WorkLimits(WorkOptions options, CancellationToken cancella
 {
     private readonly long _start = Stopwatch.GetTimestamp();
     private readonly string _optionsName = options.Name;
+    private double _reserve;
 
     public TimeSpan? MaxTime { get; private set; } = options.MaxTime;
 
@@ -76,12 +77,21 @@ internal sealed class WorkLimits(WorkOptions options, CancellationToken cancella
         return copy;
     }
 
+    /// <summary>The same limits, but with the time up so many seconds sooner, for work that needs those to finish once it stops.</summary>
+    /// <remarks>They are only a guess, so they take no more than two thirds of the time that is left.</remarks>
+    public WorkLimits WithReserve(double seconds)
+    {
+        var copy = (WorkLimits)MemberwiseClone();
+        copy._reserve += Math.Min(seconds, Math.Max(0, (MaxTime?.TotalSeconds ?? 0) - ElapsedSeconds) * 2 / 3);
+        return copy;
+    }
+
     /// <summary>Whether the time is up, or will be after so many seconds.</summary>
     /// <exception cref="OperationCanceledException">The work is cancelled.</exception>
     public bool IsOutOfTime(double reservedSeconds = 0)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        return MaxTime is { } time && ElapsedSeconds + reservedSeconds >= time.TotalSeconds;
+        return MaxTime is { } time && ElapsedSeconds + _reserve + reservedSeconds >= time.TotalSeconds;
     }
 
     /// <summary>For a part of the work that takes one thread, reports no progress and is held only to the time and the token.</summary>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Engine.Expressions;
@@ -209,6 +210,7 @@ internal sealed class RangeSearch
 
     private Cell CellOf(Expr expr) => _cells.TryGetValue(expr, out var cell) ? cell : _cells[expr] = new();
 
+    [MethodImpl(Hot.Path)]
     private Interval BoundsOf(Expr expr)
     {
         if (expr.IsLiteral)
@@ -224,6 +226,7 @@ internal sealed class RangeSearch
         return cell.Bounds;
     }
 
+    [MethodImpl(Hot.Path)]
     private Interval Compute(Expr expr, Cell cell)
     {
         if (expr.Kind == ExprKind.Stratum)

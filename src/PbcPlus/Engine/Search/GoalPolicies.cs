@@ -9,13 +9,17 @@ namespace PbcPlus.Engine.Search;
 /// <summary>Finds the goal policy for all the compiled states of any world.</summary>
 internal static class GoalPolicies
 {
+    // Once the time is up, some passes over the transitions still make a policy and its bounds. They take about this long for each.
+    private const double SecondsToFinish = 5e-7;
+
     public static GoalTables Solve(CompiledWorld model, State? from, Criterion criterion, SolveContext context, string? warning = null)
     {
         var goals = model.World.Test(model.World.Description.Goal, model.States);
         (int, double)[] starts = from is not null
             ? [(model.NumberOf(from), 1)]
             : [.. model.Starts().Select(state => (state, model.InitialProbability(state)))];
-        var solution = GoalSolver.Solve(model.Mdp, goals, criterion, context);
+        var limits = context.Limits.WithReserve(SecondsToFinish * model.Mdp.TransitionCount);
+        var solution = GoalSolver.Solve(model.Mdp, goals, criterion, context with { Limits = limits });
         var (probability, value) = solution.From(starts, criterion);
         var costs = CostsOf(model.World, model.Map, solution, criterion, solution.Status, value, model.Report.Symmetry, warning);
         costs.Report.Add("The best chances", solution.ChanceMethods);

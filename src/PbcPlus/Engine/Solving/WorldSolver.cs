@@ -2,6 +2,7 @@ using PbcPlus.Engine.Acyclic;
 using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.Factored;
 using PbcPlus.Engine.Policies;
+using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Worlds;
 using PbcPlus.Mdp;
 
@@ -19,10 +20,24 @@ internal static class WorldSolver
     {
         var context = SolveContext.Start(options, cancellationToken);
         compiling = (compiling ?? new()).For(context.Limits);
-        var budget = world.StartWork(compiling, cancellationToken);
+        var budget = Prepare(world, compiling, cancellationToken);
         return FactoredSolver.TrySolve(world, objective, context, budget)
             ?? DepthFirstSolver.TrySolve(world, objective, context, compiling)
             ?? SolveListed(world, objective, context, options, compiling);
+    }
+
+    /// <summary>Checks the laws and, side by side with that, prepares their step. A fault that the check finds comes first.</summary>
+    private static Budget Prepare(World world, CompileOptions options, CancellationToken cancellationToken)
+    {
+        Budget? budget = null;
+        Workers.Run(pieces: 2, options.MaxThreads, (_, piece) =>
+        {
+            if (piece == 0)
+                budget = world.StartWork(options, cancellationToken);
+            else if (world.IsMadeOfLaws && world.ActionCount <= options.MaxActions)
+                world.Function(cancellationToken);
+        }, cancellationToken);
+        return budget!;
     }
 
     private static PolicyTables SolveListed(
