@@ -63,8 +63,8 @@ internal static class Blocks
             Span<int> top = stackalloc int[n];
             top.Fill(-1);
             for (var x = 0; x < n; x++)
-            if (On(s, x) >= 0)
-                top[On(s, x)] = x;
+                if (On(s, x) >= 0)
+                    top[On(s, x)] = x;
             var stay = Then(s, left);
             var best = stay;
             for (var x = 0; x < n; x++)

@@ -63,8 +63,8 @@ internal static class LostSales
                             q[a] += p[k] * v[empty + (x - k) * pipes + a];
                     var best = q[0];
                     for (var a = 1; a <= most; a++)
-                    if (q[a] < best)
-                        best = q[a];
+                        if (q[a] < best)
+                            best = q[a];
                     var gain = (next[x * pipes + pipe] = cost + best) - v[x * pipes + pipe];
                     (lo, hi) = (Math.Min(lo, gain), Math.Max(hi, gain));
                 }
