@@ -191,7 +191,7 @@ internal static unsafe class Bellman
                 {
                     var shape = shapes + *row;
                     var value = orientation.Orient(TakeRow(ref row, shape, probabilities, discount, laterValues), state);
-                    best = Larger(value, best);
+                    best = Quick.Max(value, best);
                     if (value > toBeat)
                         (toBeat, chosen) = (value + Ties.Margin(value), shape->Action);
                 }
@@ -201,7 +201,7 @@ internal static unsafe class Bellman
                     var value = orientation.Orient(block.LoopRewards[loop] + (discount * later[firstState + state]), state);
                     if (!actions.IsEmpty && (value > toBeat || (loop < chosen && value >= best - Ties.Margin(best))))
                         chosen = loop;
-                    best = Larger(value, best);
+                    best = Quick.Max(value, best);
                 }
 
                 values[state] = best == double.NegativeInfinity ? 0 : orientation.Orient(best, state);
@@ -224,16 +224,8 @@ internal static unsafe class Bellman
         {
             var best = double.NegativeInfinity;
             for (var end = rows + *++starts; row < end;)
-                best = Larger(orientation.Orient(TakeRow(ref row, shapes + *row, probabilities, discount, later), state), best);
+                best = Quick.Max(orientation.Orient(TakeRow(ref row, shapes + *row, probabilities, discount, later), state), best);
             *results = orientation.Orient(best, state);
         }
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Larger(double a, double b) =>
-#if NET10_0_OR_GREATER
-        double.MaxNative(a, b);
-#else
-        a > b ? a : b;
-#endif
 }

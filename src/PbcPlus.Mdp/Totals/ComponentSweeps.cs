@@ -344,21 +344,13 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
                 // Which row is best is hard to predict, so there is no branch on that.
                 var value = sign * (shape->ExpectedReward + (discount * sum)) / exit;
                 chosen = (int*)((nint)chosen + (((nint)start - (nint)chosen) & -(value > best ? 1 : 0)));
-                best = Larger(value, best);
+                best = Quick.Max(value, best);
             }
 
             row = (int)(chosen - rows);
             return best;
         }
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Larger(double a, double b) =>
-#if NET10_0_OR_GREATER
-        double.MaxNative(a, b);
-#else
-        a > b ? a : b;
-#endif
 
     /// <summary>Gives each member its best action among those that can leave or lead to a lower rank, so that every run ends.</summary>
     [MethodImpl(Hot.Path)]

@@ -71,10 +71,10 @@ internal static unsafe class Kernels
             {
                 var from = (Vector<double>*)(operand->Values + i);
                 var (factor, constant) = (new Vector<double>(operand->Factor), new Vector<double>(operand->Constant));
-                a = Greater(a, constant + (factor * from[0]));
-                b = Greater(b, constant + (factor * from[1]));
-                c = Greater(c, constant + (factor * from[2]));
-                d = Greater(d, constant + (factor * from[3]));
+                a = Quick.Max(a, constant + (factor * from[0]));
+                b = Quick.Max(b, constant + (factor * from[1]));
+                c = Quick.Max(c, constant + (factor * from[2]));
+                d = Quick.Max(d, constant + (factor * from[3]));
             }
 
             (to[0], to[1], to[2], to[3]) = (a, b, c, d);
@@ -84,7 +84,7 @@ internal static unsafe class Kernels
         {
             var most = *(Vector<double>*)(best + i);
             for (var operand = first; operand < end; operand++)
-                most = Greater(most, At(operand, i));
+                most = Quick.Max(most, At(operand, i));
             *(Vector<double>*)(best + i) = most;
         }
 
@@ -92,7 +92,7 @@ internal static unsafe class Kernels
         {
             var most = best[i];
             for (var operand = first; operand < end; operand++)
-                most = Greater(most, operand->Constant + (operand->Factor * operand->Values[i]));
+                most = Quick.Max(most, operand->Constant + (operand->Factor * operand->Values[i]));
             best[i] = most;
         }
     }
@@ -238,19 +238,4 @@ internal static unsafe class Kernels
         best = Vector.ConditionalSelect(isBetter, value, best);
         chosen = Vector.AsVectorInt64(Vector.Max(Vector.AsVectorInt32(chosen), Vector.AsVectorInt32(isBetter & action)));
     }
-
-    // No value here is NaN, so the processor's own maximum serves. The standard one takes several instructions to pass a NaN on.
-#if NET10_0_OR_GREATER
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> Greater(Vector<double> x, Vector<double> y) => Vector.MaxNative(x, y);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Greater(double x, double y) => double.MaxNative(x, y);
-#else
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> Greater(Vector<double> x, Vector<double> y) => Vector.Max(x, y);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Greater(double x, double y) => x > y ? x : y;
-#endif
 }

@@ -4,8 +4,8 @@ namespace PbcPlus.Engine.Factored;
 
 /// <summary>A division of the fluents into outer and inner ones, with an estimate of what solving by it takes.</summary>
 /// <remarks>
-/// The estimate takes every combination of values for a state, as does that of listing. Its constants are
-/// nanoseconds, which were measured roughly. They decide only which method runs.
+/// The estimate takes every combination of values for a state, as does that of listing. Its constants are nanoseconds, which were
+/// measured roughly. They decide only which method runs.
 /// </remarks>
 internal sealed class Split
 {
