@@ -55,6 +55,9 @@ public class FactoredSolvingTests
         var model = Attempt(() => domain.Compile(new CompileOptions { ReachableOnly = true }), out var fault);
         if (model?.TransitionCount > MostTransitions)
             return used;
+
+        // Where both the start and a step are at fault, either may be named.
+        Attempt(() => domain.InitialStates(), out var faultOfStart);
         foreach (var objective in Objectives)
         {
             var refusal = fault;
@@ -63,7 +66,7 @@ public class FactoredSolvingTests
             {
                 var context = $"seed {seed}, {objective.Name}, split {split}\n{laws}";
                 var actual = Attempt(() => objective.OfDomain(domain, new CompileOptions { ForcedSplit = split }), out var error);
-                Assert.That(error, Is.EqualTo(refusal), context);
+                Assert.That(error, Is.EqualTo(refusal).Or.EqualTo(faultOfStart ?? refusal), context);
                 if (actual is null)
                     break;
                 used.Add(actual.Report.Structure);
