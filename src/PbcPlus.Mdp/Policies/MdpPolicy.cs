@@ -33,8 +33,18 @@ public abstract class MdpPolicy
     internal Accuracy Accuracy { get; }
 
     /// <summary>The action to do; null in a dead end. Of equally good actions, a solver takes the lowest-numbered.</summary>
-    public int? Decide(int state, int step = 0) =>
-        ActionsAt(step)[Mdp.RequireState(state)] is var action and not Bellman.NoAction ? action : null;
+    /// <exception cref="InvalidOperationException">The policy decides at random in this state.</exception>
+    public int? Decide(int state, int step = 0) => ActionsAt(step)[Mdp.RequireState(state)] switch
+    {
+        Bellman.NoAction => null,
+        ActionTable.Mixed => throw new InvalidOperationException(FormattableString.Invariant(
+            $"The policy decides at random in state {state}. Draw an action by its {nameof(ActionProbabilities)}.")),
+        var action => action,
+    };
+
+    /// <summary>The actions that the policy may do, each with its probability; none in a dead end.</summary>
+    public IReadOnlyDictionary<int, double> ActionProbabilities(int state, int step = 0) =>
+        ActionsAt(step).DistributionAt(Mdp.RequireState(state)).ToDictionary(each => each.Action, each => each.Probability);
 
     /// <summary>The expected total reward from this state and step on; for an <see cref="AveragePolicy"/>, the gain.</summary>
     public double Value(int state, int step = 0) => ValuesAt(step)[Mdp.RequireState(state)];

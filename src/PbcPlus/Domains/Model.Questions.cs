@@ -66,7 +66,7 @@ public sealed partial class Model
     /// <exception cref="ArgumentOutOfRangeException">The step is past the policy's horizon.</exception>
     public Explanation WhyWorth(Policy policy, State state, Decision action, int step = 0)
     {
-        Guard.NotNull(policy).Tables.ActionIn(policy.KeyOf(state), step);
+        Guard.NotNull(policy).Tables.ActionsIn(policy.KeyOf(state), step);
         Inner.NumberOf(state);
         return Inner.World.Decisions.NumberOf(action) is { } done && Inner.Outcomes(state, done, 1) is [_, ..] outcomes
             ? policy.Tables is GoalTables goal
@@ -81,7 +81,7 @@ public sealed partial class Model
     public Picture Draw(State? around = null, PictureOptions? options = null) =>
         Draw(around, options ?? new PictureOptions(), policy: null);
 
-    /// <summary>Draws each state with its value under a policy, and the transitions of the policy's decision alone.</summary>
+    /// <summary>Draws each state with its value under a policy, and the transitions of the policy's decisions alone.</summary>
     /// <param name="policy">A policy for this model.</param>
     /// <param name="around">The state whose neighbourhood is drawn if there are too many; by default the likeliest initial one.</param>
     /// <param name="options">The size, and the policy's step.</param>
@@ -90,12 +90,9 @@ public sealed partial class Model
         Guard.NotNull(policy);
         options ??= new PictureOptions();
         return policy.Tables.Objective.SeeksGoal ? policy.DrawGoal(around, options) : Draw(around, options, state =>
-        {
-            var action = policy.Tables.ActionIn(policy.KeyOf(States[state]), options.Step);
-            return (action == Bellman.NoAction ? null : action, policy.Value(States[state], options.Step));
-        });
+            (policy.Tables.ActionsIn(policy.KeyOf(States[state]), options.Step), policy.Value(States[state], options.Step)));
     }
 
-    private Picture Draw(State? around, PictureOptions options, Func<int, (int?, double)>? policy) =>
+    private Picture Draw(State? around, PictureOptions options, Func<int, (WeightedAction[], double)>? policy) =>
         new(new Sketcher(Inner, options) { Policy = policy }.Draw(around is null ? null : Inner.NumberOf(around)));
 }

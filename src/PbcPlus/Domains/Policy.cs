@@ -54,6 +54,9 @@ public sealed class Policy
     /// <summary>Whether it is for the average reward. Each of its values is then a gain: the long-run mean reward of a step.</summary>
     public bool IsAverage => Tables.Objective.IsAverage;
 
+    /// <summary>Whether it decides at random in some state. <see cref="DecisionProbabilities"/> then takes the place of Decide.</summary>
+    public bool IsRandomized => Tables.IsRandomized;
+
     /// <summary>
     /// The expected total reward from the start, under the initial distribution; or the gain, if it <see cref="IsAverage"/>.
     /// </summary>
@@ -94,7 +97,9 @@ public sealed class Policy
     public bool Knows(State state) => Tables.Find(KeyOf(state)) != StateTable.Missing;
 
     /// <summary>The decision. Of equally good ones, a solver takes the first in <see cref="Model.Actions"/> that earns the value.</summary>
-    /// <exception cref="InvalidOperationException">The state's value is infinite or undefined, so no decision is best.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// The state's value is infinite or undefined, so no decision is best; or the policy decides at random there.
+    /// </exception>
     public Decision Decide(State state, int step = 0)
     {
         var (table, number) = (Tables.TableOf(step), NumberOf(state));
@@ -102,6 +107,13 @@ public sealed class Policy
             ? throw new InvalidOperationException(Tables.WhyNoBestAction(state.Key))
             : DecisionOf(Tables.ChoiceIn(state.Key, number, table), number);
     }
+
+    /// <summary>Each decision that the policy may make, with its probability. Where it leaves nothing to chance, that is one decision.</summary>
+    /// <exception cref="InvalidOperationException">The state's value is infinite or undefined, so no decision is best.</exception>
+    public IReadOnlyDictionary<Decision, double> DecisionProbabilities(State state, int step = 0) =>
+        Tables.ActionsIn(KeyOf(state), step) is { Length: > 1 } mixture && !Tables.HasNoBestAction(NumberOf(state))
+            ? mixture.ToDictionary(each => Domain.World.Decisions[each.Action], each => each.Probability)
+            : new Dictionary<Decision, double> { [Decide(state, step)] = 1 };
 
     /// <summary>The expected total reward from this state and step on; or the gain, if it <see cref="IsAverage"/>.</summary>
     public double Value(State state, int step = 0) => Tables.ValuesAt(step)[NumberOf(state)];

@@ -24,17 +24,18 @@ internal sealed class GoalExplainer(GoalTables policy, CancellationToken cancell
     public Explanation Explain(ulong[] key)
     {
         var state = policy.NumberOf(key);
-        var (action, name) = (policy.ActionIn(key), World.StateText(key));
+        var (chosen, name) = (policy.ActionsIn(key), World.StateText(key));
         if (double.IsPositiveInfinity(Values[state]))
             _text.Say($"From {name} rewards can be collected again and again on the way, so no policy is the cheapest.", []);
-        if (action == Bellman.NoAction)
+        if (chosen is [])
         {
             ExplainStop(key, name);
             return _text.Finish();
         }
 
-        _text.Say($"In {name} the policy chooses {World.ActionText(action)}: {Figures(policy.Probabilities[state], Values[state])}.", []);
-        var others = policy.RowsOf(key).Where(row => row.Action != action).OrderBy(row => row.Outcomes.Length == 0).ToList();
+        _text.Say($"In {name} the policy chooses {policy.Describe(chosen)}: {Figures(policy.Probabilities[state], Values[state])}.", []);
+        var others = policy.RowsOf(key).Where(row => !Array.Exists(chosen, each => each.Action == row.Action))
+            .OrderBy(row => row.Outcomes.Length == 0).ToList();
         foreach (var (other, outcomes) in others.Take(MostActionsCompared))
             _text.Say(
                 $"  {(World.Actions[other].Length == 0 ? "Doing nothing" : World.ActionText(other))} {Compare(key, other, outcomes)}.", []);
@@ -50,7 +51,7 @@ internal sealed class GoalExplainer(GoalTables policy, CancellationToken cancell
     {
         var state = policy.NumberOf(key);
         var found = policy.NewFinder().Find(key, action, 1);
-        var verdict = action == policy.ActionIn(key)
+        var verdict = policy.ActionsIn(key) is [var only] && only.Action == action
             ? $"is the policy's choice: {Figures(policy.Probabilities[state], Values[state])}"
             : Compare(key, action, policy.RowsOf(key).First(row => row.Action == action).Outcomes);
         _text.Say($"In {World.StateText(key)}, {World.ActionText(action)} {verdict}.", []);
@@ -107,7 +108,7 @@ internal sealed class GoalExplainer(GoalTables policy, CancellationToken cancell
             pending.Remove(pending.Min);
             cancellationToken.ThrowIfCancellationRequested();
             var state = policy.Find(next.Key);
-            if (state == StateTable.Missing || policy.ActionIn(next.Key) is not (var action and not Bellman.NoAction))
+            if (state == StateTable.Missing || policy.ActionsIn(next.Key) is not [_, ..] chosen)
             {
                 var name = World.StateText(next.Key);
                 _text.Say(
@@ -120,11 +121,13 @@ internal sealed class GoalExplainer(GoalTables policy, CancellationToken cancell
                 return;
             }
 
-            var outcomes = seen.Add(state) ? finder.Find(next.Key, action, 1) : [];
-            foreach (var outcome in outcomes.Where(each => CanFail(each.Key)))
+            foreach (var (action, share) in seen.Add(state) ? chosen : [])
             {
-                runs.Add((outcome.Key, new Trail(next.Trail, action), next.Probability * outcome.Probability));
-                pending.Add((-runs[^1].Probability, runs.Count - 1));
+                foreach (var outcome in finder.Find(next.Key, action, 1).Where(each => CanFail(each.Key)))
+                {
+                    runs.Add((outcome.Key, new Trail(next.Trail, action), next.Probability * share * outcome.Probability));
+                    pending.Add((-runs[^1].Probability, runs.Count - 1));
+                }
             }
         }
 

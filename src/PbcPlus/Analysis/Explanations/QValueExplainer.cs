@@ -44,8 +44,8 @@ internal static class QValueExplainer
     private static string Choice(PolicyTables policy, ulong[] key, int action, int step)
     {
         var state = policy.NumberOf(key);
-        var chosen = policy.ActionIn(key, step);
-        return chosen == action ? "it" : chosen < 0 ? "to give up"
-            : $"{policy.World.ActionText(chosen)}, worth {ValueText.Rounded(policy.ValuesAt(step)[state])}";
+        var chosen = policy.ActionsIn(key, step);
+        return chosen is [var only] && only.Action == action ? "it" : chosen is [] ? "to give up"
+            : $"{policy.Describe(chosen)}, worth {ValueText.Rounded(policy.ValuesAt(step)[state])}";
     }
 }

@@ -6,6 +6,7 @@ using PbcPlus.Engine.States;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Transitions;
 using PbcPlus.Engine.Worlds;
+using PbcPlus.Language.Sorts;
 using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Policies;
@@ -69,7 +70,7 @@ internal class PolicyTables
     /// </summary>
     public required int[][] Actions { get; init; }
 
-    /// <summary>For each step that was kept, each state's action. With no horizon, one table serves every step.</summary>
+    /// <summary>For each step that was kept, each state's action or mixture. With no horizon, one table serves every step.</summary>
     public required ActionTable[] Choices { get; init; }
 
     /// <summary>Each state's value at those steps and, with a horizon, at the one after.</summary>
@@ -87,6 +88,9 @@ internal class PolicyTables
 
     /// <summary>Whether the decisions are a rule of the caller's, which stand whatever they are worth.</summary>
     public bool IsEvaluated { get; init; }
+
+    /// <summary>Whether it decides at random in some state.</summary>
+    public bool IsRandomized => Array.Exists(Choices, choices => choices.HasMixtures);
 
     public OpenStates? OpenStates => _openStates.Value;
 
@@ -152,7 +156,28 @@ internal class PolicyTables
     public int Find(Span<ulong> state) => Map.Find(state);
 
     /// <summary>What to do in a real state, as a position in <see cref="Actions"/>, given its number.</summary>
-    public int ChoiceIn(ulong[] state, int number, int table) => Map.RealAction(state, Choices[table][number]);
+    /// <exception cref="InvalidOperationException">The policy decides at random there.</exception>
+    public int ChoiceIn(ulong[] state, int number, int table) => Choices[table][number] is var choice and not ActionTable.Mixed
+        ? Map.RealAction(state, choice)
+        : throw new InvalidOperationException(WhyNoOneDecision(state, table));
+
+    /// <summary>The world's actions that the policy may do in a real state, with their probabilities; none if it does nothing more.</summary>
+    public WeightedAction[] ActionsIn(ulong[] state, int step = 0) => Array.ConvertAll(
+        Choices[TableOf(step)].DistributionAt(NumberOf(state)),
+        each => each with { Action = WorldAction(Map.RealAction(state, each.Action)) });
+
+    /// <summary>Some of the world's actions in words, with their probabilities if there are several.</summary>
+    public string Describe(WeightedAction[] actions)
+    {
+        const int MostShown = 8;
+        var shown = actions.OrderByDescending(each => each.Probability).Take(MostShown)
+            .Select(each => $"{World.ActionText(each.Action)} with probability {ValueText.Rounded(each.Probability)}");
+        return actions is [var only] ? World.ActionText(only.Action) : string.Join(", ", shown) + (actions.Length > MostShown ? ", …" : "");
+    }
+
+    public string WhyNoOneDecision(ulong[] state, int step) =>
+        $"The policy decides at random in {World.StateText(state)}: {Describe(ActionsIn(state, step))}. Always making one of these would "
+        + "not earn its value. Let an Agent with a seed draw the decision, or read them all from DecisionProbabilities.";
 
     /// <exception cref="ArgumentException">The policy does not know the state.</exception>
     public int NumberOf(ulong[] state) =>
@@ -186,10 +211,8 @@ internal class PolicyTables
         + $" {EndlessAdvice}";
 
     /// <summary>The world's number for the action in a state; <see cref="Bellman.NoAction"/> if there is none.</summary>
-    public int ActionIn(ulong[] state, int step = 0) =>
-        ChoiceIn(state, NumberOf(state), TableOf(step)) is var choice && choice != Bellman.NoAction && Actions != World.Actions
-            ? WorldActions[Actions[choice]]
-            : choice;
+    /// <exception cref="InvalidOperationException">The policy decides at random there.</exception>
+    public int ActionIn(ulong[] state, int step = 0) => WorldAction(ChoiceIn(state, NumberOf(state), TableOf(step)));
 
     public SuccessorFinder NewFinder() => World.NewSuccessorFinder(new Budget(CompileOptions.Passed, CancellationToken.None));
 
@@ -226,6 +249,8 @@ internal class PolicyTables
     /// <summary>Looks one step ahead from a state, over an action's numbered outcomes.</summary>
     protected virtual double QValue(int state, MdpTransition[] outcomes, ValueTable later) =>
         outcomes.Sum(next => next.Probability * (next.Reward + (Discount * later[next.Successor])));
+
+    private int WorldAction(int choice) => choice != Bellman.NoAction && Actions != World.Actions ? WorldActions[Actions[choice]] : choice;
 
     private int TableOfOther(int step) => Horizon is { } horizon
         ? FiniteHorizonPolicy.RequireStep(step, Choices.Length, horizon)

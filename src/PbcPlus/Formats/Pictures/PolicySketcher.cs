@@ -12,11 +12,11 @@ internal static class PolicySketcher
     {
         var start = policy.NumberOf(from);
         var (numbers, order, arcs) = (new Dictionary<int, int> { [start] = 0 }, new List<int> { start }, new List<Arc>());
-        var (finder, keys, actions) = (policy.NewFinder(), new List<ulong[]> { from }, new List<int>());
+        var (finder, keys, actions) = (policy.NewFinder(), new List<ulong[]> { from }, new List<WeightedAction[]>());
         for (var next = 0; next < order.Count; next++)
         {
-            actions.Add(order[next] == StateTable.Missing ? Bellman.NoAction : policy.ActionIn(keys[next]));
-            foreach (var outcome in actions[next] == Bellman.NoAction ? [] : finder.Find(keys[next], actions[next], 1))
+            actions.Add(order[next] == StateTable.Missing ? [] : policy.ActionsIn(keys[next]));
+            foreach (var outcome in actions[next].SelectMany(each => finder.Find(keys[next], each.Action, 1)))
             {
                 var state = policy.Find(outcome.Key);
                 if (state == StateTable.Missing || !numbers.TryGetValue(state, out var number))
@@ -26,12 +26,14 @@ internal static class PolicySketcher
                     keys.Add(outcome.Key);
                 }
 
-                arcs.Add(new Arc(next, 0, new MdpTransition(number, Math.Min(1, outcome.Probability), outcome.Reward)));
+                var position = Array.FindIndex(actions[next], each => each.Action == outcome.Action);
+                arcs.Add(new Arc(next, position, new MdpTransition(number, Math.Min(1, outcome.Probability), outcome.Reward)));
             }
         }
 
-        var builder = new MdpBuilder(order.Count, 1);
-        arcs.ForEach(arc => builder.Add(arc.State, 0, arc.Outcome.Successor, arc.Outcome.Probability, arc.Outcome.Reward));
+        // In that MDP, an action's number is its position among those of its state.
+        var builder = new MdpBuilder(order.Count, Math.Max(1, actions.Max(chosen => chosen.Length)));
+        arcs.ForEach(arc => builder.Add(arc.State, arc.Action, arc.Outcome.Successor, arc.Outcome.Probability, arc.Outcome.Reward));
         var states = new Buffer<ulong>();
         keys.ForEach(key => states.AddRange(key));
         var model = new CompiledWorld(policy.World, new StateTable(policy.World.Layout, states), builder.Build(), new CompileReport())
@@ -40,10 +42,11 @@ internal static class PolicySketcher
         };
         return new Sketcher(model, options)
         {
-            Policy = state =>
-                (actions[state] == Bellman.NoAction ? null : 0, order[state] < 0 ? double.NaN : policy.Values[0][order[state]]),
+            Policy = state => (
+                [.. actions[state].Select((each, position) => each with { Action = position })],
+                order[state] < 0 ? double.NaN : policy.Values[0][order[state]]),
             Chance = state => order[state] < 0 ? double.NaN : policy.Probabilities[order[state]],
-            ActionText = (state, _) => policy.World.ActionText(actions[state]),
+            ActionText = (state, position) => policy.World.ActionText(actions[state][position].Action),
         }.Draw(around: 0);
     }
 }

@@ -13,8 +13,8 @@ internal sealed class Sketcher(CompiledWorld model, PictureOptions options)
     private const int LineWidth = 48;
     private const string Elsewhere = "elsewhere";
 
-    /// <summary>For a policy, its action in a state, if any, and the state's value.</summary>
-    public Func<int, (int? Action, double Value)>? Policy { get; init; }
+    /// <summary>For a policy, the actions that it may do in a state, and the state's value.</summary>
+    public Func<int, (WeightedAction[] Actions, double Value)>? Policy { get; init; }
 
     /// <summary>For a goal policy, each state's chance of success. What is NaN is then left out.</summary>
     public Func<int, double>? Chance { get; init; }
@@ -93,13 +93,23 @@ internal sealed class Sketcher(CompiledWorld model, PictureOptions options)
     private IEnumerable<(int Action, MdpTransition Outcome)> Transitions(int state)
     {
         if (Policy is not null)
-            return Policy(state).Action is { } chosen ? model.Mdp.Transitions(state, chosen).Select(outcome => (chosen, outcome)) : [];
+        {
+            return from chosen in Policy(state).Actions
+                   from outcome in model.Mdp.Transitions(state, chosen.Action)
+                   select (chosen.Action, outcome);
+        }
+
         return from action in Enumerable.Range(0, model.Mdp.ActionCount)
                let outcomes = model.Mdp.Transitions(state, action)
                where !(options.HideIdleActions && outcomes is [{ Reward: 0 } only] && only.Successor == state)
                from outcome in outcomes
                select (action, outcome);
     }
+
+    /// <summary>How often the policy does an action, if it decides at random.</summary>
+    private string Share(int state, int action) => Policy?.Invoke(state).Actions is { Length: > 1 } mixture
+        ? $" at {ValueText.Rounded(100 * Array.Find(mixture, each => each.Action == action).Probability)}%"
+        : "";
 
     private LabelLine[] Label(int state)
     {
@@ -114,7 +124,7 @@ internal sealed class Sketcher(CompiledWorld model, PictureOptions options)
         var shown = parallel.Count <= MostLinesOnAnArrow ? parallel.Count : MostLinesOnAnArrow - 1;
         var lines = parallel.Take(shown).Select(one => new LabelLine(
             Clip(ActionText?.Invoke(state, one.Action) ?? model.World.ActionText(one.Action)),
-                $": {ValueText.Rounded(one.Outcome.Probability)}, {ValueText.Rounded(one.Outcome.Reward)}"));
+                $"{Share(state, one.Action)}: {ValueText.Rounded(one.Outcome.Probability)}, {ValueText.Rounded(one.Outcome.Reward)}"));
         return shown == parallel.Count ? [.. lines] : [.. lines, new LabelLine($"and {ValueText.Of(parallel.Count - shown)} more")];
     }
 }

@@ -14,6 +14,7 @@ internal static class SectionTags
     public const string States = "STAT";
     public const string Decisions = "DECS";
     public const string Choices = "CHOI";
+    public const string Mixtures = "MIXD";
     public const string Values = "VALS";
     public const string Goal = "GOAL";
     public const string RelativeValues = "RELV";
@@ -24,7 +25,7 @@ internal static class SectionTags
     public const string Evaluated = "eval";
 
     public static bool IsKnown(string tag) => tag is Domain or Objective or Result or States or Decisions or Choices or Values or Goal
-        or RelativeValues or Masks or Symmetry or InitialBelief or AlphaVectors or Evaluated;
+        or RelativeValues or Masks or Symmetry or InitialBelief or AlphaVectors or Evaluated or Mixtures;
 }
 
 /// <summary>The intact body of a saved policy, divided into its sections. The formats before 5 have none, and are read in order.</summary>

@@ -2,6 +2,7 @@ using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Language.Formulas;
 using PbcPlus.Language.Sorts;
+using PbcPlus.Mdp;
 using static PbcPlus.Formats.Policies.JsonText;
 
 namespace PbcPlus.Formats.Policies;
@@ -40,7 +41,7 @@ internal static class PolicyJson
             writer.Write(List(fields.Select((field, i) =>
                 tables.Map.Fixes(state, field) ? Value(fluents[i], field.Read(tables.States[state])) : "null")));
             writer.Write(", \"decisions\": ");
-            writer.Write(List(steps.Select(step => tables.Choices[step][state] is >= 0 and var action ? decisionTexts[action] : "null")));
+            writer.Write(List(steps.Select(step => Choice(tables.Choices[step], state, decisionTexts))));
             writer.Write(", \"values\": ");
             writer.Write(List(steps.Select(step => Exact(tables.Values[step][state]))));
             foreach (var measure in tables.Measures)
@@ -51,6 +52,14 @@ internal static class PolicyJson
         writer.Write("\n  ]\n}\n");
 
         void Member(string name, string value) => writer.Write($"  \"{name}\": {value},\n");
+    }
+
+    private static string Choice(ActionTable choices, int state, string[] decisionTexts)
+    {
+        if (choices.MixtureAt(state) is not { } mixture)
+            return choices[state] == Bellman.NoAction ? "null" : decisionTexts[choices[state]];
+        var (decisions, probabilities) = (mixture.Select(each => decisionTexts[each.Action]), mixture.Select(each => Exact(each.Probability)));
+        return $"{{\"mixture\": {List(decisions)}, \"probabilities\": {List(probabilities)}}}";
     }
 
     private static string Value(Constant fluent, int value) => fluent.IsBoolean ? fluent.Values[value] : Text(fluent.Values[value]);

@@ -67,6 +67,8 @@ internal sealed class PolicyReader(World world, MdpObjective objective, SolveRes
             Partial = file.Has(SectionTags.Masks) ? MaskSection.Read(file[SectionTags.Masks], world, states) : null,
         };
         parts.ReadSteps(file[SectionTags.Decisions], file[SectionTags.Choices], file[SectionTags.Values]);
+        if (file.Has(SectionTags.Mixtures))
+            MixtureSection.Read(file[SectionTags.Mixtures], parts._choices, states.Count, parts._decisions.Length);
         if (objective.IsAverage)
             parts.RelativeValues = parts.ReadValues(file[SectionTags.RelativeValues]);
         if (objective.SeeksGoal)

@@ -29,6 +29,8 @@ internal static class PolicyWriter
         body.Write(tables.Choices.Length);
         foreach (var choices in tables.Choices)
             WriteChoices(body, choices, tables.States.Count, numbers, width);
+        if (tables.IsRandomized)
+            MixtureSection.Write(body, tables.Choices, tables.States.Count, decision => numbers[decision - ActionTable.Mixed]);
         body.BeginSection(SectionTags.Values);
         foreach (var values in tables.Values)
             WriteValues(body, values);
@@ -52,22 +54,28 @@ internal static class PolicyWriter
     }
 
     /// <summary>Lists the decisions that are ever made, and returns the file's number for each of the policy's.</summary>
+    /// <remarks>The numbers are indexed from <see cref="ActionTable.Mixed"/>. That and no action both have the number 0.</remarks>
     private static int[] WriteDecisions(BodyWriter body, PolicyTables tables, out int width)
     {
-        var (isMade, stateCount) = (new bool[tables.Actions.Length + 1], tables.States.Count);
+        var (isMade, stateCount) = (new bool[tables.Actions.Length - ActionTable.Mixed], tables.States.Count);
         foreach (var choices in tables.Choices)
         {
             for (var state = 0; state < stateCount; state++)
-                isMade[choices[state] - Bellman.NoAction] = true;
+                isMade[choices[state] - ActionTable.Mixed] = true;
+            for (var state = 0; choices.HasMixtures && state < stateCount; state++)
+            {
+                foreach (var each in choices.MixtureAt(state) ?? [])
+                    isMade[each.Action - ActionTable.Mixed] = true;
+            }
         }
 
         var (numbers, made) = (new int[isMade.Length], new List<int[]>());
-        for (var decision = 1; decision < isMade.Length; decision++)
+        for (var decision = 0; decision < tables.Actions.Length; decision++)
         {
-            if (!isMade[decision])
+            if (!isMade[decision - ActionTable.Mixed])
                 continue;
-            made.Add(tables.Actions[decision - 1]);
-            numbers[decision] = made.Count;
+            made.Add(tables.Actions[decision]);
+            numbers[decision - ActionTable.Mixed] = made.Count;
         }
 
         SharedSections.WriteDecisions(body, [.. made]);
@@ -79,7 +87,7 @@ internal static class PolicyWriter
     private static void WriteChoices(BodyWriter body, ActionTable choices, int stateCount, int[] numbers, int width)
     {
         for (var state = 0; state < stateCount; state++)
-            body.Write(numbers[choices[state] - Bellman.NoAction], width);
+            body.Write(numbers[choices[state] - ActionTable.Mixed], width);
         body.Align();
     }
 

@@ -63,18 +63,24 @@ internal static class SymmetrySection
     {
         var actions = Array.ConvertAll(decisions, done => world.Decisions.NumberOf(world.DecisionOf(done)) ?? throw body.OutOfRange());
         var (canonizer, states) = (new Canonizer(renamings), new StateTable(listed.Words));
-        var rows = Array.ConvertAll(choices, _ => new int[listed.Count]);
+        var renamed = Array.ConvertAll(choices, _ => new ActionTable(listed.Count, world.Actions.Length));
         for (var state = 0; state < listed.Count; state++)
         {
             if (states.Add(canonizer.Canonize(listed[state])) != state)
                 throw body.Damaged("it lists a class twice");
-            for (var step = 0; step < rows.Length; step++)
-                rows[step][state] = choices[step][state] is >= 0 and var choice ? canonizer.ClassAction(actions[choice]) : Bellman.NoAction;
+            for (var step = 0; step < choices.Length; step++)
+            {
+                if (choices[step].MixtureAt(state) is { } mixture)
+                    renamed[step].SetMixture(state, Array.ConvertAll(mixture, each => each with { Action = Rename(each.Action) }));
+                else
+                    renamed[step][state] = Rename(choices[step][state]);
+            }
         }
 
-        for (var step = 0; step < rows.Length; step++)
-            (choices[step] = new ActionTable(listed.Count, world.Actions.Length)).Set(0, rows[step]);
+        renamed.CopyTo(choices, 0);
         return states;
+
+        int Rename(int choice) => choice == Bellman.NoAction ? choice : canonizer.ClassAction(actions[choice]);
     }
 
     private static void Write(BodyWriter body, AtomPattern? pattern)
