@@ -22,15 +22,19 @@ public sealed class AveragePolicy : StationaryPolicy
     /// </summary>
     public double RelativeValue(int state) => RelativeValues[Mdp.RequireState(state)];
 
-    /// <summary>An action's value by its outcomes, given each state's gain, its relative value, and the error of the gains.</summary>
-    internal static double ActionValue(
-        int state, IReadOnlyList<MdpTransition> outcomes, Func<int, double> gainOf, Func<int, double> relativeValueOf, double error)
+    /// <summary>An action's value by its outcomes, given each state's gain and bias, and the gains' error. It allocates nothing.</summary>
+    internal static double ActionValue<TPolicy>(
+        TPolicy policy, int state, ReadOnlySpan<MdpTransition> outcomes, Func<TPolicy, int, (double Gain, double Bias)> read, double error)
     {
-        var (gain, own) = (gainOf(state), relativeValueOf(state));
-        var rise = outcomes.Sum(next => next.Probability * (gainOf(next.Successor) - gain));
-        return Math.Abs(rise) > (2 * error) + Ties.Margin(gain)
-            ? rise * double.PositiveInfinity
-            : outcomes.Sum(next => next.Probability * (next.Reward + (relativeValueOf(next.Successor) - own)));
+        var (own, rise, value) = (read(policy, state), 0.0, 0.0);
+        foreach (var outcome in outcomes)
+        {
+            var next = read(policy, outcome.Successor);
+            rise += outcome.Probability * (next.Gain - own.Gain);
+            value += outcome.Probability * (outcome.Reward + (next.Bias - own.Bias));
+        }
+
+        return Math.Abs(rise) > (2 * error) + Ties.Margin(own.Gain) ? rise * double.PositiveInfinity : value;
     }
 
     /// <summary>The same decisions with their undiscounted totals. Where the gain is 0 and a run can end, that is the bias.</summary>
@@ -43,6 +47,6 @@ public sealed class AveragePolicy : StationaryPolicy
 
     private protected override double? QValue(int state, int action, double[] later) =>
         Mdp.Transitions(state, action) is { Count: > 0 } outcomes
-            ? ActionValue(state, outcomes, next => later[next], next => RelativeValues[next], ErrorBound)
+            ? ActionValue(this, state, outcomes.ToArray(), (_, next) => (later[next], RelativeValues[next]), ErrorBound)
             : null;
 }

@@ -128,11 +128,12 @@ public sealed class Policy
     /// <summary>Each available decision's Q-value: the expected total reward of making it now and then following the policy.</summary>
     /// <remarks>
     /// A learnt or searched policy leaves out the decisions that it has no estimate for. To a goal policy, one that lowers the chance
-    /// of success is worth minus infinity. To an average-reward policy, a decision is worth the state's gain plus what making it once adds
-    /// to the total of the whole run, and one that changes the gain is worth an infinity.
+    /// of success is worth minus infinity, but in a game, or if costs do not count, the value is that chance itself. To an average-reward
+    /// policy, a decision is worth the state's gain plus what making it once adds to the total of the whole run, and one that changes the
+    /// gain is worth an infinity.
     /// </remarks>
     public IReadOnlyDictionary<Decision, double> ActionValues(State state, int step = 0) =>
-        Tables.ActionValues(KeyOf(state), step).ToDictionary(found => Domain.World.Decisions[found.Action], found => found.Value);
+        Tables.ActionValues.In(KeyOf(state), step).ToDictionary(found => Domain.World.Decisions[found.Action], found => found.Value);
 
     /// <summary>
     /// The state's bias, up to a constant. Of two states with the same gain, a run from one earns the difference more in total.

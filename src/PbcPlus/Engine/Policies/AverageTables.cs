@@ -25,6 +25,6 @@ internal sealed class AverageTables : PolicyTables
 
     public override Measure[] Measures { get; }
 
-    protected override double QValue(int state, MdpTransition[] outcomes, ValueTable later) =>
-        AveragePolicy.ActionValue(state, outcomes, next => later[next], next => RelativeValues[next], Accuracy.ErrorBound);
+    protected override double QValue(int state, ReadOnlySpan<MdpTransition> outcomes, ValueTable later) => AveragePolicy.ActionValue(
+        this, state, outcomes, static (tables, next) => (tables.Values[0][next], tables.RelativeValues[next]), Accuracy.ErrorBound);
 }

@@ -36,7 +36,7 @@ internal sealed class GoalTables : PolicyTables
     public override ulong[] LikeliestStart(CancellationToken cancellationToken) => Start;
 
     /// <summary>The probability of a goal after an action's numbered outcomes, and the value that the criterion gives them.</summary>
-    public (double Probability, double Value) Lookahead(MdpTransition[] outcomes)
+    public (double Probability, double Value) Lookahead(ReadOnlySpan<MdpTransition> outcomes)
     {
         var (won, counted, earned) = (0.0, 0.0, 0.0);
         foreach (var outcome in outcomes)
@@ -59,7 +59,10 @@ internal sealed class GoalTables : PolicyTables
     public bool LowersChance(int state, double probability) =>
         Criterion.GiveUpCost is null && probability < Probabilities[state] * (1 - GoalSolver.SameChance);
 
-    protected override double QValue(int state, MdpTransition[] outcomes, ValueTable later)
+    public override double RankedValue(int state, ReadOnlySpan<MdpTransition> outcomes, ValueTable later) =>
+        Criterion.CountsCost ? QValue(state, outcomes, later) : Lookahead(outcomes).Probability;
+
+    protected override double QValue(int state, ReadOnlySpan<MdpTransition> outcomes, ValueTable later)
     {
         var (probability, value) = Lookahead(outcomes);
         return LowersChance(state, probability) ? double.NegativeInfinity : value;

@@ -94,6 +94,8 @@ internal class PolicyTables
 
     public OpenStates? OpenStates => _openStates.Value;
 
+    public ActionValueTable ActionValues => field ??= new(this);
+
     /// <summary>What it achieves from the start, if it is a goal policy.</summary>
     public virtual GoalReport? Goal => null;
 
@@ -227,28 +229,23 @@ internal class PolicyTables
         return Array.Exists(outcomes, next => next.Successor == StateTable.Missing) ? [] : outcomes;
     }
 
-    /// <summary>For each of the world's actions that is available, its Q-value.</summary>
-    public IEnumerable<(int Action, double Value)> ActionValues(ulong[] state, int step)
-    {
-        var number = NumberOf(state);
-        _ = TableOf(step); // A bad step is refused at the call, and also where no action is available.
-        return from row in ActionValue is null ? RowsOf(state) : Enumerable.Range(0, World.Actions.Length).Select(WithoutOutcomes)
-               let value = ValueOf(number, row.Action, row.Outcomes, step)
-               where value.HasValue
-               select (row.Action, value.Value);
-
-        static (int Action, MdpTransition[] Outcomes) WithoutOutcomes(int action) => (action, []);
-    }
-
-    /// <summary>The same for one action, with its <see cref="Numbered"/> outcomes; null if the policy has no estimate.</summary>
+    /// <summary>The Q-value of one of the world's actions, with its <see cref="Numbered"/> outcomes; null if there is no estimate.</summary>
     public double? ValueOf(int state, int action, MdpTransition[] outcomes, int step) =>
         ActionValue is not null ? ActionValue(state, action, step)
         : outcomes.Length > 0 ? QValue(state, outcomes, ValuesAfter(step))
         : null;
 
-    /// <summary>Looks one step ahead from a state, over an action's numbered outcomes.</summary>
-    protected virtual double QValue(int state, MdpTransition[] outcomes, ValueTable later) =>
-        outcomes.Sum(next => next.Probability * (next.Reward + (Discount * later[next.Successor])));
+    /// <summary>What an action is ranked by among those of its state. That is its Q-value, unless the objective puts something first.</summary>
+    public virtual double RankedValue(int state, ReadOnlySpan<MdpTransition> outcomes, ValueTable later) => QValue(state, outcomes, later);
+
+    /// <summary>Looks one step ahead from a state, over an action's numbered outcomes. It allocates nothing.</summary>
+    protected virtual double QValue(int state, ReadOnlySpan<MdpTransition> outcomes, ValueTable later)
+    {
+        var value = 0.0;
+        foreach (var next in outcomes)
+            value += next.Probability * (next.Reward + (Discount * later[next.Successor]));
+        return value;
+    }
 
     private int WorldAction(int choice) => choice != Bellman.NoAction && Actions != World.Actions ? WorldActions[Actions[choice]] : choice;
 

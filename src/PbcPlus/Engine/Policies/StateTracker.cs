@@ -15,6 +15,7 @@ internal sealed class StateTracker
     private readonly Constant[] _fluents;
     private readonly ulong[] _whole;
     private readonly IStateSet _states;
+    private readonly IStateList _listed;
 
     // Null where the regular fluents alone identify a state.
     private readonly OpenChoice? _open;
@@ -32,7 +33,7 @@ internal sealed class StateTracker
         assumed ??= [];
         (_layout, _fluents, _states) = (policy.World.Layout, policy.World.Description.Fluents, policy.World.States);
         (_key, _whole) = (new ulong[policy.States.Words], new ulong[policy.States.Words]);
-        (_lookup, _merges) = (policy.Map.NewLookup(), policy.Map.Merges);
+        (_lookup, _merges, _listed) = (policy.Map.NewLookup(), policy.Map.Merges, policy.States);
         _open = policy.OpenStates is { } open ? new OpenChoice(open) : null;
         foreach (var field in _layout.Fields.Where(field => _fluents[field.Fluent].Kind == ConstantKinds.Regular))
         {
@@ -82,6 +83,14 @@ internal sealed class StateTracker
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int RealChoice(int choice) => _merges ? _lookup.RealAction(choice) : choice;
 
+    /// <summary>The whole key of the state that was last found, given its number. It is lent.</summary>
+    public ulong[] KeyOf(int state)
+    {
+        if (_open is not null && !_merges)
+            _listed[state].CopyTo(_whole);
+        return _open is null ? _key : _whole;
+    }
+
     /// <summary>The values that were set, by position.</summary>
     public SortedDictionary<int, int> Values()
     {
@@ -96,9 +105,17 @@ internal sealed class StateTracker
     }
 
     /// <summary>A merged state is found by a whole key, so the solver must supply any open derived fluent that was not given.</summary>
-    private int FindWhole(OpenChoice open) => open.TryJoin(_key, _whole) ? _lookup.Find(_whole)
-        : _states.Complete(Values()) is [var only] ? _lookup.Find(only)
-        : StateTable.Missing;
+    private int FindWhole(OpenChoice open)
+    {
+        if (!open.TryJoin(_key, _whole))
+        {
+            if (_states.Complete(Values()) is not [var only])
+                return StateTable.Missing;
+            only.CopyTo(_whole, 0);
+        }
+
+        return _lookup.Find(_whole);
+    }
 
     private InvalidOperationException NeverSet() => new($"Say which value {_fluents[_unset![0]]} has: it was never set.");
 }
