@@ -40,17 +40,8 @@ public sealed class Agent
     public Policy Policy { get; }
 
     /// <summary>Gives a fluent a value, which it keeps until it is set again.</summary>
-    /// <exception cref="ArgumentException">The fluent is derived, and follows from the others.</exception>
-    public void Set(Fluent fluent, bool value) => Set(Guard.NotNull(fluent).Node.Constant!, value ? Constant.True : Constant.False);
-
-    /// <summary>Gives a fluent a value, which it keeps until it is set again.</summary>
     /// <exception cref="ArgumentException">The fluent does not take the value, or is derived and follows from the others.</exception>
-    public void Set<T>(Fluent<T> fluent, T value)
-        where T : notnull => Set(Guard.NotNull<IFluent>(fluent).Constant, fluent.PositionOf(value));
-
-    /// <summary>Gives a number a value, which it keeps until it is set again.</summary>
-    /// <exception cref="ArgumentException">The value is out of its range, or it is derived and follows from the others.</exception>
-    public void Set(NumberFluent fluent, int value) => Set(Guard.NotNull(fluent).Constant, fluent.PositionOf(value));
+    public void Set<T>(IFluent<T> fluent, T value) => Set(Guard.NotNull(fluent).Constant, fluent.PositionOf(value));
 
     /// <summary>Gives every fluent the value that it has in this state.</summary>
     public void Set(State state) => _tracker.Set(_world.KeyOf(state, nameof(state)));

@@ -1,5 +1,4 @@
 using PbcPlus.Engine.Policies;
-using PbcPlus.Language.Formulas;
 using PbcPlus.Mdp;
 
 namespace PbcPlus;
@@ -44,17 +43,14 @@ public sealed class BeliefAgent
 
     /// <summary>Takes in the value of an observation or a fluent.</summary>
     /// <exception cref="ArgumentException">The agent thinks that impossible. The belief is as it was.</exception>
-    public void Observe(Fluent seen, bool value) => Observe(Guard.NotNull<IFluent>(seen).Constant, value ? Constant.True : Constant.False);
-
-    /// <inheritdoc cref="Observe(Fluent, bool)"/>
-    public void Observe<T>(Fluent<T> seen, T value)
-        where T : notnull => Observe(Guard.NotNull<IFluent>(seen).Constant, seen.PositionOf(value));
-
-    /// <inheritdoc cref="Observe(Fluent, bool)"/>
-    public void Observe(NumberFluent seen, int value) => Observe(Guard.NotNull(seen).Constant, seen.PositionOf(value));
+    public void Observe<T>(IFluent<T> seen, T value)
+    {
+        if (!TryObserve(seen, value))
+            throw _belief.Impossible(seen.Constant.AtomText(seen.PositionOf(value)), nameof(value));
+    }
 
     /// <summary>Takes in that this holds, such as a <see cref="Percept"/>.</summary>
-    /// <inheritdoc cref="Observe(Fluent, bool)" path="/exception"/>
+    /// <inheritdoc cref="Observe{T}(IFluent{T}, T)" path="/exception"/>
     public void Observe(FluentFormula seen)
     {
         if (!TryObserve(seen))
@@ -62,15 +58,7 @@ public sealed class BeliefAgent
     }
 
     /// <summary>Takes in the value of an observation or a fluent. False, with the belief as it was, if it is thought impossible.</summary>
-    public bool TryObserve(Fluent seen, bool value) =>
-        _belief.TryKeep(Guard.NotNull<IFluent>(seen).Constant, value ? Constant.True : Constant.False);
-
-    /// <inheritdoc cref="TryObserve(Fluent, bool)"/>
-    public bool TryObserve<T>(Fluent<T> seen, T value)
-        where T : notnull => _belief.TryKeep(Guard.NotNull<IFluent>(seen).Constant, seen.PositionOf(value));
-
-    /// <inheritdoc cref="TryObserve(Fluent, bool)"/>
-    public bool TryObserve(NumberFluent seen, int value) => _belief.TryKeep(Guard.NotNull(seen).Constant, seen.PositionOf(value));
+    public bool TryObserve<T>(IFluent<T> seen, T value) => _belief.TryKeep(Guard.NotNull(seen).Constant, seen.PositionOf(value));
 
     /// <summary>Takes in that this holds. False, with the belief as it was, if it is thought impossible.</summary>
     public bool TryObserve(FluentFormula seen) => _belief.TryKeep(seen);
@@ -92,10 +80,4 @@ public sealed class BeliefAgent
 
     /// <summary>The likeliest states, with their probabilities.</summary>
     public override string ToString() => _belief.ToString();
-
-    private void Observe(Constant seen, int value)
-    {
-        if (!_belief.TryKeep(seen, value))
-            throw _belief.Impossible(seen.AtomText(value), nameof(value));
-    }
 }

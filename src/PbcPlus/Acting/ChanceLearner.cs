@@ -42,29 +42,14 @@ public sealed class ChanceLearner
     /// <param name="priorWeight">How many draws the domain's own probabilities count for. With none, the data alone decide.</param>
     /// <exception cref="ArgumentException">Its probability is an expression, or it is marked already.</exception>
     /// <exception cref="InvalidOperationException">Steps have been added already.</exception>
-    public ChanceLearner Unknown(Chance chance, double priorWeight = 0) => Mark([Guard.NotNull(chance).Node], priorWeight, nameof(chance));
-
-    /// <inheritdoc cref="Unknown(Chance, double)"/>
-    public ChanceLearner Unknown<T>(Chance<T> chance, double priorWeight = 0)
-        where T : notnull => Mark([Guard.NotNull(chance).Position], priorWeight, nameof(chance));
-
-    /// <inheritdoc cref="Unknown(Chance, double)"/>
-    public ChanceLearner Unknown(Number chance, double priorWeight = 0) => Mark([Guard.NotNull(chance).Node], priorWeight, nameof(chance));
+    public ChanceLearner Unknown<T>(IChance<T> chance, double priorWeight = 0) =>
+        Mark([Guard.NotNull(chance).Node], priorWeight, nameof(chance));
 
     /// <summary>Marks some chances, such as a family, as having the same probabilities, which are to be learnt.</summary>
     /// <param name="chances">The chances. They are still drawn independently.</param>
     /// <param name="priorWeight">How many draws the mean of the domain's own probabilities counts for.</param>
-    /// <inheritdoc cref="Unknown(Chance, double)" path="/exception"/>
-    public ChanceLearner Shared(IEnumerable<Chance> chances, double priorWeight = 0) =>
-        Mark([.. Guard.NotNull(chances).Select(chance => Guard.NotNull(chance).Node)], priorWeight, nameof(chances));
-
-    /// <inheritdoc cref="Shared(IEnumerable{Chance}, double)"/>
-    public ChanceLearner Shared<T>(IEnumerable<Chance<T>> chances, double priorWeight = 0)
-        where T : notnull =>
-        Mark([.. Guard.NotNull(chances).Select(chance => Guard.NotNull(chance).Position)], priorWeight, nameof(chances));
-
-    /// <inheritdoc cref="Shared(IEnumerable{Chance}, double)"/>
-    public ChanceLearner Shared(IEnumerable<Number> chances, double priorWeight = 0) =>
+    /// <inheritdoc cref="Unknown" path="/exception"/>
+    public ChanceLearner Shared<T>(IEnumerable<IChance<T>> chances, double priorWeight = 0) =>
         Mark([.. Guard.NotNull(chances).Select(chance => Guard.NotNull(chance).Node)], priorWeight, nameof(chances));
 
     /// <summary>Adds a step whose states are both known.</summary>

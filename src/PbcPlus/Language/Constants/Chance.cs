@@ -4,12 +4,14 @@ using PbcPlus.Language.Formulas;
 namespace PbcPlus;
 
 /// <summary>A biased coin. As a formula it says that it came up true, and <c>!chance</c> that it came up false.</summary>
-public sealed class Chance : Formula
+public sealed class Chance : Formula, IChance<bool>
 {
     internal Chance(Constant constant)
         : base(new Node(constant, Constant.True))
     {
     }
+
+    Node IChance<bool>.Node => Node;
 
     private protected override bool IsBooleanConstant => true;
 
@@ -19,7 +21,7 @@ public sealed class Chance : Formula
 
 /// <summary>A random draw among several values.</summary>
 /// <typeparam name="T">The type of the values.</typeparam>
-public sealed class Chance<T> : Variable<T>
+public sealed class Chance<T> : Variable<T>, IChance<T>
     where T : notnull
 {
     private readonly TypedConstant<T> _typed;
@@ -29,6 +31,8 @@ public sealed class Chance<T> : Variable<T>
 
     /// <summary>The values it can come up with.</summary>
     public Sort<T> Values => _typed.Values;
+
+    Node IChance<T>.Node => Position;
 
     /// <summary>It came up with this value.</summary>
     /// <exception cref="ArgumentException">The value is not one of <see cref="Values"/>.</exception>

@@ -14,13 +14,27 @@ public interface IFluent
     internal LawBook Book { get; }
 }
 
+/// <summary>A part of the state, with the type of its values.</summary>
+/// <typeparam name="T"><c>bool</c> for a <see cref="Fluent"/>, <c>int</c> for a <see cref="NumberFluent"/>, or any other.</typeparam>
+public interface IFluent<T> : IFluent
+{
+    /// <summary>The fluent has this value.</summary>
+    /// <exception cref="ArgumentException">The fluent does not take the value.</exception>
+    FluentFormula Is(T value);
+
+    internal int PositionOf(T value);
+}
+
 /// <summary>A part of the state that is true or false. As a formula it says that it is true, and <c>!fluent</c> that it is false.</summary>
-public sealed class Fluent : FluentFormula, IFluent
+public sealed class Fluent : FluentFormula, IFluent<bool>
 {
     private readonly LawBook _book;
 
     internal Fluent(Constant constant, LawBook book)
         : base(new Node(constant, Constant.True)) => _book = book;
+
+    /// <summary>It is true as the step ends. Printed with a prime.</summary>
+    public FluentFormula Next => new(Notation.IsTrue(NumberNode.ValueOf(Node.Constant!, isNext: true)));
 
     Constant IFluent.Constant => Node.Constant!;
 
@@ -57,11 +71,13 @@ public sealed class Fluent : FluentFormula, IFluent
         Book.AddVisibility(Node.Constant!, new LawSource(file, line));
         return this;
     }
+
+    int IFluent<bool>.PositionOf(bool value) => value ? Constant.True : Constant.False;
 }
 
 /// <summary>A part of the state that has one of several values.</summary>
 /// <typeparam name="T">The type of the values.</typeparam>
-public sealed class Fluent<T> : Variable<T>, IFluent
+public sealed class Fluent<T> : Variable<T>, IFluent<T>
     where T : notnull
 {
     private readonly TypedConstant<T> _typed;
@@ -76,6 +92,9 @@ public sealed class Fluent<T> : Variable<T>, IFluent
 
     /// <summary>The values it can have.</summary>
     public Sort<T> Values => _typed.Values;
+
+    /// <summary>Its value as the step ends. Printed with a prime.</summary>
+    public Variable<T> Next => new(NumberNode.ValueOf(_typed.Constant, isNext: true), Values);
 
     Constant IFluent.Constant => _typed.Constant;
 
@@ -114,5 +133,5 @@ public sealed class Fluent<T> : Variable<T>, IFluent
     /// <inheritdoc/>
     public override string ToString() => _typed.Constant.ToString();
 
-    internal int PositionOf(T value) => Values.PositionOf(value, _typed.Constant.FamilyName, nameof(value));
+    int IFluent<T>.PositionOf(T value) => Values.PositionOf(value, _typed.Constant.FamilyName, nameof(value));
 }

@@ -3,9 +3,14 @@ using PbcPlus.Language.Laws;
 
 namespace PbcPlus;
 
-/// <summary>Laws for all the fluents of a family at once. They go to the builder that declared it.</summary>
+/// <summary>Says something of all the fluents of a family at once. A law goes to the builder that declared it.</summary>
 public static class FluentFamilyExtensions
 {
+    /// <summary>The formula that each of the fluents has this value, as in <c>d.Initially(stock.Is(0))</c>.</summary>
+    /// <exception cref="ArgumentException">They do not take the value.</exception>
+    public static FluentFormula Is<T>(this IEnumerable<IFluent<T>> fluents, T value) =>
+        Formula.All(Guard.NotNull(fluents).Select(fluent => fluent.Is(value)));
+
     /// <summary>Each fluent keeps its value unless something causes another.</summary>
     /// <exception cref="ArgumentException">The fluents are derived.</exception>
     public static TFamily Inertial<TFamily>(this TFamily fluents, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
@@ -17,33 +22,12 @@ public static class FluentFamilyExtensions
     }
 
     /// <summary>Each fluent has this value unless something causes another.</summary>
-    public static TFamily Default<TFamily>(
-        this TFamily fluents, bool value, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
-        where TFamily : IEnumerable<Fluent>
-    {
-        foreach (var fluent in Guard.NotNull(fluents))
-            fluent.Default(value, file, line);
-        return fluents;
-    }
-
-    /// <summary>Each fluent has this value unless something causes another.</summary>
     public static TFamily Default<TFamily, T>(
         this TFamily fluents, T value, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
-        where TFamily : IEnumerable<Fluent<T>>
-        where T : notnull
+        where TFamily : IEnumerable<IFluent<T>>
     {
         foreach (var fluent in Guard.NotNull(fluents))
-            fluent.Default(value, file, line);
-        return fluents;
-    }
-
-    /// <summary>Each number has this value unless something causes another.</summary>
-    public static TFamily Default<TFamily>(
-        this TFamily fluents, int value, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
-        where TFamily : IEnumerable<NumberFluent>
-    {
-        foreach (var fluent in Guard.NotNull(fluents))
-            fluent.Default(value, file, line);
+            fluent.Book.Add(new Law(LawForm.Default, new LawSource(file, line)) { Subject = fluent.Is(value).Node });
         return fluents;
     }
 

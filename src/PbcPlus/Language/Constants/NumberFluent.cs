@@ -6,7 +6,7 @@ using PbcPlus.Language.Sorts;
 namespace PbcPlus;
 
 /// <summary>A part of the state that is an integer within a range. As a <see cref="Number"/> it is its value.</summary>
-public sealed class NumberFluent : Number, IFluent
+public sealed class NumberFluent : Number, IFluent<int>
 {
     private readonly LawBook _book;
 
@@ -57,7 +57,9 @@ public sealed class NumberFluent : Number, IFluent
         return this;
     }
 
-    internal int PositionOf(int value) => Node.Bounds.Contains(value)
+    int IFluent<int>.PositionOf(int value) => PositionOf(value);
+
+    private int PositionOf(int value) => Node.Bounds.Contains(value)
         ? value - (int)Node.Bounds.Low
         : throw new ArgumentException($"{Constant} does not take {ValueText.Of(value)}: it takes {Constant.Values}.", nameof(value));
 }

@@ -39,6 +39,9 @@ internal static class Notation
 
     public static NumberNode Equality(NumberNode left, NumberNode right) => Comparison(Operator.Equal, left, " = ", right);
 
+    /// <summary>The formula that a truth value, 0 or 1, is 1.</summary>
+    public static NumberNode IsTrue(NumberNode truth) => Binary(Operator.Equal, truth, Literal(1)).Shown(Precedence.Primary, truth);
+
     public static NumberNode Negative(NumberNode value) =>
         Binary(Operator.Subtract, Literal(0), value).Shown(Precedence.Product, ["-", .. Operand(value, Precedence.Primary)]);
 

@@ -51,9 +51,8 @@ public static class LookupTable
     public static LookupTable<Amount> Of(string name, Sort<int> first, Sort<int> second, Func<int, int, double> function) =>
         Amounts(name, Cells.Of(first, second, function));
 
-    private static LookupTable<FluentFormula> Truths(string name, Cells<bool> cells) => new(
-        name, cells.Axes, cells.Entries(item => item ? 1 : 0),
-        entry => new(NumberNode.Binary(Operator.Equal, entry, NumberNode.Literal(1)).Shown(Precedence.Primary, entry)));
+    private static LookupTable<FluentFormula> Truths(string name, Cells<bool> cells) =>
+        new(name, cells.Axes, cells.Entries(item => item ? 1 : 0), entry => new(Notation.IsTrue(entry)));
 
     private static LookupTable<Number> Numbers(string name, Cells<int> cells) =>
         new(name, cells.Axes, cells.Entries(item => item), entry => new(entry));

@@ -7,13 +7,15 @@ namespace PbcPlus;
 /// An <c>int</c> converts to one. Arithmetic is exact and never wraps round: an expression whose values could pass 2^52 throws
 /// <see cref="OverflowException"/> as it is written. With a <c>double</c> the result is an <see cref="Amount"/>.
 /// </remarks>
-public class Number : Amount
+public class Number : Amount, IChance<int>
 {
     internal Number(NumberNode node)
         : base(node.IsInteger ? node
         : throw new OverflowException($"{node} can pass 2^52, beyond which it would not be exact. Clamp a part of it."))
     {
     }
+
+    Node IChance<int>.Node => Node;
 
     /// <inheritdoc cref="Of(int)"/>
     public static implicit operator Number(int value) => Of(value);
