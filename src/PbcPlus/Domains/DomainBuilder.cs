@@ -111,6 +111,14 @@ public sealed partial class DomainBuilder
     public void Goal(FluentFormula condition, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
         Add(LawForm.Goal, Guard.NotNull(condition).Node, file, line);
 
+    /// <summary>Adds the law that where this holds, an opponent picks the action. Of several such laws, any one will do.</summary>
+    /// <remarks>
+    /// The opponent sees the state, and minimises the same total that we maximise. Rewards and values are always ours, and one policy
+    /// plays both sides.
+    /// </remarks>
+    public void OpponentDecides(FluentFormula condition, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+        Add(LawForm.OpponentDecides, Guard.NotNull(condition).Node, file, line);
+
     /// <summary>Adds the law <c>initially F if G</c>. The condition may mention fluents and <c>InitialChance</c> constants.</summary>
     public LawCondition Initially(FluentFormula formula, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
         new(Add(LawForm.Initially, Guard.NotNull(formula).Node, file, line));

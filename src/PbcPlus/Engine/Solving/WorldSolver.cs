@@ -21,6 +21,8 @@ internal static class WorldSolver
         var context = SolveContext.Start(options, cancellationToken);
         compiling = (compiling ?? new()).For(context.Limits);
         var budget = Prepare(world, compiling, cancellationToken);
+        if (world.HasOpponent)
+            return SolveListed(world, objective, context, options, compiling);
         return FactoredSolver.TrySolve(world, objective, context, budget)
             ?? DepthFirstSolver.TrySolve(world, objective, context, compiling)
             ?? SolveListed(world, objective, context, options, compiling);
@@ -44,6 +46,7 @@ internal static class WorldSolver
         World world, MdpObjective objective, SolveContext context, SolveOptions? options, CompileOptions compiling)
     {
         var model = world.Compile(compiling, context.CancellationToken);
+        objective = objective with { Directions = model.Directions };
         MdpPolicy best = objective.IsAverage ? AverageReward.Optimize(model.Mdp, context)
             : objective.Horizon is null ? ValueIteration.Optimize(model.Mdp, objective, context)
             : BackwardInduction.Optimize(model.Mdp, objective, context);

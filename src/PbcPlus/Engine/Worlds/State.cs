@@ -15,6 +15,9 @@ public sealed class State : IEquatable<State>
     /// <summary>Whether a <c>Goal</c> law holds here.</summary>
     public bool IsGoal => World.IsGoal(Key);
 
+    /// <summary>Whether an <c>OpponentDecides</c> law holds here.</summary>
+    public bool IsOpponentsTurn => World.IsOpponentsTurn(Key);
+
     internal World World { get; }
 
     internal ulong[] Key { get; }

@@ -39,6 +39,9 @@ internal abstract partial class World
 
     public bool HasGoal => Description.GoalLaws.Length > 0;
 
+    /// <summary>Whether it is a game of turns, in some of whose states an opponent picks the action.</summary>
+    public bool HasOpponent => Description.Opponent != Node.False;
+
     /// <summary>Whether the source says what the agent sees. If it does not, the agent sees the whole state.</summary>
     public virtual bool HasHiddenState => Description.HasHiddenState;
 
@@ -129,6 +132,9 @@ internal abstract partial class World
 
     /// <summary>Whether the state is an end that is sought.</summary>
     public virtual bool IsGoal(Span<ulong> key) => HasGoal && Description.Goal.Holds(ValuationOf(key.ToArray()));
+
+    /// <summary>Whether the opponent picks the action in the state, to minimise the total.</summary>
+    public virtual bool IsOpponentsTurn(Span<ulong> key) => HasOpponent && Description.Opponent.Holds(ValuationOf(key.ToArray()));
 
     /// <exception cref="DomainException">There is no goal.</exception>
     public void RequireGoal()

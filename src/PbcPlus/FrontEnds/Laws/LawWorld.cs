@@ -89,6 +89,8 @@ internal sealed class LawWorld : World
 
     public override bool IsGoal(Span<ulong> key) => DomainStates.IsGoal(key);
 
+    public override bool IsOpponentsTurn(Span<ulong> key) => DomainStates.IsOpponentsTurn(key);
+
     public override void RequireSound(StateTable states) => DomainStates.RequireSound(states);
 
     public override IStepReviewer NewReviewer(bool acceptsLpMlnReading) =>

@@ -19,6 +19,7 @@ internal sealed class DomainStates
     private readonly LawCompiler _laws;
     private readonly Lazy<StateTest?> _end;
     private readonly Lazy<StateTest?> _goal;
+    private readonly Lazy<StateTest?> _opponent;
 
     public DomainStates(Description description, CancellationToken cancellationToken)
     {
@@ -28,6 +29,7 @@ internal sealed class DomainStates
         IsCheapToGround = GroundingCost.IsLow(description, description.StateLaws);
         _space = new(MakeSpace);
         (_end, _goal) = (new(() => TestOf(description.End)), new(() => TestOf(description.Goal)));
+        _opponent = new(() => TestOf(description.Opponent));
         Set = Function is null ? new GroundStateSet(_space.Get(cancellationToken))
             : Function.Broken.Length > 0 && Function.Layout.KeyCount > FewKeys && IsCheapToGround ? new ListedByCircuit(Function, _space)
             : Function;
@@ -68,6 +70,8 @@ internal sealed class DomainStates
     public bool IsEnd(Span<ulong> key) => Holds(Description.End, _end, key);
 
     public bool IsGoal(Span<ulong> key) => Holds(Description.Goal, _goal, key);
+
+    public bool IsOpponentsTurn(Span<ulong> key) => Holds(Description.Opponent, _opponent, key);
 
     /// <summary>D_0, good at least for the states whose regular fluents have these values.</summary>
     public Translated TranslatedAround(IReadOnlyDictionary<int, int> regular) => IsCheapToGround

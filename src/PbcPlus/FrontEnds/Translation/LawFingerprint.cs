@@ -79,6 +79,7 @@ internal static class LawFingerprint
         LawForm.Clamped => 15,
         LawForm.Goal => 16,
         LawForm.Visible => 17,
+        LawForm.OpponentDecides => 18,
         _ => throw new ArgumentOutOfRangeException(nameof(form)),
     };
 

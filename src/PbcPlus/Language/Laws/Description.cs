@@ -30,6 +30,7 @@ internal sealed class Description : Signature
         (BasicLaws, InitialLaws, End) = (isBasic ? laws : Shorthands.Expand(laws), [.. initial], Node.Any(ends.Select(law => law.Subject)));
         GoalLaws = [.. ends.Where(law => law.Form == LawForm.Goal)];
         Goal = Node.Any(GoalLaws.Select(law => law.Subject));
+        Opponent = Node.Any(Array.FindAll(laws, law => law.Form == LawForm.OpponentDecides).Select(law => law.Subject));
         StateLaws = isBasic ? [.. statics] : Array.FindAll(BasicLaws, law => law.IsAboutAState);
         Faults = isBasic ? [] : Array.FindAll(BasicLaws, law => law.Form == LawForm.Fault);
     }
@@ -64,6 +65,9 @@ internal sealed class Description : Signature
 
     /// <summary>Holds in the ends that are goals.</summary>
     public Node Goal { get; }
+
+    /// <summary>Holds in the states where the opponent picks the action.</summary>
+    public Node Opponent { get; }
 
     public bool RewardsReadDraws { get; }
 

@@ -30,6 +30,9 @@ internal enum LawForm
     /// <summary>The agent sees its subject's fluent. No step depends on that.</summary>
     Visible,
 
+    /// <summary>The opponent picks the action where its subject holds. No step depends on that either.</summary>
+    OpponentDecides,
+
     /// <summary>
     /// Made by <see cref="Shorthands"/> alone: it is an error that its conditions hold. Its subject is then undefined, and says why.
     /// </summary>
@@ -70,7 +73,11 @@ internal sealed record Law(LawForm Form, LawSource Source)
 
     public bool IsEnding => Form is LawForm.Ends or LawForm.Goal;
 
-    public bool IsCausal => !IsReward && Form is not (LawForm.Initially or LawForm.Clamped or LawForm.Visible or LawForm.Fault);
+    public bool IsCausal =>
+        !IsReward && Form is not (LawForm.Initially or LawForm.Clamped or LawForm.Visible or LawForm.OpponentDecides or LawForm.Fault);
+
+    /// <summary>Whether its subject sorts the states that a step starts in: into ends and others, or by whose turn it is.</summary>
+    public bool MarksStates => IsEnding || Form == LawForm.OpponentDecides;
 
     /// <summary>Whether its head is false, so that it only rules things out.</summary>
     public bool Forbids => IsCausal && Head is { Connective: Connective.Or, Parts: [] };
@@ -99,7 +106,7 @@ internal sealed record Law(LawForm Form, LawSource Source)
 
     /// <summary>H: the condition on the step before.</summary>
     public Node Before => Form == LawForm.Inertial ? Subject.HasNumbers ? Node.True : Subject
-        : IsEnding ? Subject
+        : MarksStates ? Subject
         : Action is null ? AfterClause ?? Node.True
         : Node.And(Action, IfClause ?? Node.True);
 
@@ -165,6 +172,7 @@ internal sealed record Law(LawForm Form, LawSource Source)
         LawForm.Goal => $"goal {Subject}",
         LawForm.Clamped => $"clamped {Target}",
         LawForm.Visible => $"visible {Target}",
+        LawForm.OpponentDecides => $"opponent decides {Subject}",
         _ => "fault",
     } + (IfClause is null ? "" : $" if {IfClause}") + (AfterClause is null || Form == LawForm.Forbid ? "" : $" after {AfterClause}");
 

@@ -19,7 +19,7 @@ internal static class LawRestrictions
         ?? law.Form switch
         {
             LawForm.Initially => InInitialLaw(law.Condition),
-            LawForm.Constraint or LawForm.Ends or LawForm.Goal => AboutOneState(law.Subject),
+            LawForm.Constraint or LawForm.Ends or LawForm.Goal or LawForm.OpponentDecides => AboutOneState(law.Subject),
             LawForm.RewardAmount => OnlyInitial(law.Subject) ?? InConditions(law),
             LawForm.Caused or LawForm.Default or LawForm.Causes or LawForm.Inertial => InHead(law) ?? InConditions(law),
             _ when law.IsEffect => InHead(law) ?? OnlyInitial(law.Subject) ?? InConditions(law),

@@ -93,7 +93,7 @@ internal sealed class Shorthands
         }
 
         var (isStatic, applies) = (law.IsStatic, law.IsStatic ? law.Condition : Applies(law));
-        AddFault([law], isStatic || law.IsEnding, applies, applies.UndefinedWhen());
+        AddFault([law], isStatic || law.MarksStates, applies, applies.UndefinedWhen());
         if (law.IsReward)
         {
             AddReward(law, applies);
