@@ -124,12 +124,14 @@ public class BytecodeTests
         ];
         Grow(12);
         var share = b.If(Truth(), b.Literal(0.25), b.Binary(Operator.Multiply, terms[0], b.Literal(0.1)));
-        Term[][] probabilities =
-        [
-            [b.Literal(0.3), b.Literal(0.7)], [share, b.Binary(Operator.Subtract, b.True, share)],
-            [b.Literal(0.1), b.False, b.Literal(0.9)],
-        ];
-        terms.AddRange(probabilities.Select((values, draw) => b.Draw(draw, values.Length)));
+        List<DrawCases> draws = [];
+        AddDraw(2, [b.Literal(0.3), b.Literal(0.7)]);
+        AddDraw(2, [share, b.Binary(Operator.Subtract, b.True, share)]);
+        AddDraw(3, [b.Literal(0.1), b.False, b.Literal(0.9)]);
+        Grow(4);
+        var later = b.If(Truth(), b.Literal(0.5), b.If(Truth(), share, b.False));
+        AddDraw(3, [b.Literal(0.5), later, b.Binary(Operator.Subtract, b.Literal(0.5), later)]);
+        AddDraw(4, [Within(4), later], random.Next(2) == 0 ? Counting.Binomial : Counting.Poisson);
         Grow(random.Next(10, 80));
         List<StepResult> results =
         [
@@ -137,7 +139,13 @@ public class BytecodeTests
             new(ResultKind.Reward, Pick()), new(ResultKind.Reward, Pick()),
             new(ResultKind.Forbidden, b.And(Truth(), b.And(Truth(), Truth()))),
         ];
-        return new StepGraph(b, layout, results, probabilities, () => [[]]).ForEachAction(default);
+        return new StepGraph(b, layout, results, [.. draws], () => [[]]).ForEachAction(default);
+
+        void AddDraw(int count, Term[] parameters, Counting counting = Counting.None)
+        {
+            terms.Add(b.Draw(draws.Count, count));
+            draws.Add(DrawCases.OfEveryValue(draws.Count, count, parameters, counting));
+        }
 
         Term Pick() => terms[random.Next(2) == 0 ? random.Next(terms.Count) : terms.Count - 1 - random.Next(4)];
 

@@ -27,7 +27,7 @@ internal sealed class UnrolledOutcomes
             folder.TurnTo(draws, number);
             var (probability, reward, irregular) = (builder.True, builder.False, builder.False);
             for (int i = draws.Length - 1, left = number; i >= 0; left /= draws[i--].Count)
-                probability = builder.Binary(Operator.Multiply, probability, draws[i].Probabilities[left % draws[i].Count]);
+                probability = builder.Binary(Operator.Multiply, probability, folder.Fold(draws[i].Parameters[left % draws[i].Count]));
             foreach (var part in parts)
             {
                 reward = builder.Binary(Operator.Net, reward, folder.Fold(part.Reward));
@@ -53,14 +53,14 @@ internal sealed class UnrolledOutcomes
     /// <summary>All the expressions that its code needs.</summary>
     public List<Expr> Exprs { get; } = [];
 
-    /// <summary>Null if the parts have too many outcomes.</summary>
+    /// <summary>Null if the parts have too many outcomes, or draw a count.</summary>
     public static UnrolledOutcomes? Of(ActionPart[] parts, ExprBuilder builder, DrawFolder folder)
     {
         var (draws, count) = (new List<DrawCases>(), 1.0);
         foreach (var part in parts)
         {
             draws.AddRange(part.Draws);
-            count *= part.OutcomeCount;
+            count *= part.HasCount ? double.PositiveInfinity : part.OutcomeCount;
         }
 
         var suits = count <= FewOutcomes || (count <= MostOutcomes && draws.Count <= MostDraws);

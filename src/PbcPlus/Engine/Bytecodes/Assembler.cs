@@ -1,3 +1,4 @@
+using PbcPlus.Engine.Expressions;
 using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Engine.Bytecodes;
@@ -63,12 +64,21 @@ internal sealed class Assembler
         return _objects.IndexOf(item);
     }
 
-    /// <summary>Adds the next draw, and returns the position of its first probability. Unless those are fixed, it gets room.</summary>
-    public int AddDraw(int count, double[]? probabilities)
+    /// <summary>Adds the next draw, and returns the position of its first parameter. Unless it is fixed, it gets room.</summary>
+    public int AddDraw(DrawCases cases)
     {
-        var first = probabilities is null ? _probabilityCount : 0;
-        _probabilityCount += probabilities is null ? count : 0;
-        _draws.Add(new(probabilities, first, count));
+        if (cases.IsFixed)
+        {
+            var literals = new double[cases.Count];
+            for (var at = 0; at < literals.Length; at++)
+                literals[at] = cases.Parameters[at].Bounds.Low;
+            _draws.Add(new(literals, First: 0, cases.Count, Counting.None));
+            return 0;
+        }
+
+        _draws.Add(new(Fixed: null, _probabilityCount, cases.Count, cases.Counting));
+        var first = _probabilityCount + (cases.Counting == Counting.None ? 0 : cases.Count);
+        _probabilityCount = first + cases.Parameters.Length;
         return first;
     }
 

@@ -1,4 +1,5 @@
 using PbcPlus.Engine.Expressions;
+using PbcPlus.Language.Formulas;
 
 namespace PbcPlus.Engine.Bytecodes;
 
@@ -9,7 +10,8 @@ internal unsafe delegate ulong* MachineCode(VirtualMachine machine, ulong* key, 
 /// <param name="Fixed">Their probabilities; null if the code stores those in the machine.</param>
 /// <param name="First">The position of the first case's probability in either array.</param>
 /// <param name="Count">How many cases there are.</param>
-internal sealed record CodedDraw(double[]? Fixed, int First, int Count);
+/// <param name="Counting">For a count, its family. The code stores only its two parameters, after the room for its probabilities.</param>
+internal sealed record CodedDraw(double[]? Fixed, int First, int Count, Counting Counting);
 
 /// <summary>Three-address code that reads a key, makes draws and writes words. Threads may share it.</summary>
 /// <remarks>
@@ -68,7 +70,8 @@ internal sealed class Bytecode
         {
             int[] entries => y is int[] others && entries.AsSpan().SequenceEqual(others),
             double[] entries => y is double[] others && entries.AsSpan().SequenceEqual(others),
-            CodedDraw draw => y is CodedDraw other && draw.Count == other.Count && Equals(draw.Fixed, other.Fixed),
+            CodedDraw draw =>
+                y is CodedDraw other && draw.Count == other.Count && draw.Counting == other.Counting && Equals(draw.Fixed, other.Fixed),
             ValueSet set => set.Equals(y),
             _ => false,
         };

@@ -27,6 +27,7 @@ internal sealed class CodeGenerator
     private readonly Dictionary<Expr, StoredValue>? _stored;
     private readonly Dictionary<Expr, Vertex> _vertices = [];
     private readonly List<DrawCases> _draws = [];
+    private readonly List<int> _firstParameters = [];
     private ulong[] _available = [];
     private bool _isSupported = true;
     private int _visit;
@@ -70,24 +71,20 @@ internal sealed class CodeGenerator
             AddDrawFree(operand, seen, found);
     }
 
-    /// <summary>Declares some draws, and computes now their probabilities and all of these expressions that no draw can change.</summary>
+    /// <summary>Declares some draws, and computes now all in their parameters and in these expressions that no draw can change.</summary>
     public void Prepare(DrawCases[] draws, List<Expr> exprs)
     {
+        var (seen, invariants) = (new HashSet<Expr>(), new List<Expr>());
         foreach (var cases in draws)
         {
-            var literals = cases.IsFixed ? new double[cases.Count] : null;
-            var first = Code.AddDraw(cases.Count, literals);
             _draws.Add(cases);
-            for (var at = 0; at < cases.Count; at++)
-            {
-                if (literals is null)
-                    Code.Do(Op.SetProbability, Real(cases.Probabilities[at]), first + at);
-                else
-                    literals[at] = cases.Probabilities[at].Bounds.Low;
-            }
+            _firstParameters.Add(Code.AddDraw(cases));
+            if (cases.IsDependent)
+                Array.ForEach(cases.Parameters, parameter => AddDrawFree(parameter, seen, invariants));
+            else if (!cases.IsFixed)
+                WriteParameters(_draws.Count - 1);
         }
 
-        var (seen, invariants) = (new HashSet<Expr>(), new List<Expr>());
         foreach (var expr in exprs)
             AddDrawFree(expr, seen, invariants);
         foreach (var invariant in invariants)
@@ -230,9 +227,18 @@ internal sealed class CodeGenerator
             isCase &= values[at] == at;
         }
 
+        if (_draws[number].IsDependent)
+            WriteParameters(number);
         Code.Assign(target, Op.Draw, number);
         if (!isCase)
             Code.Assign(target, Op.IntegerEntry, target, Code.NumberOf(values));
+    }
+
+    private void WriteParameters(int number)
+    {
+        var parameters = _draws[number].Parameters;
+        for (var i = 0; i < parameters.Length; i++)
+            Code.Do(Op.SetProbability, Real(parameters[i]), _firstParameters[number] + i);
     }
 
     private void WriteBinary(Expr expr, int target)

@@ -116,10 +116,13 @@ internal sealed unsafe class VirtualMachine(EvaluatorKind evaluator)
     [MethodImpl(Hot.Path | MethodImplOptions.NoInlining)]
     private int ChooseFirst(int draw)
     {
-        var first = 0;
-        if (Random is { } random)
+        var (cases, first) = (_draws[draw], 0);
+        if (cases.Counting != Counting.None)
         {
-            var cases = _draws[draw];
+            first = StartCount(cases);
+        }
+        else if (Random is { } random)
+        {
             var (probabilities, left) = (cases.Fixed ?? _probabilities, random.Fraction());
             for (var at = 0; at < cases.Count && left >= 0; at++)
             {
@@ -129,6 +132,14 @@ internal sealed unsafe class VirtualMachine(EvaluatorKind evaluator)
         }
 
         return TryChoose(draw, first) ? _choices[draw].Case : 0;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private int StartCount(CodedDraw cases)
+    {
+        var end = cases.First + cases.Count;
+        var distribution = new CountDistribution(cases.Counting, cases.Count, _probabilities[end], _probabilities[end + 1]);
+        return distribution.Start(_probabilities.AsSpan(cases.First, cases.Count), Random);
     }
 
     /// <summary>Gives a draw its first possible case from this one on.</summary>

@@ -7,7 +7,7 @@ namespace PbcPlus.Engine.Expressions;
 /// <summary>Evaluates expressions in one state, and enumerates the outcomes of the draws that they read. For one thread.</summary>
 /// <remarks>
 /// A draw gets its first value when it is first read, and <see cref="NextOutcome"/> backtracks over the draws that were read, depth first.
-/// So there is no branch on a draw that makes no difference in this state.
+/// So there is no branch on a draw that makes no difference in this state. A draw that depends on others reads those first.
 /// </remarks>
 /// <param name="layout">Where the fluents stand in the keys that it loads.</param>
 /// <param name="exprCount">How many expressions their builder has made.</param>
@@ -25,6 +25,9 @@ internal sealed class Interpreter(KeyLayout layout, int exprCount, int drawCount
     private readonly DrawCases?[] _cases = new DrawCases?[drawCount];
     private readonly int[] _drawn = [.. Enumerable.Repeat(Undrawn, drawCount)];
     private readonly Choice[] _trail = new Choice[drawCount];
+
+    // For each draw that is not listed, the probabilities that it had when it was last read.
+    private readonly double[]?[] _probabilities = new double[]?[drawCount];
     private DeepWalk? _deep;
     private int _depth;
     private int[] _atoms = [];
@@ -165,7 +168,7 @@ internal sealed class Interpreter(KeyLayout layout, int exprCount, int drawCount
         {
             ExprKind.Fluent => layout.FieldOfKeyed(expr.Index).Read(_key),
             ExprKind.Draw =>
-                _drawn[expr.Index] is var value and not Undrawn ? value : Choose(expr.Index, Random is null ? 0 : Sample(expr.Index)),
+                _drawn[expr.Index] is var value and not Undrawn ? value : Choose(expr.Index, FirstCase(_cases[expr.Index]!)),
             ExprKind.Action => expr.ValueUnder(_atoms),
             ExprKind.Binary => expr.Operator.Apply(Evaluate(expr.A), Evaluate(expr.B)),
             ExprKind.If => Evaluate((expr.A.ReadsDraws && HasEqualSides(expr)) || Compute(expr.A) != 0 ? expr.B : expr.C),
@@ -238,7 +241,7 @@ internal sealed class Interpreter(KeyLayout layout, int exprCount, int drawCount
         var cases = _cases[draw]!;
         for (var at = first; at < cases.Count; at++)
         {
-            if (Evaluate(cases.Probabilities[at]) is > 0 and var probability)
+            if (ProbabilityOf(cases, at) is > 0 and var probability)
             {
                 _trail[_depth] = new Choice(draw, at, Probability * probability);
                 _depth++;
@@ -258,13 +261,39 @@ internal sealed class Interpreter(KeyLayout layout, int exprCount, int drawCount
             _drawn[pooled] = Undrawn;
     }
 
-    [MethodImpl(Hot.Path)]
-    private int Sample(int draw)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double ProbabilityOf(DrawCases cases, int at) =>
+        cases.IsListed ? Evaluate(cases.Parameters[at]) : _probabilities[cases.Draws[0]]![at];
+
+    /// <summary>The case to start from when a draw is first read: 0, or a random one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int FirstCase(DrawCases cases) => !cases.IsListed ? FirstOfUnlisted(cases) : Random is null ? 0 : Sample(cases);
+
+    /// <summary>Works out all of a draw's probabilities now, so that the draws which they read stand before it on the trail.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private int FirstOfUnlisted(DrawCases cases)
     {
-        var (probabilities, left, chosen) = (_cases[draw]!.Probabilities, Random!.Fraction(), 0);
-        for (var at = 0; at < probabilities.Length && left >= 0; at++)
+        ref var probabilities = ref _probabilities[cases.Draws[0]];
+        if (probabilities is null || probabilities.Length < cases.Count)
+            probabilities = new double[cases.Count];
+        if (cases.Counting == Counting.None)
         {
-            if (Evaluate(probabilities[at]) is > 0 and var probability)
+            for (var at = 0; at < cases.Count; at++)
+                probabilities[at] = Evaluate(cases.Parameters[at]);
+            return Random is null ? 0 : Sample(cases);
+        }
+
+        var (limit, rate) = (Evaluate(cases.Parameters[0]), Evaluate(cases.Parameters[1]));
+        return new CountDistribution(cases.Counting, cases.Count, limit, rate).Start(probabilities, Random);
+    }
+
+    [MethodImpl(Hot.Path)]
+    private int Sample(DrawCases cases)
+    {
+        var (left, chosen) = (Random!.Fraction(), 0);
+        for (var at = 0; at < cases.Count && left >= 0; at++)
+        {
+            if (ProbabilityOf(cases, at) is > 0 and var probability)
                 (left, chosen) = (left - probability, at);
         }
 

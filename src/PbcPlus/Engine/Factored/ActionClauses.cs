@@ -33,7 +33,7 @@ internal sealed class ActionClauses(ExprReader reader, Expr one, Allowance allow
         }
 
         if (isDeep || draws.Count > ExprReader.MostDraws || results.Exists(result => result.Expr.IsDeep)
-            || draws.Exists(draw => Array.Exists(draw.Probabilities, probability => probability.IsDeep)))
+            || draws.Exists(draw => Array.Exists(draw.Parameters, parameter => parameter.IsDeep)))
             return null;
         var clauses = new ActionClauses(new(function.Layout, [.. draws]), function.One, allowance);
         clauses.AddCondition(action.Unavailable, StepVerdict.Unavailable);

@@ -100,11 +100,11 @@ internal sealed class Clause(ExprFactor[] factors, ActionClauses action, DrawCas
             numbers.Add(each.IsNegated ? ~each.Expr.Id : each.Expr.Id);
         foreach (var draw in Draws)
         {
-            numbers.AddRange(new[] { draw.Draws.Length, draw.Count });
+            numbers.AddRange(new[] { draw.Draws.Length, draw.Count, (int)draw.Counting });
             numbers.AddRange(draw.Draws);
             numbers.AddRange(draw.Values);
-            foreach (var probability in draw.Probabilities)
-                numbers.Add(probability.Id);
+            foreach (var parameter in draw.Parameters)
+                numbers.Add(parameter.Id);
         }
     }
 

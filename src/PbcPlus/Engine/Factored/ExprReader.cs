@@ -32,7 +32,7 @@ internal sealed class ExprReader(KeyLayout layout, DrawCases[] draws)
         for (var i = 0; expr.Kind == ExprKind.Draw && i < draws.Length; i++)
         {
             if (Array.IndexOf(draws[i].Draws, expr.Index) >= 0)
-                (drawn, operands) = (1UL << i, draws[i].Probabilities);
+                (drawn, operands) = (1UL << i, draws[i].Parameters);
         }
 
         foreach (var operand in operands)
@@ -64,6 +64,18 @@ internal sealed class ExprReader(KeyLayout layout, DrawCases[] draws)
         for (; drawn != 0; drawn &= drawn - 1)
             count *= draws[Bits.Lowest(drawn)].Count;
         return count;
+    }
+
+    /// <summary>The same where the cases are to be taken one by one. It is infinite if one of the draws is not listed.</summary>
+    public double BranchCount(ulong drawn)
+    {
+        for (var left = drawn; left != 0; left &= left - 1)
+        {
+            if (!draws[Bits.Lowest(left)].IsListed)
+                return double.PositiveInfinity;
+        }
+
+        return CaseCount(drawn);
     }
 
     public bool IsOneFluent(ulong bits) => Array.Exists(layout.Fields, field => field.Mask == bits);

@@ -60,9 +60,9 @@ internal sealed class ParameterFinder(ExprReader reader, ulong known)
 
     private void VisitProbabilities(DrawCases draw, bool onlySupportMatters)
     {
-        foreach (var probability in draw.IsFixed ? [] : draw.Probabilities)
+        foreach (var probability in draw.IsFixed ? [] : draw.Parameters)
         {
-            if (!onlySupportMatters || !IsKnown(probability))
+            if (!onlySupportMatters || !draw.IsListed || !IsKnown(probability))
             {
                 Visit(probability, []);
             }

@@ -73,7 +73,7 @@ internal sealed class RewardSplitter(SplitAction action, KeyedFluents fluents, u
         {
             action.OuterRewards.Add(whole);
         }
-        else if (_reader.CaseCount(given) > Split.MostBranches || (given == 0 && !HasManyValues(scale)))
+        else if (_reader.BranchCount(given) > Split.MostBranches || (given == 0 && !HasManyValues(scale)))
         {
             action.InnerRewards.Add(whole);
         }

@@ -121,7 +121,7 @@ internal sealed class SplitSearch
                     (isOuter ? ref outerDraws : ref innerDraws) |= value.Reading.Draws;
                 }
 
-                if (action.Reader.CaseCount(outerDraws & innerDraws) <= Split.MostBranches)
+                if (action.Reader.BranchCount(outerDraws & innerDraws) <= Split.MostBranches)
                     continue;
                 foreach (var value in action.Values)
                     outer |= (value.Reading.Draws & outerDraws) == 0 ? 0 : value.Field.Mask;

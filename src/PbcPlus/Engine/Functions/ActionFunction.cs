@@ -102,8 +102,11 @@ internal sealed class ActionPart
     /// <summary>The code that lists its outcomes.</summary>
     public TieredCode Listing => field ??= new(layout => StepCode.Listing(layout, [this], new ulong[layout.Words]));
 
+    /// <summary>Whether one of its draws is a count, whose probabilities only the interpreter and bytecode can work out.</summary>
+    public required bool HasCount { get; init; }
+
     public bool FitsColumns =>
-        !HasSwitch && Split is null && OutcomeCount <= (DrawsForStratum ? MostOutcomesOfStratum : MostOutcomesInColumns);
+        !HasSwitch && !HasCount && Split is null && OutcomeCount <= (DrawsForStratum ? MostOutcomesOfStratum : MostOutcomesInColumns);
 
     /// <summary>Writes the bits that it sets in an interpreter's present outcome, and returns its reward there.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

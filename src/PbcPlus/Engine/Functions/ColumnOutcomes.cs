@@ -226,7 +226,7 @@ internal sealed unsafe class ColumnOutcomes(KeyLayout layout, Budget budget)
             if (draws[i].IsFixed)
                 continue;
             isFixed = false;
-            var factor = _machine.Evaluate(draws[i].Probabilities[left % draws[i].Count]);
+            var factor = _machine.Evaluate(draws[i].Parameters[left % draws[i].Count]);
             for (nint row = 0; row < _rowCount; row += Vector<double>.Count)
                 probabilities[row] = Times(probabilities[row], factor[row]);
         }

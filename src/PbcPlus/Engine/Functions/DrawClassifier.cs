@@ -12,17 +12,17 @@ namespace PbcPlus.Engine.Functions;
 /// state reads.
 /// </remarks>
 /// <param name="builder">Made the expressions.</param>
-/// <param name="probabilities">For each draw, those of its values.</param>
+/// <param name="declared">Each draw, with a case for every value.</param>
 /// <param name="fold">Folds the present action into a probability.</param>
-internal sealed class DrawClassifier(ExprBuilder builder, Expr[][] probabilities, Func<Expr, Expr> fold)
+internal sealed class DrawClassifier(ExprBuilder builder, DrawCases[] declared, Func<Expr, Expr> fold)
 {
     // Pooling is measured in the values that it tries. All the actions share one allowance, so that preparing many stays cheap.
     private const int MostForOnePool = 300_000;
     private const int MostForAllPools = 2_000_000;
 
-    private readonly DrawCases?[] _everyValue = new DrawCases?[probabilities.Length];
-    private readonly DrawCases[] _casesOf = new DrawCases[probabilities.Length];
-    private readonly int[] _drawn = new int[probabilities.Length];
+    private readonly DrawCases?[] _everyValue = new DrawCases?[declared.Length];
+    private readonly DrawCases[] _casesOf = new DrawCases[declared.Length];
+    private readonly int[] _drawn = new int[declared.Length];
     private readonly RangeSearch _ranges = new();
     private readonly Dictionary<int, List<Expr>> _views = [];
 
@@ -36,6 +36,12 @@ internal sealed class DrawClassifier(ExprBuilder builder, Expr[][] probabilities
     /// <summary>The cases that a draw of the present action belongs to.</summary>
     public DrawCases this[int draw] => _casesOf[draw];
 
+    /// <summary>For a branch of a split part, that part's draws with the cutset's values folded in; otherwise null.</summary>
+    public DrawCases[]? Conditioned { get; set; }
+
+    /// <summary>The parameters of a draw under the present action, if they may read other draws.</summary>
+    public Expr[] DependentParametersOf(int draw) => declared[draw].IsDependent ? EveryValueOf(draw).Parameters : [];
+
     /// <summary>Turns to an action, given the largest of its expressions that read nothing but draws.</summary>
     public void TurnTo(HashSet<Expr> exposed)
     {
@@ -48,7 +54,8 @@ internal sealed class DrawClassifier(ExprBuilder builder, Expr[][] probabilities
         foreach (var (draw, views) in _views)
         {
             var every = EveryValueOf(draw);
-            _casesOf[draw] = every.Count <= 2 || views.Exists(view => view.IsVariable) ? every : Merge(every, views);
+            var isKeptWhole = every.Count <= 2 || every.Counting != Counting.None || views.Exists(view => view.IsVariable);
+            _casesOf[draw] = isKeptWhole ? every : Merge(every, views);
         }
 
         foreach (var meeting in _meetings)
@@ -82,12 +89,12 @@ internal sealed class DrawClassifier(ExprBuilder builder, Expr[][] probabilities
 
     private DrawCases EveryValueOf(int draw)
     {
+        if (Conditioned is not null && declared[draw].IsDependent)
+            return Array.Find(Conditioned, cases => cases.Draws[0] == draw)!;
         if (_everyValue[draw] is { } known)
             return known;
-        var folded = Array.ConvertAll(probabilities[draw], fold.Invoke);
-        int[] possible = [.. Enumerable.Range(0, folded.Length).Where(value => !folded[value].IsFalse)];
-        var every = new DrawCases([draw], possible, Array.ConvertAll(possible, value => folded[value]));
-        _everyValue[draw] = Array.TrueForAll(probabilities[draw], probability => !probability.ReadsAction) ? every : null;
+        var every = declared[draw].Folded(fold, builder);
+        _everyValue[draw] = Array.TrueForAll(declared[draw].Parameters, parameter => !parameter.ReadsAction) ? every : null;
         return every;
     }
 
@@ -140,14 +147,14 @@ internal sealed class DrawClassifier(ExprBuilder builder, Expr[][] probabilities
         var classes = Classify(every.Draws, every.Values, views, out var firsts);
         var terms = firsts.ConvertAll(_ => new List<Expr>());
         for (var at = 0; at < classes.Length; at++)
-            terms[classes[at]].Add(every.Probabilities[at]);
+            terms[classes[at]].Add(every.Parameters[at]);
         return new(every.Draws, [.. firsts.Select(at => every.Values[at])], [.. terms.Select(same => builder.Total(Operator.Add, same))]);
     }
 
     /// <summary>Numbers some cases by what the views make of them, in the order of the first case of each kind.</summary>
     private int[] Classify(int[] draws, int[] values, List<Expr> views, out List<int> firsts)
     {
-        var variables = Array.ConvertAll(draws, draw => builder.Draw(draw, probabilities[draw].Length));
+        var variables = Array.ConvertAll(draws, draw => builder.Draw(draw, declared[draw].Count));
         var (classes, numbers) = (new int[values.Length / draws.Length], new Dictionary<double[], int>(new Sequences<double>()));
         firsts = [];
         for (var at = 0; at < classes.Length; at++)

@@ -72,6 +72,6 @@ internal sealed class DrawLister(StepFunction function, int[] keptApart, IStepRe
     private DrawCases[] WithKeptApart(DrawCases cases) => Array.TrueForAll(cases.Draws, draw => keptApart[draw] == 0)
         ? [cases]
         : Array.ConvertAll(cases.Apart, one => keptApart[one.Draws[0]] is > 0 and var count
-            ? new(one.Draws, [.. Enumerable.Range(0, count)], [.. Enumerable.Repeat(function.One, count)])
+            ? DrawCases.OfEveryValue(one.Draws[0], count, [.. Enumerable.Repeat(function.One, count)])
             : one);
 }

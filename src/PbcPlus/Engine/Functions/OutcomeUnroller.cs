@@ -20,7 +20,7 @@ internal sealed class OutcomeUnroller(DrawFolder folder)
     /// <summary>The part's expressions for each outcome, the last draw counting fastest; null if they would not halve the work.</summary>
     public OutcomeExprs[]? Unroll(ActionPart part)
     {
-        if (part is not { HasSwitch: false, OutcomeCount: > 2 and <= MostOutcomes } || _foldsLeft <= 0)
+        if (part is not { HasSwitch: false, HasCount: false, OutcomeCount: > 2 and <= MostOutcomes } || _foldsLeft <= 0)
             return null;
         var whole = part.Whole;
         var reading = CountIn([whole], expr => expr.ReadsDraws);

@@ -5,18 +5,22 @@ using PbcPlus.Language.Formulas;
 namespace PbcPlus.Engine.Functions;
 
 /// <summary>Divides an action's results into parts: the connected components, where results that share a draw are joined.</summary>
-/// <remarks>Parts are independent given the state, so the distribution of the successor is the product of theirs.</remarks>
+/// <remarks>
+/// A draw is also joined to those that its distribution depends on. Parts are then independent given the state, so the distribution of
+/// the successor is the product of theirs.
+/// </remarks>
 /// <param name="builder">Made the expressions.</param>
 /// <param name="layout">The keys.</param>
-/// <param name="probabilities">For each draw, those of its values.</param>
+/// <param name="declared">Each draw, with a case for every value.</param>
 /// <param name="fold">Folds the present action into a probability.</param>
-internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][] probabilities, Func<Expr, Expr> fold)
+internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, DrawCases[] declared, Func<Expr, Expr> fold)
 {
     private const int NoDraw = -1;
 
     private readonly Dictionary<Expr, Reading> _readings = [];
     private readonly Dictionary<int, int> _joinedTo = [];
-    private readonly DrawClassifier _cases = new(builder, probabilities, fold);
+    private readonly List<int> _met = [];
+    private readonly DrawClassifier _cases = new(builder, declared, fold);
 
     // The largest expressions that read nothing but draws.
     private readonly HashSet<Expr> _exposed = [];
@@ -30,8 +34,12 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
     private bool _drawsForStratum;
 
     /// <summary>The action with these results.</summary>
-    public ActionFunction Divide(List<StepResult> results)
+    /// <param name="results">The results.</param>
+    /// <param name="conditioned">See <see cref="DrawClassifier.Conditioned"/>.</param>
+    public ActionFunction Divide(List<StepResult> results, DrawCases[]? conditioned = null)
     {
+        _cases.Conditioned = conditioned;
+        _met.Clear();
         _readings.Clear();
         _joinedTo.Clear();
         _exposed.Clear();
@@ -58,6 +66,13 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
                 kept[result.Field.Word] &= ~result.Field.Mask;
         }
 
+        // The list grows as the parameters of one draw bring in others.
+        for (var i = 0; i < _met.Count; i++)
+        {
+            foreach (var parameter in _cases.DependentParametersOf(_met[i]))
+                Join(_met[i], Read(parameter, reader: null).Draw);
+        }
+
         var parts = _joinedTo.Count == 0 ? [Assemble(others, [])] : PartsOf(others);
         return new ActionFunction(preconditions, builder.Any(preconditions), kept, parts)
         {
@@ -81,10 +96,9 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
         // A root is the least draw of its part, so the parts come in the order of their roots.
         List<Members> parts = [new([], [])];
         var partOf = new Dictionary<int, Members> { [NoDraw] = parts[0] };
-        var draws = new List<int>(_joinedTo.Keys);
-        draws.Sort();
+        _met.Sort();
         _cases.TurnTo(_exposed);
-        foreach (var draw in draws)
+        foreach (var draw in _met)
         {
             if (RootOf(draw) == draw)
                 parts.Add(partOf[draw] = new([], []));
@@ -100,7 +114,7 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
     private ActionPart Assemble(List<StepResult> results, DrawCases[] draws)
     {
         var (bits, outcomeCount) = (0UL, 1.0);
-        bool hasSwitch = false, hasChoice = false, readsAction = false, hasStratum = false;
+        bool hasSwitch = false, hasChoice = false, readsAction = false, hasStratum = false, hasCount = false;
         _values.Clear();
         foreach (var result in results)
         {
@@ -112,8 +126,9 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
         foreach (var draw in draws)
         {
             outcomeCount *= draw.Count;
-            foreach (var probability in draw.IsFixed ? [] : draw.Probabilities)
-                Note(probability);
+            hasCount |= draw.Counting != Counting.None;
+            foreach (var parameter in draw.IsFixed ? [] : draw.Parameters)
+                Note(parameter);
         }
 
         Expr[] weights = [.. Between(ResultKind.Weight, ResultKind.Weight)];
@@ -143,6 +158,7 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
             Undecided = AnyOf(ResultKind.Undecided, ResultKind.Undecided),
             BitsRead = bits,
             HasSwitch = hasSwitch,
+            HasCount = hasCount,
             HasChoice = hasChoice,
             DrawsForStratum = _drawsForStratum && hasStratum,
             ReadsAction = readsAction,
@@ -180,6 +196,15 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
         return draw;
     }
 
+    /// <summary>Puts two draws in one part, and returns a draw of that part. Either may be none.</summary>
+    private int Join(int one, int other)
+    {
+        var (x, y) = (RootOf(one), RootOf(other));
+        if (x != NoDraw && y != NoDraw)
+            _joinedTo[Math.Max(x, y)] = Math.Min(x, y);
+        return Math.Max(x, y);
+    }
+
     private Reading Read(Expr expr, Expr? reader)
     {
         if (expr.Inputs == Inputs.Draws && reader?.Inputs != Inputs.Draws)
@@ -190,8 +215,8 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
     /// <summary>What an expression reads. The draws that it reads are joined into one part.</summary>
     private Reading Read(Expr expr)
     {
-        if (expr.Kind == ExprKind.Draw)
-            _joinedTo.TryAdd(expr.Index, expr.Index);
+        if (expr.Kind == ExprKind.Draw && _joinedTo.TryAdd(expr.Index, expr.Index))
+            _met.Add(expr.Index);
         if (expr.IsLiteral || expr.IsVariable)
             return new(expr.Kind == ExprKind.Draw ? expr.Index : NoDraw, expr.Kind == ExprKind.Fluent ? MaskOf(expr) : 0);
         if (_readings.TryGetValue(expr, out var all))
@@ -203,10 +228,7 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, Expr[][]
         foreach (var operand in expr.Operands())
         {
             var one = Read(operand, expr);
-            var (x, y) = (RootOf(all.Draw), RootOf(one.Draw));
-            if (x != NoDraw && y != NoDraw)
-                _joinedTo[Math.Max(x, y)] = Math.Min(x, y);
-            all = new(Math.Max(x, y), all.Bits | one.Bits);
+            all = new(Join(all.Draw, one.Draw), all.Bits | one.Bits);
         }
 
         return _readings[expr] = all;

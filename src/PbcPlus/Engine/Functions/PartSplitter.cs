@@ -7,7 +7,7 @@ namespace PbcPlus.Engine.Functions;
 /// A cutset here is one draw that many results read, as the weather is for crops that each have their own luck too. Once its value is
 /// known, the other draws fall into small independent parts again.
 /// </remarks>
-internal sealed class PartSplitter(PartFinder parts, DrawFolder folder)
+internal sealed class PartSplitter(PartFinder parts, ExprBuilder builder, DrawFolder folder)
 {
     // Up to this many outcomes, columns simply try them all.
     private const int MostUnsplit = 64;
@@ -28,12 +28,15 @@ internal sealed class PartSplitter(PartFinder parts, DrawFolder folder)
 
     private static int DrawCountOf(ActionPart part) => part.Draws.Sum(cases => cases.Draws.Length);
 
+    private static DrawCases CasesOf(ActionPart part, int draw) => Array.Find(part.Draws, cases => Array.IndexOf(cases.Draws, draw) >= 0)!;
+
     private PartSplit? SplitFurther(ActionPart part, int depth)
     {
         if (part.OutcomeCount <= MostUnsplit || part.Draws.Length == 1 || depth == MostNesting || _visits + folder.Work > MostWork)
             return null;
-        var draw = MostRead(part);
-        var pool = Array.Find(part.Draws, cases => Array.IndexOf(cases.Draws, draw) >= 0)!;
+        if (MostRead(part) is not { } draw)
+            return null;
+        var pool = CasesOf(part, draw);
         var alone = Array.Find(pool.Apart, cases => cases.Draws[0] == draw)!;
         return SplitAt(part, alone, depth) ?? (pool.Draws.Length > 1 ? SplitAt(part, pool, depth) : null);
     }
@@ -46,7 +49,9 @@ internal sealed class PartSplitter(PartFinder parts, DrawFolder folder)
         for (var at = 0; at < branches.Length; at++)
         {
             folder.TurnTo([cutset], at);
-            branches[at] = parts.Divide([.. part.Results.Select(result => result with { Expr = folder.Fold(result.Expr) })]);
+            branches[at] = parts.Divide(
+                [.. part.Results.Select(result => result with { Expr = folder.Fold(result.Expr) })],
+                [.. part.Draws.SelectMany(cases => cases.Apart).Select(one => one.IsDependent ? one.Folded(folder.Fold, builder) : one)]);
         }
 
         // Unless some other draw has come loose too, going on would only list every outcome.
@@ -59,19 +64,25 @@ internal sealed class PartSplitter(PartFinder parts, DrawFolder folder)
         return cost < part.OutcomeCount ? new(cutset, branches, cost) : null;
     }
 
-    /// <summary>The first of the draws that the most results read.</summary>
-    private int MostRead(ActionPart part)
+    /// <summary>The first listed draw that the most results read, directly or through one other draw; null if there is none.</summary>
+    private int? MostRead(ActionPart part)
     {
         var (readers, seen) = (new Dictionary<int, int>(), new HashSet<Expr>());
         foreach (var result in part.Results.TakeWhile(_ => readers.Count == 0 || _visits <= MostWork))
         {
             seen.Clear();
             result.Expr.Collect(seen, expr => expr.ReadsDraws);
-            foreach (var draw in seen.Where(expr => expr.IsVariable))
+            foreach (var draw in seen.Where(expr => expr.IsVariable).ToList())
+            {
+                foreach (var parameter in CasesOf(part, draw.Index) is { IsDependent: true } cases ? cases.Parameters : [])
+                    parameter.Collect(seen, expr => expr.ReadsDraws);
+            }
+
+            foreach (var draw in seen.Where(expr => expr.IsVariable && CasesOf(part, expr.Index).IsListed))
                 readers[draw.Index] = readers.GetValueOrDefault(draw.Index) + 1;
             _visits += seen.Count;
         }
 
-        return readers.Keys.OrderByDescending(draw => readers[draw]).ThenBy(draw => draw).First();
+        return readers.Count == 0 ? null : readers.Keys.OrderByDescending(draw => readers[draw]).ThenBy(draw => draw).First();
     }
 }

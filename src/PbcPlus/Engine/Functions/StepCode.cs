@@ -61,7 +61,7 @@ internal static class StepCode
             exprs.AddRange(part.Whole.Values);
             exprs.Add(part.Reward);
             foreach (var cases in part.Draws)
-                exprs.AddRange(cases.IsFixed ? [] : cases.Probabilities);
+                exprs.AddRange(cases.IsFixed ? [] : cases.Parameters);
         }
 
         return exprs;

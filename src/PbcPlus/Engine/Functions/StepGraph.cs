@@ -12,7 +12,7 @@ internal sealed class StepGraph
 
     private readonly ExprBuilder _builder;
     private readonly List<StepResult> _results;
-    private readonly Expr[][] _probabilities;
+    private readonly DrawCases[] _draws;
     private readonly Func<int[][]> _actions;
     private readonly Once<StepFunction> _forEachAction;
     private readonly Once<StepFunction> _forAnyAction;
@@ -20,11 +20,11 @@ internal sealed class StepGraph
     /// <param name="builder">Made the expressions.</param>
     /// <param name="layout">The keys.</param>
     /// <param name="results">All that a step must work out.</param>
-    /// <param name="probabilities">For each draw, those of its values.</param>
+    /// <param name="draws">Each draw, with a case for every value.</param>
     /// <param name="actions">Lists the actions. It is called only for work that needs them numbered.</param>
-    public StepGraph(ExprBuilder builder, KeyLayout layout, List<StepResult> results, Expr[][] probabilities, Func<int[][]> actions)
+    public StepGraph(ExprBuilder builder, KeyLayout layout, List<StepResult> results, DrawCases[] draws, Func<int[][]> actions)
     {
-        (_builder, Layout, _results, _probabilities, _actions) = (builder, layout, results, probabilities, actions);
+        (_builder, Layout, _results, _draws, _actions) = (builder, layout, results, draws, actions);
         End = Goal = builder.False;
         HasChoices = results.Exists(result => result.Kind is ResultKind.Undecided or ResultKind.Weight && !result.Expr.IsFalse);
         HasStrata = builder.HasStrata;
@@ -81,7 +81,7 @@ internal sealed class StepGraph
 
     private StepFunction SpecializeAll()
     {
-        var specializer = new ActionSpecializer(_builder, _results, Fillings, _probabilities.SelectMany(draw => draw));
+        var specializer = new ActionSpecializer(_builder, _results, Fillings, _draws.SelectMany(draw => draw.Parameters));
         var (divide, index, atoms) = (NewDivider(specializer.Fold), new ActionIndex(_builder, Layout), Actions);
         var (actions, families) = (new ActionFunction[atoms.Length], new Dictionary<Expr, ActionFunction>());
         for (var action = 0; action < actions.Length; action++)
@@ -124,9 +124,9 @@ internal sealed class StepGraph
     /// <param name="fold">Folds the same action into a probability.</param>
     private Func<List<StepResult>, ActionFunction> NewDivider(Func<Expr, Expr> fold)
     {
-        var parts = new PartFinder(_builder, Layout, _probabilities, fold);
-        var unroller = new OutcomeUnroller(new DrawFolder(_builder, _probabilities.Length));
-        var splitter = new PartSplitter(parts, new DrawFolder(_builder, _probabilities.Length));
+        var parts = new PartFinder(_builder, Layout, _draws, fold);
+        var unroller = new OutcomeUnroller(new DrawFolder(_builder, _draws.Length));
+        var splitter = new PartSplitter(parts, _builder, new DrawFolder(_builder, _draws.Length));
         Predicate<StepResult> isAlreadyFalse = result => result.Kind >= ResultKind.Precondition && AlreadyFalse.Contains(result.Expr);
         return results =>
         {
@@ -151,6 +151,6 @@ internal sealed class StepGraph
             : null,
         One = _builder.True,
         ExprCount = _builder.Count,
-        DrawCount = _probabilities.Length,
+        DrawCount = _draws.Length,
     };
 }

@@ -71,7 +71,7 @@ internal sealed class GoalTask
     {
         List<Expr> conditions = [part.Forbidden, part.Impossible, part.Failed];
         foreach (var draw in part.Draws)
-            conditions.AddRange(draw.IsFixed ? [] : draw.Probabilities);
+            conditions.AddRange(draw.IsFixed ? [] : draw.Parameters);
         return conditions;
     }
 

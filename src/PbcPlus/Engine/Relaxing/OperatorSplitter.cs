@@ -131,10 +131,10 @@ internal sealed class OperatorSplitter
                     AddReward(result.Expr);
             }
 
-            _knowsProbabilities &= part.Impossible.IsFalse;
+            _knowsProbabilities &= part.Impossible.IsFalse && !part.HasCount;
             foreach (var draw in part.Draws)
             {
-                foreach (var probability in draw.Probabilities)
+                foreach (var probability in draw.Parameters)
                     _knowsProbabilities = _knowsProbabilities && Fits(probability, NoFluent);
             }
         }
@@ -307,7 +307,7 @@ internal sealed class OperatorSplitter
             var (draw, at) = (_draws[i], outcome % _draws[i].Count);
             var values = new int[draw.Draws.Length];
             Array.Copy(draw.Values, at * values.Length, values, 0, values.Length);
-            cases[i] = new DrawCases(draw.Draws, values, [_knowsProbabilities ? draw.Probabilities[at] : _task.Function.One]);
+            cases[i] = new DrawCases(draw.Draws, values, [_knowsProbabilities ? draw.Parameters[at] : _task.Function.One]);
         }
 
         return cases;
@@ -321,7 +321,7 @@ internal sealed class OperatorSplitter
         var probability = 1.0;
         foreach (var draw in drawn)
         {
-            var share = _interpreter.Evaluate(draw.Probabilities[0]);
+            var share = _interpreter.Evaluate(draw.Parameters[0]);
             if (!(share > 0))
                 return null;
             probability *= share;

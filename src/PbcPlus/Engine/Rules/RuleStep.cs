@@ -89,9 +89,10 @@ internal sealed class RuleStep
         foreach (var undecided in _rules.Undecided)
             _results.Add(new(ResultKind.Undecided, _rules.Resolve(undecided)));
 
-        var probabilities = Array.ConvertAll(_step.Draws, draw => Array.ConvertAll(draw.Probabilities, _builder.Literal));
+        var draws = _step.Draws.Select(
+            (draw, i) => DrawCases.OfEveryValue(i, draw.Probabilities.Length, Array.ConvertAll(draw.Probabilities, _builder.Literal)));
         var actions = _actions.Actions;
-        return new StepGraph(_builder, _layout, _results, probabilities, () => actions)
+        return new StepGraph(_builder, _layout, _results, [.. draws], () => actions)
         {
             Fillings = _rules.Slots?.Fillings ?? [],
             AlreadyFalse = falseInStates,

@@ -56,10 +56,10 @@ internal sealed class LawCompiler
         AddAll(_description.BasicLaws, cancellationToken);
         var alreadyFalse = new HashSet<Expr>(BuildStates().Broken);
         var results = Rules.BuildStep(Order(_ => true, RuleScope.Step), OffersFor, alreadyFalse);
-        var probabilities = Array.ConvertAll(_description.Chances, ProbabilitiesOf);
+        var draws = Array.ConvertAll(_description.Chances, DrawOf);
         var goal = AddEnding(_goals, results);
         var end = Builder.Or(goal, AddEnding(_otherEnds, results));
-        return new StepGraph(Builder, Rules.Layout, results, probabilities, actions)
+        return new StepGraph(Builder, Rules.Layout, results, draws, actions)
         {
             Fillings = Rules.Fillings,
             AlreadyFalse = alreadyFalse,
@@ -74,7 +74,7 @@ internal sealed class LawCompiler
         AddAll(_description.StateLaws, cancellationToken);
         BuildStates();
         var results = _description.InitialLaws.Select(law => new StepResult(ResultKind.Impossible, InState(law.Condition))).ToList();
-        return new StepGraph(Builder, Rules.Layout, results, Array.ConvertAll(_description.InitialChances, ProbabilitiesOf), () => [[]]);
+        return new StepGraph(Builder, Rules.Layout, results, Array.ConvertAll(_description.InitialChances, DrawOf), () => [[]]);
     }
 
     /// <summary>A formula or a number about a state, over the fluents in its key. Ask for the states first.</summary>
@@ -109,9 +109,13 @@ internal sealed class LawCompiler
 
     private static bool IsConstraint(Node head) => head.Connective == Connective.Not || (head.Mentions & ConstantKinds.Fluent) == 0;
 
-    private Expr[] ProbabilitiesOf(Constant chance) => chance.Odds is { } odds
-        ? Array.ConvertAll(odds.Probabilities, InState)
-        : Array.ConvertAll(_description.ProbabilitiesOf(chance), Builder.Literal);
+    private DrawCases DrawOf(Constant chance)
+    {
+        var parameters = chance.Odds is { } odds
+            ? Array.ConvertAll(odds.Probabilities, InState)
+            : Array.ConvertAll(_description.ProbabilitiesOf(chance), Builder.Literal);
+        return DrawCases.OfEveryValue(_description.PositionOf(chance), chance.Values.Count, parameters);
+    }
 
     /// <summary>Rules out every action at some ends, and returns when one holds.</summary>
     /// <remarks>Both use the same expressions, so a search can tell an action's own preconditions from those of the ends.</remarks>
