@@ -188,7 +188,7 @@ internal sealed class LogRow
         return done is null ? Blank
             : decisions.NumberOf(Decision.Of(Array.ConvertAll(done, action => new DomainAction(actions[action]))))
             ?? throw _text.Fault(
-                $"'{text}' is not allowed by the domain's {(done.Length == 0 ? "AllowDoingNothing" : "MaxConcurrentActions")}.");
+                $"'{text}' is not allowed by the domain's {_world.Description.SettingAgainst(done)}.");
     }
 
     private static string Some(IReadOnlyList<string> names) => string.Join(", ", names.Take(8)) + (names.Count > 8 ? ", …" : "");

@@ -29,7 +29,7 @@ public sealed partial class DomainBuilder
         AllowDoingNothing = description.AllowDoingNothing;
     }
 
-    /// <summary>How many actions can be done in one step. By default 1.</summary>
+    /// <summary>How many actions can be done in one step; with secret moves, by each side. By default 1.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The value is not positive.</exception>
     public int MaxConcurrentActions
     {
@@ -39,7 +39,7 @@ public sealed partial class DomainBuilder
             : throw new ArgumentOutOfRangeException(nameof(value), value, "At least one action must fit in a step.");
     } = 1;
 
-    /// <summary>Whether a step may pass with no action done. By default true.</summary>
+    /// <summary>Whether a step may pass with no action done; with secret moves, whether each side may do none. By default true.</summary>
     public bool AllowDoingNothing { get; set; } = true;
 
     /// <summary>Starts the law <c>A causes F if G</c>: <c>Doing(push).Causes(open).If(!locked)</c>.</summary>
@@ -169,8 +169,7 @@ public sealed partial class DomainBuilder
                 : null,
             MayStartAnywhere = [.. _mayStartAnywhere],
         };
-        if (!AllowDoingNothing && description.Actions.Length == 0)
-            throw new DomainException("Doing nothing is not allowed, and the domain declares no action.");
+        RequireMoves(description);
         return _original is null ? new(description) : new(_original.World.With(description), _original.Source);
     }
 

@@ -54,7 +54,7 @@ public sealed class Policy
     /// <summary>Whether it is for the average reward. Each of its values is then a gain: the long-run mean reward of a step.</summary>
     public bool IsAverage => Tables.Objective.IsAverage;
 
-    /// <summary>Whether it decides at random in some state. <see cref="DecisionProbabilities"/> then takes the place of Decide.</summary>
+    /// <summary>Whether it decides at random in some state. There, read <c>DecisionProbabilities</c> in the place of <c>Decide</c>.</summary>
     public bool IsRandomized => Tables.IsRandomized;
 
     /// <summary>
@@ -114,6 +114,12 @@ public sealed class Policy
         Tables.ActionsIn(KeyOf(state), step) is { Length: > 1 } mixture && !Tables.HasNoBestAction(NumberOf(state))
             ? mixture.ToDictionary(each => Domain.World.Decisions[each.Action], each => each.Probability)
             : new Dictionary<Decision, double> { [Decide(state, step)] = 1 };
+
+    /// <summary>In a game with secret moves, each move that one side may make, with its probability: that side's mixed strategy.</summary>
+    /// <exception cref="InvalidOperationException">The game has no secret moves, or the state has no finite value.</exception>
+    public IReadOnlyDictionary<Decision, double> DecisionProbabilities(State state, Side side, int step = 0) =>
+        DecisionProbabilities(state, step).GroupBy(pair => pair.Key.By(side), pair => pair.Value)
+            .ToDictionary(move => move.Key, move => Math.Min(1, move.Sum()));
 
     /// <summary>The expected total reward from this state and step on; or the gain, if it <see cref="IsAverage"/>.</summary>
     public double Value(State state, int step = 0) => Tables.ValuesAt(step)[NumberOf(state)];

@@ -70,10 +70,14 @@ internal sealed class LawFiring
     {
         var step = new OpenStep(description, withSuccessor, around: null, _cancellationToken);
         var builder = step.Translated.Program.ToBuilder();
-        if (description.MaxConcurrentActions < step.Actions.Length)
-            builder.AddCardinalityRule([], description.MaxConcurrentActions + 1, Array.ConvertAll(step.Actions, atom => (Literal)atom));
-        if (!description.AllowDoingNothing)
-            builder.AddConstraint(Array.ConvertAll(step.Actions, atom => atom.Not));
+        foreach (var side in description.Sides)
+        {
+            if (description.MaxConcurrentActions < side.Length)
+                builder.AddCardinalityRule([], description.MaxConcurrentActions + 1, Array.ConvertAll(side, i => (Literal)step.Actions[i]));
+            if (!description.AllowDoingNothing)
+                builder.AddConstraint(Array.ConvertAll(side, i => step.Actions[i].Not));
+        }
+
         Add(new Probe(builder, step.Before), step.Draws, laws, law => GroundFormula.All(
             step.In(step.Before, builder).Of(law.Before),
             step.In(step.After, builder).Of(law.Forbids ? Node.True : law.Condition),

@@ -228,7 +228,7 @@ internal sealed class FunctionBuilder
     private Cause InState(int fluent, bool isDefault) => Joined(RuleScope.State, fluent, isDefault).Select(InState);
 
     private Cause InStep(int fluent, bool isDefault) =>
-        (_signature.MaxConcurrentActions == 1 && Take(RuleScope.Step, fluent, isDefault) is { } rules
+        (_signature is { MaxConcurrentActions: 1, HasSecretMoves: false } && Take(RuleScope.Step, fluent, isDefault) is { } rules
             ? _slots.Join(rules, _signature.Fluents[fluent].Values.Count, _resolveNow)
             : Joined(RuleScope.Step, fluent, isDefault).Select(InState))
         .Join(Builder, Joined(RuleScope.State, fluent, isDefault).Select(_resolveLater));

@@ -16,11 +16,19 @@ public sealed class Decision : IEquatable<Decision>
     // Null unless a domain made the decision. One that the caller put together belongs to every domain that has its actions.
     private readonly Signature? _owner;
 
+    // Each side's part, if a domain with secret moves made the decision.
+    private readonly Decision[]? _moves;
+
     /// <summary>A domain's decision to do the actions at these positions, which rise.</summary>
     internal Decision(Signature owner, int[] positions)
-        : this(Array.ConvertAll(positions, position => new DomainAction(owner.Actions[position]))) => _owner = owner;
+        : this(Array.ConvertAll(positions, position => new DomainAction(owner.Actions[position])), owner: owner)
+    {
+        if (owner.HasSecretMoves)
+            _moves = [MoveOf(owner, Side.Player), MoveOf(owner, Side.Opponent)];
+    }
 
-    private Decision(DomainAction[] actions, Stop stop = Stop.None) => (_actions, _stop) = (actions, stop);
+    private Decision(DomainAction[] actions, Stop stop = Stop.None, Signature? owner = null) =>
+        (_actions, _stop, _owner) = (actions, stop, owner);
 
     private enum Stop
     {
@@ -63,6 +71,17 @@ public sealed class Decision : IEquatable<Decision>
     /// <summary>The decision to do these actions in one step.</summary>
     public static Decision Of(params DomainAction[] actions) =>
         new([.. Guard.NotNull(actions).Select(action => Guard.NotNull(action)).Distinct().OrderBy(action => action.Constant.Index)]);
+
+    /// <summary>The step of a game with secret moves in which the two sides make these moves.</summary>
+    /// <exception cref="ArgumentException">One of them is no move, but an end, a dead end or giving up.</exception>
+    public static Decision Of(Decision ours, Decision theirs) =>
+        Of([.. Guard.NotNull(ours).RequireDoable()._actions, .. Guard.NotNull(theirs).RequireDoable()._actions]);
+
+    /// <summary>One side's move, in a decision of a game with secret moves. An end, a dead end and giving up are the same for both.</summary>
+    /// <exception cref="InvalidOperationException">No policy, model or simulator of such a game gave this decision.</exception>
+    public Decision By(Side side) => _stop != Stop.None ? this
+        : _moves?[side is Side.Player or Side.Opponent ? (int)side : throw new ArgumentOutOfRangeException(nameof(side))]
+        ?? throw new InvalidOperationException($"{AsSubject} is not a pair of moves that a game with secret moves gave.");
 
     /// <summary>Whether this action is done.</summary>
     public bool Is(DomainAction action) => Does(RequireOwn(Guard.NotNull(action).Constant));
@@ -155,6 +174,9 @@ public sealed class Decision : IEquatable<Decision>
 
         return false;
     }
+
+    private Decision MoveOf(Signature owner, Side side) =>
+        new(Array.FindAll(_actions, action => owner.IsOpponents(action.Constant) == (side == Side.Opponent)), owner: owner);
 
     private Constant RequireOwn(Constant action) => _owner is null || action.IsAmong(_owner.Constants) ? action
         : throw new ArgumentException($"{action} is an action of another domain than the one that decided {this}. Each DomainBuilder "

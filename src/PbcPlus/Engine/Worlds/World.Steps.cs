@@ -17,6 +17,9 @@ internal abstract partial class World
     /// <summary>How many <see cref="Actions"/> there are. It is a double, since they can be far too many to list.</summary>
     public virtual double ActionCount => Actions.Length;
 
+    /// <summary>With secret moves, the number of an action is our move's times this count, plus the opponent's move's. Otherwise 1.</summary>
+    public virtual int OpponentMoveCount => 1;
+
     /// <summary>Whether work on one action at a time goes without <see cref="Actions"/>, since those are beyond the limit.</summary>
     public bool LeavesActionsUnlisted(CompileOptions options) => IsMadeOfLaws && ActionCount > options.MaxActions;
 
@@ -25,10 +28,7 @@ internal abstract partial class World
     public int[]? AtomsIfAllowed(Decision decision)
     {
         int[] atoms = [.. Guard.NotNull(decision).Actions.Select(action => Description.PositionOf(action.Constant))];
-        var isAllowed = atoms.Length == 0
-            ? decision.IsNothing && Description.AllowDoingNothing
-            : atoms.Length <= Description.MaxConcurrentActions;
-        return isAllowed ? atoms : null;
+        return (atoms.Length > 0 || decision.IsNothing) && Description.SettingAgainst(atoms) is null ? atoms : null;
     }
 
     /// <summary>The step as expressions; null for a world that is a table, which has expanders and finders of its own.</summary>

@@ -16,7 +16,11 @@ internal abstract partial class World
     protected World()
     {
         _decisions = new(() => new(this));
-        _symmetry = new(token => SymmetryFinder.Find(ToLawGraph(token), Layout, ValueCounts, Actions, token));
+        
+        // A class keeps only one of the actions that are alike, but a mixed strategy needs them all.
+        _symmetry = new(token => HasSecretMoves
+            ? new(null, ["No objects are treated as interchangeable in a game with secret moves."])
+            : SymmetryFinder.Find(ToLawGraph(token), Layout, ValueCounts, Actions, token));
     }
 
     /// <summary>The constants, and the laws that are known as laws. A file's own rules are not among those.</summary>
@@ -39,8 +43,11 @@ internal abstract partial class World
 
     public bool HasGoal => Description.GoalLaws.Length > 0;
 
-    /// <summary>Whether it is a game of turns, in some of whose states an opponent picks the action.</summary>
-    public bool HasOpponent => Description.Opponent != Node.False;
+    /// <summary>Whether it is a game: an opponent picks the action in some states, or has <see cref="HasSecretMoves">moves of its own</see>.</summary>
+    public bool HasOpponent => Description.Opponent != Node.False || HasSecretMoves;
+
+    /// <inheritdoc cref="Signature.HasSecretMoves"/>
+    public bool HasSecretMoves => Description.HasSecretMoves;
 
     /// <summary>Whether the source says what the agent sees. If it does not, the agent sees the whole state.</summary>
     public virtual bool HasHiddenState => Description.HasHiddenState;

@@ -96,11 +96,15 @@ internal sealed class EncodingWriter
         Line("\n% Actions and chance.");
         foreach (var action in _description.Actions)
             Line($"1 {{ {AllValues(action, "I")} }} 1 :- {AnyStep.Guard}.");
-        var done = string.Join("; ", _description.Actions.Select(action => _spelling.TextOf(action, Constant.True, "I")));
-        if (_description.MaxConcurrentActions < _description.Actions.Length)
-            Line($":- {AnyStep.Guard}, {Spelling.Number(_description.MaxConcurrentActions + 1)} {{ {done} }}.");
-        if (!_description.AllowDoingNothing)
-            Line($":- {AnyStep.Guard}, {{ {done} }} 0.");
+        foreach (var side in _description.Sides)
+        {
+            var done = string.Join("; ", side.Select(action => _spelling.TextOf(_description.Actions[action], Constant.True, "I")));
+            if (_description.MaxConcurrentActions < side.Length)
+                Line($":- {AnyStep.Guard}, {Spelling.Number(_description.MaxConcurrentActions + 1)} {{ {done} }}.");
+            if (!_description.AllowDoingNothing)
+                Line($":- {AnyStep.Guard}, {{ {done} }} 0.");
+        }
+
         foreach (var chance in _description.Chances.Concat(_description.InitialChances))
         {
             _rules.Frame = chance.Kind == ConstantKinds.Chance ? AnyStep : Start;

@@ -144,7 +144,8 @@ internal sealed class FormulaWriter(RuleText rules, Spelling spelling, Descripti
     private void WriteMember(Constant[] actions, Func<string, string> value)
     {
         var done = Array.ConvertAll(actions, action => spelling.TextOf(action, Constant.True, rules.Frame.Step));
-        string[] alone = description.MaxConcurrentActions > 1 ? [$"not {value(Spelling.Number(actions.Length + 1))}"] : [];
+        var mayBeSeveral = description.MaxConcurrentActions > 1 || description.HasSecretMoves;
+        string[] alone = mayBeSeveral ? [$"not {value(Spelling.Number(actions.Length + 1))}"] : [];
         rules.Write(value("0"), done.Select(atom => $"not {atom}"));
         for (var i = 0; i < done.Length; i++)
             rules.Write(value(Spelling.Number(i + 1)), [done[i], .. alone]);

@@ -113,12 +113,12 @@ internal static class SharedSections
         var decisions = new int[body.ReadCount(32)][];
         for (var i = 0; i < decisions.Length; i++)
         {
-            var actions = new int[body.ReadBelow(Math.Min(signature.MaxConcurrentActions, signature.Actions.Length) + 1)];
+            var actions = new int[body.ReadBelow(signature.Actions.Length + 1)];
             for (var j = 0; j < actions.Length; j++)
                 actions[j] = body.ReadBelow(signature.Actions.Length);
-            decisions[i] = actions.Length > 0 || signature.AllowDoingNothing
-                ? actions.Length < 2 ? actions : [.. actions.Distinct().OrderBy(position => position)]
-                : throw body.Damaged("it does nothing where that is not allowed");
+            decisions[i] = actions.Length < 2 ? actions : [.. actions.Distinct().OrderBy(position => position)];
+            if (signature.SettingAgainst(decisions[i]) is { } setting)
+                throw body.Damaged($"it has a decision that {setting} rules out");
         }
 
         var distinct = new HashSet<int[]>(decisions, new Sequences<int>());

@@ -92,13 +92,13 @@ internal sealed class LawExplainer(LawWorld world, CancellationToken cancellatio
         law.Before.Constants(leaf => leaf is NumberNode { Members: [_, ..] members } ? members.Any(action.Does)
             : action.Does(leaf.Constant!)).Count > 0;
 
-    private string? Disallowed(Decision action) => action.RequireDoable() switch
-    {
-        { IsNothing: true } when !_description.AllowDoingNothing => "AllowDoingNothing is false.",
-        _ when action.Actions.Count > _description.MaxConcurrentActions =>
-            $"MaxConcurrentActions is {ValueText.Of(_description.MaxConcurrentActions)}.",
-        _ => null,
-    };
+    private string? Disallowed(Decision action) =>
+        _description.SettingAgainst([.. action.RequireDoable().Actions.Select(one => _description.PositionOf(one.Constant))]) switch
+        {
+            null => null,
+            nameof(Signature.AllowDoingNothing) => $"AllowDoingNothing is false{(world.HasSecretMoves ? ", so both sides must move" : "")}.",
+            _ => $"MaxConcurrentActions is {ValueText.Of(_description.MaxConcurrentActions)}{(world.HasSecretMoves ? " for each side" : "")}.",
+        };
 
     private (GroundStep Ground, List<Literal> Assumptions) Locate(State state, Decision action)
     {

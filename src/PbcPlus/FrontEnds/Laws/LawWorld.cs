@@ -55,6 +55,8 @@ internal sealed class LawWorld : World
 
     public override double ActionCount => ActionSets.Count(Description);
 
+    public override int OpponentMoveCount => HasSecretMoves ? (int)ActionSets.Count(Description, Description.Sides[1]) : 1;
+
     public override ulong Fingerprint => LawFingerprint.Of(Description);
 
     public override double? MaxGoalReward => GoalRewards.Most(Description);

@@ -80,6 +80,7 @@ internal static class LawFingerprint
         LawForm.Goal => 16,
         LawForm.Visible => 17,
         LawForm.OpponentDecides => 18,
+        LawForm.OpponentsAction => 19,
         _ => throw new ArgumentOutOfRangeException(nameof(form)),
     };
 

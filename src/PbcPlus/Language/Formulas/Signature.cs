@@ -26,6 +26,9 @@ internal class Signature
         Actions = Number(ConstantKinds.Action);
         Chances = Number(ConstantKinds.Chance);
         InitialChances = Number(ConstantKinds.InitialChance);
+        Sides = [new int[Actions.Length]];
+        for (var i = 0; i < Actions.Length; i++)
+            Sides[0][i] = i;
 
         Constant[] Number(ConstantKinds kinds)
         {
@@ -38,9 +41,17 @@ internal class Signature
 
     public Constant[] Constants { get; }
 
+    /// <summary>How many actions each of the <see cref="Sides"/> may do in a step.</summary>
     public int MaxConcurrentActions { get; }
 
+    /// <summary>Whether each of the <see cref="Sides"/> may do none.</summary>
     public bool AllowDoingNothing { get; }
+
+    /// <summary>The rising positions of our actions and then, if it has any of its own, of the opponent's.</summary>
+    public int[][] Sides { get; private set; }
+
+    /// <summary>Whether both sides move in every step, each without seeing the other's move.</summary>
+    public bool HasSecretMoves => Sides.Length > 1;
 
     public Constant[] Fluents { get; }
 
@@ -63,6 +74,19 @@ internal class Signature
         ? Fluents.Length + Array.IndexOf(Observations, constant)
         : PositionOf(constant);
 
+    /// <summary>Whether an action is one of those that the opponent picks in secret.</summary>
+    public bool IsOpponents(Constant action) => HasSecretMoves && Array.BinarySearch(Sides[1], PositionOf(action)) >= 0;
+
+    /// <summary>The name of the setting that rules out doing the actions at these positions in one step; null if none does.</summary>
+    public string? SettingAgainst(int[] done)
+    {
+        var theirs = HasSecretMoves ? done.Count(action => IsOpponents(Actions[action])) : 0;
+        var ours = done.Length - theirs;
+        return !AllowDoingNothing && (ours == 0 || (HasSecretMoves && theirs == 0)) ? nameof(AllowDoingNothing)
+            : Math.Max(ours, theirs) > MaxConcurrentActions ? nameof(MaxConcurrentActions)
+            : null;
+    }
+
     /// <summary>The values of a state's fluents, of the actions and of the next state's fluents, as far as each is given.</summary>
     public Valuation ValuationOf(int[]? values, int[]? done = null, int[]? next = null) => (constant, isNext) =>
         constant.IsFluent ? (isNext ? next : values)?[PositionOf(constant)]
@@ -82,6 +106,13 @@ internal class Signature
 
     /// <summary>The actions at these positions, done in one step.</summary>
     public string ActionText(IReadOnlyList<int> done) => string.Join(" & ", done.Select(i => Actions[i]));
+
+    /// <summary>For a constructor, which must call it at most once.</summary>
+    protected void GiveToOpponent(Constant[] actions)
+    {
+        var theirs = new HashSet<Constant>(actions);
+        Sides = [Array.FindAll(Sides[0], i => !theirs.Contains(Actions[i])), Array.FindAll(Sides[0], i => theirs.Contains(Actions[i]))];
+    }
 
     private ArgumentException Foreign(Constant constant) => new(constant.IsAmong(Constants)
         ? $"{constant} is an observation, so it is no part of a state. Read it from a Percept, or ask a Belief."

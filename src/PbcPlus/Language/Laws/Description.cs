@@ -13,6 +13,12 @@ internal sealed class Description : Signature
         Visible = [.. Array.FindAll(laws, law => law.Form == LawForm.Visible).Select(law => law.Target!).Distinct().OrderBy(PositionOf)];
         if (HasHiddenState)
             laws = Array.FindAll(laws, law => law.Form != LawForm.Visible && (keepsObservations || !law.Subject.HasObservation));
+        if (Array.FindAll(laws, law => law.Form == LawForm.OpponentsAction) is [_, ..] secret)
+        {
+            GiveToOpponent(Array.ConvertAll(secret, law => law.Target!));
+            laws = Array.FindAll(laws, law => law.Form != LawForm.OpponentsAction);
+        }
+
         Laws = laws;
         var (isBasic, ends, initial, statics) = (true, new List<Law>(), new List<Law>(), new List<Law>());
         foreach (var law in laws)

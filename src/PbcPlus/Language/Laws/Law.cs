@@ -33,6 +33,9 @@ internal enum LawForm
     /// <summary>The opponent picks the action where its subject holds. No step depends on that either.</summary>
     OpponentDecides,
 
+    /// <summary>Its subject's action is the opponent's, which picks it in secret. It bears only on which actions can be done together.</summary>
+    OpponentsAction,
+
     /// <summary>
     /// Made by <see cref="Shorthands"/> alone: it is an error that its conditions hold. Its subject is then undefined, and says why.
     /// </summary>
@@ -73,8 +76,8 @@ internal sealed record Law(LawForm Form, LawSource Source)
 
     public bool IsEnding => Form is LawForm.Ends or LawForm.Goal;
 
-    public bool IsCausal =>
-        !IsReward && Form is not (LawForm.Initially or LawForm.Clamped or LawForm.Visible or LawForm.OpponentDecides or LawForm.Fault);
+    public bool IsCausal => !IsReward && Form is not (LawForm.Initially or LawForm.Clamped or LawForm.Visible or LawForm.Fault
+        or LawForm.OpponentDecides or LawForm.OpponentsAction);
 
     /// <summary>Whether its subject sorts the states that a step starts in: into ends and others, or by whose turn it is.</summary>
     public bool MarksStates => IsEnding || Form == LawForm.OpponentDecides;
@@ -172,7 +175,7 @@ internal sealed record Law(LawForm Form, LawSource Source)
         LawForm.Goal => $"goal {Subject}",
         LawForm.Clamped => $"clamped {Target}",
         LawForm.Visible => $"visible {Target}",
-        LawForm.OpponentDecides => $"opponent decides {Subject}",
+        LawForm.OpponentDecides or LawForm.OpponentsAction => $"opponent decides {Subject}",
         _ => "fault",
     } + (IfClause is null ? "" : $" if {IfClause}") + (AfterClause is null || Form == LawForm.Forbid ? "" : $" after {AfterClause}");
 
