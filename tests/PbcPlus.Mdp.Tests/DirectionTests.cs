@@ -2,15 +2,13 @@ namespace PbcPlus.Mdp.Tests;
 
 public class DirectionTests
 {
-    private static SolveContext Context => SolveContext.Start(null, default);
-
     [Test]
     public void With_a_horizon_values_and_actions_are_those_of_minimax([Values(1, 0.9)] double discount)
     {
         const int Horizon = 6;
         foreach (var (seed, mdp, directions) in Games())
         {
-            var policy = BackwardInduction.Optimize(mdp, MdpObjective.Finite(Horizon, discount) with { Directions = directions }, Context);
+            var policy = BackwardInduction.Solve(mdp.WithDirections(directions), Horizon, discount);
 
             var later = new double[mdp.StateCount];
             for (var step = Horizon - 1; step >= 0; step--)
@@ -28,12 +26,13 @@ public class DirectionTests
     }
 
     [Test]
-    public void With_a_discount_each_side_earns_the_minimax_value_against_its_best_reply()
+    public void With_a_discount_each_side_earns_the_minimax_value_against_its_best_reply([Values] bool byEquations)
     {
         const double Discount = 0.6;
         foreach (var (seed, mdp, directions) in Games())
         {
-            var policy = ValueIteration.Optimize(mdp, MdpObjective.Infinite(Discount) with { Directions = directions }, Context);
+            var game = mdp.WithDirections(directions);
+            var policy = byEquations ? PolicyIteration.Solve(game, Discount) : ValueIteration.Solve(game, Discount);
 
             Assert.That(policy.Status, Is.EqualTo(SolveStatus.Converged));
             foreach (var following in new Direction?[] { null, Direction.Max, Direction.Min })
@@ -59,15 +58,6 @@ public class DirectionTests
                     select (run.Shifted, run.Stepping);
 
         Assert.That(kinds.Distinct(), Is.EquivalentTo([(false, false), (true, false), (true, true)]));
-    }
-
-    [Test]
-    public void Policy_iteration_refuses_states_that_minimise()
-    {
-        var mdp = new MdpBuilder(1, 1).Build();
-        var objective = MdpObjective.Infinite(discount: 1) with { Directions = new(Direction.Min) };
-
-        Assert.That(() => PolicyIteration.Optimize(mdp, objective, Context), Throws.TypeOf<NotSupportedException>());
     }
 
     private static double[] Minimax(SparseMdp mdp, Directions directions, double discount, double[] later, Func<int, int?> forced = null) =>

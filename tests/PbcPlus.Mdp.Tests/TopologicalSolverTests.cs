@@ -85,7 +85,7 @@ public class TopologicalSolverTests
             var mdp = Layered(random, random.Next(2, 80), RewardMixes[seed % RewardMixes.Length], ending: 0.25);
             var directions = new Directions([.. mdp.States().Select(_ => random.Next(2) == 0 ? Direction.Max : Direction.Min)]);
 
-            var policy = ValueIteration.Optimize(mdp, MdpObjective.Infinite(discount: 1) with { Directions = directions }, Context);
+            var policy = ValueIteration.Solve(mdp.WithDirections(directions), discount: 1);
 
             Assert.That(policy.Status, Is.EqualTo(SolveStatus.Converged));
             foreach (var following in new Direction?[] { null, Direction.Max, Direction.Min })

@@ -14,6 +14,9 @@ internal sealed class DomainInput(ToolCommand command)
     private readonly Option<string[]> _goals =
         command.AddOption<string[]>("--goal", "Make the states that fit a list, as for --where, a goal", "FLUENTS");
 
+    private readonly Option<string[]> _turns = command.AddOption<string[]>(
+        "--opponent", "Let an opponent, who minimises, decide in the states that fit a list, as for --where", "FLUENTS");
+
     private readonly ProgramInput _program = new(command);
 
     public Argument<string[]> Files => _program.Files;
@@ -38,11 +41,14 @@ internal sealed class DomainInput(ToolCommand command)
         foreach (var warning in domain.Source.Warnings)
             job.Warn(warning);
         job.Compiling.ReachableOnly = options.Start is not null || options.Format == DomainFormat.Ppddl;
-        if (!AddsGoal(job.Parsed))
+        var (goals, turns) = (job.Parsed.GetValue(_goals) ?? [], job.Parsed.GetValue(_turns) ?? []);
+        if (goals is [] && turns is [])
             return domain;
         var builder = new DomainBuilder(domain);
-        foreach (var list in job.Parsed.GetValue(_goals)!)
+        foreach (var list in goals)
             builder.Goal(new FactList(domain, list, _goals.Name).Formula, _goals.Name, line: 1);
+        foreach (var list in turns)
+            builder.OpponentDecides(new FactList(domain, list, _turns.Name).Formula, _turns.Name, line: 1);
         return builder.Build();
     }
 

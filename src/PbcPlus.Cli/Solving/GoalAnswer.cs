@@ -24,6 +24,8 @@ internal sealed class GoalAnswer(Policy policy) : PolicyAnswer(policy)
             job.Warn("The search stopped early, so a better policy may lie within the bounds.");
         else if (Policy.Status == SolveStatus.PrecisionLimit)
             job.Warn($"Rounding keeps the answer from being proved closer than {Formats.Number(Policy.ErrorBound, 2)}.");
+        else if (Policy.Status != SolveStatus.Converged && Domain.HasOpponent)
+            job.Warn("A side can keep a run going round a cycle that pays or costs, so some states have no finite cost.");
         else if (Policy.Status != SolveStatus.Converged)
             job.Warn("Rewards can be collected again and again on the way, so no policy is the cheapest.");
     }

@@ -27,6 +27,8 @@ internal abstract class PolicyAnswer(Policy policy) : Answer
             WriteState(json, state, policy.Value(state), Decide(state, step: 0));
             if (policy.Goal is not null)
                 json.WriteNumber("probability", policy.GoalProbability(state));
+            if (Domain.HasOpponent)
+                json.WriteBoolean("opponentDecides", state.IsOpponentsTurn);
             if (policy.IsAverage)
                 WriteValue(json, "relativeValue", policy.RelativeValue(state));
             if (Classes is not null && ReferenceEquals(states, policy.States))
@@ -55,7 +57,7 @@ internal abstract class PolicyAnswer(Policy policy) : Answer
             writer.WriteTable(
                 ["Action", "Value", Classes is null ? "State" : "One state of the class"],
                 [.. shown.Select(
-                    (state, row) => new[] { TextOf(Decide(state, first)), Formats.Number(policy.Value(state, first)), names[row] })]);
+                    (state, row) => new[] { TextOf(state, first), Formats.Number(policy.Value(state, first)), names[row] })]);
         }
 
         if (questions.States.Count > shown.Count)
@@ -68,8 +70,10 @@ internal abstract class PolicyAnswer(Policy policy) : Answer
     protected Decision? Decide(State state, int step) =>
         policy.Goal is not null || double.IsFinite(policy.Value(state, step)) ? policy.Decide(state, step) : null;
 
-    private static string TextOf(Decision? decision) =>
-        decision is null ? "(no best)" : decision.IsDeadEnd || decision.IsEnd || decision.IsGivingUp ? $"({decision})" : $"{decision}";
+    private string TextOf(State state, int step) => Decide(state, step) is not { } decision ? "(no best)"
+        : decision.IsDeadEnd || decision.IsEnd || decision.IsGivingUp ? $"({decision})"
+        : state.IsOpponentsTurn ? $"{decision} (opponent)"
+        : $"{decision}";
 
     /// <summary>
     /// In an encoding, an effect that clashes with another makes its action unavailable. That is easy to miss, so one case is shown.

@@ -37,6 +37,15 @@ internal sealed class Buffer<T>(int capacity = 16)
         return _items.AsSpan(Count - count, count);
     }
 
+    /// <summary>Replaces the items by <paramref name="count"/> default ones, and returns those.</summary>
+    public Span<T> Reset(int count)
+    {
+        Clear();
+        var room = Extend(count);
+        room.Clear();
+        return room;
+    }
+
     public void Truncate(int count) => Count = count;
 
     public void Clear() => Count = 0;

@@ -20,12 +20,16 @@ public static class AverageReward
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="LimitExceededException">The work would take more than <see cref="WorkOptions.MaxBytes"/>.</exception>
     /// <exception cref="OverflowException">The rewards can add up to more than a double holds.</exception>
+    /// <exception cref="NotSupportedException">The process has an opponent.</exception>
     public static AveragePolicy Solve(SparseMdp mdp, SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         Optimize(Guard.NotNull(mdp), SolveContext.Start(options, cancellationToken));
 
-    internal static AveragePolicy Optimize(SparseMdp mdp, SolveContext context) =>
-        (mdp.TransitionCount > FewTransitions ? TrySweeping(mdp, context) : null)
-        ?? MultichainSolver.Solve(mdp, ChoiceGraphBuilder.From(mdp, context), context);
+    internal static AveragePolicy Optimize(SparseMdp mdp, SolveContext context)
+    {
+        mdp.RefuseOpponent("Solving for the average reward");
+        return (mdp.TransitionCount > FewTransitions ? TrySweeping(mdp, context) : null)
+            ?? MultichainSolver.Solve(mdp, ChoiceGraphBuilder.From(mdp, context), context);
+    }
 
     internal static AveragePolicy? TrySweeping(SparseMdp mdp, SolveContext context)
     {

@@ -15,9 +15,11 @@ public static class PrismExport
         + "observable observables of pomdp popta prob probabilistic pta rate rewards stochastic system true";
 
     /// <summary>Writes the .tra file. Action n has the name <c>an</c>.</summary>
+    /// <exception cref="NotSupportedException">The process has an opponent.</exception>
     public static void WriteTransitions(SparseMdp mdp, TextWriter writer)
     {
-        Guard.NotNull(writer).Write(Invariant($"{Guard.NotNull(mdp).StateCount} {ChoiceCount(mdp)} {mdp.TransitionCount}\n"));
+        Guard.NotNull(mdp).RefuseOpponent("A PRISM file of an MDP");
+        Guard.NotNull(writer).Write(Invariant($"{mdp.StateCount} {ChoiceCount(mdp)} {mdp.TransitionCount}\n"));
         foreach (var (state, choice, action, outcomes) in Rows(mdp))
         {
             // A sum may pass 1 by rounding, and PRISM would take that for a rate.

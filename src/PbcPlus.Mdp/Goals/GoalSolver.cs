@@ -7,6 +7,7 @@ namespace PbcPlus.Mdp;
 /// It first finds the greatest probabilities (MaxProb). The rows that keep those, with each outcome conditioned on success, are an MDP of
 /// the runs that succeed. Its least cost among the proper policies is the answer (Teichteil-Königsbuch 2012, stochastic safest and shortest
 /// paths). With a give-up cost it is one stochastic shortest path problem, in which every state may stop for that cost.
+/// An opponent has the same order of preference, reversed: it makes the probability least, and then the cost greatest.
 /// </remarks>
 internal sealed class GoalSolver
 {
@@ -36,12 +37,12 @@ internal sealed class GoalSolver
             : (criterion.CountsCost ? solver.IfNothingIsLost() : null) ?? solver.ProbabilityFirst(criterion.CountsCost);
     }
 
-    private ReachProbabilities Precompute() => ReachProbabilities.Precompute(Graph, _goals, Direction.Max, _context.CancellationToken);
+    private ReachProbabilities Precompute() => ReachProbabilities.Precompute(Graph, _goals, Direction.Max, _context);
 
     /// <summary>Where a goal can be reached from every state, it can be reached surely, and only the cost is left to find.</summary>
     private GoalSolution? IfNothingIsLost()
     {
-        if (_mdp.DeadEnds().Exists(state => !_goals[state]))
+        if (_mdp.HasOpponent || _mdp.DeadEnds().Exists(state => !_goals[state]))
             return null;
         var problem = new TotalsProblem(_mdp) { IsFinal = _goals, MustEnd = true };
         var components = TopologicalSolver.ComponentsOf(problem, _context)!;
@@ -86,8 +87,27 @@ internal sealed class GoalSolver
     {
         var chances = Precompute();
         var attractor = (int[])chances.Actions.Clone();
-        if (Settle(chances).Accuracy.Status.IsUnfinished())
-            KeepGoalsInReach(chances, attractor);
+        if (Settle(chances).Accuracy.Status.IsUnfinished() || (_mdp.HasOpponent && !chances.IsQualitative))
+            KeepGoalsInReach(chances.Actions, chances.Possible, attractor);
+        var solution = CheapestWithinTolerance(chances, countsCost);
+        if (_mdp.HasOpponent)
+            PlayOn(solution.Actions, chances.Possible, attractor);
+        return solution;
+    }
+
+    /// <summary>Where the opponent can keep the goal away it must do so, and the player gives up only if no error could help.</summary>
+    private void PlayOn(int[] actions, bool[] possible, int[] precomputed)
+    {
+        var hasHope = GraphSearch.CanReach(Graph, _goals, Graph.RowsWhere(_ => true), endingCounts: false);
+        for (var state = 0; state < actions.Length; state++)
+        {
+            if (!possible[state] && (hasHope[state] || _mdp.IsOpponentsTurn(state)))
+                actions[state] = precomputed[state];
+        }
+    }
+
+    private GoalSolution CheapestWithinTolerance(ReachProbabilities chances, bool countsCost)
+    {
         var solution = Cheapest(chances, countsCost, SameChance);
 
         // Losses that are each too small to count can add up over a long run. Rows must then keep the probability more closely.
@@ -109,6 +129,8 @@ internal sealed class GoalSolver
     {
         var cheapest = countsCost ? MinimizeCost(chances, share) : null;
         var actions = cheapest is null ? chances.Actions : ActionsOf(cheapest, () => chances.Actions);
+        if (_mdp.HasOpponent && cheapest is { Accuracy.Status: not SolveStatus.Converged })
+            KeepGoalsInReach(actions, chances.Possible, chances.Actions);
         var values = cheapest?.Values ?? Array.ConvertAll(_goals, _ => double.NaN);
         var solution = new GoalSolution(actions, chances.Probabilities, values, chances.Accuracy, cheapest?.Accuracy ?? default)
         {
@@ -119,15 +141,16 @@ internal sealed class GoalSolver
         return isProved || _context.SkipsProof ? solution : Widen(solution, chances, countsCost);
     }
 
-    /// <summary>Where an unfinished policy throws away every chance, it takes the attractor's action, which can only do better.</summary>
-    private void KeepGoalsInReach(ReachProbabilities chances, int[] attractor)
+    /// <summary>Where a policy, or an opponent's reply to it, leaves no chance although there is one, it takes the action of one that arrives.</summary>
+    private void KeepGoalsInReach(int[] actions, bool[] possible, int[] arriving)
     {
-        var chosen = Graph.RowsWhere(row => chances.Actions[Graph.Owners[row]] == Graph.ActionOf(row));
-        var arrives = GraphSearch.CanReach(Graph, _goals, chosen, endingCounts: false);
+        var adversary = _mdp.OpponentsTurns();
+        var chosen = Graph.RowsWhere(row => adversary?[Graph.Owners[row]] == true || actions[Graph.Owners[row]] == Graph.ActionOf(row));
+        var arrives = GraphSearch.CanReach(Graph, _goals, chosen, endingCounts: false, policy: null, adversary);
         for (var state = 0; state < arrives.Length; state++)
         {
-            if (chances.Possible[state] && !arrives[state])
-                chances.Actions[state] = attractor[state];
+            if (possible[state] && !arrives[state] && adversary?[state] != true)
+                actions[state] = arriving[state];
         }
     }
 
@@ -147,7 +170,7 @@ internal sealed class GoalSolver
                     AddGivenSuccess(derived, state, row, chances.Probabilities, reward: null);
             }
         });
-        var problem = new TotalsProblem(succeeding)
+        var problem = new TotalsProblem(succeeding.WithDirections(_mdp.Directions))
         {
             IsFinal = Array.ConvertAll(chances.Actions, action => action == Bellman.NoAction),
             FinalValue = state => _goals[state] ? 0 : double.NegativeInfinity,
@@ -164,7 +187,7 @@ internal sealed class GoalSolver
     private GoalSolution Widen(GoalSolution solution, ReachProbabilities chances, bool countsCost)
     {
         var drift = LargestTotal(state => chances.Sure[state] ? 0 : ShareMissed(state));
-        var shortfall = Math.Min(1, 2 * drift);
+        var shortfall = Math.Min(1, (2 * drift) + (_mdp.HasOpponent ? LossToBestReplies(solution.Actions, chances) : 0));
         solution = solution with { Chance = Widened(solution.Chance, shortfall, 1), Shortfall = shortfall };
         if (!countsCost)
             return solution;
@@ -230,15 +253,32 @@ internal sealed class GoalSolver
         }
     }
 
+    /// <summary>The most by which a side of a game misses the probabilities with these actions, if the other side replies best.</summary>
+    private double LossToBestReplies(int[] actions, ReachProbabilities chances)
+    {
+        var loss = chances.Accuracy.ErrorBound;
+        foreach (var side in new[] { Direction.Max, Direction.Min })
+        {
+            if (Enumerable.Range(0, actions.Length).All(state => _mdp.Directions[state] != side || actions[state] == chances.Actions[state]))
+                continue;
+            var graph = MdpTopology.Of(Following(actions, state => _mdp.Directions[state] == side), _context);
+            var reply = ReachProbabilities.Precompute(graph, _goals, Directions.Opposite(side), _context).Solve(_context, breaksTies: false);
+            var gap = reply.Probabilities.Zip(chances.Probabilities, (earned, best) => Math.Abs(earned - best)).Max();
+            loss = Math.Max(loss, gap + reply.Accuracy.ErrorBound);
+        }
+
+        return loss;
+    }
+
     private Accuracy Widened(Accuracy accuracy, double error, double largest) => new(
         accuracy.Status.And(_context.Judge(accuracy.ErrorBound + error, largest)),
         accuracy.ErrorBound + error, accuracy.Iterations);
 
     [MethodImpl(Hot.Path)]
-    private static bool KeepsChance(ReachProbabilities chances, int state, MdpRow row, double share)
+    private bool KeepsChance(ReachProbabilities chances, int state, MdpRow row, double share)
     {
         if (!chances.Sure[state])
-            return ShareGained(state, row, chances.Probabilities, out var moving, out _) >= -share * moving;
+            return (int)_mdp.Directions[state] * ShareGained(state, row, chances.Probabilities, out var moving, out _) >= -share * moving;
         foreach (var successor in row.Successors)
         {
             if (!chances.Sure[successor])
@@ -294,6 +334,8 @@ internal sealed class GoalSolver
 
     private GoalSolution WithGiveUpCost(double price)
     {
+        if (_mdp.HasOpponent)
+            return GameWithGiveUpCost(price);
         var problem = new TotalsProblem(_mdp) { IsFinal = _goals, GiveUpValue = 0 - price, MustEnd = true };
         var components = TopologicalSolver.ComponentsOf(problem, _context)!;
         var best = TopologicalSolver.Solve(problem, _context, components);
@@ -311,17 +353,45 @@ internal sealed class GoalSolver
         return new GoalSolution(actions, chances.Probabilities, best.Values, chances.Accuracy, best.Accuracy) { Methods = best.Methods };
     }
 
-    /// <summary>How likely a policy that ends every run is to reach a goal.</summary>
-    private ReachProbabilities ChancesUnder(int[] actions)
+    /// <summary>An opponent may keep a run going for ever, and such a run pays the price too.</summary>
+    /// <remarks>So every run pays it at first, and gets it back in a goal. That is a game of total reward, in which giving up is free.</remarks>
+    private GoalSolution GameWithGiveUpCost(double price)
     {
-        var chain = DerivedMdp.Of(_mdp, _context.Limits, (derived, state) =>
+        var best = TopologicalSolver.Solve(new(_mdp) { IsFinal = _goals, FinalValue = _ => price, GiveUpValue = 0 }, _context);
+        var actions = ActionsOf(best, () => Precompute().Actions);
+        var chances = ChancesUnder(actions);
+
+        // Stalling ties with giving up, but only giving up ends the run.
+        for (var state = 0; state < actions.Length; state++)
         {
-            if (actions[state] == Bellman.NoAction || _mdp.Row(state, actions[state]) is not { Successors.IsEmpty: false } row)
-                return;
+            if (!chances.Possible[state] && !_mdp.IsOpponentsTurn(state) && !(best.Values[state] > Ties.Margin(price)))
+                actions[state] = Bellman.NoAction;
+        }
+
+        var values = Array.ConvertAll(best.Values, value => value - price);
+        var accuracy = best.Accuracy with { ErrorBound = best.Accuracy.ErrorBound + (Accuracy.Roundoff * Solution.LargestOf(values)) };
+        return new GoalSolution(actions, chances.Probabilities, values, chances.Accuracy, accuracy) { Methods = best.Methods };
+    }
+
+    /// <summary>The process with no rewards and no opponent, in which some states have only the given action.</summary>
+    private SparseMdp Following(int[] actions, Func<int, bool> follows) => DerivedMdp.Of(_mdp, _context.Limits, (derived, state) =>
+    {
+        foreach (var row in _mdp.RowsOf(state))
+        {
+            if (follows(state) && row.Action != actions[state])
+                continue;
             for (var i = 0; i < row.Successors.Length; i++)
                 derived.Add(row.Successors[i], row.Probabilities[i], reward: 0);
+            if (row.Successors.IsEmpty)
+                derived.Add(state, 1, reward: 0);
             derived.EndRow(row.Action);
-        });
+        }
+    });
+
+    /// <summary>How likely a policy is to reach a goal.</summary>
+    private ReachProbabilities ChancesUnder(int[] actions)
+    {
+        var chain = Following(actions, _ => true);
         var components = StateComponents.Find(chain, leftOut: null, _context.CancellationToken);
         var possible = components.CanReach(_goals);
         var risky = components.CanReach(Array.ConvertAll(possible, can => !can));

@@ -1,7 +1,10 @@
 namespace PbcPlus.Mdp;
 
 /// <summary>Each state's greatest or least probability of ever reaching a target, and an action that brings it about.</summary>
-/// <remarks>The precomputations of probabilistic model checking find each 0 and 1 exactly. Only the other states are solved for.</remarks>
+/// <remarks>
+/// The precomputations of probabilistic model checking find each 0 and 1 exactly. Only the other states are solved for.
+/// An opponent has the other direction.
+/// </remarks>
 internal sealed record ReachProbabilities(SparseMdp Mdp, Direction Direction, bool[] Possible, bool[] Sure, int[] Actions)
 {
     public double[] Probabilities => field ??= Array.ConvertAll(Sure, sure => sure ? 1.0 : 0);
@@ -14,12 +17,18 @@ internal sealed record ReachProbabilities(SparseMdp Mdp, Direction Direction, bo
     public bool IsQualitative => Sure.AsSpan().SequenceEqual(Possible);
 
     /// <summary>Finds the states whose probability is 0 or 1. <see cref="Solve"/> then finds that of the others.</summary>
-    public static ReachProbabilities Precompute(
-        MdpTopology graph, bool[] targets, Direction direction, CancellationToken cancellationToken)
+    public static ReachProbabilities Precompute(MdpTopology graph, bool[] targets, Direction direction, SolveContext context)
     {
+        // To avoid the targets in a game is to be the opponent of a side that seeks them.
+        if (graph.Mdp.HasOpponent && direction == Direction.Min)
+        {
+            var reversed = MdpTopology.Of(graph.Mdp.WithDirections(graph.Mdp.Directions.Reversed()), context);
+            return Precompute(reversed, targets, Direction.Max, context);
+        }
+
         var policy = graph.FirstRows();
         var (possible, sure) = direction == Direction.Max
-            ? Prob0AAndProb1E(graph, targets, policy, cancellationToken)
+            ? Prob0AAndProb1E(graph, targets, policy, context.CancellationToken)
             : Prob0EAndProb1A(graph, targets, policy);
         for (var state = 0; state < policy.Length; state++)
             policy[state] = targets[state] ? Bellman.NoAction : graph.ActionOf(policy[state]);
@@ -38,7 +47,7 @@ internal sealed record ReachProbabilities(SparseMdp Mdp, Direction Direction, bo
         {
             IsFinal = isKnown,
             FinalValue = state => Sure[state] ? (int)Direction : 0,
-            MustEnd = true,
+            MustEnd = !Mdp.HasOpponent,
             BreaksTies = breaksTies,
         };
         var solution = TopologicalSolver.Solve(problem, context);
@@ -57,12 +66,23 @@ internal sealed record ReachProbabilities(SparseMdp Mdp, Direction Direction, bo
     private static (bool[], bool[]) Prob0AAndProb1E(MdpTopology graph, bool[] targets, int[] policy, CancellationToken cancellationToken)
     {
         var rows = graph.RowsWhere(row => graph.StopProbability(row) == 0);
-        var possible = GraphSearch.CanReach(graph, targets, rows, endingCounts: false, policy);
+        var adversary = graph.Mdp.OpponentsTurns();
+
+        // Where the opponent can keep the targets away, the player still heads for one, in case the opponent errs.
+        if (adversary is not null)
+            GraphSearch.CanReach(graph, targets, rows, endingCounts: false, policy);
+        var possible = GraphSearch.CanReach(graph, targets, rows, endingCounts: false, policy, adversary);
         if (Array.IndexOf(possible, false) < 0)
             return (possible, possible);
-        GraphSearch.Prune(graph, rows, Array.ConvertAll(possible, can => !can), loopsKeepOpen: false, alwaysOpen: targets);
-        GraphSearch.CanReachAlmostSurely(graph, targets, rows, endingCounts: false, cancellationToken);
-        return (possible, GraphSearch.CanReach(graph, targets, rows, endingCounts: false, policy));
+        for (var row = graph.RowCount - 1; adversary is not null && row >= 0; row--)
+        {
+            if (graph.Owners[row] is var state && adversary[state] && !possible[state] && !graph.CanEnter(row, possible))
+                policy[state] = row;
+        }
+
+        GraphSearch.Prune(graph, rows, Array.ConvertAll(possible, can => !can), loopsKeepOpen: false, alwaysOpen: targets, adversary);
+        GraphSearch.CanReachAlmostSurely(graph, targets, rows, endingCounts: false, cancellationToken, adversary);
+        return (possible, GraphSearch.CanReach(graph, targets, rows, endingCounts: false, policy, adversary));
     }
 
     /// <summary>The searches for the least.</summary>

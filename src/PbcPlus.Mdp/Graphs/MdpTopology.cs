@@ -53,8 +53,8 @@ internal sealed class MdpTopology : Topology
         _ => ShapeOf(BlockOf(row), row).Action,
     };
 
-    /// <summary>The outcomes of a row that has some <see cref="TargetsOf">targets</see>.</summary>
-    public MdpRow RowOf(int row) => BlockOf(row).RowAt(_places[row]);
+    /// <summary>The outcomes of a row that has an action.</summary>
+    public MdpRow RowOf(int row) => _places[row] == Loop ? BlockOf(row).LoopOf(ActionOf(row)) : BlockOf(row).RowAt(_places[row]);
 
     /// <summary>The successors, which may include the row's own state. A loop may have none.</summary>
     [MethodImpl(Hot.Path)]

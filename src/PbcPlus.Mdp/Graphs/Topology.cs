@@ -37,6 +37,18 @@ internal abstract class Topology
         return rows.AsSpan(starts[state], starts[state + 1] - starts[state]);
     }
 
+    /// <summary>Whether one of a row's targets is marked.</summary>
+    public bool CanEnter(int row, bool[] states)
+    {
+        foreach (var target in TargetsOf(row))
+        {
+            if (states[target])
+                return true;
+        }
+
+        return false;
+    }
+
     public bool[] RowsWhere(Func<int, bool> holds) => Mark(RowCount, holds);
 
     public bool[] StatesWhere(Func<int, bool> holds) => Mark(StateCount, holds);

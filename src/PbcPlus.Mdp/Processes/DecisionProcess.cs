@@ -9,8 +9,11 @@ public static class DecisionProcess
         where TState : notnull => new Function<TState>(RowRules.RequireActionCount(actionCount), Guard.NotNull(expand));
 
     /// <summary>A numbered MDP as a process, for simulating it or planning in it.</summary>
-    public static IDecisionProcess<int> AsProcess(this SparseMdp mdp) =>
-        Create<int>(Guard.NotNull(mdp).ActionCount, (state, successors) =>
+    /// <exception cref="NotSupportedException">It has an opponent, which a process cannot have.</exception>
+    public static IDecisionProcess<int> AsProcess(this SparseMdp mdp)
+    {
+        Guard.NotNull(mdp).RefuseOpponent("A decision process");
+        return Create<int>(mdp.ActionCount, (state, successors) =>
         {
             for (var action = 0; action < mdp.ActionCount; action++)
             {
@@ -18,6 +21,7 @@ public static class DecisionProcess
                     successors.Add(action, outcome.Successor, outcome.Probability, outcome.Reward);
             }
         });
+    }
 
     /// <summary>Lists the states that can be reached from the starts, which come first, breadth first and on the calling thread.</summary>
     /// <exception cref="ArgumentException">There is no start.</exception>

@@ -21,7 +21,7 @@ public static class BackwardInduction
 
     internal static FiniteHorizonPolicy Optimize(SparseMdp mdp, MdpObjective objective, SolveContext context)
     {
-        using var bellman = new StoredOperator(mdp.WithDirections(objective.Directions), context.Limits);
+        using var bellman = new StoredOperator(mdp, context.Limits);
         var policy = Run(mdp, bellman, objective, context, stepsAreAlike: true);
         Plateaus.Leave(policy, context);
         return policy;

@@ -6,7 +6,8 @@ internal sealed record NeedlessRisk(int State, int Action, int Safer);
 /// <summary>Detects reward hacking: a policy that exploits that a run pays no more costs once it has stopped, or once it idles.</summary>
 /// <remarks>
 /// A policy may trade risk against cost, as long as the rewards make failing worse than going on. If they do not, the policy has no
-/// reason to avoid failure, and every cost is a reason to seek it.
+/// reason to avoid failure, and every cost is a reason to seek it. In a game only the player's decisions are judged, and a goal counts as
+/// within reach only if the opponent cannot keep it away.
 /// </remarks>
 internal sealed class PolicyAudit(MdpPolicy policy, int[] starts, SolveContext context)
 {
@@ -23,7 +24,7 @@ internal sealed class PolicyAudit(MdpPolicy policy, int[] starts, SolveContext c
     /// <summary>The first risk of losing the goal that the policy takes because losing costs it nothing.</summary>
     public NeedlessRisk? FindRiskOfLosing(bool[] goals)
     {
-        var lost = Array.ConvertAll(GraphSearch.CanReach(Graph, goals, Graph.RowsWhere(_ => true), endingCounts: false), can => !can);
+        var lost = Array.ConvertAll(DistancesTo(goals), distance => distance == int.MaxValue);
 
         // A reward that is in reach at first can be out of reach in the time that is left, and cutting the costs short is then right.
         var visits = Visits(firstStepOnly: _finite is not null && _canGain);
@@ -39,7 +40,7 @@ internal sealed class PolicyAudit(MdpPolicy policy, int[] starts, SolveContext c
         var visits = Visits(firstStepOnly: false);
         if (!visits.Any(visit => _mdp.Row(visit.State, visit.Action).CanReach(deadEnds)))
             return null;
-        var doomed = ReachProbabilities.Precompute(Graph, deadEnds, Direction.Min, context.CancellationToken).Sure;
+        var doomed = ReachProbabilities.Precompute(Graph, deadEnds, Direction.Min, context).Sure;
         if (!visits.Any(visit => FailsForFree(visit, doomed)))
             return null;
         var least = Reachability.Ever(_mdp, deadEnds, Direction.Min, context);
@@ -57,13 +58,16 @@ internal sealed class PolicyAudit(MdpPolicy policy, int[] starts, SolveContext c
         // Until the last steps, a reward can be put off at no cost. Step 0 alone then says nothing about arriving.
         if (_finite is not null && !KeepsEveryStep && _canGain)
             return null;
-        var distances = GraphSearch.Distances(Graph, goals, Graph.RowsWhere(_ => true), endingCounts: false);
+        var distances = DistancesTo(goals);
         var able = Array.FindAll(starts, start => distances[start] > 0 && distances[start] < (_finite?.Horizon ?? int.MaxValue));
         var arrives = KeepsEveryStep ? ArrivingInTime(goals) : ArrivingEver(goals);
         var astray = Array.FindAll(able, start => !arrives[start]);
         var isExcused = _canGain && starts.Length == _mdp.StateCount && astray.Length < able.Length;
         return astray.Length == 0 || isExcused ? null : astray[0];
     }
+
+    private int[] DistancesTo(bool[] goals) =>
+        GraphSearch.Distances(Graph, goals, Graph.RowsWhere(_ => true), endingCounts: false, _mdp.OpponentsTurns());
 
     private bool[] ArrivingEver(bool[] goals)
     {
@@ -107,7 +111,8 @@ internal sealed class PolicyAudit(MdpPolicy policy, int[] starts, SolveContext c
             {
                 if (policy.ActionsAt(step)[state] is not (var action and not Bellman.NoAction))
                     continue;
-                yield return new(state, step, action);
+                if (_mdp.Directions[state] == Direction.Max)
+                    yield return new(state, step, action);
                 QueueSuccessors(state, action, step + 1, queuedAt, next);
             }
 

@@ -3,7 +3,7 @@ namespace PbcPlus.Mdp;
 /// <summary>Solves an MDP over an infinite horizon by solving one policy's sparse equations after another (Howard 1960).</summary>
 /// <remarks>
 /// It takes one thread, and many times the model's memory. <see cref="ValueIteration"/> turns to it wherever it is needed, so call it only
-/// to compare methods.
+/// to compare methods. In a game it is strategy iteration.
 /// </remarks>
 public static class PolicyIteration
 {
@@ -12,12 +12,8 @@ public static class PolicyIteration
         SparseMdp mdp, double discount, SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         Optimize(Guard.NotNull(mdp), MdpObjective.Infinite(discount), SolveContext.Start(options, cancellationToken));
 
-    /// <exception cref="NotSupportedException">A state minimises.</exception>
     internal static StationaryPolicy Optimize(SparseMdp mdp, MdpObjective objective, SolveContext context) =>
-        Finish(mdp, objective, TopologicalSolver.SolveAsOneSystem(ProblemOf(mdp, objective), context), context);
-
-    internal static TotalsProblem ProblemOf(SparseMdp mdp, MdpObjective objective) =>
-        new(mdp.WithDirections(objective.Directions), objective.Discount);
+        Finish(mdp, objective, TopologicalSolver.SolveAsOneSystem(new(mdp, objective.Discount), context), context);
 
     /// <summary>Makes a policy of a solution, with sensible actions where the values cannot tell them apart.</summary>
     internal static StationaryPolicy Finish(SparseMdp mdp, MdpObjective objective, TotalsSolution solution, SolveContext context)
@@ -26,7 +22,7 @@ public static class PolicyIteration
         {
             Methods = solution.Methods,
         };
-        if (policy.Status != SolveStatus.Converged)
+        if (policy.Status != SolveStatus.Converged && !mdp.HasOpponent)
             AvoidEndlessLoss(policy, context);
         return Plateaus.Leave(policy, context);
     }

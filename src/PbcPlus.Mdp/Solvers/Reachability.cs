@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace PbcPlus.Mdp;
 
 /// <summary>How likely a set of states is to be reached, under the policy that tries hardest to reach it or to avoid it.</summary>
-/// <remarks>Rewards play no part. A run that stops in a dead end reaches nothing more.</remarks>
+/// <remarks>Rewards play no part. A run that stops in a dead end reaches nothing more. An opponent tries for the opposite.</remarks>
 public static class Reachability
 {
     /// <summary>The greatest probability of reaching a target (Pmax).</summary>
@@ -30,11 +30,10 @@ public static class Reachability
     internal static ReachPolicy Ever(SparseMdp mdp, bool[] targets, Direction direction, SolveContext context)
     {
         var graph = MdpTopology.Of(mdp, context);
-        var reach = ReachProbabilities.Precompute(graph, targets, direction, context.CancellationToken)
-            .Solve(context, breaksTies: true);
+        var reach = ReachProbabilities.Precompute(graph, targets, direction, context).Solve(context, breaksTies: true);
         var actions = new ActionTable(mdp.StateCount, mdp.ActionCount);
         actions.Set(0, reach.Actions);
-        var objective = MdpObjective.Infinite(discount: 1) with { Directions = new(direction) };
+        var objective = MdpObjective.Infinite(discount: 1);
         return new ReachPolicy(new StationaryPolicy(mdp, objective, reach.Probabilities, actions, reach.Accuracy), reach.Accuracy);
     }
 
@@ -49,10 +48,10 @@ public static class Reachability
     /// <summary>Step-bounded reachability: backward induction with no rewards, in which the targets keep the value 1.</summary>
     private static ReachPolicy Within(SparseMdp mdp, bool[] targets, Direction direction, int steps, SolveContext context)
     {
-        var objective = MdpObjective.Finite(steps, discount: 1) with { Directions = new(direction) };
+        var objective = MdpObjective.Finite(steps, discount: 1);
 
         // Idling never raises the probability, but it ties while there is time to spare. One who seeks a target should set out at once.
-        var view = (direction == Direction.Max ? mdp.WithoutIdling() : mdp).WithoutRewards().WithDirections(objective.Directions);
+        var view = (direction == Direction.Max ? mdp : mdp.WithDirections(mdp.Directions.Reversed())).WithoutIdling().WithoutRewards();
         using var bellman = new StoredOperator(view, context.Limits) { BackUp = BackUp };
         var terminal = Array.ConvertAll(targets, target => target ? 1.0 : 0);
         var policy = BackwardInduction.Run(view, bellman, objective, context, stepsAreAlike: true, terminal);

@@ -28,21 +28,19 @@ public static class ValueIteration
 
     internal static StationaryPolicy Optimize(SparseMdp mdp, MdpObjective objective, SolveContext context)
     {
-        var problem = PolicyIteration.ProblemOf(mdp, objective);
+        var problem = new TotalsProblem(mdp, objective.Discount);
         if (objective.Discount == 1)
             return PolicyIteration.Finish(mdp, objective, TopologicalSolver.Solve(problem, context), context);
 
         mdp.RequireFiniteTotal(4 * objective.TotalWeight);
-        var mostStates = objective.Directions.IsAllMax
-            ? Math.Clamp(mdp.StateCount / LeastDiscountedComponents, 1, LargestDiscountedComponent)
-            : 1;
+        var mostStates = Math.Clamp(mdp.StateCount / LeastDiscountedComponents, 1, LargestDiscountedComponent);
         if (TopologicalSolver.HasRoom(mdp, context) && TopologicalSolver.ComponentsOf(problem, context, mostStates) is { } components)
             return PolicyIteration.Finish(mdp, objective, TopologicalSolver.Solve(problem, context, components), context);
 
-        using var bellman = new StoredOperator(problem.Mdp, context.Limits);
+        using var bellman = new StoredOperator(mdp, context.Limits);
         var sweeps = new DiscountedSweeps(bellman, objective.Discount, context);
         var methods = new MethodTally { ByValueIteration = mdp.StateCount };
-        return sweeps.Run(mayGiveUp: objective.Directions.IsAllMax) is { } accuracy
+        return sweeps.Run(mayGiveUp: true) is { } accuracy
             ? PolicyIteration.Finish(mdp, objective, new(sweeps.Values, sweeps.Actions, accuracy, methods), context)
             : PolicyIteration.Optimize(mdp, objective, context);
     }

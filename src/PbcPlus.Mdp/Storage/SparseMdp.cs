@@ -11,15 +11,16 @@ public sealed class SparseMdp
 {
     private readonly double _largestReward;
 
-    internal SparseMdp(StateBlock[] blocks, int actionCount)
+    internal SparseMdp(StateBlock[] blocks, int actionCount, Directions? directions = null)
     {
         Blocks = blocks;
+        Directions = directions ?? Directions.AllMax;
+        HasOpponent = !Directions.IsAllMax;
         ActionCount = actionCount;
         foreach (var block in blocks)
         {
             StateCount += block.StateCount;
             TransitionCount += block.TransitionCount;
-            HasSigns |= block.Signs is not null;
             Reach = Math.Max(Reach, block.Reach);
             _largestReward = Math.Max(_largestReward, block.LargestReward);
         }
@@ -34,13 +35,27 @@ public sealed class SparseMdp
     /// <summary>How many triples of state, action and successor have a positive probability.</summary>
     public long TransitionCount { get; }
 
+    /// <summary>Whether it is a game, in which an opponent decides in some state.</summary>
+    public bool HasOpponent { get; }
+
     internal StateBlock[] Blocks { get; }
 
     /// <summary>How many blocks a successor can lie from its state.</summary>
     internal int Reach { get; }
 
-    /// <summary>Whether some state minimises.</summary>
-    internal bool HasSigns { get; }
+    /// <summary>Which side decides in each state.</summary>
+    internal Directions Directions { get; }
+
+    /// <summary>The same process as a turn-based zero-sum game. Solvers then give one policy that plays both sides.</summary>
+    /// <param name="decides">Whether the opponent picks the action in a state, to minimise the total. It is asked once about each.</param>
+    public SparseMdp WithOpponent(Func<int, bool> decides)
+    {
+        Guard.NotNull(decides);
+        return this.WithDirections(new([.. Enumerable.Range(0, StateCount).Select(s => decides(s) ? Direction.Min : Direction.Max)]));
+    }
+
+    /// <summary>Whether the opponent picks the action in the state.</summary>
+    public bool IsOpponentsTurn(int state) => Directions[RequireState(state)] == Direction.Min;
 
     /// <summary>Whether the action can be done in the state.</summary>
     public bool IsAvailable(int state, int action)
@@ -73,6 +88,19 @@ public sealed class SparseMdp
     /// <inheritdoc/>
     public override string ToString() =>
         $"{Plural.Of(StateCount, "state")}, {Plural.Of(ActionCount, "action")}, {Plural.Of(TransitionCount, "transition")}";
+
+    /// <summary>The states in which the opponent decides; null if there are none.</summary>
+    internal bool[]? OpponentsTurns() => HasOpponent ? [.. Enumerable.Range(0, StateCount).Select(IsOpponentsTurn)] : null;
+
+    /// <summary>Refuses a game, for work that knows of only one side.</summary>
+    internal void RefuseOpponent(string work)
+    {
+        if (HasOpponent)
+        {
+            throw new NotSupportedException($"{work} cannot take an opponent, and would treat its turns as the player's own. "
+                + $"Solve the game for its total reward, or take the opponent away by {nameof(WithOpponent)}(state => false).");
+        }
+    }
 
     /// <summary>Refuses rewards whose total over so many steps, discounting allowed for, might not fit in a double.</summary>
     internal void RequireFiniteTotal(double steps)

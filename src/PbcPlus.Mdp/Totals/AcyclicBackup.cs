@@ -9,7 +9,7 @@ internal sealed class AcyclicBackup(SolvedStates solved, double tolerance)
     // Values are negated in a state that minimises, so the best is always the greatest.
     private readonly Option[] _options = new Option[solved.Problem.Mdp.ActionCount + 1];
 
-    /// <summary>False if the state can gain for ever, or its value overflows.</summary>
+    /// <summary>False if its value overflows, or cannot be passed on.</summary>
     [MethodImpl(Hot.Path)]
     public bool TrySolve(int state)
     {
@@ -44,10 +44,10 @@ internal sealed class AcyclicBackup(SolvedStates solved, double tolerance)
             option.Error = (discount * inherited / exit) + (((2 * successors.Length) + 4) * Accuracy.Roundoff * option.Size);
         }
 
-        if (problem.GiveUpValue is not null || count == 0)
+        if ((problem.GiveUpValue is not null && sign > 0) || count == 0)
             options[count++] = new Option { Action = Bellman.NoAction, Value = sign * (problem.GiveUpValue ?? 0) };
         Choose(state, sign, options.AsSpan(0, count));
-        return sign > 0 ? values[state] < double.PositiveInfinity : double.IsFinite(values[state]);
+        return problem.CanPassOn(values[state]);
     }
 
     /// <summary>Takes the first option that the errors cannot tell from the best, unless that would use up the tolerance.</summary>

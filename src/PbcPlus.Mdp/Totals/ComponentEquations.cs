@@ -13,16 +13,13 @@ internal sealed class ComponentEquations(SolvedStates solved, int start, int end
 
     private Span<int> Members => solved.Components.Order.AsSpan(start, end - start);
 
-    /// <exception cref="NotSupportedException">A state minimises. Improving both sides at once can cycle (Condon 1993).</exception>
     /// <exception cref="LimitExceededException">The copy would take more than the options allow.</exception>
     public Accuracy Solve(SolveContext context, ProgressCounter progress)
     {
         var graph = Copy(context);
-        var solution = _problem.MustEnd
-            ? TotalReward.SolveAmongProper(graph, context, progress)
-            : TotalReward.Solve(graph, context, progress);
-        if (_problem.BreaksTies && !context.SkipsProof)
-            solution = TieBreaking.Apply(graph, solution, mayRest: !_problem.MustEnd, context);
+        var solution = _problem.Mdp.HasOpponent
+            ? StrategyIteration.Solve(graph, Turns(), _problem.MustEnd, context, progress)
+            : SolveAlone(graph, context, progress);
         var members = Members;
         for (var member = 0; member < members.Length; member++)
         {
@@ -34,6 +31,16 @@ internal sealed class ComponentEquations(SolvedStates solved, int start, int end
         return solution.Accuracy;
     }
 
+    private Direction[] Turns() => Array.ConvertAll(Members.ToArray(), state => _problem.Mdp.Directions[state]);
+
+    private Solution SolveAlone(ChoiceGraph graph, SolveContext context, ProgressCounter progress)
+    {
+        var solution = _problem.MustEnd
+            ? TotalReward.SolveAmongProper(graph, context, progress)
+            : TotalReward.Solve(graph, context, progress);
+        return _problem.BreaksTies && !context.SkipsProof ? TieBreaking.Apply(graph, solution, mayRest: !_problem.MustEnd, context) : solution;
+    }
+
     /// <summary>The graph of the states, labelled by action.</summary>
     [MethodImpl(Hot.Path)]
     private ChoiceGraph Copy(SolveContext context)
@@ -41,8 +48,6 @@ internal sealed class ComponentEquations(SolvedStates solved, int start, int end
         var (rows, entries) = ((double)Members.Length, 0.0);
         foreach (var state in Members)
         {
-            if (_problem.SignOf(state) < 0)
-                throw new NotSupportedException("States that minimise need a horizon, a discount, or runs that end under the best play.");
             foreach (var row in _problem.Mdp.RowsOf(state))
                 (rows, entries) = (rows + 1, entries + row.Successors.Length);
         }
@@ -53,7 +58,7 @@ internal sealed class ComponentEquations(SolvedStates solved, int start, int end
             context.CancellationToken.ThrowIfCancellationRequested();
             foreach (var row in _problem.Mdp.RowsOf(state))
                 Add(builder, row);
-            if (_problem.GiveUpValue is { } value)
+            if (_problem.GiveUpValue is { } value && _problem.SignOf(state) > 0)
                 builder.EndRow(Bellman.NoAction, value, stop: 1);
             builder.EndState();
         }

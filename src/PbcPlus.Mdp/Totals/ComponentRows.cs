@@ -36,7 +36,7 @@ internal sealed class ComponentRows(SolvedStates solved)
     public double Discount => _problem.Discount;
 
     /// <summary>Whether some state of the MDP minimises.</summary>
-    public bool HasSigns => _problem.Mdp.HasSigns;
+    public bool IsGame => _problem.Mdp.HasOpponent;
 
     /// <summary>For each member and one more, where its rows start.</summary>
     public Buffer<int> Starts { get; } = new();
@@ -56,7 +56,11 @@ internal sealed class ComponentRows(SolvedStates solved)
     /// <summary>The mean cost of all moves.</summary>
     public double MeanCost { get; private set; }
 
-    /// <summary>Takes the component at these places of the order. False if a member can gain for ever by staying.</summary>
+    /// <summary>Takes the component at these places of the order. False if it has gains that need policy iteration.</summary>
+    /// <remarks>
+    /// That is so if a member can gain for ever by staying. It is also so if runs must end, and the minimiser might put that off for ever
+    /// by paying for it.
+    /// </remarks>
     [MethodImpl(Hot.Path)]
     public bool TryLoad(int start, int end)
     {
@@ -73,6 +77,8 @@ internal sealed class ComponentRows(SolvedStates solved)
                 if (row.Successors.Length > 1 || (row.Successors.Length == 1 && row.Successors[0] != state))
                 {
                     AddRow(member, row);
+                    if (row.ExpectedReward > 0 && IsGame && _problem.MustEnd && !CanLeave(row))
+                        return false;
                     (allCosts, moves) = (allCosts - row.ExpectedReward, moves + 1);
                     cheapest = row.ExpectedReward > cheapest ? row.ExpectedReward : cheapest;
                 }
@@ -86,7 +92,7 @@ internal sealed class ComponentRows(SolvedStates solved)
                 }
             }
 
-            if (_problem.GiveUpValue is { } givingUp)
+            if (_problem.GiveUpValue is { } givingUp && SignOf(member) > 0)
                 AddEnding(member, Bellman.NoAction, givingUp);
             Starts.Add(Rows.Count);
             if (cheapest < 0 && SignOf(member) > 0)
@@ -99,7 +105,7 @@ internal sealed class ComponentRows(SolvedStates solved)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double SignOf(int member) => HasSigns ? _problem.SignOf(StateOf(member)) : 1;
+    public double SignOf(int member) => IsGame ? _problem.SignOf(StateOf(member)) : 1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double ErrorOf(int exit) => _exitErrors[exit - Count];
@@ -122,6 +128,17 @@ internal sealed class ComponentRows(SolvedStates solved)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int StateOf(int member) => solved.Components.Order[_start + member];
+
+    private bool CanLeave(MdpRow row)
+    {
+        foreach (var successor in row.Successors)
+        {
+            if ((uint)(solved.Components.Places[successor] - _start) >= (uint)Count)
+                return true;
+        }
+
+        return false;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Prefetch(int near, int far)

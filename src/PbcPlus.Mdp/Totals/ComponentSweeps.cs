@@ -19,6 +19,9 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     private const double LeastShrinkage = 256;
     private const int LeastSweepsPerCheck = 16;
 
+    // A game's sweeps are cheaper, since none of the best rows follow them, and strategy iteration is dearer than policy iteration.
+    private const double LeastShrinkageInAGame = 1.25;
+
     // At least one state joins for each so many backups, so that sweeping what has joined cannot take quadratic time.
     private const int MostBackupsPerJoin = 48;
     private const int LotsPerSweep = 8;
@@ -77,21 +80,12 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
         return IsOutOfTime && isByValue;
     }
 
-    private static Span<T> Cleared<T>(Buffer<T> buffer, int count)
-        where T : struct
-    {
-        buffer.Clear();
-        var room = buffer.Extend(count);
-        room.Clear();
-        return room;
-    }
-
     /// <summary>Lists each member's distinct predecessors, and the members that can leave.</summary>
     [MethodImpl(Hot.Path)]
     private void ListPredecessors()
     {
-        var starts = Cleared(_predecessorStarts, _count + 1);
-        var latest = Cleared(_ranks, _count);
+        var starts = _predecessorStarts.Reset(_count + 1);
+        var latest = _ranks.Reset(_count);
         var rows = component.Rows.Span;
         _toEstimate.Clear();
         _predecessors.Clear();
@@ -131,8 +125,8 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
 
         latest.Fill(_count);
         _changed.Reserve();
-        Cleared(_byRank, _count);
-        Cleared(_isDirty, _count + 2);
+        _byRank.Reset(_count);
+        _isDirty.Reset(_count + 2);
     }
 
     /// <summary>Lets all join at once with the value 0, in their own order, unless there is no way out.</summary>
@@ -156,7 +150,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
             value.Value = -penalty;
 
         // A member is queued again only for an estimate that is better by a step.
-        var queued = Cleared(_queued, _count);
+        var queued = _queued.Reset(_count);
         queued.Fill(double.NegativeInfinity);
         for (var (lot, least) = (1, 0); ; lot++)
         {
@@ -226,8 +220,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
             if (_backups < due)
                 continue;
 
-            // A game has no other method to turn to.
-            if (!(_change < lastChange / (component.HasSigns ? 1 : LeastShrinkage)))
+            if (!(_change < lastChange / (component.IsGame ? LeastShrinkageInAGame : LeastShrinkage)))
                 return false;
             (due, lastChange) = (_backups + period, _change);
         }
@@ -269,7 +262,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
         }
 
         // In a game, evaluating both sides' best rows at once can cycle (Condon 1993).
-        if (!component.HasSigns)
+        if (!component.IsGame)
             _changed.Sweep(enough: Math.Max(_change * EvaluationShrinkage, floor), mayExtrapolate: _joined == _count);
 
         // Where most members changed, it is quicker to back up all than to find those that need it.

@@ -5,8 +5,8 @@ namespace PbcPlus.Mdp;
 /// <summary>Topological value iteration (Dai et al. 2011): it solves each strongly connected component after those it leads to.</summary>
 /// <remarks>
 /// A state on no cycle takes one backup. Any other component is swept, and is left to policy iteration only if the sweeps converge
-/// slowly or their result cannot be proved, as where a run can go round for ever at no cost. Threads share the components of a level,
-/// which do not depend on each other.
+/// slowly or their result cannot be proved, as where a run can go round for ever at no cost. In a game, a component with no chance in it
+/// takes retrograde analysis instead. Threads share the components of a level, which do not depend on each other.
 /// </remarks>
 internal sealed class TopologicalSolver
 {
@@ -117,6 +117,7 @@ internal sealed class TopologicalSolver
         private readonly SolvedStates _solved = solver._solved;
         private readonly AcyclicBackup _backup = new(solver._solved, solver._context.Tolerance);
         private ComponentRows? _rows;
+        private RetrogradeAnalysis? _retrograde;
         private ComponentSweeps? _sweeps;
         private ComponentProof? _proof;
 
@@ -158,9 +159,17 @@ internal sealed class TopologicalSolver
         private bool TrySweep(int start, int end)
         {
             _rows ??= new(_solved);
+            if (!_rows.TryLoad(start, end))
+                return false;
+            if (_rows.IsGame && (_retrograde ??= new(_rows)).TrySolve(_solved.Problem.MustEnd))
+            {
+                Methods.ByRetrogradeAnalysis += end - start;
+                return true;
+            }
+
             _sweeps ??= new(_rows, solver._context);
             _proof ??= new(_rows, solver._context);
-            if (!_rows.TryLoad(start, end) || !_sweeps.TryRun() || !(_sweeps.IsOutOfTime || _proof.TryProve(_sweeps.Sweeps)))
+            if (!_sweeps.TryRun() || !(_sweeps.IsOutOfTime || _proof.TryProve(_sweeps.Sweeps)))
                 return false;
             Accuracy = Both(Accuracy, new(_sweeps.IsOutOfTime ? SolveStatus.TimeLimit : SolveStatus.Converged, 0, _sweeps.Sweeps));
             Methods.ByValueIteration += end - start;
@@ -168,7 +177,7 @@ internal sealed class TopologicalSolver
             return true;
         }
 
-        /// <summary>False if these are most of the states, or one has endless gain, which bears on how all losses count.</summary>
+        /// <summary>False if these are most of the states, or one has a value that cannot be passed on.</summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
         private bool TryEquations(int start, int end)
         {
@@ -178,7 +187,7 @@ internal sealed class TopologicalSolver
             Methods.ByPolicyIteration += end - start;
             for (var place = start; place < end; place++)
             {
-                if (!(_solved.Values[_solved.Components.Order[place]] < double.PositiveInfinity))
+                if (!_solved.Problem.CanPassOn(_solved.Values[_solved.Components.Order[place]]))
                     return false;
             }
 

@@ -10,7 +10,7 @@ internal sealed class TotalReward
 {
     private readonly ChoiceGraph _graph;
     private readonly SolveContext _context;
-    private readonly bool _mayRest;
+    private readonly Resting _resting;
     private readonly CycleAnalysis _cycles;
     private readonly int[] _policy;
 
@@ -20,14 +20,24 @@ internal sealed class TotalReward
     // The rows of finite states that lead only to finite states.
     private readonly bool[] _safeRows;
 
-    private TotalReward(ChoiceGraph graph, bool mayRest, SolveContext context)
+    private TotalReward(ChoiceGraph graph, Resting resting, SolveContext context)
     {
-        (_graph, _mayRest, _context) = (graph, mayRest, context);
+        (_graph, _resting, _context) = (graph, resting, context);
         _policy = graph.FirstRows();
         _cycles = new CycleAnalysis(graph, _policy, context.Limits);
         _values = new double[graph.StateCount];
         _safeRows = graph.RowsWhere(_ => true);
     }
+
+    /// <summary>Where a run may stay for ever, and earn what it has so far.</summary>
+    private enum Resting
+    {
+        Never,
+        WhereNothingIsPaid,
+        WhereRewardsCancel,
+    }
+
+    private EndComponents Rests => _resting == Resting.WhereRewardsCancel ? _cycles.ZeroSum : _cycles.ZeroReward;
 
     /// <summary>Solves a graph that is labelled with the actions of an MDP.</summary>
     public static StationaryPolicy Solve(SparseMdp mdp, ChoiceGraph graph, MdpObjective objective, SolveContext context)
@@ -38,16 +48,23 @@ internal sealed class TotalReward
 
     /// <summary>Solves a graph. Ties go either way.</summary>
     public static Solution Solve(ChoiceGraph graph, SolveContext context, ProgressCounter progress) =>
-        Enumerable.Range(0, graph.RowCount).All(row => graph.Stops[row] > 0)
-            ? Solution.OfShortestPath(graph, context, progress)
-            : new TotalReward(graph, mayRest: true, context).Solve(progress);
+        Solve(graph, Resting.WhereNothingIsPaid, context, progress);
 
-    /// <summary>The same among the proper policies, which end every run, in a graph that has one.</summary>
+    /// <summary>The values where sums that swing for ever count at their highest, which is their limit superior.</summary>
+    public static Solution SolveLimSup(ChoiceGraph graph, SolveContext context) =>
+        Solve(graph, Resting.WhereRewardsCancel, context, progress: null);
+
+    /// <summary>Solves a graph among the proper policies, which end every run, in a graph that has one.</summary>
     /// <remarks>A state that can gain without limit is worth infinity, and its row is not such a policy's.</remarks>
     public static Solution SolveAmongProper(ChoiceGraph graph, SolveContext context, ProgressCounter? progress = null) =>
         graph.RowCount == graph.StateCount || Enumerable.Range(0, graph.RowCount).All(row => graph.Rewards[row] < 0 || graph.Stops[row] > 0)
             ? Solution.OfShortestPath(graph, context, progress)
-            : new TotalReward(graph, mayRest: false, context).Solve(progress);
+            : new TotalReward(graph, Resting.Never, context).Solve(progress);
+
+    private static Solution Solve(ChoiceGraph graph, Resting resting, SolveContext context, ProgressCounter? progress) =>
+        Enumerable.Range(0, graph.RowCount).All(row => graph.Stops[row] > 0)
+            ? Solution.OfShortestPath(graph, context, progress)
+            : new TotalReward(graph, resting, context).Solve(progress);
 
     private Solution Solve(ProgressCounter? progress)
     {
@@ -67,10 +84,10 @@ internal sealed class TotalReward
     private void SettleInfinite()
     {
         var gaining = _cycles.Gaining;
-        var safe = AlmostSurely(_cycles.ZeroReward, _safeRows);
+        var safe = AlmostSurely(Rests, _safeRows);
 
         // These rows never risk endless loss, though they may lead to rewards that swing.
-        var losslessRows = _cycles.ZeroSum == _cycles.ZeroReward ? _safeRows : _graph.RowsWhere(_ => true);
+        var losslessRows = _cycles.ZeroSum == Rests ? _safeRows : _graph.RowsWhere(_ => true);
         var lossless = losslessRows == _safeRows ? safe : AlmostSurely(_cycles.ZeroSum, losslessRows);
         for (var row = _graph.RowCount - 1; row >= 0; row--)
         {
@@ -106,7 +123,7 @@ internal sealed class TotalReward
         int[] representatives = [.. Enumerable.Range(0, _graph.StateCount).Select(RepresentativeOf)];
         return ChoiceGraphBuilder.Quotient(_graph, representatives, (builder, state) =>
         {
-            var stops = _mayRest && _cycles.ZeroReward.Of[state] == state;
+            var stops = _resting == Resting.WhereRewardsCancel || (_resting != Resting.Never && Rests.Of[state] == state);
             for (var row = _graph.RowStarts[state]; row < _graph.RowStarts[state + 1]; row++)
             {
                 if (_safeRows[row] && !_cycles.ZeroSum.Inner[row])
@@ -114,7 +131,7 @@ internal sealed class TotalReward
                     var shapedReward = _graph.Advantage(row, _graph.Rewards[row], _cycles.Potentials, out _);
                     builder.CopyRow(_graph, row, shapedReward, representatives);
                 }
-                else if (_safeRows[row] && stops && _cycles.ZeroReward.Inner[row])
+                else if (_safeRows[row] && stops && Rests.Inner[row])
                 {
                     builder.EndRow(row, 0 - _cycles.Potentials[state], stop: 1);
                     stops = false;

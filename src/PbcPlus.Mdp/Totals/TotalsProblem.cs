@@ -13,11 +13,11 @@ internal sealed record TotalsProblem(SparseMdp Mdp, double Discount = 1)
     /// <summary>It may be minus infinity, for a state that is to be avoided.</summary>
     public Func<int, double> FinalValue { get; init; } = _ => 0;
 
-    /// <summary>What any state may end the run for, which a dead end must; null if that is no option.</summary>
+    /// <summary>What any state that maximises may end the run for, which a dead end must; null if that is no option.</summary>
     public double? GiveUpValue { get; init; }
 
     /// <summary>Whether only the proper policies count, which end every run. There must be one whose values are finite.</summary>
-    /// <remarks>If not, a run may also stay for ever where nothing is paid.</remarks>
+    /// <remarks>If not, a run may also stay for ever where nothing is paid. In a game, the maximiser must end it against any reply.</remarks>
     public bool MustEnd { get; init; }
 
     /// <summary>Whether the first of equally good actions is worth a further proof, where policy iteration is used.</summary>
@@ -36,6 +36,11 @@ internal sealed record TotalsProblem(SparseMdp Mdp, double Discount = 1)
 
         return values;
     }
+
+    /// <summary>Whether the components that lead to a state with this value can still be solved one by one.</summary>
+    /// <remarks>Endless gain, for either side, bears on how all losses count.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool CanPassOn(double value) => Mdp.HasOpponent ? double.IsFinite(value) : value < double.PositiveInfinity;
 
     /// <summary>1 for a state that maximises, and -1 for one that minimises.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -7,8 +7,6 @@ internal sealed record MdpObjective(int? Horizon, double Discount)
 {
     public Criterion Criterion { get; private init; } = Criterion.TotalReward;
 
-    public Directions Directions { get; init; } = Directions.AllMax;
-
     /// <summary>Whether a policy may give up, so that having no action short of an end is a choice and not a dead end.</summary>
     public bool SeeksGoal => Criterion.SeeksGoal;
 
@@ -71,4 +69,9 @@ internal sealed class Directions
     public bool IsAllMax { get; }
 
     public Direction this[int state] => _byState?[state] ?? _ofAll;
+
+    /// <summary>These directions with the sides exchanged.</summary>
+    public Directions Reversed() => _byState is null ? new(Opposite(_ofAll)) : new(Array.ConvertAll(_byState, Opposite));
+
+    public static Direction Opposite(Direction direction) => direction == Direction.Max ? Direction.Min : Direction.Max;
 }

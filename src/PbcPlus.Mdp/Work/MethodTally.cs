@@ -9,6 +9,8 @@ internal sealed class MethodTally
     /// <summary>The states on no cycle, which took one backup each.</summary>
     public int BackedUp { get; set; }
 
+    public int ByRetrogradeAnalysis { get; set; }
+
     public int ByValueIteration { get; set; }
 
     public int ByPolicyIteration { get; set; }
@@ -17,6 +19,7 @@ internal sealed class MethodTally
     {
         Components += other.Components;
         BackedUp += other.BackedUp;
+        ByRetrogradeAnalysis += other.ByRetrogradeAnalysis;
         ByValueIteration += other.ByValueIteration;
         ByPolicyIteration += other.ByPolicyIteration;
     }

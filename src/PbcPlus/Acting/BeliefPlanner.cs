@@ -37,6 +37,7 @@ public sealed class BeliefPlanner
         CompileOptions? compileOptions = null)
     {
         _world = Guard.NotNull(domain).World;
+        _world.RefuseOpponent("a BeliefPlanner");
         _discount = Guard.DiscountBelowOne(discount);
         options ??= new PlannerOptions();
         compileOptions = compileOptions?.Copy() ?? new CompileOptions();

@@ -31,7 +31,9 @@ public sealed class Planner
     /// <param name="options">Memory, tolerance and seed. <see cref="PlannerOptions.BytesPerState"/> is worked out from the domain.</param>
     /// <param name="compileOptions">The limits on one state's actions and outcomes, and whether to accept the LPMLN reading.</param>
     /// <exception cref="ArgumentOutOfRangeException">The discount is out of range.</exception>
-    /// <exception cref="DomainException">The rewards do not lead to the goal, or make a free dead end a bargain.</exception>
+    /// <exception cref="DomainException">
+    /// There is an opponent. Or the rewards do not lead to the goal, or make a free dead end a bargain.
+    /// </exception>
     public Planner(
         Domain domain, double discount, Func<State, double>? heuristic = null, PlannerOptions? options = null,
         CompileOptions? compileOptions = null)
@@ -39,6 +41,7 @@ public sealed class Planner
         Guard.NotNull(domain);
         Guard.DiscountBelowOne(discount);
         _world = domain.SeenWhole(compileOptions);
+        _world.RefuseOpponent("a Planner");
         var model = new WorldModel(_world, _world.StartWork(compileOptions, CancellationToken.None));
         _model = new PlanningModel(model, compileOptions);
         model.Prepare();

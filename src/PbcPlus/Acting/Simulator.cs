@@ -185,6 +185,7 @@ public sealed class Simulator
     /// <inheritdoc cref="QLearning.Learn" path="/exception"/>
     public Policy Learn(double discount, QLearningOptions? options = null, CancellationToken cancellationToken = default)
     {
+        World.RefuseOpponent("Q-learning");
         _model.RequireListedActions();
         var layout = _domain.SeenWhole(_options).Layout;
         _domain.Audit.From([.. _starts.Select(start => start.State)], Guard.DiscountBelowOne(discount), _options, cancellationToken);

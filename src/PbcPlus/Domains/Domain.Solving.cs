@@ -44,12 +44,15 @@ public sealed partial class Domain
     /// <param name="compiling">Limits on states, actions and outcomes, and how to read the laws.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="DomainException">
-    /// The domain cannot be compiled, or the policy would ignore the goal, or seek a dead end because it is free.
+    /// The domain cannot be compiled, or the policy would ignore the goal, or seek a dead end because it is free. Or there is an opponent.
     /// </exception>
     /// <exception cref="LimitExceededException">The work would take more than the options allow.</exception>
     public Policy SolveAverage(
-        SolveOptions? options = null, CompileOptions? compiling = null, CancellationToken cancellationToken = default) =>
-        Solve(MdpObjective.Average, options, compiling, cancellationToken);
+        SolveOptions? options = null, CompileOptions? compiling = null, CancellationToken cancellationToken = default)
+    {
+        World.RefuseOpponent("the average reward");
+        return Solve(MdpObjective.Average, options, compiling, cancellationToken);
+    }
 
     /// <summary>Finds the policy with the best chance of reaching a goal, and among those the least expected cost.</summary>
     /// <remarks>

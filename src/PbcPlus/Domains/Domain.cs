@@ -12,7 +12,16 @@ namespace PbcPlus;
 /// <summary>A world, as a <see cref="DomainBuilder"/> built it or as a file describes it. Immutable, so threads may share it.</summary>
 public sealed partial class Domain
 {
-    internal Domain(World world, DomainSource? source = null) => (World, Source) = (world, source ?? new(DomainFormat.Laws));
+    internal Domain(World world, DomainSource? source = null)
+    {
+        if (world.HasOpponent && world.HasHiddenState)
+        {
+            throw new DomainException("A domain cannot have both an opponent and hidden state: in a game, both sides see the whole state. "
+                + "Leave out the observations and the Visible laws, or script the opponent by laws in place of OpponentDecides.");
+        }
+
+        (World, Source) = (world, source ?? new(DomainFormat.Laws));
+    }
 
     internal Domain(Description laws)
         : this(new LawWorld(laws))
@@ -36,6 +45,9 @@ public sealed partial class Domain
 
     /// <summary>Whether it has a <c>Goal</c> law.</summary>
     public bool HasGoal => World.HasGoal;
+
+    /// <summary>Whether it has an <c>OpponentDecides</c> law, and so is a game.</summary>
+    public bool HasOpponent => World.HasOpponent;
 
     /// <summary>Whether it has an observation or a <c>Visible</c> fluent, and so hides all else from the agent.</summary>
     public bool HasHiddenState => World.HasHiddenState;
@@ -99,6 +111,7 @@ public sealed partial class Domain
     /// <exception cref="LimitExceededException">The domain is larger than the options allow.</exception>
     public HiddenModel CompileHidden(CompileOptions? options = null, CancellationToken cancellationToken = default)
     {
+        World.RefuseOpponent(nameof(CompileHidden), "In a game, both sides see the whole state, so call Compile.");
         options ??= new CompileOptions();
         PomdpCompiler.RequireRealStates(options);
         return new(this, PomdpCompiler.Compile(World.Compile(options, cancellationToken), options, cancellationToken));
@@ -143,10 +156,11 @@ public sealed partial class Domain
     /// The constant <c>m</c> is the number of steps. The initial laws and chances take part only when the constant <c>init</c> is 1,
     /// because they would otherwise rule out states.
     /// </remarks>
-    public void WriteLpMln(TextWriter writer) => EncodingWriter.Write(Exported, Guard.NotNull(writer));
+    /// <exception cref="DomainException">The domain has an opponent, which the format cannot say.</exception>
+    public void WriteLpMln(TextWriter writer) => EncodingWriter.Write(Exported(), Guard.NotNull(writer));
 
     /// <summary>The program that <see cref="WriteLpMln"/> writes.</summary>
-    public LogicProgram ToLogicProgram() => EncodingWriter.ToProgram(Exported);
+    public LogicProgram ToLogicProgram() => EncodingWriter.ToProgram(Exported());
 
     /// <summary>Sixteen hexadecimal digits that change when the constants or laws do. A saved policy loads where they match.</summary>
     /// <remarks>It is the same in every process, runtime and release. The order of the laws, and where they stand, play no part.</remarks>
@@ -163,5 +177,9 @@ public sealed partial class Domain
             $"The agent sees only {string.Join(", ", World.Seen.Select(constant => constant.FamilyName).Distinct())}, but this would let "
             + "it see the whole state. Use CompileHidden or a BeliefPlanner, or if that is meant, set CompileOptions.AllVisible.");
 
-    private Description Exported => LawWorld.Of(World, "be written out as laws").Observing.Description;
+    private Description Exported()
+    {
+        World.RefuseOpponent("an .lpmln file", "Write the domain without OpponentDecides, and add that law to the domain that is read back.");
+        return LawWorld.Of(World, "be written out as laws").Observing.Description;
+    }
 }

@@ -113,6 +113,7 @@ public sealed class Histories
     /// <exception cref="LimitExceededException">The search is larger than the options allow.</exception>
     public Plan BestPlan(PlanOptions? options = null, CancellationToken cancellationToken = default)
     {
+        _world.RefuseOpponent("a fixed plan");
         var plan = EngineFor(Node.True, cancellationToken).BestPlan(Question(cancellationToken), options ?? new PlanOptions());
 
         // Tr(D,m) judges a plan by the runs in which it can be carried out, so its best is ours only if those are all of them.

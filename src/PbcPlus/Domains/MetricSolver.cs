@@ -84,6 +84,7 @@ internal sealed class MetricSolver(Domain domain, GoalOptions options, Cancellat
 
     private Policy SolveFreeToStop()
     {
+        domain.World.RefuseOpponent("a metric with both a goal and gains", "Call SolveGoal or SolveInfinite.");
         var free = options.Copy();
         free.GiveUpCost = 0;
         return domain.SolveGoal(free, cancellationToken);

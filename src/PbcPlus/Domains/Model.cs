@@ -92,8 +92,11 @@ public sealed partial class Model
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="DomainException">The policy would ignore the goal, or seek a dead end because it is free.</exception>
     /// <inheritdoc cref="AverageReward.Solve" path="/exception"/>
-    public Policy SolveAverage(SolveOptions? options = null, CancellationToken cancellationToken = default) =>
-        Solved(AverageReward.Solve(Mdp, options, cancellationToken), options, cancellationToken);
+    public Policy SolveAverage(SolveOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        Inner.World.RefuseOpponent("the average reward");
+        return Solved(AverageReward.Solve(Mdp, options, cancellationToken), options, cancellationToken);
+    }
 
     /// <summary>
     /// Finds, for every state, the policy with the best chance of reaching a goal, and among those the least expected cost.

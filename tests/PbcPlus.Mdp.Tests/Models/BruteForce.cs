@@ -25,6 +25,22 @@ internal static class BruteForce
         })];
     }
 
+    /// <summary>The least and the greatest that a policy's partial sums come back to. Any risk of endless loss, or gain, makes one infinite.</summary>
+    public static (double Least, double Greatest)[] Limits(SparseMdp mdp, int?[] policy)
+    {
+        var (limit, _) = Powers(mdp, policy);
+        var (gains, biases) = Averages(mdp, policy);
+        var ends = Array.ConvertAll(limit, row => mdp.States().Where(s => row[s] > 1e-9).ToArray());
+        return [.. mdp.States().Select(state =>
+        {
+            var (canLose, canGain) = (ends[state].Any(s => gains[s] < -1e-9), ends[state].Any(s => gains[s] > 1e-9));
+            return canLose || canGain
+                ? (canLose ? double.NegativeInfinity : double.PositiveInfinity, canGain ? double.PositiveInfinity : double.NegativeInfinity)
+                : (biases[state] - ends[state].Sum(s => limit[state][s] * ends[s].Max(other => biases[other])),
+                    biases[state] - ends[state].Sum(s => limit[state][s] * ends[s].Min(other => biases[other])));
+        })];
+    }
+
     /// <summary>A policy's gain from each state, and its bias: the total by which the rewards exceed the gains.</summary>
     public static (double[] Gains, double[] Biases) Averages(SparseMdp mdp, int?[] policy)
     {

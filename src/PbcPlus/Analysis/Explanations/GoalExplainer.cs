@@ -33,7 +33,10 @@ internal sealed class GoalExplainer(GoalTables policy, CancellationToken cancell
             return _text.Finish();
         }
 
-        _text.Say($"In {name} the policy chooses {policy.Describe(chosen)}: {Figures(policy.Probabilities[state], Values[state])}.", []);
+        var chooser = !World.IsOpponentsTurn(key) ? "the policy"
+            : policy.Criterion.GiveUpCost is null ? "the opponent, who minimises the chance and then maximises the cost,"
+            : "the opponent, who maximises the cost,";
+        _text.Say($"In {name} {chooser} chooses {policy.Describe(chosen)}: {Figures(policy.Probabilities[state], Values[state])}.", []);
         var others = policy.RowsOf(key).Where(row => !Array.Exists(chosen, each => each.Action == row.Action))
             .OrderBy(row => row.Outcomes.Length == 0).ToList();
         foreach (var (other, outcomes) in others.Take(MostActionsCompared))
@@ -41,7 +44,9 @@ internal sealed class GoalExplainer(GoalTables policy, CancellationToken cancell
                 $"  {(World.Actions[other].Length == 0 ? "Doing nothing" : World.ActionText(other))} {Compare(key, other, outcomes)}.", []);
         if (others.Count > MostActionsCompared)
             _text.Say($"  {Plural.Of(others.Count - MostActionsCompared, "more action")} can be done.", []);
-        if (policy.Probabilities[state] < 1)
+        if (policy.Probabilities[state] == 0 && World.HasOpponent)
+            _text.Say("If both sides play best, no run from here reaches a goal.", []);
+        else if (policy.Probabilities[state] < 1)
             ExplainFailure(key);
         return _text.Finish();
     }
@@ -52,7 +57,7 @@ internal sealed class GoalExplainer(GoalTables policy, CancellationToken cancell
         var state = policy.NumberOf(key);
         var found = policy.NewFinder().Find(key, action, 1);
         var verdict = policy.ActionsIn(key) is [var only] && only.Action == action
-            ? $"is the policy's choice: {Figures(policy.Probabilities[state], Values[state])}"
+            ? $"is the {(World.IsOpponentsTurn(key) ? "opponent" : "policy")}'s choice: {Figures(policy.Probabilities[state], Values[state])}"
             : Compare(key, action, policy.RowsOf(key).First(row => row.Action == action).Outcomes);
         _text.Say($"In {World.StateText(key)}, {World.ActionText(action)} {verdict}.", []);
         foreach (var next in found.OrderByDescending(next => next.Probability))
@@ -79,18 +84,18 @@ internal sealed class GoalExplainer(GoalTables policy, CancellationToken cancell
         if (outcomes.Length == 0)
         {
             var most = policy.NewFinder().Find(key, action, 1).Sum(next => next.Probability * MostChanceIn(next.Key));
-            return policy.LowersChance(state, most) ? $"lowers the chance to at most {Rounded(most)}"
+            return policy.ConcedesChance(state, most) ? $"lowers the chance to at most {Rounded(most)}"
                 : IsUnfinished ? "was not searched to the end" : "was shown to be no better";
         }
 
         var (probability, value) = policy.Lookahead(outcomes);
         var isFree = Array.TrueForAll(outcomes, next => next.Reward == 0);
         return Array.TrueForAll(outcomes, next => next.Successor == state)
-            ? isFree ? "is free, but changes nothing that matters, so it never arrives"
+            ? isFree ? World.IsOpponentsTurn(key) ? "stalls" : "is free, but changes nothing that matters, so it never arrives"
                 : outcomes.Sum(next => next.Probability * next.Reward) > 0 ? "gains, and can be repeated for ever"
                 : "changes nothing that matters"
-            : policy.LowersChance(state, probability) ? $"lowers the chance to {Rounded(probability)}"
-            : $"has {Figures(probability, value)}" + (isFree && value >= Values[state] ? ": it is free, but gains nothing" : "");
+            : policy.ConcedesChance(state, probability) ? $"{(World.IsOpponentsTurn(key) ? "raises" : "lowers")} the chance to {Rounded(probability)}"
+            : $"has {Figures(probability, value)}" + (isFree && value >= Values[state] && !World.HasOpponent ? ": it is free, but gains nothing" : "");
     }
 
     private double MostChanceIn(ulong[] key) => !IsUnfinished && policy.Find(key) is var state and not StateTable.Missing
@@ -130,6 +135,8 @@ internal sealed class GoalExplainer(GoalTables policy, CancellationToken cancell
                 }
             }
         }
+
+        _text.Say("A run can fail by never ending: best play then goes round in a cycle.", []);
 
         bool CanFail(ulong[] at) => policy.Find(at) is var state && (state == StateTable.Missing || policy.Probabilities[state] < 1);
     }

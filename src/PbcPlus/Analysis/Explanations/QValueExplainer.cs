@@ -22,7 +22,8 @@ internal static class QValueExplainer
             + (policy is not AverageTables ? ". "
                 : double.IsFinite(worth) ? ", where a future is the change in the relative value. "
                 : ", since it changes the mean reward of a step for good. ")
-            + $"The policy chooses {Choice(policy, key, action, step)}.", []);
+            + (world.IsOpponentsTurn(key) ? "The opponent decides here, and minimises the total. It" : "The policy")
+            + $" chooses {Choice(policy, key, action, step)}.", []);
         var discount = policy.Discount == 1 ? "" : $"{ValueText.Rounded(policy.Discount)} × ";
         foreach (var i in Enumerable.Range(0, outcomes.Count).OrderByDescending(i => outcomes[i].Probability))
         {

@@ -28,7 +28,7 @@ internal static class EndlessRewards
         }
     }
 
-    /// <summary>A state and an action from which some policy surely keeps to the marked states for ever.</summary>
+    /// <summary>A state and an action from which some policy surely keeps to the marked states for ever, whatever an opponent does.</summary>
     private static (int State, int Action)? FindStay(CompiledWorld model, bool[] marked)
     {
         var kept = Enumerable.Range(0, marked.Length).Where(state => marked[state]).ToList();
@@ -36,9 +36,11 @@ internal static class EndlessRewards
             kept.Reverse();
         return kept.Count == 0 ? null : (kept.Min(), Staying(kept.Min()));
 
-        int Staying(int state) => Enumerable.Range(0, model.Mdp.ActionCount)
-            .Where(action => model.Mdp.Transitions(state, action) is { Count: > 0 } outcomes
-            && outcomes.All(outcome => marked[outcome.Successor]))
-            .DefaultIfEmpty(-1).First();
+        int Staying(int state)
+        {
+            var stays = Enumerable.Range(0, model.Mdp.ActionCount).Where(action => model.Mdp.IsAvailable(state, action))
+                .ToLookup(action => model.Mdp.Transitions(state, action).All(outcome => marked[outcome.Successor]));
+            return model.Mdp.IsOpponentsTurn(state) && stays[false].Any() ? -1 : stays[true].DefaultIfEmpty(-1).First();
+        }
     }
 }

@@ -20,10 +20,6 @@ internal record CompiledWorld(World World, StateTable States, SparseMdp Mdp, Com
     /// <summary>The real states that it was compiled from, if it was given some.</summary>
     public StartTable? RealStarts { get; init; }
 
-    /// <summary>Which states maximise, and which are the opponent's. It takes a pass over the states of a game.</summary>
-    public Directions Directions => !World.HasOpponent ? Directions.AllMax
-        : new(Array.ConvertAll(World.Test(World.Description.Opponent, States), isTheirs => isTheirs ? Direction.Min : Direction.Max));
-
     /// <summary>The number of a real state, or <see cref="StateTable.Missing"/>.</summary>
     public int Find(Span<ulong> key) => Map.Find(key);
 

@@ -38,7 +38,7 @@ internal static class MdpCompiler
 
         var mdp = FindTransitions(world, expanders.Value, states, budget, findings);
         var report = Report(world, states, mdp, findings, reviewer, listing.OpenAtoms, (listingTime, clock.Elapsed - listingTime), budget);
-        return new CompiledWorld(world, states, mdp, report);
+        return new CompiledWorld(world, states, WithTurns(mdp, world, states), report);
     }
 
     /// <summary>Compiles what can be reached from some starts, with one state for each class where that is asked for.</summary>
@@ -73,8 +73,12 @@ internal static class MdpCompiler
         budget.Options.Logger?.ListedStates(search.States.Count, clock.Elapsed);
         world.RequireSound(search.States);
         var report = Report(world, search.States, mdp, search.Findings, reviewer, [], (TimeSpan.Zero, clock.Elapsed), budget);
-        return new QuotientWorld(world, new(renamings, search.States), mdp, report);
+        return new QuotientWorld(world, new(renamings, search.States), WithTurns(mdp, world, search.States), report);
     }
+
+    /// <summary>The process with the opponent's turns marked, so that whatever is handed it solves the game.</summary>
+    private static SparseMdp WithTurns(SparseMdp mdp, World world, StateTable states) =>
+        world.HasOpponent && world.Test(world.Description.Opponent, states) is var turns ? mdp.WithOpponent(state => turns[state]) : mdp;
 
     private static CompileReport Report(
         World world, StateTable states, SparseMdp mdp, Findings findings, IStepReviewer reviewer, IEnumerable<int> openInStates,

@@ -55,9 +55,10 @@ internal sealed class GoalTables : PolicyTables
         return (Math.Min(1, won), counted > 0 ? earned / counted : Criterion.CountsCost ? double.NegativeInfinity : double.NaN);
     }
 
-    /// <summary>Whether an action with this probability is no candidate in a state, whatever it costs.</summary>
-    public bool LowersChance(int state, double probability) =>
-        Criterion.GiveUpCost is null && probability < Probabilities[state] * (1 - GoalSolver.SameChance);
+    /// <summary>Whether an action with this probability is no candidate for the side that decides in a state, whatever it costs.</summary>
+    public bool ConcedesChance(int state, double probability) => Criterion.GiveUpCost is null && (IsOpponentsTurn(state)
+        ? probability > Probabilities[state] * (1 + GoalSolver.SameChance)
+        : probability < Probabilities[state] * (1 - GoalSolver.SameChance));
 
     public override double RankedValue(int state, ReadOnlySpan<MdpTransition> outcomes, ValueTable later) =>
         Criterion.CountsCost ? QValue(state, outcomes, later) : Lookahead(outcomes).Probability;
@@ -65,6 +66,8 @@ internal sealed class GoalTables : PolicyTables
     protected override double QValue(int state, ReadOnlySpan<MdpTransition> outcomes, ValueTable later)
     {
         var (probability, value) = Lookahead(outcomes);
-        return LowersChance(state, probability) ? double.NegativeInfinity : value;
+        return !ConcedesChance(state, probability) ? value : IsOpponentsTurn(state) ? double.PositiveInfinity : double.NegativeInfinity;
     }
+
+    private bool IsOpponentsTurn(int state) => World.HasOpponent && World.IsOpponentsTurn(States[state]);
 }

@@ -65,10 +65,11 @@ public sealed class SolveReport
     /// <summary>Says which methods found some figures of a stored MDP, if any had to be solved for.</summary>
     internal void Add(string figures, MethodTally? methods)
     {
-        if (methods is null || methods.BackedUp + methods.ByValueIteration + methods.ByPolicyIteration == 0)
+        if (methods is null || methods.BackedUp + methods.ByRetrogradeAnalysis + methods.ByValueIteration + methods.ByPolicyIteration == 0)
             return;
         var parts = new List<string>();
         AddPart(methods.BackedUp, "by a single backup");
+        AddPart(methods.ByRetrogradeAnalysis, "by retrograde analysis");
         AddPart(methods.ByValueIteration, "by value iteration");
         AddPart(methods.ByPolicyIteration, "by policy iteration");
         if (methods.Components > 1)

@@ -40,30 +40,44 @@ internal static class GoalListing
         var keys = world.Layout.KeyCount;
         if (keys is < LeastKeys or > MostKeys || relevantKeys < LeastRelevantShare * keys)
             return null;
-        var compiling = options.Compiling.For(context.Limits.WithShareOfTimeLeft(ShareForListing));
-        compiling.MaxStates = Math.Min(compiling.MaxStates, options.IsMaxStatesSet ? options.MaxStates : int.MaxValue);
-        var first = new StartTable(new StateTable(world.Layout.Words), new double[starts.States.Length]);
-        foreach (var (key, weight) in starts.States)
-            first.Probabilities[first.States.Add(key)] = weight;
         try
         {
-            var budget = world.StartWork(compiling, context.CancellationToken);
+            var budget = StartListing(world, options, context.Limits.WithShareOfTimeLeft(ShareForListing));
             var walked = (int)Math.Clamp(keys / KeysPerWalked, LeastWalked, MostWalked);
             var depth = DepthOfWalk(world, starts, walked, budget, out var isGoalNear);
             if (depth < LeastDepth || keys > KeysAtLeastDepth * Math.Pow(KeysPerStep, depth - LeastDepth))
                 return null;
             if (isGoalNear && TrySearch(world, starts, SearchedPerWalked * walked, options, budget) is { } found)
                 return found;
-            var model = MdpCompiler.CompileFrom(world, world.NewReviewer(compiling.AllowLpMlnReading), first, budget);
-            var policy = GoalPolicies.Solve(model, from: null, options.Criterion, context, starts.Warning);
-            policy.Report.Add($"A search could pass over little, so all {model.States.Count:N0} reachable states were listed.");
-            return policy;
+            return Solve(world, starts, options, context, budget, why: "A search could pass over little");
         }
         catch (Exception error) when (error is LimitExceededException or DomainException)
         {
             // A search may need neither all the room, nor the state whose step goes wrong. If it does, it says so.
             return null;
         }
+    }
+
+    /// <summary>The policy for a game. The searches, their bounds and their pruning all assume that one side makes every decision.</summary>
+    public static GoalTables SolveGame(World world, SearchStarts starts, GoalOptions options, SolveContext context) =>
+        Solve(world, starts, options, context, StartListing(world, options, context.Limits), why: "There is an opponent");
+
+    private static Budget StartListing(World world, GoalOptions options, WorkLimits limits)
+    {
+        var compiling = options.Compiling.For(limits);
+        compiling.MaxStates = Math.Min(compiling.MaxStates, options.IsMaxStatesSet ? options.MaxStates : int.MaxValue);
+        return world.StartWork(compiling, limits.CancellationToken);
+    }
+
+    private static GoalTables Solve(World world, SearchStarts starts, GoalOptions options, SolveContext context, Budget budget, string why)
+    {
+        var first = new StartTable(new StateTable(world.Layout.Words), new double[starts.States.Length]);
+        foreach (var (key, weight) in starts.States)
+            first.Probabilities[first.States.Add(key)] = weight;
+        var model = MdpCompiler.CompileFrom(world, world.NewReviewer(budget.Options.AllowLpMlnReading), first, budget);
+        var policy = GoalPolicies.Solve(model, from: null, options.Criterion, context, starts.Warning);
+        policy.Report.Add($"{why}, so all {model.States.Count:N0} reachable states were listed.");
+        return policy;
     }
 
     /// <summary>The policy of a search that meets at most so many states; null if that is not enough.</summary>

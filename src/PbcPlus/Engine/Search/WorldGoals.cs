@@ -28,6 +28,8 @@ internal static class WorldGoals
     {
         var (criterion, budget) = (CriterionFor(world, options), world.StartWork(options.Compiling, cancellationToken));
         var starts = options.From is { } from ? new([(world.KeyOf(from, nameof(options)), 1)], null) : StartsOf(world, budget);
+        if (world.HasOpponent)
+            return GoalListing.SolveGame(world, starts, options, SolveContext.Start(options, cancellationToken));
         var search = new WorldGoalSearch(world, starts, criterion, options, budget);
         var context = SolveContext.Start(options, cancellationToken);
         var policy = search.TryPlan() ?? GoalListing.TrySolve(world, starts, search.RelevantKeyCount, options, context) ?? search.Search();

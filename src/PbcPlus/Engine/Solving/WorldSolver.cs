@@ -46,7 +46,6 @@ internal static class WorldSolver
         World world, MdpObjective objective, SolveContext context, SolveOptions? options, CompileOptions compiling)
     {
         var model = world.Compile(compiling, context.CancellationToken);
-        objective = objective with { Directions = model.Directions };
         MdpPolicy best = objective.IsAverage ? AverageReward.Optimize(model.Mdp, context)
             : objective.Horizon is null ? ValueIteration.Optimize(model.Mdp, objective, context)
             : BackwardInduction.Optimize(model.Mdp, objective, context);

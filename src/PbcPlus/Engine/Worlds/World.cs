@@ -143,6 +143,14 @@ internal abstract partial class World
     /// <summary>Whether the opponent picks the action in the state, to minimise the total.</summary>
     public virtual bool IsOpponentsTurn(Span<ulong> key) => HasOpponent && Description.Opponent.Holds(ValuationOf(key.ToArray()));
 
+    /// <summary>Refuses a game, for work that would take the opponent's decisions for the player's own.</summary>
+    /// <exception cref="DomainException">There is an opponent.</exception>
+    public void RefuseOpponent(string work, string advice = "Solve the game with Solve, SolveInfinite or SolveGoal.")
+    {
+        if (HasOpponent)
+            throw new DomainException($"This domain has an opponent, which {work} cannot take into account. {advice}");
+    }
+
     /// <exception cref="DomainException">There is no goal.</exception>
     public void RequireGoal()
     {

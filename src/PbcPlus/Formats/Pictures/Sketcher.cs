@@ -114,6 +114,8 @@ internal sealed class Sketcher(CompiledWorld model, PictureOptions options)
     private LabelLine[] Label(int state)
     {
         var lines = Wrap(Clip(model.StateText(state))).Select(line => new LabelLine(line));
+        if (model.World.IsOpponentsTurn(model.States[state]) && !model.Mdp.IsDeadEnd(state))
+            lines = lines.Append(new LabelLine("the opponent decides"));
         var figures = new[] { (Name: "chance", Value: Chance?.Invoke(state)), (Name: "value", Policy?.Invoke(state).Value) }
             .Where(figure => figure.Value is { } value && (Chance is null || !double.IsNaN(value)));
         return [.. lines, .. figures.Select(figure => new LabelLine(figure.Name, $" {ValueText.Rounded(figure.Value!.Value)}"))];

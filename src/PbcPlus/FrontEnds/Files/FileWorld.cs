@@ -8,7 +8,8 @@ namespace PbcPlus.FrontEnds.Files;
 
 /// <summary>A world whose states and steps come from a file's own rules or tables, and not from laws.</summary>
 /// <remarks>
-/// A caller can still add the laws that set a task: goals, ends, rewards and bans on actions. None of those changes a state or a successor.
+/// A caller can still add the laws that set a task: goals, ends, rewards, bans on actions and the opponent's turns. None of those
+/// changes a state or a successor.
 /// </remarks>
 internal abstract class FileWorld : World
 {
@@ -23,14 +24,15 @@ internal abstract class FileWorld : World
 
     public sealed override World With(Description extended)
     {
-        const string Advice = "A domain that was read from an .lpmln or .pomdp file takes only Goal, Ends, Reward and Nonexecutable laws.";
+        const string Advice =
+            "A domain that was read from an .lpmln or .pomdp file takes only Goal, Ends, Reward, Nonexecutable and OpponentDecides laws.";
         if (extended.Constants.Length > Description.Constants.Length)
             throw new DomainException($"{Advice} Declare {extended.Constants[Description.Constants.Length]} in the file.");
         if (extended.MaxConcurrentActions != Description.MaxConcurrentActions
             || extended.AllowDoingNothing != Description.AllowDoingNothing)
             throw new DomainException($"{Advice} The file itself says which actions can be done together.");
         var others = extended.Written.Skip(Description.Written.Length)
-            .Where(law => !law.IsEnding && !law.IsReward && law.Form != LawForm.Nonexecutable).ToList();
+            .Where(law => !law.MarksStates && !law.IsReward && law.Form != LawForm.Nonexecutable).ToList();
         if (others.Count > 0)
             throw new DomainException($"{Advice} Write these in the file, or give the start to the solver:{Law.List(others)}");
         return extended.Faults.Length == 0 ? Extended(extended)

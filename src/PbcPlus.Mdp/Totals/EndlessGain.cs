@@ -1,0 +1,40 @@
+namespace PbcPlus.Mdp;
+
+/// <summary>The states of a game from which one side has a chance to gain without limit, whatever the other side does.</summary>
+/// <remarks>
+/// The side may stop the run before any step, for nothing, which is the retreat of Björklund and Vorobyov (2007). Strategy iteration starts
+/// by stopping everywhere. Every cycle that it then closes has a positive mean reward, so a value is either infinite or at least 0. In the
+/// end the finite values are a potential that the other side can keep from rising.
+/// </remarks>
+/// <param name="States">Those states.</param>
+/// <param name="Rows">In those states, the side's rows that gain. In the others, the other side's rows that prevent it.</param>
+internal sealed record EndlessGain(bool[] States, int[] Rows)
+{
+    public bool Exists => Array.IndexOf(States, true) >= 0;
+
+    /// <exception cref="LimitExceededException">The time ran out. The classification must be exact, so there is no answer to give.</exception>
+    public static EndlessGain Find(ChoiceGraph graph, Direction[] turns, Direction side, bool[] rows, SolveContext context)
+    {
+        var game = new GameGraph(graph, turns, side, rows);
+        var (values, strategy) = (new double[graph.StateCount], new int[graph.StateCount]);
+        Array.Fill(strategy, GameGraph.Stop);
+        var canGain = Enumerable.Range(0, rows.Length).Any(row => rows[row] && graph.Stops[row] == 0 && (int)side * graph.Rewards[row] > 0);
+        while (canGain && game.TryImprove(strategy, values, context.Limits))
+        {
+            var before = values;
+            values = game.Evaluate(strategy, context).Values;
+            canGain = GameGraph.HasRisen(before, values);
+        }
+
+        if (canGain)
+            context.Limits.Check();
+        var states = Array.ConvertAll(values, double.IsPositiveInfinity);
+        for (var state = 0; state < states.Length; state++)
+        {
+            if (!states[state])
+                strategy[state] = game.BestRow(state, values, out _);
+        }
+
+        return new(states, strategy);
+    }
+}
