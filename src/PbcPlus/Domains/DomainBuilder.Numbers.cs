@@ -40,10 +40,11 @@ public sealed partial class DomainBuilder
         where T2 : notnull =>
         new(name, first, second, Declare(name, ConstantKinds.Derived).Numbers(Guard.NotNull(first).Cross(second), min, max));
 
-    /// <summary>
-    /// Declares a coin, tossed anew each step, whose probability depends on the action and the state that the step starts in.
-    /// </summary>
-    /// <remarks>Where that leaves 0 to 1 and the toss matters, compiling throws <see cref="DomainException"/> with the state.</remarks>
+    /// <summary>Declares a coin, tossed anew each step, whose probability is an expression.</summary>
+    /// <remarks>
+    /// It may read the state, the action, other chances, and the <c>Next</c> of any fluent that this coin does not decide. Where it leaves
+    /// 0 to 1 and the toss matters, compiling throws <see cref="DomainException"/> with the state.
+    /// </remarks>
     public Chance Chance(string name, Amount probability) =>
         Declare(name, ConstantKinds.Chance).VaryingChances(Declarer.NoArguments, _ => probability)[0];
 
@@ -58,6 +59,17 @@ public sealed partial class DomainBuilder
     /// <summary>Declares an independent number for each value of a sort, drawn from its own distribution anew each step.</summary>
     public Family<T1, Number> Chance<T1>(string name, Sort<T1> first, Func<T1, NumberDistribution> distribution)
         where T1 : notnull => new(name, first, Declare(name, ConstantKinds.Chance).NumberChances(first, distribution));
+
+    /// <summary>Declares a pool of dice, rolled anew each step. The family has the count of each face.</summary>
+    public Family<TFace, Number> Chance<TFace>(string name, MultinomialDistribution<TFace> distribution)
+        where TFace : notnull =>
+        new(name, Guard.NotNull(distribution).Die.Sort, Declare(name, ConstantKinds.Chance).PoolChances(distribution));
+
+    /// <summary>Declares a pool of dice, rolled once, for the initial state. The family has the count of each face.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">The dice can fall in more ways than a sort has room for.</exception>
+    public Family<TFace, Number> InitialChance<TFace>(string name, MultinomialDistribution<TFace> distribution)
+        where TFace : notnull =>
+        new(name, Guard.NotNull(distribution).Die.Sort, Declare(name, ConstantKinds.InitialChance).InitialPoolChances(distribution));
 
     /// <summary>Declares a number drawn from this distribution once, for the initial state.</summary>
     public Number InitialChance(string name, NumberDistribution distribution) =>

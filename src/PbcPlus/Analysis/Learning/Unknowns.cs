@@ -52,6 +52,8 @@ internal sealed class Unknowns(Description description)
     {
         not { Kind: ConstantKinds.Chance or ConstantKinds.InitialChance } => $"{handle} is not a chance.",
         var chance when !chance.IsAmong(description.Constants) => $"{chance} is not a constant of this domain.",
+        { Form: >= DistributionForm.Binomial } chance => $"{chance} is a count, and the parameters of its distribution cannot be learnt. "
+            + "Declare it with Distribution.Between to learn the probability of each value.",
         { Odds: not null } chance => $"The probability of {chance} is worked out from the state, so it cannot be learnt. Declare a chance "
             + "for each case that it tells apart, and learn those.",
         var chance => _parameterOf.ContainsKey(chance) ? $"{chance} is marked as unknown already." : null,

@@ -72,12 +72,12 @@ internal sealed class NumberFiring(CompiledWorld model, CancellationToken cancel
         if (formula.Evaluate(known) is var truth && !double.IsNaN(truth))
             return truth == 1;
         Constant[] draws = [.. formula.Constants(leaf => leaf.Constant!.Kind is ConstantKinds.Chance or ConstantKinds.InitialChance)];
-        return draws.Aggregate(1.0, (count, draw) => count * draw.Values.Count) > MostOutcomesTried
-            || RangeSearch.Points(Array.ConvertAll(draws, draw => new Interval(0, draw.Values.Count - 1))).Any(
-                point => draws.Select((draw, i) => draw.Odds?.Probabilities[point[i]].Evaluate(known)
-                    ?? model.World.Description.ProbabilitiesOf(draw)[point[i]])
-                    .All(p => p != 0)
-                    && formula.Evaluate((constant, isNext) => Array.IndexOf(draws, constant) is >= 0 and var i ? point[i]
-                    : known(constant, isNext)) != 0);
+        if (draws.Aggregate(1.0, (count, draw) => count * draw.Values.Count) > MostOutcomesTried)
+            return true;
+        var possible = Node.All([formula, .. draws.Select(draw => draw.Odds?.Support(draw) ?? Node.True)]);
+        return RangeSearch.Points(Array.ConvertAll(draws, draw => new Interval(0, draw.Values.Count - 1))).Any(
+            point => draws.Select((draw, i) => _description.IsPossible(draw, point[i])).All(isPossible => isPossible)
+                && possible.Evaluate((constant, isNext) => Array.IndexOf(draws, constant) is >= 0 and var i ? point[i]
+                : known(constant, isNext)) != 0);
     }
 }

@@ -3,20 +3,24 @@ using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Steps;
 
-/// <summary>An independent random choice among a group's values. An unconditional choice is the only rule for each of its atoms.</summary>
+/// <summary>A random choice among a group's values. An unconditional choice is the only rule for each of its atoms.</summary>
 /// <param name="Values">The atoms.</param>
-/// <param name="Probabilities">One for each value; they sum to 1.</param>
+/// <param name="Probabilities">
+/// One for each value; they sum to 1. There are none if they depend on what happens within the step, and constraints then rule out the
+/// values that cannot come up.
+/// </param>
 /// <param name="IsInitial">
 /// Whether it only explains the state that the step starts in, so that most of its values are expected to fail.
 /// </param>
 internal sealed record Draw(Group Values, double[] Probabilities, bool IsInitial = false)
 {
-    /// <summary>A value that can come up, to stand for all of them where the draw makes no difference.</summary>
+    /// <summary>A value that can come up, to stand for all of them where the draw makes no difference; -1 if none is known.</summary>
     public int AnyValue { get; } = Array.FindIndex(Probabilities, probability => probability > 0);
 
     /// <summary>The assumptions that no draw comes up with a value of probability 0.</summary>
     public static List<Literal> Possible(Draw[] draws) =>
-        [.. draws.SelectMany(draw => draw.Values.Atoms.Where((_, i) => draw.Probabilities[i + draw.Values.FirstValue] == 0))
+        [.. draws.SelectMany(draw => draw.Values.Atoms
+            .Where((_, i) => draw.Probabilities.Length > 0 && draw.Probabilities[i + draw.Values.FirstValue] == 0))
             .Select(atom => atom.Not)];
 }
 
@@ -81,7 +85,10 @@ internal sealed record StepProgram
 
         var values = ValuesOfDraws(drawn);
         for (var i = 0; i < values.Length; i++)
-            Draws[i].Values.Assume(values[i], assumptions);
+        {
+            if (values[i] >= 0)
+                Draws[i].Values.Assume(values[i], assumptions);
+        }
     }
 
     public void AssumeAction(int action, List<Literal> assumptions)

@@ -127,7 +127,7 @@ internal sealed class EncodingWriter
     private void WriteDistributions(Constant chance)
     {
         var count = 0;
-        foreach (var (probabilities, bodies) in _formulas.Tabulate(chance.Odds!))
+        foreach (var (probabilities, bodies) in _formulas.Tabulate(chance))
         {
             var (applies, name) = (_rules.NewHelper(), $"{Spelling.Number(chance.Index)},{Spelling.Number(++count)}");
             foreach (var body in bodies)

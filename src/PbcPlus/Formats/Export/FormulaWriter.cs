@@ -44,11 +44,11 @@ internal sealed class FormulaWriter(RuleText rules, Spelling spelling, Descripti
     }
 
     /// <summary>The distributions of a chance whose probabilities vary, each with the bodies under which it applies.</summary>
-    public IEnumerable<(double[] Probabilities, IEnumerable<IEnumerable<string>> Bodies)> Tabulate(Odds odds)
+    public IEnumerable<(double[] Probabilities, IEnumerable<IEnumerable<string>> Bodies)> Tabulate(Constant chance)
     {
-        var table = new Tabulation(odds.Probabilities, _counter);
+        var table = new Tabulation(chance.Odds!.Parameters, _counter, chance.Values.Count);
         var bodyOf = BodiesOver(table);
-        return table.Distributions().Select(distribution => (distribution.Probabilities, distribution.Where.Select(bodyOf)));
+        return table.Distributions(chance).Select(distribution => (distribution.Probabilities, distribution.Where.Select(bodyOf)));
     }
 
     /// <summary>The symbol for the value at a position, or a number itself.</summary>

@@ -38,7 +38,10 @@ internal static class DroppedFractions
     private static Mistake? SlipOf(Constant chance)
     {
         var (seen, tested) = (new HashSet<(Node, bool)>(), new Lazy<HashSet<ulong>>(() => TestedQuotients(chance.Written)));
-        for (var value = 0; value < chance.Written.Length; value++)
+
+        // A count's first expression is its limit, which is meant as an integer.
+        var isCount = chance.Form >= DistributionForm.Binomial;
+        for (var value = isCount ? 1 : 0; value < chance.Written.Length; value++)
         {
             var probability = chance.Written[value];
             foreach (var (quotient, isDivisor) in QuotientsIn(probability, seen))
@@ -46,8 +49,11 @@ internal static class DroppedFractions
                 if ((isDivisor && tested.Value.Contains(LawFingerprint.Of(quotient))) || IsExact(quotient))
                     continue;
                 var (left, right) = (Notation.Operand(quotient.Left), Notation.Operand(quotient.Right));
-                var what = chance.IsBoolean ? chance.ToString() : chance.AtomText(value);
-                return new($"The probability of {what} is {probability}, where {left} / {right} "
+                var what = chance.IsBoolean || isCount ? chance.ToString() : chance.AtomText(value);
+                var role = chance.Form == DistributionForm.Weights ? "weight"
+                    : chance.Form == DistributionForm.Poisson ? "mean"
+                    : "probability";
+                return new($"The {role} of {what} is {probability}, where {left} / {right} "
                     + $"divides integers and so drops the fraction. Write 1.0 * {left} / {right}, or if that is meant, "
                     + $"Number.Quotient({quotient.Left}, {quotient.Right}).");
             }

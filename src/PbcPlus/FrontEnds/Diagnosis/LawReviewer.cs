@@ -102,8 +102,12 @@ internal sealed class LawReviewer(DomainStates states, StepSource steps, Func<in
     private string Several(GroundStep ground, List<Literal> assumptions, CancellationToken cancellationToken)
     {
         var after = ground.Step.After;
+
+        // A dependent draw of another part of the step is still open, and must not be what the two successors differ by.
+        var first = ground.Step.Translated.Program.NewSolver(cancellationToken).Solve(assumptions, cancellationToken)!;
+        List<Literal> drawn = [.. assumptions, .. ground.Step.Draws.SelectMany(draw => draw.Values.Atoms).Where(first.Contains)];
         var models = ground.Step.Translated.Program.NewSolver(cancellationToken)
-            .Enumerate(assumptions, after.SelectMany(values => values.Atoms), cancellationToken).Take(2).ToArray();
+            .Enumerate(drawn, after.SelectMany(values => values.Atoms), cancellationToken).Take(2).ToArray();
         var open = Enumerable.Range(0, after.Length).Where(i => after[i].ValueIn(models[0]) != after[i].ValueIn(models[1]))
             .OrderBy(i => _description.Fluents[i].Kind).First();
         models = [.. models.OrderBy(after[open].ValueIn)];

@@ -56,6 +56,8 @@ internal sealed class LawCompiler
         AddAll(_description.BasicLaws, cancellationToken);
         var alreadyFalse = new HashSet<Expr>(BuildStates().Broken);
         var results = Rules.BuildStep(Order(_ => true, RuleScope.Step), OffersFor, alreadyFalse);
+        if (_description.Phases is { } phases)
+            RequireDecidedBeforeDraws(phases);
         var draws = Array.ConvertAll(_description.Chances, DrawOf);
         var goal = AddEnding(_goals, results);
         var end = Builder.Or(goal, AddEnding(_otherEnds, results));
@@ -112,9 +114,23 @@ internal sealed class LawCompiler
     private DrawCases DrawOf(Constant chance)
     {
         var parameters = chance.Odds is { } odds
-            ? Array.ConvertAll(odds.Probabilities, InState)
+            ? Array.ConvertAll(odds.Parameters, InState)
             : Array.ConvertAll(_description.ProbabilitiesOf(chance), Builder.Literal);
-        return DrawCases.OfEveryValue(_description.PositionOf(chance), chance.Values.Count, parameters);
+        return DrawCases.OfEveryValue(_description.PositionOf(chance), chance.Values.Count, parameters, chance.Odds?.Counting ?? default);
+    }
+
+    /// <summary>A draw is made before the stable models of the step are listed, so it cannot depend on which of those is taken.</summary>
+    private void RequireDecidedBeforeDraws(Phases phases)
+    {
+        var open = _description.Fluents.Where(fluent => Rules.InState(Lowering.Variable(fluent, isNext: true)).HasChoice).ToHashSet();
+        foreach (var chance in open.Count == 0 ? [] : _description.Chances)
+        {
+            if (phases.PathFrom(chance, open.Contains) is not { } path)
+                continue;
+            var laws = _description.BasicLaws.Where(law => law.IsCausal && law.Gives(path[^1]));
+            throw new DomainException($"{Phases.Describe(path)}, but these laws may leave a choice of values for that. A probability "
+                + $"can read only what is decided: give {path[^1]} one default at most, and firm causes otherwise.{Law.List(laws)}");
+        }
     }
 
     /// <summary>Rules out every action at some ends, and returns when one holds.</summary>

@@ -22,6 +22,7 @@ internal static class LawFingerprint
             hash = description.ProbabilitiesOf(constant)
                 .Aggregate(hash.Add(constant.Values.Count), (sum, probability) => sum.Add(Rounded(probability)));
             hash = constant.IsNumber ? hash.Add(constant.Offset) : hash;
+            hash = constant is { Odds: not null, Form: not DistributionForm.Probabilities } ? hash.Add((int)constant.Form) : hash;
             hash = constant.Varying.Aggregate(hash, (sum, probability) => sum.Add(Of(probability)));
         }
 

@@ -110,8 +110,13 @@ internal sealed class LawShapes
             _graph.Actions.Add(leaves[0]);
         for (var value = 0; value < probabilities.Length; value++)
             _graph.AddLaw(_graph.Ordered(_graph.Label(probabilities[value]), AtomOf(constant, value, isNext: false)), constant);
-        foreach (var (value, odds) in constant.Varying.Select((odds, value) => (value, odds)))
-            _graph.AddLaw(_graph.Ordered(_graph.Label("odds"), AtomOf(constant, value, isNext: false), Shape(odds)), constant);
+
+        // A pool is shaped as it was written, and not as the chain that it is drawn by, so that its faces can be renamed.
+        for (var i = 0; i < constant.Varying.Length; i++)
+        {
+            var place = AtomOf(constant, i, isNext: false);
+            _graph.AddLaw(_graph.Ordered(_graph.Label(constant.Form), place, Shape(constant.Varying[i])), constant);
+        }
     }
 
     private int AtomOf(Constant constant, int value, bool isNext)

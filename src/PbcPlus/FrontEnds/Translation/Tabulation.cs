@@ -1,3 +1,4 @@
+using PbcPlus.Core;
 using PbcPlus.Engine.Expressions;
 using PbcPlus.Language.Formulas;
 
@@ -10,12 +11,12 @@ internal sealed class Tabulation
     private readonly Node _all;
 
     /// <exception cref="LimitExceededException">There are too many combinations.</exception>
-    public Tabulation(Node[] nodes, InstanceCounter counter)
+    public Tabulation(Node[] nodes, InstanceCounter counter, int instancesPerRow = 1)
     {
         _all = new Node(Connective.And, nodes);
         var (constants, integers) = (InputsOf(nodes, node => node.IsAggregate), InputsOf(nodes, _ => true));
         Inputs = SizeOf(constants) <= SizeOf(integers) ? constants : integers;
-        counter.Add(SizeOf(Inputs) * nodes.Length);
+        counter.Add(SizeOf(Inputs) * instancesPerRow);
     }
 
     /// <summary>The constants read and the sums over them or, if those have fewer combinations, the largest integer parts.</summary>
@@ -46,11 +47,13 @@ internal sealed class Tabulation
         }
     }
 
-    /// <summary>The different distributions of a chance whose probabilities vary, each with the inputs' values where it applies.</summary>
-    public IEnumerable<(double[] Probabilities, List<int[]> Where)> Distributions() => Rows()
+    /// <summary>The different distributions of a chance with these parameters, each with the inputs' values where it applies.</summary>
+    public IEnumerable<(double[] Probabilities, List<int[]> Where)> Distributions(Constant chance) => Rows()
+        .Where(row => !Array.Exists(row.Results, double.IsNaN))
+        .Select(row => (row.Inputs, Results: chance.Odds!.ProbabilitiesAt(row.Results, chance.Values.Count)))
         .Where(row => Math.Abs(row.Results.Sum() - 1) < 1e-6)
-        .GroupBy(row => string.Join(",", row.Results.Select(BitConverter.DoubleToInt64Bits)))
-        .Select(same => (same.First().Results, same.Select(row => row.Inputs).ToList()));
+        .GroupBy(row => row.Results, new Sequences<double>())
+        .Select(same => (same.Key, same.Select(row => row.Inputs).ToList()));
 
     private static (Connective, Constant?, bool) NameOf(Node leaf) => (leaf.Connective, leaf.Constant, leaf.ReadsNext);
 

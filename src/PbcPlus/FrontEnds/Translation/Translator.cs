@@ -71,10 +71,10 @@ internal sealed class Translator(Description description, Surroundings? around, 
     /// <summary>A draw for each chance. One whose probabilities vary can only be translated around a state and an action.</summary>
     public Draw[] AddDraws(Constant[] chances) => Array.ConvertAll(chances, chance =>
     {
-        var probabilities = chance.Odds is { } odds
-            ? Array.ConvertAll(odds.Probabilities, probability => probability.Evaluate(around!.Known))
-            : description.ProbabilitiesOf(chance);
-        var values = _given[chance.Index] = NewGroup(probabilities.Length);
+        var probabilities = chance.Odds is not { } odds ? description.ProbabilitiesOf(chance)
+            : odds.IsDependent ? []
+            : odds.ProbabilitiesIn(around!.Known, chance.Values.Count);
+        var values = _given[chance.Index] = NewGroup(chance.Values.Count);
         Builder.AddChoice(values.Atoms);
         return new Draw(values, probabilities, IsInitial: chance.Kind == ConstantKinds.InitialChance);
     });
@@ -84,6 +84,8 @@ internal sealed class Translator(Description description, Surroundings? around, 
     {
         var after = NewState(_ => null);
         AddLaws(description.BasicLaws.Where(law => law.IsCausal), before, after, isSubject: true);
+        foreach (var chance in description.Chances.Where(chance => chance.Odds is { IsDependent: true }))
+            AddSupport(chance.Odds!.Support(chance), before, after);
         return after;
     }
 
@@ -136,6 +138,14 @@ internal sealed class Translator(Description description, Surroundings? around, 
     {
         Credit(null);
         return new Translated(new GroupedProgram(Builder.Build(), [.. _groups]), [.. _lawOfRule], subject);
+    }
+
+    /// <summary>Rules out the values that a dependent draw cannot have, unless a fluent that it reads has no value to go by.</summary>
+    private void AddSupport(Node support, Group[] before, Group[] after)
+    {
+        var haveValues = support.Constants(leaf => leaf.ReadsNext)
+            .Select(fluent => GroundFormula.Any(after[description.PositionOf(fluent)].Atoms.Select(GroundFormula.Of)));
+        Builder.AddRule(GroundFormula.False, GroundFormula.All([GroundFormula.Not(In(before, after).Of(support)), .. haveValues]));
     }
 
     private Group[] NewState(Func<Constant, int?> only) => Array.ConvertAll(description.Fluents, fluent =>

@@ -47,9 +47,9 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind, bo
             .ToArray();
         return Declare(keys, i => Describe(i) with { Written = [nodes[i]] }, (constant, _) => new Chance(constant));
 
-        Outline Describe(int i) => nodes[i] is { Mentions: 0, IsPartial: false }
+        Outline Describe(int i) => Distribution.IsConstant(nodes[i])
             ? Coin(nodes[i].Evaluate((_, _) => null))
-            : new(Constant.BooleanValues, [], text => Odds.OfCoin(text, nodes[i]));
+            : new(Constant.BooleanValues, [], (text, _) => Odds.OfCoin(text, nodes[i]));
     }
 
     public Chance<T>[] Chances<TKey, T>(Sort<TKey> keys, Func<TKey, Distribution<T>> distribution)
@@ -72,6 +72,34 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind, bo
                 new Number(NumberNode.ValueOf(constant)));
     }
 
+    /// <summary>The count of each face of a pool, each a chance of its own.</summary>
+    public Number[] PoolChances<T>(MultinomialDistribution<T> pool)
+        where T : notnull
+    {
+        var (die, counts) = (pool.Die, new IntegerNames(0, pool.MostDice));
+        var oddsOf = Odds.OfPool(name, pool.Dice, die.OddsOf(name, Names(die.Sort)) ?? Odds.OfFixed(die.Probabilities));
+        return Declare(die.Sort, Describe, (constant, _) => new Number(NumberNode.ValueOf(constant)));
+
+        Outline Describe(int face) => new(counts, [], (_, before) => oddsOf(face, before))
+        {
+            Form = DistributionForm.Multinomial,
+            Written = [pool.Dice, die.Written.Length > 0 ? die.Written[face] : NumberNode.Literal(die.Probabilities[face])],
+        };
+    }
+
+    /// <summary>The same as one chance over the whole hands, since initial chances must be independent.</summary>
+    public Number[] InitialPoolChances<T>(MultinomialDistribution<T> pool)
+        where T : notnull
+    {
+        if (!Distribution.IsConstant(pool.Dice) || pool.Die.Varying is not null)
+            throw new ArgumentException(LawRestrictions.MustBeFixed(name));
+        var hands = pool.Hands();
+        var outline = new Outline(hands.ConvertAll(one => $"({string.Join(", ", one.Counts)})"), [.. hands.Select(one => one.Probability)]);
+        var hand = Declare(NoArguments, _ => outline, (constant, _) => NumberNode.ValueOf(constant))[0];
+        return [.. Names(pool.Die.Sort).Select((face, i) => new Number(
+            NumberNode.Lookup([.. hands.Select(one => (double)one.Counts[i])], hand).Shown(Precedence.Primary, $"{name}({face})")))];
+    }
+
     private static string[] Names<T>(Sort<T> values)
         where T : notnull => [.. values.Select(ValueText.Of)];
 
@@ -84,8 +112,9 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind, bo
 
     private static Outline Drawn<T>(IReadOnlyList<string> names, Distribution<T> distribution)
         where T : notnull =>
-            new(names, distribution.Probabilities, distribution.Varying is { } nodes ? text => Odds.Of(text, names, nodes) : null)
+            new(names, distribution.Probabilities, (text, _) => distribution.OddsOf(text, names))
             {
+                Form = distribution.Form,
                 Written = distribution.Written,
             };
 
@@ -114,7 +143,8 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind, bo
                 ValueObjects = outline.Objects,
                 Declared = outline.Probabilities ?? [],
                 Written = outline.Written,
-                Odds = outline.OddsFor?.Invoke(Constant.NameOf(name, arguments)),
+                Form = outline.Form,
+                Odds = outline.OddsFor?.Invoke(Constant.NameOf(name, arguments), i == 0 ? null : constants[i - 1]),
             };
         }
 
@@ -122,9 +152,13 @@ internal sealed class Declarer(LawBook book, string name, ConstantKinds kind, bo
         return [.. constants.Select(handle)];
     }
 
-    /// <summary>A constant's values and, for a chance, their probabilities or a way to make those that vary from its name.</summary>
-    private sealed record Outline(IReadOnlyList<string> Names, double[]? Probabilities = null, Func<string, Odds>? OddsFor = null)
+    /// <summary>A constant's values and, for a chance, their probabilities or a way to make those that vary.</summary>
+    /// <remarks>That is given the chance's name and the member of its family before it.</remarks>
+    private sealed record Outline(
+        IReadOnlyList<string> Names, double[]? Probabilities = null, Func<string, Constant?, Odds?>? OddsFor = null)
     {
+        public DistributionForm Form { get; init; }
+
         public Func<int, SortMember[]>? Objects { get; init; }
 
         public NumberNode[] Written { get; init; } = [];

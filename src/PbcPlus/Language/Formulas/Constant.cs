@@ -57,6 +57,9 @@ internal class Constant
     /// <summary>For a chance that was declared with expressions, those, even if they are constant. A coin has just one.</summary>
     public NumberNode[] Written { get; init; } = [];
 
+    /// <summary>What those stand for.</summary>
+    public DistributionForm Form { get; init; }
+
     /// <summary>For a chance whose probabilities vary, those. <see cref="Declared"/> is then empty.</summary>
     public Odds? Odds { get; init; }
 

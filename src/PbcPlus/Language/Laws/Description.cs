@@ -39,6 +39,7 @@ internal sealed class Description : Signature
         Opponent = Node.Any(Array.FindAll(laws, law => law.Form == LawForm.OpponentDecides).Select(law => law.Subject));
         StateLaws = isBasic ? [.. statics] : Array.FindAll(BasicLaws, law => law.IsAboutAState);
         Faults = isBasic ? [] : Array.FindAll(BasicLaws, law => law.Form == LawForm.Fault);
+        Phases = Phases.Of(this, BasicLaws);
     }
 
     /// <summary>All the caller's laws.</summary>
@@ -63,6 +64,9 @@ internal sealed class Description : Signature
 
     /// <summary>Those of the basic laws that say what is an error. One with no <c>after</c> is about a state.</summary>
     public Law[] Faults { get; }
+
+    /// <summary>The order within a step; null unless some probability reads another draw or the next state.</summary>
+    public Phases? Phases { get; }
 
     /// <summary>Holds in the states where an episode ends.</summary>
     public Node End { get; }

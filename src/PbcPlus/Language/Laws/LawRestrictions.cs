@@ -5,8 +5,6 @@ namespace PbcPlus.Language.Laws;
 /// <summary>The restrictions on each kind of law, as far as the C# types cannot enforce them.</summary>
 internal static class LawRestrictions
 {
-    private const ConstantKinds Draws = ConstantKinds.Chance | ConstantKinds.InitialChance;
-
     private const string IsDerived =
         "is derived: it follows from the other fluents of its state, so no action or earlier state can cause it. "
         + "Declare it with Fluent, or cause what it follows from.";
@@ -28,11 +26,11 @@ internal static class LawRestrictions
 
     /// <summary>What is wrong with a probability that varies, or null.</summary>
     public static string? FindFault(Constant chance, NumberNode probability, List<Constant> declared) => Foreign(probability, declared)
-        ?? (chance.Kind == ConstantKinds.InitialChance ? $"{chance} is drawn before there is a state, so its probabilities must be fixed."
+        ?? (chance.Kind == ConstantKinds.InitialChance ? MustBeFixed(chance.ToString())
         : probability.HasObservation ? NotRead(probability)
-        : probability.ReadsNext || (probability.Mentions & Draws) != 0
-            ? $"The probability of {chance} is {probability}, but it may read only the action and the state that the step starts in."
-        : null);
+        : OnlyInitial(probability));
+
+    public static string MustBeFixed(string chance) => $"{chance} is drawn before there is a state, so its probabilities must be fixed.";
 
     private static string? Foreign(Node? part, List<Constant> declared) =>
         part?.IsWithin(declared) != false ? null : $"{part.FindOutside(declared)} was declared for another domain.";
