@@ -38,6 +38,13 @@ public class DepthFirstTests
     }
 
     [Test]
+    public void It_solves_steps_with_phases()
+    {
+        for (var seed = 0; seed < Seeds.AtLeast(20); seed++)
+            AssertOptimal(Solve(new RandomPhaseDomain(seed, days: 3).Domain, 1), $"seed {seed}");
+    }
+
+    [Test]
     public void It_gives_up_just_where_a_run_can_come_back()
     {
         var (count, cyclic) = (Seeds.AtLeast(60), 0);

@@ -46,6 +46,16 @@ public class FactoredSolvingTests
         Assert.That(used.Count(found => found.HasFlag(StructureKinds.UnstoredRows)), Is.AtLeast(40));
     }
 
+    [Test]
+    public void So_do_steps_with_phases()
+    {
+        var used = new List<StructureKinds>();
+        for (var seed = 0; seed < Seeds.AtLeast(8); seed++)
+            used.AddRange(Compare(() => new RandomPhaseDomain(seed, days: seed % 2 * 3).Domain, seed));
+
+        Assert.That(used.Count(found => found.HasFlag(StructureKinds.UnstoredRows)), Is.AtLeast(40));
+    }
+
     private static List<StructureKinds> Compare(Func<Domain> build, int seed)
     {
         var used = new List<StructureKinds>();
