@@ -33,7 +33,7 @@ internal sealed class LawFiring
     }
 
     /// <summary>A constraint on states that rules nothing out is an assertion that holds, and not a finding.</summary>
-    public static bool CanBeJudged(Law law) => law.Form != LawForm.Clamped && !(law.IsStatic && law.Forbids);
+    public static bool CanBeJudged(Law law) => law.Form is not (LawForm.Clamped or LawForm.Fault) && !(law.IsStatic && law.Forbids);
 
     /// <summary>Whether one of these laws fires.</summary>
     public bool AnyFires(Law[] laws) => Array.Exists(laws, law => Fires(_tests[law].Probe, _tests[law].Fires));

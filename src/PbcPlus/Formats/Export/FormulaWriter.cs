@@ -117,6 +117,14 @@ internal sealed class FormulaWriter(RuleText rules, Spelling spelling, Descripti
                     rules.Write(value(x.Term), [.. rules.BodyOf(parts[0].Truth!), .. x.Body]);
                     rules.Write(value(y.Term), [.. rules.BodyOf(GroundFormula.Not(parts[0].Truth!)), .. y.Body]);
                 });
+            case Connective.Select:
+                var (position, isAt) = (parts[0].Number!, NewPredicate().Atom);
+                rules.Write(isAt(position.Term), position.Body);
+                return Predicate(value =>
+                {
+                    for (var i = 1; i < parts.Length; i++)
+                        rules.Write(value(parts[i].Number!.Term), [isAt(Spelling.Number(i - 1)), .. parts[i].Number!.Body]);
+                });
             case Connective.Lookup:
                 var (index, entry) = (parts[0].Number!, NewVariable());
                 return new(

@@ -127,14 +127,18 @@ internal sealed class Derivation
     private Premise PremiseOf(Law law, int number)
     {
         var value = Assignment.In(law.Subject)?.Value ?? Node.True;
-        var read = (law.IsStatic ? value : Node.And(value, law.Before)).Constants(leaf => law.IsStatic || leaf.ReadsNext);
-        var operands = new Premise(read.Count, [.. read.Select(fluent => _fluents[_description.PositionOf(fluent)])]);
+        var read = Node.And(value, law.Before).Constants(leaf => leaf.ReadsNext);
+        var operands = law.IsStatic
+            ? value.Fold<Part>(Combine).Reads
+            : new Premise(read.Count, [.. read.Select(fluent => _fluents[_description.PositionOf(fluent)])]);
         return new(least: 2, law.Condition.Fold<Part>(Combine).Needs, operands) { Law = number };
     }
 
     private Part Combine(Node node, Part[] parts)
     {
         var value = Evaluation.Combine(node, Array.ConvertAll(parts, part => part.Value), _state);
+        if (node is NumberNode { Connective: Connective.Select } select && !double.IsNaN(parts[0].Value))
+            parts = [parts[0], parts[select.PartAt(parts[0].Value)]];
         var reads = node.Constant is { } fluent
             ? _fluents[_description.PositionOf(fluent)]
             : new Premise(parts.Length, Array.ConvertAll(parts, part => part.Reads));

@@ -97,6 +97,11 @@ internal abstract class Instances<T>(InstanceCounter counter)
                 var condition = Shared(parts[0].Truth!);
                 return [.. parts[1].Cases!.Select(x => (x.Value, All(condition, x.When))),
                     .. parts[2].Cases!.Select(x => (x.Value, All(Not(condition), x.When)))];
+            case Connective.Select:
+                counter.Add(parts[0].Cases!.Sum(index => (double)parts[node.PartAt(index.Value)].Cases!.Count));
+                return from index in parts[0].Cases
+                       from x in parts[node.PartAt(index.Value)].Cases!
+                       select (x.Value, All(index.When, x.When));
             case Connective.Lookup:
                 return parts[0].Cases!.Select(index => (node.Table[(int)Math.Clamp(index.Value, 0, node.Table.Length - 1)], index.When));
             default:

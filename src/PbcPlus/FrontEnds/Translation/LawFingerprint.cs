@@ -101,6 +101,7 @@ internal static class LawFingerprint
         Connective.Conditional => 12,
         Connective.Lookup => 13,
         Connective.Undefined => 14,
+        Connective.Select => 15,
         _ => throw new ArgumentOutOfRangeException(nameof(connective)),
     };
 }

@@ -119,6 +119,7 @@ internal sealed class Lowering(Signature signature, FunctionBuilder rules)
             Connective.Member => _builder.Action(signature.PositionOf(node.Constant!), node.Number),
             Connective.Binary => _builder.Binary(number!.Operator, Part(0), Part(1)),
             Connective.Conditional => _builder.If(Part(0), Part(1), Part(2)),
+            Connective.Select => Select(Part(0), node.Parts, 0, node.Parts.Length - 1, isLater),
             Connective.Lookup => _builder.Lookup(
                 _tables.GetValueOrDefault(number!.Table)
                     ?? (_tables[number.Table] = new DenseTable(number.Table, number.Bounds, number.IsInteger)), Part(0)),
@@ -128,6 +129,18 @@ internal sealed class Lowering(Signature signature, FunctionBuilder rules)
         Expr Part(int position) => Of(node.Parts[position], isLater);
 
         List<Expr> Parts() => [.. node.Parts.Select(part => Of(part, isLater))];
+    }
+
+    /// <summary>A binary search among the options from the first up to the end, so one state costs the logarithm of their number.</summary>
+    private Expr Select(Expr position, Node[] parts, int first, int end, bool isLater)
+    {
+        if (end - first == 1)
+            return Of(parts[1 + first], isLater);
+        var middle = (first + end) / 2;
+        return _builder.If(
+            _builder.Binary(Operator.Less, position, _builder.Literal(middle)),
+            Select(position, parts, first, middle, isLater),
+            Select(position, parts, middle, end, isLater));
     }
 
     /// <summary>A disjunction of some values of one constant in rising order, as <c>Matches</c> writes it; null for any other.</summary>

@@ -25,6 +25,8 @@ internal sealed class ValueCases(LawGraph graph, Func<Node, int> shape, Func<Con
     /// <summary>The node of a number that is a position or takes one in; null for any other.</summary>
     public int? TryShape(NumberNode number)
     {
+        if (number.Connective == Connective.Select)
+            return ShapeOfSelect(number);
         var takesPositions = number.Connective switch
         {
             Connective.Value or Connective.Member => IsPosition(number),
@@ -53,11 +55,24 @@ internal sealed class ValueCases(LawGraph graph, Func<Node, int> shape, Func<Con
         return flat.Count == 1 ? flat.First() : graph.Bag(label, [.. flat]);
     }
 
+    /// <summary>Pairs each option with the condition that selects it, so that the order of the options does not count.</summary>
+    private int? ShapeOfSelect(NumberNode select) =>
+        select is { IsDeep: false, Parts: [NumberNode { IsSmall: true } position, ..] } && HasPosition(position)
+        && CasesOf(position) is { } cases
+            ? graph.Bag(graph.Label("select"), [.. cases.Select(one => graph.Ordered(
+                _and, one.Value, OptionAt(select, one.Key) is { } option ? shape(option) : graph.Leaf("outside")))])
+            : null;
+
+    /// <summary>Null for a position that is undefined or out of range, where a guard makes the selection undefined.</summary>
+    private static NumberNode? OptionAt(NumberNode select, double position) =>
+        position >= 0 && position < select.Parts.Length - 1 ? (NumberNode)select.Parts[select.PartAt(position)] : null;
+
     private static bool IsPosition(Node node) => node switch
     {
         { Connective: Connective.Value } => node.Constant!.ValueObjects is not null,
         { Connective: Connective.Member } or NumberNode { Labels: not null } => true,
         NumberNode { Connective: Connective.Conditional } choice => IsPosition(choice.Left) || IsPosition(choice.Right),
+        NumberNode { Connective: Connective.Select } select => IsPosition(select.Right),
         _ => false,
     };
 
@@ -87,6 +102,7 @@ internal sealed class ValueCases(LawGraph graph, Func<Node, int> shape, Func<Con
             Enumerable.Range(0, constant.Values.Count)
                 .ToDictionary(value => (double)value, value => atomOf(constant, value, number.ReadsNext)),
         { Connective: Connective.Conditional } => OfConditional(number),
+        { Connective: Connective.Select } when IsPosition(number) => OfSelect(number),
         { Connective: Connective.Binary } when HasPosition(number.Left) || HasPosition(number.Right) => OfBinary(number),
         { Connective: Connective.Lookup } when HasPosition(number.Right) => CasesOf(number.Right) is { } index
             ? Gather(index.Select(one => (EntryOf(number.Table, one.Key), one.Value)))
@@ -116,6 +132,21 @@ internal sealed class ValueCases(LawGraph graph, Func<Node, int> shape, Func<Con
         var holds = (Yes: shape(number.Parts[0]), No: graph.Ordered(_not, shape(number.Parts[0])));
         return Gather(then.Select(one => (one.Key, Join(_and, holds.Yes, one.Value)))
             .Concat(otherwise.Select(one => (one.Key, Join(_and, holds.No, one.Value)))));
+    }
+
+    private Cases? OfSelect(NumberNode select)
+    {
+        if (CasesOf((NumberNode)select.Parts[0]) is not { } positions)
+            return null;
+        var all = new List<(double, int)>();
+        foreach (var (position, when) in positions)
+        {
+            if (CasesOf(OptionAt(select, position) ?? NumberNode.Undefined(0)) is not { } cases || all.Count > MostCases)
+                return null;
+            all.AddRange(cases.Select(one => (one.Key, Join(_and, when, one.Value))));
+        }
+
+        return Gather(all);
     }
 
     private Cases? OfBinary(NumberNode number)

@@ -1,5 +1,4 @@
 using PbcPlus.Language.Formulas;
-using PbcPlus.Language.Sorts;
 
 namespace PbcPlus;
 
@@ -35,6 +34,10 @@ public static class ActionFamilyExtensions
         where T1 : notnull
         where T2 : notnull => VariableOf(actions, Guard.NotNull(actions).Second, i => i % actions.Second.Count, " 2");
 
+    /// <summary>The law applies only when some action of the family was done one step before.</summary>
+    public static LawClauses After(this LawClauses law, Family<DomainAction> actions) =>
+        Guard.NotNull(law).After(new Formula(actions.AnyDone()));
+
     /// <summary>The formula that some action of the family is done.</summary>
     internal static Node AnyDone(this Family<DomainAction> actions) =>
         NumberNode.Binary(Operator.Less, NumberNode.Literal(0), MemberOf(actions)).Shown(Precedence.Primary, actions.Name);
@@ -44,7 +47,7 @@ public static class ActionFamilyExtensions
 
     private static Variable<T> VariableOf<T>(Family<DomainAction> actions, Sort<T> sort, Func<int, int> position, string rank)
         where T : notnull => (Variable<T>)actions.Arguments.GetOrAdd($"variable{rank}", _ =>
-            new Variable<T>(Read(actions, position, rank, needsOne: true).Labelled([.. sort.Select(ValueText.Of)]), sort));
+            new Variable<T>(Read(actions, position, rank, needsOne: true).Labelled(sort.Names), sort));
 
     private static NumberNode Read(Family<DomainAction> actions, Func<int, int> entry, string rank, bool needsOne)
     {

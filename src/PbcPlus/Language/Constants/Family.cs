@@ -1,11 +1,17 @@
 using System.Collections;
 using System.Collections.Concurrent;
 using System.Diagnostics.CodeAnalysis;
+using PbcPlus.Language.Formulas;
 
 namespace PbcPlus;
 
 /// <summary>Constants that share a name, one for each combination of arguments. The last argument varies fastest.</summary>
-/// <remarks>An argument outside its sort throws <see cref="ArgumentException"/>.</remarks>
+/// <remarks>
+/// A plain argument outside its sort throws <see cref="ArgumentException"/>. An argument may also be an expression, as in
+/// <c>owned[wanted]</c> or <c>board[x + 1, y]</c>. That gives a handle for laws and formulas, to read or to change, which is undefined
+/// where the expression is outside the sort. In an effect, the expression is read where the step starts; in <c>Caused</c> and
+/// <c>Default</c>, in the state that the law speaks of.
+/// </remarks>
 /// <typeparam name="TMember">The kind of constant.</typeparam>
 [SuppressMessage("Naming", "CA1710", Justification = "It is a family of constants first, and a collection by the way.")]
 public abstract class Family<TMember> : IReadOnlyCollection<TMember>
@@ -33,6 +39,12 @@ public abstract class Family<TMember> : IReadOnlyCollection<TMember>
 
     /// <inheritdoc/>
     public override string ToString() => Name;
+
+    private protected TMember Select(params FamilyIndex[] indices) =>
+        Array.TrueForAll(indices, index => index.IsFixed)
+            ? Members[indices.Aggregate(0, (row, index) => (row * index.Count) + (int)index.Position.Bounds.Low)]
+        : Members is [ISelectable<TMember> any, ..] ? any.Selected(new(Name, Members, indices))
+        : throw new ArgumentException($"{Name} has no member.");
 }
 
 /// <summary>Constants with one argument.</summary>
@@ -48,6 +60,9 @@ public sealed class Family<T1, TMember> : Family<TMember>
 
     /// <summary>The constant with this argument.</summary>
     public TMember this[T1 first] => Members[First.PositionOf(first, Name, nameof(first))];
+
+    /// <summary>The constant whose argument is the value of this expression.</summary>
+    public TMember this[Variable<T1> first] => Select(Guard.NotNull(first).IndexIn(First, Name));
 }
 
 /// <summary>Constants with two arguments.</summary>
@@ -68,6 +83,10 @@ public sealed class Family<T1, T2, TMember> : Family<TMember>
     /// <summary>The constant with these arguments.</summary>
     public TMember this[T1 first, T2 second] =>
         Members[(First.PositionOf(first, Name, nameof(first)) * Second.Count) + Second.PositionOf(second, Name, nameof(second))];
+
+    /// <summary>The constant whose arguments are the values of these expressions.</summary>
+    public TMember this[Variable<T1> first, Variable<T2> second] =>
+        Select(Guard.NotNull(first).IndexIn(First, Name), Guard.NotNull(second).IndexIn(Second, Name));
 
     internal (T1, T2) ArgumentsAt(int position) => (First[position / Second.Count], Second[position % Second.Count]);
 }
@@ -98,6 +117,10 @@ public sealed class Family<T1, T2, T3, TMember> : Family<TMember>
             return Members[(pair * _third.Count) + _third.PositionOf(third, Name, nameof(third))];
         }
     }
+
+    /// <summary>The constant whose arguments are the values of these expressions.</summary>
+    public TMember this[Variable<T1> first, Variable<T2> second, Variable<T3> third] => Select(
+        Guard.NotNull(first).IndexIn(_first, Name), Guard.NotNull(second).IndexIn(_second, Name), Guard.NotNull(third).IndexIn(_third, Name));
 
     internal (T1, T2, T3) ArgumentsAt(int position)
     {

@@ -26,21 +26,28 @@ public interface IFluent<T> : IFluent
 }
 
 /// <summary>A part of the state that is true or false. As a formula it says that it is true, and <c>!fluent</c> that it is false.</summary>
-public sealed class Fluent : FluentFormula, IFluent<bool>
+public sealed class Fluent : FluentFormula, IFluent<bool>, ISelectable<Fluent>
 {
     private readonly LawBook _book;
 
     internal Fluent(Constant constant, LawBook book)
-        : base(new Node(constant, Constant.True)) => _book = book;
+        : this(new Node(constant, Constant.True), book)
+    {
+    }
+
+    private Fluent(Node node, LawBook book)
+        : base(node) => _book = book;
 
     /// <summary>It is true as the step ends. Printed with a prime.</summary>
-    public FluentFormula Next => new(Notation.IsTrue(NumberNode.ValueOf(Node.Constant!, isNext: true)));
+    public FluentFormula Next => new(Notation.IsTrue(Notation.Next(Value)));
 
-    Constant IFluent.Constant => Node.Constant!;
+    Constant IFluent.Constant => Node.Named;
 
     LawBook IFluent.Book => Book;
 
-    private LawBook Book => _book.ForHandleOf(Node.Constant!);
+    private LawBook Book => _book.ForHandleOf(Node.Named);
+
+    private NumberNode Value => field ??= (Node as NumberNode)?.Left ?? NumberNode.ValueOf(Node.Named);
 
     private protected override bool IsBooleanConstant => true;
 
@@ -52,7 +59,7 @@ public sealed class Fluent : FluentFormula, IFluent<bool>
     /// <exception cref="InvalidOperationException">That builder has built a domain with the fluent.</exception>
     public Fluent Inertial([CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
     {
-        Book.AddInertia(Node.Constant!, new LawSource(file, line));
+        Book.AddInertia(Node.Named, new LawSource(file, line));
         return this;
     }
 
@@ -68,19 +75,22 @@ public sealed class Fluent : FluentFormula, IFluent<bool>
     /// <exception cref="InvalidOperationException">The builder that declared the fluent has built a domain with it.</exception>
     public Fluent Visible([CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
     {
-        Book.AddVisibility(Node.Constant!, new LawSource(file, line));
+        Book.AddVisibility(Node.Named, new LawSource(file, line));
         return this;
     }
 
     int IFluent<bool>.PositionOf(bool value) => value ? Constant.True : Constant.False;
+
+    Fluent ISelectable<Fluent>.Selected(Selection<Fluent> selection) => new(Notation.IsTrue(selection.Read(member => member.Value)), _book);
 }
 
 /// <summary>A part of the state that has one of several values.</summary>
 /// <typeparam name="T">The type of the values.</typeparam>
-public sealed class Fluent<T> : Variable<T>, IFluent<T>
+public sealed class Fluent<T> : Variable<T>, IFluent<T>, ISelectable<Fluent<T>>
     where T : notnull
 {
-    private readonly TypedConstant<T> _typed;
+    // Null where an index selects the fluent.
+    private readonly TypedConstant<T>? _typed;
     private readonly LawBook _book;
 
     internal Fluent(Constant constant, Sort<T> values, LawBook book)
@@ -90,48 +100,51 @@ public sealed class Fluent<T> : Variable<T>, IFluent<T>
         _book = book;
     }
 
+    private Fluent(NumberNode selected, Sort<T> values, LawBook book)
+        : base(selected, values) => _book = book;
+
     /// <summary>The values it can have.</summary>
-    public Sort<T> Values => _typed.Values;
+    public Sort<T> Values => Range;
 
     /// <summary>Its value as the step ends. Printed with a prime.</summary>
-    public Variable<T> Next => new(NumberNode.ValueOf(_typed.Constant, isNext: true), Values);
+    public Variable<T> Next => new(Notation.Next(Position), Values);
 
-    Constant IFluent.Constant => _typed.Constant;
+    Constant IFluent.Constant => Position.Named;
 
     LawBook IFluent.Book => Book;
 
-    private LawBook Book => _book.ForHandleOf(_typed.Constant);
+    private LawBook Book => _book.ForHandleOf(Position.Named);
 
     /// <summary>The fluent has this value.</summary>
     /// <exception cref="ArgumentException">The value is not one of <see cref="Values"/>.</exception>
-    public new FluentFormula Is(T value) => _typed.Is(value);
+    public new FluentFormula Is(T value) => _typed?.Is(value) ?? base.Is(value);
 
     /// <summary>The fluent has one of the values that pass the test, which is run now, once for each value.</summary>
-    public new FluentFormula Matches(Func<T, bool> test) => new(_typed.Matches(test));
+    public new FluentFormula Matches(Func<T, bool> test) => _typed is null ? base.Matches(test) : new(_typed.Matches(test));
 
     /// <inheritdoc cref="Fluent.Inertial"/>
     public Fluent<T> Inertial([CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
     {
-        Book.AddInertia(_typed.Constant, new LawSource(file, line));
+        Book.AddInertia(Position.Named, new LawSource(file, line));
         return this;
     }
 
     /// <inheritdoc cref="Fluent.Default"/>
     public Fluent<T> Default(T value, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
     {
-        Book.Add(new Law(LawForm.Default, new LawSource(file, line)) { Subject = _typed.Is(value).Node });
+        Book.Add(new Law(LawForm.Default, new LawSource(file, line)) { Subject = Is(value).Node });
         return this;
     }
 
     /// <inheritdoc cref="Fluent.Visible"/>
     public Fluent<T> Visible([CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
     {
-        Book.AddVisibility(_typed.Constant, new LawSource(file, line));
+        Book.AddVisibility(Position.Named, new LawSource(file, line));
         return this;
     }
 
-    /// <inheritdoc/>
-    public override string ToString() => _typed.Constant.ToString();
+    int IFluent<T>.PositionOf(T value) => Values.PositionOf(value, Position.Named.FamilyName, nameof(value));
 
-    int IFluent<T>.PositionOf(T value) => Values.PositionOf(value, _typed.Constant.FamilyName, nameof(value));
+    Fluent<T> ISelectable<Fluent<T>>.Selected(Selection<Fluent<T>> selection) =>
+        new(selection.Read(member => member.Position, Values.Names), Values, _book);
 }

@@ -6,27 +6,34 @@ using PbcPlus.Language.Sorts;
 namespace PbcPlus;
 
 /// <summary>A part of the state that is an integer within a range. As a <see cref="Number"/> it is its value.</summary>
-public sealed class NumberFluent : Number, IFluent<int>
+public sealed class NumberFluent : Number, IFluent<int>, ISelectable<NumberFluent>
 {
     private readonly LawBook _book;
 
     internal NumberFluent(Constant constant, LawBook book)
-        : base(NumberNode.ValueOf(constant)) => _book = book;
+        : this(NumberNode.ValueOf(constant), book)
+    {
+    }
+
+    private NumberFluent(NumberNode value, LawBook book)
+        : base(value) => _book = book;
 
     /// <summary>Its value as the step ends, for rewards and effects. Printed with a prime.</summary>
-    public Number Next => new(NumberNode.ValueOf(Constant, isNext: true));
+    public Number Next => new(Notation.Next(Node));
 
     Constant IFluent.Constant => Constant;
 
     LawBook IFluent.Book => Book;
 
-    internal Constant Constant => Node.Constant!;
+    internal Constant Constant => Node.Named;
 
     private LawBook Book => _book.ForHandleOf(Constant);
 
     /// <summary>The fluent has this value.</summary>
     /// <exception cref="ArgumentException">The value is outside its range.</exception>
-    public FluentFormula Is(int value) => new(new Node(Constant, PositionOf(value)));
+    public FluentFormula Is(int value) => PositionOf(value) is var position && Node.Constant is { } constant
+        ? new(new Node(constant, position))
+        : base.Is(value);
 
     /// <inheritdoc cref="Fluent.Inertial"/>
     public NumberFluent Inertial([CallerFilePath] string file = "", [CallerLineNumber] int line = 0)
@@ -59,7 +66,12 @@ public sealed class NumberFluent : Number, IFluent<int>
 
     int IFluent<int>.PositionOf(int value) => PositionOf(value);
 
+    NumberFluent ISelectable<NumberFluent>.Selected(Selection<NumberFluent> selection) => new(selection.Read(member => member.Node), _book);
+
     private int PositionOf(int value) => Node.Bounds.Contains(value)
         ? value - (int)Node.Bounds.Low
-        : throw new ArgumentException($"{Constant} does not take {ValueText.Of(value)}: it takes {Constant.Values}.", nameof(value));
+        : throw new ArgumentException(
+            $"{this} does not take {ValueText.Of(value)}: it takes {ValueText.Of((int)Node.Bounds.Low)} to "
+                + $"{ValueText.Of((int)Node.Bounds.High)}.",
+            nameof(value));
 }

@@ -21,7 +21,9 @@ public class Formula
     /// <summary>Whether this is a Boolean constant itself, rather than a formula made from one.</summary>
     private protected virtual bool IsBooleanConstant => false;
 
-    private protected Node Negation => IsBooleanConstant ? new Node(Node.Constant!, Constant.False) : Node.Not(Node);
+    private protected Node Negation => !IsBooleanConstant ? Node.Not(Node)
+        : Node is NumberNode selected ? Notation.IsFalse(selected.Left)
+        : new Node(Node.Constant!, Constant.False);
 
     /// <inheritdoc cref="And"/>
     public static Formula operator &(Formula left, Formula right) => Guard.NotNull(left).And(right);

@@ -17,12 +17,15 @@ internal enum Connective : byte
     Binary,
     Conditional,
     Lookup,
+
+    /// <summary>The first part is a position, from 0, among the others. One that is out of range selects the nearest.</summary>
+    Select,
     Undefined,
 }
 
 /// <summary>What a node has somewhere within it.</summary>
 [Flags]
-internal enum NodeTraits : byte
+internal enum NodeTraits : ushort
 {
     None = 0,
     Count = 1,
@@ -38,6 +41,9 @@ internal enum NodeTraits : byte
 
     /// <summary>A division of integers.</summary>
     Quotient = 64,
+
+    /// <summary>A member of a family that an expression selects.</summary>
+    Selection = 128,
 }
 
 /// <summary>A formula without the types that guard its use. Immutable; parts may be shared.</summary>
@@ -76,6 +82,7 @@ internal class Node
             Connective.Not => Traits | NodeTraits.Negation,
             Connective.Binary when bound == (int)Operator.Quotient => Traits | NodeTraits.Quotient,
             Connective.Undefined => NodeTraits.Numbers | NodeTraits.Partial,
+            Connective.Select => Traits | NodeTraits.Numbers | NodeTraits.Selection,
             >= Connective.Literal => (Traits | NodeTraits.Numbers) & ~NodeTraits.Count,
             _ => Traits,
         };
@@ -100,6 +107,10 @@ internal class Node
     /// <summary>The constant of an atom or a value, or a family's first; null for anything else.</summary>
     public Constant? Constant { get; }
 
+    /// <summary>The constant of a handle, where a caller must name one.</summary>
+    /// <exception cref="ArgumentException">The handle is indexed by an expression.</exception>
+    public Constant Named => Constant ?? throw NamesNone();
+
     /// <summary>An atom's value, a count's bound, an operator's code or a family's size.</summary>
     public int Number { get; }
 
@@ -118,6 +129,8 @@ internal class Node
     public bool HasNegation => (Traits & NodeTraits.Negation) != 0;
 
     public bool HasQuotient => (Traits & NodeTraits.Quotient) != 0;
+
+    public bool HasSelection => (Traits & NodeTraits.Selection) != 0;
 
     public bool HasObservation => (Traits & NodeTraits.Observation) != 0;
 
@@ -198,8 +211,11 @@ internal class Node
             node is NumberNode ? NumberNode.ValueOf(node.Constant, isNext: true) : new Node(node.Constant, node.Number, true),
         _ when (node.Mentions & ConstantKinds.Fluent) == 0 && node.Connective != Connective.Undefined => node,
         NumberNode number => number.Later(parts),
-        _ => new Node(node.Connective, parts, node.Number),
+        _ => node.With(parts),
     });
+
+    /// <summary>The same operation on other parts, whose values lie within the bounds of the old ones.</summary>
+    public virtual Node With(Node[] parts) => new(Connective, parts, Number);
 
     /// <summary>The parts of a chain of one connective, left to right: a, b and c for <c>(a &amp; b) &amp; c</c>.</summary>
     public IEnumerable<Node> Chain(Connective connective)
@@ -240,6 +256,9 @@ internal class Node
 
         return true;
     }
+
+    private ArgumentException NamesNone() =>
+        new($"{this} is indexed by an expression, so it serves only in laws and formulas. Index the family by plain values here.");
 
     private static Node Join(Connective connective, Node neutral, Node absorbing, IEnumerable<Node> parts)
     {

@@ -42,6 +42,18 @@ internal static class Notation
     /// <summary>The formula that a truth value, 0 or 1, is 1.</summary>
     public static NumberNode IsTrue(NumberNode truth) => Binary(Operator.Equal, truth, Literal(1)).Shown(Precedence.Primary, truth);
 
+    /// <summary>The formula that it is 0.</summary>
+    public static NumberNode IsFalse(NumberNode truth) => Binary(Operator.Equal, truth, Literal(0)).Shown(Precedence.Primary, "~", truth);
+
+    /// <summary>1 where the formula holds, and 0 elsewhere.</summary>
+    public static NumberNode Indicator(Node formula) => Conditional(formula, Literal(1), Literal(0));
+
+    /// <summary>A fluent's value as the step ends. Where an index selects the fluent, the index is still read where it was.</summary>
+    public static NumberNode Next(NumberNode fluent) => fluent.Constant is { } constant
+        ? ValueOf(constant, isNext: true)
+        : ((NumberNode)fluent.With([fluent.Parts[0], .. fluent.Parts.Skip(1).Select(part =>
+            part.Connective == Connective.Undefined ? part : Next((NumberNode)part))])).Shown(Precedence.Primary, fluent, "'");
+
     public static NumberNode Negative(NumberNode value) =>
         Binary(Operator.Subtract, Literal(0), value).Shown(Precedence.Product, ["-", .. Operand(value, Precedence.Primary)]);
 
@@ -70,14 +82,20 @@ internal static class Notation
     public static NumberNode Sum(NumberNode[] terms) => Call(Total(terms), "sum", terms).AsAggregate();
 
     public static NumberNode Count(Node[] formulas) =>
-        Call(Total(Array.ConvertAll(formulas, formula => Conditional(formula, Literal(1), Literal(0)))), "count", formulas).AsAggregate();
+        Call(Total(Array.ConvertAll(formulas, Indicator)), "count", formulas).AsAggregate();
 
-    /// <summary>The sum as a balanced tree, so that its depth stays small and a change to one term touches few nodes.</summary>
-    public static NumberNode Total(ArraySegment<NumberNode> terms) => terms.Count switch
+    /// <summary>The least or the greatest of some numbers.</summary>
+    /// <exception cref="ArgumentException">There is none.</exception>
+    public static NumberNode Extreme(Operator op, NumberNode[] values) => values.Length > 0
+        ? Call(Total(values, op), op == Operator.Min ? "min" : "max", values).AsAggregate()
+        : throw new ArgumentException($"{op} needs at least one value.", nameof(values));
+
+    /// <summary>The sum, or another operation, as a balanced tree: its depth stays small, and a term lies under few nodes.</summary>
+    public static NumberNode Total(ArraySegment<NumberNode> terms, Operator op = Operator.Add) => terms.Count switch
     {
         0 => Literal(0),
         1 => terms[0],
-        _ => Binary(Operator.Add, Total(terms.Slice(0, terms.Count / 2)), Total(terms.Slice(terms.Count / 2))),
+        _ => Binary(op, Total(terms.Slice(0, terms.Count / 2), op), Total(terms.Slice(terms.Count / 2), op)),
     };
 
     /// <summary>The value where the condition holds. Elsewhere it is undefined, for this reason.</summary>

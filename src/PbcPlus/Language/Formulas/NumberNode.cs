@@ -41,20 +41,23 @@ internal sealed class NumberNode : Node
     public object[] Pieces { get; private set; } = [];
 
     /// <summary>Whether the fluents in its <see cref="Pieces"/> stand for those after the step.</summary>
-    public bool HasLaterPieces { get; private init; }
+    public bool HasLaterPieces { get; private set; }
 
     public Precedence Precedence { get; private set; } = Precedence.Primary;
 
     /// <summary>Where the number is a position in a sort, the values' names.</summary>
     public IReadOnlyList<string>? Labels { get; private set; }
 
-    /// <summary>Whether it is a sum over many constants, and so has far fewer values than they have combinations.</summary>
+    /// <summary>Whether it reads many constants, as a sum does, and has far fewer values than they have combinations.</summary>
     public bool IsAggregate { get; private set; }
 
     /// <summary>Whether it is a quotient whose writer said that the fraction is to be dropped. That changes no value.</summary>
     public bool IsRoundedOnPurpose { get; private set; }
 
     public bool IsComparison => Connective == Connective.Binary && Operator.IsComparison();
+
+    /// <summary>Whether it is <see cref="Left"/> where its first part holds, and undefined elsewhere.</summary>
+    public bool IsGuard => Connective == Connective.Conditional && Right.Connective == Connective.Undefined;
 
     public NumberNode Left => (NumberNode)Parts[^2];
 
@@ -116,6 +119,18 @@ internal sealed class NumberNode : Node
     public static NumberNode Lookup(double[] table, NumberNode index) =>
         Lookup(table, index, new Interval(table.Min(), table.Max()), Array.TrueForAll(table, IsWhole));
 
+    /// <summary>The option at a position from 0. There is at least one, and all are integers.</summary>
+    public static NumberNode Select(NumberNode position, NumberNode[] options)
+    {
+        var bounds = options[0].Bounds;
+        foreach (var option in options)
+            bounds = bounds.Hull(option.Bounds);
+        return new(Connective.Select, [position, .. options]) { Bounds = bounds, IsAggregate = true };
+    }
+
+    /// <summary>Which part of a <see cref="Connective.Select"/> is chosen by this position.</summary>
+    public int PartAt(double position) => 1 + (int)Math.Clamp(position, 0, Parts.Length - 2);
+
     /// <summary>No value, for a reason whose nodes are printed as their values. Evaluators go on with the stand-in.</summary>
     public static NumberNode Undefined(double standIn, params object[] reason) =>
         new(Connective.Undefined, []) { Bounds = Interval.Point(standIn), IsInteger = IsWhole(standIn), Pieces = reason };
@@ -152,7 +167,14 @@ internal sealed class NumberNode : Node
     }
 
     /// <summary>This node over its parts as they are after the step.</summary>
-    public NumberNode Later(Node[] parts) => new(Connective, parts, Number)
+    public NumberNode Later(Node[] parts)
+    {
+        var later = (NumberNode)With(parts);
+        later.HasLaterPieces = true;
+        return later;
+    }
+
+    public override Node With(Node[] parts) => new NumberNode(Connective, parts, Number)
     {
         Bounds = Bounds,
         IsInteger = IsInteger,
@@ -161,7 +183,7 @@ internal sealed class NumberNode : Node
         IsAggregate = IsAggregate,
         Precedence = Precedence,
         Pieces = Pieces,
-        HasLaterPieces = true,
+        HasLaterPieces = HasLaterPieces,
     };
 
     private NumberNode Copy() => (NumberNode)MemberwiseClone();

@@ -20,8 +20,17 @@ internal static class Undefinedness
         Connective.Choice => Node.False,
         Connective.Conditional =>
             Node.Any(undefined[0], Node.All(node.Parts[0], undefined[1]), Node.All(Node.Unless(node.Parts[0]), undefined[2])),
+        Connective.Select => Node.Any(undefined.Select((part, i) => i == 0 || part == Node.False
+            ? part
+            : Node.All(NumberNode.Compare(Operator.Equal, (NumberNode)node.Parts[0], NumberNode.Literal(i - 1)), part))),
         _ => Node.Any(undefined),
     });
+
+    /// <summary>The same formula or number, with the stand-in that evaluators use wherever it is undefined.</summary>
+    public static Node WithStandIns(this Node root) => !root.IsPartial ? root : root.Fold<Node>((node, parts) =>
+        node.Connective == Connective.Undefined ? NumberNode.Literal(((NumberNode)node).Bounds.Low)
+        : node.IsPartial && parts.Length > 0 ? node.With(parts)
+        : node);
 
     /// <summary>Some part is undefined, and each of the others is so too or leaves the result open.</summary>
     private static Node Unsettled(Node[] parts, Node[] undefined, Func<Node, Node> leavesOpen)

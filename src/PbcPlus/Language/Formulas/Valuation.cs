@@ -38,9 +38,13 @@ internal static class Evaluation
         {
             if (node.Constant?.Odds is { } odds)
                 return odds.Check.WhyUndefined(valuation);
-            node = node.Connective == Connective.Conditional && values[node.Parts[0]] is var truth && !double.IsNaN(truth)
-                ? node.Parts[truth == 1 ? 1 : 2]
-                : node.Parts.First(part => double.IsNaN(values[part]));
+            var first = values[node.Parts[0]];
+            node = node.Connective switch
+            {
+                Connective.Conditional when !double.IsNaN(first) => node.Parts[first == 1 ? 1 : 2],
+                Connective.Select when !double.IsNaN(first) => node.Parts[((NumberNode)node).PartAt(first)],
+                _ => node.Parts.First(part => double.IsNaN(values[part])),
+            };
         }
 
         var reason = (NumberNode)node;
@@ -64,6 +68,7 @@ internal static class Evaluation
         Connective.Value => (Read(node, valuation) ?? double.NaN) + node.Constant!.Offset,
         Connective.Member => Member(((NumberNode)node).Members, valuation),
         Connective.Conditional => double.IsNaN(parts[0]) ? double.NaN : parts[parts[0] == 1 ? 1 : 2],
+        Connective.Select => double.IsNaN(parts[0]) ? double.NaN : parts[((NumberNode)node).PartAt(parts[0])],
         Connective.Undefined => double.NaN,
         _ when double.IsNaN(parts[0]) || double.IsNaN(parts[^1]) => double.NaN,
         Connective.Binary => ((NumberNode)node).Operator.Apply(parts[0], parts[1]),

@@ -19,6 +19,8 @@ internal sealed class Description : Signature
             laws = Array.FindAll(laws, law => law.Form != LawForm.OpponentsAction);
         }
 
+        if (Array.Exists(laws, law => law.HasIndex))
+            laws = IndexedLaws.Expand(laws, isConcurrent: maxConcurrentActions > 1 || HasSecretMoves);
         Laws = laws;
         var (isBasic, ends, initial, statics) = (true, new List<Law>(), new List<Law>(), new List<Law>());
         foreach (var law in laws)
@@ -45,7 +47,10 @@ internal sealed class Description : Signature
     /// <summary>All the caller's laws.</summary>
     public Law[] Written { get; }
 
-    /// <summary>Those that a step follows, as they were written. Those for observations are among them only if these are kept.</summary>
+    /// <summary>
+    /// Those that a step follows, with their <see cref="IndexedLaws">indices</see> written out. Those for observations are among them only
+    /// if these are kept.
+    /// </summary>
     public Law[] Laws { get; }
 
     /// <summary>The fluents that are marked as seen.</summary>

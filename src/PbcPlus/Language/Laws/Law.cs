@@ -36,9 +36,7 @@ internal enum LawForm
     /// <summary>Its subject's action is the opponent's, which picks it in secret. It bears only on which actions can be done together.</summary>
     OpponentsAction,
 
-    /// <summary>
-    /// Made by <see cref="Shorthands"/> alone: it is an error that its conditions hold. Its subject is then undefined, and says why.
-    /// </summary>
+    /// <summary>No caller writes one. It is an error that its conditions hold. Its subject is then undefined, and says why.</summary>
     Fault,
 }
 
@@ -66,7 +64,7 @@ internal sealed record Law(LawForm Form, LawSource Source)
 
     public double Reward { get; init; }
 
-    /// <summary>For a law made by <see cref="Shorthands"/>, the caller's laws that it stands for.</summary>
+    /// <summary>For a law made by <see cref="Shorthands"/> or <see cref="IndexedLaws"/>, the laws that it stands for.</summary>
     public Law[]? Origins { get; init; }
 
     public bool IsReward => Form is LawForm.Reward or LawForm.RewardAmount;
@@ -116,6 +114,9 @@ internal sealed record Law(LawForm Form, LawSource Source)
     /// <summary>All that it has within it.</summary>
     public NodeTraits Traits => Subject.Traits | (Action?.Traits ?? 0) | (IfClause?.Traits ?? 0) | (AfterClause?.Traits ?? 0);
 
+    /// <summary>Whether it has a family that an expression indexes.</summary>
+    public bool HasIndex => (Traits & NodeTraits.Selection) != 0;
+
     /// <summary>The laws, a line each with its source, as error messages list them.</summary>
     public static string List(IEnumerable<Law> laws, int most = 12) => Citation.List(Cite(laws), most);
 
@@ -123,7 +124,7 @@ internal sealed record Law(LawForm Form, LawSource Source)
     public static IEnumerable<Law> AsWritten(IEnumerable<Law> laws)
     {
         var inertial = new HashSet<(Constant?, LawSource)>();
-        return [.. laws.SelectMany(law => law.Origins ?? [law]).Distinct()
+        return [.. laws.SelectMany(OriginsOf).Distinct()
             .Where(law => law.Form != LawForm.Inertial || inertial.Add((law.Target, law.Source)))];
     }
 
@@ -179,8 +180,10 @@ internal sealed record Law(LawForm Form, LawSource Source)
         _ => "fault",
     } + (IfClause is null ? "" : $" if {IfClause}") + (AfterClause is null || Form == LawForm.Forbid ? "" : $" after {AfterClause}");
 
+    private static IEnumerable<Law> OriginsOf(Law law) => law.Origins?.SelectMany(OriginsOf) ?? [law];
+
     private string Effect(string verb, string preposition) =>
-        $"{(Action is null ? verb : $"{Action} {verb}s")} {Target} {preposition} {Subject.Parts[1]}";
+        $"{(Action is null ? verb : $"{Action} {verb}s")} {Subject.Parts[0]} {preposition} {Subject.Parts[1]}";
 }
 
 /// <summary>A fluent and the number that a law gives it, written as their equality. For a fluent of any type, that is a position.</summary>

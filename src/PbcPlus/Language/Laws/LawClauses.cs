@@ -2,7 +2,7 @@ using PbcPlus.Language.Laws;
 
 namespace PbcPlus;
 
-/// <summary>A registered law that can take an <c>if</c> and an <c>after</c> clause, each once.</summary>
+/// <summary>A registered law that can take <c>if</c> and <c>after</c> clauses. Several of one kind must all hold.</summary>
 /// <remarks>A clause that this kind of law may not have throws <see cref="ArgumentException"/> and withdraws the law.</remarks>
 public sealed class LawClauses
 {
@@ -13,14 +13,14 @@ public sealed class LawClauses
     /// <summary>The law applies only to states where this holds. With <see cref="After"/>, that is the later state.</summary>
     public LawClauses If(FluentFormula condition)
     {
-        _draft.SetIf(condition?.Node);
+        _draft.AddIf(condition?.Node);
         return this;
     }
 
     /// <summary>The law applies only when this held one step before: of that state, of the action done, or of chance.</summary>
     public LawClauses After(Formula condition)
     {
-        _draft.SetAfter(condition?.Node);
+        _draft.AddAfter(condition?.Node);
         return this;
     }
 
@@ -28,7 +28,7 @@ public sealed class LawClauses
     public override string ToString() => _draft.Law.ToString();
 }
 
-/// <summary>A registered law that can take one condition.</summary>
+/// <summary>A registered law that can take conditions, which must all hold.</summary>
 /// <remarks>A condition that this kind of law may not have throws <see cref="ArgumentException"/> and withdraws the law.</remarks>
 public sealed class LawCondition
 {
@@ -37,7 +37,11 @@ public sealed class LawCondition
     internal LawCondition(LawDraft draft) => _draft = draft;
 
     /// <summary>The law applies only where this holds. For a law about an action, that is at the time it is done.</summary>
-    public void If(Formula condition) => _draft.SetIf(condition?.Node);
+    public LawCondition If(Formula condition)
+    {
+        _draft.AddIf(condition?.Node);
+        return this;
+    }
 
     /// <summary>The law so far.</summary>
     public override string ToString() => _draft.Law.ToString();

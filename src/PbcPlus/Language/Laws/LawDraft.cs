@@ -20,9 +20,9 @@ internal readonly record struct LawDraft(LawBook Book, int Place)
 
     public DraftStatus Status => Book.StatusAt(Place);
 
-    public void SetIf(Node? condition) => Become(Law with { IfClause = NewClause("If", Law.IfClause, condition) });
+    public void AddIf(Node? condition) => Become(Law with { IfClause = Joined(Law.IfClause, condition) });
 
-    public void SetAfter(Node? condition) => Become(Law with { AfterClause = NewClause("After", Law.AfterClause, condition) });
+    public void AddAfter(Node? condition) => Become(Law with { AfterClause = Joined(Law.AfterClause, condition) });
 
     public void Become(Law refined)
     {
@@ -39,12 +39,9 @@ internal readonly record struct LawDraft(LawBook Book, int Place)
 
     private void Withdraw() => Book.StatusAt(Place) = DraftStatus.Withdrawn;
 
-    private Node NewClause(string clause, Node? existing, Node? condition)
+    private Node Joined(Node? clause, Node? condition)
     {
-        if (existing is not null)
-            throw new InvalidOperationException(
-                $"The law already has an {clause}. Join conditions with &, or start another law.{Law.List([Law])}");
         Withdraw();
-        return Guard.NotNull(condition);
+        return Node.And(clause ?? Node.True, Guard.NotNull(condition));
     }
 }

@@ -11,6 +11,17 @@ internal static class LawRestrictions
 
     /// <summary>What is wrong with the law, or null.</summary>
     public static string? FindFault(Law law, List<Constant> declared) =>
+        InPlainLaw(law.Subject.HasSelection ? IndexedLaws.Representative(law) : law, declared);
+
+    /// <summary>What is wrong with a probability that varies, or null.</summary>
+    public static string? FindFault(Constant chance, NumberNode probability, List<Constant> declared) => Foreign(probability, declared)
+        ?? (chance.Kind == ConstantKinds.InitialChance ? MustBeFixed(chance.ToString())
+        : probability.HasObservation ? NotRead(probability)
+        : OnlyInitial(probability));
+
+    public static string MustBeFixed(string chance) => $"{chance} is drawn before there is a state, so its probabilities must be fixed.";
+
+    private static string? InPlainLaw(Law law, List<Constant> declared) =>
         Foreign(law.Subject, declared) ?? Foreign(law.Action, declared) ?? Foreign(law.IfClause, declared)
             ?? Foreign(law.AfterClause, declared)
         ?? ((law.Traits & NodeTraits.Observation) == 0 ? null : WithObservation(law))
@@ -23,14 +34,6 @@ internal static class LawRestrictions
             _ when law.IsEffect => InHead(law) ?? OnlyInitial(law.Subject) ?? InConditions(law),
             _ => InConditions(law),
         };
-
-    /// <summary>What is wrong with a probability that varies, or null.</summary>
-    public static string? FindFault(Constant chance, NumberNode probability, List<Constant> declared) => Foreign(probability, declared)
-        ?? (chance.Kind == ConstantKinds.InitialChance ? MustBeFixed(chance.ToString())
-        : probability.HasObservation ? NotRead(probability)
-        : OnlyInitial(probability));
-
-    public static string MustBeFixed(string chance) => $"{chance} is drawn before there is a state, so its probabilities must be fixed.";
 
     private static string? Foreign(Node? part, List<Constant> declared) =>
         part?.IsWithin(declared) != false ? null : $"{part.FindOutside(declared)} was declared for another domain.";
@@ -64,7 +67,7 @@ internal static class LawRestrictions
         Ban(condition, ConstantKinds.Action | ConstantKinds.Chance,
             "belongs to a step, and an initial law speaks of the state before the first. Use fluents and InitialChance constants.")
         ?? (condition.ReadsNext ? "An initial law speaks of the first state, and cannot read Next."
-        : condition.IsPartial ? "An initial law must be defined in every state, and this one may divide by 0 or read outside a table."
+        : condition.IsPartial ? "An initial law must be defined in every state, and this one may divide by 0, or read outside a table or a family."
         : null);
 
     private static string? InConditions(Law law) => law.Action is not null ? OnlyInitial(law.IfClause)

@@ -50,7 +50,8 @@ internal sealed class Shorthands
         ? law.Subject.Chain(Connective.And).Select(part => part.Constant ?? Assignment.In(part)?.Fluent).OfType<Constant>().Distinct()
         : [];
 
-    private static Law Basic(LawForm form, Law[] origins, bool isStatic, Node subject, Node applies) => new(form, origins[0].Source)
+    /// <summary>A basic law with one condition: on a state if it is static, and otherwise on a step.</summary>
+    public static Law Basic(LawForm form, Law[] origins, bool isStatic, Node subject, Node applies) => new(form, origins[0].Source)
     {
         Subject = subject,
         IfClause = isStatic ? applies : null,
@@ -86,7 +87,7 @@ internal sealed class Shorthands
 
     private void Add(Law law)
     {
-        if (IsBasic(law) || law.Form == LawForm.Initially)
+        if (IsBasic(law) || law.Form is LawForm.Initially or LawForm.Fault)
         {
             _basic.Add(law);
             return;

@@ -64,6 +64,14 @@ public class Amount
     /// <summary>The greater of the two.</summary>
     public static Amount Max(Amount first, Amount second) => new(Notation.Max(NodeOf(first), NodeOf(second)));
 
+    /// <summary>The least of the values, such as a family of numbers.</summary>
+    /// <exception cref="ArgumentException">There is none.</exception>
+    public static Amount Min(IEnumerable<Amount> values) => new(Notation.Extreme(Operator.Min, NodesOf(values)));
+
+    /// <summary>The greatest of the values, such as a family of numbers.</summary>
+    /// <exception cref="ArgumentException">There is none.</exception>
+    public static Amount Max(IEnumerable<Amount> values) => new(Notation.Extreme(Operator.Max, NodesOf(values)));
+
     /// <summary>The value without its sign.</summary>
     public static Amount Abs(Amount value) => new(Notation.Abs(NodeOf(value)));
 
@@ -74,8 +82,11 @@ public class Amount
     public static Amount If(Formula condition, Amount then, Amount otherwise) =>
         new(Notation.If(Guard.NotNull(condition).Node, NodeOf(then), NodeOf(otherwise)));
 
+    /// <summary>Starts a chain of cases: <c>Amount.If(a, 1).ElseIf(b, 2).Else(3)</c>.</summary>
+    public static IfChain<Amount> If(Formula condition, Amount then) => new(If, previous: null, condition, then);
+
     /// <summary>The sum of the terms, such as a family of numbers; 0 when there is none.</summary>
-    public static Amount Sum(IEnumerable<Amount> terms) => new(Notation.Sum([.. Guard.NotNull(terms).Select(term => NodeOf(term))]));
+    public static Amount Sum(IEnumerable<Amount> terms) => new(Notation.Sum(NodesOf(terms)));
 
     /// <summary>The sum.</summary>
     public Amount Plus(Amount other) => new(Notation.Infix(Operator.Add, Node, NodeOf(other)));
@@ -110,6 +121,9 @@ public class Amount
 
     internal static NumberNode NodeOf(Amount amount, [CallerArgumentExpression(nameof(amount))] string name = "") =>
         Guard.NotNull(amount, name).Node;
+
+    internal static NumberNode[] NodesOf(IEnumerable<Amount> amounts, [CallerArgumentExpression(nameof(amounts))] string name = "") =>
+        [.. Guard.NotNull(amounts, name).Select(amount => NodeOf(amount, name))];
 
     internal static double Finite(double value) =>
         double.IsFinite(value) ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "An amount must be finite.");

@@ -23,6 +23,14 @@ public static class LookupTable
     public static LookupTable<FluentFormula> Of(string name, Sort<int> first, Sort<int> second, Func<int, int, bool> function) =>
         Truths(name, Cells.Of(first, second, function));
 
+    /// <summary>A table of the items that an array has now, with the same three indices.</summary>
+    public static LookupTable<FluentFormula> Of(string name, bool[,,] items) => Truths(name, Cells.Of(items));
+
+    /// <summary>A table of a function, which is run now, once for each triple of indices.</summary>
+    public static LookupTable<FluentFormula> Of(
+        string name, Sort<int> first, Sort<int> second, Sort<int> third, Func<int, int, int, bool> function) =>
+        Truths(name, Cells.Of(first, second, third, function));
+
     /// <summary>A table of the items that a list has now, indexed from 0.</summary>
     public static LookupTable<Number> Of(string name, IReadOnlyList<int> items) => Numbers(name, Cells.Of(items));
 
@@ -36,6 +44,14 @@ public static class LookupTable
     /// <summary>A table of a function, which is run now, once for each pair of indices.</summary>
     public static LookupTable<Number> Of(string name, Sort<int> first, Sort<int> second, Func<int, int, int> function) =>
         Numbers(name, Cells.Of(first, second, function));
+
+    /// <summary>A table of the items that an array has now, with the same three indices.</summary>
+    public static LookupTable<Number> Of(string name, int[,,] items) => Numbers(name, Cells.Of(items));
+
+    /// <summary>A table of a function, which is run now, once for each triple of indices.</summary>
+    public static LookupTable<Number> Of(
+        string name, Sort<int> first, Sort<int> second, Sort<int> third, Func<int, int, int, int> function) =>
+        Numbers(name, Cells.Of(first, second, third, function));
 
     /// <summary>A table of the items that a list has now, indexed from 0.</summary>
     public static LookupTable<Amount> Of(string name, IReadOnlyList<double> items) => Amounts(name, Cells.Of(items));
@@ -51,6 +67,14 @@ public static class LookupTable
     public static LookupTable<Amount> Of(string name, Sort<int> first, Sort<int> second, Func<int, int, double> function) =>
         Amounts(name, Cells.Of(first, second, function));
 
+    /// <summary>A table of the items that an array has now, with the same three indices.</summary>
+    public static LookupTable<Amount> Of(string name, double[,,] items) => Amounts(name, Cells.Of(items));
+
+    /// <summary>A table of a function, which is run now, once for each triple of indices.</summary>
+    public static LookupTable<Amount> Of(
+        string name, Sort<int> first, Sort<int> second, Sort<int> third, Func<int, int, int, double> function) =>
+        Amounts(name, Cells.Of(first, second, third, function));
+
     private static LookupTable<FluentFormula> Truths(string name, Cells<bool> cells) =>
         new(name, cells.Axes, cells.Entries(item => item ? 1 : 0), entry => new(Notation.IsTrue(entry)));
 
@@ -65,13 +89,11 @@ public static class LookupTable
     {
         public double[] Entries(Func<T, double> entryOf)
         {
-            var size = Sort.RequireSize(Length(Axes[0]) * (Axes.Length > 1 ? Length(Axes[1]) : 1), "The table");
+            var size = Sort.RequireSize(Axes.Aggregate(1.0, (product, axis) => product * (axis.High - axis.Low + 1)), "The table");
             var entries = size > 0 ? new double[size] : throw new ArgumentException("A table needs at least one entry.");
             for (var position = 0; position < size; position++)
                 entries[position] = entryOf(ItemAt(position));
             return entries;
-
-            static double Length(Interval axis) => axis.High - axis.Low + 1;
         }
     }
 
@@ -86,6 +108,13 @@ public static class LookupTable
                 i => items[top + (i / width), left + (i % width)], new(top, items.GetUpperBound(0)), new(left, items.GetUpperBound(1)));
         }
 
+        public static Cells<T> Of<T>(T[,,] items)
+        {
+            T[] flat = [.. Guard.NotNull(items)];
+            Interval[] axes = [.. Enumerable.Range(0, 3).Select(axis => new Interval(items.GetLowerBound(axis), items.GetUpperBound(axis)))];
+            return new(i => flat[i], axes);
+        }
+
         public static Cells<T> Of<T>(Sort<int> indices, Func<int, T> function)
         {
             Guard.NotNull(function);
@@ -98,8 +127,16 @@ public static class LookupTable
             return new(i => function(first[i / second.Count], second[i % second.Count]), AxisOf(first), AxisOf(second));
         }
 
+        public static Cells<T> Of<T>(Sort<int> first, Sort<int> second, Sort<int> third, Func<int, int, int, T> function)
+        {
+            Guard.NotNull(function);
+            return new(
+                i => function(first[i / third.Count / second.Count], second[i / third.Count % second.Count], third[i % third.Count]),
+                AxisOf(first), AxisOf(second), AxisOf(third));
+        }
+
         private static Interval AxisOf(Sort<int> indices) =>
-            Guard.NotNull(indices).Count > 0 && Enumerable.Range(0, indices.Count).All(i => indices[i] - (long)i == indices[0])
+            Sort.IsConsecutive(Guard.NotNull(indices))
                 ? new Interval(indices[0], indices[^1])
                 : throw new ArgumentException($"A table's indices must be consecutive and rising, and {indices} are not.", nameof(indices));
     }
@@ -127,18 +164,21 @@ public sealed class LookupTable<TEntry>
     /// <summary>The entry at these indices.</summary>
     public TEntry this[Number first, Number second] => At(Amount.NodeOf(first), Amount.NodeOf(second));
 
+    /// <summary>The entry at these indices.</summary>
+    public TEntry this[Number first, Number second, Number third] => At(Amount.NodeOf(first), Amount.NodeOf(second), Amount.NodeOf(third));
+
     /// <inheritdoc/>
     public override string ToString() => _name;
 
     private TEntry At(params NumberNode[] indices)
     {
         if (indices.Length != _axes.Length)
-            throw new ArgumentException($"{_name} takes {(_axes.Length == 1 ? "one index" : "two indices")}.");
+            throw new ArgumentException($"{_name} takes {_axes.Length switch { 1 => "one index", 2 => "two indices", _ => "three indices" }}.");
         var flat = FromZero(0);
-        if (indices.Length > 1)
+        for (var axis = 1; axis < indices.Length; axis++)
         {
-            var row = NumberNode.Binary(Operator.Multiply, flat, NumberNode.Literal(_axes[1].High - _axes[1].Low + 1));
-            flat = NumberNode.Binary(Operator.Add, row, FromZero(1));
+            var row = NumberNode.Binary(Operator.Multiply, flat, NumberNode.Literal(_axes[axis].High - _axes[axis].Low + 1));
+            flat = NumberNode.Binary(Operator.Add, row, FromZero(axis));
         }
 
         object[] shown = [_name + "[", .. Notation.Listed(indices), "]"];

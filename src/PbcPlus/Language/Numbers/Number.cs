@@ -1,4 +1,5 @@
 using PbcPlus.Language.Formulas;
+using PbcPlus.Language.Numbers;
 
 namespace PbcPlus;
 
@@ -7,7 +8,7 @@ namespace PbcPlus;
 /// An <c>int</c> converts to one. Arithmetic is exact and never wraps round: an expression whose values could pass 2^52 throws
 /// <see cref="OverflowException"/> as it is written. With a <c>double</c> the result is an <see cref="Amount"/>.
 /// </remarks>
-public class Number : Amount, IChance<int>
+public class Number : Amount, IChance<int>, ISelectable<Number>
 {
     internal Number(NumberNode node)
         : base(node.IsInteger ? node
@@ -22,6 +23,9 @@ public class Number : Amount, IChance<int>
 
     /// <inheritdoc cref="Of(Variable{int})"/>
     public static implicit operator Number(Variable<int> variable) => Of(variable);
+
+    /// <inheritdoc cref="ToVariable"/>
+    public static implicit operator Variable<int>(Number number) => Guard.NotNull(number).ToVariable();
 
     /// <inheritdoc cref="Plus(Number)"/>
     public static Number operator +(Number left, Number right) => Guard.NotNull(left).Plus(right);
@@ -45,13 +49,22 @@ public class Number : Amount, IChance<int>
     public static Number Of(int value) => new(NumberNode.Literal(value));
 
     /// <summary>A variable's value, to calculate with.</summary>
-    public static Number Of(Variable<int> variable) => new(Guard.NotNull(variable).AsNumber(value => value));
+    public static Number Of(Variable<int> variable) =>
+        (variable as NumberVariable)?.Number ?? new(Guard.NotNull(variable).AsNumber(value => value));
 
     /// <summary>The lesser of the two.</summary>
     public static Number Min(Number first, Number second) => new(Notation.Min(NodeOf(first), NodeOf(second)));
 
     /// <summary>The greater of the two.</summary>
     public static Number Max(Number first, Number second) => new(Notation.Max(NodeOf(first), NodeOf(second)));
+
+    /// <summary>The least of the values, such as a family of numbers.</summary>
+    /// <exception cref="ArgumentException">There is none.</exception>
+    public static Number Min(IEnumerable<Number> values) => new(Notation.Extreme(Operator.Min, NodesOf(values)));
+
+    /// <summary>The greatest of the values, such as a family of numbers.</summary>
+    /// <exception cref="ArgumentException">There is none.</exception>
+    public static Number Max(IEnumerable<Number> values) => new(Notation.Extreme(Operator.Max, NodesOf(values)));
 
     /// <summary>The value without its sign.</summary>
     public static Number Abs(Number value) => new(Notation.Abs(NodeOf(value)));
@@ -70,8 +83,11 @@ public class Number : Amount, IChance<int>
     public static Number If(Formula condition, Number then, Number otherwise) =>
         new(Notation.If(Guard.NotNull(condition).Node, NodeOf(then), NodeOf(otherwise)));
 
+    /// <summary>Starts a chain of cases: <c>Number.If(a, 1).ElseIf(b, 2).Else(3)</c>.</summary>
+    public static IfChain<Number> If(Formula condition, Number then) => new(If, previous: null, condition, then);
+
     /// <summary>The sum of the terms, such as a family of numbers; 0 when there is none.</summary>
-    public static Number Sum(IEnumerable<Number> terms) => new(Notation.Sum([.. Guard.NotNull(terms).Select(term => NodeOf(term))]));
+    public static Number Sum(IEnumerable<Number> terms) => new(Notation.Sum(NodesOf(terms)));
 
     /// <summary>How many of the formulas hold, such as those of a family of Boolean fluents.</summary>
     public static Number Count(IEnumerable<Formula> formulas) =>
@@ -100,4 +116,12 @@ public class Number : Amount, IChance<int>
     /// The two are equal. If this is a fluent, the formula can be caused, and gives it the other's value in the same state.
     /// </summary>
     public FluentFormula Is(Number other) => new(Notation.Equality(Node, NodeOf(other)));
+
+    /// <summary>The same as <see cref="Is"/>, under the name that a <see cref="Variable{T}"/> has for it.</summary>
+    public FluentFormula SameAs(Number other) => Is(other);
+
+    /// <summary>The number as a variable, to index a family over integers or to give a fluent over integers its value.</summary>
+    public Variable<int> ToVariable() => new NumberVariable(this);
+
+    Number ISelectable<Number>.Selected(Selection<Number> selection) => new(selection.Read(member => member.Node));
 }

@@ -39,6 +39,9 @@ public static class Sort
 
     internal const int MaxSize = 1 << 22;
 
+    internal static bool IsConsecutive(Sort<int> sort) =>
+        sort.Count > 0 && Enumerable.Range(0, sort.Count).All(i => sort[i] - (long)i == sort[0]);
+
     internal static int RequireSize(double size, string what) => size <= MaxSize
         ? (int)size
         : throw new ArgumentOutOfRangeException(null,
@@ -110,6 +113,9 @@ public sealed class Sort<T> : IReadOnlyList<T>
 
     /// <inheritdoc/>
     public override string ToString() => "{" + string.Join(", ", _values.Take(12).Select(ValueText.Of)) + (Count > 12 ? ", …}" : "}");
+
+    /// <summary>The text of each value.</summary>
+    internal string[] Names => field ??= [.. _values.Select(ValueText.Of)];
 
     /// <summary>For a product of sorts, the members of those that make up each of its own.</summary>
     internal Func<int, SortMember[]>? Factors { get; init; }
