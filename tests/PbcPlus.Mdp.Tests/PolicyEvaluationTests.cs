@@ -25,7 +25,7 @@ public class PolicyEvaluationTests
 
         var policy = PolicyEvaluation.EvaluateRandomized(mdp, (_, action) => action == 0 ? 0.25 : 0.75, 1);
 
-        Assert.That((policy.Value(0), policy.Decide(0), policy.ActionValue(0, 0)), Is.EqualTo((7.0, 1, 10.0)));
+        Assert.That((policy.Value(0), policy.ActionProbabilities(0)[1], policy.ActionValue(0, 0)), Is.EqualTo((7.0, 0.75, 10.0)));
         Assert.That(() => PolicyEvaluation.EvaluateRandomized(mdp, (_, _) => 0.4, 1),
             Throws.ArgumentException.With.Message.Contains("State 0"));
     }

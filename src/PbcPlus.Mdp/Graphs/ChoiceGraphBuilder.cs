@@ -91,10 +91,6 @@ internal sealed class ChoiceGraphBuilder
         return builder.Build();
     }
 
-    /// <summary>Refuses to go on if solving what has been added would take too much memory.</summary>
-    public void RequireRoom(SparseMdp mdp, SolveContext context) =>
-        RequireRoom(mdp, mdp.StateCount, _owners.Count, _targets.Count, context);
-
     public void AddEntry(int target, double probability)
     {
         if (target == State || probability == 0)

@@ -1,4 +1,5 @@
 using PbcPlus.Acting;
+using PbcPlus.Domains;
 using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.States;
@@ -148,6 +149,17 @@ public sealed class Simulator
         CancellationToken cancellationToken = default) =>
         _simulator.Estimate(Numbered(policy), horizon, discount, options, cancellationToken);
 
+    /// <summary>Runs an episode by a rule or a policy that may decide at random. Its decisions are drawn with the simulator's seed.</summary>
+    /// <inheritdoc cref="Run(Func{State, int, Decision}, int, double, CancellationToken)"/>
+    public Episode Run(DecisionRule policy, int horizon, double discount = 1, CancellationToken cancellationToken = default) =>
+        Run(Following(policy), horizon, discount, cancellationToken);
+
+    /// <summary>Estimates from many episodes what a rule or a policy earns that may decide at random.</summary>
+    /// <inheritdoc cref="Estimate(Func{State, int, Decision}, int, double, SimulationOptions?, CancellationToken)" path="/param"/>
+    public ReturnEstimate Estimate(
+        DecisionRule policy, int horizon, double discount = 1, SimulationOptions? options = null,
+        CancellationToken cancellationToken = default) => Estimate(Following(policy), horizon, discount, options, cancellationToken);
+
     /// <summary>Runs an episode with an agent that sees only what the laws let it, and records what happened.</summary>
     /// <remarks>
     /// It starts a new one, unless the caller has just called <c>Reset</c>. The agent starts with its model's first belief, and the run
@@ -227,6 +239,23 @@ public sealed class Simulator
             Starts = OutcomeRows.Distribution(_starts.Select(start =>
                 KeyValuePair.Create(new PackedKey(sensors?.Widen(start.State.Key) ?? start.State.Key), start.Probability))),
         };
+
+    private Func<State, int, Decision> Following(DecisionRule policy)
+    {
+        Guard.NotNull(policy).RequireFor(World);
+        _model.RequireListedActions();
+        var reader = new RuleReader(World, _ => _simulator.AvailableActions)
+        {
+            PlaysBothSides = policy.For(Side.Player) == policy.For(Side.Opponent),
+        };
+        return (state, step) =>
+        {
+            var mixture = RuleReader.Joint(Ask(Side.Player), Ask(Side.Opponent));
+            return mixture is [] ? Decision.GivingUp : World.Decisions[mixture.Draw(_random)];
+
+            WeightedAction[] Ask(Side side) => World.Moves(state.Key, side) ? reader.Ask(policy.For(side), state, step, side) : reader.Idle;
+        };
+    }
 
     private Func<State, int, Decision> Following(BeliefPolicy policy)
     {

@@ -108,83 +108,12 @@ public sealed partial class Model
     public Policy SolveGoal(GoalOptions? options = null, CancellationToken cancellationToken = default) =>
         new(Domain, WorldGoals.Solve(Inner, options ?? new GoalOptions(), cancellationToken));
 
-    /// <summary>Finds exactly what a policy of your own earns over a number of steps, from every state.</summary>
-    /// <param name="policy">The decision for a state and step. It is asked on the calling thread, and never about a dead end.</param>
-    /// <param name="horizon">How many steps there are.</param>
-    /// <param name="discount">From 0 to 1: the reward of step i counts discount^i, so the first counts in full.</param>
-    /// <param name="options">Memory and progress.</param>
-    /// <param name="cancellationToken">Stops the work.</param>
-    /// <returns>The same decisions as a table, with their values.</returns>
-    /// <exception cref="ArgumentException">The policy made a decision that is not available, or decides at random.</exception>
-    public Policy Evaluate(
-        Func<State, int, Decision> policy, int horizon, double discount = 1, SolveOptions? options = null,
-        CancellationToken cancellationToken = default)
-    {
-        Guard.NotNull(policy);
-        var plain = Unreduced(cancellationToken);
-        return plain.Evaluated(
-            PolicyEvaluation.OfFixed(plain.Mdp, plain.Numbered(policy, horizon), horizon, discount, options, cancellationToken));
-    }
-
-    /// <inheritdoc cref="Evaluate(Func{State, int, Decision}, int, double, SolveOptions?, CancellationToken)"/>
-    public Policy Evaluate(
-        Func<State, Decision> policy, int horizon, double discount = 1, SolveOptions? options = null,
-        CancellationToken cancellationToken = default) => Evaluate(AtAnyStep(policy), horizon, discount, options, cancellationToken);
-
-    /// <summary>Finds what a policy of your own earns when there is no last step, from every state.</summary>
-    /// <param name="policy">The decision for a state. It is asked on the calling thread, and never about a dead end.</param>
-    /// <param name="discount">From 0 to 1: the reward of step i counts discount^i, so the first counts in full.</param>
-    /// <param name="options">Tolerance, limits and progress.</param>
-    /// <param name="cancellationToken">Stops the work.</param>
-    /// <returns>The same decisions as a table, with their values, a status and an error bound.</returns>
-    /// <exception cref="ArgumentException">The policy made a decision that is not available, or decides at random.</exception>
-    public Policy EvaluateInfinite(
-        Func<State, Decision> policy, double discount, SolveOptions? options = null, CancellationToken cancellationToken = default)
-    {
-        var (atAnyStep, plain) = (AtAnyStep(policy), Unreduced(cancellationToken));
-        return plain.Evaluated(
-            PolicyEvaluation.OfFixedForEver(plain.Mdp, plain.Numbered(atAnyStep, steps: 1), discount, options, cancellationToken));
-    }
-
-    /// <summary>Finds the long-run mean reward of a step under a policy of your own, from every state.</summary>
-    /// <param name="policy">The decision for a state. It is asked on the calling thread, and never about a dead end.</param>
-    /// <param name="options">Tolerance, limits and progress.</param>
-    /// <param name="cancellationToken">Stops the work.</param>
-    /// <returns>The same decisions as a table, with their gains, a status and an error bound.</returns>
-    /// <exception cref="ArgumentException">The policy made a decision that is not available, or decides at random.</exception>
-    public Policy EvaluateAverage(Func<State, Decision> policy, SolveOptions? options = null, CancellationToken cancellationToken = default)
-    {
-        var (atAnyStep, plain) = (AtAnyStep(policy), Unreduced(cancellationToken));
-        return plain.Evaluated(PolicyEvaluation.AverageOfFixed(plain.Mdp, plain.Numbered(atAnyStep, steps: 1), options, cancellationToken));
-    }
-
     /// <inheritdoc/>
     public override string ToString() => Inner.ToString();
-
-    private Model Unreduced(CancellationToken cancellationToken) => new(Domain, Inner.Unreduced(from: null, cancellationToken));
 
     private Policy Solved(MdpPolicy best, SolveOptions? options, CancellationToken cancellationToken)
     {
         RewardHacking.Refuse(best, Inner, options, cancellationToken);
         return new(Domain, PolicyTables.Of(best, Inner));
-    }
-
-    private Policy Evaluated(MdpPolicy rule) => new(Domain, PolicyTables.Of(rule, Inner, isEvaluated: true));
-
-    private static Func<State, int, Decision> AtAnyStep(Func<State, Decision> policy)
-    {
-        Guard.NotNull(policy);
-        return (state, _) => policy(state);
-    }
-
-    private Func<int, int, int?> Numbered(Func<State, int, Decision> policy, int steps)
-    {
-        var rule = new FixedRule((double)Mdp.StateCount * steps);
-        return (number, step) =>
-        {
-            var state = States[number];
-            return Inner.World.Decisions.RequireAvailable(
-                DecisionTable.Ask(rule, policy, state, step), state, action => Mdp.IsAvailable(number, action), nameof(policy));
-        };
     }
 }

@@ -3,18 +3,18 @@ using PbcPlus.Engine.Worlds;
 
 namespace PbcPlus.Engine.Policies;
 
-/// <summary>The Q-values of the states that agents have met, by key and step. Threads may share it, and read it with no lock.</summary>
+/// <summary>The Q-values of the states that agents have met, by key and question. Threads may share it, and read it with no lock.</summary>
 /// <remarks>
 /// It is a hash table with linear probing, whose room is all taken at the start. Nothing is ever moved or removed, so once it is full it
-/// takes no more.
+/// takes no more. A question is any number that tells apart the rows of one state, such as the step.
 /// </remarks>
 internal sealed class ActionValueMemo
 {
-    // Each of the two arrays takes at most 8 MB.
+    // The slots take at most 8 MB, and the values 20 MB.
     private const int MostWords = 1 << 20;
     private const int MostValues = 1 << 19;
 
-    // A slot is a header, a step and a key. The header is 0 in a free slot, and otherwise has the end and the count of the slot's values.
+    // A slot is a header, a question and a key. The header has the end and the count of the slot's values, and is 0 in a free slot.
     private const int KeyOffset = 2;
 
     private readonly ulong[] _slots;
@@ -37,27 +37,27 @@ internal sealed class ActionValueMemo
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryFind(ulong[] key, int step, out ReadOnlySpan<ValuedAction> values)
+    public bool TryFind(ulong[] key, int question, out ReadOnlySpan<ValuedAction> values)
     {
-        var header = Probe(key, step, out _);
+        var header = Probe(key, question, out _);
         var (end, count) = ((int)(header >> 32), (int)header);
         values = new(_values, end - count, count);
         return header != 0;
     }
 
     /// <summary>Remembers a state's values, if there is room.</summary>
-    public void TryAdd(ulong[] key, int step, ReadOnlySpan<ValuedAction> values)
+    public void TryAdd(ulong[] key, int question, ReadOnlySpan<ValuedAction> values)
     {
         if (!HasRoom(values.Length))
             return;
         lock (_slots)
         {
-            if (!HasRoom(values.Length) || Probe(key, step, out var at) != 0)
+            if (!HasRoom(values.Length) || Probe(key, question, out var at) != 0)
                 return;
             values.CopyTo(new Span<ValuedAction>(_values, _end, values.Length));
             _end += values.Length;
             _rowsLeft--;
-            _slots[at + 1] = (ulong)step;
+            _slots[at + 1] = (ulong)question;
             key.CopyTo(_slots, at + KeyOffset);
             Volatile.Write(ref _slots[at], ((ulong)_end << 32) | (uint)values.Length);
         }
@@ -65,18 +65,18 @@ internal sealed class ActionValueMemo
 
     private bool HasRoom(int count) => _rowsLeft > 0 && count <= _values.Length - _end;
 
-    /// <summary>The header of the slot that has the key and the step, or of the free one where they belong.</summary>
+    /// <summary>The header of the slot that has the key and the question, or of the free one where they belong.</summary>
     [MethodImpl(Hot.Path)]
-    private ulong Probe(ulong[] key, int step, out int at)
+    private ulong Probe(ulong[] key, int question, out int at)
     {
-        var hash = (ulong)step << 40;
+        var hash = (ulong)question << 40;
         foreach (var word in key)
             hash = Bits.Mix(hash, word);
         for (var slot = (int)(hash >> 32); ; slot++)
         {
             at = (slot & _mask) * _width;
             var header = Volatile.Read(ref _slots[at]);
-            var differences = _slots[at + 1] ^ (ulong)step;
+            var differences = _slots[at + 1] ^ (ulong)question;
             for (var word = 0; word < key.Length; word++)
                 differences |= _slots[at + KeyOffset + word] ^ key[word];
             if (header == 0 || differences == 0)

@@ -2,90 +2,158 @@ using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using PbcPlus.Engine.States;
 using PbcPlus.Engine.Transitions;
+using PbcPlus.Engine.Worlds;
 using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.Policies;
 
-/// <summary>One of the world's actions with its Q-value.</summary>
-internal readonly record struct ValuedAction(int Action, double Value);
-
 /// <summary>The Q-values of any policy, a real state at a time, with no allocation in steady use. Threads may share it.</summary>
-/// <remarks>They come from the stored transitions if there are any, and otherwise from a look one step ahead by the laws.</remarks>
+/// <remarks>
+/// They come from the stored transitions if there are any, and otherwise from a look one step ahead by the laws. A row has the available
+/// actions that the policy has an estimate for, in rising order. For one side of a game with secret moves, it has that side's moves
+/// instead, each valued against the policy's mixture for the other side.
+/// </remarks>
 internal sealed class ActionValueTable(PolicyTables policy)
 {
-    private readonly ConcurrentQueue<Lookahead> _idle = new();
+    private readonly ConcurrentQueue<RowMaker> _idle = new();
 
     private ActionValueMemo Memo => field ??= new((double)policy.States.Count * policy.Choices.Length, policy.World);
 
-    /// <summary>The available actions that the policy has an estimate for, in rising order.</summary>
     /// <exception cref="ArgumentException">The policy does not know the state, or the step.</exception>
-    public ValuedAction[] In(ulong[] key, int step)
+    public ValuedAction[] In(ulong[] key, int step, Side? side = null)
     {
-        var found = new Buffer<ValuedAction>();
-        Compute(key, policy.NumberOf(key), policy.TableOf(step), found);
-        return found.ToArray();
+        var row = new Buffer<ValuedAction>(capacity: 4);
+        Compute(key, policy.NumberOf(key), policy.TableOf(step), side, row);
+        return row.ToArray();
     }
 
     /// <summary>The same for a caller who will ask again, given the state's number and the step's table. It may lend the room.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ReadOnlySpan<ValuedAction> Remembered(ulong[] key, int state, int table, Buffer<ValuedAction> room)
+    public ReadOnlySpan<ValuedAction> Remembered(ulong[] key, int state, int table, Side? side, Buffer<ValuedAction> room)
     {
-        if (Memo.TryFind(key, table, out var known))
+        var question = (3 * table) + ((int?)side ?? 2);
+        if (Memo.TryFind(key, question, out var known))
             return known;
-        Compute(key, state, table, room);
-        Memo.TryAdd(key, table, room.Span);
+        Compute(key, state, table, side, room);
+        Memo.TryAdd(key, question, room.Span);
         return room.Span;
     }
 
-    /// <summary>Puts them in a buffer, in the place of what it held.</summary>
-    public void Compute(ulong[] key, int state, int table, Buffer<ValuedAction> found)
+    /// <summary>Works a row out, in the place of what a buffer held.</summary>
+    public void Compute(ulong[] key, int state, int table, Side? side, Buffer<ValuedAction> row)
     {
-        found.Clear();
-        if (policy.ActionValue is not { } stored)
-        {
-            var lookahead = _idle.TryDequeue(out var idle) ? idle : new(policy);
-            lookahead.Compute(key, state, policy.ValuesAfter(table), found);
-            _idle.Enqueue(lookahead);
-            return;
-        }
-
-        for (var (action, count) = (0, policy.World.Actions.Length); action < count; action++)
-        {
-            if (stored(state, action, table) is { } value)
-                found.Add(new(action, value));
-        }
+        var maker = _idle.TryDequeue(out var idle) ? idle : new(policy);
+        maker.Make(key, state, table, side, row);
+        _idle.Enqueue(maker);
     }
 
-    /// <summary>One thread's tools for looking ahead by the laws.</summary>
-    private sealed class Lookahead
+    /// <summary>One thread's tools.</summary>
+    private sealed class RowMaker(PolicyTables policy)
     {
-        private readonly PolicyTables _policy;
-        private readonly SuccessorFinder _finder;
-        private readonly IStateLookup _lookup;
-        private readonly Buffer<MdpTransition> _row = new();
+        private readonly World _world = policy.World;
+        private readonly IStateLookup _lookup = policy.Map.NewLookup();
+        private readonly Buffer<MdpTransition> _outcomes = new();
+        private SuccessorFinder? _finder;
 
-        public Lookahead(PolicyTables policy)
+        // By the number of a move: how likely the other side is to make it; and for our own, its entry and how much of that it has met.
+        private double[]? _replies;
+        private (ValuedAction Entry, double Met)[]? _moves;
+
+        public void Make(ulong[] key, int state, int table, Side? side, Buffer<ValuedAction> row)
         {
-            (_policy, _finder, _lookup) = (policy, policy.NewFinder(), policy.Map.NewLookup());
-            _finder.Lends = true;
+            row.Clear();
+            if (policy.ActionValue is not { } stored)
+                LookAhead(key, state, policy.ValuesAfter(table), row);
+            else
+                Read(stored, state, table, row);
+            var isWhole = MarkShares(key, state, policy.Choices[table], row.Span);
+            if (side is { } own)
+                KeepMovesOf(own, row);
+            var minimises = side is null ? _world.IsOpponentsTurn(key) : side == Side.Opponent;
+            if (isWhole)
+                SoftChoice.Rank(row.Span, minimises ? Direction.Min : Direction.Max);
         }
 
-        public void Compute(ulong[] key, int state, ValueTable later, Buffer<ValuedAction> found)
+        private void Read(Func<int, int, int, double?> stored, int state, int table, Buffer<ValuedAction> row)
         {
-            var outcomes = _finder.Find(key, 0, _policy.World.Actions.Length);
-            for (var at = 0; at < outcomes.Count;)
+            for (var (action, count) = (0, _world.Actions.Length); action < count; action++)
             {
-                var (action, isKnown) = (outcomes[at].Action, true);
-                for (_row.Clear(); at < outcomes.Count && outcomes[at].Action == action; at++)
+                if (stored(state, action, table) is { } value)
+                    row.Add(new() { Action = action, Value = value });
+            }
+        }
+
+        private void LookAhead(ulong[] key, int state, ValueTable later, Buffer<ValuedAction> row)
+        {
+            _finder ??= policy.NewFinder();
+            _finder.Lends = true;
+            var found = _finder.Find(key, 0, _world.Actions.Length);
+            for (var at = 0; at < found.Count;)
+            {
+                var (action, isKnown) = (found[at].Action, true);
+                for (_outcomes.Clear(); at < found.Count && found[at].Action == action; at++)
                 {
-                    var next = outcomes[at];
+                    var next = found[at];
                     var successor = next.Key == key ? state : _lookup.Find(next.Key);
                     isKnown &= successor != StateTable.Missing;
-                    _row.Add(new(successor, next.Probability, next.Reward));
+                    _outcomes.Add(new(successor, next.Probability, next.Reward));
                 }
 
                 if (isKnown)
-                    found.Add(new(action, _policy.RankedValue(state, _row.Span, later)));
+                    row.Add(new() { Action = action, Value = policy.RankedValue(state, _outcomes.Span, later) });
+            }
+        }
+
+        /// <summary>Gives the policy's own actions their shares. False if it has none, or one of them is not in the row.</summary>
+        private bool MarkShares(ulong[] key, int state, ActionTable choices, Span<ValuedAction> row)
+        {
+            if (policy.Map.Merges)
+                _lookup.Find(key);
+            if (choices.MixtureAt(state) is not { } mixture)
+                return choices[state] != Bellman.NoAction && Mark(choices[state], share: 1, row);
+            var isWhole = true;
+            foreach (var (choice, share) in mixture)
+                isWhole &= Mark(choice, share, row);
+            return isWhole;
+        }
+
+        private bool Mark(int choice, double share, Span<ValuedAction> row)
+        {
+            var action = policy.WorldAction(_lookup.RealAction(choice));
+            foreach (ref var each in row)
+            {
+                if (each.Action != action)
+                    continue;
+                each.Share = share;
+                return true;
+            }
+
+            return false;
+        }
+
+        /// <summary>Turns a row of pairs into one of a side's moves, by taking the expectation over the other side's.</summary>
+        private void KeepMovesOf(Side side, Buffer<ValuedAction> row)
+        {
+            _replies ??= new double[_world.Actions.Length];
+            _moves ??= new (ValuedAction, double)[_world.Actions.Length];
+            Array.Clear(_replies, 0, _replies.Length);
+            Array.Clear(_moves, 0, _moves.Length);
+            foreach (var pair in row.Span)
+                _replies[pair.Action - _world.MoveIn(pair.Action, side)] += pair.Share;
+            foreach (var pair in row.Span)
+            {
+                var move = _world.MoveIn(pair.Action, side);
+                var reply = _replies[pair.Action - move];
+                _moves[move].Entry.Share += pair.Share;
+                _moves[move].Entry.Value += reply > 0 ? reply * pair.Value : 0;
+                _moves[move].Met += reply;
+            }
+
+            row.Clear();
+            for (var move = 0; move < _moves.Length; move++)
+            {
+                if (RowRules.SumsToOne(_moves[move].Met))
+                    row.Add(_moves[move].Entry with { Action = move });
             }
         }
     }

@@ -13,7 +13,6 @@ internal sealed class AverageTables : PolicyTables
         : base(gains)
     {
         RelativeValues = relativeValues;
-        IsEvaluated = gains.IsEvaluated;
         Measures =
         [
             new("relativeValue", relativeValues, FromStart: null,

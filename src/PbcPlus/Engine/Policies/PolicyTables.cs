@@ -37,7 +37,7 @@ internal class PolicyTables
         : this(other.World, other.Map, other.Objective, other.Result)
     {
         (Actions, Choices, Values) = (other.Actions, other.Choices, other.Values);
-        (Symmetry, Warnings, Report) = (other.Symmetry, other.Warnings, other.Report);
+        (Symmetry, Warnings, Report, IsEvaluated) = (other.Symmetry, other.Warnings, other.Report, other.IsEvaluated);
     }
 
     private PolicyTables(World world, StateMap map, MdpObjective objective, Accuracy accuracy, Lazy<SolveResult> result)
@@ -247,7 +247,7 @@ internal class PolicyTables
         return value;
     }
 
-    private int WorldAction(int choice) => choice != Bellman.NoAction && Actions != World.Actions ? WorldActions[Actions[choice]] : choice;
+    public int WorldAction(int choice) => choice != Bellman.NoAction && Actions != World.Actions ? WorldActions[Actions[choice]] : choice;
 
     private int TableOfOther(int step) => Horizon is { } horizon
         ? FiniteHorizonPolicy.RequireStep(step, Choices.Length, horizon)

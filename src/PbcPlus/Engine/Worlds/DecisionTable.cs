@@ -38,7 +38,8 @@ internal sealed class DecisionTable
     public static Decision? Ask(FixedRule rule, Func<State, int, Decision> policy, State state, int step) =>
         rule.TryAsk(policy, state, step, out var first, out var other) ? first : throw new ArgumentException(
             $"The rule gave {ValueText.Of(first)} and then {ValueText.Of(other)} for {state}, but an exact answer needs a rule that "
-            + "always decides alike. To find what a random rule earns, call Estimate on a Simulator.", nameof(policy));
+            + "always decides alike. To evaluate a random one exactly, give its probabilities to DecisionRule.Weighted. "
+            + "Or call Estimate on a Simulator.", nameof(policy));
 
     /// <summary>The decision's number, or null if the domain's settings never allow it.</summary>
     /// <exception cref="ArgumentException">It has an action of another domain.</exception>
