@@ -14,7 +14,7 @@ public partial class ArchitectureTests
         "Language/Sorts", "Language/Formulas", "Language/Numbers", "Language/Laws", "Language/Constants",
         "Engine/Steps", "Engine/Circuits", "Engine/Propagation", "Engine/States", "Engine/Transitions",
         "Engine/Expressions", "Engine/Bytecodes", "Engine/Functions", "Engine/Rules", "Engine/Relaxing", "Engine/Symmetry",
-        "Engine/Worlds", "Engine/Compiling", "Engine/Policies", "Engine/Factored", "Engine/Acyclic", "Engine/Search",
+        "Engine/Worlds", "Engine/Compiling", "Engine/Policies", "Engine/Factored", "Engine/DepthFirst", "Engine/Search",
         "Engine/Solving",
         "FrontEnds/Translation", "FrontEnds/Diagnosis", "FrontEnds/Laws", "FrontEnds/Files",
         "FrontEnds/Encodings", "FrontEnds/Ppddl", "FrontEnds/Tables",

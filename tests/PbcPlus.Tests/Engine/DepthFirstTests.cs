@@ -1,4 +1,4 @@
-using PbcPlus.Engine.Acyclic;
+using PbcPlus.Engine.DepthFirst;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Mdp;
 
@@ -13,7 +13,7 @@ public class DepthFirstTests
     {
         for (var seed = 0; seed < Seeds.AtLeast(60); seed++)
         {
-            var domain = RandomAcyclicDomain.Of(seed);
+            var domain = RandomAcyclicDomain.Of(seed, isGame: seed % 3 == 2);
             var policy = Solve(domain, discount, new() { Evaluator = seed % 4 == 0 ? EvaluatorKind.MachineCode : EvaluatorKind.Fastest });
             Assert.That(policy, Is.Not.Null, $"seed {seed}");
             AssertOptimal(policy, $"seed {seed}");
@@ -45,20 +45,75 @@ public class DepthFirstTests
     }
 
     [Test]
-    public void It_gives_up_just_where_a_run_can_come_back()
+    public void It_gives_up_only_where_a_run_can_come_back()
     {
-        var (count, cyclic) = (Seeds.AtLeast(60), 0);
+        var (count, solved) = (Seeds.AtLeast(60), 0);
         for (var seed = 1000; seed < 1000 + count; seed++)
         {
-            var domain = RandomAcyclicDomain.Of(seed, size: 2, refuels: true);
-            var policy = Solve(domain, 0.9);
-            Assert.That(policy is null, Is.EqualTo(HasCycle(domain.Compile(new() { ReachableOnly = true }).Mdp)), $"seed {seed}");
-            cyclic += policy is null ? 1 : 0;
+            var domain = RandomAcyclicDomain.Of(seed, size: 2, refuels: true, isGame: seed % 2 == 0);
+            var (policy, hasCycle) = (Solve(domain, 0.9), HasCycle(domain.Compile(new() { ReachableOnly = true }).Mdp));
+            Assert.That(policy is not null || hasCycle, $"seed {seed}");
+            solved += policy is not null && hasCycle ? 1 : 0;
             if (policy is not null)
                 AssertOptimal(policy, $"seed {seed}");
         }
 
-        Assert.That(cyclic, Is.InRange(count / 5, count - 2));
+        Assert.That(solved, Is.GreaterThan(count / 10));
+    }
+
+    [Test]
+    public void Games_with_small_cycles_get_the_listed_values_and_neither_side_can_be_exploited([Values(1, 0.9)] double discount)
+    {
+        var (count, solved) = (Seeds.AtLeast(90), 0);
+        for (var seed = 0; seed < count; seed++)
+        {
+            if (Solve(RandomDiceGame.Of(seed), discount) is not { } policy)
+                continue;
+            AssertOptimal(policy, $"seed {seed}");
+            solved++;
+        }
+
+        Assert.That(solved, Is.GreaterThan(0.7 * count));
+    }
+
+    [Test]
+    public void No_bit_of_a_game_with_cycles_depends_on_the_threads([Values(1, 2)] int seed, [Values(null, 1 << 28)] int? highest)
+    {
+        var domain = RandomDiceGame.Of(seed, goal: 3000, highest);
+        var expected = Solve(domain, 1, new() { MaxThreads = 1 });
+        Assert.That(expected.States, Has.Count.GreaterThan(6000));
+        foreach (var threads in new[] { 2, 5 })
+        {
+            var actual = Solve(domain, 1, new() { MaxThreads = threads }, new() { MaxThreads = threads });
+            Assert.That(BytesOf(actual).AsSpan().SequenceEqual(BytesOf(expected)), $"{threads} threads");
+        }
+    }
+
+    [Test]
+    public void Pig_to_100_has_its_published_value()
+    {
+        var d = new DomainBuilder { AllowDoingNothing = false };
+        var (me, you, pot) = (d.Number("Me", 0, 99).Inertial(), d.Number("You", 0, 99).Inertial(), d.Number("Pot", 0, 105));
+        var (mine, roll, hold) = (d.Fluent("Mine").Inertial(), d.Action("Roll"), d.Action("Hold"));
+        var die = d.Chance("Die", Distribution.Uniform(1, 6));
+        d.OpponentDecides(!mine);
+        d.Nonexecutable(hold).If(pot.Is(0));
+        d.Sets(pot, Number.If(hold | die.Is(1), 0, pot + die));
+        d.Doing(hold).Increases(me, pot).If(mine);
+        d.Doing(hold).Increases(you, pot).If(!mine);
+        d.Caused(mine).After(!mine & (hold | (roll & die.Is(1))));
+        d.Caused(!mine).After(mine & (hold | (roll & die.Is(1))));
+        d.Reward(1).If(mine & (me + pot >= 100));
+        d.Ends(Number.If(mine, me, you) + pot >= 100);
+        d.Initially(mine & me.Is(0) & you.Is(0) & pot.Is(0));
+        var policy = d.Build().SolveInfinite(discount: 1);
+        Assert.That(policy.ExpectedValue, Is.EqualTo(0.5305927253).Within(1e-10));
+        Assert.That(policy.Report.Structure, Is.EqualTo(StructureKinds.TopologicalOrder | StructureKinds.UnstoredRows));
+        Assert.That(Decide(isMine: true, 20), Is.EqualTo(Decide(isMine: false, 20)).And.EqualTo("Roll"));
+        Assert.That(Decide(isMine: true, 21), Is.EqualTo(Decide(isMine: false, 21)).And.EqualTo("Hold"));
+
+        string Decide(bool isMine, int points) =>
+            policy.Decide(policy.Domain.State((isMine ? mine : !mine) & me.Is(0) & you.Is(0) & pot.Is(points))).ToString();
     }
 
     [Test]
@@ -92,13 +147,15 @@ public class DepthFirstTests
     }
 
     [Test]
-    public void A_cycle_is_found_however_long_and_however_late([Values(1, 3)] int threads, [Values(2, 20_000)] int length)
+    public void A_late_cycle_is_solved_unless_it_is_too_long([Values(1, 3)] int threads, [Values(2, 20_000)] int length)
     {
         var d = new DomainBuilder { AllowDoingNothing = false };
         var (at, go) = (d.Number("At", 0, 30_000), d.Action("Go"));
         d.Doing(go).Sets(at, Number.If(at.Is(30_000), 30_001 - length, at + 1));
         d.Initially(at.Is(0));
-        Assert.That(Solve(d.Build(), 0.5, new() { MaxThreads = threads }), Is.Null);
+        d.Reward(1).After(go);
+        var policy = Solve(d.Build(), 0.5, new() { MaxThreads = threads });
+        Assert.That(policy?.ExpectedValue, length > ComponentSolver.MostStates ? Is.Null : Is.EqualTo(2).Within(1e-12));
     }
 
     [TestCase(0.0, -1.0, 0.0, "Wait")]
@@ -191,11 +248,18 @@ public class DepthFirstTests
     }
 
     [Test]
-    public void A_short_walk_finds_a_cycle_only_where_there_is_one([Values] bool refuels)
+    public void A_short_walk_turns_away_a_map_but_not_a_game_with_small_cycles()
     {
-        var found = Enumerable.Range(1000, 40).Select(seed => RandomAcyclicDomain.Of(seed, size: 2, refuels).World)
-            .Count(world => CycleProbe.FindsCycle(world.Function(default), world.ListStarts(new(new(), default)).Keys.First()));
-        Assert.That(found, refuels ? Is.GreaterThan(0) : Is.Zero);
+        var d = new DomainBuilder();
+        var at = d.Number("At", Sort.Between(0, 1), 0, 40).Inertial().Clamped();
+        for (var way = 0; way < 4; way++)
+            d.Doing(d.Action($"Go{way}")).Increases(at[way / 2], (2 * (way % 2)) - 1);
+        d.Initially(at[0].Is(20) & at[1].Is(20));
+        Assert.That(FindsTangle(d.Build().World));
+        Assert.That(Enumerable.Range(0, 20).Count(seed => FindsTangle(RandomDiceGame.Of(seed, goal: 100).World)), Is.Zero);
+
+        static bool FindsTangle(PbcPlus.Engine.Worlds.World world) =>
+            CycleProbe.FindsTangle(world.Function(default), world.ListStarts(new(new(), default)).Keys.First());
     }
 
     private static Policy Solve(
@@ -211,14 +275,15 @@ public class DepthFirstTests
     {
         var model = policy.Domain.Compile(new() { ReachableOnly = true, Evaluator = EvaluatorKind.Interpreter });
         var expected = model.SolveInfinite(policy.Discount);
-        var earned = model.EvaluateInfinite(state => policy.Decide(state), policy.Discount);
         Assert.That(policy.States.SequenceEqual(model.States), context);
         Assert.That(policy.Status, Is.EqualTo(SolveStatus.Converged), context);
         Assert.That(policy.ExpectedValue, Is.EqualTo(expected.ExpectedValue).Within(1e-8), context);
-        foreach (var other in new[] { expected, earned })
+        Assert.That(DistanceTo(expected.Values()), Is.AtMost(policy.ErrorBound + expected.ErrorBound), context);
+        foreach (var isOpponent in policy.Domain.HasOpponent ? new[] { false, true } : [false])
         {
-            var distance = policy.Values().Zip(other.Values(), (x, y) => Math.Abs(x - y)).Max();
-            Assert.That(distance, Is.AtMost(policy.ErrorBound + other.ErrorBound), context);
+            var reply = ValueIteration.Solve(WithOneSideFixed(model, policy, isOpponent), policy.Discount);
+            var earned = Enumerable.Range(0, model.States.Count).Select(state => reply.Value(state));
+            Assert.That(DistanceTo(earned), Is.AtMost(policy.ErrorBound + reply.ErrorBound), context);
         }
 
         // An earlier action that stays for ever also ties with the best, but does not earn its value.
@@ -226,9 +291,27 @@ public class DepthFirstTests
         {
             var tied = model.AvailableActions(state).TakeWhile(action => !action.Equals(policy.Decide(state)))
                 .Where(action => model.Transitions(state, action).Any(next => next.Successor != state))
-                .Where(action => policy.ActionValues(state)[action] >= policy.Value(state));
+                .Where(action => policy.ActionValues(state)[action] == policy.Value(state));
             Assert.That(tied, Is.Empty, context);
         }
+
+        double DistanceTo(IEnumerable<double> values) => policy.Values().Zip(values, (x, y) => Math.Abs(x - y)).Max();
+    }
+
+    private static SparseMdp WithOneSideFixed(Model model, Policy policy, bool isOpponent)
+    {
+        var builder = new MdpBuilder(model.States.Count, model.Actions.Count);
+        for (var state = 0; state < model.States.Count; state++)
+        {
+            var (isFixed, decision) = (model.States[state].IsOpponentsTurn == isOpponent, policy.Decide(model.States[state]));
+            foreach (var action in Enumerable.Range(0, model.Actions.Count).Where(one => !isFixed || model.Actions[one].Equals(decision)))
+            {
+                foreach (var next in model.Mdp.Transitions(state, action))
+                    builder.Add(state, action, next.Successor, next.Probability, next.Reward);
+            }
+        }
+
+        return builder.Build().WithDirections(model.Mdp.Directions);
     }
 
     private static bool HasCycle(PbcPlus.Mdp.SparseMdp mdp)

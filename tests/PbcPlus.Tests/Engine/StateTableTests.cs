@@ -17,7 +17,7 @@ public class StateTableTests
         var (expected, found) = (Array.ConvertAll(asked, key => places.GetValueOrDefault(key, StateTable.Missing)), new int[asked.Length]);
         table.FindAll(common: 0, asked, found);
 
-        Assert.That(KeyRanks.Of(layout, keys.Span) is not null, Is.EqualTo(isSorted && bits < 22));
+        Assert.That(RankedSet.OfKeys(layout, keys.Span) is not null, Is.EqualTo(isSorted && bits < 22));
         Assert.That(found.SequenceEqual(expected) && asked.Select(key => table.Find([key])).SequenceEqual(expected));
     }
 }

@@ -7,7 +7,8 @@ internal static class RandomAcyclicDomain
     /// <param name="seed">Fixes the domain.</param>
     /// <param name="size">Scales the ranges of the fluents.</param>
     /// <param name="refuels">Adds a law that may close a cycle.</param>
-    public static Domain Of(int seed, int size = 3, bool refuels = false)
+    /// <param name="isGame">Lets an opponent decide in some states.</param>
+    public static Domain Of(int seed, int size = 3, bool refuels = false, bool isGame = false)
     {
         var random = new Random(seed);
         var d = new DomainBuilder { AllowDoingNothing = random.Next(3) == 0 };
@@ -53,6 +54,8 @@ internal static class RandomAcyclicDomain
             d.Forbid(going & go.Argument().Is(1) & (dice[0].Law + numbers[1] > -2) & numbers[1].Is(1));
         if (refuels)
             d.Doing(d.Action("Refuel")).Sets(fuel, Number.If(state.Claim(1).Law, fuel + 1, fuel));
+        if (isGame)
+            d.OpponentDecides(((fuel + numbers[0] + 1) % 2).Is(0));
         d.Ends(fuel.Is(0));
         d.Initially(Formula.All(start) & fuel.Is(2 * size));
         return d.Build();

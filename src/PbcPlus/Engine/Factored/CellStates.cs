@@ -12,30 +12,24 @@ internal sealed class CellStates : IStateList
     private readonly StateTable _inner;
     private readonly CellNumbering _cells;
 
-    // For each 64 cells, which are known and how many were before them. Null if all are known.
-    private readonly ulong[]? _known;
-    private readonly int[] _before = [];
+    // Null if all are known.
+    private readonly RankedSet? _known;
 
     [MethodImpl(Hot.Path)]
     public CellStates(FactoredProcess process, CellNumbering cells, bool[]? unknown)
     {
         (_outerBits, _outer, _inner, _cells) = (process.Split.Outer, process.Outer.Keys, process.Inner.Keys, cells);
-        Count = unknown is null ? cells.Count : 0;
         if (unknown is null)
             return;
-        (_known, _before) = (new ulong[(unknown.Length / 64) + 1], new int[(unknown.Length / 64) + 1]);
+        var known = new ulong[(unknown.Length / 64) + 1];
         for (var cell = 0; cell < unknown.Length; cell++)
-            _known[cell / 64] |= unknown[cell] ? 0 : 1UL << cell;
-        for (var word = 0; word < _known.Length; word++)
-        {
-            _before[word] = Count;
-            Count += Bits.Count(_known[word]);
-        }
+            known[cell / 64] |= unknown[cell] ? 0 : 1UL << cell;
+        _known = new(known);
     }
 
     public int Words => 1;
 
-    public int Count { get; }
+    public int Count => _known?.Count ?? _cells.Count;
 
     public Span<ulong> this[int state]
     {
@@ -52,23 +46,10 @@ internal sealed class CellStates : IStateList
         if (outer == StateTable.Missing || inner == StateTable.Missing)
             return StateTable.Missing;
         var cell = _cells.CellOf(outer, inner);
-        return _known is null ? cell
-            : IsKnown(cell) ? _before[cell / 64] + Bits.Count(_known[cell / 64] & ((1UL << cell) - 1))
-            : StateTable.Missing;
+        return _known?.RankOf((ulong)cell) ?? cell;
     }
 
-    public int CellOf(int state)
-    {
-        if (_known is null)
-            return state;
-        var (low, high) = (0, _before.Length - 1);
-        while (low < high)
-            (low, high) = (low + high + 1) / 2 is var middle && _before[middle] <= state ? (middle, high) : (low, middle - 1);
-        var left = _known[low];
-        for (var skipped = _before[low]; skipped < state; skipped++)
-            left &= left - 1;
-        return (64 * low) + Bits.Lowest(left);
-    }
+    public int CellOf(int state) => _known?.Select(state) ?? state;
 
     /// <summary>Of the values of all the cells, those of the states.</summary>
     [MethodImpl(Hot.Path)]
@@ -99,5 +80,5 @@ internal sealed class CellStates : IStateList
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool IsKnown(int cell) => ((_known![cell / 64] >> cell) & 1) != 0;
+    private bool IsKnown(int cell) => ((_known!.WordAt(cell / 64).Members >> cell) & 1) != 0;
 }

@@ -69,12 +69,9 @@ internal sealed class FactoredSolver
             return true;
         if (states.Count > budget.Options.MaxStates)
             return false;
-        var table = new StateTable(states.Words);
-        for (var state = 0; state < states.Count; state++)
-            table.Add(states[state]);
         try
         {
-            return !world.Review(table, budget).Any();
+            return !world.Review(StateTable.Of(states), budget).Any();
         }
         catch (DomainException)
         {

@@ -44,7 +44,7 @@ internal sealed class Factoring
     public static Factoring? Of(World world, MdpObjective objective, Budget budget, WorkLimits limits, bool mayEliminate)
     {
         if (world.HasGoal || budget.Options.UseSymmetry || world.Layout.Words > 1
-            || objective.Discount < LeastDiscount
+            || objective.Discount < LeastDiscount || world.HasOpponent
             || world.Graph(budget.CancellationToken) is not { HasStrata: false, HasChoices: false } graph)
             return null;
         var allowance = new Allowance(limits, budget.Options.MaxOutcomes, new(world, budget));

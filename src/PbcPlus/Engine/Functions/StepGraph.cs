@@ -50,6 +50,9 @@ internal sealed class StepGraph
     /// <inheritdoc cref="StepFunction.Goal"/>
     public Expr Goal { get; init; }
 
+    /// <summary>Holds in the states where the opponent decides; null if the front end gives no such expression.</summary>
+    public Expr? Opponent { get; init; }
+
     /// <summary>Whether the solver may find outcomes, or weights, that the expressions alone do not show.</summary>
     public bool HasChoices { get; }
 

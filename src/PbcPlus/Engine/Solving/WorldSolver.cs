@@ -1,4 +1,4 @@
-using PbcPlus.Engine.Acyclic;
+using PbcPlus.Engine.DepthFirst;
 using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.Factored;
 using PbcPlus.Engine.Policies;
@@ -21,8 +21,6 @@ internal static class WorldSolver
         var context = SolveContext.Start(options, cancellationToken);
         compiling = (compiling ?? new()).For(context.Limits);
         var budget = Prepare(world, compiling, cancellationToken);
-        if (world.HasOpponent)
-            return SolveListed(world, objective, context, options, compiling);
         return FactoredSolver.TrySolve(world, objective, context, budget)
             ?? DepthFirstSolver.TrySolve(world, objective, context, compiling)
             ?? SolveListed(world, objective, context, options, compiling);

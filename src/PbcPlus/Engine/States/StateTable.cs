@@ -16,7 +16,7 @@ internal sealed class StateTable : IStateList
     private readonly bool _isDirect;
 
     // If set, it takes the place of the slots.
-    private readonly KeyRanks? _ranks;
+    private readonly RankedSet? _ranks;
 
     /// <summary>An empty table, to be added to.</summary>
     public StateTable(int words)
@@ -33,7 +33,7 @@ internal sealed class StateTable : IStateList
         _isDirect = layout.Bits.Length <= Math.Min(30, Bits.Length((ulong)Count) + 2);
         if (!_isDirect)
         {
-            if ((_ranks = KeyRanks.Of(layout, keys.Span)) is null)
+            if ((_ranks = RankedSet.OfKeys(layout, keys.Span)) is null)
                 Rehash();
             return;
         }
@@ -53,6 +53,17 @@ internal sealed class StateTable : IStateList
     public Span<ulong> this[int state] => Keys(state, 1);
 
     public Span<ulong> Keys(int first, int count) => _keys.Span.Slice(first * Words, count * Words);
+
+    /// <summary>The same states with their keys stored.</summary>
+    public static StateTable Of(IStateList states)
+    {
+        if (states is StateTable stored)
+            return stored;
+        var table = new StateTable(states.Words);
+        for (var state = 0; state < states.Count; state++)
+            table.Add(states[state]);
+        return table;
+    }
 
     /// <summary>A copy of some keys, in rising order.</summary>
     public static Buffer<ulong> Sorted(Span<ulong> keys, int words)
@@ -75,7 +86,7 @@ internal sealed class StateTable : IStateList
 
     /// <summary>The key's number, or <see cref="Missing"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Find(Span<ulong> key) => _isDirect ? _slots[key[0]] - 1 : _ranks?.Find(key[0]) ?? SlotOf(key) - 1;
+    public int Find(Span<ulong> key) => _isDirect ? _slots[key[0]] - 1 : _ranks?.RankOf(key[0]) ?? SlotOf(key) - 1;
 
     /// <summary>The same for a column of keys of one word. What is no key at all gives any number.</summary>
     [MethodImpl(Hot.Path)]
@@ -161,7 +172,7 @@ internal sealed class StateTable : IStateList
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int FindSparse(ulong key) => _ranks?.Find(key) ?? FindByHash(key);
+    private int FindSparse(ulong key) => _ranks?.RankOf(key) ?? FindByHash(key);
 
     /// <summary>Sorts positions by the first word of their keys, then each run of equals by the next, and so on.</summary>
     [MethodImpl(Hot.Path)]

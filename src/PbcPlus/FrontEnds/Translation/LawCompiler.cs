@@ -55,6 +55,7 @@ internal sealed class LawCompiler
     {
         AddAll(_description.BasicLaws, cancellationToken);
         var alreadyFalse = new HashSet<Expr>(BuildStates().Broken);
+        var opponent = _description.Opponent == Node.False ? null : InState(_description.Opponent);
         var results = Rules.BuildStep(Order(_ => true, RuleScope.Step), OffersFor, alreadyFalse);
         if (_description.Phases is { } phases)
             RequireDecidedBeforeDraws(phases);
@@ -67,6 +68,7 @@ internal sealed class LawCompiler
             AlreadyFalse = alreadyFalse,
             End = end,
             Goal = goal,
+            Opponent = opponent,
         };
     }
 

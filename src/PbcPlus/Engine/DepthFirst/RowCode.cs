@@ -3,7 +3,7 @@ using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Functions;
 using PbcPlus.Engine.Steps;
 
-namespace PbcPlus.Engine.Acyclic;
+namespace PbcPlus.Engine.DepthFirst;
 
 /// <summary>An action that meets its preconditions in a state, as bytecode writes it. The key of its after-state follows.</summary>
 internal struct RowHead
@@ -66,16 +66,20 @@ internal sealed class RowCode
     private readonly DrawFolder _folder;
     private readonly Dictionary<Bytecode, Plan> _planOfListing = [];
 
-    private RowCode(StepFunction function, ExprBuilder builder, Budget budget)
+    private RowCode(StepFunction function, Expr? opponent, ExprBuilder builder, Budget budget)
     {
         (_function, _builder, _budget) = (function, builder, budget);
         _folder = new(builder, function.DrawCount);
         GoesOn = function.End.IsFalse ? null : StepCode.Test(function.Layout, function.End);
+        WeDecide = opponent is null ? null : StepCode.Test(function.Layout, opponent);
         UsesIndex = function.Actions.Length > MostTried && function.Index.Filed.Count > 0;
     }
 
     /// <summary>Fails in the states where an episode ends; null if there are none.</summary>
     public Bytecode? GoesOn { get; }
+
+    /// <summary>Fails in the states where the opponent decides; null if that is not known.</summary>
+    public Bytecode? WeDecide { get; }
 
     /// <summary>They cover the actions in order.</summary>
     public List<RowBlock> Blocks { get; } = [];
@@ -94,7 +98,8 @@ internal sealed class RowCode
     {
         var function = graph.ForEachAction(budget.CancellationToken);
         return graph.Extend(
-            builder => new RowCode(function, builder, budget) is var code && code.TryAddBlocks() ? code : null, budget.CancellationToken);
+            builder => new RowCode(function, graph.Opponent, builder, budget) is var code && code.TryAddBlocks() ? code : null,
+            budget.CancellationToken);
     }
 
     private static bool ReadsAction(ActionFunction action) =>

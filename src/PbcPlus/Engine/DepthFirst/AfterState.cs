@@ -3,7 +3,7 @@ using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Functions;
 using PbcPlus.Engine.Steps;
 
-namespace PbcPlus.Engine.Acyclic;
+namespace PbcPlus.Engine.DepthFirst;
 
 /// <summary>An action's after-state: all that its draws and their results still depend on, once its sure effects are known.</summary>
 /// <remarks>

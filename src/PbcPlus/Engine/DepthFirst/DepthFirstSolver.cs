@@ -5,12 +5,12 @@ using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Worlds;
 using PbcPlus.Mdp;
 
-namespace PbcPlus.Engine.Acyclic;
+namespace PbcPlus.Engine.DepthFirst;
 
-/// <summary>Solves a world with no cycle by memoised depth-first search: one backup for each state, and no stored transition.</summary>
+/// <summary>Solves a world by memoised depth-first search, with one backup for each state that is on no cycle.</summary>
 /// <remarks>
-/// A step that may stay where it is counts as no cycle. The threads work in rounds, between which the limits are checked and the tables
-/// grow.
+/// A step that may stay where it is counts as no cycle, and transitions are kept only while their small component is solved. The threads
+/// work in rounds, between which the limits are checked and the tables grow.
 /// </remarks>
 internal sealed class DepthFirstSolver : IDisposable
 {
@@ -41,7 +41,7 @@ internal sealed class DepthFirstSolver : IDisposable
         _reviewer = world.NewReviewer(budget.Options.AllowLpMlnReading);
         Function = world.Function(budget.CancellationToken)!;
         Memory = new(budget);
-        Memo = new(world.Layout, world.ValueCounts, Memory);
+        Memo = new(world.Layout, world.ValueCounts, world.Actions.Length, context.Limits.MaxBytes / 2.0, Memory);
     }
 
     public Budget Budget { get; }
@@ -64,11 +64,14 @@ internal sealed class DepthFirstSolver : IDisposable
     public bool IsRoundOver => _isRoundOver;
 
     /// <summary>The best policy for the states that the start can reach; null if they must be listed instead.</summary>
-    /// <remarks>That is so for a cycle, a fault in the laws, and a policy that <see cref="RewardHacking"/> would have to judge.</remarks>
+    /// <remarks>
+    /// That is so for cycles that the <see cref="ComponentSolver"/> does not take, a fault in the laws, and a policy that
+    /// <see cref="RewardHacking"/> would have to judge.
+    /// </remarks>
     /// <exception cref="LimitExceededException">The work would take more than the options allow.</exception>
     public static PolicyTables? TrySolve(World world, MdpObjective objective, SolveContext context, CompileOptions options)
     {
-        if (objective != MdpObjective.Infinite(objective.Discount) || world.HasGoal || options.UseSymmetry)
+        if (objective != MdpObjective.Infinite(objective.Discount) || world.HasGoal || world.HasSecretMoves || options.UseSymmetry)
             return null;
         var token = context.CancellationToken;
         var budget = world.StartWork(options, token);
@@ -80,8 +83,8 @@ internal sealed class DepthFirstSolver : IDisposable
             string? warning = null;
             var starts = world.Starts(budget) is { } initial ? world.ListStarts(initial, budget, out warning) : null;
             var first = starts?.States[0].ToArray() ?? new ulong[world.Layout.Words];
-            if (warning is not null || CycleProbe.FindsCycle(graph.ForEachAction(token), first)
-                || RowCode.Of(graph, budget) is not { } code)
+            if (warning is not null || CycleProbe.FindsTangle(graph.ForEachAction(token), first)
+                || RowCode.Of(graph, budget) is not { } code || (world.HasOpponent && code.WeDecide is null))
                 return null;
             starts ??= world.ListStarts(budget);
 
@@ -116,7 +119,7 @@ internal sealed class DepthFirstSolver : IDisposable
             while (_workers.Count < (count < LeastStatesShared ? 1 : ThreadCount))
                 _workers.Add(NewWorker(_workers.Count, words));
             var work = Math.Clamp((count + depth) / 8 / _workers.Count, ShortestRound, LongestRound);
-            Memo.Reserve(work, _context.Limits.MaxBytes / 4.0, crew);
+            Memo.Reserve(work + Math.Min(depth + work, ComponentSolver.MostStates), crew);
             var cacheBits = Math.Clamp(Code.HasAfterStates ? Bits.Length((ulong)count) & ~1 : 0, LeastCacheBits, MostCacheBits);
             foreach (var worker in _workers)
                 worker.Cache.Grow(cacheBits, words);
@@ -132,11 +135,8 @@ internal sealed class DepthFirstSolver : IDisposable
             progress.Advance(Memo.Count - count);
             if (_workers.Exists(worker => worker.IsDone))
                 return true;
-            (count, depth) = (Memo.Count, _workers[0].Depth);
-
-            // A path this long has too many states, or else it has gone round a cycle.
-            if (depth > options.MaxStates)
-                return false;
+            (count, depth) = (Memo.Count, _workers.Max(worker => worker.Depth));
+            Budget.RequireStates(depth, words);
         }
 
         return false;
@@ -146,31 +146,44 @@ internal sealed class DepthFirstSolver : IDisposable
     private bool MaySeekDeadEnd() =>
         _world.IsMadeOfLaws && _workers.Exists(worker => worker.HasDeadEnd) && _workers.Exists(worker => worker.HasLoss);
 
-    private PolicyTables ToPolicy(MdpObjective objective, double[] initial, Workers crew)
+    private PolicyTables? ToPolicy(MdpObjective objective, double[] initial, Workers crew)
     {
         _workers.ForEach(worker => worker.Cache.Release());
         var tables = Memo.ToTables(_world.Actions.Length, crew, Budget.CancellationToken);
         Memory.Dispose();
-        var states = new StateTable(_world.Layout, tables.Keys);
-        _world.RequireSound(states);
+        var (states, hasCycle) = (tables.States, _workers.Exists(worker => worker.HasCycle));
+        var accuracy = new Accuracy(_context.Judge(tables.Error, tables.Largest), tables.Error, Iterations: 1);
+        if (hasCycle && accuracy.Status != SolveStatus.Converged)
+            return null;
         var expected = 0.0;
         for (var start = 0; start < initial.Length; start++)
             expected += initial[start] * tables.Values[states.Find(Starts[start])];
-        var accuracy = new Accuracy(_context.Judge(tables.Error, tables.Largest), tables.Error, Iterations: 1);
         var policy = new PolicyTables(_world, new IdentityMap(states), objective, SolveResult.Around(expected, accuracy))
         {
             Actions = _world.Actions,
             Choices = [tables.Actions],
             Values = [new(tables.Values)],
-            Warnings = [.. _world.Review(states, Budget)],
+            Warnings = Review(states),
         };
+        var order = hasCycle ? "or together with those that lead back to it" : "since no run comes back to a state that it has left";
         policy.Report.Add(
-            $"No run comes back to a state that it has left, so each of {states.Count:N0} states was solved once, after its successors.",
+            $"Each of {states.Count:N0} states was solved after its successors, {order}.",
             StructureKinds.TopologicalOrder);
-        policy.Report.Add($"The transitions were worked out as needed, and none was stored.", StructureKinds.UnstoredRows);
+        policy.Report.Add($"The transitions were worked out as needed, and then dropped.", StructureKinds.UnstoredRows);
         if (Code.HasAfterStates)
             policy.Report.Add(
                 $"States that lead to the same situation before the draws shared its expectation.", StructureKinds.AfterStates);
         return policy;
+    }
+
+    /// <summary>The front end's warnings. The keys are written out for it only if it can find fault with a state.</summary>
+    /// <exception cref="DomainException">It does.</exception>
+    private string[] Review(IStateList states)
+    {
+        if (_world.IsMadeOfLaws && !Array.Exists(_world.Description.Faults, fault => fault.IsAboutAState))
+            return [];
+        var table = StateTable.Of(states);
+        _world.RequireSound(table);
+        return [.. _world.Review(table, Budget)];
     }
 }

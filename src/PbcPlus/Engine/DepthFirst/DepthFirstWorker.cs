@@ -4,7 +4,7 @@ using PbcPlus.Engine.Bytecodes;
 using PbcPlus.Engine.Functions;
 using PbcPlus.Mdp;
 
-namespace PbcPlus.Engine.Acyclic;
+namespace PbcPlus.Engine.DepthFirst;
 
 /// <summary>What one thread's search has found, for the solver to read between rounds.</summary>
 internal abstract class DepthFirstWorker(AfterStateCache cache)
@@ -14,32 +14,41 @@ internal abstract class DepthFirstWorker(AfterStateCache cache)
     /// <summary>Whether every start is solved.</summary>
     public bool IsDone { get; protected set; }
 
-    /// <summary>Whether it has met a cycle, a state with no finite value, or a step that deserves a warning.</summary>
+    /// <summary>Whether it has met a tangle of cycles, a state with no finite value, or a step that deserves a warning.</summary>
     public bool HasGivenUp { get; protected set; }
 
     /// <summary>Whether it has met a state that has no action, but is no end.</summary>
     public bool HasDeadEnd { get; protected set; }
 
-    /// <summary>Whether it has met a state of negative value.</summary>
+    /// <summary>Whether it has solved a component of several states.</summary>
+    public bool HasCycle { get; protected set; }
+
+    /// <summary>Whether it has met a state of negative value in which the player decides.</summary>
     public bool HasLoss { get; protected set; }
 
-    /// <summary>How many states are on its path.</summary>
+    /// <summary>How many states it has entered and not yet solved.</summary>
     public abstract int Depth { get; }
 
-    /// <summary>Goes on until the round is over. It adds no more states than this to the memo.</summary>
+    /// <summary>Goes on until the round is over. It adds no more states to the memo than this and one component.</summary>
     public abstract void Run(int work);
 
     /// <summary>A state on the path, by places in the stacks. Its heads and its outcomes start where those of the one before end.</summary>
     [StructLayout(LayoutKind.Sequential, Size = Words * sizeof(ulong))]
     protected struct Frame
     {
-        public const int Words = 4;
+        public const int Words = 5;
 
-        /// <summary>Its key, which is part of an outcome of the state before it.</summary>
-        public int Key;
+        /// <summary>Its place among the unsolved states.</summary>
+        public int Place;
 
-        /// <summary>The key of the state at the greatest depth up to its own that is a power of two.</summary>
-        public int Anchor;
+        /// <summary>The least such place that it is known to lead to: Tarjan's low-link.</summary>
+        public int Low;
+
+        /// <summary>Its place again if some outcome stays where it is, and otherwise 0.</summary>
+        public int Loop;
+
+        /// <summary>Where the rows that are kept for cycles ended when it was entered.</summary>
+        public int KeptEnd;
         public int HeadsEnd;
 
         /// <summary>The outcomes that are inline come first.</summary>
@@ -60,8 +69,8 @@ internal abstract class DepthFirstWorker(AfterStateCache cache)
 /// heads and one of their outcomes.
 /// </para>
 /// <para>
-/// No state is marked as open. A cycle makes the path repeat itself, which shows when a state equals the one at the last depth that was a
-/// power of two (Brent, 1980).
+/// The search finds the strongly connected components by Tarjan's algorithm (1972). The rows of a state on a cycle are kept until its
+/// component is complete, and the <see cref="ComponentSolver"/> solves that.
 /// </para>
 /// </remarks>
 internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
@@ -82,6 +91,8 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
     private readonly int _number;
     private readonly double _discount;
     private readonly TWidth _width;
+    private readonly ComponentSolver _components;
+    private UnsolvedStates _unsolved;
     private WordStack _heads;
     private WordStack _outcomes;
     private WordStack _path;
@@ -98,6 +109,8 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         _writer = _memo.NewWriter();
         _machine = new(solver.Budget.Options.Evaluator);
         _discount = solver.Discount;
+        _components = new(solver.Memory);
+        _unsolved = new(solver.Memory);
 
         // At depth 0 stands a frame that is no state, and whose only outcome is a start.
         _path.Reserve(0, Frame.Words, solver.Memory);
@@ -105,7 +118,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         *Top = new() { OutcomesEnd = Stride };
     }
 
-    public override int Depth => _depth;
+    public override int Depth => _unsolved.Count;
 
     private int Words => _width.Words;
 
@@ -118,7 +131,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
 
     private PairExpander Pairs => field ??= _solver.NewPairExpander();
 
-    [MethodImpl(Hot.Path)]
+    [MethodImpl(Hot.Path | MethodImplOptions.NoInlining)]
     public override void Run(int work)
     {
         while (work > 0 && !HasGivenUp && !_solver.IsRoundOver)
@@ -130,8 +143,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
             }
             else if (_depth > 0)
             {
-                BackUp();
-                work--;
+                work -= Leave();
             }
             else
             {
@@ -149,41 +161,57 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         {
             var start = (int)((_startsTaken++ + ((long)starts.Count * _number / _solver.ThreadCount)) % starts.Count);
             starts[start].CopyTo(new(_outcomes.Start + Head, Words));
-            if (_memo.Find(_outcomes.Start + Head, Words) == StateMemo.Missing)
+            if (!_memo.TryFind(_outcomes.Start + Head, Words, out _, out _))
                 return Head;
         }
 
         return -1;
     }
 
-    /// <summary>The place of the key of the deepest state's next successor that is not solved; -1 if there is none.</summary>
-    /// <remarks>Each key that it passes is replaced by its number, or by <see cref="StateMemo.Missing"/> for the state itself.</remarks>
+    /// <summary>The place of the key of the deepest state's next successor that is new; -1 if there is none.</summary>
+    /// <remarks>Each outcome that it passes becomes a <see cref="FoundOutcome"/>. The new one is looked up again afterwards.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int NextUnsolved()
     {
         var frame = Top;
-        var (memo, step) = (_memo, (_number & 1) == 0 ? Stride : -Stride);
-        var keys = _outcomes.Start + Head;
-        for (int left = frame->Left, next = frame->Next; left > 0; left -= Stride)
+        var step = (nint)((_number & 1) == 0 ? Stride : -Stride);
+        var at = _outcomes.Start + frame->Next;
+        var own = *KeyOf(frame);
+        for (var left = frame->Left; left > 0; left -= Stride)
         {
-            var key = keys + next;
-            next += step;
-            if (_number > 1 && (next == frame->OutcomesEnd || next < frame[-1].OutcomesEnd))
-                next = step > 0 ? frame[-1].OutcomesEnd : frame->OutcomesEnd - Stride;
-            var number = memo.Find(key, Words);
-            if (number == StateMemo.Missing && !RawKeys.AreEqual(key, _outcomes.Start + frame->Key, Words))
+            // Once a state is known to be on a cycle, the successors that are like it are most likely in the same component.
+            var (isLikely, error) = (frame->Low < frame->Place && StateMemo.AreNear(at[Head], own), 0f);
+            var place = isLikely ? _unsolved.Find(at + Head, Words) : 0;
+            if (place == 0 && _memo.TryFind(at + Head, Words, out var value, out error))
             {
-                frame->Left = left - Stride;
-                frame->Next = next;
-                return (int)(key - _outcomes.Start);
+                ((FoundOutcome*)at)->Worth += _discount * value;
+            }
+            else if (place != 0 || (!isLikely && (place = _unsolved.Find(at + Head, Words)) != 0))
+            {
+                if (place < frame->Low)
+                    frame->Low = place;
+                if (place == frame->Place)
+                    frame->Loop = place;
+            }
+            else
+            {
+                frame->Left = left;
+                frame->Next = (int)(at - _outcomes.Start);
+                return frame->Next + Head;
             }
 
-            *key = (ulong)number;
-            Mdp.Cache.Prefetch(ref *memo.At(number, Words));
+            ((FoundOutcome*)at)->Error = error;
+            ((FoundOutcome*)at)->Unsolved = place;
+            at += step;
+            if (_number > 1 && at - _outcomes.Start is var next && (next == frame->OutcomesEnd || next < frame[-1].OutcomesEnd))
+                at = _outcomes.Start + (step > 0 ? frame[-1].OutcomesEnd : frame->OutcomesEnd - Stride);
         }
 
         return -1;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong* KeyOf(Frame* frame) => _unsolved.KeyAt(frame->Place, Words);
 
     /// <summary>Puts a state on the path, or solves it at once if it is an end. It returns the words of its outcomes.</summary>
     [MethodImpl(Hot.Path)]
@@ -192,29 +220,28 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         var key = _outcomes.Start + place;
         if (_code.GoesOn is { } goesOn && _machine.Run(goesOn, key, key) == null)
         {
-            *key = (ulong)_writer.Add(key, Words, value: 0, error: 0, Bellman.NoAction);
+            Add(key, value: 0, error: 0, Bellman.NoAction);
             return 0;
         }
 
-        if (_depth > 0 && RawKeys.AreEqual(key, _outcomes.Start + Top->Anchor, Words))
-            HasGivenUp = true;
         _depth++;
         _path.Reserve(_depth * (long)Frame.Words, Frame.Words, _solver.Memory);
         var frame = Top;
         var first = frame[-1].OutcomesEnd;
-        frame->Key = place;
-        frame->Anchor = (_depth & (_depth - 1)) == 0 ? place : frame[-1].Anchor;
+        frame->Low = frame->Place = _unsolved.Push(key, Words);
+        frame->Loop = 0;
+        frame->KeptEnd = _components.RowsEnd;
         if (WriteHeads(frame))
             WriteAfterStates(frame);
-        _memo.Prefetch(_outcomes.Start + first + Head, _outcomes.Start + frame->OutcomesEnd, Stride, Words);
+        _memo.Prefetch(_outcomes.Start + first + Head, _outcomes.Start + frame->OutcomesEnd, Stride, Words, near: *KeyOf(frame));
         frame->Left = frame->OutcomesEnd - first;
         frame->Next = _number == 0 ? first : _number == 1 || frame->Left == 0 ? frame->OutcomesEnd - Stride : first + Rotation(frame);
         return frame->Left;
     }
 
-    /// <summary>Where a further helper starts among a state's outcomes. It depends only on the state, so that a cycle repeats.</summary>
+    /// <summary>Where a further helper starts among a state's outcomes.</summary>
     private int Rotation(Frame* frame) =>
-        Stride * (int)((Bits.Mix((ulong)_number, _outcomes.Start[frame->Key]) >> 32) % (ulong)(frame->Left / Stride));
+        Stride * (int)((Bits.Mix((ulong)_number, *KeyOf(frame)) >> 32) % (ulong)(frame->Left / Stride));
 
     /// <summary>Writes the heads of a state's rows, and the outcomes that are inline. It returns whether any row is not.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -222,7 +249,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
     {
         var (heads, outcomes, blocks) = (frame[-1].HeadsEnd, frame[-1].OutcomesEnd, _blocks);
         if (_code.UsesIndex)
-            _solver.Function.Index.Find(new(_outcomes.Start + frame->Key, Words), _candidates);
+            _solver.Function.Index.Find(new(KeyOf(frame), Words), _candidates);
         for (int i = 0, count = _code.UsesIndex ? _candidates.Count : blocks.Length; i < count; i++)
         {
             var block = blocks[_code.UsesIndex ? _candidates[i] : i];
@@ -232,7 +259,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
                 _machine.Atoms = _solver.Function.Atoms[block.FirstAction];
             var first = _heads.Start + heads;
             _machine.SecondOutput = _outcomes.Start + outcomes;
-            heads = (int)(_machine.Run(block.Code, _outcomes.Start + frame->Key, first) - _heads.Start);
+            heads = (int)(_machine.Run(block.Code, KeyOf(frame), first) - _heads.Start);
             outcomes = (int)(_machine.SecondOutput - _outcomes.Start);
             if (block.Count == 1)
                 ((RowHead*)first)->Action = block.FirstAction;
@@ -271,7 +298,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
     [MethodImpl(MethodImplOptions.NoInlining)]
     private int Expand(Frame* frame, RowHead* row)
     {
-        Pairs.Load(new(_outcomes.Start + frame->Key, Words));
+        Pairs.Load(new(KeyOf(frame), Words));
         Pairs.Do(row->Action);
         var parts = Pairs.ExpandParts();
         HasGivenUp |= Pairs.Findings.Violations.Count > 0;
@@ -299,14 +326,16 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         return outcomes.Count;
     }
 
-    /// <summary>Solves the deepest state, whose successors are all solved, and takes it off the path.</summary>
+    /// <summary>Takes the deepest state off the path, once its successors have all been met. It returns how many that solves.</summary>
     [MethodImpl(Hot.Path)]
-    private void BackUp()
+    private int Leave()
     {
         var frame = Top;
         _depth--;
-        ulong* first = _heads.Start + frame[-1].HeadsEnd, end = _heads.Start + frame->HeadsEnd;
+        ulong* first = _heads.Start + frame[-1].HeadsEnd, end = _heads.Start + frame->HeadsEnd, key = KeyOf(frame);
         ulong* inline = _outcomes.Start + frame[-1].OutcomesEnd, listed = _outcomes.Start + frame->InlineEnd;
+        var sign = _code.WeDecide is { } weDecide && _machine.Run(weDecide, key, key) == null ? -1 : 1;
+        var (isOnCycle, kept) = (frame->Low < _unsolved.Count, _components.RowsEnd);
         var (best, actions) = (double.NegativeInfinity, Bellman.NoAction);
         for (var at = first; at < end; at += HeadStride)
         {
@@ -316,23 +345,93 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
                 inline += row->OutcomeCount * Stride;
             else
                 listed += row->OutcomeCount * Stride;
-            RowBackup.SetQValue(row, outcomes, Words, _discount, _memo, Cache);
+            if (row->Action == Bellman.NoAction)
+                continue;
+            var weight = RowBackup.SetQValue(row, outcomes, Words, frame->Loop, _discount, Cache);
+            if (isOnCycle && sign * row->Value != double.NegativeInfinity)
+                _components.Keep(row, outcomes, Words, frame->Place, weight);
+
+            // As in negamax, the side that decides maximises its own view of the values.
+            row->Value *= sign;
             best = RowBackup.Larger(row->Value, best);
             actions &= row->Action;
+        }
+
+        if (isOnCycle)
+        {
+            var state = _unsolved.At(frame->Place, Words);
+            (state->Sign, state->Rows, state->RowsEnd) = (sign, kept, _components.RowsEnd);
+            frame[-1].Low = Math.Min(frame[-1].Low, frame->Low);
+            HasGivenUp |= _unsolved.Count - frame->Low >= ComponentSolver.MostStates || best == double.PositiveInfinity;
+            return frame->Low == frame->Place && !HasGivenUp ? SolveComponent(frame) : 0;
         }
 
         // No action has the bits that NoAction has, so they are all left only if no row turned out to be available.
         var (value, error, action) = (0.0, 0f, Bellman.NoAction);
         if (actions != Bellman.NoAction)
         {
-            value = best + 0.0;
+            value = best;
             action = RowBackup.Choose(first, end, HeadStride, best, out error);
         }
 
         HasDeadEnd |= action == Bellman.NoAction;
         HasGivenUp |= !double.IsFinite(value);
-        HasLoss |= value < 0;
-        var key = _outcomes.Start + frame->Key;
-        *key = (ulong)_writer.Add(key, Words, value, error, action);
+        HasLoss |= sign > 0 && value < 0;
+        Add(key, (sign * value) + 0.0, error, action);
+        _unsolved.Pop(Words);
+        return 1;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Add(ulong* key, double value, float error, int action)
+    {
+        if (_writer.Claim(key, Words) is var claim and not StateMemo.Taken)
+            _memo.Settle(claim, Words, value, error, action);
+    }
+
+    /// <summary>Solves the component of which a frame's state was met first, and returns how many states it has.</summary>
+    /// <remarks>
+    /// All of them are claimed before any is settled. So a thread that has seen some as solved, and has taken the rest for a component of
+    /// their own, finds those claimed and drops what it made of them.
+    /// </remarks>
+    [MethodImpl(Hot.Path)]
+    private int SolveComponent(Frame* frame)
+    {
+        var (first, count) = (frame->Place, _unsolved.Count - frame->Place + 1);
+        if (!_memo.TryFind(KeyOf(frame), Words, out _, out _))
+        {
+            if (_components.TrySolve(_unsolved, first, Words))
+                AddComponent(first, count);
+            else
+                HasGivenUp = true;
+        }
+
+        _components.RowsEnd = frame->KeptEnd;
+        while (_unsolved.Count >= first)
+            _unsolved.Pop(Words);
+        return count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddComponent(int first, int count)
+    {
+        // Whichever thread claims the root adds them all.
+        var members = _components.Members;
+        var root = _components.Root;
+        if ((members[root].Claim = _writer.Claim(_unsolved.KeyAt(first + root, Words), Words)) == StateMemo.Taken)
+            return;
+        for (var i = 0; i < count; i++)
+        {
+            if (i != root)
+                members[i].Claim = _writer.Claim(_unsolved.KeyAt(first + i, Words), Words);
+        }
+
+        for (var i = 0; i < count; i++)
+        {
+            _memo.Settle(members[i].Claim, Words, members[i].Value, members[i].Error, members[i].Action);
+            HasLoss |= _unsolved.At(first + i, Words)->Sign > 0 && members[i].Value < 0;
+        }
+
+        HasCycle = true;
     }
 }

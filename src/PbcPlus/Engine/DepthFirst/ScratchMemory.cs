@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using PbcPlus.Engine.Steps;
 
-namespace PbcPlus.Engine.Acyclic;
+namespace PbcPlus.Engine.DepthFirst;
 
 /// <summary>Hands out memory that never moves and holds anything, and frees it all when disposed. Threads may share it.</summary>
 /// <remarks>A table that has been outgrown is given back at once, where an array would wait for a full garbage collection.</remarks>

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace PbcPlus.Engine.Acyclic;
+namespace PbcPlus.Engine.DepthFirst;
 
 /// <summary>Remembers the values of after-states, each in one place that a later one may take. For one thread.</summary>
 /// <remarks>

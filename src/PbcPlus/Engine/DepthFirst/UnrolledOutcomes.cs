@@ -3,7 +3,7 @@ using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Functions;
 using PbcPlus.Language.Formulas;
 
-namespace PbcPlus.Engine.Acyclic;
+namespace PbcPlus.Engine.DepthFirst;
 
 /// <summary>Every joint outcome of an action's draws, as expressions that read no draw. Immutable.</summary>
 /// <remarks>Its code writes each outcome in turn and takes back those that are impossible, so it has no branch to mispredict.</remarks>

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace PbcPlus.Engine.Acyclic;
+namespace PbcPlus.Engine.DepthFirst;
 
 /// <summary>How many words a key has. Code that is generic in this has no loops over words where there is just one.</summary>
 internal interface IKeyWidth
@@ -37,6 +37,15 @@ internal static unsafe class RawKeys
         for (var word = 1; word < words; word++)
             difference |= key[word] ^ other[word];
         return difference == 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsLess(ulong* key, ulong* other, int words)
+    {
+        var word = 0;
+        while (word < words - 1 && key[word] == other[word])
+            word++;
+        return key[word] < other[word];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

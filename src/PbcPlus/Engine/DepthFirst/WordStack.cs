@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace PbcPlus.Engine.Acyclic;
+namespace PbcPlus.Engine.DepthFirst;
 
 /// <summary>Memory that grows at its end. Its user knows how much is in use, and holds places in it rather than addresses.</summary>
 internal unsafe struct WordStack

@@ -2,9 +2,9 @@ using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Functions;
 using PbcPlus.Engine.States;
 
-namespace PbcPlus.Engine.Acyclic;
+namespace PbcPlus.Engine.DepthFirst;
 
-/// <summary>Looks for a cycle along one short walk, so that most worlds with one are turned away before any code is generated.</summary>
+/// <summary>Looks for a tangle of cycles along one short walk, so that a map, say, is turned away before any code is generated.</summary>
 internal static class CycleProbe
 {
     private const int MostSteps = 64;
@@ -12,13 +12,19 @@ internal static class CycleProbe
     // In operations of the interpreter.
     private const int MostWork = 20_000;
 
-    /// <summary>Whether some action can lead back to an earlier state of a walk from this one.</summary>
-    public static bool FindsCycle(StepFunction function, ulong[] key)
+    private const int MostReturns = ComponentSolver.MostFeedbackStates / 2;
+
+    /// <summary>Whether actions can lead back to many states of one component, on a walk from this state.</summary>
+    public static bool FindsTangle(StepFunction function, ulong[] key)
     {
         var (interpreter, path) = (function.NewInterpreter(), new StateTable(key.Length));
+
+        // A bit for each step of the walk: whether an action leads back to it, and whether it is the first of its component.
+        var (returns, firsts) = (0UL, 0UL);
         for (var step = 0; step < MostSteps; step++)
         {
             path.Add(key);
+            firsts |= 1UL << step;
             interpreter.Load(key);
             var onward = new List<ulong[]>();
             for (var action = 0; action < function.Actions.Length && interpreter.Work < MostWork; action++)
@@ -26,12 +32,20 @@ internal static class CycleProbe
                 interpreter.Do(function.Atoms[action]);
                 if (SuccessorOf(function.Actions[action], interpreter, skipped: step % 3) is not { } next)
                     continue;
-                if (path.Find(next) == StateTable.Missing)
+                var earlier = path.Find(next);
+                if (earlier == StateTable.Missing)
+                {
                     onward.Add(next);
-                else if (path.Find(next) < step)
-                    return true;
+                }
+                else if (earlier < step)
+                {
+                    returns |= 1UL << earlier;
+                    firsts &= (2UL << earlier) - 1;
+                }
             }
 
+            if (Bits.Count(returns >> (Bits.Length(firsts) - 1)) > MostReturns)
+                return true;
             if (onward.Count == 0)
                 break;
             key = onward[(int)(Bits.Mix(1, (ulong)step) >> 33) % onward.Count];
