@@ -12,6 +12,9 @@ internal sealed record DrawCases(int[] Draws, int[] Values, Expr[] Parameters, C
 {
     public int Count { get; } = Values.Length / Draws.Length;
 
+    /// <summary>The factor by which it multiplies the outcomes. That is less than its cases for a face of a pool of dice.</summary>
+    public double Branching { get; init; } = Values.Length / Draws.Length;
+
     public bool IsFixed { get; } = Counting == Counting.None && Array.TrueForAll(Parameters, parameter => parameter.IsLiteral);
 
     /// <summary>Whether its distribution depends on earlier draws. Those are then in the same part of the step.</summary>
@@ -37,7 +40,7 @@ internal sealed record DrawCases(int[] Draws, int[] Values, Expr[] Parameters, C
         if (Counting != Counting.None)
         {
             if (folded is not [{ IsLiteral: true } limit, { IsLiteral: true } rate])
-                return new(Draws, Values, folded, Counting);
+                return new(Draws, Values, folded, Counting) { Branching = Branching };
             var probabilities = new double[Count];
             new CountDistribution(Counting, Count, limit.Bounds.Low, rate.Bounds.Low).Fill(probabilities);
             folded = Array.ConvertAll(probabilities, builder.Literal);

@@ -57,12 +57,12 @@ internal sealed class ExprReader(KeyLayout layout, DrawCases[] draws)
         return new(bits, drawn);
     }
 
-    /// <summary>How many joint cases some of the draws have.</summary>
+    /// <summary>How many joint cases some of the draws have. It is exact if they are listed.</summary>
     public double CaseCount(ulong drawn)
     {
         var count = 1.0;
         for (; drawn != 0; drawn &= drawn - 1)
-            count *= draws[Bits.Lowest(drawn)].Count;
+            count *= draws[Bits.Lowest(drawn)].Branching;
         return count;
     }
 

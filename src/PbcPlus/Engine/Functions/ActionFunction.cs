@@ -90,7 +90,7 @@ internal sealed class ActionPart
     /// <summary>Whether it serves several actions, and depends on which is done.</summary>
     public required bool ReadsAction { get; init; }
 
-    /// <summary>How many outcomes there are if every draw is read.</summary>
+    /// <summary>How many outcomes there are if every draw is read. It is only an estimate if it <see cref="HasCount"/>.</summary>
     public required double OutcomeCount { get; init; }
 
     /// <summary>For columns, where it pays: its expressions with each outcome folded in. It is set while the step is made.</summary>

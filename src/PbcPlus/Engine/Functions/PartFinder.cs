@@ -125,7 +125,7 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, DrawCase
 
         foreach (var draw in draws)
         {
-            outcomeCount *= draw.Count;
+            outcomeCount *= draw.Branching;
             hasCount |= draw.Counting != Counting.None;
             foreach (var parameter in draw.IsFixed ? [] : draw.Parameters)
                 Note(parameter);
@@ -142,7 +142,7 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, DrawCase
         {
             Number = _parts++,
             Draws = draws,
-            OutcomeCount = outcomeCount,
+            OutcomeCount = Math.Round(outcomeCount),
             Results = [.. results],
             Values = [.. _values],
             Whole = new(

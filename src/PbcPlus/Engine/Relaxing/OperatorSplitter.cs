@@ -168,7 +168,8 @@ internal sealed class OperatorSplitter
         foreach (var part in parts)
         {
             draws.AddRange(part.Draws);
-            outcomes *= part.OutcomeCount;
+            foreach (var draw in part.Draws)
+                outcomes *= draw.Count;
         }
 
         _hasDraws = outcomes <= 2 || outcomes * width <= _mostEntries;

@@ -118,7 +118,9 @@ internal sealed class LawCompiler
         var parameters = chance.Odds is { } odds
             ? Array.ConvertAll(odds.Parameters, InState)
             : Array.ConvertAll(_description.ProbabilitiesOf(chance), Builder.Literal);
-        return DrawCases.OfEveryValue(_description.PositionOf(chance), chance.Values.Count, parameters, chance.Odds?.Counting ?? default);
+        var draw = DrawCases.OfEveryValue(
+            _description.PositionOf(chance), chance.Values.Count, parameters, chance.Odds?.Counting ?? Counting.None);
+        return chance.Odds?.Branching is { } branching ? draw with { Branching = branching } : draw;
     }
 
     /// <summary>A draw is made before the stable models of the step are listed, so it cannot depend on which of those is taken.</summary>

@@ -56,6 +56,9 @@ internal sealed class Odds
     /// <summary>The probability of each value or, for a count, its limit and its rate. They give a distribution everywhere.</summary>
     public NumberNode[] Parameters { get; }
 
+    /// <summary>For a face of a pool, the factor by which it multiplies the ways in which the faces before it can come out.</summary>
+    public double? Branching { get; private init; }
+
     /// <summary>Whether it reads what happens within the step: another draw, or the next state.</summary>
     public bool IsDependent => Array.Exists(Parameters, ReadsStep);
 
@@ -101,7 +104,11 @@ internal sealed class Odds
             shares[face] = Binary(Operator.Divide, die.Parameters[face], rest);
         }
 
-        return (face, before) => new(pool, before is null ? pool.Parameters[0] : LeftBy(before), shares[face]);
+        return (face, before) => new(pool, before is null ? pool.Parameters[0] : LeftBy(before), shares[face])
+        {
+            // The first k faces can come out in C(n + k, k) ways, and the last takes what is left.
+            Branching = face == shares.Length - 1 ? 1 : (dice.Bounds.High + face + 1) / (face + 1),
+        };
 
         static NumberNode LeftBy(Constant face) => Binary(Operator.Subtract, face.Odds!.Parameters[0], ValueOf(face));
     }
