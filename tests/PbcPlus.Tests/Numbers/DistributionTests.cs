@@ -31,6 +31,8 @@ public class DistributionTests
 
     [TestCase(Counting.Binomial, 1000, 0.5)]
     [TestCase(Counting.Binomial, 1000, 0.001)]
+    [TestCase(Counting.Binomial, 20, 0.9)]
+    [TestCase(Counting.Binomial, 16, 1 - 1e-16)]
     [TestCase(Counting.Binomial, 3, 0.9)]
     [TestCase(Counting.Binomial, 3, 1.0)]
     [TestCase(Counting.Poisson, 6, 4.5)]

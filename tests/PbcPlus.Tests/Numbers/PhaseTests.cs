@@ -17,6 +17,7 @@ public class PhaseTests
         var start = domain.State(at.Is(0), foe, !hurt);
 
         Assert.That(Hurts(charge), Is.EqualTo(0.75 * 0.6).Within(1e-15));
+        Assert.That(domain.Transitions(start, charge).Where(next => next.Successor[hurt]).Select(next => next.Successor[foe]), Is.All.True);
         Assert.That(Hurts(Decision.Nothing), Is.EqualTo(0.2).Within(1e-15));
         Assert.That(domain.Validate().Issues.Select(issue => $"{issue}"), Is.All.StartWith("UndeterminedStart"));
 

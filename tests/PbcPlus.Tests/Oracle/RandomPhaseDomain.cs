@@ -100,6 +100,9 @@ internal sealed class RandomPhaseDomain
     private int AddChance(string name)
     {
         var (a, b, three) = (Pick(4), Pick(3), Sort.Between(0, 2));
+
+        // A count of 65 values is too large to be tabulated.
+        var most = _random.Next(2) == 0 ? 2 : 64;
         switch (_random.Next(7))
         {
             case 0:
@@ -111,10 +114,12 @@ internal sealed class RandomPhaseDomain
                 return Add([_d.Chance(name, Distribution.Uniform(three, k => !a.Number.Is(k)))],
                     known => Weighted(three.Select(k => a.Of(known) == k ? 0.0 : 1)));
             case 3:
-                return Add([_d.Chance(name, Distribution.Binomial(a.Number, 0.5 * b.Number))],
+                var trials = Number.If(Fluents[0] < Fluents[0], most, a.Number);
+                return Add([_d.Chance(name, Distribution.Binomial(trials, 0.5 * b.Number))],
                     known => Weighted(Enumerable.Range(0, 4).Select(k => Binomial.PMF(0.5 * b.Of(known), a.Of(known), k))));
             case 4:
-                return Add([_d.Chance(name, Distribution.Poisson(0.8 * a.Number, 2))], known => a.Of(known) * 0.8 is > 0 and var mean
+                var arrivals = _d.Chance(name, Distribution.Poisson(0.8 * a.Number, most));
+                return Add([Number.Min(arrivals, 2)], known => a.Of(known) * 0.8 is > 0 and var mean
                     ? Weighted([Poisson.PMF(mean, 0), Poisson.PMF(mean, 1), 1 - Poisson.CDF(mean, 1)])
                     : Weighted([1]));
             default:

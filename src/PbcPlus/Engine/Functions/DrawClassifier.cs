@@ -36,14 +36,14 @@ internal sealed class DrawClassifier(ExprBuilder builder, DrawCases[] declared, 
     /// <summary>The cases that a draw of the present action belongs to.</summary>
     public DrawCases this[int draw] => _casesOf[draw];
 
-    /// <summary>For a branch of a split part, that part's draws with the cutset's values folded in; otherwise null.</summary>
-    public DrawCases[]? Conditioned { get; set; }
+    /// <summary>Notes that the present action reads a draw, and returns its cases before they are merged.</summary>
+    /// <param name="draw">The draw.</param>
+    /// <param name="conditioned">In a branch of a split part, that part's draws with the cutset folded in; otherwise null.</param>
+    public DrawCases Add(int draw, DrawCases[]? conditioned) =>
+        _casesOf[draw] = conditioned?.First(cases => cases.Draws[0] == draw) ?? EveryValueOf(draw);
 
-    /// <summary>The parameters of a draw under the present action, if they may read other draws.</summary>
-    public Expr[] DependentParametersOf(int draw) => declared[draw].IsDependent ? EveryValueOf(draw).Parameters : [];
-
-    /// <summary>Turns to an action, given the largest of its expressions that read nothing but draws.</summary>
-    public void TurnTo(HashSet<Expr> exposed)
+    /// <summary>Merges the cases of the draws that were added, given the largest expressions that read nothing but draws.</summary>
+    public void MergeAll(HashSet<Expr> exposed)
     {
         _exposed = exposed;
         _views.Clear();
@@ -53,7 +53,7 @@ internal sealed class DrawClassifier(ExprBuilder builder, DrawCases[] declared, 
             Survey(expr);
         foreach (var (draw, views) in _views)
         {
-            var every = EveryValueOf(draw);
+            var every = _casesOf[draw];
             var isKeptWhole = every.Count <= 2 || every.Counting != Counting.None || views.Exists(view => view.IsVariable);
             _casesOf[draw] = isKeptWhole ? every : Merge(every, views);
         }
@@ -89,8 +89,6 @@ internal sealed class DrawClassifier(ExprBuilder builder, DrawCases[] declared, 
 
     private DrawCases EveryValueOf(int draw)
     {
-        if (Conditioned is not null && declared[draw].IsDependent)
-            return Array.Find(Conditioned, cases => cases.Draws[0] == draw)!;
         if (_everyValue[draw] is { } known)
             return known;
         var every = declared[draw].Folded(fold, builder);

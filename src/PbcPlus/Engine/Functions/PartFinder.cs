@@ -35,10 +35,9 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, DrawCase
 
     /// <summary>The action with these results.</summary>
     /// <param name="results">The results.</param>
-    /// <param name="conditioned">See <see cref="DrawClassifier.Conditioned"/>.</param>
+    /// <param name="conditioned">In a branch of a split part, that part's draws with the cutset folded in.</param>
     public ActionFunction Divide(List<StepResult> results, DrawCases[]? conditioned = null)
     {
-        _cases.Conditioned = conditioned;
         _met.Clear();
         _readings.Clear();
         _joinedTo.Clear();
@@ -69,7 +68,8 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, DrawCase
         // The list grows as the parameters of one draw bring in others.
         for (var i = 0; i < _met.Count; i++)
         {
-            foreach (var parameter in _cases.DependentParametersOf(_met[i]))
+            var cases = _cases.Add(_met[i], conditioned);
+            foreach (var parameter in cases.IsDependent ? cases.Parameters : [])
                 Join(_met[i], Read(parameter, reader: null).Draw);
         }
 
@@ -97,7 +97,7 @@ internal sealed class PartFinder(ExprBuilder builder, KeyLayout layout, DrawCase
         List<Members> parts = [new([], [])];
         var partOf = new Dictionary<int, Members> { [NoDraw] = parts[0] };
         _met.Sort();
-        _cases.TurnTo(_exposed);
+        _cases.MergeAll(_exposed);
         foreach (var draw in _met)
         {
             if (RootOf(draw) == draw)

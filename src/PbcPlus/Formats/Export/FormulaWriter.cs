@@ -38,7 +38,8 @@ internal sealed class FormulaWriter(RuleText rules, Spelling spelling, Descripti
     /// <summary>Each value of any number, with a body for each way that it comes about.</summary>
     public IEnumerable<(double Value, IEnumerable<string> Body)> Tabulate(NumberNode number)
     {
-        var table = new Tabulation([number], _counter);
+        var table = new Tabulation([number]);
+        _counter.Add(table.RowCount);
         var bodyOf = BodiesOver(table);
         return table.Rows().Where(row => double.IsFinite(row.Results[0])).Select(row => (row.Results[0] + 0.0, bodyOf(row.Inputs)));
     }
@@ -46,7 +47,8 @@ internal sealed class FormulaWriter(RuleText rules, Spelling spelling, Descripti
     /// <summary>The distributions of a chance whose probabilities vary, each with the bodies under which it applies.</summary>
     public IEnumerable<(double[] Probabilities, IEnumerable<IEnumerable<string>> Bodies)> Tabulate(Constant chance)
     {
-        var table = new Tabulation(chance.Odds!.Parameters, _counter, chance.Values.Count);
+        var table = new Tabulation(chance.Odds!.Parameters);
+        _counter.Add(table.RowCount * chance.Values.Count);
         var bodyOf = BodiesOver(table);
         return table.Distributions(chance).Select(distribution => (distribution.Probabilities, distribution.Where.Select(bodyOf)));
     }

@@ -13,6 +13,11 @@ namespace PbcPlus.FrontEnds.Translation;
 /// </remarks>
 internal sealed class LawCompiler
 {
+    private const int MostTabulatedValues = 64;
+
+    // For all the counts together, so that preparing them takes only milliseconds.
+    private const int MostTableRows = 1 << 14;
+
     private readonly Description _description;
     private readonly FluentDependencies _dependencies;
     private readonly List<Expr> _conditions = [];
@@ -21,6 +26,7 @@ internal sealed class LawCompiler
     private readonly Tabulator _otherEnds;
     private ILookup<Constant, LawPart>? _defaults;
     private bool _hasIndefiniteHead;
+    private double _tableRowsLeft = MostTableRows;
 
     /// <param name="description">The domain.</param>
     /// <param name="layout">The keys; by default those of the regular fluents.</param>
@@ -115,12 +121,26 @@ internal sealed class LawCompiler
 
     private DrawCases DrawOf(Constant chance)
     {
-        var parameters = chance.Odds is { } odds
-            ? Array.ConvertAll(odds.Parameters, InState)
-            : Array.ConvertAll(_description.ProbabilitiesOf(chance), Builder.Literal);
-        var draw = DrawCases.OfEveryValue(
-            _description.PositionOf(chance), chance.Values.Count, parameters, chance.Odds?.Counting ?? Counting.None);
-        return chance.Odds?.Branching is { } branching ? draw with { Branching = branching } : draw;
+        var (position, count) = (_description.PositionOf(chance), chance.Values.Count);
+        if (chance.Odds is not { } odds)
+            return DrawCases.OfEveryValue(position, count, Array.ConvertAll(_description.ProbabilitiesOf(chance), Builder.Literal));
+        if (odds.Counting != Counting.None && TryTabulate(chance, odds) is { } lookups)
+            return DrawCases.OfEveryValue(position, count, Array.ConvertAll(lookups, InState));
+        var draw = DrawCases.OfEveryValue(position, count, Array.ConvertAll(odds.Parameters, InState), odds.Counting);
+        return draw with { Branching = odds.Branching ?? count };
+    }
+
+    /// <summary>A small count with few distributions, as a table of them all. Columns and the factored route can then take it.</summary>
+    /// <remarks>A pool stays a chain of counts, since most combinations of its faces' values cannot come up.</remarks>
+    private NumberNode[]? TryTabulate(Constant chance, Odds odds)
+    {
+        if (chance.Form == DistributionForm.Multinomial || chance.Values.Count > MostTabulatedValues)
+            return null;
+        var table = new Tabulation(odds.Parameters);
+        if (table.RowCount > _tableRowsLeft)
+            return null;
+        _tableRowsLeft -= table.RowCount;
+        return table.Lookups(chance);
     }
 
     /// <summary>A draw is made before the stable models of the step are listed, so it cannot depend on which of those is taken.</summary>

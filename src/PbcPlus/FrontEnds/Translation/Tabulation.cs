@@ -5,22 +5,24 @@ using PbcPlus.Language.Formulas;
 namespace PbcPlus.FrontEnds.Translation;
 
 /// <summary>The values of some nodes for each combination of the integers that they are computed from.</summary>
-/// <remarks>That is how real numbers enter a logic program, which cannot calculate with them.</remarks>
+/// <remarks>
+/// That is how real numbers enter a logic program, which cannot calculate with them, and how a small count becomes a plain chance.
+/// </remarks>
 internal sealed class Tabulation
 {
     private readonly Node _all;
 
-    /// <exception cref="LimitExceededException">There are too many combinations.</exception>
-    public Tabulation(Node[] nodes, InstanceCounter counter, int instancesPerRow = 1)
+    public Tabulation(Node[] nodes)
     {
         _all = new Node(Connective.And, nodes);
         var (constants, integers) = (InputsOf(nodes, node => node.IsAggregate), InputsOf(nodes, _ => true));
         Inputs = SizeOf(constants) <= SizeOf(integers) ? constants : integers;
-        counter.Add(SizeOf(Inputs) * instancesPerRow);
     }
 
     /// <summary>The constants read and the sums over them or, if those have fewer combinations, the largest integer parts.</summary>
     public NumberNode[] Inputs { get; }
+
+    public double RowCount => SizeOf(Inputs);
 
     /// <summary>Each combination of the inputs' values with the nodes' values, which are NaN where they are undefined.</summary>
     public IEnumerable<(int[] Inputs, double[] Results)> Rows()
@@ -54,6 +56,30 @@ internal sealed class Tabulation
         .Where(row => Math.Abs(row.Results.Sum() - 1) < 1e-6)
         .GroupBy(row => row.Results, new Sequences<double>())
         .Select(same => (same.Key, same.Select(row => row.Inputs).ToList()));
+
+    /// <summary>For a count with these parameters, the probability of each value as an entry of a table.</summary>
+    public NumberNode[] Lookups(Constant chance)
+    {
+        var tables = Array.ConvertAll(new double[chance.Values.Count], _ => new double[(int)RowCount]);
+        var row = 0;
+        foreach (var (_, parameters) in Rows())
+        {
+            var probabilities = chance.Odds!.ProbabilitiesAt(parameters, tables.Length);
+            for (var value = 0; value < tables.Length; value++)
+                tables[value][row] = probabilities[value];
+            row++;
+        }
+
+        var index = NumberNode.Literal(0);
+        foreach (var input in Inputs)
+        {
+            index = NumberNode.Binary(Operator.Multiply, index, NumberNode.Literal(SizeOf([input])));
+            index = NumberNode.Binary(Operator.Add, index, input);
+            index = NumberNode.Binary(Operator.Subtract, index, NumberNode.Literal(input.Bounds.Low));
+        }
+
+        return Array.ConvertAll(tables, table => NumberNode.Lookup(table, index, Interval.Truth, isInteger: false));
+    }
 
     private static (Connective, Constant?, bool) NameOf(Node leaf) => (leaf.Connective, leaf.Constant, leaf.ReadsNext);
 

@@ -32,6 +32,9 @@ internal readonly struct CountDistribution
     // By the Chernoff bound, a Poisson whose mean is this much above twice its limit has less than the least weight below that limit.
     private const double FarAbove = 1500;
 
+    // Up to this mode, a binomial's weights relative to that of 0 cannot overflow, and few of them are walked.
+    private const int MostInvertedFromZero = 16;
+
     private readonly int _limit;
     private readonly int _mode;
     private readonly bool _isBinomial;
@@ -83,6 +86,7 @@ internal readonly struct CountDistribution
     /// <summary>Starts a walk of the outcomes, and returns the first value to try.</summary>
     /// <param name="probabilities">Takes the probabilities. For a random value, it takes only a 1 for that value.</param>
     /// <param name="random">Null to list all the values, and not to draw one.</param>
+    [MethodImpl(Hot.Path)]
     public int Start(Span<double> probabilities, SeededRandom? random)
     {
         if (random is null)
@@ -91,25 +95,41 @@ internal readonly struct CountDistribution
             return 0;
         }
 
-        var value = Sample(random.Fraction());
+        var value = _factor == 0 || _limit == 0 ? Math.Min(_mode, _limit)
+            : _isBinomial && _mode <= MostInvertedFromZero ? InvertFromZero(random.Fraction())
+            : InvertFromMode(random.Fraction());
         probabilities[value] = 1;
         return value;
     }
 
-    /// <summary>The value that a random fraction selects, by inversion from the mode outward. It visits only the likely values.</summary>
+    /// <summary>Selects the value of a binomial by its cumulative weights from 0, whose total is (1 + odds) ^ trials.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int InvertFromZero(double fraction)
+    {
+        var total = 1.0;
+        for (var (power, exponent) = (1 + _factor, _limit); exponent > 0; power *= power, exponent >>= 1)
+            total *= (exponent & 1) == 0 ? 1 : power;
+        return Walk(from: 0, goesUp: true, (fraction * total) - 1);
+    }
+
+    /// <summary>Selects a value by the cumulative weights from the mode outward. It visits only the likely values.</summary>
     [MethodImpl(Hot.Path)]
-    private int Sample(double fraction)
+    private int InvertFromMode(double fraction)
     {
         var (above, below) = (0.0, 0.0);
         for (var (k, weight) = (_mode, 1.0); weight > Negligible; weight *= RatioUp(k++))
             above += weight;
         for (var (k, weight) = (_mode, RatioDown(_mode)); weight > Negligible; weight *= RatioDown(--k))
             below += weight;
-
         var left = fraction * (above + below);
-        var goesUp = left >= below;
-        left -= goesUp ? below + 1 : 0;
-        var value = _mode;
+        return left < below ? Walk(_mode, goesUp: false, left) : Walk(_mode, goesUp: true, left - below - 1);
+    }
+
+    /// <summary>Goes on from a value of weight 1 until the values after it have used up some weight.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Walk(int from, bool goesUp, double left)
+    {
+        var value = from;
         for (var weight = 1.0; left >= 0; left -= weight)
         {
             weight *= goesUp ? RatioUp(value) : RatioDown(value);
