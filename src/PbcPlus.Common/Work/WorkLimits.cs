@@ -86,6 +86,14 @@ internal sealed class WorkLimits(WorkOptions options, CancellationToken cancella
         return copy;
     }
 
+    /// <summary>The same limits, but with none on iterations, for a part of the work that one iteration must finish.</summary>
+    public WorkLimits WithoutIterationLimit()
+    {
+        var copy = (WorkLimits)MemberwiseClone();
+        copy.MaxIterations = long.MaxValue;
+        return copy;
+    }
+
     /// <summary>Whether the time is up, or will be after so many seconds.</summary>
     /// <exception cref="OperationCanceledException">The work is cancelled.</exception>
     public bool IsOutOfTime(double reservedSeconds = 0)

@@ -10,6 +10,9 @@ namespace PbcPlus.Mdp;
 /// <param name="Value">How exact the values are.</param>
 internal sealed record GoalSolution(int[] Actions, double[] Probabilities, double[] Values, Accuracy Chance, Accuracy Value)
 {
+    /// <summary>For a game with secret moves, the actions and mixtures. They take the place of <see cref="Actions"/>, which is empty.</summary>
+    public ActionTable? Mixed { get; init; }
+
     /// <summary>The most by which the policy falls short of its probabilities, where that is known apart from their error.</summary>
     public double Shortfall { get; init; } = 1;
 
@@ -44,7 +47,8 @@ internal sealed record GoalSolution(int[] Actions, double[] Probabilities, doubl
 
         var value = counted > 0 ? earned / counted : criterion.CountsCost ? double.NegativeInfinity : double.NaN;
         var (rounding, chance) = (4 * (starts.Count - 1) * Accuracy.Roundoff, won / total);
-        var isExact = chance is 0 or 1 && starts.All(start => Probabilities[start.State] == chance);
+        var isExact = chance is 0 or 1 && starts.All(start => Probabilities[start.State] == chance)
+            && (Mixed is null || Chance.Status == SolveStatus.Converged);
 
         // Given success, the starts are weighted by probabilities that are not exact.
         var misweighting = criterion.GiveUpCost is null ? Math.Min(1, 2 * Chance.ErrorBound / chance) * (most - least) : 0;

@@ -32,6 +32,8 @@ internal sealed class GoalSolver
     /// <exception cref="LimitExceededException">The work would take more than <see cref="WorkOptions.MaxBytes"/>.</exception>
     public static GoalSolution Solve(SparseMdp mdp, bool[] goals, Criterion criterion, SolveContext context)
     {
+        if (mdp.Pairs is not null)
+            return ConcurrentGoals.Solve(mdp, goals, criterion, context);
         var solver = new GoalSolver(mdp, goals, context);
         return criterion.GiveUpCost is { } price ? solver.WithGiveUpCost(price)
             : (criterion.CountsCost ? solver.IfNothingIsLost() : null) ?? solver.ProbabilityFirst(criterion.CountsCost);

@@ -116,6 +116,21 @@ internal sealed class StateComponents
         return place + 1;
     }
 
+    /// <summary>Shares the components of a level among threads, in pieces of at least so many states.</summary>
+    /// <param name="level">The level, from 1.</param>
+    /// <param name="leastStates">The size of a piece.</param>
+    /// <param name="crew">The threads.</param>
+    /// <param name="solve">Takes a thread's number, and where a piece starts and ends in the <see cref="Order"/>.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public void Share(int level, int leastStates, Workers crew, Action<int, int, int> solve, CancellationToken cancellationToken)
+    {
+        var (first, end) = (LevelStarts[level - 1], LevelStarts[level]);
+        if (end - first <= leastStates)
+            solve(0, first, end);
+        else
+            SharePieces(first, end, leastStates, crew, solve, cancellationToken);
+    }
+
     /// <summary>The targets, and the states that can lead to one.</summary>
     [MethodImpl(Hot.Path)]
     public bool[] CanReach(bool[] targets)
@@ -144,6 +159,15 @@ internal sealed class StateComponents
         }
 
         return true;
+    }
+
+    private void SharePieces(int first, int end, int leastStates, Workers crew, Action<int, int, int> solve, CancellationToken cancellationToken)
+    {
+        var pieces = new Buffer<int>();
+        pieces.Add(first);
+        while (pieces[pieces.Count - 1] is var start && start < end)
+            pieces.Add(start + leastStates < end ? EndOf(start + leastStates - 1) : end);
+        crew.Run(pieces.Count - 1, (worker, piece) => solve(worker, pieces[piece], pieces[piece + 1]), cancellationToken);
     }
 
     /// <summary>Whether a state at these places of the order is marked, or has a successor that is.</summary>

@@ -21,10 +21,22 @@ public static class BackwardInduction
 
     internal static FiniteHorizonPolicy Optimize(SparseMdp mdp, MdpObjective objective, SolveContext context)
     {
+        if (mdp.Pairs is not null)
+            return WithSecretMoves(new(mdp, objective.Discount), objective, context);
         using var bellman = new StoredOperator(mdp, context.Limits);
         var policy = Run(mdp, bellman, objective, context, stepsAreAlike: true);
         Plateaus.Leave(policy, context);
         return policy;
+    }
+
+    /// <summary>Solves a game with secret moves. Its values are exact up to rounding, unless a matrix game could not be solved so well.</summary>
+    internal static FiniteHorizonPolicy WithSecretMoves(TotalsProblem problem, MdpObjective objective, SolveContext context)
+    {
+        problem.Mdp.RequireFiniteTotal(4 * objective.TotalWeight);
+        using var shapley = new ShapleyOperator(problem, context.Limits);
+        var (values, actions) = Induce(shapley, objective, context, stepsAreAlike: true, problem.NewValues());
+        var status = context.Judge(shapley.TotalError, Solution.LargestOf(values[0]));
+        return new(problem.Mdp, objective, values, actions, status == SolveStatus.Converged ? 0 : shapley.TotalError);
     }
 
     /// <inheritdoc cref="Induce"/>

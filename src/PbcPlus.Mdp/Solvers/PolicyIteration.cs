@@ -12,16 +12,14 @@ public static class PolicyIteration
         SparseMdp mdp, double discount, SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         Optimize(Guard.NotNull(mdp), MdpObjective.Infinite(discount), SolveContext.Start(options, cancellationToken));
 
-    internal static StationaryPolicy Optimize(SparseMdp mdp, MdpObjective objective, SolveContext context) =>
-        Finish(mdp, objective, TopologicalSolver.SolveAsOneSystem(new(mdp, objective.Discount), context), context);
+    internal static StationaryPolicy Optimize(SparseMdp mdp, MdpObjective objective, SolveContext context) => mdp.Pairs is not null
+        ? ConcurrentSolver.Optimize(mdp, objective, context)
+        : Finish(mdp, objective, TopologicalSolver.SolveAsOneSystem(new(mdp, objective.Discount), context), context);
 
     /// <summary>Makes a policy of a solution, with sensible actions where the values cannot tell them apart.</summary>
     internal static StationaryPolicy Finish(SparseMdp mdp, MdpObjective objective, TotalsSolution solution, SolveContext context)
     {
-        var policy = new StationaryPolicy(mdp, objective, solution.Values, solution.Actions, solution.Accuracy)
-        {
-            Methods = solution.Methods,
-        };
+        var policy = solution.ToPolicy(mdp, objective);
         if (policy.Status != SolveStatus.Converged && !mdp.HasOpponent)
             AvoidEndlessLoss(policy, context);
         return Plateaus.Leave(policy, context);

@@ -40,9 +40,21 @@ public static class Reachability
     internal static ReachPolicy Solve(SparseMdp mdp, Func<int, bool> isTarget, Direction direction, int? withinSteps, SolveContext context)
     {
         bool[] targets = [.. Enumerable.Range(0, Guard.NotNull(mdp).StateCount).Select(Guard.NotNull(isTarget))];
+        if (mdp.Pairs is not null)
+            return WithSecretMoves(mdp, targets, direction, withinSteps, context);
         return withinSteps is { } steps
             ? Within(mdp, targets, direction, Guard.Steps(steps, nameof(withinSteps)), context)
             : Ever(mdp, targets, direction, context);
+    }
+
+    /// <summary>A game of total reward, in which a target pays 1 to a player who seeks it, and costs 1 to one who avoids it.</summary>
+    private static ReachPolicy WithSecretMoves(SparseMdp mdp, bool[] targets, Direction direction, int? withinSteps, SolveContext context)
+    {
+        var game = new TotalsProblem(mdp.WithoutRewards()) { IsFinal = targets, FinalValue = _ => (int)direction };
+        MdpPolicy best = withinSteps is { } steps
+            ? BackwardInduction.WithSecretMoves(game, MdpObjective.Finite(Guard.Steps(steps, nameof(withinSteps)), discount: 1), context)
+            : ConcurrentSolver.Solve(game, context, out _).ToPolicy(game.Mdp, MdpObjective.Infinite(discount: 1));
+        return new ReachPolicy(best, best.Accuracy) { Sign = (int)direction };
     }
 
     /// <summary>Step-bounded reachability: backward induction with no rewards, in which the targets keep the value 1.</summary>

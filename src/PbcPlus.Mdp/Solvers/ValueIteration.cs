@@ -28,6 +28,8 @@ public static class ValueIteration
 
     internal static StationaryPolicy Optimize(SparseMdp mdp, MdpObjective objective, SolveContext context)
     {
+        if (mdp.Pairs is not null)
+            return ConcurrentSolver.Optimize(mdp, objective, context);
         var problem = new TotalsProblem(mdp, objective.Discount);
         if (objective.Discount == 1)
             return PolicyIteration.Finish(mdp, objective, TopologicalSolver.Solve(problem, context), context);

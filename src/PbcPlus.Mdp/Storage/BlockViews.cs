@@ -33,7 +33,8 @@ internal static class BlockViews
     });
 
     private static SparseMdp Map(SparseMdp mdp, Func<StateBlock, int, StateBlock> change, Directions? directions = null) =>
-        new([.. mdp.Blocks.Select((block, index) => change(block, index * StateBlock.Size))], mdp.ActionCount, directions ?? mdp.Directions);
+        new([.. mdp.Blocks.Select((block, index) => change(block, index * StateBlock.Size))], mdp.ActionCount, directions ?? mdp.Directions,
+            directions is null ? mdp.Pairs : null);
 
     [MethodImpl(Hot.Path)]
     private static StateBlock WithDirections(StateBlock block, int firstState, Directions directions)

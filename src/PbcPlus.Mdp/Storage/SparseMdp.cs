@@ -11,11 +11,12 @@ public sealed class SparseMdp
 {
     private readonly double _largestReward;
 
-    internal SparseMdp(StateBlock[] blocks, int actionCount, Directions? directions = null)
+    internal SparseMdp(StateBlock[] blocks, int actionCount, Directions? directions = null, MovePairs? pairs = null)
     {
         Blocks = blocks;
         Directions = directions ?? Directions.AllMax;
-        HasOpponent = !Directions.IsAllMax;
+        Pairs = pairs;
+        HasOpponent = !Directions.IsAllMax || pairs is not null;
         ActionCount = actionCount;
         foreach (var block in blocks)
         {
@@ -35,7 +36,7 @@ public sealed class SparseMdp
     /// <summary>How many triples of state, action and successor have a positive probability.</summary>
     public long TransitionCount { get; }
 
-    /// <summary>Whether it is a game, in which an opponent decides in some state.</summary>
+    /// <summary>Whether it is a game, in which an opponent decides in some state or has secret moves of its own.</summary>
     public bool HasOpponent { get; }
 
     internal StateBlock[] Blocks { get; }
@@ -45,6 +46,12 @@ public sealed class SparseMdp
 
     /// <summary>Which side decides in each state.</summary>
     internal Directions Directions { get; }
+
+    /// <summary>Each side's moves, if both move in every step. No state is then the opponent's turn.</summary>
+    internal MovePairs? Pairs { get; }
+
+    /// <summary>Whether some action's expected reward is not 0.</summary>
+    internal bool HasRewards => _largestReward > 0;
 
     /// <summary>The same process as a turn-based zero-sum game. Solvers then give one policy that plays both sides.</summary>
     /// <param name="decides">Whether the opponent picks the action in a state, to minimise the total. It is asked once about each.</param>

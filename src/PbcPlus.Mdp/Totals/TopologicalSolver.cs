@@ -62,21 +62,10 @@ internal sealed class TopologicalSolver
     private TotalsSolution? ByComponents()
     {
         var workers = new Worker?[Math.Min(_context.Limits.MaxThreads, 1 + (_components.Order.Length / LeastStatesInAPiece))];
-        var pieces = new Buffer<int>();
         using var crew = new Workers(workers.Length);
+        Action<int, int, int> solve = (worker, first, last) => (workers[worker] ??= new Worker(this)).Solve(first, last);
         for (var level = 1; level < _components.LevelStarts.Length && !_needsOneSystem; level++)
-        {
-            var end = _components.LevelStarts[level];
-            pieces.Clear();
-            pieces.Add(_components.LevelStarts[level - 1]);
-            while (pieces[pieces.Count - 1] is var start && start < end)
-                pieces.Add(start + LeastStatesInAPiece < end ? _components.EndOf(start + LeastStatesInAPiece - 1) : end);
-            if (pieces.Count == 2)
-                SolvePiece(0, 0);
-            else
-                crew.Run(pieces.Count - 1, SolvePiece, _context.CancellationToken);
-        }
-
+            _components.Share(level, LeastStatesInAPiece, crew, solve, _context.CancellationToken);
         if (_needsOneSystem)
             return null;
         var (accuracy, methods) = (default(Accuracy), new MethodTally());
@@ -87,8 +76,6 @@ internal sealed class TopologicalSolver
         }
 
         return Result(Both(accuracy, new Accuracy(SolveStatus.Converged, 0, Iterations: 1)), methods);
-
-        void SolvePiece(int worker, int piece) => (workers[worker] ??= new Worker(this)).Solve(pieces[piece], pieces[piece + 1]);
     }
 
     private static Accuracy Both(Accuracy one, Accuracy other) =>

@@ -15,6 +15,9 @@ internal sealed class MethodTally
 
     public int ByPolicyIteration { get; set; }
 
+    /// <summary>Whether the bounds come from the best reply to each side's mixed strategy.</summary>
+    public bool ByBestReplies { get; set; }
+
     public void Add(MethodTally other)
     {
         Components += other.Components;

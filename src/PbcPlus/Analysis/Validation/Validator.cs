@@ -84,8 +84,12 @@ internal sealed class Validator(CompiledWorld model, bool isReachableOnly, Cance
     }
 
     private IEnumerable<string> Concurrent(int[] firstAvailable) => Enumerable.Range(0, firstAvailable.Length)
-        .Where(action => firstAvailable[action] >= 0 && model.Actions[action].Actions.Count > 1)
+        .Where(action => firstAvailable[action] >= 0 && HasSeveralOfOneSide(model.Actions[action]))
         .Select(action => $"{model.Actions[action]} can be done in one step in {model.StateAt(firstAvailable[action])}.");
+
+    private bool HasSeveralOfOneSide(Decision step) => model.World.HasSecretMoves
+        ? step.By(Side.Player).Actions.Count > 1 || step.By(Side.Opponent).Actions.Count > 1
+        : step.Actions.Count > 1;
 
     private IEnumerable<string> MissingInitialLaws()
     {
@@ -111,7 +115,9 @@ internal sealed class Validator(CompiledWorld model, bool isReachableOnly, Cance
         return _description.Actions.Where(constant => !constant.SaysNotDone).Select(constant => new DomainAction(constant))
             .Where(action => !used.Contains(action))
             .Select((action, i) => $"{action} is not available in {Anywhere}."
-                + (i < MostExplained ? $"\n{Explainer.WhyUnavailable(model.StateAt(0), action)}" : ""));
+                + (i < MostExplained ? $"\n{Explainer.WhyUnavailable(model.StateAt(0), StepWith(action))}" : ""));
+
+        Decision StepWith(DomainAction action) => model.World.HasSecretMoves ? model.Actions.First(pair => pair.Is(action)) : action;
     }
 
     // A loop over sorts is bound to write some laws that cannot apply, so a line counts as one law.

@@ -38,7 +38,8 @@ internal static class MdpCompiler
 
         var mdp = FindTransitions(world, expanders.Value, states, budget, findings);
         var report = Report(world, states, mdp, findings, reviewer, listing.OpenAtoms, (listingTime, clock.Elapsed - listingTime), budget);
-        return new CompiledWorld(world, states, WithTurns(mdp, world, states), report);
+        mdp = world.HasSecretMoves ? SecretMoves.Mark(mdp, world, states, budget.CancellationToken) : WithTurns(mdp, world, states);
+        return new CompiledWorld(world, states, mdp, report);
     }
 
     /// <summary>Compiles what can be reached from some starts, with one state for each class where that is asked for.</summary>

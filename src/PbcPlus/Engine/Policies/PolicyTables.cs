@@ -168,13 +168,20 @@ internal class PolicyTables
         Choices[TableOf(step)].DistributionAt(NumberOf(state)),
         each => each with { Action = WorldAction(Map.RealAction(state, each.Action)) });
 
-    /// <summary>Some of the world's actions in words, with their probabilities if there are several.</summary>
+    /// <summary>A distribution of the world's actions in words; with secret moves, side by side.</summary>
     public string Describe(WeightedAction[] actions)
     {
         const int MostShown = 8;
-        var shown = actions.OrderByDescending(each => each.Probability).Take(MostShown)
-            .Select(each => $"{World.ActionText(each.Action)} with probability {ValueText.Rounded(each.Probability)}");
-        return actions is [var only] ? World.ActionText(only.Action) : string.Join(", ", shown) + (actions.Length > MostShown ? ", …" : "");
+        return !World.HasSecretMoves ? Text(decision => decision)
+            : $"{Text(pair => pair.By(Side.Player))}, against {Text(pair => pair.By(Side.Opponent))}";
+
+        string Text(Func<Decision, Decision> part)
+        {
+            var moves = actions.GroupBy(each => part(World.Decisions[each.Action]), each => each.Probability).ToList();
+            var shown = moves.OrderByDescending(move => move.Sum()).Take(MostShown)
+                .Select(move => $"{move.Key} with probability {ValueText.Rounded(move.Sum())}");
+            return moves is [var only] ? $"{only.Key}" : string.Join(", ", shown) + (moves.Count > MostShown ? ", …" : "");
+        }
     }
 
     public string WhyNoOneDecision(ulong[] state, int step) =>

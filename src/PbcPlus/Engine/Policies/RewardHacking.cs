@@ -24,6 +24,15 @@ internal static class RewardHacking
         var world = model.World;
         if (policy.Objective.Horizon == 0 || policy.Status.IsUnfinished() || !CanArise(model))
             return;
+        if (world.HasSecretMoves)
+        {
+            // A mixed strategy takes risks on purpose, so only what is plainly an oversight is refused.
+            SecretMoves.RequireNoDeadEnd(model);
+            if (world.HasGoal && !model.Mdp.HasRewards)
+                throw new DomainException($"No step of this game pays anything, so the best policy would ignore the goal. {GoalAdvice}");
+            return;
+        }
+
         var audit = new PolicyAudit(
             (policy as AveragePolicy)?.WithTotals() ?? policy, [.. model.Starts()], SolveContext.Start(options, cancellationToken));
         if (!world.HasGoal)

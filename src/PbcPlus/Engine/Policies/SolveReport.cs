@@ -82,6 +82,9 @@ public sealed class SolveReport
             Add($"{figures} were found for {parts[0]}.");
         }
 
+        if (methods.ByBestReplies)
+            Add($"Their bounds are what each side's strategy earns against the best reply to it.");
+
         void AddPart(int states, string method)
         {
             if (states > 0)

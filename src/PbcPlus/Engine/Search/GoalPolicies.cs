@@ -14,6 +14,13 @@ internal static class GoalPolicies
 
     public static GoalTables Solve(CompiledWorld model, State? from, Criterion criterion, SolveContext context, string? warning = null)
     {
+        SecretMoves.RequireNoDeadEnd(model);
+        if (model.World.HasSecretMoves && model.Mdp.HasRewards && criterion is { CountsCost: true, GiveUpCost: null })
+        {
+            throw new DomainException("In a game with secret moves there may be no cheapest way to the best chance of a goal. Set "
+                + "GoalOptions.ProbabilityOnly to ignore the costs, or GoalOptions.GiveUpCost to weigh them against failing.");
+        }
+
         var goals = model.World.Test(model.World.Description.Goal, model.States);
         (int, double)[] starts = from is not null
             ? [(model.NumberOf(from), 1)]
@@ -31,7 +38,7 @@ internal static class GoalPolicies
         World world, StateMap map, GoalSolution solution, Criterion criterion, SolveStatus status, BoundedValue value,
         SymmetryReport? symmetry, string? warning = null)
     {
-        var choices = new ActionTable(map.States.Count, world.Actions.Length);
+        var choices = solution.Mixed ?? new ActionTable(map.States.Count, world.Actions.Length);
         choices.Set(0, solution.Actions);
         var error = status.IsUnfinished() ? double.PositiveInfinity : Math.Max(solution.Chance.ErrorBound, solution.Value.ErrorBound);
         var accuracy = new Accuracy(status, error, Math.Max(solution.Chance.Iterations, solution.Value.Iterations));

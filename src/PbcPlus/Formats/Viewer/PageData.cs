@@ -55,6 +55,8 @@ internal sealed class PageData
 
     private long Length => _length + _names.Length;
 
+    private bool HasTurns => _world.HasOpponent && !_world.HasSecretMoves;
+
     private IObstacleFinder Obstacles => field ??= _world.NewObstacleFinder(_cancellationToken);
 
     /// <summary>Adds a state with its decision and value at the first step.</summary>
@@ -68,13 +70,15 @@ internal sealed class PageData
             return;
         var limit = Math.Min(_room, Length + (_room / 5));
         var rows = _finder.Find(key, 0, _world.Actions.Length).GroupBy(next => next.Action).Select(row => RowOf(entry, row)).ToList();
-        var chosen = Enumerable.Range(0, Steps).Select(step => _policy.ActionIn(key, step)).Distinct().ToList();
-        var barred = Enumerable.Range(0, _world.Actions.Length).Except(rows.Select(row => row.Action)).ToList();
+        var chosen = Enumerable.Range(0, Steps).SelectMany(step => _policy.ActionsIn(key, step))
+            .Select(each => each.Action).Distinct().ToList();
+        var barred = Barred(rows);
+        var sign = _world.IsOpponentsTurn(key) ? -1 : 1;
 
         var forBarred = Length + ((limit - Length) / 4);
         List<string> reasons = [.. barred.Take(_mostActions).TakeWhile(_ => Length < forBarred)
             .Select(action => Count(List(_names.ActionOf(action), _names.ReasonOf(Obstacles.Find(key, action)))))];
-        List<string> shown = [.. rows.OrderBy(row => (uint)chosen.IndexOf(row.Action)).ThenByDescending(row => row.Value)
+        List<string> shown = [.. rows.OrderBy(row => (uint)chosen.IndexOf(row.Action)).ThenByDescending(row => sign * row.Value)
             .TakeWhile((_, rank) => rank == 0 || (rank < _mostActions && Length < limit))
             .Select(row => Count(Write(entry, row, limit: Length + ((limit - Length) / 2))))];
 
@@ -84,8 +88,9 @@ internal sealed class PageData
             List(shown), Whole(rows.Count - shown.Count), List(reasons), Whole(barred.Count - reasons.Count)));
     }
 
-    /// <summary>Draws where an available action leads.</summary>
-    public ulong[] Follow(ulong[] key, int action, SeededRandom random) => _finder.Sample(key, action, random)!.Value.Key;
+    /// <summary>Draws one of some available actions, and where it leads.</summary>
+    public ulong[] Follow(ulong[] key, WeightedAction[] actions, SeededRandom random) =>
+        _finder.Sample(key, actions.Draw(random), random)!.Value.Key;
 
     public string ToJson() => Members(
     [
@@ -103,6 +108,8 @@ internal sealed class PageData
         ("errorBound", Real(_policy.Accuracy.ErrorBound)),
         ("hasGoal", Truth(_policy.Objective.SeeksGoal)),
         ("isAverage", Truth(_policy.Objective.IsAverage)),
+        ("hasTurns", Truth(HasTurns)),
+        ("hasSecretMoves", Truth(_world.HasSecretMoves)),
         ("giveUpCost", Real(_policy.Objective.Criterion.GiveUpCost)),
         ("hasClasses", Truth(_policy.Map.Merges)),
         ("known", Whole(_policy.States.Count)),
@@ -129,19 +136,32 @@ internal sealed class PageData
 
     private string FactsOf(ulong[] key, int number, bool atEveryStep)
     {
-        var values = _names.ValuesOf(key);
+        var values = _names.ValuesOf(key, HasTurns ? [_world.IsOpponentsTurn(key) ? 1 : 0] : []);
         if (number == StateTable.Missing)
             return $"{values},{List(Stop(key) ?? Text("unknown"))}";
         var (steps, tables) = atEveryStep ? (Steps, Math.Min(Steps + 1, _policy.Values.Length)) : (Math.Min(Steps, 1), 1);
-        var decisions = Enumerable.Range(0, steps).Select(step => _policy.ActionIn(key, step) is >= 0 and var action
-            ? _names.ActionOf(action)
-            : Stop(key) ?? Text(_policy.Objective.SeeksGoal ? "givesUp" : "deadEnd")).ToList();
+        var decisions = Enumerable.Range(0, steps).Select(step => _policy.ActionsIn(key, step) switch
+        {
+            [] => Stop(key) ?? Text(_policy.Objective.SeeksGoal ? "givesUp" : "deadEnd"),
+            [var only] => _names.ActionOf(only.Action),
+            var mixture => List(mixture.Select(each => List(_names.ActionOf(each.Action), Real(each.Probability)))),
+        }).ToList();
 
         // The last decision holds for the later steps.
         while (decisions is [.., var before, var last] && before == last)
             decisions.RemoveAt(decisions.Count - 1);
         var figures = _policy.Values.Take(tables).Concat(_policy.Measures.Select(measure => measure.Values));
         return $"{values},{List(decisions)},{List(figures.Select(table => Real(table[number])))}";
+    }
+
+    /// <summary>The unavailable actions. With secret moves, each unavailable move stands once, with the other side's first that is not.</summary>
+    private List<int> Barred(List<Row> available)
+    {
+        var barred = Enumerable.Range(0, _world.Actions.Length).Except(available.Select(row => row.Action));
+        var replies = _world.OpponentMoveCount;
+        return _world.HasSecretMoves && available is [{ Action: var first }, ..]
+            ? [.. barred.Where(action => action / replies == first / replies || action % replies == first % replies)]
+            : [.. barred];
     }
 
     private string? Stop(ulong[] key) => _world.IsGoal(key) ? Text("goal") : _world.IsEnd(key) ? Text("end") : null;

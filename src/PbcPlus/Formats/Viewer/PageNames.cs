@@ -14,6 +14,7 @@ internal sealed class PageNames
     private readonly SortedDictionary<int, string>[] _values;
     private readonly Dictionary<int, int> _actions = [];
     private readonly List<string> _actionTexts = [];
+    private readonly List<string> _pairs = [];
     private readonly Dictionary<string, int> _reasons = [];
     private readonly Dictionary<Obstacle, string> _obstacles = [];
 
@@ -27,8 +28,8 @@ internal sealed class PageNames
     /// <summary>At least as many characters as they take.</summary>
     public long Length { get; private set; }
 
-    /// <summary>A state's values by position, where -n stands for n zeros.</summary>
-    public string ValuesOf(ulong[] key)
+    /// <summary>A state's values by position and then some further numbers, where -n stands for n zeros.</summary>
+    public string ValuesOf(ulong[] key, int[] further)
     {
         var (values, packed) = (_world.States.ValuesOf(key), new List<int>());
         for (var fluent = 0; fluent < values.Length; fluent++)
@@ -42,7 +43,7 @@ internal sealed class PageNames
                 packed.Add(value == 0 ? -1 : value);
         }
 
-        return List(packed.Select(Whole));
+        return List(packed.Concat(further).Select(Whole));
     }
 
     public string ActionOf(int action)
@@ -51,6 +52,8 @@ internal sealed class PageNames
         {
             _actionTexts.Add(Text(_world.ActionText(action)));
             Length += _actionTexts[^1].Length + 1;
+            if (_world.HasSecretMoves)
+                AddPair(action);
         }
 
         return Whole(_actions[action]);
@@ -73,8 +76,19 @@ internal sealed class PageNames
     [
         ("fluents", List(_fluents.Select(FluentAt))),
         ("actions", List(_actionTexts)),
+        ("pairs", List(_pairs)),
         ("reasons", List(_reasons.OrderBy(reason => reason.Value).Select(reason => reason.Key))),
     ];
+
+    /// <summary>Notes each side's move in an action, by its number among that side's and its name.</summary>
+    private void AddPair(int action)
+    {
+        var (decision, replies) = (_world.Decisions[action], _world.OpponentMoveCount);
+        _pairs.Add(List(
+            List(Whole(action / replies), Text($"{decision.By(Side.Player)}")),
+            List(Whole(action % replies), Text($"{decision.By(Side.Opponent)}"))));
+        Length += _pairs[^1].Length + 1;
+    }
 
     private string FluentAt(Constant fluent, int position) => Members(
         ("name", Text($"{fluent}")),

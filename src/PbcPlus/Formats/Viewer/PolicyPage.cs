@@ -17,7 +17,8 @@ internal sealed class PolicyPage(PolicyTables policy, PageData data, ulong[] sta
     private const int MostRuns = 100;
     private const int LongestRun = 300;
 
-    private static readonly string[] Scripts = ["policy.js", "elements.js", "picker.js", "actions.js", "map.js", "run.js", "main.js"];
+    private static readonly string[] Scripts =
+        ["policy.js", "elements.js", "picker.js", "strategies.js", "actions.js", "map.js", "run.js", "main.js"];
 
     // The listed states before this one have been offered for detail.
     private int _spread;
@@ -56,9 +57,9 @@ internal sealed class PolicyPage(PolicyTables policy, PageData data, ulong[] sta
             for (var step = 0; step < (policy.Horizon is null ? LongestRun : data.Steps) && data.Used < ForRuns; step++)
             {
                 data.Detail(key);
-                if (policy.Find(key) == StateTable.Missing || policy.ActionIn(key, step) is not (>= 0 and var action))
+                if (policy.Find(key) == StateTable.Missing || policy.ActionsIn(key, step) is not [_, ..] actions)
                     break;
-                key = data.Follow(key, action, random);
+                key = data.Follow(key, actions, random);
             }
         }
     }

@@ -28,9 +28,9 @@ const tableRow = (...cells) => element("tr", {}, ...cells.map(cell => typeof cel
 const headings = (...names) => element("tr", {}, ...names.map(name =>
   element("th", { className: name.startsWith("#") ? "number" : "" }, name.replace("#", ""))));
 
-function rounded(number) {
+function rounded(number, digits = 6) {
   if (number === undefined || Number.isNaN(number)) return "?";
-  return Number.isFinite(number) ? String(Number(number.toPrecision(6))) : number > 0 ? "\u221e" : "-\u221e";
+  return Number.isFinite(number) ? String(Number(number.toPrecision(digits))) : number > 0 ? "\u221e" : "-\u221e";
 }
 
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;

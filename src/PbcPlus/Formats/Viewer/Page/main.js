@@ -7,7 +7,8 @@ function describePolicy(policy) {
   const bound = Number(policy.errorBound);
   const doubt = policy.status === "Converged" ? ""
     : ` Solving ended with ${policy.status}: ${Number.isFinite(bound) ? `values may be off by ${rounded(bound)}` : "values are unproved"}.`;
-  return `${aim.join(", ")}.${doubt}`;
+  const game = policy.hasTurns || policy.hasSecretMoves ? " All figures are the player's, and the opponent plays against them." : "";
+  return `${aim.join(", ")}.${game}${doubt}`;
 }
 
 function describePart(policy) {

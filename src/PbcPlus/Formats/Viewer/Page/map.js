@@ -2,7 +2,7 @@
 
 // Dark to light, so that the order survives any kind of colour blindness.
 const HEAT = [[46, 32, 96], [42, 92, 146], [30, 150, 140], [126, 202, 92], [250, 232, 96]];
-const SIGNS = { goal: "\u2605", end: "\u25a0", deadEnd: "\u00d7", givesUp: "\u00f8", unknown: "?" };
+const SIGNS = { goal: "\u2605", end: "\u25a0", deadEnd: "\u00d7", givesUp: "\u00f8", unknown: "?", [MIXED]: "%" };
 const GREY = "#b8bcc4";
 
 function heatColour(share) {
@@ -10,7 +10,8 @@ function heatColour(share) {
   return `rgb(${HEAT[below].map((part, i) => Math.round(part + (HEAT[below + 1][i] - part) * (place - below)))})`;
 }
 
-const actionColour = decision => typeof decision === "number" ? `hsl(${(200 + decision * 137.5) % 360} 60% 66%)` : GREY;
+const actionColour = decision => typeof decision === "number" ? `hsl(${(200 + decision * 137.5) % 360} 60% 66%)`
+  : decision === MIXED ? "#eadfc8" : GREY;
 
 // A fluent as an axis. One whose values each hold two or three whole numbers, such as (3, 4), also gives an axis for each of those.
 function axesOf(policy, fluent) {
@@ -140,7 +141,8 @@ class HeatMap {
     const decisions = new Set([...this.cells.values()].map(cell => this.policy.decision(cell.state, this.#shownStep)));
     byId("map-note").textContent = [
       this.policy.steps > 1 ? `At step ${this.#shownStep}.` : "",
-      ...Object.keys(SIGNS).filter(stop => size >= 12 && decisions.has(stop)).map(stop => `${SIGNS[stop]} ${STOPS[stop]}.`),
+      ...Object.keys(SIGNS).filter(stop => size >= 12 && decisions.has(stop))
+        .map(stop => `${SIGNS[stop]} ${this.policy.decisionName(stop)}.`),
       ...[...this.marked].sort((a, b) => a - b).slice(0, 24).map(action => `${this.marks[action]}: ${this.policy.actions[action]}.`),
       this.marked.size > 24 ? "Point at a cell for the others." : "",
       "A blank cell has no state on this page.",
@@ -201,7 +203,9 @@ class HeatMap {
   #targetOf(state) {
     const cellOf = next => this.#keyOf(this.across.placeOf(next), this.down.placeOf(next)), chances = new Map();
     let likeliest = state;
-    for (const { state: next, probability } of this.policy.chosenRow(state, this.#shownStep)?.outcomes ?? []) {
+    const outcomes = this.policy.chosenRows(state, this.#shownStep)
+      .flatMap(row => row.outcomes.map(outcome => ({ ...outcome, probability: row.probability * outcome.probability })));
+    for (const { state: next, probability } of outcomes) {
       chances.set(cellOf(next), (chances.get(cellOf(next)) ?? 0) + probability);
       const lead = chances.get(cellOf(next)) - (chances.get(cellOf(likeliest)) ?? 0);
       if (lead > 0 || (lead === 0 && cellOf(likeliest) === cellOf(state))) likeliest = next;

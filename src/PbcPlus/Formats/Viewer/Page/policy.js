@@ -8,16 +8,21 @@ const STOPS = {
   unknown: "The policy does not know this state",
 };
 
+// The decision where the policy draws one of several actions.
+const MIXED = "mixed";
+
 class Policy {
   constructor(data) {
     Object.assign(this, data.about);
     this.fluents = data.fluents.map((fluent, position) => ({ ...fluent, position }));
     this.settable = this.fluents.filter(fluent => !fluent.follows);
     this.actions = data.actions;
+    this.pairs = data.pairs.map(pair => pair.map(([number, name]) => ({ number, name })));
     this.reasons = data.reasons.map(([sentence, laws, omitted]) => ({ sentence, laws, omitted }));
     this.states = data.states.map(([packed, decisions, worth = [], detail], id) => {
       const values = packed.flatMap(value => value < 0 ? Array(-value).fill(0) : value);
-      return { id, values, decisions, worth: worth.map(Number), detail };
+      const isOpponents = this.hasTurns && values.pop() === 1;
+      return { id, isOpponents, values, decisions, worth: worth.map(Number), detail };
     });
     for (const fluent of this.fluents) {
       fluent.shown = [...new Set(this.states.map(state => state.values[fluent.position]))].sort((a, b) => a - b);
@@ -57,13 +62,19 @@ class Policy {
   // A state that is only listed has its first step alone.
   hasStep(state, step) { return this.horizon === null || step < state.worth.length; }
 
-  // An action's number or a key of STOPS; undefined if the page does not have that step.
+  // An action's number, MIXED or a key of STOPS; undefined if the page does not have that step.
   decision(state, step) {
-    if (this.horizon === null) return state.decisions[0];
-    return step < this.steps && this.hasStep(state, step) ? state.decisions[step] ?? state.decisions.at(-1) : undefined;
+    const stored = this.#stored(state, step);
+    return Array.isArray(stored) ? MIXED : stored;
   }
 
-  decisionName(decision) { return this.actions[decision] ?? STOPS[decision] ?? "No step is left"; }
+  // The probability of each action that the policy may do.
+  mixture(state, step) {
+    const stored = this.#stored(state, step);
+    return new Map(Array.isArray(stored) ? stored : typeof stored === "number" ? [[stored, 1]] : []);
+  }
+
+  decisionName(decision) { return decision === MIXED ? "At random" : this.actions[decision] ?? STOPS[decision] ?? "No step is left"; }
 
   value(state, step) { return state.worth[this.horizon === null ? 0 : step]; }
 
@@ -85,7 +96,16 @@ class Policy {
     };
   }
 
-  chosenRow(state, step) { return this.options(state, step)?.available.find(row => row.action === this.decision(state, step)); }
+  // The actions that the policy may do, each with its probability, as far as the page has them.
+  chosenRows(state, step) {
+    const mixture = this.mixture(state, step), rows = this.options(state, step)?.available ?? [];
+    return rows.filter(row => mixture.has(row.action)).map(row => ({ ...row, probability: mixture.get(row.action) }));
+  }
+
+  #stored(state, step) {
+    if (this.horizon === null) return state.decisions[0];
+    return step < this.steps && this.hasStep(state, step) ? state.decisions[step] ?? state.decisions.at(-1) : undefined;
+  }
 
   #row([action, flat, omitted, worth], step) {
     const outcomes = [];

@@ -10,6 +10,11 @@ function randomFractions(seed) {
   return () => scramble(counter = (counter + 0x9e3779b9) | 0) / 2 ** 32;
 }
 
+// The item on which a fraction falls when their probabilities are laid end to end; undefined if it falls on those that are left out.
+function drawFrom(items, fraction, isWhole) {
+  return items.find(item => (fraction -= item.probability) < 0) ?? (isWhole ? items.at(-1) : undefined);
+}
+
 class Run {
   constructor(policy, show) {
     this.policy = policy;
@@ -46,9 +51,10 @@ class Run {
   #advance() {
     const { policy } = this, state = this.trail.at(-1), count = this.trail.length - 1;
     if (this.#whyStopped()) return this.#report(this.#whyStopped());
-    const row = policy.chosenRow(state, this.#stepAfter(count));
-    let left = this.random();
-    const next = row.outcomes.find(outcome => (left -= outcome.probability) < 0) ?? (row.omitted > 0 ? undefined : row.outcomes.at(-1));
+    const rows = policy.chosenRows(state, this.#stepAfter(count)), choices = policy.mixture(state, this.#stepAfter(count)).size;
+    const row = choices === 1 ? rows[0] : drawFrom(rows, this.random(), rows.length === choices);
+    if (!row) return this.#report("It drew an action that this page leaves out");
+    const next = drawFrom(row.outcomes, this.random(), row.omitted === 0);
     if (!next) return this.#report("It drew an outcome that this page leaves out");
 
     this.total += policy.discount ** count * next.reward;
@@ -56,7 +62,7 @@ class Run {
     const later = this.#stepAfter(count + 1);
     if (count === 0) byId("log").append(headings("Action", "Outcome", policy.hasGoal ? "#Cost" : "#Reward"));
     byId("log").append(tableRow(
-      policy.actions[row.action],
+      `${state.isOpponents ? "Opponent: " : ""}${policy.actions[row.action]}`,
       link(policy.changes(state, next.state), () => { this.#pause(); this.show(next.state, later); }),
       policy.hasGoal ? -next.reward : next.reward));
     byId("log-box").scrollTop = byId("log-box").scrollHeight;
@@ -68,7 +74,7 @@ class Run {
     const { policy } = this, state = this.trail.at(-1), step = this.#stepAfter(this.trail.length - 1);
     return STOPS[policy.decision(state, step)] ?? (
       step === policy.horizon ? "The horizon is reached"
-      : policy.decision(state, step) === undefined || !policy.chosenRow(state, step) ? "The run has left the part that this page has"
+      : policy.chosenRows(state, step).length === 0 ? "The run has left the part that this page has"
       : undefined);
   }
 
