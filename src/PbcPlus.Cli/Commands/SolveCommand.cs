@@ -72,6 +72,8 @@ internal sealed class SolveCommand : ToolCommand
         var domain = _input.Read(job, files, _isReach ? DomainFormat.Ppddl : null);
         if (_isReach && !domain.HasGoal)
             throw new IOException($"{files[^1]} has no :goal, so there is nothing to reach.");
+        if (isAverage && domain.HasOpponent)
+            throw new UsageException($"{_average.Name} cannot go with --opponent. Give a horizon and a discount.");
         var questions = _listing.Read(job, domain);
         if (objective is null && saved is null && !domain.HasGoal)
             job.Objective = OwnObjective(domain);

@@ -52,9 +52,12 @@ internal sealed class PolicyImprovement(ChoiceGraph graph, double[] rewards, int
 
     public ProgressCounter? Progress { get; init; }
 
+    /// <summary>Finite values from which to start solving the first policy's equations.</summary>
+    public double[]? Guess { get; init; }
+
     public Halt Run(int maxRounds)
     {
-        var swept = new double[Values.Length];
+        var swept = (double[]?)Guess?.Clone() ?? new double[Values.Length];
         for (var idleRounds = 0; ;)
         {
             limits.CancellationToken.ThrowIfCancellationRequested();

@@ -17,9 +17,7 @@ internal sealed class ComponentEquations(SolvedStates solved, int start, int end
     public Accuracy Solve(SolveContext context, ProgressCounter progress)
     {
         var graph = Copy(context);
-        var solution = _problem.Mdp.HasOpponent
-            ? StrategyIteration.Solve(graph, Turns(), _problem.MustEnd, context, progress)
-            : SolveAlone(graph, context, progress);
+        var solution = _problem.Mdp.HasOpponent ? SolveGame(graph, context, progress) : SolveAlone(graph, context, progress);
         var members = Members;
         for (var member = 0; member < members.Length; member++)
         {
@@ -31,7 +29,14 @@ internal sealed class ComponentEquations(SolvedStates solved, int start, int end
         return solution.Accuracy;
     }
 
-    private Direction[] Turns() => Array.ConvertAll(Members.ToArray(), state => _problem.Mdp.Directions[state]);
+    /// <summary>It starts from the values that the sweeps have left.</summary>
+    private Solution SolveGame(ChoiceGraph graph, SolveContext context, ProgressCounter progress)
+    {
+        var members = Members.ToArray();
+        var turns = Array.ConvertAll(members, state => _problem.Mdp.Directions[state]);
+        var guess = Array.ConvertAll(members, state => double.IsFinite(solved.Values[state]) ? solved.Values[state] : 0);
+        return StrategyIteration.Solve(graph, turns, _problem.MustEnd, guess, context, progress);
+    }
 
     private Solution SolveAlone(ChoiceGraph graph, SolveContext context, ProgressCounter progress)
     {

@@ -126,6 +126,13 @@ internal sealed class ComponentRows(SolvedStates solved)
         }
     }
 
+    /// <summary>Hands over values that could not be proved, for the next method to start from.</summary>
+    public void StoreGuess()
+    {
+        for (var member = 0; member < Count; member++)
+            solved.Values[StateOf(member)] = Values[member].Value;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int StateOf(int member) => solved.Components.Order[_start + member];
 

@@ -19,8 +19,8 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     private const double LeastShrinkage = 256;
     private const int LeastSweepsPerCheck = 16;
 
-    // A game's sweeps are cheaper, since none of the best rows follow them, and strategy iteration is dearer than policy iteration.
-    private const double LeastShrinkageInAGame = 1.25;
+    // The same for plain sweeps, which a game tries before strategy iteration.
+    private const double LeastPlainShrinkage = 1.25;
 
     // At least one state joins for each so many backups, so that sweeping what has joined cannot take quadratic time.
     private const int MostBackupsPerJoin = 48;
@@ -50,6 +50,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     private int _joined;
     private int _firstDirty;
     private bool _isAllDirty;
+    private bool _evaluates;
     private long _backups;
     private double _change;
 
@@ -60,10 +61,12 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
     public bool IsOutOfTime { get; private set; }
 
     /// <summary>Sweeps the component that is loaded. False if it should be left to policy iteration.</summary>
-    public bool TryRun()
+    /// <param name="evaluates">Whether to follow each sweep by those of the best rows. In a game that can cycle (Condon 1993).</param>
+    public bool TryRun(bool evaluates = true)
     {
         (_count, _joined, _firstDirty, _backups) = (component.Count, 0, 0, 0);
         _isAllDirty = false;
+        _evaluates = evaluates;
         IsOutOfTime = context.Limits.IsOutOfTime();
         ListPredecessors();
         var isByValue = component.StepCost > 0 || IsOutOfTime;
@@ -220,7 +223,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
             if (_backups < due)
                 continue;
 
-            if (!(_change < lastChange / (component.IsGame ? LeastShrinkageInAGame : LeastShrinkage)))
+            if (!(_change < lastChange / (_evaluates ? LeastShrinkage : LeastPlainShrinkage)))
                 return false;
             (due, lastChange) = (_backups + period, _change);
         }
@@ -261,8 +264,7 @@ internal sealed unsafe class ComponentSweeps(ComponentRows component, SolveConte
             values[member] = new WeightedValue { Value = old, Weight = 1 };
         }
 
-        // In a game, evaluating both sides' best rows at once can cycle (Condon 1993).
-        if (!component.IsGame)
+        if (_evaluates)
             _changed.Sweep(enough: Math.Max(_change * EvaluationShrinkage, floor), mayExtrapolate: _joined == _count);
 
         // Where most members changed, it is quicker to back up all than to find those that need it.

@@ -8,7 +8,8 @@ namespace PbcPlus.Mdp;
 /// </remarks>
 /// <param name="States">Those states.</param>
 /// <param name="Rows">In those states, the side's rows that gain. In the others, the other side's rows that prevent it.</param>
-internal sealed record EndlessGain(bool[] States, int[] Rows)
+/// <param name="HasCycle">Whether any cycle has a row that gains. If none has, there is nothing to prevent.</param>
+internal sealed record EndlessGain(bool[] States, int[] Rows, bool HasCycle)
 {
     public bool Exists => Array.IndexOf(States, true) >= 0;
 
@@ -18,16 +19,16 @@ internal sealed record EndlessGain(bool[] States, int[] Rows)
         var game = new GameGraph(graph, turns, side, rows);
         var (values, strategy) = (new double[graph.StateCount], new int[graph.StateCount]);
         Array.Fill(strategy, GameGraph.Stop);
-        var canGain = Enumerable.Range(0, rows.Length).Any(row => rows[row] && graph.Stops[row] == 0 && (int)side * graph.Rewards[row] > 0);
-        while (canGain && game.TryImprove(strategy, values, context.Limits))
+        var hasCycle = game.CanGainOnACycle(context.CancellationToken);
+        for (var isRising = hasCycle; isRising;)
         {
-            var before = values;
-            values = game.Evaluate(strategy, context).Values;
-            canGain = GameGraph.HasRisen(before, values);
+            var (before, guess) = (values, (double[])values.Clone());
+            if (game.TryImprove(strategy, guess, context.Limits))
+                values = game.Evaluate(strategy, guess, context).Values;
+            context.Limits.Check();
+            isRising = GameGraph.HasRisen(before, values);
         }
 
-        if (canGain)
-            context.Limits.Check();
         var states = Array.ConvertAll(values, double.IsPositiveInfinity);
         for (var state = 0; state < states.Length; state++)
         {
@@ -35,6 +36,6 @@ internal sealed record EndlessGain(bool[] States, int[] Rows)
                 strategy[state] = game.BestRow(state, values, out _);
         }
 
-        return new(states, strategy);
+        return new(states, strategy, hasCycle);
     }
 }

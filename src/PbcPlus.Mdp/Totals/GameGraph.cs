@@ -13,7 +13,7 @@ internal sealed class GameGraph(ChoiceGraph graph, Direction[] turns, Direction 
     /// <summary>In a strategy, ends the run for nothing before the state's owner can decide.</summary>
     public const int Stop = -1;
 
-    private const int MostSweeps = 64;
+    private const int MostSweeps = 32;
 
     private readonly double _sign = (int)side;
     private int[]? _order;
@@ -25,6 +25,16 @@ internal sealed class GameGraph(ChoiceGraph graph, Direction[] turns, Direction 
 
     /// <summary>The states in which the other side decides.</summary>
     public bool[] Adversary => field ??= Array.ConvertAll(turns, turn => turn != side);
+
+    /// <summary>Whether a row that gains lies in an end component. If none does, no run can gain for ever, or swing.</summary>
+    public bool CanGainOnACycle(CancellationToken cancellationToken)
+    {
+        var gains = graph.RowsWhere(row => rows[row] && graph.Stops[row] == 0 && _sign * graph.Rewards[row] > 0);
+        if (!gains.Contains(true))
+            return false;
+        var inner = new EndComponents(graph, row => rows[row], cancellationToken).Inner;
+        return Enumerable.Range(0, inner.Length).Any(row => inner[row] && gains[row]);
+    }
 
     /// <summary>Differences up to this are taken for rounding.</summary>
     public static double NoiseIn(double[] values) => CycleAnalysis.Cancelling * Solution.LargestOf(values);
@@ -43,7 +53,7 @@ internal sealed class GameGraph(ChoiceGraph graph, Direction[] turns, Direction 
     }
 
     /// <summary>What a strategy earns against the best reply, which is that of an MDP. Rewards that swing count at their lowest.</summary>
-    public (double[] Values, Accuracy Accuracy) Evaluate(int[] strategy, SolveContext context)
+    public (double[] Values, Accuracy Accuracy) Evaluate(int[] strategy, double[] guess, SolveContext context)
     {
         var builder = new ChoiceGraphBuilder(graph.RowCount, graph.EntryStarts[graph.RowCount]);
         for (var state = 0; state < strategy.Length; builder.EndState(), state++)
@@ -55,21 +65,22 @@ internal sealed class GameGraph(ChoiceGraph graph, Direction[] turns, Direction 
             }
         }
 
+        guess = Array.ConvertAll(guess, value => double.IsFinite(value) ? 0 - value : 0);
         var reply = MustEnd && side == Direction.Min
-            ? TotalReward.SolveAmongProper(builder.Build(), context)
-            : TotalReward.SolveLimSup(builder.Build(), context);
+            ? TotalReward.SolveAmongProper(builder.Build(), context, progress: null, guess)
+            : TotalReward.SolveLimSup(builder.Build(), context, guess);
         return (Array.ConvertAll(reply.Values, value => 0 - value), reply.Accuracy);
     }
 
-    /// <summary>Switches a strategy wherever that clearly gains, given what it earns. Says whether it switched.</summary>
+    /// <summary>Switches a strategy wherever that clearly gains, given the values that it earns. Says whether it switched.</summary>
     /// <remarks>
-    /// Gauss-Seidel sweeps carry each gain to the states before it. The values only rise, and a switch is never made for a tie, so a cycle
-    /// that the strategy newly closes has a positive mean reward.
+    /// Gauss-Seidel sweeps carry each gain to the states before it, and leave a guess at the new values. Those only rise, and a switch is
+    /// never made for a tie, so a cycle that the strategy newly closes has a positive mean reward.
     /// </remarks>
     [MethodImpl(Hot.Path)]
-    public bool TryImprove(int[] strategy, double[] earned, WorkLimits limits)
+    public bool TryImprove(int[] strategy, double[] values, WorkLimits limits)
     {
-        var (values, noise) = ((double[])earned.Clone(), NoiseIn(earned));
+        var noise = NoiseIn(values);
         var (hasSwitched, isRising) = (false, true);
         for (var sweep = 0; sweep < MostSweeps && isRising && (sweep == 0 || hasSwitched) && !limits.IsOutOfTime(); sweep++)
         {

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace PbcPlus.Mdp;
 
 /// <summary>A value and a row for each state of a <see cref="ChoiceGraph"/>.</summary>
@@ -12,11 +14,14 @@ internal sealed record Solution(double[] Values, int[] Policy, Accuracy Accuracy
     /// Solves a stochastic shortest path problem (Bertsekas and Tsitsiklis 1991): there is a proper policy, and every improper one loses
     /// without limit.
     /// </summary>
-    public static Solution OfShortestPath(ChoiceGraph graph, SolveContext context, ProgressCounter? progress)
+    /// <remarks>Given a guess at the values, it starts from their greedy rows, as far as those are proper.</remarks>
+    public static Solution OfShortestPath(ChoiceGraph graph, SolveContext context, ProgressCounter? progress, double[]? guess = null)
     {
         var start = graph.FirstRows();
         GraphSearch.CanReach(graph, new bool[graph.StateCount], graph.RowsWhere(_ => true), endingCounts: true, start);
-        var search = new PolicyImprovement(graph, graph.Rewards, start, context.Limits) { Progress = progress };
+        if (guess is not null)
+            GraphSearch.CanReach(graph, new bool[graph.StateCount], GreedyRows(graph, guess), endingCounts: true, start);
+        var search = new PolicyImprovement(graph, graph.Rewards, start, context.Limits) { Progress = progress, Guess = guess };
         var halt = search.Run(context.MaxIterations);
         if (halt == Halt.Overflow)
             throw Overflow();
@@ -52,13 +57,24 @@ internal sealed record Solution(double[] Values, int[] Policy, Accuracy Accuracy
     public static OverflowException Overflow() =>
         new("The rewards add up to more than a double holds before a run ends. Scale them down, or discount them.");
 
-    /// <summary>The labels of the policy's rows, for a graph labelled by action.</summary>
-    public ActionTable Actions(ChoiceGraph graph, int actionCount)
-    {
-        var actions = new ActionTable(Policy.Length, actionCount);
-        actions.Set(0, Array.ConvertAll(Policy, row => graph.Labels[row]));
-        return actions;
-    }
-
     public static double LargestOf(double[] values) => values.Max(value => double.IsFinite(value) ? Math.Abs(value) : 0);
+
+    [MethodImpl(Hot.Path)]
+    private static bool[] GreedyRows(ChoiceGraph graph, double[] values)
+    {
+        var greedy = new bool[graph.RowCount];
+        for (var state = 0; state < values.Length; state++)
+        {
+            var (best, highest) = (graph.RowStarts[state], double.NegativeInfinity);
+            for (var row = best; row < graph.RowStarts[state + 1]; row++)
+            {
+                if (graph.Exits[row] > 0 && graph.QValue(row, graph.Rewards[row], values) is var value && value > highest)
+                    (best, highest) = (row, value);
+            }
+
+            greedy[best] = true;
+        }
+
+        return greedy;
+    }
 }

@@ -33,6 +33,10 @@ internal sealed class StrategyIteration
 
     // The rows of finite states that lead only to finite states.
     private readonly bool[] _rows;
+
+    // Whether some cycle has a row that pays, and whether one has a row that costs. The latter is not looked for if runs must end.
+    private bool _hasGains;
+    private bool _hasLosses;
     private SolveStatus _status;
     private int _rounds;
 
@@ -53,25 +57,29 @@ internal sealed class StrategyIteration
     /// <param name="graph">The states and rows.</param>
     /// <param name="turns">Which side decides in each state.</param>
     /// <param name="mustEnd">Whether the maximiser may only use strategies that end every run. It must have one from every state.</param>
+    /// <param name="guess">Any finite values. The closer they are, the fewer rounds it takes.</param>
     /// <param name="context">The tolerance and the limits.</param>
     /// <param name="progress">Counts the rounds.</param>
-    public static Solution Solve(ChoiceGraph graph, Direction[] turns, bool mustEnd, SolveContext context, ProgressCounter progress) =>
-        new StrategyIteration(graph, turns, mustEnd, context, progress).Solve();
+    public static Solution Solve(
+        ChoiceGraph graph, Direction[] turns, bool mustEnd, double[] guess, SolveContext context, ProgressCounter progress) =>
+        new StrategyIteration(graph, turns, mustEnd, context, progress).Solve(guess);
 
-    private Solution Solve()
+    private Solution Solve(double[] guess)
     {
         var (max, min) = (ViewOf(Direction.Max), ViewOf(Direction.Min));
         if (_mustEnd)
             GraphSearch.CanReach(_graph, new bool[_values.Length], _rows, endingCounts: true, _policy, max.Adversary);
-        var estimate = Optimize(max, _replying).Values;
+        if (!_hasLosses)
+            MakeProgress(max, guess, max.TiedRows(guess), _policy);
+        var estimate = Optimize(max, guess, _replying).Values;
 
         // Each side now starts from the tied rows that make progress, which are nearly always optimal at once.
         var tied = max.TiedRows(estimate);
         MakeProgress(max, estimate, tied, _policy);
         MakeProgress(min, Negated(estimate), tied, _policy);
         var proving = _replying with { SkipsProof = _context.SkipsProof };
-        var (lower, lowerAccuracy) = Optimize(max, proving);
-        var (negatedUpper, upperAccuracy) = Optimize(min, proving);
+        var (lower, lowerAccuracy) = Optimize(max, estimate, proving);
+        var (negatedUpper, upperAccuracy) = Optimize(min, Negated(lower), proving);
         return Conclude(lower, Negated(negatedUpper), lowerAccuracy.ErrorBound + upperAccuracy.ErrorBound);
     }
 
@@ -87,7 +95,10 @@ internal sealed class StrategyIteration
     {
         var all = _graph.RowsWhere(_ => true);
         var ofMax = EndlessGain.Find(_graph, _turns, Direction.Max, all, _replying);
-        var ofMin = _mustEnd ? new(new bool[_values.Length], _policy) : EndlessGain.Find(_graph, _turns, Direction.Min, all, _replying);
+        var ofMin = _mustEnd
+            ? new(new bool[_values.Length], _policy, HasCycle: false)
+            : EndlessGain.Find(_graph, _turns, Direction.Min, all, _replying);
+        (_hasGains, _hasLosses) = (ofMax.HasCycle, ofMin.HasCycle);
         Settle(Direction.Max, ofMax, ofMin);
         Settle(Direction.Min, ofMin, ofMax);
         return Array.ConvertAll(_values, value => value != 0);
@@ -106,23 +117,24 @@ internal sealed class StrategyIteration
     }
 
     /// <summary>Improves one side's rows in the policy as far as possible, and gives what they earn in its own view.</summary>
-    private (double[] Values, Accuracy Accuracy) Optimize(GameGraph game, SolveContext context)
+    private (double[] Values, Accuracy Accuracy) Optimize(GameGraph game, double[] guess, SolveContext context)
     {
-        var earned = game.Evaluate(_policy, context);
+        var earned = game.Evaluate(_policy, guess, context);
         while (true)
         {
             _rounds++;
             _progress.Advance(1);
             _status = _status.And(earned.Accuracy.Status.IsUnfinished() ? earned.Accuracy.Status : default);
             var proposal = (int[])_policy.Clone();
-            var improves = game.TryImprove(proposal, earned.Values, _context.Limits) || TryStall(game, earned.Values, proposal);
+            guess = (double[])earned.Values.Clone();
+            var improves = game.TryImprove(proposal, guess, _context.Limits) || TryStall(game, earned.Values, proposal);
             if (_context.Limits.Reached(_rounds) is { } limit && (improves || limit == SolveStatus.TimeLimit))
                 _status = _status.And(limit);
             if (!improves || _status.IsUnfinished())
                 return earned;
             if (_mustEnd && game.Side == Direction.Max)
                 KeepProper(game, proposal);
-            var better = game.Evaluate(proposal, context);
+            var better = game.Evaluate(proposal, guess, context);
             if (!GameGraph.HasRisen(earned.Values, better.Values))
                 return earned;
             proposal.CopyTo(_policy, 0);
@@ -187,25 +199,18 @@ internal sealed class StrategyIteration
     {
         var largestReward = Solution.LargestOf(_graph.Rewards[.._graph.RowCount]);
         var clearGap = error + (ClearGap * Math.Max(largestReward, Solution.LargestOf(lower)));
-        var (gap, hasGainingCycle) = (0.0, default(bool?));
+        var gap = 0.0;
         for (var state = 0; state < _values.Length; state++)
         {
             if (_values[state] != 0)
                 continue;
             var own = upper[state] == lower[state] ? 0 : Math.Abs(upper[state] - lower[state]);
-            var isUndefined = own > clearGap && !_status.IsUnfinished() && (hasGainingCycle ??= CanGainOnACycle());
+            var isUndefined = own > clearGap && !_status.IsUnfinished() && _hasGains && (_hasLosses || _mustEnd);
             _values[state] = isUndefined ? double.NaN : lower[state];
             gap = isUndefined ? gap : Math.Max(gap, own);
         }
 
         var status = _status.IsUnfinished() ? _status : _context.Judge(gap + error, Solution.LargestOf(_values));
         return new Solution(_values, _policy, new Accuracy(status, gap + error, _rounds));
-    }
-
-    /// <summary>Whether a row that gains lies in an end component. If none does, every state has a value.</summary>
-    private bool CanGainOnACycle()
-    {
-        var inner = new EndComponents(_graph, row => _rows[row], _context.CancellationToken).Inner;
-        return Enumerable.Range(0, inner.Length).Any(row => inner[row] && _graph.Rewards[row] > 0);
     }
 }

@@ -54,6 +54,9 @@ internal sealed class TopologicalSolver
 
     private TotalsSolution AsOneSystem()
     {
+        // What was solved before depends on the threads, so it must not serve as a guess.
+        foreach (var state in _components.Order)
+            _solved.Values[state] = 0;
         var count = _components.Order.Length;
         var accuracy = count == 0 ? default : new ComponentEquations(_solved, 0, count).Solve(_context, _progress);
         return Result(accuracy, new MethodTally { ByPolicyIteration = count });
@@ -156,19 +159,27 @@ internal sealed class TopologicalSolver
 
             _sweeps ??= new(_rows, solver._context);
             _proof ??= new(_rows, solver._context);
-            if (!_sweeps.TryRun() || !(_sweeps.IsOutOfTime || _proof.TryProve(_sweeps.Sweeps)))
+
+            // Where a side can stall, values that overshoot never come back. Plain sweeps seldom do, and so leave a better guess.
+            if (!IsSwept(evaluates: true) && !(_rows.IsGame && _rows.TryLoad(start, end) && IsSwept(evaluates: false)))
+            {
+                _rows.StoreGuess();
                 return false;
+            }
+
             Accuracy = Both(Accuracy, new(_sweeps.IsOutOfTime ? SolveStatus.TimeLimit : SolveStatus.Converged, 0, _sweeps.Sweeps));
             Methods.ByValueIteration += end - start;
             solver._progress.Advance(_sweeps.Sweeps);
             return true;
+
+            bool IsSwept(bool evaluates) => _sweeps.TryRun(evaluates) && (_sweeps.IsOutOfTime || _proof.TryProve(_sweeps.Sweeps));
         }
 
-        /// <summary>False if these are most of the states, or one has a value that cannot be passed on.</summary>
+        /// <summary>False if these are most of the states of an MDP, or one has a value that cannot be passed on.</summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
         private bool TryEquations(int start, int end)
         {
-            if (end - start > Math.Max(LeastStatesInAPiece, _solved.Components.Order.Length / 2))
+            if (!_solved.Problem.Mdp.HasOpponent && end - start > Math.Max(LeastStatesInAPiece, _solved.Components.Order.Length / 2))
                 return false;
             Accuracy = Both(Accuracy, new ComponentEquations(_solved, start, end).Solve(solver._context, solver._progress));
             Methods.ByPolicyIteration += end - start;

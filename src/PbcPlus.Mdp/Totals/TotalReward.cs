@@ -39,38 +39,31 @@ internal sealed class TotalReward
 
     private EndComponents Rests => _resting == Resting.WhereRewardsCancel ? _cycles.ZeroSum : _cycles.ZeroReward;
 
-    /// <summary>Solves a graph that is labelled with the actions of an MDP.</summary>
-    public static StationaryPolicy Solve(SparseMdp mdp, ChoiceGraph graph, MdpObjective objective, SolveContext context)
-    {
-        var solution = TieBreaking.Apply(graph, Solve(graph, context, context.NewProgress()), mayRest: true, context);
-        return new StationaryPolicy(mdp, objective, solution.Values, solution.Actions(graph, mdp.ActionCount), solution.Accuracy);
-    }
-
     /// <summary>Solves a graph. Ties go either way.</summary>
     public static Solution Solve(ChoiceGraph graph, SolveContext context, ProgressCounter progress) =>
-        Solve(graph, Resting.WhereNothingIsPaid, context, progress);
+        Solve(graph, Resting.WhereNothingIsPaid, context, progress, guess: null);
 
     /// <summary>The values where sums that swing for ever count at their highest, which is their limit superior.</summary>
-    public static Solution SolveLimSup(ChoiceGraph graph, SolveContext context) =>
-        Solve(graph, Resting.WhereRewardsCancel, context, progress: null);
+    public static Solution SolveLimSup(ChoiceGraph graph, SolveContext context, double[] guess) =>
+        Solve(graph, Resting.WhereRewardsCancel, context, progress: null, guess);
 
     /// <summary>Solves a graph among the proper policies, which end every run, in a graph that has one.</summary>
     /// <remarks>A state that can gain without limit is worth infinity, and its row is not such a policy's.</remarks>
-    public static Solution SolveAmongProper(ChoiceGraph graph, SolveContext context, ProgressCounter? progress = null) =>
+    public static Solution SolveAmongProper(ChoiceGraph graph, SolveContext context, ProgressCounter? progress = null, double[]? guess = null) =>
         graph.RowCount == graph.StateCount || Enumerable.Range(0, graph.RowCount).All(row => graph.Rewards[row] < 0 || graph.Stops[row] > 0)
-            ? Solution.OfShortestPath(graph, context, progress)
-            : new TotalReward(graph, Resting.Never, context).Solve(progress);
+            ? Solution.OfShortestPath(graph, context, progress, guess)
+            : new TotalReward(graph, Resting.Never, context).Solve(progress, guess);
 
-    private static Solution Solve(ChoiceGraph graph, Resting resting, SolveContext context, ProgressCounter? progress) =>
+    private static Solution Solve(ChoiceGraph graph, Resting resting, SolveContext context, ProgressCounter? progress, double[]? guess) =>
         Enumerable.Range(0, graph.RowCount).All(row => graph.Stops[row] > 0)
-            ? Solution.OfShortestPath(graph, context, progress)
-            : new TotalReward(graph, resting, context).Solve(progress);
+            ? Solution.OfShortestPath(graph, context, progress, guess)
+            : new TotalReward(graph, resting, context).Solve(progress, guess);
 
-    private Solution Solve(ProgressCounter? progress)
+    private Solution Solve(ProgressCounter? progress, double[]? guess)
     {
         SettleInfinite();
         var quotient = Quotient();
-        var solved = Solution.OfShortestPath(quotient, _context, progress);
+        var solved = Solution.OfShortestPath(quotient, _context, progress, guess);
         MapBack(quotient, solved);
 
         var solution = new Solution(_values, _policy, solved.Accuracy);
