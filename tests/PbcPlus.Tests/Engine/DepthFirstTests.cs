@@ -40,7 +40,7 @@ public class DepthFirstTests
     [Test]
     public void It_solves_steps_with_phases()
     {
-        for (var seed = 0; seed < Seeds.AtLeast(20); seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(30); seed++)
             AssertOptimal(Solve(new RandomPhaseDomain(seed, days: 3).Domain, 1), $"seed {seed}");
     }
 

@@ -28,6 +28,10 @@ internal sealed class UnrolledOutcomes
             var (probability, reward, irregular) = (builder.True, builder.False, builder.False);
             for (int i = draws.Length - 1, left = number; i >= 0; left /= draws[i--].Count)
                 probability = builder.Binary(Operator.Multiply, probability, folder.Fold(draws[i].Parameters[left % draws[i].Count]));
+
+            // The value of one draw may rule out that of a later one.
+            if (probability.IsFalse)
+                continue;
             foreach (var part in parts)
             {
                 reward = builder.Binary(Operator.Net, reward, folder.Fold(part.Reward));
