@@ -17,7 +17,7 @@ internal static partial class Worlds
         var (left, hand) = (d.Number("Left", rank, 0, n).Inertial(), d.Number("Hand", 0, 11));
         var (draw, stand) = (d.Action("Draw"), d.Action("Stand"));
         var deck = Number.Sum(left);
-        var card = d.Chance("Card", Distribution.Between(1, 5, r => 1.0 * left[r] / deck));
+        var card = d.Chance("Card", Distribution.Weighted(1, 5, r => left[r]));
         foreach (var r in rank)
         {
             d.Doing(draw).Decreases(left[r], 1).If(card.Is(r));

@@ -54,17 +54,11 @@ internal static partial class Worlds
         {
             var cars = d.Number($"Cars{lot}", 0, n).Clamped();
             var morning = Number.Min(n, cars + arriving);
-            var rented = Number.Min(morning, d.Chance($"Requests{lot}", Poisson(requests)));
+            var rented = Number.Min(morning, d.Chance($"Requests{lot}", Distribution.Poisson(requests, max: 10)));
             d.Nonexecutable(move).If(morning < 0);
-            d.Sets(cars, morning - rented + d.Chance($"Returns{lot}", Poisson(returns)));
+            d.Sets(cars, morning - rented + d.Chance($"Returns{lot}", Distribution.Poisson(returns, max: 10)));
             d.Reward(10 * rented);
             d.Initially(cars.Is(n / 2));
-        }
-
-        static NumberDistribution Poisson(double mean)
-        {
-            return Distribution.Between(0, 10, k => k < 10 ? Exactly(k) : 1 - Enumerable.Range(0, 10).Sum(Exactly));
-            double Exactly(int k) => k == 0 ? Math.Exp(-mean) : Exactly(k - 1) * mean / k;
         }
     }
 

@@ -16,12 +16,11 @@ internal static class LostSales
 
     public static Domain Build(int lead)
     {
-        var p = Poisson.Table(5, MaxDemand);
         var d = new DomainBuilder { AllowDoingNothing = false };
         var stock = d.Number("Stock", 0, Cap(lead));
         var due = d.Number("Due", Sort.Between(1, lead - 1), 0, MaxOrder);
         var order = d.Action("Order", Sort.Between(0, MaxOrder));
-        var demand = d.Chance("Demand", Distribution.Between(0, MaxDemand, k => p[k]));
+        var demand = d.Chance("Demand", Distribution.Poisson(5, MaxDemand));
         var left = Number.Max(stock - demand, 0);
         d.Nonexecutable(order).If(stock + Number.Sum(due) + order.Argument() > Cap(lead));
         d.Sets(stock, left + due[1]);
@@ -36,7 +35,10 @@ internal static class LostSales
     {
         // Relative value iteration. The index is stock * pipes + pipe, where pipe has the order due first as its top digit.
         const int Q = MaxOrder + 1;
-        var p = Poisson.Table(5, MaxDemand);
+        var p = new double[MaxDemand + 1];
+        for (var k = 0; k < MaxDemand; k++)
+            p[k] = k == 0 ? Math.Exp(-5) : p[k - 1] * 5 / k;
+        p[MaxDemand] = 1 - p.Sum();
         int cap = Cap(lead), pipes = (int)Math.Pow(Q, lead - 1), top = pipes / Q;
         var (v, next, onOrder) = (new double[(cap + 1) * pipes], new double[(cap + 1) * pipes], new int[pipes]);
         for (var i = 1; i < pipes; i++)

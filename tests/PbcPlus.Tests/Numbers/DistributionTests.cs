@@ -157,6 +157,19 @@ public class DistributionTests
     }
 
     [Test]
+    public void A_fault_among_large_counts_is_explained_without_grounding_their_ranges()
+    {
+        var d = new DomainBuilder();
+        var ill = d.Number("Ill", 0, 3000);
+        var (caught, cured) = (d.Chance("Caught", Distribution.Poisson(ill, 3000)), d.Chance("Cured", Distribution.Binomial(ill, 0.5)));
+        d.Sets(ill, ill + caught - cured - 1);
+        var domain = d.Build();
+
+        Assert.That(() => domain.Transitions(domain.State(ill.Is(1)), Decision.Nothing),
+            Throws.TypeOf<DomainException>().With.Message.Contain("when Caught=0 & Cured=1 goes wrong: Ill would be -1"));
+    }
+
+    [Test]
     public void A_constant_that_is_no_distribution_is_refused_at_once()
     {
         var d = new DomainBuilder();

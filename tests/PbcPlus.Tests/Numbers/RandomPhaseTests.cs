@@ -56,6 +56,27 @@ public class RandomPhaseTests
     }
 
     [Test]
+    public void Histories_a_planner_and_a_saved_policy_agree_with_the_solver()
+    {
+        for (var seed = 0; seed < Seeds.AtLeast(2); seed++)
+        {
+            var domain = new RandomPhaseDomain(seed).Domain;
+            var (model, start) = (domain.Compile(), domain.InitialStates().Single().Key);
+            using var file = new MemoryStream();
+            model.Solve(1).Save(file);
+            var policy = Policy.Load(domain, new MemoryStream(file.ToArray()));
+            foreach (var usesLogic in new[] { false, true })
+            {
+                var histories = model.Histories(1, new HistoryOptions { UseLogicProgram = usesLogic }).Following(policy);
+                Assert.That(histories.ExpectedUtility(), Is.EqualTo(policy.Value(start)).Within(1e-9), $"seed {seed}");
+            }
+
+            var planned = new Planner(domain, 0.5).Think(start, steps: 10_000_000);
+            Assert.That(planned.Value, Is.EqualTo(model.SolveInfinite(0.5).Value(start)).Within(1e-5), $"seed {seed}");
+        }
+    }
+
+    [Test]
     public void A_goal_search_finds_the_values_of_the_listed_model()
     {
         for (var seed = 0; seed < Seeds.AtLeast(20); seed++)

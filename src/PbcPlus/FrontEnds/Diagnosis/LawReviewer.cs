@@ -60,7 +60,7 @@ internal sealed class LawReviewer(DomainStates states, StepSource steps, Func<in
     }
 
     private GroundStep GroundFor(StepCase stepCase, CancellationToken cancellationToken) =>
-        steps.For(stepCase.Key, AtomsOf(stepCase), cancellationToken);
+        steps.For(stepCase.Key, AtomsOf(stepCase), stepCase.Drawn, cancellationToken);
 
     private List<Literal> Assume(StepCase stepCase, OpenStep step, DrawValue[] drawn)
     {

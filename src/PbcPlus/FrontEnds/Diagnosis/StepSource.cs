@@ -16,9 +16,12 @@ internal sealed class StepSource(DomainStates states)
 
     private readonly Lazy<bool> _isCheapToGround = new(() => GroundingCost.IsLowForAStep(states.Description));
 
-    public GroundStep For(ulong[] key, int[] done, CancellationToken cancellationToken = default) => _isCheapToGround.Value
+    public GroundStep For(ulong[] key, int[] done, CancellationToken cancellationToken = default) => For(key, done, [], cancellationToken);
+
+    /// <summary>One that need be good only where some draws have these values.</summary>
+    public GroundStep For(ulong[] key, int[] done, DrawValue[] drawn, CancellationToken cancellationToken) => _isCheapToGround.Value
         ? _whole.Get(cancellationToken)
-        : Diagnosed(OpenStep.Around(states.Description, states.Set.ValuesOf(key), done, cancellationToken), states.Description);
+        : Diagnosed(OpenStep.Around(states.Description, states.Set.ValuesOf(key), done, drawn, cancellationToken), states.Description);
 
     private static GroundStep Diagnosed(OpenStep step, Description description) =>
         new(step, new Diagnoser(step.Translated, description, isStep: true));

@@ -46,11 +46,16 @@ internal sealed class OpenStep
     public Atom? Fault { get; }
 
     /// <summary>
-    /// The step from the state with these values, under the actions at these positions. Its size does not depend on any range.
+    /// The step from the state with these values, under the actions at these positions, where some draws have these values. Its size
+    /// depends only on the ranges of the other draws.
     /// </summary>
-    public static OpenStep Around(Description description, int[] values, int[] done, CancellationToken cancellationToken) =>
-        new Surroundings(description.ValuationOf(values, done))
+    public static OpenStep Around(Description description, int[] values, int[] done, DrawValue[] drawn, CancellationToken cancellationToken)
+    {
+        var before = description.ValuationOf(values, done);
+        var chances = drawn.ToDictionary(one => description.Chances[one.Draw], one => one.Value);
+        return new Surroundings((constant, isNext) => chances.TryGetValue(constant, out var value) ? value : before(constant, isNext))
             .Translate(around => new OpenStep(description, withSuccessor: true, around, cancellationToken));
+    }
 
     public StepProgram ToProgram(int[][] actions) => new()
     {
