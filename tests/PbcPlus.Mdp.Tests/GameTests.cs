@@ -139,7 +139,8 @@ public class GameTests
                 foreach (var state in game.States())
                 {
                     var outcomes = pairs.ConvertAll(pair => (pair.Policy, sign * pair.Reach[state]));
-                    var (ofPlayer, ofOpponent) = (RandomGames.Guarantees(game, outcomes, false), RandomGames.Guarantees(game, outcomes, true));
+                    var ofPlayer = RandomGames.Guarantees(game, outcomes, false);
+                    var ofOpponent = RandomGames.Guarantees(game, outcomes, true);
                     double[] all =
                     [
                         sign * ever.Probability(state), sign * soon.Probability(state),
@@ -171,7 +172,8 @@ public class GameTests
         var builder = new MdpBuilder(game.StateCount, game.ActionCount);
         foreach (var state in game.States())
         {
-            foreach (var action in game.Available(state).Where(one => game.IsOpponentsTurn(state) == sign < 0 || one == policy.Decide(state)))
+            var replies = game.IsOpponentsTurn(state) == sign < 0;
+            foreach (var action in game.Available(state).Where(one => replies || one == policy.Decide(state)))
             {
                 foreach (var next in game.Transitions(state, action))
                     builder.Add(state, action, next.Successor, next.Probability, sign * next.Reward);

@@ -24,9 +24,10 @@ public class GoalGameTests
 
             var because = $"seed {seed}: {RandomGames.Spell(game)}";
             var pairs = BruteForce.Policies(game).Select(pair => (Policy: pair, Outcomes: GivenSuccess(game, pair))).ToList();
-            Assert.That(best.Status, rewards.Max() > 0 ? Is.LessThan(SolveStatus.PrecisionLimit) : Is.EqualTo(SolveStatus.Converged), because);
+            Assert.That(best.Status, Is.AtMost(rewards.Max() > 0 ? SolveStatus.Undefined : SolveStatus.Converged), because);
             Assert.That(game.States().Where(game.IsOpponentsTurn).All(state => game.IsDeadEnd(state) || best.Actions[state] >= 0), because);
-            int?[] own = [.. game.States().Select(s => best.Actions[s] >= 0 ? best.Actions[s] : game.Available(s).Cast<int?>().FirstOrDefault())];
+            int?[] own =
+                [.. game.States().Select(s => best.Actions[s] >= 0 ? best.Actions[s] : game.Available(s).Cast<int?>().FirstOrDefault())];
             foreach (var state in game.States())
             {
                 var outcomes = pairs.ConvertAll(pair => (pair.Policy, pair.Outcomes[state]));
@@ -65,8 +66,12 @@ public class GoalGameTests
             var builder = new MdpBuilder(States, GiveUp + 1);
             foreach (var state in game.States().Where(state => !game.IsDeadEnd(state)))
             {
-                foreach (var (action, next) in game.Available(state).SelectMany(one => game.Transitions(state, one), (one, next) => (one, next)))
-                    builder.Add(state, action, next.Successor, next.Probability, next.Reward);
+                foreach (var action in game.Available(state))
+                {
+                    foreach (var next in game.Transitions(state, action))
+                        builder.Add(state, action, next.Successor, next.Probability, next.Reward);
+                }
+
                 if (!game.IsOpponentsTurn(state))
                     builder.Add(state, GiveUp, successor: 1);
             }
@@ -79,12 +84,43 @@ public class GoalGameTests
             foreach (var state in game.States())
             {
                 var outcomes = pairs.ConvertAll(pair => (pair.Policy, pair.Totals[state] - (Price * (1 - pair.Won[state]))));
-                var (ofPlayer, ofOpponent) = (RandomGames.Guarantees(whole, outcomes, false), RandomGames.Guarantees(whole, outcomes, true));
+                var ofPlayer = RandomGames.Guarantees(whole, outcomes, false);
+                var ofOpponent = RandomGames.Guarantees(whole, outcomes, true);
                 double[] all =
-                    [ofPlayer.Values.Max(), ofPlayer[RandomGames.PartOf(whole, own, false)], ofOpponent[RandomGames.PartOf(whole, own, true)]];
+                [
+                    ofPlayer.Values.Max(),
+                    ofPlayer[RandomGames.PartOf(whole, own, false)],
+                    ofOpponent[RandomGames.PartOf(whole, own, true)],
+                ];
                 Assert.That(all, Is.All.EqualTo(best.Values[state]).Within(1e-7), $"seed {seed}: {RandomGames.Spell(game)}");
             }
         }
+    }
+
+    [Test]
+    public void Stopped_at_a_limit_its_bounds_hold([Values] bool byTime)
+    {
+        var (criterion, stopped) = (new Criterion(CountsCost: true, GiveUpCost: null), 0);
+        var options = byTime ? new SolveOptions { MaxTime = TimeSpan.Zero } : new SolveOptions { MaxIterations = 1 };
+        bool[] goals = [true, .. new bool[19]];
+        for (var seed = 0; seed < Seeds.AtLeast(60); seed++)
+        {
+            var game = RandomGames.Of(seed, goals.Length, ends: 2, RewardMixes[seed % 3], mostOutcomes: 3, paysAtEnds: false);
+
+            var early = GoalSolver.Solve(game, goals, criterion, SolveContext.Start(options, default));
+
+            var best = GoalSolver.Solve(game, goals, criterion, SolveContext.Start(null, default));
+            foreach (var state in game.States())
+            {
+                var (probability, value) = early.From([(state, 1)], criterion);
+                Assert.That(best.Probabilities[state], Is.InRange(probability.Lower - 1e-9, probability.Upper + 1e-9), $"seed {seed}");
+                Assert.That(best.Values[state], Is.InRange(value.Lower - 1e-7, value.Upper + 1e-7), $"seed {seed}");
+            }
+
+            stopped += early.Status.IsUnfinished() ? 1 : 0;
+        }
+
+        Assert.That(stopped, Is.GreaterThan(10));
     }
 
     [Test]

@@ -37,7 +37,8 @@ internal sealed class StateAnswer(Policy policy, Model? model) : PolicyAnswer(po
         {
             var total = Policy.Value(endless) switch { > 0 => "grows without end", < 0 => "falls without end", _ => "has no limit" };
             return new UnboundedException($"With no horizon and no discount, {endless} has no finite value: its total reward {total}. "
-                + "Give a horizon, or a discount below 1. For the best mean reward of a step, give --average in place of both.");
+                + "Give a horizon, or a discount below 1."
+                + (Domain.HasOpponent ? "" : " For the best mean reward of a step, give --average in place of both."));
         }
 
         if (Policy.Status is SolveStatus.Unbounded or SolveStatus.Undefined)

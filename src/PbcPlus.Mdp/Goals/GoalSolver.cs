@@ -143,7 +143,7 @@ internal sealed class GoalSolver
         return isProved || _context.SkipsProof ? solution : Widen(solution, chances, countsCost);
     }
 
-    /// <summary>Where a policy, or an opponent's reply to it, leaves no chance although there is one, it takes the action of one that arrives.</summary>
+    /// <summary>Where a policy can be left with no chance although there is one, it takes the action of one that arrives.</summary>
     private void KeepGoalsInReach(int[] actions, bool[] possible, int[] arriving)
     {
         var adversary = _mdp.OpponentsTurns();
@@ -261,10 +261,12 @@ internal sealed class GoalSolver
         var loss = chances.Accuracy.ErrorBound;
         foreach (var side in new[] { Direction.Max, Direction.Min })
         {
-            if (Enumerable.Range(0, actions.Length).All(state => _mdp.Directions[state] != side || actions[state] == chances.Actions[state]))
+            bool IsOwn(int state) => _mdp.Directions[state] == side;
+            if (Enumerable.Range(0, actions.Length).Where(IsOwn).All(state => actions[state] == chances.Actions[state]))
                 continue;
-            var graph = MdpTopology.Of(Following(actions, state => _mdp.Directions[state] == side), _context);
-            var reply = ReachProbabilities.Precompute(graph, _goals, Directions.Opposite(side), _context).Solve(_context, breaksTies: false);
+            var graph = MdpTopology.Of(Following(actions, IsOwn), _context);
+            var reply = ReachProbabilities.Precompute(graph, _goals, Directions.Opposite(side), _context);
+            reply.Solve(_context, breaksTies: false);
             var gap = reply.Probabilities.Zip(chances.Probabilities, (earned, best) => Math.Abs(earned - best)).Max();
             loss = Math.Max(loss, gap + reply.Accuracy.ErrorBound);
         }
@@ -356,7 +358,7 @@ internal sealed class GoalSolver
     }
 
     /// <summary>An opponent may keep a run going for ever, and such a run pays the price too.</summary>
-    /// <remarks>So every run pays it at first, and gets it back in a goal. That is a game of total reward, in which giving up is free.</remarks>
+    /// <remarks>So every run pays it at first, and gets it back in a goal. That is a total reward, with giving up free.</remarks>
     private GoalSolution GameWithGiveUpCost(double price)
     {
         var best = TopologicalSolver.Solve(new(_mdp) { IsFinal = _goals, FinalValue = _ => price, GiveUpValue = 0 }, _context);

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace PbcPlus.Mdp;
 
 /// <summary>Qualitative reachability. These searches ask only whether a probability is 0, so their answers are exact.</summary>
-/// <remarks>In a game, the states of an <c>adversary</c> are marked. What is asked must then hold for each of its rows, not just one.</remarks>
+/// <remarks>In a game, the states of an <c>adversary</c> are marked. What is asked must hold for each of its rows.</remarks>
 internal static class GraphSearch
 {
     private const int Unreachable = int.MaxValue;

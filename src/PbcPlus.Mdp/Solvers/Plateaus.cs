@@ -131,7 +131,8 @@ internal sealed class Plateaus
                 var row = block.RowAt(at);
                 foreach (var successor in row.Successors)
                 {
-                    if (!_isOnPlateau[successor] && Gain(_values[successor], _values[state]) > Ties.Margin(_values[state]) && IsTied(state, row))
+                    if (!_isOnPlateau[successor] && Gain(_values[successor], _values[state]) > Ties.Margin(_values[state])
+                        && IsTied(state, row))
                         (exits ??= new bool[_values.Length])[successor] = true;
                 }
             }
@@ -166,8 +167,8 @@ internal sealed class Plateaus
     {
         var graph = MdpTopology.Of(_mdp, context);
         var adversary = _mdp.HasOpponent ? graph.StatesWhere(state => _mdp.Directions[state] != _side) : null;
-        var tied = graph.RowsWhere(row =>
-            graph.Owners[row] is var state && _isOnPlateau[state] && graph.ActionOf(row) != Bellman.NoAction && IsTied(state, graph.RowOf(row)));
+        var tied = graph.RowsWhere(row => graph.Owners[row] is var state && _isOnPlateau[state]
+            && graph.ActionOf(row) != Bellman.NoAction && IsTied(state, graph.RowOf(row)));
         var rows = graph.FirstRows();
         var arrives = GraphSearch.CanReach(graph, exits, tied, endingCounts: false, rows, adversary);
         var actions = new ActionTable(_values.Length, _mdp.ActionCount);

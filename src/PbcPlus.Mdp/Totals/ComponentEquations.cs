@@ -43,7 +43,9 @@ internal sealed class ComponentEquations(SolvedStates solved, int start, int end
         var solution = _problem.MustEnd
             ? TotalReward.SolveAmongProper(graph, context, progress)
             : TotalReward.Solve(graph, context, progress);
-        return _problem.BreaksTies && !context.SkipsProof ? TieBreaking.Apply(graph, solution, mayRest: !_problem.MustEnd, context) : solution;
+        return _problem.BreaksTies && !context.SkipsProof
+            ? TieBreaking.Apply(graph, solution, mayRest: !_problem.MustEnd, context)
+            : solution;
     }
 
     /// <summary>The graph of the states, labelled by action.</summary>

@@ -2,9 +2,9 @@ namespace PbcPlus.Mdp;
 
 /// <summary>The states of a game from which one side has a chance to gain without limit, whatever the other side does.</summary>
 /// <remarks>
-/// The side may stop the run before any step, for nothing, which is the retreat of Björklund and Vorobyov (2007). Strategy iteration starts
-/// by stopping everywhere. Every cycle that it then closes has a positive mean reward, so a value is either infinite or at least 0. In the
-/// end the finite values are a potential that the other side can keep from rising.
+/// The side may stop the run before any step, for nothing, which is the retreat of Björklund and Vorobyov (2007). Strategy iteration
+/// starts by stopping everywhere. Every cycle that it then closes has a positive mean reward, so the values rise to a limit or to infinity.
+/// Where they stay finite, the other side's greedy rows keep the expected gain below them.
 /// </remarks>
 /// <param name="States">Those states.</param>
 /// <param name="Rows">In those states, the side's rows that gain. In the others, the other side's rows that prevent it.</param>
@@ -13,7 +13,7 @@ internal sealed record EndlessGain(bool[] States, int[] Rows, bool HasCycle)
 {
     public bool Exists => Array.IndexOf(States, true) >= 0;
 
-    /// <exception cref="LimitExceededException">The time ran out. The classification must be exact, so there is no answer to give.</exception>
+    /// <exception cref="LimitExceededException">The time ran out. The answer must be exact, so there is none to give.</exception>
     public static EndlessGain Find(ChoiceGraph graph, Direction[] turns, Direction side, bool[] rows, SolveContext context)
     {
         var game = new GameGraph(graph, turns, side, rows);

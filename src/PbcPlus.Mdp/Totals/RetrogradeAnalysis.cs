@@ -27,7 +27,7 @@ internal sealed class RetrogradeAnalysis(ComponentRows component)
     private double _greatestReward;
     private double _error;
 
-    /// <summary>Solves and stores the component that is loaded. False if it has chance in it, or rewards that this method cannot take.</summary>
+    /// <summary>Solves and stores the component that is loaded. False if it has chance in it, or rewards of another kind.</summary>
     public bool TrySolve(bool mustEnd)
     {
         if (component.Discount < 1 || !TryCountMoves())

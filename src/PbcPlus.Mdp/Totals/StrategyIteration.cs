@@ -89,7 +89,7 @@ internal sealed class StrategyIteration
 
     private bool[] RowsAvoiding(bool[] states) => _graph.RowsWhere(row => !states[_graph.Owners[row]] && !_graph.CanEnter(row, states));
 
-    /// <summary>Settles the states from which a side may gain for ever, and gives them. In the others, each side gets rows that prevent it.</summary>
+    /// <summary>Settles and gives the states from which a side may gain for ever. Elsewhere each side gets rows that prevent it.</summary>
     /// <remarks>The value is infinite if the side has that chance with no risk of losing for ever, and otherwise undefined.</remarks>
     private bool[] SettleInfinite()
     {

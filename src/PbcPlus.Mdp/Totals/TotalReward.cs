@@ -49,7 +49,8 @@ internal sealed class TotalReward
 
     /// <summary>Solves a graph among the proper policies, which end every run, in a graph that has one.</summary>
     /// <remarks>A state that can gain without limit is worth infinity, and its row is not such a policy's.</remarks>
-    public static Solution SolveAmongProper(ChoiceGraph graph, SolveContext context, ProgressCounter? progress = null, double[]? guess = null) =>
+    public static Solution SolveAmongProper(
+        ChoiceGraph graph, SolveContext context, ProgressCounter? progress = null, double[]? guess = null) =>
         graph.RowCount == graph.StateCount || Enumerable.Range(0, graph.RowCount).All(row => graph.Rewards[row] < 0 || graph.Stops[row] > 0)
             ? Solution.OfShortestPath(graph, context, progress, guess)
             : new TotalReward(graph, Resting.Never, context).Solve(progress, guess);

@@ -17,7 +17,7 @@ internal sealed record TotalsProblem(SparseMdp Mdp, double Discount = 1)
     public double? GiveUpValue { get; init; }
 
     /// <summary>Whether only the proper policies count, which end every run. There must be one whose values are finite.</summary>
-    /// <remarks>If not, a run may also stay for ever where nothing is paid. In a game, the maximiser must end it against any reply.</remarks>
+    /// <remarks>If not, a run may also stay for ever where nothing is paid. In a game, the maximiser must end every run.</remarks>
     public bool MustEnd { get; init; }
 
     /// <summary>Whether the first of equally good actions is worth a further proof, where policy iteration is used.</summary>

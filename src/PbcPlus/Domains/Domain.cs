@@ -179,7 +179,7 @@ public sealed partial class Domain
 
     private Description Exported()
     {
-        World.RefuseOpponent("an .lpmln file", "Write the domain without OpponentDecides, and add that law to the domain that is read back.");
+        World.RefuseOpponent("an .lpmln file", "Write the domain without OpponentDecides, and add that law after reading it back.");
         return LawWorld.Of(World, "be written out as laws").Observing.Description;
     }
 }

@@ -215,7 +215,7 @@ public sealed class Policy
             : Horizon is not null ? FormattableString.Invariant($"discount {Discount:G12}, horizon {Horizon:N0}")
             : IsAverage ? FormattableString.Invariant($"average reward: {Status}, error at most {ErrorBound:G2}")
             : FormattableString.Invariant($"discount {Discount:G12}: {Status}, error at most {ErrorBound:G2}")
-                + (Status is SolveStatus.Unbounded or SolveStatus.Undefined ? $"\n{PolicyTables.EndlessAdvice}" : ""))
+                + (Status is SolveStatus.Unbounded or SolveStatus.Undefined ? $"\n{Tables.EndlessAdvice}" : ""))
         + string.Concat(Warnings.Select(warning => $"\nWarning: {warning}"));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

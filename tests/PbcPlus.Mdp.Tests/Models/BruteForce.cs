@@ -25,7 +25,7 @@ internal static class BruteForce
         })];
     }
 
-    /// <summary>The least and the greatest that a policy's partial sums come back to. Any risk of endless loss, or gain, makes one infinite.</summary>
+    /// <summary>The limits inferior and superior of a policy's sums. Any risk of endless loss, or gain, makes one infinite.</summary>
     public static (double Least, double Greatest)[] Limits(SparseMdp mdp, int?[] policy)
     {
         var (limit, _) = Powers(mdp, policy);

@@ -42,7 +42,9 @@ public class OpponentTests
         var loaded = Policy.Load(toll.Domain, new MemoryStream(file.ToArray()));
 
         Assert.That(new[] { 0, 1 }.Select(at => loaded.Decide(toll.At(at)).ToString()), Is.EqualTo(["Cheap", "Dear"]));
-        Assert.That(loaded.ExpectedValue, Is.EqualTo(-4));
+        using var json = new StringWriter();
+        loaded.WriteJson(json);
+        Assert.That((loaded.ExpectedValue, json.ToString().Split("opponentDecides").Length - 1), Is.EqualTo((-4, 1)));
         Assert.That(() => Policy.Load(new Toll(isGoal, hasOpponent: false).Domain, new MemoryStream(file.ToArray())),
             Throws.TypeOf<PolicyFileException>());
     }
@@ -70,7 +72,8 @@ public class OpponentTests
 
         Assert.That((policy.Status, policy.Goal.MaxProbability), Is.EqualTo((SolveStatus.Converged, 0)));
         Assert.That(new[] { 0, 1 }.Select(at => policy.Decide(toll.At(at)).ToString()), Is.EqualTo(["Cheap", "nothing"]));
-        Assert.That(policy.ExplainGoal(toll.At(1)).ToString(), Does.Contain("Cheap raises the chance to 1").And.Contain("no run from here"));
+        Assert.That(policy.ExplainGoal(toll.At(1)).ToString(),
+            Does.Contain("Cheap raises the chance to 1").And.Contain("no run from here"));
         Assert.That((priced.Goal.ExpectedCost, priced.Decide(toll.At(0)).IsGivingUp, priced.Decide(toll.At(1)).IsNothing),
             Is.EqualTo((10, true, true)));
     }

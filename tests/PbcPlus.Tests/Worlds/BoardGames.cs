@@ -77,7 +77,7 @@ public static class BoardGames
     }
 
     /// <summary>The Royal Game of Ur by Finkel's rules. Winning pays 1.</summary>
-    /// <remarks>A side's path has 14 squares, of which 5 to 12 are shared. A rosette gives another turn, and the one on 8 is safe.</remarks>
+    /// <remarks>A side's path has 14 squares, of which 5 to 12 are shared. A rosette gives another turn, and square 8 is safe.</remarks>
     public static Domain Ur(int pieces)
     {
         var d = new DomainBuilder { AllowDoingNothing = false };

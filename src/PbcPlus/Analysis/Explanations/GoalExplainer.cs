@@ -56,8 +56,9 @@ internal sealed class GoalExplainer(GoalTables policy, CancellationToken cancell
     {
         var state = policy.NumberOf(key);
         var found = policy.NewFinder().Find(key, action, 1);
+        var chooser = World.IsOpponentsTurn(key) ? "opponent" : "policy";
         var verdict = policy.ActionsIn(key) is [var only] && only.Action == action
-            ? $"is the {(World.IsOpponentsTurn(key) ? "opponent" : "policy")}'s choice: {Figures(policy.Probabilities[state], Values[state])}"
+            ? $"is the {chooser}'s choice: {Figures(policy.Probabilities[state], Values[state])}"
             : Compare(key, action, policy.RowsOf(key).First(row => row.Action == action).Outcomes);
         _text.Say($"In {World.StateText(key)}, {World.ActionText(action)} {verdict}.", []);
         foreach (var next in found.OrderByDescending(next => next.Probability))
@@ -90,12 +91,13 @@ internal sealed class GoalExplainer(GoalTables policy, CancellationToken cancell
 
         var (probability, value) = policy.Lookahead(outcomes);
         var isFree = Array.TrueForAll(outcomes, next => next.Reward == 0);
+        var isOurs = !World.IsOpponentsTurn(key);
         return Array.TrueForAll(outcomes, next => next.Successor == state)
-            ? isFree ? World.IsOpponentsTurn(key) ? "stalls" : "is free, but changes nothing that matters, so it never arrives"
+            ? isFree ? isOurs ? "is free, but changes nothing that matters, so it never arrives" : "stalls"
                 : outcomes.Sum(next => next.Probability * next.Reward) > 0 ? "gains, and can be repeated for ever"
                 : "changes nothing that matters"
-            : policy.ConcedesChance(state, probability) ? $"{(World.IsOpponentsTurn(key) ? "raises" : "lowers")} the chance to {Rounded(probability)}"
-            : $"has {Figures(probability, value)}" + (isFree && value >= Values[state] && !World.HasOpponent ? ": it is free, but gains nothing" : "");
+            : policy.ConcedesChance(state, probability) ? $"{(isOurs ? "lowers" : "raises")} the chance to {Rounded(probability)}"
+            : $"has {Figures(probability, value)}" + (isFree && isOurs && value >= Values[state] ? ": it is free, but gains nothing" : "");
     }
 
     private double MostChanceIn(ulong[] key) => !IsUnfinished && policy.Find(key) is var state and not StateTable.Missing
@@ -136,7 +138,7 @@ internal sealed class GoalExplainer(GoalTables policy, CancellationToken cancell
             }
         }
 
-        _text.Say("A run can fail by never ending: best play then goes round in a cycle.", []);
+        _text.Say("A run fails only by never ending, since the policy then keeps to a cycle.", []);
 
         bool CanFail(ulong[] at) => policy.Find(at) is var state && (state == StateTable.Missing || policy.Probabilities[state] < 1);
     }

@@ -4,14 +4,17 @@ using PbcPlus.Language.Sorts;
 namespace PbcPlus;
 
 /// <summary>Whether a formula can come to hold, and how likely that is. Immutable.</summary>
-/// <remarks>In a game, each probability is what the player can ensure against an opponent who tries for the opposite.</remarks>
+/// <remarks>
+/// In a game, each probability is what the player can ensure against an opponent who tries for the opposite.
+/// Whether it is reachable at all counts any play of both sides.
+/// </remarks>
 public sealed class ReachResult
 {
     private readonly string _question;
 
     internal ReachResult(string question) => _question = question;
 
-    /// <summary>Whether some actions, of either side, and some luck make it hold in time. This is exact, however small the probability.</summary>
+    /// <summary>Whether some actions and some luck make it hold in time. This is exact, however small the probability.</summary>
     [MemberNotNullWhen(true, nameof(ShortestHistory))]
     public bool IsReachable => ShortestHistory is not null;
 

@@ -28,7 +28,7 @@ internal static class EndlessRewards
         }
     }
 
-    /// <summary>A state and an action from which some policy surely keeps to the marked states for ever, whatever an opponent does.</summary>
+    /// <summary>A state and an action from which the player can surely keep to the marked states for ever.</summary>
     private static (int State, int Action)? FindStay(CompiledWorld model, bool[] marked)
     {
         var kept = Enumerable.Range(0, marked.Length).Where(state => marked[state]).ToList();

@@ -22,8 +22,6 @@ internal sealed record Measure(string Name, ValueTable Values, double? FromStart
 /// <remarks>Its values are expected total rewards. An objective that reads them in another way derives from it.</remarks>
 internal class PolicyTables
 {
-    public const string EndlessAdvice = "For a task that never ends, SolveAverage finds the best mean reward of a step.";
-
     private readonly Lazy<OpenStates?> _openStates;
     private readonly Lazy<SolveResult> _result;
 
@@ -208,6 +206,11 @@ internal class PolicyTables
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool HasNoBestAction(int state) =>
         Accuracy.Status != SolveStatus.Converged && !Objective.SeeksGoal && !IsEvaluated && !double.IsFinite(Values[0][state]);
+
+    /// <summary>What else to try where a total is not finite.</summary>
+    public string EndlessAdvice => World.HasOpponent
+        ? "If a side can stall, let the steps of endless play pay nothing, so that it is a draw."
+        : "For a task that never ends, SolveAverage finds the best mean reward of a step.";
 
     public string WhyNoBestAction(ulong[] state) => $"No decision is best in {World.StateText(state)}: with no horizon and no discount, "
         + Values[0][NumberOf(state)] switch

@@ -58,7 +58,7 @@ internal static class GoalListing
         }
     }
 
-    /// <summary>The policy for a game. The searches, their bounds and their pruning all assume that one side makes every decision.</summary>
+    /// <summary>The policy for a game. The searches, their bounds and their pruning assume that one side makes every decision.</summary>
     public static GoalTables SolveGame(World world, SearchStarts starts, GoalOptions options, SolveContext context) =>
         Solve(world, starts, options, context, StartListing(world, options, context.Limits), why: "There is an opponent");
 

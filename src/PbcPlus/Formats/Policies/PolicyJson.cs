@@ -46,6 +46,8 @@ internal static class PolicyJson
             writer.Write(List(steps.Select(step => Exact(tables.Values[step][state]))));
             foreach (var measure in tables.Measures)
                 writer.Write($", \"{measure.Name}\": {Exact(measure.Values[state])}");
+            if (tables.World.IsOpponentsTurn(tables.States[state]))
+                writer.Write(", \"opponentDecides\": true");
             writer.Write('}');
         }
 
