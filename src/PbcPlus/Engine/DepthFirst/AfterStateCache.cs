@@ -44,7 +44,7 @@ internal sealed unsafe class AfterStateCache(int kindCount, ScratchMemory memory
     public void Locate(RowHead* row, int words)
     {
         row->Entry = -1;
-        if (row->Kind <= RowCode.Judged)
+        if (row->Kind == RowCode.Judged)
             return;
         var hash = RawKeys.Hash((ulong*)(row + 1), words) + ((ulong)row->Kind * 0x9E3779B97F4A7C15);
         if (_debts[row->Kind] > MostDebt && ((hash >> 32) & SampleMask) != 0)
@@ -77,11 +77,14 @@ internal sealed unsafe class AfterStateCache(int kindCount, ScratchMemory memory
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Remember(RowHead* row, int words)
     {
+        // The error is rounded whether or not it is kept, so that it does not matter what the cache holds.
+        var error = RowBackup.RoundUp(row->Error);
+        row->Error = error;
         if (row->Entry < 0)
             return;
         var entry = (Entry*)(_entries + row->Entry);
         entry->Value = row->Value;
-        entry->Error = row->Error;
+        entry->Error = error;
         entry->Kind = row->Kind;
         RawKeys.Copy((ulong*)(row + 1), (ulong*)(entry + 1), words);
     }

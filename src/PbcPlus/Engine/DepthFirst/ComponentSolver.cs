@@ -52,23 +52,25 @@ internal sealed unsafe class ComponentSolver(ScratchMemory memory)
     /// <summary>After a component is solved, the position of its least key among those.</summary>
     public int Root => _order[_count - 1];
 
-    /// <summary>Keeps a row that has its Q-value by <see cref="RowBackup.SetQValue"/>, and the weight that this returned.</summary>
+    /// <summary>Keeps a row, which has its Q-value as if every unsolved successor were worth 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Keep(RowHead* head, ulong* outcome, int words, int own, double weight)
+    public void Keep(RowHead* head, ulong* outcome, int words, double discount)
     {
         _rows.Reserve(RowsEnd, Row.Words + (head->OutcomeCount * Link.Words), memory);
         var row = (Row*)(_rows.Start + RowsEnd);
         var link = (Link*)(row + 1);
         for (var left = head->OutcomeCount; left > 0; left--, outcome += StepCode.OutcomeHead + words)
         {
-            var found = (FoundOutcome*)outcome;
-            link->Weight = weight * found->Probability;
-            link->Target = found->Unsolved;
-            link += found->Unsolved != 0 & found->Unsolved != own ? 1 : 0;
+            var probability = ((RowOutcome*)outcome)->Probability;
+            if (probability >= 0)
+                continue;
+            link->Weight = -discount * probability;
+            link->Target = (long)outcome[StepCode.OutcomeHead];
+            link++;
         }
 
         row->Constant = head->Value;
-        row->Error = head->Error;
+        row->Error = RowBackup.RoundUp(head->Error);
         row->Action = head->Action;
         row->End = (Row*)((byte*)link - (byte*)row);
         RowsEnd = (int)((ulong*)link - _rows.Start);
@@ -155,8 +157,10 @@ internal sealed unsafe class ComponentSolver(ScratchMemory memory)
                 member->Stage = Stage.Marked;
                 member->Chosen = null;
                 _order[ordered++] = (int)(member - _members);
+
+                // An outcome whose probability has underflowed has no link, and may have been the only way to some state.
                 if (member->Parent < 0)
-                    return true;
+                    return ordered == _count;
                 member = _members + member->Parent;
                 link = member->Resume;
                 end = (Link*)member->Chosen;
@@ -290,10 +294,15 @@ internal sealed unsafe class ComponentSolver(ScratchMemory memory)
     [MethodImpl(Hot.Path)]
     private double TurnToErrors(double residual, out double lead)
     {
-        var largest = 0.0;
+        var (largest, inherited, most) = (0.0, 0.0, double.NegativeInfinity);
         for (var member = _members; member < _members + _count; member++)
+        {
             largest = RowBackup.Larger(Math.Abs(member->Chosen->Value), largest);
-        var (slack, most) = (Accuracy.Roundoff * largest, double.NegativeInfinity);
+            inherited = RowBackup.Larger(member->Chosen->Error, inherited);
+        }
+
+        // The errors are rounded too, which matters where they are greater than the values.
+        var slack = (Accuracy.Roundoff * largest) + (inherited / (1 << 24));
         for (var member = _members; member < _members + _count; member++)
         {
             (member->Value, member->Action) = (member->Chosen->Value + 0.0, Bellman.NoAction);

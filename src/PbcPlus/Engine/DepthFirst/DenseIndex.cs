@@ -5,7 +5,7 @@ namespace PbcPlus.Engine.DepthFirst;
 
 /// <summary>Numbers all the combinations of values of a one-word key in their order, as digits in a mixed radix. Immutable.</summary>
 /// <remarks>That number is linear in the key's bits, so it is the sum of an entry for each third of them.</remarks>
-internal sealed class DenseIndex
+internal sealed unsafe class DenseIndex
 {
     public const int MostBits = 42;
 
@@ -13,7 +13,6 @@ internal sealed class DenseIndex
     private readonly int[] _radices;
     private readonly int[] _entries;
     private readonly int _third;
-    private readonly ulong _mask;
 
     public DenseIndex(KeyLayout layout, int[] valueCounts)
     {
@@ -30,7 +29,6 @@ internal sealed class DenseIndex
         }
 
         // The three tables are interleaved.
-        _mask = (1U << _third) - 1;
         _entries = new int[4 << _third];
         for (var bits = 0; bits < 1 << _third; bits++)
         {
@@ -43,11 +41,18 @@ internal sealed class DenseIndex
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int IndexOf(ulong key)
     {
-        var (entries, upper) = (_entries, key >> _third);
-        return entries[4 * (int)(key & _mask)] + entries[(4 * (int)(upper & _mask)) + 1] + entries[(4 * (int)(upper >> _third)) + 2];
+        fixed (int* entries = _entries)
+            return new Pinned(entries, _third).IndexOf(key);
+    }
+
+    /// <summary>A copy for inner loops, which lasts as long as the memory does.</summary>
+    public Pinned CopyTo(ScratchMemory memory)
+    {
+        var entries = (int*)memory.Take((long)_entries.Length * sizeof(int));
+        _entries.CopyTo(new Span<int>(entries, _entries.Length));
+        return new(entries, _third);
     }
 
     public ulong KeyAt(int index)
@@ -60,5 +65,17 @@ internal sealed class DenseIndex
         }
 
         return key;
+    }
+
+    public readonly struct Pinned(int* entries, int third)
+    {
+        private readonly ulong _mask = (1U << third) - 1;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public int IndexOf(ulong key)
+        {
+            var upper = key >> third;
+            return entries[4 * (key & _mask)] + entries[(4 * (upper & _mask)) + 1] + entries[(4 * (upper >> third)) + 2];
+        }
     }
 }

@@ -22,6 +22,7 @@ internal sealed unsafe class DenseMemo
     private const int SlotsInPiece = 1 << 17;
 
     private readonly DenseIndex _index;
+    private readonly DenseIndex.Pinned _slots;
     private readonly ScratchMemory _memory;
     private readonly int _slotCount;
     private readonly int _actionMask;
@@ -31,6 +32,7 @@ internal sealed unsafe class DenseMemo
     public DenseMemo(DenseIndex index, int slotCount, int actionBits, ScratchMemory memory, Workers crew)
     {
         (_index, _slotCount, _actionMask, _memory) = (index, slotCount, (1 << actionBits) - 1, memory);
+        _slots = index.CopyTo(memory);
         _marks = (int*)memory.Take((long)slotCount * sizeof(int));
         _values = (double*)memory.Take((long)slotCount * sizeof(double));
         crew.Run(PieceCount, (_, piece) => MarksOf(piece).Clear(), CancellationToken.None);
@@ -52,28 +54,18 @@ internal sealed unsafe class DenseMemo
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Prefetch(ulong key)
     {
-        var slot = _index.IndexOf(key);
+        var slot = _slots.IndexOf(key);
         Cache.Prefetch(ref _marks[slot]);
         Cache.Prefetch(ref _values[slot]);
     }
 
-    /// <inheritdoc cref="StateMemo.TryFind"/>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryFind(ulong key, out double value, out float error)
-    {
-        var slot = _index.IndexOf(key);
-        var mark = Volatile.Read(ref _marks[slot]);
-        if (mark == Claimed)
-            mark = StateMemo.WaitWhile(_marks + slot, Claimed);
-        value = (mark & _actionMask) > NoAction ? _values[slot] : 0;
-        error = ErrorIn(mark);
-        return mark != Empty;
-    }
+    /// <inheritdoc cref="StateMemo.IsClaimed"/>
+    public bool IsClaimed(ulong key) => Volatile.Read(ref _marks[_slots.IndexOf(key)]) != Empty;
 
     /// <inheritdoc cref="StateMemo.Writer.Claim"/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Claim(ulong key) =>
-        _index.IndexOf(key) is var slot && Interlocked.CompareExchange(ref _marks[slot], Claimed, Empty) == Empty ? slot : StateMemo.Taken;
+        _slots.IndexOf(key) is var slot && Interlocked.CompareExchange(ref _marks[slot], Claimed, Empty) == Empty ? slot : StateMemo.Taken;
 
     /// <inheritdoc cref="StateMemo.Settle"/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -101,7 +93,7 @@ internal sealed unsafe class DenseMemo
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private float ErrorIn(int mark) => BitConverter.Int32BitsToSingle((mark & ~_actionMask) >>> 1);
+    private static float ErrorIn(int mark, int actionMask) => BitConverter.Int32BitsToSingle((mark & ~actionMask) >>> 1);
 
     private Span<int> MarksOf(int piece) =>
         new(_marks + ((long)piece * SlotsInPiece), Math.Min(SlotsInPiece, _slotCount - (piece * SlotsInPiece)));
@@ -140,7 +132,7 @@ internal sealed unsafe class DenseMemo
                 tables.Actions.Set(word.Before, actions[..count]);
         }
 
-        tables.Include(largest: 0, ErrorIn((int)greatest));
+        tables.Include(largest: 0, ErrorIn((int)greatest, _actionMask));
     }
 
     /// <summary>It returns the greatest magnitude among them.</summary>
@@ -159,5 +151,23 @@ internal sealed unsafe class DenseMemo
         }
 
         return largest;
+    }
+
+    public readonly struct Reader(DenseMemo memo) : IMemoReader
+    {
+        private readonly DenseIndex.Pinned _slots = memo._slots;
+        private readonly int* _marks = memo._marks;
+        private readonly double* _values = memo._values;
+        private readonly int _actionMask = memo._actionMask;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool TryFind(ulong* key, int words, out double value, out float error)
+        {
+            var slot = (uint)_slots.IndexOf(*key);
+            var mark = Volatile.Read(ref _marks[slot]);
+            value = (mark & _actionMask) > NoAction ? _values[slot] : 0;
+            error = ErrorIn(mark, _actionMask);
+            return (mark & _actionMask) >= NoAction;
+        }
     }
 }

@@ -36,7 +36,7 @@ internal abstract class DepthFirstWorker(AfterStateCache cache)
     [StructLayout(LayoutKind.Sequential, Size = Words * sizeof(ulong))]
     protected struct Frame
     {
-        public const int Words = 5;
+        public const int Words = 8;
 
         /// <summary>Its place among the unsolved states.</summary>
         public int Place;
@@ -44,27 +44,23 @@ internal abstract class DepthFirstWorker(AfterStateCache cache)
         /// <summary>The least such place that it is known to lead to: Tarjan's low-link.</summary>
         public int Low;
 
-        /// <summary>Its place again if some outcome stays where it is, and otherwise 0.</summary>
-        public int Loop;
-
         /// <summary>Where the rows that are kept for cycles ended when it was entered.</summary>
         public int KeptEnd;
         public int HeadsEnd;
-
-        /// <summary>The outcomes that are inline come first.</summary>
-        public int InlineEnd;
         public int OutcomesEnd;
 
-        /// <summary>The outcome to look at next, and how many words of them are left.</summary>
-        public int Next;
+        /// <summary>The row that is being summed, and how many words of heads are left with that one.</summary>
+        public int Row;
         public int Left;
+
+        public RowSums Sums;
     }
 }
 
 /// <summary>One thread's depth-first search, which backs a state up once all its successors are solved.</summary>
 /// <remarks>
 /// <para>
-/// The threads share only the memo, and keep apart by taking successors in different orders, as in Lazy SMP. A value is always summed in
+/// The threads share only the memo, and keep apart by taking actions in different orders, as in Lazy SMP. A value is always summed in
 /// the same order, so it does not matter who computes it. Only the rows of the states on the path are held, on two stacks: one of their
 /// heads and one of their outcomes.
 /// </para>
@@ -89,6 +85,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
     private readonly VirtualMachine _machine;
     private readonly List<int> _candidates = [];
     private readonly int _number;
+    private readonly int _rowStep;
     private readonly double _discount;
     private readonly TWidth _width;
     private readonly ComponentSolver _components;
@@ -103,6 +100,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         : base(new(solver.Code.Kinds.Count, solver.Memory))
     {
         (_solver, _number, _width) = (solver, number, width);
+        _rowStep = number % 2 == 0 ? HeadStride : -HeadStride;
         _code = solver.Code;
         _blocks = _code.Blocks.ToArray();
         _memo = solver.Memo;
@@ -134,9 +132,11 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
     [MethodImpl(Hot.Path | MethodImplOptions.NoInlining)]
     public override void Run(int work)
     {
+        var (dense, hashed) = (_memo.Dense, new StateMemo.Reader(_memo));
+        var denseReader = dense is null ? default : new DenseMemo.Reader(dense);
         while (work > 0 && !HasGivenUp && !_solver.IsRoundOver)
         {
-            var key = _depth == 0 ? NextStart() : NextUnsolved();
+            var key = _depth == 0 ? NextStart() : dense is null ? SumRows(hashed) : SumRows(denseReader);
             if (key >= 0)
             {
                 work -= 1 + (Enter(key) / WordsOfWork);
@@ -161,53 +161,96 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         {
             var start = (int)((_startsTaken++ + ((long)starts.Count * _number / _solver.ThreadCount)) % starts.Count);
             starts[start].CopyTo(new(_outcomes.Start + Head, Words));
-            if (!_memo.TryFind(_outcomes.Start + Head, Words, out _, out _))
+            if (!_memo.IsSolved(_outcomes.Start + Head, Words))
                 return Head;
         }
 
         return -1;
     }
 
-    /// <summary>The place of the key of the deepest state's next successor that is new; -1 if there is none.</summary>
-    /// <remarks>Each outcome that it passes becomes a <see cref="FoundOutcome"/>. The new one is looked up again afterwards.</remarks>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int NextUnsolved()
+    /// <summary>Works out the deepest state's Q-values, as far as its successors have been met.</summary>
+    /// <returns>The place of the key of one that has not, where the work goes on afterwards; -1 if there is none.</returns>
+    [MethodImpl(Hot.Path)]
+    private int SumRows<TReader>(TReader memo)
+        where TReader : struct, IMemoReader
     {
         var frame = Top;
-        var step = (nint)((_number & 1) == 0 ? Stride : -Stride);
-        var at = _outcomes.Start + frame->Next;
-        var own = *KeyOf(frame);
-        for (var left = frame->Left; left > 0; left -= Stride)
+        var (discount, own) = (_discount, *KeyOf(frame));
+        var (sum, gross, inherited) = (frame->Sums.Value, frame->Sums.Gross, frame->Sums.Inherited);
+        for (; frame->Left > 0; NextRow(frame))
         {
-            // Once a state is known to be on a cycle, the successors that are like it are most likely in the same component.
-            var (isLikely, error) = (frame->Low < frame->Place && StateMemo.AreNear(at[Head], own), 0f);
-            var place = isLikely ? _unsolved.Find(at + Head, Words) : 0;
-            if (place == 0 && _memo.TryFind(at + Head, Words, out var value, out error))
+            var row = (RowHead*)(_heads.Start + frame->Row);
+            if (row->OutcomeCount == 0)
             {
-                ((FoundOutcome*)at)->Worth += _discount * value;
-            }
-            else if (place != 0 || (!isLikely && (place = _unsolved.Find(at + Head, Words)) != 0))
-            {
-                if (place < frame->Low)
-                    frame->Low = place;
-                if (place == frame->Place)
-                    frame->Loop = place;
-            }
-            else
-            {
-                frame->Left = left;
-                frame->Next = (int)(at - _outcomes.Start);
-                return frame->Next + Head;
+                RowBackup.AddReward(row);
+                continue;
             }
 
-            ((FoundOutcome*)at)->Error = error;
-            ((FoundOutcome*)at)->Unsolved = place;
-            at += step;
-            if (_number > 1 && at - _outcomes.Start is var next && (next == frame->OutcomesEnd || next < frame[-1].OutcomesEnd))
-                at = _outcomes.Start + (step > 0 ? frame[-1].OutcomesEnd : frame->OutcomesEnd - Stride);
+            var at = _outcomes.Start + row->First;
+            var end = at + (row->OutcomeCount * Stride);
+            for (at += frame->Sums.Done; at < end; at += Stride)
+            {
+                // Once a state is known to be on a cycle, the successors that are like it are most likely in the same component.
+                var (probability, worth) = (((RowOutcome*)at)->Probability, ((RowOutcome*)at)->Reward);
+                var isLikely = frame->Low < frame->Place && StateMemo.AreNear(at[Head], own);
+                if (!(isLikely && TryLink(frame, at)))
+                {
+                    if (memo.TryFind(at + Head, Words, out var value, out var error))
+                    {
+                        worth += discount * value;
+                        inherited += probability * error;
+                    }
+                    else if (isLikely || !TryLink(frame, at))
+                    {
+                        (frame->Sums.Value, frame->Sums.Gross, frame->Sums.Inherited) = (sum, gross, inherited);
+                        frame->Sums.Done = (int)(at - _outcomes.Start) - row->First;
+                        return (int)(at - _outcomes.Start) + Head;
+                    }
+                }
+
+                sum += probability * worth;
+                gross += probability * Math.Abs(worth);
+            }
+
+            RowBackup.SetExpectation(row, sum, gross, inherited, discount);
+            if (!frame->Sums.HasUnsolved && row->Kind != RowCode.Inline)
+                Cache.Remember(row, Words);
+            if (frame->Sums.Stays)
+                RowBackup.SolveLoop(row, _outcomes.Start + row->First, Stride, frame->Place, discount, gross);
+            else
+                RowBackup.AddReward(row);
+            (sum, gross, inherited) = (0, 0, 0);
+            (frame->Sums.Done, frame->Sums.HasUnsolved, frame->Sums.Stays) = (0, false, false);
         }
 
         return -1;
+    }
+
+    /// <summary>If an outcome's successor is among the unsolved states, it marks the outcome so.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryLink(Frame* frame, ulong* outcome)
+    {
+        var place = _unsolved.Find(outcome + Head, Words);
+        if (place == 0)
+            return false;
+        ((RowOutcome*)outcome)->Probability = -((RowOutcome*)outcome)->Probability;
+        outcome[Head] = (ulong)place;
+        frame->Sums.HasUnsolved = true;
+        if (place < frame->Low)
+            frame->Low = place;
+        if (place == frame->Place)
+            frame->Sums.Stays = true;
+        return true;
+    }
+
+    /// <summary>Every other thread takes a state's rows backwards, and all but the first two start somewhere in the middle.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void NextRow(Frame* frame)
+    {
+        frame->Left -= HeadStride;
+        frame->Row += _rowStep;
+        if (_number > 1 && (frame->Row == frame->HeadsEnd || frame->Row < frame[-1].HeadsEnd))
+            frame->Row = _rowStep > 0 ? frame[-1].HeadsEnd : frame->HeadsEnd - HeadStride;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -229,19 +272,17 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         var frame = Top;
         var first = frame[-1].OutcomesEnd;
         frame->Low = frame->Place = _unsolved.Push(key, Words);
-        frame->Loop = 0;
+        frame->Sums = default;
         frame->KeptEnd = _components.RowsEnd;
         if (WriteHeads(frame))
             WriteAfterStates(frame);
         _memo.Prefetch(_outcomes.Start + first + Head, _outcomes.Start + frame->OutcomesEnd, Stride, Words, near: *KeyOf(frame));
-        frame->Left = frame->OutcomesEnd - first;
-        frame->Next = _number == 0 ? first : _number == 1 || frame->Left == 0 ? frame->OutcomesEnd - Stride : first + Rotation(frame);
-        return frame->Left;
+        frame->Left = frame->HeadsEnd - frame[-1].HeadsEnd;
+        frame->Row = _number == 1 ? frame->HeadsEnd - HeadStride : frame[-1].HeadsEnd;
+        if (_number > 1 && frame->Left > 0)
+            frame->Row += HeadStride * (int)((Bits.Mix((ulong)_number, *KeyOf(frame)) >> 32) % (ulong)(frame->Left / HeadStride));
+        return frame->OutcomesEnd - first;
     }
-
-    /// <summary>Where a further helper starts among a state's outcomes.</summary>
-    private int Rotation(Frame* frame) =>
-        Stride * (int)((Bits.Mix((ulong)_number, *KeyOf(frame)) >> 32) % (ulong)(frame->Left / Stride));
 
     /// <summary>Writes the heads of a state's rows, and the outcomes that are inline. It returns whether any row is not.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -266,15 +307,21 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         }
 
         frame->HeadsEnd = heads;
-        frame->InlineEnd = frame->OutcomesEnd = outcomes;
-        var kinds = RowCode.Inline;
-        for (ulong* row = _heads.Start + frame[-1].HeadsEnd, end = _heads.Start + heads; row < end; row += HeadStride)
+        frame->OutcomesEnd = outcomes;
+        outcomes = frame[-1].OutcomesEnd;
+        var hasOthers = false;
+        for (ulong* at = _heads.Start + frame[-1].HeadsEnd, end = _heads.Start + heads; at < end; at += HeadStride)
         {
-            Cache.Locate((RowHead*)row, Words);
-            kinds |= ((RowHead*)row)->Kind;
+            var row = (RowHead*)at;
+            row->First = outcomes;
+            outcomes += (int)row->OutcomeCount * Stride;
+            if (row->Kind == RowCode.Inline)
+                continue;
+            Cache.Locate(row, Words);
+            hasOthers = true;
         }
 
-        return kinds != RowCode.Inline;
+        return hasOthers;
     }
 
     /// <summary>Writes the outcomes of the rows that are not inline, unless the values of their after-states are known.</summary>
@@ -290,6 +337,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
             var first = _outcomes.Start + frame->OutcomesEnd;
             var last = _code.Kinds[row->Kind] is { } listing ? _machine.Run(listing, (ulong*)(row + 1), first, RowCode.MostOutcomes) : null;
             row->OutcomeCount = last == null ? Expand(frame, row) : (uint)(last - first) / (uint)Stride;
+            row->First = frame->OutcomesEnd;
             frame->OutcomesEnd += (int)row->OutcomeCount * Stride;
         }
     }
@@ -333,23 +381,16 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         var frame = Top;
         _depth--;
         ulong* first = _heads.Start + frame[-1].HeadsEnd, end = _heads.Start + frame->HeadsEnd, key = KeyOf(frame);
-        ulong* inline = _outcomes.Start + frame[-1].OutcomesEnd, listed = _outcomes.Start + frame->InlineEnd;
         var sign = _code.WeDecide is { } weDecide && _machine.Run(weDecide, key, key) == null ? -1 : 1;
         var (isOnCycle, kept) = (frame->Low < _unsolved.Count, _components.RowsEnd);
         var (best, actions) = (double.NegativeInfinity, Bellman.NoAction);
         for (var at = first; at < end; at += HeadStride)
         {
             var row = (RowHead*)at;
-            var outcomes = row->Kind == RowCode.Inline ? inline : listed;
-            if (row->Kind == RowCode.Inline)
-                inline += row->OutcomeCount * Stride;
-            else
-                listed += row->OutcomeCount * Stride;
             if (row->Action == Bellman.NoAction)
                 continue;
-            var weight = RowBackup.SetQValue(row, outcomes, Words, frame->Loop, _discount, Cache);
             if (isOnCycle && sign * row->Value != double.NegativeInfinity)
-                _components.Keep(row, outcomes, Words, frame->Place, weight);
+                _components.Keep(row, _outcomes.Start + row->First, Words, _discount);
 
             // As in negamax, the side that decides maximises its own view of the values.
             row->Value *= sign;
@@ -387,6 +428,8 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
     {
         if (_writer.Claim(key, Words) is var claim and not StateMemo.Taken)
             _memo.Settle(claim, Words, value, error, action);
+        else
+            _memo.WaitFor(key, Words);
     }
 
     /// <summary>Solves the component of which a frame's state was met first, and returns how many states it has.</summary>
@@ -398,13 +441,12 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
     private int SolveComponent(Frame* frame)
     {
         var (first, count) = (frame->Place, _unsolved.Count - frame->Place + 1);
-        if (!_memo.TryFind(KeyOf(frame), Words, out _, out _))
-        {
-            if (_components.TrySolve(_unsolved, first, Words))
-                AddComponent(first, count);
-            else
-                HasGivenUp = true;
-        }
+        if (_memo.IsClaimed(KeyOf(frame), Words))
+            _memo.WaitFor(KeyOf(frame), Words);
+        else if (_components.TrySolve(_unsolved, first, Words))
+            AddComponent(first, count);
+        else
+            HasGivenUp = true;
 
         _components.RowsEnd = frame->KeptEnd;
         while (_unsolved.Count >= first)
@@ -419,7 +461,11 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         var members = _components.Members;
         var root = _components.Root;
         if ((members[root].Claim = _writer.Claim(_unsolved.KeyAt(first + root, Words), Words)) == StateMemo.Taken)
+        {
+            _memo.WaitFor(_unsolved.KeyAt(first, Words), Words);
             return;
+        }
+
         for (var i = 0; i < count; i++)
         {
             if (i != root)

@@ -4,19 +4,31 @@ using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.DepthFirst;
 
-/// <summary>An outcome on the stack, once its successor has been looked up. What was found takes the place of the key.</summary>
-internal struct FoundOutcome
+/// <summary>An outcome on the stack. Its successor's key follows it.</summary>
+internal struct RowOutcome
 {
+    /// <summary>It is negated once the successor is found among the <see cref="UnsolvedStates"/>, whose place then replaces the key.</summary>
     public double Probability;
+    public double Reward;
+}
 
-    /// <summary>Its reward and, if the successor is solved, the discounted value of that.</summary>
-    public double Worth;
+/// <summary>The sums over the outcomes of a row that have been looked up so far. An unsolved successor is worth 0 in them.</summary>
+internal struct RowSums
+{
+    public double Value;
 
-    /// <summary>A bound on the error of that value.</summary>
-    public float Error;
+    /// <summary>The same sum of magnitudes, by which its rounding is bounded.</summary>
+    public double Gross;
 
-    /// <summary>The successor's place among the <see cref="UnsolvedStates"/>; 0 if it is solved.</summary>
-    public int Unsolved;
+    /// <summary>The expected error of the successors' values.</summary>
+    public double Inherited;
+
+    /// <summary>How many words of outcomes that was.</summary>
+    public int Done;
+
+    /// <summary>Whether some successor is unsolved, and whether the state itself is one.</summary>
+    public bool HasUnsolved;
+    public bool Stays;
 }
 
 /// <summary>The Bellman backup over rows on a stack, with a running bound on its rounding error.</summary>
@@ -25,44 +37,22 @@ internal static unsafe class RowBackup
     // The roundings of an expectation beyond one for each term, with some for the products that make a probability.
     private const int ExtraRoundings = 8;
 
-    /// <summary>Turns a row's value into its Q-value, in which any other unsolved successor is worth 0.</summary>
-    /// <param name="row">The row.</param>
-    /// <param name="outcomes">Its outcomes, which must all have been looked up.</param>
-    /// <param name="words">The length of a key.</param>
-    /// <param name="own">The state's own place among the unsolved ones, if some outcome of it stays there; otherwise 0.</param>
-    /// <param name="discount">From 0 to 1.</param>
-    /// <param name="cache">Remembers the after-state, if its value is final.</param>
-    /// <returns>What the probability of an outcome must be multiplied by, to weigh the value of its successor.</returns>
+    /// <summary>Gives a row the expectation of its outcomes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double SetQValue(RowHead* row, ulong* outcomes, int words, int own, double discount, AfterStateCache cache)
+    public static void SetExpectation(RowHead* row, double sum, double gross, double inherited, double discount)
     {
-        var (value, error) = (row->Value, row->Error);
-        if (row->OutcomeCount > 0)
-        {
-            double sum = 0, gross = 0, inherited = 0;
-            var (stride, unsolved) = (StepCode.OutcomeHead + words, 0);
-            for (ulong* at = outcomes, end = outcomes + (row->OutcomeCount * stride); at < end; at += stride)
-            {
-                var outcome = (FoundOutcome*)at;
-                sum += outcome->Probability * outcome->Worth;
-                gross += outcome->Probability * Math.Abs(outcome->Worth);
-                inherited += outcome->Probability * outcome->Error;
-                unsolved |= outcome->Unsolved;
-            }
+        row->Value = sum;
+        row->Error = (discount * inherited) + (RoundoffOf(row->OutcomeCount) * gross);
+    }
 
-            row->Value = value = sum;
-            row->Error = error = RoundUp((discount * inherited) + (RoundoffOf(row->OutcomeCount) * gross));
-            if (unsolved != 0 && own != 0 && Stays(row, outcomes, stride, own))
-                return SolveLoop(row, outcomes, stride, own, discount, gross);
-            if (unsolved == 0)
-                cache.Remember(row, words);
-        }
-
+    /// <summary>Turns that into its Q-value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddReward(RowHead* row)
+    {
         // The error also covers the rounding when a predecessor discounts this value.
-        value += row->Reward;
+        var value = row->Value + row->Reward;
         row->Value = value;
-        row->Error = RoundUp(error + (3 * Accuracy.Roundoff * Math.Abs(value)));
-        return discount;
+        row->Error += 3 * Accuracy.Roundoff * Math.Abs(value);
     }
 
     /// <summary>The first action that ties with the best Q-value.</summary>
@@ -105,35 +95,35 @@ internal static unsafe class RowBackup
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double RoundoffOf(long outcomeCount) => (outcomeCount + ExtraRoundings) * Accuracy.Roundoff;
 
-    private static bool Stays(RowHead* row, ulong* outcome, int stride, int own)
-    {
-        var left = row->OutcomeCount;
-        for (; left > 0 && ((FoundOutcome*)outcome)->Unsolved != own; outcome += stride)
-            left--;
-        return left > 0;
-    }
-
-    /// <summary>Gives a row the value of doing its action until that leaves the state, which is a geometric series.</summary>
+    /// <summary>Gives a row that can stay where it is the value of doing its action until it leaves, which is a geometric series.</summary>
     /// <remarks>
     /// The row has the expectation in which staying is worth 0. The probability of leaving is the sum of the ways out, never 1 minus that
-    /// of staying, so no digit is lost.
+    /// of staying, so no digit is lost. The outcomes with other unsolved successors are scaled alike.
     /// </remarks>
-    private static double SolveLoop(RowHead* row, ulong* outcome, int stride, int own, double discount, double gross)
+    [MethodImpl(Hot.Path)]
+    public static void SolveLoop(RowHead* row, ulong* first, int stride, int own, double discount, double gross)
     {
         var (once, leaving) = (row->Reward + row->Value, 0.0);
-        for (var left = row->OutcomeCount; left > 0; left--, outcome += stride)
-            leaving += ((FoundOutcome*)outcome)->Unsolved == own ? 0 : ((FoundOutcome*)outcome)->Probability;
-        leaving = 1 - discount + (discount * leaving);
-        if (leaving > 0)
+        var end = first + (row->OutcomeCount * stride);
+        for (var at = first; at < end; at += stride)
         {
-            row->Value = once / leaving;
-            row->Error = RoundUp((row->Error / leaving) + (RoundoffOf(row->OutcomeCount) * Math.Abs(row->Value)));
-            return discount / leaving;
+            ref var probability = ref ((RowOutcome*)at)->Probability;
+            if (probability < 0 && at[StepCode.OutcomeHead] == (ulong)own)
+                probability = 0;
+            leaving += Math.Abs(probability);
         }
 
-        once = Ties.Net(once, gross + Math.Abs(row->Reward));
-        row->Value = once == 0 ? 0 : once * double.PositiveInfinity;
-        row->Error = 0;
-        return 0;
+        leaving = 1 - discount + (discount * leaving);
+        if (leaving == 0)
+        {
+            once = Ties.Net(once, gross + Math.Abs(row->Reward));
+            (row->Value, row->Error) = (once == 0 ? 0 : once * double.PositiveInfinity, 0);
+            return;
+        }
+
+        row->Value = once / leaving;
+        row->Error = (row->Error / leaving) + (RoundoffOf(row->OutcomeCount) * Math.Abs(row->Value));
+        for (var at = first; at < end; at += stride)
+            ((RowOutcome*)at)->Probability /= leaving;
     }
 }

@@ -8,7 +8,7 @@ namespace PbcPlus.Engine.DepthFirst;
 /// <summary>An action that meets its preconditions in a state, as bytecode writes it. The key of its after-state follows.</summary>
 internal struct RowHead
 {
-    public const int Words = 5;
+    public const int Words = 6;
 
     public int Action;
 
@@ -21,11 +21,14 @@ internal struct RowHead
     /// <summary>How many outcomes were written for it; 0 if its value was known already.</summary>
     public long OutcomeCount;
 
-    /// <summary>The expectation of all that it earns after that; in the end, its Q-value.</summary>
+    /// <summary>The expectation of all that it earns after that; in the end, its Q-value as the side that decides sees it.</summary>
     public double Value;
 
     /// <summary>A bound on the rounding error of that.</summary>
-    public float Error;
+    public double Error;
+
+    /// <summary>Where its outcomes start on their stack.</summary>
+    public int First;
 
     /// <summary>Where the <see cref="AfterStateCache"/> keeps its after-state; -1 if nowhere.</summary>
     public int Entry;

@@ -4,6 +4,17 @@ using PbcPlus.Mdp;
 
 namespace PbcPlus.Engine.DepthFirst;
 
+/// <summary>Looks states up in one form of a <see cref="StateMemo"/>. An inner loop is generic in this, so that it tests no form.</summary>
+internal unsafe interface IMemoReader
+{
+    /// <summary>Whether a state is solved. One that is only claimed is not.</summary>
+    /// <param name="key">Its key.</param>
+    /// <param name="words">The length of that.</param>
+    /// <param name="value">Its value.</param>
+    /// <param name="error">A bound on the error of the value, and on how much worse than that either side's policy does.</param>
+    bool TryFind(ulong* key, int words, out double value, out float error);
+}
+
 /// <summary>The solved states by their keys. Threads may add to it at once, with no lock, within the room that was reserved.</summary>
 /// <remarks>
 /// A thread first claims a state, by compare-and-swap, and then settles it. At first the solutions lie in chunks, each of which belongs to
@@ -63,6 +74,9 @@ internal sealed unsafe partial class StateMemo
         _chunks = (ulong**)memory.Take(sizeof(ulong*));
     }
 
+    /// <summary>Null while the memo is hashed.</summary>
+    public DenseMemo? Dense => _dense;
+
     /// <summary>How many states there are. No thread may be adding.</summary>
     public int Count
     {
@@ -78,15 +92,6 @@ internal sealed unsafe partial class StateMemo
     /// <summary>Whether two keys differ only in their last few bits, so that their dense slots are close together.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool AreNear(ulong key, ulong other) => (key ^ other) < 1 << 9;
-
-    /// <summary>Waits for another thread to settle what it has claimed, and returns what it wrote.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public static int WaitWhile(int* word, int claimed)
-    {
-        while (Volatile.Read(ref *word) == claimed)
-            Thread.Yield();
-        return *word;
-    }
 
     /// <summary>What one more thread adds with. No thread may be adding.</summary>
     public Writer NewWriter()
@@ -138,25 +143,19 @@ internal sealed unsafe partial class StateMemo
             Cache.Prefetch(ref slots[RawKeys.Hash(key, words) >> _shift]);
     }
 
-    /// <summary>Whether a state is solved. If another thread has only claimed it so far, this waits for the solution.</summary>
-    /// <param name="key">Its key.</param>
-    /// <param name="words">The length of that.</param>
-    /// <param name="value">Its value.</param>
-    /// <param name="error">A bound on the error of the value, and on how much worse than that either side's policy does.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryFind(ulong* key, int words, out double value, out float error)
+    /// <summary>Whether some thread has claimed a state, and perhaps settled it.</summary>
+    public bool IsClaimed(ulong* key, int words) => _dense?.IsClaimed(*key) ?? Probe(key, words, Missing) != Missing;
+
+    public bool IsSolved(ulong* key, int words) => _dense is { } dense
+        ? new DenseMemo.Reader(dense).TryFind(key, words, out _, out _)
+        : new Reader(this).TryFind(key, words, out _, out _);
+
+    /// <summary>Waits until the thread that has claimed a state has settled it. That thread has all that it needs, and never waits.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public void WaitFor(ulong* key, int words)
     {
-        if (_dense is { } dense)
-            return dense.TryFind(*key, out value, out error);
-        (value, error) = (0, 0);
-        var number = Probe(key, words, Missing);
-        if (number == Missing)
-            return false;
-        var solution = At(number, words);
-        if (Volatile.Read(ref solution->Action) == Unsettled)
-            WaitWhile(&solution->Action, Unsettled);
-        (value, error) = (solution->Value, solution->Error);
-        return true;
+        while (!IsSolved(key, words))
+            Thread.Yield();
     }
 
     /// <summary>Gives a state that this thread has claimed its solution.</summary>
@@ -237,6 +236,24 @@ internal sealed unsafe partial class StateMemo
                 dense.Settle(dense.Claim(*KeyOf(number, words)), solution->Value, solution->Error, solution->Action);
             else
                 Probe(KeyOf(number, words), words, number);
+        }
+    }
+
+    /// <summary>Reads the memo for as long as it is hashed.</summary>
+    public readonly struct Reader(StateMemo memo) : IMemoReader
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool TryFind(ulong* key, int words, out double value, out float error)
+        {
+            (value, error) = (0, 0);
+            var number = memo.Probe(key, words, Missing);
+            if (number == Missing)
+                return false;
+            var solution = memo.At(number, words);
+            if (Volatile.Read(ref solution->Action) == Unsettled)
+                return false;
+            (value, error) = (solution->Value, solution->Error);
+            return true;
         }
     }
 
