@@ -41,7 +41,7 @@ internal abstract class DepthFirstWorker(AfterStateCache cache)
         /// <summary>Its place among the unsolved states.</summary>
         public int Place;
 
-        /// <summary>The least such place that it is known to lead to: Tarjan's low-link.</summary>
+        /// <summary>The least such place that is known to be in its component.</summary>
         public int Low;
 
         /// <summary>Where the rows that are kept for cycles ended when it was entered.</summary>
@@ -65,7 +65,7 @@ internal abstract class DepthFirstWorker(AfterStateCache cache)
 /// heads and one of their outcomes.
 /// </para>
 /// <para>
-/// The search finds the strongly connected components by Tarjan's algorithm (1972). The rows of a state on a cycle are kept until its
+/// The search finds the strongly connected components by the path-based algorithm (Gabow, 2000). The rows of a state on a cycle are kept until its
 /// component is complete, and the <see cref="ComponentSolver"/> solves that.
 /// </para>
 /// </remarks>
@@ -236,8 +236,8 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         ((RowOutcome*)outcome)->Probability = -((RowOutcome*)outcome)->Probability;
         outcome[Head] = (ulong)place;
         frame->Sums.HasUnsolved = true;
-        if (place < frame->Low)
-            frame->Low = place;
+        while (place < frame->Low)
+            frame->Low = _unsolved.At(frame->Low, Words)->Boundary;
         if (place == frame->Place)
             frame->Sums.Stays = true;
         return true;
@@ -273,6 +273,8 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         var first = frame[-1].OutcomesEnd;
         frame->Low = frame->Place = _unsolved.Push(key, Words);
         frame->Sums = default;
+        _unsolved.At(frame->Place, Words)->Boundary = frame[-1].Low;
+        HasGivenUp |= frame[-1].Place - frame[-1].Low >= ComponentSolver.MostStates;
         frame->KeptEnd = _components.RowsEnd;
         if (WriteHeads(frame))
             WriteAfterStates(frame);

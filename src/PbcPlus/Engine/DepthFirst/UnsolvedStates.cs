@@ -5,10 +5,13 @@ namespace PbcPlus.Engine.DepthFirst;
 /// <summary>A state that a search has entered and not yet solved. Its key follows it.</summary>
 internal struct UnsolvedState
 {
-    public const int Words = 2;
+    public const int Words = 3;
 
     /// <summary>The place of the latest state before it that has the same hash; 0 if there is none.</summary>
     public int Earlier;
+
+    /// <summary>When it was entered, the place at which the component of the state before it on the path was known to start.</summary>
+    public int Boundary;
 
     /// <summary>1 if we decide there, and -1 if the opponent does.</summary>
     public int Sign;
@@ -18,7 +21,7 @@ internal struct UnsolvedState
     public int RowsEnd;
 }
 
-/// <summary>The stack of Tarjan's algorithm, in which a state can be found by its key. Places count from 1. For one thread.</summary>
+/// <summary>The stack of a search for strong components, in which a state can be found by its key. Places count from 1. For one thread.</summary>
 internal unsafe struct UnsolvedStates(ScratchMemory memory)
 {
     private const int LeastBuckets = 1 << 11;
