@@ -33,6 +33,16 @@ public class FactoredSolvingTests
     }
 
     [Test]
+    public void So_do_games()
+    {
+        var used = new List<StructureKinds>();
+        for (var seed = 0; seed < Seeds.AtLeast(25); seed++)
+            used.AddRange(Compare(() => new RandomStructuredDomain(seed, isGame: true).Domain, seed));
+
+        Assert.That(used.Count(found => found.HasFlag(StructureKinds.LocalTables)), Is.AtLeast(20));
+    }
+
+    [Test]
     public void So_do_domains_whose_laws_are_arbitrary()
     {
         var used = new List<StructureKinds>();
@@ -68,7 +78,7 @@ public class FactoredSolvingTests
 
         // Where both the start and a step are at fault, either may be named.
         Attempt(() => domain.InitialStates(), out var faultOfStart);
-        foreach (var objective in Objectives)
+        foreach (var objective in Objectives.Where(objective => !domain.HasOpponent || objective.Name != "average"))
         {
             var refusal = fault;
             var expected = model is null ? null : Attempt(() => objective.OfModel(model), out refusal);

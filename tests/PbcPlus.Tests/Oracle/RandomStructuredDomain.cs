@@ -10,7 +10,7 @@ public sealed class RandomStructuredDomain
     private readonly List<Formula> _acts = [];
     private readonly List<Number> _draws = [];
 
-    public RandomStructuredDomain(int seed)
+    public RandomStructuredDomain(int seed, bool isGame = false)
     {
         _random = new Random(seed);
         _d = new DomainBuilder { AllowDoingNothing = OneIn(4) };
@@ -26,6 +26,8 @@ public sealed class RandomStructuredDomain
             AddReward();
         if (OneIn(2))
             AddFlaw();
+        if (isGame)
+            AddOpponent();
         Domain = _d.Build();
     }
 
@@ -57,6 +59,14 @@ public sealed class RandomStructuredDomain
             ? Number.Count([_d.Chance(name, 0.9 / (1 + Any(_numbers)))])
             : _d.Chance(name, Distribution.Between(0, max, value => weights[value] / weights.Sum())));
         return _draws[^1];
+    }
+
+    private void AddOpponent()
+    {
+        var turn = _d.Number("Turn", 0, 1);
+        _d.Sets(turn, 1 - turn);
+        _d.Initially(turn.Is(0));
+        _d.OpponentDecides(OneIn(2) ? turn.Is(1) : Any(_facts));
     }
 
     private void AddClock()

@@ -133,7 +133,9 @@ internal sealed class FactoredProcess
             Outer.NodeOf(starts[start][0] & Split.Outer);
         Outer.Close();
         Ordering = plan.WantsOrder && !_allowance.IsSpent && Levels(_ => true) is not null ? Ordering.ByOuter : Ordering.None;
-        if (Ordering == Ordering.None && plan.NeedsOrder && Split.Elimination is not null)
+
+        // No order of the inner states can help with a cycle of terms that leave those alone.
+        if (Ordering == Ordering.None && plan.NeedsOrder && (Split.Elimination is not null || Levels(term => term.Step.Listed is null) is null))
             return false;
         if (Split.Elimination is { } order && !_allowance.IsSpent)
             Elimination = new(order, plan.Fluents, Inner);

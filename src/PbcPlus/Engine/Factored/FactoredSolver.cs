@@ -190,23 +190,26 @@ internal sealed class FactoredSolver
     {
         if (_process.Ordering != Ordering.None || !Plateaus.CanHideRewards(_objective) || policy.Accuracy.Status != SolveStatus.Converged)
             return false;
-        var (values, top, largest) = (policy.Values[0], double.NegativeInfinity, 0.0);
+        var (values, top, bottom) = (policy.Values[0], double.NegativeInfinity, double.PositiveInfinity);
         for (var state = 0; state < values.Count; state++)
-            (top, largest) = (Math.Max(top, values[state]), Math.Max(largest, Math.Abs(values[state])));
-        var level = Plateaus.LevelFor(largest, policy.Accuracy.ErrorBound, _context);
+            (top, bottom) = (Math.Max(top, values[state]), Math.Min(bottom, values[state]));
+        var level = Plateaus.LevelFor(Math.Max(top, -bottom), policy.Accuracy.ErrorBound, _context);
         for (var state = 0; state < values.Count; state++)
         {
             var (value, action) = (values[state], policy.Choices[0][state]);
-            if (action == Bellman.NoAction || value >= top - level)
+            if (action == Bellman.NoAction)
                 continue;
             var (outer, inner) = _schedule.Cells.PairOf(states.CellOf(state));
+            var sign = _process.Outer.States[outer].Sign;
+            if ((sign > 0 ? top - value : value - bottom) <= level)
+                continue;
             if (Math.Abs(((1 - _objective.Discount) * value) - _process.RewardOf(outer, inner, action)) > level)
                 continue;
             _context.CancellationToken.ThrowIfCancellationRequested();
             foreach (var (other, outcomes) in policy.RowsOf(states[state].ToArray()))
             {
-                if (other != action && policy.ValueOf(state, other, outcomes, step: 0) >= value - level
-                    && Array.Exists(outcomes, next => values[next.Successor] > value + Ties.Margin(value)))
+                if (other != action && sign * (policy.ValueOf(state, other, outcomes, step: 0) - value) >= -level
+                    && Array.Exists(outcomes, next => sign * (values[next.Successor] - value) > Ties.Margin(value)))
                     return true;
             }
         }

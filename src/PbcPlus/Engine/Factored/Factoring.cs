@@ -1,3 +1,4 @@
+using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Functions;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Engine.Worlds;
@@ -26,6 +27,9 @@ internal sealed class Factoring
 
     public required ActionClauses OfState { get; init; }
 
+    /// <summary>Holds where the opponent decides, and reads only outer fluents; null if there is no opponent.</summary>
+    public required Expr? Opponent { get; init; }
+
     public required Allowance Allowance { get; init; }
 
     public required int MostCells { get; init; }
@@ -44,8 +48,10 @@ internal sealed class Factoring
     public static Factoring? Of(World world, MdpObjective objective, Budget budget, WorkLimits limits, bool mayEliminate)
     {
         if (world.HasGoal || budget.Options.UseSymmetry || world.Layout.Words > 1
-            || objective.Discount < LeastDiscount || world.HasOpponent
+            || objective.Discount < LeastDiscount || world.HasSecretMoves || (world.HasOpponent && objective.IsAverage)
             || world.Graph(budget.CancellationToken) is not { HasStrata: false, HasChoices: false } graph)
+            return null;
+        if (world.HasOpponent && graph.Opponent is not { IsDeep: false })
             return null;
         var allowance = new Allowance(limits, budget.Options.MaxOutcomes, new(world, budget));
         var function = graph.ForEachAction(budget.CancellationToken);
@@ -54,12 +60,17 @@ internal sealed class Factoring
         var (fluents, wantsOrder) = (new KeyedFluents(world.Layout, world.ValueCounts), objective is { Horizon: null, IsAverage: false });
         var needsOrder = wantsOrder && objective.Discount == 1;
         var sweeps = objective.Horizon ?? (needsOrder ? 1 : UsualSweeps);
-        var search = new SplitSearch(actions, fluents, sweeps, budget.Options.ForcedSplit) { MayEliminate = mayEliminate };
+        var search = new SplitSearch(actions, fluents, sweeps, budget.Options.ForcedSplit)
+        {
+            MayEliminate = mayEliminate,
+            MustBeOuter = graph.Opponent is null ? 0 : ofState.Reader.Read(graph.Opponent).Bits,
+        };
         return search.Find(wantsOrder) is not { } split ? null : new()
         {
             Fluents = fluents,
             Split = split,
             OfState = ofState,
+            Opponent = graph.Opponent,
             Allowance = allowance,
             MostCells = Math.Min(budget.Options.GivenMaxStates ?? LongestArray, LongestArray),
             Sweeps = sweeps,

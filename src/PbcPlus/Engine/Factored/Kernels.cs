@@ -151,11 +151,13 @@ internal static unsafe class Kernels
     /// <param name="count">How many there are.</param>
     /// <param name="operand">The operand.</param>
     /// <param name="rewards">Null for none.</param>
+    /// <param name="sign">What they are multiplied by.</param>
     /// <param name="holes">A bit for each inner state, or null for no hole.</param>
     /// <param name="firstHole">The bit for the first value.</param>
     /// <param name="penalties">The <see cref="Penalties"/>.</param>
     [MethodImpl(Hot.Path)]
-    public static void Pay(double* results, nint count, Operand* operand, double* rewards, byte* holes, nint firstHole, double* penalties)
+    public static void Pay(
+        double* results, nint count, Operand* operand, double* rewards, double sign, byte* holes, nint firstHole, double* penalties)
     {
         var values = operand->Values;
         var (factor, scale, i) = (operand->Factor, new Vector<double>(operand->Factor), (nint)0);
@@ -165,7 +167,7 @@ internal static unsafe class Kernels
         {
             var result = scale * *(Vector<double>*)(values + i);
             if (rewards is not null)
-                result += *(Vector<double>*)(rewards + i);
+                result += new Vector<double>(sign) * *(Vector<double>*)(rewards + i);
             if (holes is not null)
             {
                 var some = *(ushort*)(holes + ((firstHole + i) >> 3)) >> (int)((firstHole + i) & 7);
@@ -178,7 +180,7 @@ internal static unsafe class Kernels
         for (; i < count; i++)
         {
             var isHole = holes is not null && ((holes[(firstHole + i) >> 3] >> (int)((firstHole + i) & 7)) & 1) != 0;
-            results[i] = isHole ? double.NegativeInfinity : (factor * values[i]) + (rewards is null ? 0 : rewards[i]);
+            results[i] = isHole ? double.NegativeInfinity : (factor * values[i]) + (rewards is null ? 0 : sign * rewards[i]);
         }
     }
 
@@ -191,20 +193,20 @@ internal static unsafe class Kernels
         return penalties;
     }
 
-    /// <summary>Copies the best values, but 0 where no action was available.</summary>
+    /// <summary>Copies the best values times a sign, but 0 where no action was available.</summary>
     [MethodImpl(Hot.Path)]
-    public static void Settle(double* values, nint count, double* best)
+    public static void Settle(double* values, nint count, double* best, double sign)
     {
         nint i = 0;
         for (; Vector.IsHardwareAccelerated && i + Vector<double>.Count <= count; i += Vector<double>.Count)
         {
             var most = *(Vector<double>*)(best + i);
             var hasAction = Vector.GreaterThan(most, new Vector<double>(double.NegativeInfinity));
-            *(Vector<double>*)(values + i) = most & Vector.AsVectorDouble(hasAction);
+            *(Vector<double>*)(values + i) = ((new Vector<double>(sign) * most) + Vector<double>.Zero) & Vector.AsVectorDouble(hasAction);
         }
 
         for (; i < count; i++)
-            values[i] = best[i] > double.NegativeInfinity ? best[i] : 0;
+            values[i] = best[i] > double.NegativeInfinity ? (sign * best[i]) + 0 : 0;
     }
 
     /// <summary>Writes the actions' own numbers for their <see cref="Operand.Action"/>, and returns them.</summary>

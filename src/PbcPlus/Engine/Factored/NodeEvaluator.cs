@@ -42,6 +42,7 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
     private readonly int[] _actions = new int[Tile];
     private Pass _pass = null!;
     private double _discount;
+    private double _sign;
     private int _chunk;
 
     // These hold only while a piece runs.
@@ -106,9 +107,20 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
             return;
         }
 
+        // A taint is a great value, which a minimum would pass over.
+        if (node.Sign < 0 && _pass.Taints)
+            BackUp(node, first, count, values, sign: 1);
+        BackUp(node, first, count, values, node.Sign);
+    }
+
+    /// <summary>Works out the values of some cells of a state's node. As in negamax, a minimum is the maximum of the negated terms.</summary>
+    [MethodImpl(Hot.Path)]
+    private void BackUp(VectorNode node, int first, int count, double* values, int sign)
+    {
+        _sign = sign;
         var choosesAgain = _pass.TieMargin is not null;
         if (choosesAgain)
-            new Span<double>(values, count).CopyTo(new(_best, count));
+            Kernels.Settle(_best, count, values, sign);
         else
             _noValues.AsSpan(0, count).CopyTo(new(_best, count));
         if (_pass.BreaksTies)
@@ -120,9 +132,9 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
             actions.Set(cell, Kernels.Narrow(Chosen, _actions.AsSpan(0, count)));
         if (choosesAgain)
             return;
+        Kernels.Settle(values, count, _best, sign);
         if (_pass.Taints)
-            Taint(_pass.Unknown.AsSpan(cell, count));
-        Kernels.Settle(values, count, _best);
+            Taint(_pass.Unknown.AsSpan(cell, count), values);
         if (_pass.Measures)
             Measure(cell, count);
     }
@@ -138,8 +150,8 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
         {
             var step = term.Step;
             next->Values = ValuesOf(term.Source) + step.Offset + first;
-            next->Factor = isState ? _discount : term.Weight;
-            next->Constant = term.Weight;
+            next->Factor = isState ? _sign * _discount : term.Weight;
+            next->Constant = _sign * term.Weight;
             next->Action = term.Action - Bellman.NoAction;
             if (step.IsPlain && step.First <= first && step.End >= end)
             {
@@ -183,12 +195,12 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
         var step = term.Step;
         fixed (double* rewards = step.Rewards?.Values)
         fixed (byte* holes = step.Allowed!.Holes)
-            Kernels.Pay(Moved, count, operand, rewards is null ? null : rewards + first, holes, first, _pinnedPenalties);
+            Kernels.Pay(Moved, count, operand, rewards is null ? null : rewards + first, _sign, holes, first, _pinnedPenalties);
         for (var i = 0; i < step.Scaled.Length; i++)
         {
             fixed (double* rewards = step.Scaled[i].Values)
             {
-                var scaled = new Operand { Values = rewards + first, Factor = schedule.Scales[term.FirstScale + i] };
+                var scaled = new Operand { Values = rewards + first, Factor = _sign * schedule.Scales[term.FirstScale + i] };
                 if (rewards is not null && scaled.Factor != 0)
                     Kernels.Add(Moved, count, &scaled, &scaled + 1);
             }
@@ -227,15 +239,15 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
     }
 
     [MethodImpl(Hot.Path)]
-    private void Taint(Span<bool> isUnknown)
+    private void Taint(Span<bool> isUnknown, double* values)
     {
         for (var i = 0; i < isUnknown.Length; i++)
         {
-            if (!isUnknown[i] && !(_best[i] > LeastTainted))
+            if (!isUnknown[i] && !(values[i] > LeastTainted))
                 continue;
             HasTainted |= !isUnknown[i];
             isUnknown[i] = true;
-            _best[i] = Tainted;
+            values[i] = Tainted;
         }
     }
 

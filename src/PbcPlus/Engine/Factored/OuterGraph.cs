@@ -18,6 +18,7 @@ internal sealed class OuterGraph
     private readonly Allowance _allowance;
     private readonly Plan[] _plans;
     private readonly Plan _ofState;
+    private readonly Expr? _opponent;
     private readonly InnerStep _stay = new();
 
     // An outer after-state is the bits that are sure, and the outcomes of a lottery.
@@ -34,6 +35,7 @@ internal sealed class OuterGraph
     {
         var (split, allowance) = (factoring.Split, factoring.Allowance);
         (_function, _allowance, _interpreter) = (function, allowance, function.NewInterpreter());
+        _opponent = factoring.Opponent;
         Tables = new(split, _interpreter, allowance);
         var count = function.Actions.Length;
         (_plans, _lastSteps, _lastBits) = (new Plan[count], new InnerStep?[count], new ulong[count]);
@@ -92,6 +94,7 @@ internal sealed class OuterGraph
     private void Expand(VectorNode node, ulong key)
     {
         Tables.Load(key);
+        node.Sign = _opponent is not null && _interpreter.Holds(_opponent) ? -1 : 1;
         var own = Judge(_ofState);
         node.Own = _ofState.AvailabilitiesUnder(own).Get(_interpreter);
         node.Faults.Add(node.Own);

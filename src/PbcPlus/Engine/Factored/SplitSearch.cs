@@ -48,6 +48,9 @@ internal sealed class SplitSearch
     /// <summary>Whether a split may eliminate variables.</summary>
     public bool MayEliminate { get; init; } = true;
 
+    /// <summary>The bits of fluents that are outer in every split.</summary>
+    public ulong MustBeOuter { get; init; }
+
     /// <summary>Null if listing the states looks about as quick.</summary>
     /// <param name="wantsOrder">Whether the states are to be solved in topological order if they have one.</param>
     public Split? Find(bool wantsOrder)
@@ -55,6 +58,8 @@ internal sealed class SplitSearch
         var listing = Split.CostOfListing(_actions, _fluents, _sweeps);
         if (listing < LeastCost && _forced is null)
             return null;
+
+        _alwaysOuter = ClosureOf(MustBeOuter);
 
         // In topological order each time of a clock waits for the next, so an array along it would be worked out an entry at a time.
         foreach (var mask in wantsOrder ? _fluents.Masks : [])

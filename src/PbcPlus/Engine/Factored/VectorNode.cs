@@ -16,7 +16,7 @@ internal enum Home
 }
 
 /// <summary>A vector that a backup works out, with an entry for each inner state or each inner after-state.</summary>
-/// <remarks>The node of an outer state is the greatest of its terms. Any other is an expectation: the weighted sum of its terms.</remarks>
+/// <remarks>The node of an outer state is the best of its terms. Any other is an expectation: the weighted sum of its terms.</remarks>
 internal sealed class VectorNode(int number)
 {
     public const int NoState = -1;
@@ -27,6 +27,9 @@ internal sealed class VectorNode(int number)
     public int State { get; init; } = NoState;
 
     public bool IsState => State != NoState;
+
+    /// <summary>1 if it is the greatest of its terms, and -1 if it is the least, as it is where the opponent decides.</summary>
+    public int Sign { get; set; } = 1;
 
     public NodeTerm[] Terms { get; set; } = [];
 
