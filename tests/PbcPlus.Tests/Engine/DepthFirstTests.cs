@@ -1,4 +1,6 @@
 using PbcPlus.Engine.DepthFirst;
+using PbcPlus.Engine.Functions;
+using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.Steps;
 using PbcPlus.Mdp;
 
@@ -259,7 +261,7 @@ public class DepthFirstTests
         Assert.That(Enumerable.Range(0, 20).Count(seed => FindsTangle(RandomDiceGame.Of(seed, goal: 100).World)), Is.Zero);
 
         static bool FindsTangle(PbcPlus.Engine.Worlds.World world) =>
-            CycleProbe.FindsTangle(world.Function(default), world.ListStarts(new(new(), default)).Keys.First());
+            new SampleWalk(world.Function(default), world.ListStarts(new(new(), default)).Keys.First()).IsTangled;
     }
 
     private static Policy Solve(
@@ -267,8 +269,15 @@ public class DepthFirstTests
     {
         var context = SolveContext.Start(options, token);
         compiling = (compiling ?? new()).For(context.Limits);
-        var tables = DepthFirstSolver.TrySolve(domain.World, MdpObjective.Infinite(discount), context, compiling);
-        return tables is null ? null : new(domain, tables);
+        var problem = UnlistedProblem.Of(domain.World, MdpObjective.Infinite(discount), context, domain.World.StartWork(compiling, token));
+        try
+        {
+            return problem is not null && DepthFirstSolver.TrySolve(problem) is { } tables ? new(domain, tables) : null;
+        }
+        catch (DomainException)
+        {
+            return null;
+        }
     }
 
     private static void AssertOptimal(Policy policy, string context)

@@ -29,19 +29,20 @@ internal sealed class DepthFirstSolver : IDisposable
     private const int MostCacheBits = 18;
 
     private readonly World _world;
-    private readonly SolveContext _context;
+    private readonly UnlistedProblem _problem;
     private readonly IStepReviewer _reviewer;
     private readonly List<DepthFirstWorker> _workers = [];
     private volatile bool _isRoundOver;
 
-    private DepthFirstSolver(World world, SolveContext context, Budget budget, RowCode code, StateTable starts, double discount)
+    private DepthFirstSolver(UnlistedProblem problem, RowCode code)
     {
-        (_world, _context) = (world, context);
-        (Budget, Code, Starts, Discount) = (budget, code, starts, discount);
-        _reviewer = world.NewReviewer(budget.Options.AllowLpMlnReading);
-        Function = world.Function(budget.CancellationToken)!;
-        Memory = new(budget);
-        Memo = new(world.Layout, world.ValueCounts, world.Actions.Length, context.Limits.MaxBytes / 2.0, Memory);
+        (_problem, _world, Code, Starts, Function) = (problem, problem.World, code, problem.Starts.States, problem.Function);
+
+        // In a budget of its own, the starts count as states only once, when they are solved.
+        Budget = _world.StartWork(problem.Budget.Options, problem.Budget.CancellationToken);
+        _reviewer = _world.NewReviewer(Budget.Options.AllowLpMlnReading);
+        Memory = new(Budget);
+        Memo = new(_world.Layout, _world.ValueCounts, _world.Actions.Length, problem.Context.Limits.MaxBytes / 2.0, Memory);
     }
 
     public Budget Budget { get; }
@@ -52,7 +53,7 @@ internal sealed class DepthFirstSolver : IDisposable
 
     public StateTable Starts { get; }
 
-    public double Discount { get; }
+    public double Discount => _problem.Objective.Discount;
 
     public ScratchMemory Memory { get; }
 
@@ -65,40 +66,18 @@ internal sealed class DepthFirstSolver : IDisposable
 
     /// <summary>The best policy for the states that the start can reach; null if they must be listed instead.</summary>
     /// <remarks>
-    /// That is so for cycles that the <see cref="ComponentSolver"/> does not take, a fault in the laws, and a policy that
+    /// That is so for cycles that the <see cref="ComponentSolver"/> does not take, a step with a warning, and a policy that
     /// <see cref="RewardHacking"/> would have to judge.
     /// </remarks>
     /// <exception cref="LimitExceededException">The work would take more than the options allow.</exception>
-    public static PolicyTables? TrySolve(World world, MdpObjective objective, SolveContext context, CompileOptions options)
+    /// <exception cref="DomainException">It met one of the faults that there may be.</exception>
+    public static PolicyTables? TrySolve(UnlistedProblem problem)
     {
-        if (objective != MdpObjective.Infinite(objective.Discount) || world.HasGoal || world.HasSecretMoves || options.UseSymmetry)
+        if (!problem.WantsOrder || problem.Walk.IsTangled || RowCode.Of(problem.Graph, problem.Budget) is not { } code)
             return null;
-        var token = context.CancellationToken;
-        var budget = world.StartWork(options, token);
-        if (world.Graph(token) is not { HasStrata: false, HasChoices: false } graph)
-            return null;
-        try
-        {
-            // Where every state is a start, the first key serves to begin a walk, and they need not be listed for that.
-            string? warning = null;
-            var starts = world.Starts(budget) is { } initial ? world.ListStarts(initial, budget, out warning) : null;
-            var first = starts?.States[0].ToArray() ?? new ulong[world.Layout.Words];
-            if (warning is not null || CycleProbe.FindsTangle(graph.ForEachAction(token), first)
-                || RowCode.Of(graph, budget) is not { } code || (world.HasOpponent && code.WeDecide is null))
-                return null;
-            starts ??= world.ListStarts(budget);
-
-            // The starts count as states once, when they are solved.
-            budget = world.StartWork(options, token);
-            using var solver = new DepthFirstSolver(world, context, budget, code, starts.States, objective.Discount);
-            using var crew = new Workers(solver.ThreadCount);
-            return solver.Search(crew) ? solver.ToPolicy(objective, starts.Probabilities, crew) : null;
-        }
-        catch (DomainException)
-        {
-            // Which fault is met first depends on the threads. Listing always reports the same one.
-            return null;
-        }
+        using var solver = new DepthFirstSolver(problem, code);
+        using var crew = new Workers(solver.ThreadCount);
+        return solver.Search(crew) ? solver.ToPolicy(crew) : null;
     }
 
     public PairExpander NewPairExpander() => new(Function, _reviewer, Budget);
@@ -146,24 +125,24 @@ internal sealed class DepthFirstSolver : IDisposable
     private bool MaySeekDeadEnd() =>
         _world.IsMadeOfLaws && _workers.Exists(worker => worker.HasDeadEnd) && _workers.Exists(worker => worker.HasLoss);
 
-    private PolicyTables? ToPolicy(MdpObjective objective, double[] initial, Workers crew)
+    private PolicyTables? ToPolicy(Workers crew)
     {
         _workers.ForEach(worker => worker.Cache.Release());
         var tables = Memo.ToTables(_world.Actions.Length, crew, Budget.CancellationToken);
         Memory.Dispose();
         var (states, hasCycle) = (tables.States, _workers.Exists(worker => worker.HasCycle));
-        var accuracy = new Accuracy(_context.Judge(tables.Error, tables.Largest), tables.Error, Iterations: 1);
+        var accuracy = new Accuracy(_problem.Context.Judge(tables.Error, tables.Largest), tables.Error, Iterations: 1);
         if (hasCycle && accuracy.Status != SolveStatus.Converged)
             return null;
-        var expected = 0.0;
+        var (expected, initial) = (0.0, _problem.Starts.Probabilities);
         for (var start = 0; start < initial.Length; start++)
             expected += initial[start] * tables.Values[states.Find(Starts[start])];
-        var policy = new PolicyTables(_world, new IdentityMap(states), objective, SolveResult.Around(expected, accuracy))
+        var policy = new PolicyTables(_world, new IdentityMap(states), _problem.Objective, SolveResult.Around(expected, accuracy))
         {
             Actions = _world.Actions,
             Choices = [tables.Actions],
             Values = [new(tables.Values)],
-            Warnings = Review(states),
+            Warnings = [.. _problem.Warnings, .. Review(states)],
         };
         var order = hasCycle ? "or together with those that lead back to it" : "since no run comes back to a state that it has left";
         policy.Report.Add(

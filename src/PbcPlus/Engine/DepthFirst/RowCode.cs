@@ -67,6 +67,7 @@ internal sealed class RowCode
     private readonly Budget _budget;
     private readonly ExprBuilder _builder;
     private readonly DrawFolder _folder;
+    private readonly bool _hasTests;
     private readonly Dictionary<Bytecode, Plan> _planOfListing = [];
 
     private RowCode(StepFunction function, Expr? opponent, ExprBuilder builder, Budget budget)
@@ -75,13 +76,14 @@ internal sealed class RowCode
         _folder = new(builder, function.DrawCount);
         GoesOn = function.End.IsFalse ? null : StepCode.Test(function.Layout, function.End);
         WeDecide = opponent is null ? null : StepCode.Test(function.Layout, opponent);
+        _hasTests = (GoesOn is not null || function.End.IsFalse) && (WeDecide is not null || opponent is null);
         UsesIndex = function.Actions.Length > MostTried && function.Index.Filed.Count > 0;
     }
 
     /// <summary>Fails in the states where an episode ends; null if there are none.</summary>
     public Bytecode? GoesOn { get; }
 
-    /// <summary>Fails in the states where the opponent decides; null if that is not known.</summary>
+    /// <summary>Fails in the states where the opponent decides; null if there is no opponent.</summary>
     public Bytecode? WeDecide { get; }
 
     /// <summary>They cover the actions in order.</summary>
@@ -101,7 +103,7 @@ internal sealed class RowCode
     {
         var function = graph.ForEachAction(budget.CancellationToken);
         return graph.Extend(
-            builder => new RowCode(function, graph.Opponent, builder, budget) is var code && code.TryAddBlocks() ? code : null,
+            builder => new RowCode(function, graph.Opponent, builder, budget) is var code && code._hasTests && code.TryAddBlocks() ? code : null,
             budget.CancellationToken);
     }
 
@@ -134,7 +136,7 @@ internal sealed class RowCode
             exprs.Clear();
         }
 
-        return GoesOn is not null || _function.End.IsFalse;
+        return true;
     }
 
     private Plan PlanOf(ActionFunction action)

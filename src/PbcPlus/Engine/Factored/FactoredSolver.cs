@@ -25,16 +25,17 @@ internal sealed class FactoredSolver
     private int ActionCount => _world.Actions.Length;
 
     /// <summary>Null where the world has no such structure, or a start may lead to something that only listing can judge.</summary>
-    public static PolicyTables? TrySolve(World world, MdpObjective objective, SolveContext context, Budget budget)
+    public static PolicyTables? TrySolve(UnlistedProblem problem)
     {
-        if (Factoring.Of(world, objective, budget, context.Limits, mayEliminate: true) is not { } plan)
+        if (Factoring.Of(problem, mayEliminate: true) is not { } plan)
             return null;
-        var (starts, function) = (world.ListStarts(budget, out var warning), world.Function(budget.CancellationToken)!);
+        var (world, objective, budget) = (problem.World, problem.Objective, problem.Budget);
+        var (starts, function) = (problem.Starts, problem.Function);
         var process = FactoredProcess.Make(function, plan, starts.States);
 
         // Staged moves hide the order of the inner states, which another split may show.
         if (process is null && plan is { NeedsOrder: true, Split.Elimination: not null }
-            && Factoring.Of(world, objective, budget, context.Limits, mayEliminate: false) is { } unstaged)
+            && Factoring.Of(problem, mayEliminate: false) is { } unstaged)
         {
             plan = unstaged;
             process = FactoredProcess.Make(function, plan, starts.States);
@@ -42,7 +43,7 @@ internal sealed class FactoredSolver
 
         if (process is null)
             return null;
-        var solver = new FactoredSolver(world, objective, context, process);
+        var solver = new FactoredSolver(world, objective, problem.Context, process);
         if (!solver.Fits(plan) || solver.TrySolve(starts) is not { } solution)
             return null;
         var (states, values) = (solution.States, solution.Values[0]);
@@ -54,7 +55,7 @@ internal sealed class FactoredSolver
             Actions = world.Actions,
             Choices = solution.Choices,
             Values = solution.Values,
-            Warnings = warning is null ? [] : [warning],
+            Warnings = problem.Warnings,
         };
         if (!PassesReview(world, states, budget) || (states.Count <= budget.Options.MaxStates && solver.MayIdle(policy, states)))
             return null;
@@ -67,16 +68,7 @@ internal sealed class FactoredSolver
     {
         if (world.IsMadeOfLaws)
             return true;
-        if (states.Count > budget.Options.MaxStates)
-            return false;
-        try
-        {
-            return !world.Review(StateTable.Of(states), budget).Any();
-        }
-        catch (DomainException)
-        {
-            return false;
-        }
+        return states.Count <= budget.Options.MaxStates && !world.Review(StateTable.Of(states), budget).Any();
     }
 
     /// <summary>Whether the work stays within the limit on memory. If not, the reachable states alone still may.</summary>

@@ -1,8 +1,6 @@
 using PbcPlus.Engine.Expressions;
 using PbcPlus.Engine.Functions;
-using PbcPlus.Engine.Steps;
-using PbcPlus.Engine.Worlds;
-using PbcPlus.Mdp;
+using PbcPlus.Engine.Policies;
 
 namespace PbcPlus.Engine.Factored;
 
@@ -17,6 +15,9 @@ internal sealed class Factoring
 
     // Under a smaller discount, a taint could fade before it is seen.
     private const double LeastDiscount = 1e-6;
+
+    // With fewer inner states than this, a depth-first search is quicker wherever it applies.
+    private const int ShortestVector = 16;
 
     // About how many sweeps it takes to converge.
     private const double UsualSweeps = 50;
@@ -43,38 +44,38 @@ internal sealed class Factoring
     /// <summary>Whether sweeps would prove nothing, as at discount 1.</summary>
     public required bool NeedsOrder { get; init; }
 
-    /// <summary>Null if the world's step is not plain enough, or no split promises to beat listing.</summary>
-    /// <remarks>A world with a goal is listed too, since only then can its policy be checked for ignoring that.</remarks>
-    public static Factoring? Of(World world, MdpObjective objective, Budget budget, WorkLimits limits, bool mayEliminate)
+    /// <summary>Null if no split suits the problem, or none promises to beat the other methods.</summary>
+    public static Factoring? Of(UnlistedProblem problem, bool mayEliminate)
     {
-        if (world.HasGoal || budget.Options.UseSymmetry || world.Layout.Words > 1
-            || objective.Discount < LeastDiscount || world.HasSecretMoves || (world.HasOpponent && objective.IsAverage)
-            || world.Graph(budget.CancellationToken) is not { HasStrata: false, HasChoices: false } graph)
+        var (world, graph, objective, options) = (problem.World, problem.Graph, problem.Objective, problem.Budget.Options);
+        var needsOrder = problem.WantsOrder && objective.Discount == 1;
+        if (world.Layout.Words > 1 || objective.Discount < LeastDiscount || (needsOrder && problem.Walk.HasCycle))
             return null;
-        if (world.HasOpponent && graph.Opponent is not { IsDeep: false })
-            return null;
-        var allowance = new Allowance(limits, budget.Options.MaxOutcomes, new(world, budget));
-        var function = graph.ForEachAction(budget.CancellationToken);
+        var (allowance, function) = (new Allowance(problem.Context.Limits, options.MaxOutcomes, new(world, problem.Budget)), problem.Function);
         if (ClausesOf(function, allowance) is not { } actions || ActionClauses.OfState(graph, function.One, allowance) is not { } ofState)
             return null;
-        var (fluents, wantsOrder) = (new KeyedFluents(world.Layout, world.ValueCounts), objective is { Horizon: null, IsAverage: false });
-        var needsOrder = wantsOrder && objective.Discount == 1;
+        var fluents = new KeyedFluents(world.Layout, world.ValueCounts);
         var sweeps = objective.Horizon ?? (needsOrder ? 1 : UsualSweeps);
-        var search = new SplitSearch(actions, fluents, sweeps, budget.Options.ForcedSplit)
+        var search = new SplitSearch(actions, fluents, sweeps, options.ForcedSplit)
         {
             MayEliminate = mayEliminate,
             MustBeOuter = graph.Opponent is null ? 0 : ofState.Reader.Read(graph.Opponent).Bits,
+            OrderedWalk = needsOrder ? problem.Walk : null,
         };
-        return search.Find(wantsOrder) is not { } split ? null : new()
+        if (search.Find(problem.WantsOrder) is not { } split)
+            return null;
+        if (options.ForcedSplit is null && problem.WantsOrder && fluents.SizeOf(split.Inner) < ShortestVector && !problem.Walk.IsTangled)
+            return null;
+        return new()
         {
             Fluents = fluents,
             Split = split,
             OfState = ofState,
             Opponent = graph.Opponent,
             Allowance = allowance,
-            MostCells = Math.Min(budget.Options.GivenMaxStates ?? LongestArray, LongestArray),
+            MostCells = Math.Min(options.GivenMaxStates ?? LongestArray, LongestArray),
             Sweeps = sweeps,
-            WantsOrder = wantsOrder,
+            WantsOrder = problem.WantsOrder,
             NeedsOrder = needsOrder,
         };
     }

@@ -13,6 +13,7 @@ internal sealed class Split
     public const double MostBranches = 64;
 
     private const double Interpreting = 100;
+    private const double PerTermAndLevel = 30;
 
     // A precondition on the outer fluents spares whole vectors. Each of the first few is taken to leave this share of them.
     private const double ShareAllowed = 0.7;
@@ -28,19 +29,24 @@ internal sealed class Split
     /// <param name="outer">The outer ones, whose next values must read no others.</param>
     /// <param name="sweeps">About how often each state will be backed up.</param>
     /// <param name="eliminates">Whether to eliminate variables wherever that can be done, or never; null for where it pays.</param>
-    public Split(List<ActionClauses> actions, KeyedFluents fluents, ulong outer, double sweeps, bool? eliminates)
+    /// <param name="goesByLevels">Whether each vector will be worked out one level of the inner states at a time.</param>
+    public Split(List<ActionClauses> actions, KeyedFluents fluents, ulong outer, double sweeps, bool? eliminates, bool goesByLevels)
     {
         (_fluents, _sweeps, Outer, Inner) = (fluents, sweeps, outer, fluents.All & ~outer);
         (_outerCount, _innerCount) = (fluents.SizeOf(Outer), fluents.SizeOf(Inner));
         Actions = actions.ConvertAll(action => new SplitAction(action, fluents, outer));
-        var (listed, moving) = (0.0, 0.0);
+        var (listed, moving, overhead) = (0.0, 0.0, 4.0);
+
+        // There are about as many levels as the inner fluents have values in all.
+        foreach (var mask in goesByLevels ? fluents.Masks : [])
+            overhead += (mask & Inner) == 0 ? 0 : PerTermAndLevel * fluents.SizeOf(mask);
         foreach (var action in Actions)
         {
             var branches = action.CaseCount(action.SharedDraws);
             var terms = branches > MostBranches ? double.PositiveInfinity : _outerCount * action.Clauses.Actions.Count * branches;
             Cost += terms * Interpreting;
             terms *= Math.Pow(ShareAllowed, Math.Min(MostCounted, action.OuterConditions.FindAll(IsPrecondition).Count));
-            Cost += (terms * sweeps * (4 + (0.3 * _innerCount))) + CostOfOuterDraws(action, terms, out var sources);
+            Cost += (terms * sweeps * (overhead + (0.3 * _innerCount))) + CostOfOuterDraws(action, terms, out var sources);
             Cost += CostOfTables(action, action.InnerConditions) + CostOfTables(action, action.InnerRewards);
             foreach (var reward in action.ScaledRewards)
                 Cost += CostOfTables(action, [reward.Inner]) + (terms * (Interpreting + (sweeps * 0.15 * _innerCount)));

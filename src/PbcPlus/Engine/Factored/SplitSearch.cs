@@ -1,3 +1,5 @@
+using PbcPlus.Engine.Functions;
+
 namespace PbcPlus.Engine.Factored;
 
 /// <summary>Looks for the cheapest <see cref="Split"/>, by a local search among the sets of fluents that depend on no others.</summary>
@@ -51,6 +53,9 @@ internal sealed class SplitSearch
     /// <summary>The bits of fluents that are outer in every split.</summary>
     public ulong MustBeOuter { get; init; }
 
+    /// <summary>A walk, if the states must be solved in topological order. It shows which sets of outer fluents have a cycle.</summary>
+    public SampleWalk? OrderedWalk { get; init; }
+
     /// <summary>Null if listing the states looks about as quick.</summary>
     /// <param name="wantsOrder">Whether the states are to be solved in topological order if they have one.</param>
     public Split? Find(bool wantsOrder)
@@ -88,8 +93,8 @@ internal sealed class SplitSearch
         if (_tried.Contains(outer) || _tried.Count > _mostTried)
             return best;
         _tried.Add(outer);
-        var split =
-            new Split(_actions, _fluents, outer, _sweeps, eliminates: !MayEliminate ? false : _forced is null ? null : _forced % 2 == 1);
+        bool? eliminates = !MayEliminate ? false : _forced is null ? null : _forced % 2 == 1;
+        var split = new Split(_actions, _fluents, outer, _sweeps, eliminates, goesByLevels: OrderedWalk?.Repeats(outer) == true);
         if (!double.IsFinite(split.Cost))
             return best;
         _usable.Add(split);

@@ -1,5 +1,5 @@
-using PbcPlus.Engine.DepthFirst;
 using PbcPlus.Engine.Compiling;
+using PbcPlus.Engine.DepthFirst;
 using PbcPlus.Engine.Factored;
 using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.Steps;
@@ -21,9 +21,21 @@ internal static class WorldSolver
         var context = SolveContext.Start(options, cancellationToken);
         compiling = (compiling ?? new()).For(context.Limits);
         var budget = Prepare(world, compiling, cancellationToken);
-        return FactoredSolver.TrySolve(world, objective, context, budget)
-            ?? DepthFirstSolver.TrySolve(world, objective, context, compiling)
+        return (UnlistedProblem.Of(world, objective, context, budget) is { } problem ? TrySolve(problem) : null)
             ?? SolveListed(world, objective, context, options, compiling);
+    }
+
+    private static PolicyTables? TrySolve(UnlistedProblem problem)
+    {
+        try
+        {
+            return FactoredSolver.TrySolve(problem) ?? DepthFirstSolver.TrySolve(problem);
+        }
+        catch (DomainException)
+        {
+            // Which fault is met first depends on the threads. Listing always reports the same one.
+            return null;
+        }
     }
 
     /// <summary>Checks the laws and, side by side with that, prepares their step. A fault that the check finds comes first.</summary>
