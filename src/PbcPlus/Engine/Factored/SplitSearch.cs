@@ -94,7 +94,7 @@ internal sealed class SplitSearch
             return best;
         _tried.Add(outer);
         bool? eliminates = !MayEliminate ? false : _forced is null ? null : _forced % 2 == 1;
-        var split = new Split(_actions, _fluents, outer, _sweeps, eliminates, goesByLevels: OrderedWalk?.Repeats(outer) == true);
+        var split = new Split(_actions, _fluents, outer, _sweeps, eliminates, goesByLevels: OrderedWalk?.HasCycleIn(outer) == true);
         if (!double.IsFinite(split.Cost))
             return best;
         _usable.Add(split);

@@ -18,6 +18,9 @@ internal sealed class SampleWalk
 
     private readonly StateTable _path;
 
+    // For each state of the path, the successors that were not on it yet.
+    private readonly List<List<ulong[]>> _onward = [];
+
     public SampleWalk(StepFunction function, ulong[] key)
     {
         var interpreter = function.NewInterpreter();
@@ -30,6 +33,7 @@ internal sealed class SampleWalk
             _path.Add(key);
             firsts |= 1UL << step;
             var onward = new List<ulong[]>();
+            _onward.Add(onward);
             foreach (var next in SuccessorsOf(key, function, interpreter))
             {
                 var earlier = _path.Find(next);
@@ -58,13 +62,21 @@ internal sealed class SampleWalk
     /// <summary>Whether actions can lead back to many states of one component.</summary>
     public bool IsTangled { get; }
 
-    /// <summary>Whether two of its states agree in these bits of their keys' first words.</summary>
-    public bool Repeats(ulong bits)
+    /// <summary>Whether some action can lead back to an earlier state if only these bits of the keys' first words are looked at.</summary>
+    public bool HasCycleIn(ulong bits)
     {
         var seen = new StateTable(words: 1);
         for (var step = 0; step < _path.Count; step++)
+        {
             seen.Add([_path[step][0] & bits]);
-        return seen.Count < _path.Count;
+            foreach (var next in _onward[step])
+            {
+                if (seen.Find([next[0] & bits]) != StateTable.Missing)
+                    return true;
+            }
+        }
+
+        return false;
     }
 
     private static List<ulong[]> SuccessorsOf(ulong[] key, StepFunction function, Interpreter interpreter)
