@@ -26,6 +26,19 @@ public class PhaseTests
     }
 
     [Test]
+    public void Both_engines_of_histories_follow_the_phases([Values] bool usesLogic)
+    {
+        var d = new DomainBuilder();
+        var (shots, hits) = (d.Number("Shots", 0, 2), d.Number("Hits", 0, 2));
+        d.Sets(shots, d.Chance("Loaded", Distribution.Uniform(0, 2)));
+        d.Sets(hits, d.Chance("Aimed", Distribution.Binomial(shots.Next, 0.5)));
+        d.Initially(shots.Is(0) & hits.Is(0));
+
+        var histories = d.Build().Compile().Histories(1, new HistoryOptions { UseLogicProgram = usesLogic });
+        Assert.That(histories.Given(hits.Is(0).At(1)).Probability(shots.Is(2).At(1)), Is.EqualTo(0.25 / 1.75).Within(1e-12));
+    }
+
+    [Test]
     public void A_circle_is_refused_with_its_chances_and_just_its_laws()
     {
         var d = new DomainBuilder();

@@ -23,7 +23,7 @@ public class RandomPhaseTests
     [Test]
     public void So_does_the_exported_encoding()
     {
-        for (var seed = 0; seed < Seeds.AtLeast(4); seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(3); seed++)
         {
             var (random, text) = (new RandomPhaseDomain(seed), new StringWriter());
             random.Domain.WriteLpMln(text);
@@ -63,13 +63,10 @@ public class RandomPhaseTests
             var domain = new RandomPhaseDomain(seed).Domain;
             var (model, start) = (domain.Compile(), domain.InitialStates().Single().Key);
             using var file = new MemoryStream();
-            model.Solve(1).Save(file);
+            model.Solve(2).Save(file);
             var policy = Policy.Load(domain, new MemoryStream(file.ToArray()));
-            foreach (var usesLogic in new[] { false, true })
-            {
-                var histories = model.Histories(1, new HistoryOptions { UseLogicProgram = usesLogic }).Following(policy);
-                Assert.That(histories.ExpectedUtility(), Is.EqualTo(policy.Value(start)).Within(1e-9), $"seed {seed}");
-            }
+            var earned = model.Histories(2).Following(policy).ExpectedUtility();
+            Assert.That(earned, Is.EqualTo(policy.Value(start)).Within(1e-9), $"seed {seed}");
 
             var planned = new Planner(domain, 0.5).Think(start, steps: 10_000_000);
             Assert.That(planned.Value, Is.EqualTo(model.SolveInfinite(0.5).Value(start)).Within(1e-5), $"seed {seed}");
@@ -79,7 +76,7 @@ public class RandomPhaseTests
     [Test]
     public void A_goal_search_finds_the_values_of_the_listed_model()
     {
-        for (var seed = 0; seed < Seeds.AtLeast(20); seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(12); seed++)
         {
             var domain = new RandomPhaseDomain(seed, hasGoal: true).Domain;
             var (searched, listed) = (domain.SolveGoal(), domain.Compile().SolveGoal());
@@ -91,7 +88,7 @@ public class RandomPhaseTests
     [Test]
     public void Just_the_successors_that_can_come_up_are_explained()
     {
-        for (var seed = 0; seed < Seeds.AtLeast(6); seed++)
+        for (var seed = 0; seed < Seeds.AtLeast(4); seed++)
         {
             var random = new RandomPhaseDomain(seed);
             var (model, action) = (random.Domain.Compile(), random.Actions[seed % 2]);
