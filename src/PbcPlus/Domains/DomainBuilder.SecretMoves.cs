@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PbcPlus.Language.Formulas;
 using PbcPlus.Language.Laws;
 
 namespace PbcPlus;
@@ -20,7 +21,7 @@ public sealed partial class DomainBuilder
     /// <summary>Adds the law that this action is the opponent's, which it picks in secret while we pick among the others.</summary>
     /// <inheritdoc cref="OpponentDecides(Family{DomainAction}, string, int)" path="/remarks"/>
     public void OpponentDecides(DomainAction action, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
-        Add(LawForm.OpponentsAction, Guard.NotNull(action).Node, file, line);
+        Add(LawForm.OpponentsAction, new Node(Guard.NotNull(action).Constant, Constant.True), file, line);
 
     private static void RequireMoves(Description description)
     {

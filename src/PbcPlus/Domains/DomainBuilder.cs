@@ -124,7 +124,8 @@ public sealed partial class DomainBuilder
         new(Add(LawForm.Initially, Guard.NotNull(formula).Node, file, line));
 
     /// <summary>Adds the law that all of these hold at first, such as a family of Boolean fluents.</summary>
-    public LawCondition Initially(IEnumerable<FluentFormula> formulas, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
+    public LawCondition Initially(
+        IEnumerable<FluentFormula> formulas, [CallerFilePath] string file = "", [CallerLineNumber] int line = 0) =>
         Initially(Formula.All(formulas), file, line);
 
     /// <summary>Says that the initial laws leave these fluents free on purpose, so that each of their values is as likely.</summary>

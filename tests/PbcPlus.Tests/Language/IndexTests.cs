@@ -141,6 +141,17 @@ public class IndexTests
     }
 
     [Test]
+    public void A_function_of_numbers_is_given_their_values_and_prints_by_its_name()
+    {
+        var (square, gap) = ((_x - 1).Map("Square", x => x * x), _x.Map("Gap", _hp[0] + 5, (x, hp) => x - hp));
+        var code = _x.Map("Code", _hp, (x, hp) => (1000 * x) + (100 * hp[0]) + (10 * hp[1]) + hp[2]);
+        var state = _d.Build().State(_x.Is(2), _hp[0].Is(1), _hp[1].Is(1), _hp[2].Is(0));
+
+        Assert.That(state.Satisfies(square.Is(1) & gap.Is(-4) & code.Is(2110)));
+        Assert.That(gap.ToString(), Is.EqualTo("Gap(X, Hp(0) + 5)"));
+    }
+
+    [Test]
     public void A_chain_takes_its_first_case_that_holds()
     {
         var number = Number.If(_x.Is(0), 7).ElseIf(2 / _x > 1, 8).Else(9);
@@ -164,6 +175,32 @@ public class IndexTests
         joined.Initially(Formula.All(open));
 
         Assert.That(chained.Build().Fingerprint, Is.EqualTo(joined.Build().Fingerprint));
+    }
+
+    [Test]
+    public void A_selected_draw_has_its_own_distribution_and_only_it_need_be_defined()
+    {
+        var die = _d.Chance("Die", Three, i => Distribution.Uniform(0, 2 * i));
+        var loot = _d.Chance("Loot", Three, i => Distribution.Of(((Good)i, 0.25), ((Good)((i + 1) % 3), 0.75)));
+        var lands = _d.Chance("Lands", Three, i => 0.5 + (_x - i));
+        _d.Reward(die[_x] + Number.If(loot[_x].Is(Good.Vase), 40, 0) + Number.If(lands[_x], 200, 0));
+        var domain = _d.Build();
+        var policy = domain.Compile().Solve(1);
+
+        Assert.That(Three.Select(x => policy.Value(domain.State(_hp.Is(0), _x.Is(x)))), Is.EqualTo([100.0, 131, 112]).Within(1e-9));
+    }
+
+    [Test]
+    public void An_index_may_say_whose_turn_it_is_and_whom_a_move_hits()
+    {
+        _d.OpponentDecides(_hp[_x].Is(0));
+        _d.Doing(_hit).Increases(_hp[(_x + 1) % 3], 1);
+        _d.Reward(Number.Sum(_hp.Select(hp => hp.Next)));
+        var domain = _d.Build();
+        var policy = domain.Solve(1);
+
+        Assert.That(policy.Value(domain.State(_hp.Is(0), _x.Is(0))), Is.Zero);
+        Assert.That(policy.Value(domain.State(_hp.Is(0), _x.Is(0)).With(_hp[0].Is(1))), Is.EqualTo(2));
     }
 
     [Test]
@@ -223,6 +260,18 @@ public class IndexTests
             d.Goal(_hp[index].Is(0) & _hp[(index + 2) % 3].Is(0));
             return d.Build();
         }
+    }
+
+    [Test]
+    public void A_reward_for_a_goal_with_an_index_is_earned_once()
+    {
+        _d.Doing(_hit).Decreases(_hp[_x], 1);
+        _d.Reward(-1);
+        _d.Reward(10).If(_hp[_x].Is(0));
+        _d.Goal(_hp[_x].Is(0));
+        _d.Initially(_hp.Is(1) & _x.Is(1));
+
+        Assert.That(_d.Build().SolveGoal().ExpectedValue, Is.EqualTo(9).Within(1e-6));
     }
 
     [Test]

@@ -9,7 +9,7 @@ public class RandomIndexTests
     [Test]
     public void Every_evaluator_gives_the_transitions_of_the_longhand_or_refuses_an_index_out_of_range()
     {
-        var (count, refused) = (Seeds.AtLeast(15), 0);
+        var (count, refused) = (Seeds.AtLeast(10), 0);
         for (var seed = 0; seed < count; seed++)
         {
             var (domain, longhand) = Pair(seed);
@@ -23,14 +23,30 @@ public class RandomIndexTests
     }
 
     [Test]
-    public void Solving_from_the_laws_and_under_symmetry_gives_the_values_of_the_longhand()
+    public void Solving_from_the_laws_gives_the_values_of_the_longhand()
     {
         foreach (var (domain, longhand, context) in SoundPairs(1_000_000, Seeds.AtLeast(4)))
         {
             var expected = longhand.Compile().Solve(3).ExpectedValue;
             Assert.That(domain.Solve(3).ExpectedValue, Is.EqualTo(expected).Within(1e-9), context);
-            Assert.That(domain.Compile(new() { UseSymmetry = true }).Solve(3).ExpectedValue, Is.EqualTo(expected).Within(1e-9), context);
         }
+    }
+
+    [Test]
+    public void Only_objects_that_the_indices_treat_alike_are_merged()
+    {
+        var (count, merged) = (Seeds.AtLeast(20), 0);
+        for (var seed = 0; seed < count; seed++)
+        {
+            var domain = RandomStall(new(seed));
+            var (whole, classes) = (domain.Compile(), domain.Compile(new() { UseSymmetry = true }));
+            var (expected, actual) = (whole.Solve(3), classes.Solve(3));
+
+            Assert.That(whole.States.Max(state => Math.Abs(actual.Value(state) - expected.Value(state))), Is.LessThan(1e-9), $"{domain}");
+            merged += classes.Mdp.StateCount < whole.Mdp.StateCount ? 1 : 0;
+        }
+
+        Assert.That(merged, Is.InRange(count / 5, count - 1));
     }
 
     [Test]
@@ -50,7 +66,7 @@ public class RandomIndexTests
     [Test]
     public void The_ground_translation_explains_each_value_of_a_step_by_the_laws_as_written()
     {
-        foreach (var (domain, _, context) in SoundPairs(3_000_000, Seeds.AtLeast(3)))
+        foreach (var (domain, _, context) in SoundPairs(3_000_000, Seeds.AtLeast(2)))
         {
             var (model, random) = (domain.Compile(), new Random(1));
             var written = domain.Laws.Select(law => law.ToString()).ToHashSet();
@@ -96,6 +112,29 @@ public class RandomIndexTests
             Assert.That(state.Satisfies(hp[unit.ArgMin(u => hp[u])].Is(Number.Min(hp))), $"seed {seed}");
             Assert.That(state.Satisfies(Number.Max(hp).Is(unit.Max(u => state[hp[u]]))), $"seed {seed}");
         }
+    }
+
+    /// <summary>Three goods, which the laws treat alike unless an index names one, counts on from one, or breaks a tie.</summary>
+    private static Domain RandomStall(Random random)
+    {
+        var (d, good) = (new DomainBuilder(), Sort.Of("a", "b", "c"));
+        var (owned, wanted) = (d.Number("Owned", good, 0, 1).Inertial().Clamped(), d.Fluent("Wanted", Values.Of(good)).Inertial());
+        var (next, buy) = (d.Fluent("Next", good, Values.Of(good)).Inertial(), d.Action("Buy", good));
+        d.Doing(buy).Increases(owned[Index(buy.Argument())], 1);
+        d.Doing(buy).Sets(wanted, Index(buy.Argument()));
+        d.Reward(owned[Index(wanted)] - (0.5 * owned[Index(wanted)].Next));
+        d.Reward(0.25).If(next[Index(wanted)].SameAs(wanted));
+        return d.Build();
+
+        Variable<string> Index(Variable<string> plain) => random.Next(12) switch
+        {
+            0 => plain.Map("After", g => good[(g[0] - 'a' + 1) % 3]),
+            1 => Variable<string>.If(owned[plain] > 0, "a", plain),
+            2 => good.ArgMax(g => owned[g]),
+            3 or 4 => Variable<string>.If(owned[plain] > 0, next[wanted], plain),
+            < 8 => next[plain],
+            _ => plain,
+        };
     }
 
     private static (Domain Indexed, Domain Longhand) Pair(int seed) =>

@@ -58,6 +58,8 @@ internal sealed class RandomIndexedDomain
             ForEach(parent, (other, picked) => _d.Caused(_lit[slot]).If(_lit[other] & (FluentFormula)picked));
         }
 
+        _d.Reward(Stock(Tint(0))).If((FluentFormula)Test(0));
+        _d.Reward(0.125).If((FluentFormula)Test(1));
         if (_random.Next(3) == 0)
             _d.Ends((FluentFormula)Test(1) & (FluentFormula)Test(1) & _lit[1]);
     }

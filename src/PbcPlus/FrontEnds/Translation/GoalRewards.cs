@@ -10,7 +10,7 @@ internal static class GoalRewards
     public static double? Most(Description description)
     {
         var (goals, total) = (Array.ConvertAll(description.GoalLaws, law => PartsOf(law.Subject)), 0.0);
-        foreach (var law in description.Laws)
+        foreach (var law in description.Written)
         {
             var most = law.MostPaid;
             if (most <= 0)

@@ -120,7 +120,9 @@ public sealed class Family<T1, T2, T3, TMember> : Family<TMember>
 
     /// <summary>The constant whose arguments are the values of these expressions.</summary>
     public TMember this[Variable<T1> first, Variable<T2> second, Variable<T3> third] => Select(
-        Guard.NotNull(first).IndexIn(_first, Name), Guard.NotNull(second).IndexIn(_second, Name), Guard.NotNull(third).IndexIn(_third, Name));
+        Guard.NotNull(first).IndexIn(_first, Name),
+        Guard.NotNull(second).IndexIn(_second, Name),
+        Guard.NotNull(third).IndexIn(_third, Name));
 
     internal (T1, T2, T3) ArgumentsAt(int position)
     {

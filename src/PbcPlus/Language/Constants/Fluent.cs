@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using PbcPlus.Language.Constants;
 using PbcPlus.Language.Formulas;
@@ -20,6 +21,7 @@ public interface IFluent<T> : IFluent
 {
     /// <summary>The fluent has this value.</summary>
     /// <exception cref="ArgumentException">The fluent does not take the value.</exception>
+    [SuppressMessage("Naming", "CA1716", Justification = "Every fluent has a method of this name, and only this library implements it.")]
     FluentFormula Is(T value);
 
     internal int PositionOf(T value);

@@ -120,12 +120,16 @@ internal sealed class NumberNode : Node
         Lookup(table, index, new Interval(table.Min(), table.Max()), Array.TrueForAll(table, IsWhole));
 
     /// <summary>The option at a position from 0. There is at least one, and all are integers.</summary>
-    public static NumberNode Select(NumberNode position, NumberNode[] options)
+    public static NumberNode Select(NumberNode position, NumberNode[] options) =>
+        new(Connective.Select, [position, .. options]) { Bounds = BoundsOf(options), IsAggregate = true };
+
+    /// <summary>Bounds on all of one or more numbers.</summary>
+    public static Interval BoundsOf(NumberNode[] numbers)
     {
-        var bounds = options[0].Bounds;
-        foreach (var option in options)
-            bounds = bounds.Hull(option.Bounds);
-        return new(Connective.Select, [position, .. options]) { Bounds = bounds, IsAggregate = true };
+        var bounds = numbers[0].Bounds;
+        foreach (var number in numbers)
+            bounds = bounds.Hull(number.Bounds);
+        return bounds;
     }
 
     /// <summary>Which part of a <see cref="Connective.Select"/> is chosen by this position.</summary>

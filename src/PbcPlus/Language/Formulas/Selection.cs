@@ -44,9 +44,8 @@ internal sealed class Selection<TMember>(string family, TMember[] members, Famil
             var first = (int)Math.Clamp(position.Bounds.Low, 0, count - 1);
             var last = (int)Math.Clamp(position.Bounds.High, 0, count - 1);
             var options = new NumberNode[last + 1];
-            for (var i = first; i <= last; i++)
-                options[i] = Among(axis + 1, (row * count) + i);
-            Array.Fill(options, options[first], 0, first);
+            for (var i = last; i >= 0; i--)
+                options[i] = i < first ? options[first] : Among(axis + 1, (row * count) + i);
             return Select(position, options);
         }
     }

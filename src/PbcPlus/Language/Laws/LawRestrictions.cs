@@ -67,7 +67,8 @@ internal static class LawRestrictions
         Ban(condition, ConstantKinds.Action | ConstantKinds.Chance,
             "belongs to a step, and an initial law speaks of the state before the first. Use fluents and InitialChance constants.")
         ?? (condition.ReadsNext ? "An initial law speaks of the first state, and cannot read Next."
-        : condition.IsPartial ? "An initial law must be defined in every state, and this one may divide by 0, or read outside a table or a family."
+        : condition.IsPartial
+            ? "An initial law must be defined in every state, and this one may divide by 0, or read outside a table or a family."
         : null);
 
     private static string? InConditions(Law law) => law.Action is not null ? OnlyInitial(law.IfClause)

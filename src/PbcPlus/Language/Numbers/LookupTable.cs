@@ -75,6 +75,26 @@ public static class LookupTable
         string name, Sort<int> first, Sort<int> second, Sort<int> third, Func<int, int, int, double> function) =>
         Amounts(name, Cells.Of(first, second, third, function));
 
+    /// <summary>A function of some numbers, as the entry of a table over all the values within their bounds.</summary>
+    internal static Number Tabulate(string name, NumberNode[] arguments, Func<int[], int> function)
+    {
+        var axes = Array.ConvertAll(arguments, argument => argument.Bounds);
+        var table = Numbers(name, new(position => function(IndicesAt(position, axes)), axes));
+        return new(Notation.Call(table.At(arguments).Node, name, arguments));
+    }
+
+    private static int[] IndicesAt(int position, Interval[] axes)
+    {
+        var indices = new int[axes.Length];
+        for (var axis = axes.Length - 1; axis >= 0; axis--)
+        {
+            position = Math.DivRem(position, (int)(axes[axis].High - axes[axis].Low) + 1, out var offset);
+            indices[axis] = checked((int)axes[axis].Low + offset);
+        }
+
+        return indices;
+    }
+
     private static LookupTable<FluentFormula> Truths(string name, Cells<bool> cells) =>
         new(name, cells.Axes, cells.Entries(item => item ? 1 : 0), entry => new(Notation.IsTrue(entry)));
 
@@ -111,8 +131,9 @@ public static class LookupTable
         public static Cells<T> Of<T>(T[,,] items)
         {
             T[] flat = [.. Guard.NotNull(items)];
-            Interval[] axes = [.. Enumerable.Range(0, 3).Select(axis => new Interval(items.GetLowerBound(axis), items.GetUpperBound(axis)))];
-            return new(i => flat[i], axes);
+            return new(i => flat[i], Axis(0), Axis(1), Axis(2));
+
+            Interval Axis(int axis) => new(items.GetLowerBound(axis), items.GetUpperBound(axis));
         }
 
         public static Cells<T> Of<T>(Sort<int> indices, Func<int, T> function)
@@ -170,10 +191,14 @@ public sealed class LookupTable<TEntry>
     /// <inheritdoc/>
     public override string ToString() => _name;
 
-    private TEntry At(params NumberNode[] indices)
+    internal TEntry At(params NumberNode[] indices)
     {
         if (indices.Length != _axes.Length)
-            throw new ArgumentException($"{_name} takes {_axes.Length switch { 1 => "one index", 2 => "two indices", _ => "three indices" }}.");
+        {
+            var wanted = _axes.Length switch { 1 => "one index", 2 => "two indices", _ => "three indices" };
+            throw new ArgumentException($"{_name} takes {wanted}.");
+        }
+
         var flat = FromZero(0);
         for (var axis = 1; axis < indices.Length; axis++)
         {

@@ -120,6 +120,32 @@ public class Number : Amount, IChance<int>, ISelectable<Number>
     /// <summary>The same as <see cref="Is"/>, under the name that a <see cref="Variable{T}"/> has for it.</summary>
     public FluentFormula SameAs(Number other) => Is(other);
 
+    /// <summary>A function of its value. The function is run now, once for each integer from its least value to its greatest.</summary>
+    /// <param name="name">What to call the function in messages.</param>
+    /// <param name="function">The function.</param>
+    /// <exception cref="ArgumentOutOfRangeException">There are more values than a sort can hold.</exception>
+    public Number Map(string name, Func<int, int> function)
+    {
+        Guard.NotNull(function);
+        return LookupTable.Tabulate(name, [Node], values => function(values[0]));
+    }
+
+    /// <summary>A function of its value and another's. The function is run now, once for each pair.</summary>
+    /// <inheritdoc cref="Map(string, Func{int, int})" path="/exception"/>
+    public Number Map(string name, Number other, Func<int, int, int> function)
+    {
+        Guard.NotNull(function);
+        return LookupTable.Tabulate(name, [Node, NodeOf(other)], values => function(values[0], values[1]));
+    }
+
+    /// <summary>A function of its value and those of others, such as a family. It is run now, once for each combination.</summary>
+    /// <inheritdoc cref="Map(string, Func{int, int})" path="/exception"/>
+    public Number Map(string name, IEnumerable<Number> others, Func<int, int[], int> function)
+    {
+        Guard.NotNull(function);
+        return LookupTable.Tabulate(name, [Node, .. NodesOf(others)], values => function(values[0], values.AsSpan(1).ToArray()));
+    }
+
     /// <summary>The number as a variable, to index a family over integers or to give a fluent over integers its value.</summary>
     public Variable<int> ToVariable() => new NumberVariable(this);
 

@@ -12,11 +12,11 @@ internal sealed class NumberVariable(Number number) : Variable<int>(Counted(numb
 
     private NumberNode Node => number.Node;
 
-    internal override NumberNode PositionIn(Sort<int> sort, string owner) => IsCounted(sort)
+    internal override NumberNode PositionIn(Sort<int> sort, object owner) => IsCounted(sort)
         ? Counted(Node, sort[0]).Labelled(new IntegerNames(sort[0], sort[^1]))
         : base.PositionIn(sort, owner);
 
-    internal override FamilyIndex IndexIn(Sort<int> sort, string owner) =>
+    internal override FamilyIndex IndexIn(Sort<int> sort, object owner) =>
         new(IsCounted(sort) ? Counted(Node, sort[0]) : PositionIn(sort, owner), sort.Count, Node);
 
     private static NumberNode Counted(NumberNode value, double first) =>

@@ -42,12 +42,14 @@ public static class SortExtensions
 
     private static NumberNode Best(Operator op, string[] names, NumberNode[] scores, Node[] counts)
     {
-        var worst = Literal(op == Operator.Max ? Below(scores.Min(score => score.Bounds.Low)) : -Below(-scores.Max(s => s.Bounds.High)));
+        var bounds = BoundsOf(scores);
+        var worst = Literal(op == Operator.Max ? Below(bounds.Low) : -Below(-bounds.High));
         var entrants = scores.Select((score, i) => counts[i] == Node.True ? score : Conditional(counts[i], score, worst)).ToArray();
         var texts = scores.Select((score, i) => counts[i] == Node.True
             ? score.Shown(Precedence.Primary, names[i], ": ", score)
             : score.Shown(Precedence.Primary, names[i], ": ", score, " if ", counts[i]));
-        var winner = Notation.Call(Tournament(op, entrants, 0, entrants.Length).Position, op == Operator.Max ? "argmax" : "argmin", [.. texts]);
+        var position = Tournament(op, entrants, 0, entrants.Length).Position;
+        var winner = Notation.Call(position, op == Operator.Max ? "argmax" : "argmin", [.. texts]);
         return Notation.Guarded(Node.Any(counts), winner, $"no value meets the condition of {winner}")
             .Shown(Precedence.Primary, winner).Labelled(names).AsAggregate();
     }

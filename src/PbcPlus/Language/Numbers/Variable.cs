@@ -55,7 +55,7 @@ public class Variable<T>
     /// The two have the same value. If this is a fluent, the formula can be caused, and gives it the other's value in the same state.
     /// </summary>
     /// <exception cref="ArgumentException">The other is a plain value that this never has.</exception>
-    public FluentFormula SameAs(Variable<T> other) => new(Notation.Equality(Position, Guard.NotNull(other).PositionIn(Range, ToString())));
+    public FluentFormula SameAs(Variable<T> other) => new(Notation.Equality(Position, Guard.NotNull(other).PositionIn(Range, this)));
 
     /// <summary>A function of its value, such as the cell next to it. The function is run now, once for each value.</summary>
     /// <param name="name">What to call the function in messages.</param>
@@ -100,11 +100,11 @@ public class Variable<T>
 
     /// <summary>Where its value stands in a sort. The values that the sort lacks are numbered on from its end.</summary>
     /// <exception cref="ArgumentException">It is a plain value that the sort lacks, and the owner therefore does not take.</exception>
-    internal virtual NumberNode PositionIn(Sort<T> sort, string owner)
+    internal virtual NumberNode PositionIn(Sort<T> sort, object owner)
     {
         if (IsFixed)
         {
-            return NumberNode.Literal(sort.PositionOf(Range[(int)Position.Bounds.Low], owner, "value"))
+            return NumberNode.Literal(sort.PositionOf(Range[(int)Position.Bounds.Low], $"{owner}", "value"))
                 .Shown(Precedence.Primary, Position).Labelled(sort.Names);
         }
 
@@ -117,7 +117,7 @@ public class Variable<T>
 
     /// <summary>The variable as a family's argument over this sort.</summary>
     /// <inheritdoc cref="PositionIn" path="/exception"/>
-    internal virtual FamilyIndex IndexIn(Sort<T> sort, string owner) =>
+    internal virtual FamilyIndex IndexIn(Sort<T> sort, object owner) =>
         new(PositionIn(sort, owner), sort.Count, Position.Labelled(Range.Names));
 
     private static Variable<TResult> Tabulate<TResult>(string name, IEnumerable<TResult> results, NumberNode index, params Node[] arguments)
