@@ -21,16 +21,11 @@ public sealed class BombInTheToilet
         var clogs = d.Chance("Clogs", 0.05);
         var planted = d.InitialChance("Planted", Distribution.Uniform(package));
 
-        foreach (var p in package)
-        {
-            d.Doing(Dunk[p]).Causes(Defused).If(BombIn.Is(p));
-            d.Doing(Dunk[p]).Causes(Clogged).If(clogs & !Done);
-            d.Initially(BombIn.Is(p)).If(planted.Is(p));
-        }
-
+        d.Doing(Dunk).Causes(Defused).If(BombIn.SameAs(Dunk.Argument()));
+        d.Doing(Dunk).Causes(Clogged).If(clogs & !Done);
         d.Caused(Done).If(Defused & !Clogged);
         d.Reward(1).If(Done).After(!Done);
-        d.Initially(!Defused & !Clogged);
+        d.Initially(BombIn.SameAs(planted) & !Defused & !Clogged);
         Domain = d.Build();
     }
 

@@ -53,6 +53,6 @@ public class BombInTheToiletTests
         var armed = World.Domain.State(World.BombIn.Is("red"));
         var why = World.Domain.WhyValue(World.Done, armed, World.Dunk["red"], armed.With(World.Defused));
 
-        Assert.That(why.Laws.Select(law => law.Text), Does.Contain("Dunk(red) causes Defused if BombIn=red"), why.ToString());
+        Assert.That(why.Laws.Select(law => law.Text), Does.Contain("Dunk causes Defused if BombIn = argument of Dunk"), why.ToString());
     }
 }

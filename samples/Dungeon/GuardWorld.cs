@@ -28,12 +28,8 @@ public sealed class GuardWorld
         FluentFormula IsClear(Passage exit) => exit.Door is { } number ? open[number] : Formula.True;
 
         // The alarm spreads from the bell through every open way. The law is recursive, yet a ring of rooms cannot alarm itself.
-        foreach (var r in room)
-        {
-            d.Caused(alarm[r]).If(bell.Is(r));
-            d.Caused(hears).If(at.Is(r) & alarm[r]);
-        }
-
+        d.Caused(alarm[bell]).If(!bell.Is(Nowhere));
+        d.Caused(hears).If(alarm[at]);
         foreach (var exit in Map.Exits)
         {
             d.Caused(alarm[exit.To]).If(alarm[exit.From] & IsClear(exit));
@@ -51,11 +47,8 @@ public sealed class GuardWorld
 
         // A bell that he cannot hear is nothing to him, so he cannot plan for it. One that he reaches, he stops.
         d.Caused(bell.Is(Nowhere)).After(!hears);
-        foreach (var r in room)
-        {
-            d.Caused(bell.Is(Nowhere)).If(at.Is(r)).After(bell.Is(r));
-            d.Reward(50).If(at.Is(r)).After(bell.Is(r) & hears);
-        }
+        d.Caused(bell.Is(Nowhere)).After(at.Next.SameAs(bell));
+        d.Reward(50).After(at.Next.SameAs(bell) & hears);
 
         foreach (var (next, other) in new[] { (Map.Tower, Map.Cellar), (Map.Cellar, Map.Tower) })
         {
