@@ -49,9 +49,11 @@ public class ConcurrentGameTests
             foreach (var (step, free) in Enumerable.Range(0, 5).SelectMany(step => new[] { (step, Direction.Max), (step, Direction.Min) }))
             {
                 var (replies, sign) = (Against(game, (state, _) => policy.ActionProbabilities(state, step), free), (int)free);
-                var best = Enumerable.Range(0, game.StateCount).Select(state => replies.IsDeadEnd(state) ? 0 : sign * Enumerable.Range(0, Moves)
-                    .Where(move => replies.IsAvailable(state, move)).Max(move => replies.Transitions(state, move)
-                        .Sum(next => next.Probability * (next.Reward + (policy.Discount * sign * policy.Value(next.Successor, step + 1))))));
+                var later = Array.ConvertAll(policy.ValuesAt(step + 1), value => policy.Discount * sign * value);
+                var best = Enumerable.Range(0, game.StateCount).Select(state => sign * Enumerable.Range(0, Moves)
+                    .Where(move => replies.IsAvailable(state, move))
+                    .Select(move => replies.Transitions(state, move).Sum(next => next.Probability * (next.Reward + later[next.Successor])))
+                    .DefaultIfEmpty().Max());
                 Assert.That(best, Is.EqualTo(policy.ValuesAt(step)).Within(1e-12), $"seed {seed}");
             }
         }
@@ -72,7 +74,8 @@ public class ConcurrentGameTests
             AssertEnsured(avoiding.ActionProbabilities, state => avoiding.Probability(state), avoiding.ErrorBound, seeker: Direction.Min);
             solved += best.Chance.ErrorBound < 1e-6 ? 1 : 0;
 
-            void AssertEnsured(Func<int, int, IReadOnlyDictionary<int, double>> policy, Func<int, double> chance, double error, Direction seeker)
+            void AssertEnsured(
+                Func<int, int, IReadOnlyDictionary<int, double>> policy, Func<int, double> chance, double error, Direction seeker)
             {
                 var most = Reachability.Best(Against(game, policy, seeker), state => goals[state]);
                 var least = Reachability.Worst(Against(game, policy, Directions.Opposite(seeker)), state => goals[state]);
@@ -131,9 +134,9 @@ public class ConcurrentGameTests
         Assert.That(policy.ActionProbabilities(2).Where(pair => pair.Key >= Moves).Sum(pair => pair.Value), Is.InRange(1e-18, 2e-6));
     }
 
-    // Value iteration from 0 settles on 1 here: the player waits until the last step, and then takes a gain whose loss comes too late.
+    // With a horizon this is worth 1: the player waits until the last step, and then takes a gain whose loss comes too late.
     [Test]
-    public void A_fixed_point_that_is_not_the_value_is_left()
+    public void A_gain_that_only_a_last_step_could_keep_is_not_counted()
     {
         var builder = new MdpBuilder(4, Moves * Moves);
         builder.Add(1, 0, 2, 1, 0);
@@ -155,7 +158,8 @@ public class ConcurrentGameTests
     {
         var game = RandomGame(1, Rewards.Any, states: 1500, isAcyclic: discount == 1);
 
-        var (one, many) = (ValueIteration.Solve(game, discount, new() { MaxThreads = 1 }), ValueIteration.Solve(game, discount, new() { MaxThreads = 4 }));
+        var one = ValueIteration.Solve(game, discount, new() { MaxThreads = 1 });
+        var many = ValueIteration.Solve(game, discount, new() { MaxThreads = 4 });
 
         Assert.That(one.ValuesAt(0).SequenceEqual(many.ValuesAt(0)) && one.ErrorBound == many.ErrorBound);
         Assert.That(one.Status, Is.EqualTo(SolveStatus.Converged));
@@ -218,7 +222,8 @@ public class ConcurrentGameTests
         var arcs = from state in Enumerable.Range(0, game.StateCount)
                    from own in Enumerable.Range(0, Moves)
                    from drawn in policy(state, 0)
-                   from next in game.Transitions(state, free == Direction.Max ? (own * Moves) + (drawn.Key % Moves) : (drawn.Key / Moves * Moves) + own)
+                   let pair = free == Direction.Max ? (own * Moves) + (drawn.Key % Moves) : (drawn.Key / Moves * Moves) + own
+                   from next in game.Transitions(state, pair)
                    select (state, own, next.Successor, Probability: drawn.Value * next.Probability, Reward: (int)free * next.Reward);
         foreach (var arc in arcs)
             builder.Add(arc.state, arc.own, arc.Successor, arc.Probability, arc.Reward);

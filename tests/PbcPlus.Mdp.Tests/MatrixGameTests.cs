@@ -92,7 +92,8 @@ public class MatrixGameTests
         where rows.Length == columns.Length
         let weights = SolveForOnes([.. columns.Select(j => Array.ConvertAll(rows, i => payoffs[i][j] + 2))])
         where weights.All(weight => weight is > -1e-13 and < 1e6)
-        select Enumerable.Range(0, payoffs[0].Length).Min(j => rows.Select((i, k) => weights[k] * payoffs[i][j]).Sum() / weights.Sum())).Max();
+        select Enumerable.Range(0, payoffs[0].Length)
+            .Min(j => rows.Select((i, k) => weights[k] * payoffs[i][j]).Sum() / weights.Sum())).Max();
 
     private static IEnumerable<int[]> Subsets(int count) =>
         Enumerable.Range(1, (1 << count) - 1).Select(bits => Enumerable.Range(0, count).Where(i => ((bits >> i) & 1) == 1).ToArray());

@@ -35,7 +35,8 @@ public class GameTests
         Assert.That(await page.Text("#verdict"), Is.EqualTo("At random: value 1.33333"));
         Assert.That(await page.Text("#strategies"),
             Is.EqualTo("The player picks Seek(1) 66.7%, Seek(2) 33.3%.The opponent picks Hide(1) 66.7%, Hide(2) 33.3%."));
-        Assert.That(await page.Page.Locator("#matrix td").AllTextContentsAsync(), Is.EqualTo(new[] { "1.667", "0.6667", "0.6667", "2.667" }));
+        Assert.That(await page.Page.Locator("#matrix td").AllTextContentsAsync(),
+            Is.EqualTo(new[] { "1.667", "0.6667", "0.6667", "2.667" }));
         Assert.That(await page.Page.Locator(".reason b").AllTextContentsAsync(), Is.EquivalentTo(new[] { "Seek(3)", "Hide(3)" }));
         await page.Page.ClickAsync("#matrix >> text=2.667");
         Assert.That(await page.Text("#outcomes h3"), Is.EqualTo("Outcomes of Seek(2) & Hide(2)"));

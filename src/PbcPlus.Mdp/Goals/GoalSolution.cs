@@ -10,7 +10,7 @@ namespace PbcPlus.Mdp;
 /// <param name="Value">How exact the values are.</param>
 internal sealed record GoalSolution(int[] Actions, double[] Probabilities, double[] Values, Accuracy Chance, Accuracy Value)
 {
-    /// <summary>For a game with secret moves, the actions and mixtures. They take the place of <see cref="Actions"/>, which is empty.</summary>
+    /// <summary>With secret moves, the actions and mixtures. <see cref="Actions"/> is then empty.</summary>
     public ActionTable? Mixed { get; init; }
 
     /// <summary>The most by which the policy falls short of its probabilities, where that is known apart from their error.</summary>

@@ -161,7 +161,8 @@ internal sealed class StateComponents
         return true;
     }
 
-    private void SharePieces(int first, int end, int leastStates, Workers crew, Action<int, int, int> solve, CancellationToken cancellationToken)
+    private void SharePieces(
+        int first, int end, int leastStates, Workers crew, Action<int, int, int> solve, CancellationToken cancellationToken)
     {
         var pieces = new Buffer<int>();
         pieces.Add(first);

@@ -31,7 +31,7 @@ internal readonly record struct DoubleDouble(double High, double Low)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static DoubleDouble Sum(double x, double y)
+    public static DoubleDouble Sum(double x, double y)
     {
         var sum = x + y;
         var fromY = sum - x;

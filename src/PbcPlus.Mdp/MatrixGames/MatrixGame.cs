@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace PbcPlus.Mdp;
 
-/// <summary>A zero-sum matrix game, in which Max picks a row and Min a column (von Neumann 1928). For one thread, and for many games.</summary>
+/// <summary>A zero-sum matrix game, in which Max picks a row and Min a column (von Neumann 1928). One thread may reuse it.</summary>
 /// <remarks>
 /// It tries the cheapest methods first: the strategies that it was given, a saddle point, their support, and then the simplex method.
 /// None of them is trusted. Each strategy is judged by what it earns against every pure reply, and that alone gives the bounds.
@@ -29,6 +29,8 @@ internal sealed class MatrixGame(int mostRows, int mostColumns)
     // The greatest size of a payoff times its probability, in the strategies that were tried.
     private double _largestTerm;
 
+    public int MostCells => _payoffs.Length;
+
     /// <summary>What Max's strategy earns at least, allowing for rounding.</summary>
     public double Lower { get; private set; }
 
@@ -41,7 +43,26 @@ internal sealed class MatrixGame(int mostRows, int mostColumns)
     /// <summary>Whether the last call of <see cref="Solve"/> replaced a strategy.</summary>
     public bool HasChanged { get; private set; }
 
-    private bool IsSolved => Upper - Lower <= 2 * _slack;
+    private bool IsSolved
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Upper - Lower <= 2 * _slack;
+    }
+
+    /// <summary>Fills a mixture with the pairs that two strategies may play. The number of a pair is the sum of those of its moves.</summary>
+    [MethodImpl(Hot.Path)]
+    public static void Multiply(Span<int> moves, Span<double> ours, Span<int> replies, Span<double> theirs, Buffer<WeightedAction> mixture)
+    {
+        mixture.Clear();
+        for (var row = 0; row < ours.Length; row++)
+        {
+            for (var column = 0; ours[row] > 0 && column < theirs.Length; column++)
+            {
+                if (ours[row] * theirs[column] is var probability and > 0)
+                    mixture.Add(new(moves[row] + replies[column], probability));
+            }
+        }
+    }
 
     /// <summary>Starts a game, and lends its finite payoffs to be filled row by row.</summary>
     public Span<double> Start(int rows, int columns)
@@ -110,7 +131,7 @@ internal sealed class MatrixGame(int mostRows, int mostColumns)
         return least;
     }
 
-    /// <summary>Finds the value, and the slack that suits the payoffs in play. A huge payoff that both sides avoid must not blur those.</summary>
+    /// <summary>Finds the value, and a slack that suits the payoffs in play, whatever huge ones both sides avoid.</summary>
     [MethodImpl(Hot.Path)]
     private void Measure(Span<double> ours, Span<double> theirs)
     {
@@ -136,17 +157,22 @@ internal sealed class MatrixGame(int mostRows, int mostColumns)
     [MethodImpl(Hot.Path)]
     private void OfferPureStrategies(Span<double> ours, Span<double> theirs)
     {
-        var (row, column) = Subgame.BestPureStrategies(_payoffs, _rows, _columns, _earned, out _, out _);
+        var (row, column) = Subgame.BestPureStrategies(_payoffs, _rows, _columns, _earned, out var maximin, out var minimax);
         ClearFound();
         _foundRows[row] = _foundColumns[column] = 1;
-        OfferFound(ours, theirs);
+        _largestTerm = Math.Max(_largestTerm, Math.Max(Math.Abs(maximin), Math.Abs(minimax)));
+        Offer(ours, theirs, maximin - (_rounding * Math.Abs(maximin)), minimax + (_rounding * Math.Abs(minimax)));
     }
 
+    [MethodImpl(Hot.Path)]
     private void OfferSubgame(Span<double> ours, Span<double> theirs, bool isPrecise)
     {
         ClearFound();
-        if (_subgame.TrySolve(_payoffs, _columns, _foundRows, _foundColumns, isPrecise))
-            OfferFound(ours, theirs);
+        if (!_subgame.TrySolve(_payoffs, _columns, _foundRows, _foundColumns, isPrecise))
+            return;
+        var lower = Guarantee(_foundRows.AsSpan(0, _rows), Direction.Max);
+        var upper = -Guarantee(_foundColumns.AsSpan(0, _columns), Direction.Min);
+        Offer(ours, theirs, lower, upper);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -156,23 +182,22 @@ internal sealed class MatrixGame(int mostRows, int mostColumns)
         _foundColumns.AsSpan(0, _columns).Clear();
     }
 
+    /// <summary>Keeps each of the strategies that were found, which have these bounds, if it is clearly better.</summary>
     [MethodImpl(Hot.Path)]
-    private void OfferFound(Span<double> ours, Span<double> theirs)
+    private void Offer(Span<double> ours, Span<double> theirs, double lower, double upper)
     {
-        Lower = KeepBetter(ours, Lower, _foundRows.AsSpan(0, _rows), Direction.Max);
-        Upper = -KeepBetter(theirs, -Upper, _foundColumns.AsSpan(0, _columns), Direction.Min);
-        Measure(ours, theirs);
-    }
+        if (lower > Lower + (_slack / 2))
+        {
+            _foundRows.AsSpan(0, _rows).CopyTo(ours);
+            (Lower, HasChanged) = (lower, true);
+        }
 
-    /// <summary>Returns the guarantee of the strategy that is kept.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double KeepBetter(Span<double> kept, double guarantee, Span<double> found, Direction side)
-    {
-        var offered = Guarantee(found, side);
-        if (!(offered > guarantee + (_slack / 2)))
-            return guarantee;
-        found.CopyTo(kept);
-        HasChanged = true;
-        return offered;
+        if (upper < Upper - (_slack / 2))
+        {
+            _foundColumns.AsSpan(0, _columns).CopyTo(theirs);
+            (Upper, HasChanged) = (upper, true);
+        }
+
+        Measure(ours, theirs);
     }
 }

@@ -131,7 +131,7 @@ internal sealed class Subgame(int mostRows, int mostColumns)
         return true;
     }
 
-    /// <summary>Turns the payoffs into the first tableau, in place. The last column is the right-hand side, and the last row the objective.</summary>
+    /// <summary>Turns the payoffs into the first tableau, in place, with a last column of bounds and a last row of costs.</summary>
     [MethodImpl(Hot.Path)]
     private void SetUp(double maximin, double spread)
     {
@@ -143,7 +143,11 @@ internal sealed class Subgame(int mostRows, int mostColumns)
         {
             _tableau[(row * width) + Columns] = 1;
             for (var column = Columns - 1; column >= 0; column--)
-                _tableau[(row * width) + column] = Math.Clamp((_tableau[(row * Columns) + column] - maximin) / spread, -Largest, Largest) + 1;
+            {
+                var scaled = (_tableau[(row * Columns) + column] - maximin) / spread;
+                _tableau[(row * width) + column] = Math.Clamp(scaled, -Largest, Largest) + 1;
+            }
+
             _basic[row] = ~_rows[row];
         }
 
@@ -176,7 +180,7 @@ internal sealed class Subgame(int mostRows, int mostColumns)
         }
     }
 
-    /// <summary>Clears the low parts, and gives each right-hand side a tiny rise of its own, which ends degeneracy (Charnes 1952).</summary>
+    /// <summary>Clears the low parts, and raises each bound by a tiny amount of its own, which ends degeneracy (Charnes 1952).</summary>
     private void Perturb()
     {
         const double Perturbation = 2e-15, GoldenRatio = 0.6180339887498949;
@@ -184,7 +188,7 @@ internal sealed class Subgame(int mostRows, int mostColumns)
         for (var row = 0; row < Rows; row++)
         {
             var bound = (row * (Columns + 1)) + Columns;
-            (_tableau[bound], _lowParts[bound]) = new DoubleDouble(1, 0) - new DoubleDouble(-Perturbation * ((row + 1) * GoldenRatio % 1), 0);
+            (_tableau[bound], _lowParts[bound]) = DoubleDouble.Sum(1, Perturbation * ((row + 1) * GoldenRatio % 1));
         }
     }
 

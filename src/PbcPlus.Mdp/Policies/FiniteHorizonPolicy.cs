@@ -6,7 +6,7 @@ public sealed class FiniteHorizonPolicy : MdpPolicy
     private readonly double[][] _values;
     private readonly ActionTable[] _actions;
 
-    /// <summary>Takes the actions of the steps that are kept, and the values of those and one more. An error is one beyond rounding.</summary>
+    /// <summary>Takes the actions of the steps that are kept, and the values of those and one more.</summary>
     internal FiniteHorizonPolicy(SparseMdp mdp, MdpObjective objective, double[][] values, ActionTable[] actions, double error = 0)
         : base(mdp, objective, new(error == 0 ? SolveStatus.Converged : SolveStatus.PrecisionLimit, error, objective.Horizon!.Value))
     {

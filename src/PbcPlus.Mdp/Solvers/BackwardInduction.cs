@@ -29,14 +29,16 @@ public static class BackwardInduction
         return policy;
     }
 
-    /// <summary>Solves a game with secret moves. Its values are exact up to rounding, unless a matrix game could not be solved so well.</summary>
+    /// <summary>Its values are exact up to rounding. If the matrix games were not solved that well, the policy says so.</summary>
     internal static FiniteHorizonPolicy WithSecretMoves(TotalsProblem problem, MdpObjective objective, SolveContext context)
     {
         problem.Mdp.RequireFiniteTotal(4 * objective.TotalWeight);
-        using var shapley = new ShapleyOperator(problem, context.Limits);
-        var (values, actions) = Induce(shapley, objective, context, stepsAreAlike: true, problem.NewValues());
-        var status = context.Judge(shapley.TotalError, Solution.LargestOf(values[0]));
-        return new(problem.Mdp, objective, values, actions, status == SolveStatus.Converged ? 0 : shapley.TotalError);
+        var shapley = new ShapleyBackup(problem, context.Limits);
+        using var bellman = new StoredOperator(problem.Mdp, context.Limits) { BackUp = shapley.Apply };
+        var (values, actions) = Induce(bellman, objective, context, stepsAreAlike: true, problem.NewValues());
+        var error = shapley.Error * objective.TotalWeight;
+        var isExact = context.Judge(error, Solution.LargestOf(values[0])) == SolveStatus.Converged;
+        return new(problem.Mdp, objective, values, actions, isExact ? 0 : error);
     }
 
     /// <inheritdoc cref="Induce"/>

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace PbcPlus.Mdp;
 
-/// <summary>Each side's moves in each state of a game whose actions are pairs of moves, which are made at the same time. Immutable.</summary>
+/// <summary>Each side's moves in each state of a game whose actions are pairs of simultaneous moves. Immutable.</summary>
 /// <remarks>
 /// That is a concurrent zero-sum stochastic game (Shapley 1953). The moves of all the states stand in one list, Max's before Min's in each.
 /// An array of probabilities beside that list is a strategy profile: a mixed strategy for both sides in every state.
@@ -19,28 +19,64 @@ internal sealed class MovePairs
     /// <param name="opponentMoveCount">How many moves Min has in all.</param>
     /// <param name="lacks">The error for a state in which an action is unavailable, although each of its moves is in another pair.</param>
     /// <param name="cancellationToken">Stops the work.</param>
+    [MethodImpl(Hot.Path)]
     public MovePairs(SparseMdp mdp, int opponentMoveCount, Func<int, int, Exception> lacks, CancellationToken cancellationToken)
     {
-        OpponentMoveCount = opponentMoveCount;
         _starts = new int[(2 * mdp.StateCount) + 1];
-        var available = new Buffer<int>();
-        for (var index = 0; index < mdp.Blocks.Length; index++)
+        var (available, ours, theirs) = (new Buffer<int>(), new int[mdp.ActionCount / opponentMoveCount], new int[opponentMoveCount]);
+        for (var state = 0; state < mdp.StateCount; state++)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            AddBlock(mdp.Blocks[index], index * StateBlock.Size, available, lacks);
+            ListActions(mdp.BlockOf(state, out var offset), offset, available);
+            var (rows, columns) = Factor(available.Span, opponentMoveCount, ours, theirs, out var missing);
+            if (missing >= 0)
+                throw lacks(state, missing);
+            _moves.AddRange(ours.AsSpan(0, rows));
+            _starts[(2 * state) + 1] = _moves.Count;
+            _moves.AddRange(theirs.AsSpan(0, columns));
+            _starts[(2 * state) + 2] = _moves.Count;
+            (MostRows, MostColumns) = (Math.Max(MostRows, rows), Math.Max(MostColumns, columns));
         }
     }
-
-    public int OpponentMoveCount { get; }
 
     /// <summary>The length of a strategy profile.</summary>
     public int Count => _moves.Count;
 
     /// <summary>The most moves that Max has in a state.</summary>
-    public int MostRows { get; private set; }
+    public int MostRows { get; }
 
     /// <summary>The most that Min has.</summary>
-    public int MostColumns { get; private set; }
+    public int MostColumns { get; }
+
+    /// <summary>Finds each side's moves among a state's actions, and returns how many they are.</summary>
+    /// <param name="actions">The available actions, in rising order.</param>
+    /// <param name="opponentMoveCount">How many moves Min has in all.</param>
+    /// <param name="ours">Takes Max's <see cref="Moves"/>.</param>
+    /// <param name="theirs">Takes Min's, which are those of the first row.</param>
+    /// <param name="missing">A pair that is not among the actions although both its moves are; -1 if there is none.</param>
+    [MethodImpl(Hot.Path)]
+    public static (int Rows, int Columns) Factor(Span<int> actions, int opponentMoveCount, int[] ours, int[] theirs, out int missing)
+    {
+        var (first, rows, columns) = (actions.IsEmpty ? 0 : actions[0] / opponentMoveCount * opponentMoveCount, 0, 0);
+        for (; columns < actions.Length && actions[columns] < first + opponentMoveCount; columns++)
+            theirs[columns] = actions[columns] - first;
+        missing = -1;
+        for (var at = 0; at < actions.Length && missing < 0;)
+        {
+            var row = ours[rows++] = actions[at] / opponentMoveCount * opponentMoveCount;
+            var column = 0;
+            while (column < columns && at < actions.Length && actions[at] == row + theirs[column])
+                (column, at) = (column + 1, at + 1);
+
+            // The row may have a reply that the first one lacks, or lack one that it has.
+            if (at < actions.Length && actions[at] < row + (column < columns ? theirs[column] : opponentMoveCount))
+                missing = first + actions[at] - row;
+            else if (column < columns)
+                missing = row + theirs[column];
+        }
+
+        return (rows, columns);
+    }
 
     /// <summary>A side's moves in a state, in rising order. One of Max's and one of Min's add up to their action.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -50,26 +86,6 @@ internal sealed class MovePairs
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<double> Strategy(double[] profile, int state, Direction side) => Part(profile.AsSpan(), state, side);
 
-    /// <summary>The distribution of the actions in a state, when each side draws its move from its own strategy.</summary>
-    [MethodImpl(Hot.Path)]
-    public WeightedAction[] Mixture(double[] profile, int state, Buffer<WeightedAction> scratch)
-    {
-        var ours = Strategy(profile, state, Direction.Max);
-        var theirs = Strategy(profile, state, Direction.Min);
-        var moves = _moves.Slice(_starts[2 * state], ours.Length + theirs.Length);
-        scratch.Clear();
-        for (var row = 0; row < ours.Length; row++)
-        {
-            for (var column = 0; ours[row] > 0 && column < theirs.Length; column++)
-            {
-                if (ours[row] * theirs[column] is var probability and > 0)
-                    scratch.Add(new(moves[row] + moves[ours.Length + column], probability));
-            }
-        }
-
-        return scratch.Span.ToArray();
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<T> Part<T>(Span<T> all, int state, Direction side)
     {
@@ -77,61 +93,26 @@ internal sealed class MovePairs
         return all[_starts[at].._starts[at + 1]];
     }
 
+    /// <summary>Lists a state's available actions in rising order, loops too.</summary>
     [MethodImpl(Hot.Path)]
-    private void AddBlock(StateBlock block, int firstState, Buffer<int> available, Func<int, int, Exception> lacks)
+    private static void ListActions(StateBlock block, int state, Buffer<int> available)
     {
-        for (var state = 0; state < block.StateCount; state++)
+        available.Clear();
+        var at = block.RowStarts[state];
+        var hasLoops = block.BestLoops[state] != SelfLoops.None;
+        for (var action = 0; ; action++)
         {
-            available.Clear();
-            var at = block.RowStarts[state];
-            var hasLoops = block.BestLoops[state] != SelfLoops.None;
-            for (var action = 0; ; action++)
+            var next = at < block.RowStarts[state + 1] ? block.Shapes[block.Rows[at]].Action : block.LoopRewards.Length;
+            for (; hasLoops && action < next; action++)
             {
-                var next = at < block.RowStarts[state + 1] ? block.Shapes[block.Rows[at]].Action : block.LoopRewards.Length;
-                for (; hasLoops && action < next; action++)
-                {
-                    if (block.HasLoop(state, action))
-                        available.Add(action);
-                }
-
-                if (next == block.LoopRewards.Length)
-                    break;
-                available.Add(next);
-                at += 1 + block.Shapes[block.Rows[at]].Count;
+                if (block.HasLoop(state, action))
+                    available.Add(action);
             }
 
-            AddState(firstState + state, available.Span, lacks);
+            if (next == block.LoopRewards.Length)
+                return;
+            available.Add(next);
+            at += 1 + block.Shapes[block.Rows[at]].Count;
         }
     }
-
-    /// <summary>Takes Min's moves from the first row, and checks that every other row has just those.</summary>
-    [MethodImpl(Hot.Path)]
-    private void AddState(int state, Span<int> actions, Func<int, int, Exception> lacks)
-    {
-        var (first, columns) = (actions.IsEmpty ? 0 : RowOf(actions[0]), 0);
-        while (columns < actions.Length && actions[columns] < first + OpponentMoveCount)
-            columns++;
-        for (var at = 0; at < actions.Length;)
-        {
-            var row = RowOf(actions[at]);
-            _moves.Add(row);
-            for (var column = 0; column <= columns; column++)
-            {
-                var expected = column < columns ? row + actions[column] - first : row + OpponentMoveCount;
-                if (at < actions.Length && actions[at] < expected)
-                    throw lacks(state, first + actions[at] - row);
-                if (column < columns && (at == actions.Length || actions[at++] > expected))
-                    throw lacks(state, expected);
-            }
-        }
-
-        _starts[(2 * state) + 1] = _moves.Count;
-        foreach (var action in actions[..columns])
-            _moves.Add(action - first);
-        _starts[(2 * state) + 2] = _moves.Count;
-        MostRows = Math.Max(MostRows, Moves(state, Direction.Max).Length);
-        MostColumns = Math.Max(MostColumns, columns);
-    }
-
-    private int RowOf(int action) => action - (action % OpponentMoveCount);
 }

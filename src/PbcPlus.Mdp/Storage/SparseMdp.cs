@@ -9,8 +9,6 @@ namespace PbcPlus.Mdp;
 /// </remarks>
 public sealed class SparseMdp
 {
-    private readonly double _largestReward;
-
     internal SparseMdp(StateBlock[] blocks, int actionCount, Directions? directions = null, MovePairs? pairs = null)
     {
         Blocks = blocks;
@@ -23,7 +21,7 @@ public sealed class SparseMdp
             StateCount += block.StateCount;
             TransitionCount += block.TransitionCount;
             Reach = Math.Max(Reach, block.Reach);
-            _largestReward = Math.Max(_largestReward, block.LargestReward);
+            LargestReward = Math.Max(LargestReward, block.LargestReward);
         }
     }
 
@@ -50,8 +48,8 @@ public sealed class SparseMdp
     /// <summary>Each side's moves, if both move in every step. No state is then the opponent's turn.</summary>
     internal MovePairs? Pairs { get; }
 
-    /// <summary>Whether some action's expected reward is not 0.</summary>
-    internal bool HasRewards => _largestReward > 0;
+    /// <summary>The greatest size of an action's expected reward.</summary>
+    internal double LargestReward { get; }
 
     /// <summary>The same process as a turn-based zero-sum game. Solvers then give one policy that plays both sides.</summary>
     /// <param name="decides">Whether the opponent picks the action in a state, to minimise the total. It is asked once about each.</param>
@@ -112,10 +110,10 @@ public sealed class SparseMdp
     /// <summary>Refuses rewards whose total over so many steps, discounting allowed for, might not fit in a double.</summary>
     internal void RequireFiniteTotal(double steps)
     {
-        if (!double.IsFinite(_largestReward * steps))
+        if (!double.IsFinite(LargestReward * steps))
         {
             throw new OverflowException(FormattableString.Invariant(
-                $"Rewards as large as {_largestReward:G3} can add up to more than a double holds. Scale them down."));
+                $"Rewards as large as {LargestReward:G3} can add up to more than a double holds. Scale them down."));
         }
     }
 

@@ -40,13 +40,16 @@ internal sealed class ActionTable
     public static int BytesPerState(int actionCount) =>
         actionCount < byte.MaxValue ? sizeof(byte) : actionCount < ushort.MaxValue ? sizeof(ushort) : sizeof(int);
 
-    /// <summary>The state's two or more actions with their probabilities; null unless it is <see cref="Mixed"/>. Do not change it.</summary>
+    /// <summary>What a table needs to keep a mixture: an array's head, and its entries.</summary>
+    public static int BytesOf(WeightedAction[] mixture) => mixture.Length < 2 ? 0 : 24 + (16 * mixture.Length);
+
+    /// <summary>The state's actions with their probabilities; null unless it is <see cref="Mixed"/>. Do not change it.</summary>
     public WeightedAction[]? MixtureAt(int state) => _mixtures is not null && this[state] == Mixed ? _mixtures[state] : null;
 
     /// <summary>What is done in a state as a distribution, whether or not it is mixed. It is empty if there is no action.</summary>
     public WeightedAction[] DistributionAt(int state) => MixtureAt(state) ?? (this[state] is >= 0 and var action ? [new(action, 1)] : []);
 
-    /// <summary>Gives a state distinct actions with positive probabilities that sum to 1. One action alone is stored as a plain one.</summary>
+    /// <summary>Gives a state distinct actions with positive probabilities that sum to 1. A single one is no mixture.</summary>
     /// <remarks>It keeps the array, which several states and steps may share.</remarks>
     public void SetMixture(int state, WeightedAction[] mixture)
     {

@@ -55,5 +55,6 @@ internal sealed record TotalsProblem(SparseMdp Mdp, double Discount = 1)
 /// <summary>A value and an action for each state of a <see cref="TotalsProblem"/>. A state that ends the run has no action.</summary>
 internal sealed record TotalsSolution(double[] Values, ActionTable Actions, Accuracy Accuracy, MethodTally Methods)
 {
-    public StationaryPolicy ToPolicy(SparseMdp mdp, MdpObjective objective) => new(mdp, objective, Values, Actions, Accuracy) { Methods = Methods };
+    public StationaryPolicy ToPolicy(SparseMdp mdp, MdpObjective objective) =>
+        new(mdp, objective, Values, Actions, Accuracy) { Methods = Methods };
 }

@@ -54,7 +54,7 @@ public sealed class Policy
     /// <summary>Whether it is for the average reward. Each of its values is then a gain: the long-run mean reward of a step.</summary>
     public bool IsAverage => Tables.Objective.IsAverage;
 
-    /// <summary>Whether it decides at random in some state. There, read <c>DecisionProbabilities</c> in the place of <c>Decide</c>.</summary>
+    /// <summary>Whether it decides at random in some state. <c>Decide</c> throws there.</summary>
     public bool IsRandomized => Tables.IsRandomized;
 
     /// <summary>
@@ -108,7 +108,7 @@ public sealed class Policy
             : DecisionOf(Tables.ChoiceIn(state.Key, number, table), number);
     }
 
-    /// <summary>Each decision that the policy may make, with its probability. Where it leaves nothing to chance, that is one decision.</summary>
+    /// <summary>Each decision that the policy may make, with its probability. Unless it decides at random, there is one.</summary>
     /// <exception cref="InvalidOperationException">The state's value is infinite or undefined, so no decision is best.</exception>
     public IReadOnlyDictionary<Decision, double> DecisionProbabilities(State state, int step = 0) =>
         Tables.ActionsIn(KeyOf(state), step) is { Length: > 1 } mixture && !Tables.HasNoBestAction(NumberOf(state))

@@ -74,16 +74,59 @@ public class SecretMoveTests
     {
         var domain = SecretGames.Goofspiel(cards: 4);
 
-        Assert.That(new[] { domain.SolveInfinite(1).ExpectedValue, domain.Solve(4).ExpectedValue, domain.Compile(new() { ReachableOnly = true }).SolveInfinite(1).ExpectedValue },
-            Is.All.EqualTo(SecretGames.GoofspielByHand(cards: 4)).Within(1e-12));
+        Policy[] policies = [domain.SolveInfinite(1), domain.Solve(4), domain.Compile(new() { ReachableOnly = true }).SolveInfinite(1)];
+
+        Assert.That(policies.Select(policy => policy.ExpectedValue), Is.All.EqualTo(SecretGames.GoofspielByHand(cards: 4)).Within(1e-12));
+    }
+
+    [Test]
+    public void Depth_first_search_gives_the_listed_values_and_neither_side_can_be_exploited([Values(1, 0.9)] double discount)
+    {
+        var (seeds, searched) = (Seeds.AtLeast(12), 0);
+        for (var seed = 0; seed < seeds; seed++)
+        {
+            var domain = SecretGames.RandomDuel(seed, hitPoints: 4);
+            var model = domain.Compile(new() { ReachableOnly = true });
+            var (policy, listed) = (domain.SolveInfinite(discount), model.SolveInfinite(discount));
+
+            var error = policy.ErrorBound + listed.ErrorBound;
+            Assert.That(model.States.Select(state => policy.Value(state)), Is.EqualTo(listed.Values()).Within(error), $"seed {seed}");
+            foreach (var side in new[] { Side.Player, Side.Opponent })
+                Assert.That(model.BestReplyTo(policy, side, listed).Exploitability, Is.LessThan(error + 1e-8), $"seed {seed}");
+            searched += policy.Report.Structure.HasFlag(StructureKinds.UnstoredRows) && policy.IsRandomized ? 1 : 0;
+        }
+
+        Assert.That(searched, Is.GreaterThan(seeds / 3));
+    }
+
+    [Test]
+    public void No_bit_of_a_searched_policy_depends_on_the_threads()
+    {
+        var domain = SecretGames.RandomDuel(seed: 1, hitPoints: 60);
+
+        var (one, many) = (domain.SolveInfinite(0.99, new() { MaxThreads = 1 }), domain.SolveInfinite(0.99, new() { MaxThreads = 3 }));
+
+        Assert.That(one.Report.Structure.HasFlag(StructureKinds.UnstoredRows) && one.States.Count > 3000);
+        Assert.That(Saved.Bytes(one).SequenceEqual(Saved.Bytes(many)));
+    }
+
+    // Both sides can stall, so value iteration alone settles on a wrong value, about 0.39.
+    [Test]
+    public void Soccer_with_no_discount_is_solved_to_the_tolerance()
+    {
+        var policy = SecretGames.Soccer().SolveInfinite(discount: 1);
+
+        Assert.That(policy.Status, Is.EqualTo(SolveStatus.Converged));
+        Assert.That(policy.ExpectedValue, Is.EqualTo(1 / 3.0).Within(1e-9));
     }
 
     [Test]
     public void The_chance_of_a_goal_is_what_a_mixed_strategy_ensures([Values(null, 10.0)] double? giveUpCost)
     {
         var (domain, scored) = SecretGames.Penalty();
+        var options = new GoalOptions { GiveUpCost = giveUpCost };
 
-        foreach (var solved in new[] { domain.SolveGoal(new() { GiveUpCost = giveUpCost }), domain.Compile().SolveGoal(new() { GiveUpCost = giveUpCost }) })
+        foreach (var solved in new[] { domain.SolveGoal(options), domain.Compile().SolveGoal(options) })
         {
             var policy = Saved.Load(domain, Saved.Bytes(solved));
             Assert.That(policy.Goal.Probability, Is.EqualTo(1 / 3.0).Within(1e-12));
@@ -128,7 +171,8 @@ public class SecretMoveTests
     {
         D.Nonexecutable(_game.Theirs);
 
-        Assert.That(() => D.Build().SolveInfinite(1), Throws.TypeOf<DomainException>().With.Message.Contains("In {~Over} a side has no move"));
+        Assert.That(() => D.Build().SolveInfinite(1),
+            Throws.TypeOf<DomainException>().With.Message.Contains("In {~Over} a side has no move"));
     }
 
     [Test]
@@ -146,7 +190,8 @@ public class SecretMoveTests
         var model = domain.Compile(new() { ReachableOnly = true });
         Action[] work =
         [
-            () => domain.SolveAverage(), () => model.SolveAverage(), () => _ = new Planner(domain, 0.9), () => new Simulator(model).Learn(0.9),
+            () => domain.SolveAverage(), () => model.SolveAverage(), () => _ = new Planner(domain, 0.9),
+            () => new Simulator(model).Learn(0.9),
             () => domain.CompileHidden(), () => domain.ToLogicProgram(), () => model.Histories(1).BestPlan(),
         ];
 

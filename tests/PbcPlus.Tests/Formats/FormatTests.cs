@@ -10,6 +10,7 @@ public class FormatTests
     private static readonly Domain Tyres = new TyreWorld(length: 4).Domain;
     private static readonly Domain Lamps = GoalWorlds.Lamps();
     private static readonly Domain Bomb = GoalWorlds.Bomb(hints: 2);
+    private static readonly Domain Penalty = SecretGames.Penalty().Domain;
 
     [TestCase("format-5")]
     [TestCase("format-2")]
@@ -44,6 +45,16 @@ public class FormatTests
         static string ExplainedStart(Policy policy) => policy.ExplainGoal().ToString().Split(" chooses")[0];
     }
 
+    [Test]
+    public void A_stored_mixed_policy_loads_whole_and_keeps_its_mixtures_in_a_required_section()
+    {
+        var stored = Saved.Load(Penalty, Fixture("format-5-mixed"));
+
+        var start = stored.States.Single(state => !state.IsEnd);
+        Assert.That(stored.DecisionProbabilities(start).Values, Is.EqualTo(new[] { 2 / 9.0, 4 / 9.0, 1 / 9.0, 2 / 9.0 }).Within(1e-15));
+        Assert.That(SectionsOf(Fixture("format-5-mixed")).Select(section => section.Tag), Does.Contain("MIXD"));
+    }
+
     // Two hints are no better than one.
     [TestCase("format-4-goal", null, 0.8)]
     [TestCase("format-4-priced", 10.0, -5)]
@@ -62,7 +73,8 @@ public class FormatTests
     }
 
     [Test]
-    public void A_file_of_format_5_is_saved_again_to_the_same_bytes([Values("format-5", "format-5-goal", "format-5-belief")] string name)
+    public void A_file_of_format_5_is_saved_again_to_the_same_bytes(
+        [Values("format-5", "format-5-goal", "format-5-belief", "format-5-mixed")] string name)
     {
         var (domain, bytes) = (DomainOf(name), Fixture(name));
 
@@ -76,6 +88,7 @@ public class FormatTests
     [TestCase("format-5-goal")]
     [TestCase("format-5-symmetry")]
     [TestCase("format-5-belief")]
+    [TestCase("format-5-mixed")]
     public void A_changed_bit_under_a_good_checksum_is_refused_or_leaves_a_usable_policy(string name)
     {
         var (domain, intact, refused) = (DomainOf(name), Fixture(name), 0);
@@ -206,6 +219,7 @@ public class FormatTests
         "format-1" or "format-5" => Archived,
         "format-2" or "format-5-goal" => Tyres,
         "format-3-goal" or "format-5-symmetry" => Lamps,
+        "format-5-mixed" => Penalty,
         _ => Bomb,
     };
 
@@ -220,6 +234,8 @@ public class FormatTests
 
         var policy = Policy.Load(domain, stream);
         policy.WriteJson(TextWriter.Null);
+        if (policy.IsRandomized)
+            Assert.That(policy.States.Select(state => policy.DecisionProbabilities(state).Values.Sum()), Is.All.EqualTo(1).Within(1e-9));
         if (policy.Goal is not null)
             Assert.That(policy.States.Select(policy.GoalProbability), Is.All.InRange(0, 1));
     }

@@ -26,9 +26,12 @@ public class MixtureTests
         foreach (var policy in new[] { made, Saved.Load(made.Domain, Saved.Bytes(made)) })
         {
             Assert.That(policy.IsRandomized);
-            Assert.That(policy.DecisionProbabilities(start, 1), Is.EqualTo(new Dictionary<Decision, double> { [first] = 0.25, [second] = 0.75 }));
-            Assert.That(policy.DecisionProbabilities(start, 0), Is.EqualTo(new Dictionary<Decision, double> { [policy.Decide(start)] = 1 }));
-            Assert.That(() => policy.Decide(start, 1), Throws.InvalidOperationException.With.Message.Contains($"{second} with probability 0.75"));
+            Assert.That(policy.DecisionProbabilities(start, 1),
+                Is.EqualTo(new Dictionary<Decision, double> { [first] = 0.25, [second] = 0.75 }));
+            Assert.That(policy.DecisionProbabilities(start, 0),
+                Is.EqualTo(new Dictionary<Decision, double> { [policy.Decide(start)] = 1 }));
+            Assert.That(() => policy.Decide(start, 1),
+                Throws.InvalidOperationException.With.Message.Contains($"{second} with probability 0.75"));
             Assert.That(_model.WhyWorth(policy, start, first, 1).ToString(), Does.Contain($"{first} with probability 0.25"));
             Assert.That(_model.DrawPolicy(policy, options: new() { Step = 1 }).ToDot(), Does.Contain($"{second} at 75%"));
         }
@@ -41,7 +44,8 @@ public class MixtureTests
         var text = new StringWriter();
         policy.WriteJson(text);
 
-        var mixed = JsonDocument.Parse(text.ToString()).RootElement.GetProperty("states")[_model.IndexOf(start)].GetProperty("decisions")[1];
+        var states = JsonDocument.Parse(text.ToString()).RootElement.GetProperty("states");
+        var mixed = states[_model.IndexOf(start)].GetProperty("decisions")[1];
         Assert.That(mixed.GetProperty("probabilities").EnumerateArray().Select(each => each.GetDouble()), Is.EqualTo(new[] { 0.25, 0.75 }));
         Assert.That(mixed.GetProperty("mixture").GetArrayLength(), Is.EqualTo(2));
     }

@@ -28,6 +28,9 @@ internal sealed class DepthFirstSolver : IDisposable
     private const int LeastCacheBits = 10;
     private const int MostCacheBits = 18;
 
+    // More pairs of secret moves take longer to turn into code than to list, if each has just one outcome.
+    private const int MostSurePairs = 256;
+
     private readonly World _world;
     private readonly UnlistedProblem _problem;
     private readonly IStepReviewer _reviewer;
@@ -73,7 +76,7 @@ internal sealed class DepthFirstSolver : IDisposable
     /// <exception cref="DomainException">It met one of the faults that there may be.</exception>
     public static PolicyTables? TrySolve(UnlistedProblem problem)
     {
-        if (!problem.WantsOrder || problem.Walk.IsTangled || RowCode.Of(problem.Graph, problem.Budget) is not { } code)
+        if (!problem.WantsOrder || !Suits(problem) || RowCode.Of(problem.Graph, problem.Budget) is not { } code)
             return null;
         using var solver = new DepthFirstSolver(problem, code);
         using var crew = new Workers(solver.ThreadCount);
@@ -84,9 +87,14 @@ internal sealed class DepthFirstSolver : IDisposable
 
     public void Dispose() => Memory.Dispose();
 
+    private static bool Suits(UnlistedProblem problem) => !problem.World.HasSecretMoves ? !problem.Walk.IsTangled
+        : (problem.World.ActionCount <= MostSurePairs || problem.Function.DrawCount > 0) && !problem.Walk.HasCycle;
+
     private DepthFirstWorker NewWorker(int number, int words) => words == 1
-        ? new DepthFirstWorker<OneWord>(this, number, default)
-        : new DepthFirstWorker<SeveralWords>(this, number, new(words));
+        ? new DepthFirstWorker<OneWord>(this, number, default) { Matrices = NewMatrices() }
+        : new DepthFirstWorker<SeveralWords>(this, number, new(words)) { Matrices = NewMatrices() };
+
+    private MatrixBackup? NewMatrices() => _world.HasSecretMoves ? new(_world.Actions.Length, _world.OpponentMoveCount) : null;
 
     /// <summary>Solves every state that the starts can reach. False if it gives up.</summary>
     private bool Search(Workers crew)
@@ -111,6 +119,8 @@ internal sealed class DepthFirstSolver : IDisposable
             if (_workers.Exists(worker => worker.HasGivenUp) || MaySeekDeadEnd())
                 return false;
             Budget.AddStates(Memo.Count - count, words);
+            if (_world.HasSecretMoves)
+                _problem.Context.Limits.RequireBytes(_workers.Sum(worker => worker.Matrices!.Bytes), $"Keeping the mixed strategies");
             progress.Advance(Memo.Count - count);
             if (_workers.Exists(worker => worker.IsDone))
                 return true;
@@ -134,6 +144,8 @@ internal sealed class DepthFirstSolver : IDisposable
         var accuracy = new Accuracy(_problem.Context.Judge(tables.Error, tables.Largest), tables.Error, Iterations: 1);
         if (hasCycle && accuracy.Status != SolveStatus.Converged)
             return null;
+        if (_world.HasSecretMoves)
+            crew.Run(_workers.Count, (_, worker) => _workers[worker].Matrices!.CopyTo(tables.Actions, states), Budget.CancellationToken);
         var (expected, initial) = (0.0, _problem.Starts.Probabilities);
         for (var start = 0; start < initial.Length; start++)
             expected += initial[start] * tables.Values[states.Find(Starts[start])];

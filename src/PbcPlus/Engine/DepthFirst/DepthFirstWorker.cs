@@ -11,6 +11,9 @@ internal abstract class DepthFirstWorker(AfterStateCache cache)
 {
     public AfterStateCache Cache { get; } = cache;
 
+    /// <summary>In a game with secret moves, what solves each state's matrix and keeps its mixture.</summary>
+    public MatrixBackup? Matrices { get; init; }
+
     /// <summary>Whether every start is solved.</summary>
     public bool IsDone { get; protected set; }
 
@@ -143,7 +146,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
             }
             else if (_depth > 0)
             {
-                work -= Leave();
+                work -= Matrices is null ? Leave() : LeaveMatrix(Matrices);
             }
             else
             {
@@ -215,7 +218,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
             RowBackup.SetExpectation(row, sum, gross, inherited, discount);
             if (!frame->Sums.HasUnsolved && row->Kind != RowCode.Inline)
                 Cache.Remember(row, Words);
-            if (frame->Sums.Stays)
+            if (frame->Sums.Stays && Matrices is null)
                 RowBackup.SolveLoop(row, _outcomes.Start + row->First, Stride, frame->Place, discount, gross);
             else
                 RowBackup.AddReward(row);
@@ -425,13 +428,36 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         return 1;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Add(ulong* key, double value, float error, int action)
+    /// <summary>The same in a game with secret moves, where it gives up on a cycle.</summary>
+    [MethodImpl(Hot.Path | MethodImplOptions.NoInlining)]
+    private int LeaveMatrix(MatrixBackup matrices)
     {
-        if (_writer.Claim(key, Words) is var claim and not StateMemo.Taken)
+        var frame = Top;
+        _depth--;
+        for (ulong* at = _heads.Start + frame[-1].HeadsEnd, end = _heads.Start + frame->HeadsEnd; at < end; at += HeadStride)
+        {
+            if (((RowHead*)at)->Action != Bellman.NoAction)
+                matrices.Add((RowHead*)at, _outcomes.Start, Stride, _discount);
+        }
+
+        if (!matrices.TrySolve(out var value, out var error, out var action) || frame->Low < frame->Place)
+            HasGivenUp = true;
+        else if (Add(KeyOf(frame), value + 0.0, error, action))
+            matrices.Keep(KeyOf(frame), Words);
+        _unsolved.Pop(Words);
+        return 1;
+    }
+
+    /// <summary>False if another thread was first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Add(ulong* key, double value, float error, int action)
+    {
+        var claim = _writer.Claim(key, Words);
+        if (claim != StateMemo.Taken)
             _memo.Settle(claim, Words, value, error, action);
         else
             _memo.WaitFor(key, Words);
+        return claim != StateMemo.Taken;
     }
 
     /// <summary>Solves the component of which a frame's state was met first, and returns how many states it has.</summary>

@@ -56,9 +56,10 @@ internal sealed class GoalTables : PolicyTables
     }
 
     /// <summary>Whether an action with this probability is no candidate for the side that decides in a state, whatever it costs.</summary>
-    public bool ConcedesChance(int state, double probability) => Criterion.GiveUpCost is null && !World.HasSecretMoves && (IsOpponentsTurn(state)
-        ? probability > Probabilities[state] * (1 + GoalSolver.SameChance)
-        : probability < Probabilities[state] * (1 - GoalSolver.SameChance));
+    public bool ConcedesChance(int state, double probability) =>
+        Criterion.GiveUpCost is null && !World.HasSecretMoves && (IsOpponentsTurn(state)
+            ? probability > Probabilities[state] * (1 + GoalSolver.SameChance)
+            : probability < Probabilities[state] * (1 - GoalSolver.SameChance));
 
     public override double RankedValue(int state, ReadOnlySpan<MdpTransition> outcomes, ValueTable later) =>
         Criterion.CountsCost ? QValue(state, outcomes, later) : Lookahead(outcomes).Probability;

@@ -161,7 +161,7 @@ internal class PolicyTables
         ? Map.RealAction(state, choice)
         : throw new InvalidOperationException(WhyNoOneDecision(state, table));
 
-    /// <summary>The world's actions that the policy may do in a real state, with their probabilities; none if it does nothing more.</summary>
+    /// <summary>The world's actions that the policy may do in a real state, with their probabilities; none if it stops.</summary>
     public WeightedAction[] ActionsIn(ulong[] state, int step = 0) => Array.ConvertAll(
         Choices[TableOf(step)].DistributionAt(NumberOf(state)),
         each => each with { Action = WorldAction(Map.RealAction(state, each.Action)) });

@@ -28,7 +28,7 @@ internal static class RewardHacking
         {
             // A mixed strategy takes risks on purpose, so only what is plainly an oversight is refused.
             SecretMoves.RequireNoDeadEnd(model);
-            if (world.HasGoal && !model.Mdp.HasRewards)
+            if (world.HasGoal && model.Mdp.LargestReward == 0)
                 throw new DomainException($"No step of this game pays anything, so the best policy would ignore the goal. {GoalAdvice}");
             return;
         }

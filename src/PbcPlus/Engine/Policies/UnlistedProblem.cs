@@ -41,9 +41,9 @@ internal sealed class UnlistedProblem
     /// <summary>Null if the world's step is not plain enough, or if it must be listed for another reason.</summary>
     /// <remarks>A world with a goal is listed, since only then can its policy be checked for ignoring that.</remarks>
     public static UnlistedProblem? Of(World world, MdpObjective objective, SolveContext context, Budget budget) =>
-        !world.HasGoal && !budget.Options.UseSymmetry && !world.HasSecretMoves
+        !world.HasGoal && !budget.Options.UseSymmetry
         && world.Graph(budget.CancellationToken) is { HasStrata: false, HasChoices: false } graph
-        && (!world.HasOpponent || (graph.Opponent is { IsDeep: false } && !objective.IsAverage))
+        && (!world.HasOpponent || ((world.HasSecretMoves || graph.Opponent is { IsDeep: false }) && !objective.IsAverage))
             ? new(world, graph, objective, context, budget)
             : null;
 }

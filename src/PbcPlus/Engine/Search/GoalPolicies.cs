@@ -15,7 +15,7 @@ internal static class GoalPolicies
     public static GoalTables Solve(CompiledWorld model, State? from, Criterion criterion, SolveContext context, string? warning = null)
     {
         SecretMoves.RequireNoDeadEnd(model);
-        if (model.World.HasSecretMoves && model.Mdp.HasRewards && criterion is { CountsCost: true, GiveUpCost: null })
+        if (model.World.HasSecretMoves && model.Mdp.LargestReward > 0 && criterion is { CountsCost: true, GiveUpCost: null })
         {
             throw new DomainException("In a game with secret moves there may be no cheapest way to the best chance of a goal. Set "
                 + "GoalOptions.ProbabilityOnly to ignore the costs, or GoalOptions.GiveUpCost to weigh them against failing.");

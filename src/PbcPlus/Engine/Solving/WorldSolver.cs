@@ -29,7 +29,7 @@ internal static class WorldSolver
     {
         try
         {
-            return FactoredSolver.TrySolve(problem) ?? DepthFirstSolver.TrySolve(problem);
+            return (problem.World.HasSecretMoves ? null : FactoredSolver.TrySolve(problem)) ?? DepthFirstSolver.TrySolve(problem);
         }
         catch (DomainException)
         {

@@ -77,7 +77,7 @@ public sealed class Decision : IEquatable<Decision>
     public static Decision Of(Decision ours, Decision theirs) =>
         Of([.. Guard.NotNull(ours).RequireDoable()._actions, .. Guard.NotNull(theirs).RequireDoable()._actions]);
 
-    /// <summary>One side's move, in a decision of a game with secret moves. An end, a dead end and giving up are the same for both.</summary>
+    /// <summary>One side's move, in a game with secret moves. An end, a dead end and giving up are the same for both sides.</summary>
     /// <exception cref="InvalidOperationException">No policy, model or simulator of such a game gave this decision.</exception>
     public Decision By(Side side) => _stop != Stop.None ? this
         : _moves?[side is Side.Player or Side.Opponent ? (int)side : throw new ArgumentOutOfRangeException(nameof(side))]

@@ -17,7 +17,7 @@ internal abstract partial class World
     /// <summary>How many <see cref="Actions"/> there are. It is a double, since they can be far too many to list.</summary>
     public virtual double ActionCount => Actions.Length;
 
-    /// <summary>With secret moves, the number of an action is our move's times this count, plus the opponent's move's. Otherwise 1.</summary>
+    /// <summary>With secret moves, an action's number is our move's times this count, plus the opponent's. Otherwise it is 1.</summary>
     public virtual int OpponentMoveCount => 1;
 
     /// <summary>Whether work on one action at a time goes without <see cref="Actions"/>, since those are beyond the limit.</summary>

@@ -43,7 +43,7 @@ internal abstract partial class World
 
     public bool HasGoal => Description.GoalLaws.Length > 0;
 
-    /// <summary>Whether it is a game: an opponent picks the action in some states, or has <see cref="HasSecretMoves">moves of its own</see>.</summary>
+    /// <summary>Whether it is a game: an opponent picks the action in some states, or has secret moves of its own.</summary>
     public bool HasOpponent => Description.Opponent != Node.False || HasSecretMoves;
 
     /// <inheritdoc cref="Signature.HasSecretMoves"/>

@@ -60,7 +60,8 @@ internal static class PolicyJson
     {
         if (choices.MixtureAt(state) is not { } mixture)
             return choices[state] == Bellman.NoAction ? "null" : decisionTexts[choices[state]];
-        var (decisions, probabilities) = (mixture.Select(each => decisionTexts[each.Action]), mixture.Select(each => Exact(each.Probability)));
+        var decisions = mixture.Select(each => decisionTexts[each.Action]);
+        var probabilities = mixture.Select(each => Exact(each.Probability));
         return $"{{\"mixture\": {List(decisions)}, \"probabilities\": {List(probabilities)}}}";
     }
 

@@ -154,7 +154,7 @@ internal sealed class PageData
         return $"{values},{List(decisions)},{List(figures.Select(table => Real(table[number])))}";
     }
 
-    /// <summary>The unavailable actions. With secret moves, each unavailable move stands once, with the other side's first that is not.</summary>
+    /// <summary>The unavailable actions. A secret move stands once, paired with the other side's first available one.</summary>
     private List<int> Barred(List<Row> available)
     {
         var barred = Enumerable.Range(0, _world.Actions.Length).Except(available.Select(row => row.Action));

@@ -96,8 +96,10 @@ internal sealed class LawExplainer(LawWorld world, CancellationToken cancellatio
         _description.SettingAgainst([.. action.RequireDoable().Actions.Select(one => _description.PositionOf(one.Constant))]) switch
         {
             null => null,
-            nameof(Signature.AllowDoingNothing) => $"AllowDoingNothing is false{(world.HasSecretMoves ? ", so both sides must move" : "")}.",
-            _ => $"MaxConcurrentActions is {ValueText.Of(_description.MaxConcurrentActions)}{(world.HasSecretMoves ? " for each side" : "")}.",
+            nameof(Signature.AllowDoingNothing) =>
+                $"AllowDoingNothing is false{(world.HasSecretMoves ? ", so both sides must move" : "")}.",
+            _ => $"MaxConcurrentActions is {ValueText.Of(_description.MaxConcurrentActions)}"
+                + (world.HasSecretMoves ? " for each side." : "."),
         };
 
     private (GroundStep Ground, List<Literal> Assumptions) Locate(State state, Decision action)

@@ -33,7 +33,7 @@ internal enum LawForm
     /// <summary>The opponent picks the action where its subject holds. No step depends on that either.</summary>
     OpponentDecides,
 
-    /// <summary>Its subject's action is the opponent's, which picks it in secret. It bears only on which actions can be done together.</summary>
+    /// <summary>Its subject's action is the opponent's, which picks it in secret. It bears only on which actions go together.</summary>
     OpponentsAction,
 
     /// <summary>No caller writes one. It is an error that its conditions hold. Its subject is then undefined, and says why.</summary>
