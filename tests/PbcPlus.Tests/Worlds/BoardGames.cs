@@ -90,7 +90,9 @@ public static class BoardGames
         d.Doing(pass).Sets(turn, 1 - turn);
         d.Nonexecutable(move).If(roll.Is(0) | move.Argument() + roll > 15);
         foreach (var (side, start, steps) in
-            from side in sides from start in Enumerable.Range(0, 15) from steps in Enumerable.Range(1, Math.Min(4, 15 - start))
+            from side in sides
+            from start in Enumerable.Range(0, 15)
+            from steps in Enumerable.Range(1, Math.Min(4, 15 - start))
             select (side, start, steps))
         {
             var (end, now, moving) = (start + steps, turn.Is(side) & roll.Is(steps), d.Doing(move[start]));
