@@ -11,7 +11,8 @@ public static class PolicyEvaluation
 {
     /// <summary>The values, over an infinite horizon, of a function from state to action.</summary>
     public static StationaryPolicy EvaluateInfinite(
-        SparseMdp mdp, Func<int, int?> policy, double discount, SolveOptions? options = null, CancellationToken cancellationToken = default) =>
+        SparseMdp mdp, Func<int, int?> policy, double discount, SolveOptions? options = null,
+        CancellationToken cancellationToken = default) =>
         (StationaryPolicy)Solve(mdp, Fixed(mdp, AtAnyStep(policy), steps: 1), MdpObjective.Infinite(discount), options, cancellationToken);
 
     /// <summary>The values, over an infinite horizon, of a function that gives each state and available action a probability.</summary>
@@ -66,12 +67,13 @@ public static class PolicyEvaluation
             if (!rule.TryAsk(policy, state, step, out var first, out var other))
             {
                 throw new ArgumentException(
-                    FormattableString.Invariant($"State {state}: the policy chose action {first} and then action {other}, so it is not fixed. ")
-                    + $"For one that decides at random, call {nameof(EvaluateRandomized)}, or Estimate on a simulator.", nameof(policy));
+                    FormattableString.Invariant($"State {state}: the policy chose action {first} and then action {other}, ")
+                    + $"so it is not fixed. For one that decides at random, call {nameof(EvaluateRandomized)}, or Estimate on a simulator.",
+                    nameof(policy));
             }
 
             var action = mdp.RequireChoice(state, first);
-            return action == Bellman.NoAction ? [] : only[action] ??= [[new(action, 1)]];
+            return only[action] ??= [[new(action, 1)]];
         };
     }
 }

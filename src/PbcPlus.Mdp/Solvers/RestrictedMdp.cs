@@ -40,12 +40,17 @@ internal sealed class RestrictedMdp(SparseMdp mdp, Func<int, int, WeightedAction
     }
 
     /// <summary>Finds how likely a run is to stop in one of the marked states, or to be in one at the horizon.</summary>
-    public ReachPolicy EndIn(bool[] marked, int? horizon)
+    public (double[] Probabilities, Accuracy Accuracy) EndIn(bool[] marked, int? horizon)
     {
-        if (horizon is not { } steps)
-            return Reachability.Solve(Derived, state => marked[state] && Derived.IsDeadEnd(state), Direction.Max, withinSteps: null, context);
-        var policy = Induce(mdp.WithoutRewards(), MdpObjective.Finite(steps, 1), Array.ConvertAll(marked, holds => holds ? 1.0 : 0));
-        return new(policy, policy.Accuracy);
+        if (horizon is { } steps)
+        {
+            var policy = Induce(mdp.WithoutRewards(), MdpObjective.Finite(steps, 1), Array.ConvertAll(marked, holds => holds ? 1.0 : 0));
+            return (policy.ValuesAt(0), policy.Accuracy);
+        }
+
+        bool[] isWon = [.. marked.Select((holds, state) => holds && Derived.IsDeadEnd(state))];
+        var solved = TopologicalSolver.Solve(new(Derived.WithoutRewards()) { IsFinal = isWon, FinalValue = _ => 1 }, context);
+        return (solved.Values, solved.Accuracy);
     }
 
     /// <summary>What a choice of the <see cref="Derived"/> actions does in the original. A state with one option always takes it.</summary>
@@ -106,10 +111,12 @@ internal sealed class RestrictedMdp(SparseMdp mdp, Func<int, int, WeightedAction
     }
 
     /// <summary>Backward induction. A run that stops early is worth its state's terminal value, which is 0 by default.</summary>
+    /// <remarks>With terminal values only a probability is wanted, so only the first step is kept.</remarks>
     private FiniteHorizonPolicy Induce(SparseMdp paying, MdpObjective objective, double[]? terminal)
     {
         using var bellman = new StoredOperator(paying, Sweeper.InOrder(paying, context.CancellationToken)) { BackUp = BackUp };
-        return BackwardInduction.Run(paying, bellman, objective, context, stepsAreAlike: false, (double[]?)terminal?.Clone());
+        var keeping = terminal is null ? context : context with { FirstStepOnly = true };
+        return BackwardInduction.Run(paying, bellman, objective, keeping, stepsAreAlike: false, (double[]?)terminal?.Clone());
 
         void BackUp(Sweep sweep, int block)
         {

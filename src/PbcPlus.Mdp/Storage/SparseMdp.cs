@@ -144,7 +144,6 @@ public sealed class SparseMdp
     internal int RequireChoice(int state, int? choice) =>
         choice is { } action && (uint)action < (uint)ActionCount && IsAvailable(state, action)
             ? action
-            : choice == RowRules.GivingUp ? Bellman.NoAction
             : throw RowRules.BadChoice(state, choice);
 
     internal int RequireState(int state) => (uint)state < (uint)StateCount

@@ -121,13 +121,14 @@ public sealed class Agent
     }
 
     /// <summary>What <see cref="Policy.ActionValues"/> gives for the values set. The span is valid until the agent is next asked.</summary>
+    /// <remarks>It is not a ReadOnlySpan, because some builds of Mono cannot index one. Writing to it changes nothing else.</remarks>
     /// <param name="step">The step, from 0. Only a policy with a horizon needs it.</param>
     /// <param name="side">
     /// Where both sides move at once, gives that side's moves instead of the pairs, each with its value against the other side's mixture.
     /// </param>
     /// <exception cref="InvalidOperationException">They are not a state that the policy knows, or a step is needed.</exception>
     /// <exception cref="ArgumentException">The step is past the policy's horizon, or the domain has no secret moves for a side.</exception>
-    public ReadOnlySpan<DecisionValue> ActionValues(int? step = null, Side? side = null)
+    public Span<DecisionValue> ActionValues(int? step = null, Side? side = null)
     {
         if (side is not null && !_world.HasSecretMoves)
             throw new ArgumentException("Only one side moves in each state of this domain, so leave the side out.", nameof(side));
@@ -136,7 +137,7 @@ public sealed class Agent
             throw new InvalidOperationException(WhyUndecided());
         var (decisions, shown) = (_world.Decisions, Shown);
         shown.Clear();
-        foreach (ref readonly var each in RowOf(state, table, side))
+        foreach (ref readonly var each in RowOf(state, table, side?.Checked()))
             shown.Add(new(side is { } own ? decisions[each.Action].By(own) : decisions[each.Action], each.Value));
         return shown.Span;
     }

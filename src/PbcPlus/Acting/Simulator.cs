@@ -149,7 +149,7 @@ public sealed class Simulator
         CancellationToken cancellationToken = default) =>
         _simulator.Estimate(Numbered(policy), horizon, discount, options, cancellationToken);
 
-    /// <summary>Runs an episode by a rule or a policy that may decide at random. Its decisions are drawn with the simulator's seed.</summary>
+    /// <summary>Runs an episode by a rule or a policy that may decide at random. It draws with the simulator's seed.</summary>
     /// <inheritdoc cref="Run(Func{State, int, Decision}, int, double, CancellationToken)"/>
     public Episode Run(DecisionRule policy, int horizon, double discount = 1, CancellationToken cancellationToken = default) =>
         Run(Following(policy), horizon, discount, cancellationToken);

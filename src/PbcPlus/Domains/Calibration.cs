@@ -1,10 +1,12 @@
+using PbcPlus.Engine.Worlds;
+
 namespace PbcPlus;
 
 /// <summary>What <see cref="Model.Calibrate"/> is to find, and the limits on all of its evaluations together.</summary>
 public sealed class CalibrationOptions : SolveOptions
 {
     /// <summary>The side that the policy plays in a game; by default the player's. A value is always the player's.</summary>
-    public Side Side { get; set; }
+    public Side Side { get; set => field = value.Checked(); }
 
     /// <summary>If set, the target is for the probability that this holds when a run is over, whatever the rewards are.</summary>
     public FluentFormula? Wins { get; set; }

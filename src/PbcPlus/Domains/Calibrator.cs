@@ -1,7 +1,6 @@
 using MathNet.Numerics.RootFinding;
 using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.Policies;
-using PbcPlus.Engine.Worlds;
 using PbcPlus.Language.Sorts;
 using PbcPlus.Mdp;
 
@@ -9,15 +8,15 @@ namespace PbcPlus.Domains;
 
 /// <summary>Searches for the temperature or regret at which a policy reaches a target. Each try is an exact evaluation.</summary>
 /// <remarks>
-/// The settings above 0 are laid out on a dial from 0 to 1. Brent's method closes in on the target between two tries that lie on either side
-/// of it. The value need not be monotone, so until there are two, it tries a grid, and then ever closer to the try that came nearest.
-/// The other side's rule and the policy's Q-values are asked for once, and serve every try.
+/// The settings above 0 are laid out on a dial from 0 to 1. Brent's method closes in on the target between two tries on either side of it.
+/// The value need not be monotone, so until there are two such, it tries a grid, and then ever closer to the try that came nearest. Where
+/// the regrets that differ are few, it tries them all. The other side's rule and the policy's Q-values are asked for once, for all tries.
 /// </remarks>
 internal sealed class Calibrator
 {
     private const double NearEnough = 1e-6;
-    private const int TemperaturesInGrid = 16;
-    private const int MostRegretsInGrid = 64;
+    private const int GridSize = 16;
+    private const int FewRegrets = 48;
     private const int Refinements = 8;
     private const int MostSteps = 100;
 
@@ -34,7 +33,8 @@ internal sealed class Calibrator
     private readonly double _meanLoss;
     private readonly Dictionary<double, Calibration> _tries = [];
 
-    public Calibrator(CompiledWorld model, Policy policy, DecisionRule? against, CalibrationOptions options, CancellationToken cancellationToken)
+    public Calibrator(
+        CompiledWorld model, Policy policy, DecisionRule? against, CalibrationOptions options, CancellationToken cancellationToken)
     {
         var (side, world, rule) = (options.Side, model.World, DecisionRule.Of(policy, temperature: double.PositiveInfinity));
         var other = against ?? policy;
@@ -58,7 +58,11 @@ internal sealed class Calibrator
         if (!double.IsFinite(target))
             throw new ArgumentOutOfRangeException(nameof(target), target, "The target must be finite.");
         var margin = Math.Max(NearEnough * Math.Abs(target), _options.Tolerance);
-        if (Miss(setting: 0) != 0)
+        var isMet = Miss(setting: 0) == 0;
+        var triesAll = _options.ByRegret && _losses.Length <= FewRegrets;
+        for (var loss = 0; triesAll && !isMet && loss < _losses.Length; loss++)
+            isMet = Miss(RegretAbove(loss)) == 0;
+        if (!triesAll && !isMet)
             Search(dial => Miss(SettingAt(dial)));
         var tries = _tries.Values.Where(each => !double.IsNaN(each.Value)).OrderBy(each => each.Value).ToList();
         if (tries.Count == 0)
@@ -74,9 +78,8 @@ internal sealed class Calibrator
     }
 
     /// <summary>Looks for a place on the dial where a function is 0, or changes its sign.</summary>
-    private void Search(Func<double, double> miss)
+    private static void Search(Func<double, double> miss)
     {
-        var grid = _options.ByRegret ? Math.Min(_losses.Length, MostRegretsInGrid) : TemperaturesInGrid;
         List<double> dials = [0, 1];
         for (var round = 0; round <= Refinements; round++)
         {
@@ -91,22 +94,20 @@ internal sealed class Calibrator
                 }
             }
 
-            var nearest = dials.IndexOf(dials.OrderBy(dial => double.IsNaN(miss(dial))).ThenBy(dial => Math.Abs(miss(dial))).First());
-            var neighbours = dials.Where((_, i) => Math.Abs(i - nearest) == 1);
-            dials = [.. dials.Union(round == 0
-                ? Enumerable.Range(0, grid).Select(i => (i + 0.5) / grid)
-                : neighbours.Select(dial => (dial + dials[nearest]) / 2)).OrderBy(dial => dial)];
+            var nearest = dials.OrderBy(dial => double.IsNaN(miss(dial))).ThenBy(dial => Math.Abs(miss(dial))).First();
+            var added = round == 0
+                ? Enumerable.Range(1, GridSize - 1).Select(i => (double)i / GridSize)
+                : dials.Where((_, i) => Math.Abs(i - dials.IndexOf(nearest)) == 1).Select(neighbour => (neighbour + nearest) / 2);
+            dials = [.. dials.Union(added).OrderBy(dial => dial)];
         }
     }
 
-    /// <summary>A regret is midway between two neighbouring losses, where no rounding decides. A temperature's middle is the mean loss.</summary>
-    private double SettingAt(double dial)
-    {
-        if (!_options.ByRegret)
-            return _meanLoss * Math.Max(Coldest, dial * dial / (1 - dial));
-        var below = (int)(dial * _losses.Length);
-        return below >= _losses.Length - 1 ? double.PositiveInfinity : (_losses[below] + _losses[below + 1]) / 2;
-    }
+    /// <summary>Temperatures are spread so that the middle of the dial is near the mean loss.</summary>
+    private double SettingAt(double dial) =>
+        _options.ByRegret ? RegretAbove((int)(dial * _losses.Length)) : _meanLoss * Math.Max(Coldest, dial * dial / (1 - dial));
+
+    /// <summary>The regret midway between a loss and the next, where rounding decides nothing.</summary>
+    private double RegretAbove(int loss) => loss < _losses.Length - 1 ? (_losses[loss] + _losses[loss + 1]) / 2 : double.PositiveInfinity;
 
     private Calibration Try(double setting)
     {

@@ -2,7 +2,6 @@ using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.Search;
 using PbcPlus.Engine.States;
-using PbcPlus.Engine.Worlds;
 using PbcPlus.Mdp;
 
 namespace PbcPlus.Domains;
@@ -18,9 +17,13 @@ internal sealed class Match
     private readonly MdpObjective _objective;
     private readonly SolveContext _context;
 
+    // For each action, the options of all the states that surely do it.
+    private readonly WeightedAction[][][] _onlyOptions;
+
     private Match(CompiledWorld model, DecisionRule?[] rules, MdpObjective objective, SolveContext context)
     {
         (Model, _rules, _objective, _context) = (model, rules, objective, context);
+        _onlyOptions = new WeightedAction[model.Mdp.ActionCount][][];
         Reader = new(model.World, model.AvailableActions, new FixedRule((double)model.States.Count * Steps))
         {
             IsAvailable = (state, action) => model.Mdp.IsAvailable(model.IndexOf(state), action),
@@ -39,13 +42,13 @@ internal sealed class Match
     /// <summary>How many steps the rules tell apart.</summary>
     public int Steps => Array.Exists(_rules, rule => rule is { ReadsStep: true }) ? _objective.Horizon ?? 1 : 1;
 
-    /// <summary>The match on every real state of a model, but for those from which it can lead to one where a policy has no decision.</summary>
+    /// <summary>The match on a model's real states, except those from which it can lead to one where a policy has no decision.</summary>
     /// <exception cref="ArgumentException">A start is such a state, or a rule does not suit the world or the objective.</exception>
     public static Match Of(CompiledWorld model, DecisionRule? ours, DecisionRule? theirs, MdpObjective objective, SolveContext context)
     {
         DecisionRule?[] rules = [ours?.RequireFor(model.World).For(Side.Player), theirs?.RequireFor(model.World).For(Side.Opponent)];
         if (objective.Horizon is null && Array.Exists(rules, rule => rule is { ReadsStep: true }))
-            throw new ArgumentException("The rule depends on the step, or is a policy with a horizon, so it can only be played with a horizon.");
+            throw new ArgumentException("The rule reads the step, or is a policy with a horizon, so it needs a horizon here too.");
         var match = new Match(model.Unreduced(from: null, context.CancellationToken), rules, objective, context);
         return match.KnownPart() is { } part ? new(part, rules, objective, context) : match;
     }
@@ -62,7 +65,9 @@ internal sealed class Match
         if (steps > 1 && (double)steps * count > MostKept)
             return ask;
         var kept = new T?[steps * count];
-        return steps == 1 ? (state, _) => kept[state] ??= ask(state, 0) : (state, step) => kept[(step * count) + state] ??= ask(state, step);
+        return steps == 1
+            ? (state, _) => kept[state] ??= ask(state, 0)
+            : (state, step) => kept[(step * count) + state] ??= ask(state, step);
     }
 
     /// <summary>The play as a policy for both sides, with its total or average rewards.</summary>
@@ -90,16 +95,16 @@ internal sealed class Match
         var (probability, value) = solution.From(from is null ? Starts() : [(Model.NumberOf(from), 1)], criterion);
         var costs = GoalPolicies.CostsOf(Model.World, Model.Map, solution, criterion, solution.Status, value, symmetry: null);
         costs.Choices[0] = restricted.MapBack(costs.Choices[0]);
-        return new(costs, new(solution.Probabilities), probability, goals.Length, from?.Key ?? Model.LikeliestStart()) { IsEvaluated = true };
+        var start = from?.Key ?? Model.LikeliestStart();
+        return new(costs, new(solution.Probabilities), probability, goals.Length, start) { IsEvaluated = true };
     }
 
     /// <summary>How likely a run from the start is to be over in one of the marked states.</summary>
     public SolveResult ChanceOfEndingIn(bool[] marked)
     {
-        var (reach, starts) = (Restrict().EndIn(marked, _objective.Horizon), Starts());
-        var chance = starts.Sum(start => start.Weight * reach.Probability(start.State)) / starts.Sum(start => start.Weight);
-        var (lower, upper) = (Math.Max(0, chance - reach.ErrorBound), Math.Min(1, chance + reach.ErrorBound));
-        return new(new(reach.Status, reach.ErrorBound, Iterations: 0), new(Math.Min(1, chance), lower, upper));
+        var (chances, accuracy) = Restrict().EndIn(marked, _objective.Horizon);
+        var chance = Math.Clamp(Starts().Sum(start => start.Weight * chances[start.State]), 0, 1);
+        return new(accuracy, new(chance, Math.Max(0, chance - accuracy.ErrorBound), Math.Min(1, chance + accuracy.ErrorBound)));
     }
 
     /// <summary>A policy's value from this model's starts or, if it seeks a goal, its probability of one.</summary>
@@ -123,9 +128,10 @@ internal sealed class Match
     private WeightedAction[][] Options(int state, int step)
     {
         var (ours, theirs) = (MixtureOf(Side.Player), MixtureOf(Side.Opponent));
-        return ours is not null && theirs is not null
-            ? [RuleReader.Joint(ours, theirs)]
-            : Replies(state, ours is null ? Side.Player : Side.Opponent, ours ?? theirs!);
+        if (ours is null || theirs is null)
+            return Replies(state, ours is null ? Side.Player : Side.Opponent, ours ?? theirs!);
+        var joint = RuleReader.Joint(ours, theirs);
+        return joint is [var only] ? _onlyOptions[only.Action] ??= [joint] : [joint];
 
         WeightedAction[]? MixtureOf(Side side) => Moves(state, side) ? Strategies[(int)side]?.Invoke(state, step) : Reader.Idle;
     }
@@ -133,7 +139,7 @@ internal sealed class Match
     private WeightedAction[][] Replies(int state, Side side, WeightedAction[] other) =>
         [.. Reader.MovesOf(Model.StateAt(state), side).Select(move => RuleReader.Joint(Reader.Pure(move), other))];
 
-    /// <summary>The model without the states from which play can lead to one where a policy has no decision; null if there is none.</summary>
+    /// <summary>The model without the states that can lead to one where a policy has no decision; null if there are none.</summary>
     private CompiledWorld? KnownPart()
     {
         var isUnknown = new bool[Model.States.Count];
@@ -141,7 +147,11 @@ internal sealed class Match
             isUnknown[state] = Lacks(state, Side.Player) || Lacks(state, Side.Opponent);
         if (!isUnknown.Contains(true))
             return null;
-        var play = Steps > 1 ? Model.Mdp : new RestrictedMdp(Model.Mdp, (state, _) => isUnknown[state] ? [] : Options(state, 0), _context).Derived;
+
+        // A rule that reads the step is taken to do any action.
+        var play = Steps > 1
+            ? Model.Mdp
+            : new RestrictedMdp(Model.Mdp, (state, _) => isUnknown[state] ? [] : Options(state, 0), _context).Derived;
         var isLost = StateComponents.Find(play, leftOut: null, _context.CancellationToken).CanReach(isUnknown);
         return !Model.Starts().Any(state => isLost[state]) ? Without(isLost) : throw new ArgumentException(
             "This play can lead from the start to a state that a policy does not know, or in which its value is not finite. A policy that "

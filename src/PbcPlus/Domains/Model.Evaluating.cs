@@ -1,4 +1,5 @@
 using PbcPlus.Domains;
+using PbcPlus.Engine.Worlds;
 using PbcPlus.Mdp;
 
 namespace PbcPlus;
@@ -20,7 +21,8 @@ public sealed partial class Model
     /// The rule made a decision that is not available, a function changed its answer, or a start is among those states.
     /// </exception>
     public Policy Evaluate(
-        DecisionRule policy, int horizon, double discount = 1, SolveOptions? options = null, CancellationToken cancellationToken = default) =>
+        DecisionRule policy, int horizon, double discount = 1, SolveOptions? options = null,
+        CancellationToken cancellationToken = default) =>
         new(Domain, Playing(policy, MdpObjective.Finite(horizon, discount), options, cancellationToken).Evaluate());
 
     /// <summary>The same for a function that gives the decision for a state and step.</summary>
@@ -56,7 +58,8 @@ public sealed partial class Model
 
     /// <summary>The same for a function that gives the decision for a state.</summary>
     /// <inheritdoc cref="Evaluate(DecisionRule, int, double, SolveOptions?, CancellationToken)"/>
-    public Policy EvaluateAverage(Func<State, Decision> policy, SolveOptions? options = null, CancellationToken cancellationToken = default) =>
+    public Policy EvaluateAverage(
+        Func<State, Decision> policy, SolveOptions? options = null, CancellationToken cancellationToken = default) =>
         EvaluateAverage(DecisionRule.Of(Guard.NotNull(policy)), options, cancellationToken);
 
     /// <summary>Finds how likely a rule is to reach a goal, and at what cost. The result's <see cref="Policy.Goal"/> has both.</summary>
@@ -71,7 +74,7 @@ public sealed partial class Model
     }
 
     /// <summary>Finds how likely it is that a formula holds when a run is over. Rewards play no part.</summary>
-    /// <remarks>A run is over at an end, in a dead end, where the rule gives up, and at the horizon. One that never is does not win.</remarks>
+    /// <remarks>A run is over at an end or a dead end, where the rule gives up, and at the horizon. An endless one is no win.</remarks>
     /// <param name="policy">The rule, or a policy. For two sides of a game, see <see cref="DecisionRule.Against"/>.</param>
     /// <param name="wins">What counts as a win.</param>
     /// <param name="horizon">How many steps there are; null for no last step.</param>
@@ -103,7 +106,7 @@ public sealed partial class Model
             throw new ArgumentException("This policy was not solved to the end, so its value is not that of the game.", nameof(solved));
         if (solved.Goal?.GiveUpCost is not null)
             throw new ArgumentException("A best reply cannot weigh a GiveUpCost. Solve without one, or make it a reward.", nameof(solved));
-        var (ours, theirs) = RequireSide(side) == Side.Player ? (rule, null) : ((DecisionRule?)null, rule);
+        var (ours, theirs) = side.Checked() == Side.Player ? (rule, null) : ((DecisionRule?)null, rule);
         var match = Match.Of(Inner, ours, theirs, solved.Tables.Objective, SolveContext.Start(options, cancellationToken));
         var reply = solved.Goal is null ? match.Evaluate() : match.EvaluateGoal(from: null);
         var gain = match.ValueOf(reply) - match.ValueOf(solved.Tables);
@@ -120,19 +123,12 @@ public sealed partial class Model
     /// <param name="against">In a game, the other side's rule; by default the policy itself, with no temperature or regret.</param>
     /// <param name="options">The side, what counts as a win, which setting to find, and limits on the whole of the work.</param>
     /// <param name="cancellationToken">Stops the work.</param>
-    /// <exception cref="ArgumentOutOfRangeException">No setting was found to reach so far. The message gives the range that they reach.</exception>
+    /// <exception cref="ArgumentOutOfRangeException">The target is outside the range that was found, which the message gives.</exception>
     /// <inheritdoc cref="Evaluate(DecisionRule, int, double, SolveOptions?, CancellationToken)" path="/exception"/>
     public Calibration Calibrate(
         Policy policy, double target, DecisionRule? against = null, CalibrationOptions? options = null,
-        CancellationToken cancellationToken = default)
-    {
-        options ??= new();
-        RequireSide(options.Side);
-        return new Calibrator(Inner, Guard.NotNull(policy), against, options, cancellationToken).Find(target);
-    }
-
-    private static Side RequireSide(Side side) => side is Side.Player or Side.Opponent ? side
-        : throw new ArgumentOutOfRangeException(nameof(side), side, "There is no such side.");
+        CancellationToken cancellationToken = default) =>
+        new Calibrator(Inner, Guard.NotNull(policy), against, options ?? new(), cancellationToken).Find(target);
 
     private Match Playing(DecisionRule policy, MdpObjective objective, SolveOptions? options, CancellationToken cancellationToken) =>
         Match.Of(Inner, Guard.NotNull(policy), policy, objective, SolveContext.Start(options, cancellationToken));

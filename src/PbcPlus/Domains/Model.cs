@@ -1,7 +1,6 @@
 using PbcPlus.Engine.Compiling;
 using PbcPlus.Engine.Policies;
 using PbcPlus.Engine.Search;
-using PbcPlus.Engine.Worlds;
 using PbcPlus.Mdp;
 
 namespace PbcPlus;

@@ -41,7 +41,7 @@ internal sealed class RuleReader(World world, Func<State, IEnumerable<int>> avai
     public WeightedAction[] Ask(DecisionRule rule, State state, int step, Side side)
     {
         if (rule.Function is { } function)
-            return Chosen(check is { } fixedRule ? DecisionTable.Ask(fixedRule, function, state, step) : function(state, step), state, side);
+            return Chosen(check is { } asker ? DecisionTable.Ask(asker, function, state, step) : function(state, step), state, side);
         if (rule.Policy is not { } policy)
             return Weighed(rule.Weight!, state, step, side);
         if (policy.HasNoBestAction(policy.NumberOf(state.Key)))
@@ -81,7 +81,11 @@ internal sealed class RuleReader(World world, Func<State, IEnumerable<int>> avai
             var decision = world.DecisionOf(move, side);
             var weight = weigh(state, step, decision);
             if (weight is not (>= 0 and < double.PositiveInfinity))
-                throw new ArgumentException($"In {state}, {decision} has the weight {ValueText.Of(weight)}. It must be finite and at least 0.");
+            {
+                throw new ArgumentException(
+                    $"In {state}, {decision} has the weight {ValueText.Of(weight)}. A weight must be finite and at least 0.");
+            }
+
             if (weight > 0)
                 weights.Add(new(move, weight));
         }

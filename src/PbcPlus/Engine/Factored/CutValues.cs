@@ -14,6 +14,9 @@ namespace PbcPlus.Engine.Factored;
 internal sealed class CutValues(FactoredProcess process, Schedule schedule, CellStates states, Pass pass) : ValueTable
 {
     private readonly Piece[] _chunks = [.. schedule.Phases.SelectMany(phase => phase)];
+
+    // A copy of each chunk, which is narrowed to one inner state at a time, so that an agent that looks ahead allocates nothing.
+    private readonly Piece[] _narrowed = [.. schedule.Phases.SelectMany(phase => phase).Select(chunk => chunk with { })];
     private readonly NodeEvaluator _evaluator = new(schedule);
     private Piece? _solved;
 
@@ -31,8 +34,9 @@ internal sealed class CutValues(FactoredProcess process, Schedule schedule, Cell
                     return pass.Shared[node.Offset + inner];
                 if (_solved is null || inner < _solved.First || inner >= _solved.End)
                 {
-                    _solved = _solved?.First >= chunk.First && _solved.First < chunk.End
-                        ? chunk : chunk with { First = inner, End = inner + 1 };
+                    var narrowed = _narrowed[schedule.Cells.ChunkOf(inner)];
+                    _solved = _solved?.First >= chunk.First && _solved.First < chunk.End ? chunk : narrowed;
+                    (narrowed.First, narrowed.End) = (inner, inner + 1);
                     _evaluator.Run(_solved, pass);
                 }
 

@@ -7,6 +7,11 @@ namespace PbcPlus.Engine.Factored;
 /// </summary>
 internal sealed record Piece(VectorNode[] Nodes, int First, int End)
 {
+    /// <summary>The first inner state. A schedule's pieces never change, but the owner of a copy may move it to another range.</summary>
+    public int First { get; set; } = First;
+
+    public int End { get; set; } = End;
+
     public VariableElimination? Elimination { get; init; }
 }
 

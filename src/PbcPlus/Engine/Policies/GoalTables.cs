@@ -61,8 +61,11 @@ internal sealed class GoalTables : PolicyTables
             ? probability > Probabilities[state] * (1 + GoalSolver.SameChance)
             : probability < Probabilities[state] * (1 - GoalSolver.SameChance));
 
+    /// <remarks>What a game is played for is the chance, so that is what a weaker side gives away.</remarks>
     public override double RankedValue(int state, ReadOnlySpan<MdpTransition> outcomes, ValueTable later) =>
-        Criterion.CountsCost ? QValue(state, outcomes, later) : Lookahead(outcomes).Probability;
+        Criterion.GiveUpCost is null && (World.HasOpponent || !Criterion.CountsCost)
+            ? Lookahead(outcomes).Probability
+            : QValue(state, outcomes, later);
 
     protected override double QValue(int state, ReadOnlySpan<MdpTransition> outcomes, ValueTable later)
     {

@@ -239,13 +239,13 @@ internal class PolicyTables
         return Array.Exists(outcomes, next => next.Successor == StateTable.Missing) ? [] : outcomes;
     }
 
-    /// <summary>The Q-value of one of the world's actions, with its <see cref="Numbered"/> outcomes; null if there is no estimate.</summary>
+    /// <summary>The Q-value of a world's action, with its <see cref="Numbered"/> outcomes; null if there is no estimate.</summary>
     public double? ValueOf(int state, int action, MdpTransition[] outcomes, int step) =>
         ActionValue is not null ? ActionValue(state, action, step)
         : outcomes.Length > 0 ? QValue(state, outcomes, ValuesAfter(step))
         : null;
 
-    /// <summary>What an action is ranked by among those of its state. That is its Q-value, unless the objective puts something first.</summary>
+    /// <summary>What ranks an action among those of its state: its Q-value, unless the objective puts something else first.</summary>
     public virtual double RankedValue(int state, ReadOnlySpan<MdpTransition> outcomes, ValueTable later) => QValue(state, outcomes, later);
 
     /// <summary>Looks one step ahead from a state, over an action's numbered outcomes. It allocates nothing.</summary>

@@ -7,6 +7,10 @@ namespace PbcPlus.Engine.Worlds;
 /// </remarks>
 internal static class Sides
 {
+    /// <exception cref="ArgumentOutOfRangeException">A caller's value is neither side.</exception>
+    public static Side Checked(this Side side) => side is Side.Player or Side.Opponent ? side
+        : throw new ArgumentOutOfRangeException(nameof(side), side, "There is no such side.");
+
     /// <summary>Whether a side has a say in a state.</summary>
     public static bool Moves(this World world, Span<ulong> key, Side side) =>
         world.HasSecretMoves || world.IsOpponentsTurn(key) == (side == Side.Opponent);
