@@ -1,4 +1,5 @@
-using PbcPlus.Mdp;
+using PbcPlus.Engine.Factored;
+using PbcPlus.Engine.Policies;
 using RobotAndBlocks;
 
 namespace PbcPlus.Tests;
@@ -12,7 +13,7 @@ public class DifficultyTests
         ["horizon"] = () => new DuelWorld(6).Domain.Compile().Solve(3),
         ["factored"] = () => Solved(new DuelWorld(9).Domain.SolveInfinite(0.9)),
         ["depthFirst"] = () => Solved(RandomAcyclicDomain.Of(4).SolveInfinite(1)),
-        ["cuts"] = () => Solved(Experts.Yahtzee.Build(1).SolveInfinite(1)),
+        ["cuts"] = () => Experts.Yahtzee.Build(1).SolveInfinite(1) is { Tables.Values: [CutValues] } policy ? policy : null,
         ["loaded"] = () => Reloaded(new BlocksWorld(3).Domain.Compile().Solve(3, 0.9)),
         ["symmetry"] = () => new BlocksWorld(4).Domain.Compile(new() { UseSymmetry = true }).SolveInfinite(0.9),
         ["average"] = () => new TabledGame(1, Players.Alone, ends: false).Model.SolveAverage(),
@@ -23,12 +24,12 @@ public class DifficultyTests
         ["AtOnce"] = () => Reloaded(new TabledGame(1, Players.AtOnce).Model.SolveInfinite(0.9)),
     };
 
-    private static IEnumerable<string> KindNames => Kinds.Keys;
+    private static IEnumerable<string> KindNames => [.. Kinds.Keys, .. Enum.GetNames<DomainFormat>()];
 
     [TestCaseSource(nameof(KindNames))]
     public void Every_kind_of_policy_gives_the_values_of_a_plain_look_ahead_and_draws_by_them(string kind)
     {
-        var policy = Kinds[kind]();
+        var policy = PolicyOf(kind);
         var (agent, step) = (new Agent(policy) { Regret = 0.5 }, policy.Horizon is null ? 0 : 1);
         foreach (var state in SomeStatesOf(policy))
         {
@@ -54,9 +55,9 @@ public class DifficultyTests
     [NonParallelizable]
     public void Reading_values_and_drawing_allocate_nothing_even_for_a_state_that_is_not_remembered(string kind)
     {
-        var policy = Kinds[kind]();
+        var policy = PolicyOf(kind);
         var (agent, states) = (new Agent(policy) { Temperature = 1, Regret = 3 }, SomeStatesOf(policy));
-        var (room, numbers) = (new Buffer<Engine.Policies.ValuedAction>(), Array.ConvertAll(states, state => policy.Tables.Find(state.Key)));
+        var (room, numbers) = (new Buffer<ValuedAction>(), Array.ConvertAll(states, state => policy.Tables.Find(state.Key)));
 
         // A step that has become hot is compiled once, in one of the rounds.
         Assert.That(Enumerable.Range(0, 5).Select(_ => Allocated()).Any(bytes => bytes == 0));
@@ -116,7 +117,8 @@ public class DifficultyTests
     }
 
     [Test]
-    public void Where_waiting_ties_with_going_on_an_agent_still_arrives([Values(0, 1e-9)] double temperature, [Values(0, 1e-9)] double regret)
+    public void Where_waiting_ties_with_going_on_an_agent_still_arrives(
+        [Values(0, 1e-9)] double temperature, [Values(0, 1e-9)] double regret)
     {
         var d = new DomainBuilder();
         var at = d.Number("At", 0, 5).Inertial();
@@ -173,6 +175,11 @@ public class DifficultyTests
         static void Check(ReturnEstimate estimate, double exact) =>
             Assert.That(estimate.Value, Is.EqualTo(exact).Within(4 * estimate.StandardError));
     }
+
+    /// <summary>A front end's policy is loaded, so that it looks ahead by that front end's own step.</summary>
+    private static Policy PolicyOf(string kind) => Enum.TryParse<DomainFormat>(kind, out var format)
+        ? Reloaded(FourLanguages.Ladder(format).Domain.Compile().SolveInfinite(0.9))
+        : Kinds[kind]();
 
     private static State[] SomeStatesOf(Policy policy) =>
         [.. policy.States.Where((_, number) => number % (1 + (policy.States.Count / 25)) == 0)];

@@ -74,20 +74,24 @@ public class RuleEvaluationTests
 
             Assert.That(game.Model.States.Select(found.GoalProbability), Is.EqualTo(wins).Within(1e-8), $"seed {seed}");
             Assert.That(found.Goal.ExpectedCost, Is.EqualTo(wins[Start] > 0 ? paidByWinners[Start] / wins[Start] : 1 / 0.0).Within(1e-6));
-            Assert.That(new[] { priced.Goal.Probability, priced.Goal.ExpectedCost }, Is.EqualTo(new[] { wins[3], paidByAll[3] }).Within(1e-7));
-            Assert.That(Saved.Load(found.Domain, Saved.Bytes(found)).DecisionProbabilities(game[3]), Is.EqualTo(found.DecisionProbabilities(game[3])));
+            Assert.That(new[] { priced.Goal.Probability, priced.Goal.ExpectedCost },
+                Is.EqualTo(new[] { wins[3], paidByAll[3] }).Within(1e-7));
+            Assert.That(Saved.Load(found.Domain, Saved.Bytes(found)).DecisionProbabilities(game[3]),
+                Is.EqualTo(found.DecisionProbabilities(game[3])));
         }
     }
 
     [Test]
     public void A_best_reply_is_that_of_plain_induction_and_earns_its_value(
-        [Values(Players.InTurns)] Players players, [Values] Side side)
+        [Values(Players.InTurns, Players.AtOnce)] Players players, [Values] Side side)
     {
         for (var seed = 0; seed < Seeds.AtLeast(8); seed++)
         {
             var (hasHorizon, hasGoal, discount) = (seed % 4 == 0, seed % 4 == 3, seed % 4 == 1 ? 0.7 : 1);
             var game = new TabledGame(seed, players, ends: seed % 8 > 1, hasGoal);
-            var solved = hasHorizon ? game.Model.Solve(4) : hasGoal ? game.Model.SolveGoal() : game.Model.SolveInfinite(discount);
+            var solved = hasHorizon ? game.Model.Solve(4)
+                : hasGoal ? game.Model.SolveGoal(new() { ProbabilityOnly = players == Players.AtOnce })
+                : game.Model.SolveInfinite(discount);
             var (rule, chance) = game.RandomRule(seed, readsStep: hasHorizon);
             var plain = game.Induce(side == Side.Player ? chance : null, side == Side.Player ? null : chance, hasHorizon ? 4 : ForEver,
                 (_, reward, later) => hasGoal ? later : reward + (discount * later), state => hasGoal && state == 0 ? 1 : 0);
@@ -95,7 +99,9 @@ public class RuleEvaluationTests
             var reply = game.Model.BestReplyTo(rule, side, solved);
             var loaded = Saved.Load(solved.Domain, Saved.Bytes(reply.Policy));
             var both = side == Side.Player ? rule.Against(loaded) : DecisionRule.Of(loaded).Against(rule);
-            var played = hasHorizon ? game.Model.Evaluate(both, 4) : hasGoal ? game.Model.EvaluateGoal(both) : game.Model.EvaluateInfinite(both, discount);
+            var played = hasHorizon ? game.Model.Evaluate(both, 4)
+                : hasGoal ? game.Model.EvaluateGoal(both)
+                : game.Model.EvaluateInfinite(both, discount);
 
             Assert.That(ValuesOf(reply.Policy), Is.EqualTo(plain).Within(1e-7), $"seed {seed}");
             Assert.That(ValuesOf(played), Is.EqualTo(plain).Within(1e-7), $"seed {seed}");
@@ -103,7 +109,8 @@ public class RuleEvaluationTests
             Assert.That(game.Model.BestReplyTo(solved, side, solved).Exploitability, Is.Zero.Within(1e-6), $"seed {seed}");
             Compared.Add("games with best replies", game);
 
-            double[] ValuesOf(Policy policy) => [.. game.Model.States.Select(state => hasGoal ? policy.GoalProbability(state) : policy.Value(state))];
+            double[] ValuesOf(Policy policy) =>
+                [.. game.Model.States.Select(state => hasGoal ? policy.GoalProbability(state) : policy.Value(state))];
         }
     }
 
@@ -114,7 +121,7 @@ public class RuleEvaluationTests
         {
             var (hasGoal, byRegret, byWins) = (seed % 4 == 3, seed % 8 >= 4, seed % 4 == 2);
             var game = new TabledGame(seed, players, hasGoal: hasGoal);
-            var policy = hasGoal ? game.Model.SolveGoal(new() { ProbabilityOnly = true })
+            var policy = hasGoal ? game.Model.SolveGoal(new() { ProbabilityOnly = players != Players.InTurns })
                 : seed % 4 == 0 ? game.Model.Solve(4) : game.Model.SolveInfinite(1);
             var (side, other) = (players == Players.Alone || seed % 3 == 0 ? Side.Player : Side.Opponent, game.RandomRule(seed));
             var target = Plain(byRegret ? 0 : 0.4, byRegret ? 0.4 : 0);
@@ -128,8 +135,10 @@ public class RuleEvaluationTests
             double Plain(double temperature, double regret)
             {
                 var soft = game.Softened(policy, temperature, regret);
-                return game.Induce(side == Side.Player ? soft : other.Chance, side == Side.Player ? other.Chance : soft, policy.Horizon ?? ForEver,
-                    (_, reward, later) => hasGoal || byWins ? later : reward + later, state => (hasGoal || byWins) && state == 0 ? 1 : 0)[Start];
+                var (ours, theirs) = side == Side.Player ? (soft, other.Chance) : (other.Chance, soft);
+                return game.Induce(ours, theirs, policy.Horizon ?? ForEver,
+                    (_, reward, later) => hasGoal || byWins ? later : reward + later,
+                    state => (hasGoal || byWins) && state == 0 ? 1 : 0)[Start];
             }
         }
     }
@@ -156,6 +165,31 @@ public class RuleEvaluationTests
         var step = model.Calibrate(policy, 2.2, options: new() { ByRegret = true });
         Assert.That((step.Value, step.Regret), Is.EqualTo((2.5, 2.0)));
         Assert.That(model.Calibrate(policy, 3).Temperature, Is.Zero);
+    }
+
+    [Test]
+    public void A_run_that_goes_round_for_ever_does_not_win_and_a_fair_bet_on_the_way_adds_nothing()
+    {
+        // From 0 a run goes to 3, where it ends, or to 1 and 2, which it never leaves.
+        var d = new DomainBuilder { AllowDoingNothing = false };
+        var (at, bet) = (d.Number("At", 0, 3), d.Action("Bet", Sort.Between(-1, 1)));
+        d.Sets(at, Number.If(at > 0, 3 - at, Number.If(bet.Argument() > 0, 3, 1)));
+        d.Reward(0.1 * bet.Argument());
+        d.Ends(at.Is(3));
+        d.Initially(at.Is(0));
+        var model = d.Build().Compile();
+
+        Assert.That(model.WinProbability(DecisionRule.Uniform, at > 0).Value, Is.EqualTo(1.0 / 3).Within(1e-12));
+        Assert.That(model.WinProbability(DecisionRule.Uniform, at > 0, horizon: 5).Value, Is.EqualTo(1).Within(1e-12));
+        Assert.That(model.EvaluateInfinite(DecisionRule.Uniform, 1).Values(), Is.All.Zero.Within(1e-12));
+    }
+
+    [Test]
+    public void The_battle_of_the_sample_has_the_value_of_negamax()
+    {
+        var policy = Battle.Rules.Build(out _).SolveGoal();
+
+        Assert.That(policy.Goal.Probability, Is.EqualTo(BattleNegamax.Best(12, 12, 0, 0, []).Value).Within(1e-9));
     }
 
     [Test]

@@ -7,7 +7,7 @@ public enum Players
     AtOnce,
 }
 
-/// <summary>A seeded game with cycles whose laws only look up tables, so that plain loops over the same tables can check any answer.</summary>
+/// <summary>A seeded game with cycles whose laws only look up tables, so that plain loops over those can check any answer.</summary>
 /// <remarks>State 0 is the goal, and state 1 another end. A side that has no say in a state has the one move 0.</remarks>
 internal sealed class TabledGame
 {
@@ -104,8 +104,8 @@ internal sealed class TabledGame
     /// <param name="worth">What an outcome is worth, by its successor, its reward and its successor's value.</param>
     /// <param name="last">What a state is worth where the run stops; 0 by default.</param>
     public double[] Induce(
-        Func<int, int, Side, int, double> ours, Func<int, int, Side, int, double> theirs, int steps, Func<int, double, double, double> worth,
-        Func<int, double> last = null)
+        Func<int, int, Side, int, double> ours, Func<int, int, Side, int, double> theirs, int steps,
+        Func<int, double, double, double> worth, Func<int, double> last = null)
     {
         double[] values = [.. Enumerable.Range(0, States).Select(last ?? (_ => 0))];
         for (var step = steps - 1; step >= 0; step--)
