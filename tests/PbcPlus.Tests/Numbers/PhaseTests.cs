@@ -56,6 +56,19 @@ public class PhaseTests
     }
 
     [Test]
+    public void A_circle_through_a_member_that_a_fluent_picks_names_the_law_as_it_was_written()
+    {
+        var d = new DomainBuilder();
+        var (hp, who) = (d.Number("Hp", Sort.Between(0, 1), 0, 3).Inertial(), d.Number("Who", 0, 1).Inertial());
+        d.Decreases(hp[who], 1).After(d.Chance("Hits", 0.2 * hp[0].Next));
+        d.Increases(hp[1 - who], 1);
+
+        var lines = Assert.Throws<DomainException>(() => d.Build()).Message.Split('\n');
+        Assert.That(lines[0], Does.Contain("Hits depends on Hp(0)', which depends on Hits."));
+        Assert.That(lines.Skip(1).Single(), Does.EndWith("decrease Hp[Who] by 1 after Hits"));
+    }
+
+    [Test]
     public void A_probability_may_read_a_recursive_fluent_but_not_an_open_choice([Values] bool isOpen)
     {
         var d = new DomainBuilder();

@@ -106,7 +106,11 @@ internal sealed class Phases
     {
         var path = PathFrom(chance, constant => constant == chance)!;
         var links = path.Zip(path.Skip(1), (fluent, read) => (fluent, read)).ToHashSet();
-        var laws = Law.AsWritten(_laws).Where(law => Shorthands.Expand([law]).Any(basic => DependenciesOf(basic).Any(links.Contains)));
+
+        // The increases and decreases of a fluent are one basic law. They are taken apart again, so that only those at fault are named.
+        var laws = _laws.Where(law => law.IsCausal)
+            .SelectMany(law => law.Origins is { Length: > 1 } changes ? changes.SelectMany(one => Shorthands.Expand([one])) : [law])
+            .Where(law => DependenciesOf(law).Any(links.Contains));
         return new($"The step goes round in a circle: {Describe(path)}. A probability may read only those parts of the next state "
             + $"that its own draw does not decide.{Law.List(laws)}");
     }
