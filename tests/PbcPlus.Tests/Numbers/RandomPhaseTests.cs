@@ -25,7 +25,7 @@ public class RandomPhaseTests
     {
         for (var seed = 0; seed < Seeds.AtLeast(3); seed++)
         {
-            var (random, text) = (new RandomPhaseDomain(seed), new StringWriter());
+            var (random, text) = (new RandomPhaseDomain(seed, largestCount: 3), new StringWriter());
             random.Domain.WriteLpMln(text);
             AssertSame(random, Domain.Parse(text.ToString()).Compile(), $"seed {seed}");
         }

@@ -15,13 +15,16 @@ internal sealed class RandomPhaseDomain
     private readonly List<Func<int[], Draws>> _stages = [];
     private readonly List<int> _nextAt = [];
     private readonly Term _reward;
+    private readonly int _largestCount;
 
     /// <param name="seed">The seed.</param>
     /// <param name="days">If it is not 0, a clock ends the run after so many steps.</param>
     /// <param name="hasGoal">Whether every step costs, until some state is reached.</param>
-    public RandomPhaseDomain(int seed, int days = 0, bool hasGoal = false)
+    /// <param name="largestCount">The most that a count can be. By default that is too large for it to be tabulated.</param>
+    public RandomPhaseDomain(int seed, int days = 0, bool hasGoal = false, int largestCount = 64)
     {
         _random = new(seed);
+        _largestCount = largestCount;
         Fluents = [.. _d.Number("X", Sort.Between(0, 2), 0, Size - 1).Inertial()];
         var (act, total) = (_d.Action("Act", Sort.Between(0, 1)), _d.DerivedNumber("Total", 0, 2 * (Size - 1)));
         Actions = [.. act.Select(action => Decision.Of(action))];
@@ -100,9 +103,7 @@ internal sealed class RandomPhaseDomain
     private int AddChance(string name)
     {
         var (a, b, three) = (Pick(4), Pick(3), Sort.Between(0, 2));
-
-        // A count of 65 values is too large to be tabulated.
-        var most = _random.Next(2) == 0 ? 2 : 64;
+        var most = _random.Next(2) == 0 ? 2 : _largestCount;
         switch (_random.Next(7))
         {
             case 0:
