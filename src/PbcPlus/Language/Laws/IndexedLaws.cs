@@ -14,6 +14,9 @@ internal sealed class IndexedLaws
     // A law is written out for each value of what an index reads, unless those are far more than the members that it selects among.
     private const int ValuesForEachMember = 4;
 
+    // A reward or a ban over more members than this stays one law. The solver that gains from its cases takes states of at most 64 bits.
+    private const int MostTerms = 64;
+
     private readonly List<Law> _instances = [];
     private readonly bool _isConcurrent;
 
@@ -119,7 +122,7 @@ internal sealed class IndexedLaws
     }
 
     /// <summary>One of the fluents and draws that the indices in a node read; null unless they settle them all, by few values.</summary>
-    private static NumberNode? UnknownIn(Node root)
+    private static NumberNode? UnknownIn(Node root, int mostCases = int.MaxValue)
     {
         var (indices, members) = (new HashSet<Node>(), 0.0);
         root.Fold<bool>((node, _) =>
@@ -134,7 +137,8 @@ internal sealed class IndexedLaws
         var read = now.Concat(next).ToList();
         var combinations = 1.0;
         read.ForEach(constant => combinations *= constant.Values.Count);
-        return read.Count > 0 && combinations <= ValuesForEachMember * members ? ValueOf(read[0], isNext: now.Count == 0) : null;
+        var areFew = combinations <= Math.Min(mostCases, ValuesForEachMember * members);
+        return read.Count > 0 && areFew ? ValueOf(read[0], isNext: now.Count == 0) : null;
     }
 
     private void AddForEachHead(Law law)
@@ -214,7 +218,7 @@ internal sealed class IndexedLaws
         var (step, later) = (new Node(Connective.And, [law.Subject, law.Before]), law.Condition);
         var isTerm = law.IsReward || law.Form is LawForm.Nonexecutable or LawForm.Forbid;
         var indexed = step.HasSelection ? step : later;
-        if (isTerm && step.HasSelection != later.HasSelection && UnknownIn(indexed) is { IsPartial: false } unknown)
+        if (isTerm && step.HasSelection != later.HasSelection && UnknownIn(indexed, MostTerms) is { IsPartial: false } unknown)
             AddForEachValue(law, target: null, unknown, isLater: later.HasSelection);
         else
             _instances.Add(law);
