@@ -17,6 +17,10 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false, int dept
     private const int MostTried = 24;
     private const int LargestSmallGroup = 64;
 
+    // Columns cannot evaluate a switch, so the first splits into a few cases, such as by whose turn it is, are chains of tests.
+    private const int MostChained = 8;
+    private const int MostChainedDepth = 2;
+
     // Splits are made by recursion, which must fit a small stack.
     private const int MostNesting = 16;
 
@@ -220,8 +224,9 @@ internal sealed class Tabulator(ExprBuilder builder, bool adds = false, int dept
         return new Cause(
             adds ? builder.True : Switch(cause => cause.Applies), Switch(cause => cause.Value), Switch(cause => cause.Conflicts));
 
-        Expr Switch(Func<Cause, Expr> part) =>
-            builder.Switch(selector, cases.Select(pair => KeyValuePair.Create(pair.Key, part(pair.Value))), builder.False);
+        Expr Switch(Func<Cause, Expr> part) => cases.Count <= MostChained && depth < MostChainedDepth
+            ? cases.Aggregate(builder.False, (rest, pair) => builder.If(builder.Is(selector, pair.Key), part(pair.Value), rest))
+            : builder.Switch(selector, cases.Select(pair => KeyValuePair.Create(pair.Key, part(pair.Value))), builder.False);
     }
 
     private Cause Sum() => new(builder.True, builder.Total(Operator.Net, Finish().ConvertAll(cause => cause.Paid(builder))), builder.False);
