@@ -157,7 +157,7 @@ public class DepthFirstTests
         d.Initially(at.Is(0));
         d.Reward(1).After(go);
         var policy = Solve(d.Build(), 0.5, new() { MaxThreads = threads });
-        Assert.That(policy?.ExpectedValue, length > ComponentSolver.MostStates ? Is.Null : Is.EqualTo(2).Within(1e-12));
+        Assert.That(policy?.ExpectedValue, length > OrderedComponent.MostStates ? Is.Null : Is.EqualTo(2).Within(1e-12));
     }
 
     [TestCase(0.0, -1.0, 0.0, "Wait")]

@@ -106,7 +106,7 @@ internal sealed class DepthFirstSolver : IDisposable
             while (_workers.Count < (count < LeastStatesShared ? 1 : ThreadCount))
                 _workers.Add(NewWorker(_workers.Count, words));
             var work = Math.Clamp((count + depth) / 8 / _workers.Count, ShortestRound, LongestRound);
-            Memo.Reserve(work + Math.Min(depth + work, ComponentSolver.MostStates), crew);
+            Memo.Reserve(work + Math.Min(depth + work, OrderedComponent.MostStates), crew);
             var cacheBits = Math.Clamp(Code.HasAfterStates ? Bits.Length((ulong)count) & ~1 : 0, LeastCacheBits, MostCacheBits);
             foreach (var worker in _workers)
                 worker.Cache.Grow(cacheBits, words);

@@ -1,6 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
-using PbcPlus.Engine.Bytecodes;
 using PbcPlus.Engine.Functions;
 using PbcPlus.Mdp;
 
@@ -34,42 +32,17 @@ internal abstract class DepthFirstWorker(AfterStateCache cache)
 
     /// <summary>Goes on until the round is over. It adds no more states to the memo than this and one component.</summary>
     public abstract void Run(int work);
-
-    /// <summary>A state on the path, by places in the stacks. Its heads and its outcomes start where those of the one before end.</summary>
-    [StructLayout(LayoutKind.Sequential, Size = Words * sizeof(ulong))]
-    protected struct Frame
-    {
-        public const int Words = 8;
-
-        /// <summary>Its place among the unsolved states.</summary>
-        public int Place;
-
-        /// <summary>The least such place that is known to be in its component.</summary>
-        public int Low;
-
-        /// <summary>Where the rows that are kept for cycles ended when it was entered.</summary>
-        public int KeptEnd;
-        public int HeadsEnd;
-        public int OutcomesEnd;
-
-        /// <summary>The row that is being summed, and how many words of heads are left with that one.</summary>
-        public int Row;
-        public int Left;
-
-        public RowSums Sums;
-    }
 }
 
 /// <summary>One thread's depth-first search, which backs a state up once all its successors are solved.</summary>
 /// <remarks>
 /// <para>
 /// The threads share only the memo, and keep apart by taking actions in different orders, as in Lazy SMP. A value is always summed in
-/// the same order, so it does not matter who computes it. Only the rows of the states on the path are held, on two stacks: one of their
-/// heads and one of their outcomes.
+/// the same order, so it does not matter who computes it.
 /// </para>
 /// <para>
-/// The search finds the strongly connected components by the path-based algorithm (Gabow, 2000). The rows of a state on a cycle are kept until its
-/// component is complete, and the <see cref="ComponentSolver"/> solves that.
+/// The search finds the strongly connected components by the path-based algorithm (Gabow, 2000). A state's rows are held while it
+/// is on the path. If it is on a cycle, they are kept until its component is complete, and the <see cref="ComponentSolver"/> solves that.
 /// </para>
 /// </remarks>
 internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
@@ -81,20 +54,17 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
     private const int WordsOfWork = 64;
 
     private readonly DepthFirstSolver _solver;
-    private readonly RowCode _code;
-    private readonly RowBlock[] _blocks;
+    private readonly RowWriter<TWidth> _rows;
     private readonly StateMemo _memo;
     private readonly StateMemo.Writer _writer;
-    private readonly VirtualMachine _machine;
-    private readonly List<int> _candidates = [];
     private readonly int _number;
     private readonly int _rowStep;
     private readonly double _discount;
     private readonly TWidth _width;
-    private readonly ComponentSolver _components;
+    private readonly CycleRows _kept;
+    private readonly OrderedComponent _component;
+    private readonly ComponentSolver _componentSolver;
     private UnsolvedStates _unsolved;
-    private WordStack _heads;
-    private WordStack _outcomes;
     private WordStack _path;
     private int _depth;
     private int _startsTaken;
@@ -103,19 +73,19 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         : base(new(solver.Code.Kinds.Count, solver.Memory))
     {
         (_solver, _number, _width) = (solver, number, width);
+        _rows = new(solver, Cache, width);
         _rowStep = number % 2 == 0 ? HeadStride : -HeadStride;
-        _code = solver.Code;
-        _blocks = _code.Blocks.ToArray();
         _memo = solver.Memo;
         _writer = _memo.NewWriter();
-        _machine = new(solver.Budget.Options.Evaluator);
         _discount = solver.Discount;
-        _components = new(solver.Memory);
+        _kept = new(solver.Memory);
+        _component = new(solver.Memory);
+        _componentSolver = new(_component, solver.Memory);
         _unsolved = new(solver.Memory);
 
         // At depth 0 stands a frame that is no state, and whose only outcome is a start.
-        _path.Reserve(0, Frame.Words, solver.Memory);
-        _outcomes.Reserve(0, Stride, solver.Memory);
+        _path.Reserve(0, PathFrame.Words, solver.Memory);
+        _rows.Outcomes.Reserve(0, Stride, solver.Memory);
         *Top = new() { OutcomesEnd = Stride };
     }
 
@@ -123,14 +93,11 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
 
     private int Words => _width.Words;
 
-    /// <summary>The words of an outcome.</summary>
-    private int Stride => Head + Words;
+    private int Stride => _rows.Stride;
 
-    private int HeadStride => RowHead.Words + Words;
+    private int HeadStride => _rows.HeadStride;
 
-    private Frame* Top => (Frame*)_path.Start + _depth;
-
-    private PairExpander Pairs => field ??= _solver.NewPairExpander();
+    private PathFrame* Top => (PathFrame*)_path.Start + _depth;
 
     [MethodImpl(Hot.Path | MethodImplOptions.NoInlining)]
     public override void Run(int work)
@@ -163,8 +130,8 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         while (_startsTaken < starts.Count)
         {
             var start = (int)((_startsTaken++ + ((long)starts.Count * _number / _solver.ThreadCount)) % starts.Count);
-            starts[start].CopyTo(new(_outcomes.Start + Head, Words));
-            if (!_memo.IsSolved(_outcomes.Start + Head, Words))
+            starts[start].CopyTo(new(_rows.Outcomes.Start + Head, Words));
+            if (!_memo.IsSolved(_rows.Outcomes.Start + Head, Words))
                 return Head;
         }
 
@@ -182,14 +149,14 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         var (sum, gross, inherited) = (frame->Sums.Value, frame->Sums.Gross, frame->Sums.Inherited);
         for (; frame->Left > 0; NextRow(frame))
         {
-            var row = (RowHead*)(_heads.Start + frame->Row);
+            var row = (RowHead*)(_rows.Heads.Start + frame->Row);
             if (row->OutcomeCount == 0)
             {
                 RowBackup.AddReward(row);
                 continue;
             }
 
-            var at = _outcomes.Start + row->First;
+            var at = _rows.Outcomes.Start + row->First;
             var end = at + (row->OutcomeCount * Stride);
             for (at += frame->Sums.Done; at < end; at += Stride)
             {
@@ -206,8 +173,8 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
                     else if (isLikely || !TryLink(frame, at))
                     {
                         (frame->Sums.Value, frame->Sums.Gross, frame->Sums.Inherited) = (sum, gross, inherited);
-                        frame->Sums.Done = (int)(at - _outcomes.Start) - row->First;
-                        return (int)(at - _outcomes.Start) + Head;
+                        frame->Sums.Done = (int)(at - _rows.Outcomes.Start) - row->First;
+                        return (int)(at - _rows.Outcomes.Start) + Head;
                     }
                 }
 
@@ -219,7 +186,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
             if (!frame->Sums.HasUnsolved && row->Kind != RowCode.Inline)
                 Cache.Remember(row, Words);
             if (frame->Sums.Stays && Matrices is null)
-                RowBackup.SolveLoop(row, _outcomes.Start + row->First, Stride, frame->Place, discount, gross);
+                RowBackup.SolveLoop(row, _rows.Outcomes.Start + row->First, Stride, frame->Place, discount, gross);
             else
                 RowBackup.AddReward(row);
             (sum, gross, inherited) = (0, 0, 0);
@@ -231,7 +198,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
 
     /// <summary>If an outcome's successor is among the unsolved states, it marks the outcome so.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryLink(Frame* frame, ulong* outcome)
+    private bool TryLink(PathFrame* frame, ulong* outcome)
     {
         var place = _unsolved.Find(outcome + Head, Words);
         if (place == 0)
@@ -248,7 +215,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
 
     /// <summary>Every other thread takes a state's rows backwards, and all but the first two start somewhere in the middle.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void NextRow(Frame* frame)
+    private void NextRow(PathFrame* frame)
     {
         frame->Left -= HeadStride;
         frame->Row += _rowStep;
@@ -257,126 +224,36 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ulong* KeyOf(Frame* frame) => _unsolved.KeyAt(frame->Place, Words);
+    private ulong* KeyOf(PathFrame* frame) => _unsolved.KeyAt(frame->Place, Words);
 
     /// <summary>Puts a state on the path, or solves it at once if it is an end. It returns the words of its outcomes.</summary>
     [MethodImpl(Hot.Path)]
     private int Enter(int place)
     {
-        var key = _outcomes.Start + place;
-        if (_code.GoesOn is { } goesOn && _machine.Run(goesOn, key, key) == null)
+        var key = _rows.Outcomes.Start + place;
+        if (_rows.IsEnd(key))
         {
             Add(key, value: 0, error: 0, Bellman.NoAction);
             return 0;
         }
 
         _depth++;
-        _path.Reserve(_depth * (long)Frame.Words, Frame.Words, _solver.Memory);
+        _path.Reserve(_depth * (long)PathFrame.Words, PathFrame.Words, _solver.Memory);
         var frame = Top;
         var first = frame[-1].OutcomesEnd;
         frame->Low = frame->Place = _unsolved.Push(key, Words);
         frame->Sums = default;
         _unsolved.At(frame->Place, Words)->Boundary = frame[-1].Low;
-        HasGivenUp |= frame[-1].Place - frame[-1].Low >= ComponentSolver.MostStates;
-        frame->KeptEnd = _components.RowsEnd;
-        if (WriteHeads(frame))
-            WriteAfterStates(frame);
-        _memo.Prefetch(_outcomes.Start + first + Head, _outcomes.Start + frame->OutcomesEnd, Stride, Words, near: *KeyOf(frame));
+        frame->KeptEnd = _kept.Length;
+        _rows.Write(frame, KeyOf(frame));
+        HasGivenUp |= _rows.HasWarning || frame[-1].Place - frame[-1].Low >= OrderedComponent.MostStates;
+        var outcomes = _rows.Outcomes.Start;
+        _memo.Prefetch(outcomes + first + Head, outcomes + frame->OutcomesEnd, Stride, Words, near: *KeyOf(frame));
         frame->Left = frame->HeadsEnd - frame[-1].HeadsEnd;
         frame->Row = _number == 1 ? frame->HeadsEnd - HeadStride : frame[-1].HeadsEnd;
         if (_number > 1 && frame->Left > 0)
             frame->Row += HeadStride * (int)((Bits.Mix((ulong)_number, *KeyOf(frame)) >> 32) % (ulong)(frame->Left / HeadStride));
         return frame->OutcomesEnd - first;
-    }
-
-    /// <summary>Writes the heads of a state's rows, and the outcomes that are inline. It returns whether any row is not.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool WriteHeads(Frame* frame)
-    {
-        var (heads, outcomes, blocks) = (frame[-1].HeadsEnd, frame[-1].OutcomesEnd, _blocks);
-        if (_code.UsesIndex)
-            _solver.Function.Index.Find(new(KeyOf(frame), Words), _candidates);
-        for (int i = 0, count = _code.UsesIndex ? _candidates.Count : blocks.Length; i < count; i++)
-        {
-            var block = blocks[_code.UsesIndex ? _candidates[i] : i];
-            _heads.Reserve(heads, block.Count * HeadStride, _solver.Memory);
-            _outcomes.Reserve(outcomes, block.OutcomeCount * Stride, _solver.Memory);
-            if (block.Count == 1)
-                _machine.Atoms = _solver.Function.Atoms[block.FirstAction];
-            var first = _heads.Start + heads;
-            _machine.SecondOutput = _outcomes.Start + outcomes;
-            heads = (int)(_machine.Run(block.Code, KeyOf(frame), first) - _heads.Start);
-            outcomes = (int)(_machine.SecondOutput - _outcomes.Start);
-            if (block.Count == 1)
-                ((RowHead*)first)->Action = block.FirstAction;
-        }
-
-        frame->HeadsEnd = heads;
-        frame->OutcomesEnd = outcomes;
-        outcomes = frame[-1].OutcomesEnd;
-        var hasOthers = false;
-        for (ulong* at = _heads.Start + frame[-1].HeadsEnd, end = _heads.Start + heads; at < end; at += HeadStride)
-        {
-            var row = (RowHead*)at;
-            row->First = outcomes;
-            outcomes += (int)row->OutcomeCount * Stride;
-            if (row->Kind == RowCode.Inline)
-                continue;
-            Cache.Locate(row, Words);
-            hasOthers = true;
-        }
-
-        return hasOthers;
-    }
-
-    /// <summary>Writes the outcomes of the rows that are not inline, unless the values of their after-states are known.</summary>
-    [MethodImpl(Hot.Path)]
-    private void WriteAfterStates(Frame* frame)
-    {
-        for (ulong* at = _heads.Start + frame[-1].HeadsEnd, end = _heads.Start + frame->HeadsEnd; at < end; at += HeadStride)
-        {
-            var row = (RowHead*)at;
-            if (row->Kind == RowCode.Inline || Cache.TryRecall(row, Words))
-                continue;
-            _outcomes.Reserve(frame->OutcomesEnd, RowCode.MostOutcomes * Stride, _solver.Memory);
-            var first = _outcomes.Start + frame->OutcomesEnd;
-            var last = _code.Kinds[row->Kind] is { } listing ? _machine.Run(listing, (ulong*)(row + 1), first, RowCode.MostOutcomes) : null;
-            row->OutcomeCount = last == null ? Expand(frame, row) : (uint)(last - first) / (uint)Stride;
-            row->First = frame->OutcomesEnd;
-            frame->OutcomesEnd += (int)row->OutcomeCount * Stride;
-        }
-    }
-
-    /// <summary>Has the <see cref="PairExpander"/> write a row's outcomes, and returns how many they are.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private int Expand(Frame* frame, RowHead* row)
-    {
-        Pairs.Load(new(KeyOf(frame), Words));
-        Pairs.Do(row->Action);
-        var parts = Pairs.ExpandParts();
-        HasGivenUp |= Pairs.Findings.Violations.Count > 0;
-        if (parts is null)
-        {
-            row->Action = Bellman.NoAction;
-            row->Value = double.NegativeInfinity;
-            row->Error = 0;
-            return 0;
-        }
-
-        // The head has the reward of the first part already.
-        parts[0].Rewards[0] = 0;
-        var outcomes = Pairs.Multiply(parts);
-        _outcomes.Reserve(frame->OutcomesEnd, outcomes.Count * (long)Stride, _solver.Memory);
-        var outcome = _outcomes.Start + frame->OutcomesEnd;
-        for (var i = 0; i < outcomes.Count; i++, outcome += Stride)
-        {
-            ((double*)outcome)[0] = outcomes.ProbabilityOf(i);
-            ((double*)outcome)[1] = outcomes.Rewards[i];
-            for (var word = 0; word < Words; word++)
-                outcome[Head + word] = outcomes.Keys[(i * Words) + word];
-        }
-
-        return outcomes.Count;
     }
 
     /// <summary>Takes the deepest state off the path, once its successors have all been met. It returns how many that solves.</summary>
@@ -385,9 +262,9 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
     {
         var frame = Top;
         _depth--;
-        ulong* first = _heads.Start + frame[-1].HeadsEnd, end = _heads.Start + frame->HeadsEnd, key = KeyOf(frame);
-        var sign = _code.WeDecide is { } weDecide && _machine.Run(weDecide, key, key) == null ? -1 : 1;
-        var (isOnCycle, kept) = (frame->Low < _unsolved.Count, _components.RowsEnd);
+        ulong* first = _rows.Heads.Start + frame[-1].HeadsEnd, end = _rows.Heads.Start + frame->HeadsEnd, key = KeyOf(frame);
+        var sign = _rows.SignOf(key);
+        var (isOnCycle, kept) = (frame->Low < _unsolved.Count, _kept.Length);
         var (best, actions) = (double.NegativeInfinity, Bellman.NoAction);
         for (var at = first; at < end; at += HeadStride)
         {
@@ -395,7 +272,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
             if (row->Action == Bellman.NoAction)
                 continue;
             if (isOnCycle && sign * row->Value != double.NegativeInfinity)
-                _components.Keep(row, _outcomes.Start + row->First, Words, _discount);
+                _kept.Add(row, _rows.Outcomes.Start + row->First, Words, _discount);
 
             // As in negamax, the side that decides maximises its own view of the values.
             row->Value *= sign;
@@ -406,9 +283,9 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         if (isOnCycle)
         {
             var state = _unsolved.At(frame->Place, Words);
-            (state->Sign, state->Rows, state->RowsEnd) = (sign, kept, _components.RowsEnd);
+            (state->Sign, state->Rows, state->RowsEnd) = (sign, kept, _kept.Length);
             frame[-1].Low = Math.Min(frame[-1].Low, frame->Low);
-            HasGivenUp |= _unsolved.Count - frame->Low >= ComponentSolver.MostStates || best == double.PositiveInfinity;
+            HasGivenUp |= _unsolved.Count - frame->Low >= OrderedComponent.MostStates || best == double.PositiveInfinity;
             return frame->Low == frame->Place && !HasGivenUp ? SolveComponent(frame) : 0;
         }
 
@@ -434,10 +311,10 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
     {
         var frame = Top;
         _depth--;
-        for (ulong* at = _heads.Start + frame[-1].HeadsEnd, end = _heads.Start + frame->HeadsEnd; at < end; at += HeadStride)
+        for (ulong* at = _rows.Heads.Start + frame[-1].HeadsEnd, end = _rows.Heads.Start + frame->HeadsEnd; at < end; at += HeadStride)
         {
             if (((RowHead*)at)->Action != Bellman.NoAction)
-                matrices.Add((RowHead*)at, _outcomes.Start, Stride, _discount);
+                matrices.Add((RowHead*)at, _rows.Outcomes.Start, Stride, _discount);
         }
 
         if (!matrices.TrySolve(out var value, out var error, out var action) || frame->Low < frame->Place)
@@ -466,17 +343,17 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
     /// their own, finds those claimed and drops what it made of them.
     /// </remarks>
     [MethodImpl(Hot.Path)]
-    private int SolveComponent(Frame* frame)
+    private int SolveComponent(PathFrame* frame)
     {
         var (first, count) = (frame->Place, _unsolved.Count - frame->Place + 1);
         if (_memo.IsClaimed(KeyOf(frame), Words))
             _memo.WaitFor(KeyOf(frame), Words);
-        else if (_components.TrySolve(_unsolved, first, Words))
+        else if (_component.TryLoad(_unsolved, first, Words, _kept) && _componentSolver.TrySolve())
             AddComponent(first, count);
         else
             HasGivenUp = true;
 
-        _components.RowsEnd = frame->KeptEnd;
+        _kept.Length = frame->KeptEnd;
         while (_unsolved.Count >= first)
             _unsolved.Pop(Words);
         return count;
@@ -486,9 +363,9 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
     private void AddComponent(int first, int count)
     {
         // Whichever thread claims the root adds them all.
-        var members = _components.Members;
-        var root = _components.Root;
-        if ((members[root].Claim = _writer.Claim(_unsolved.KeyAt(first + root, Words), Words)) == StateMemo.Taken)
+        var states = _component.States;
+        var root = _component.Order[count - 1];
+        if ((states[root].Claim = _writer.Claim(_unsolved.KeyAt(first + root, Words), Words)) == StateMemo.Taken)
         {
             _memo.WaitFor(_unsolved.KeyAt(first, Words), Words);
             return;
@@ -497,13 +374,13 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
         for (var i = 0; i < count; i++)
         {
             if (i != root)
-                members[i].Claim = _writer.Claim(_unsolved.KeyAt(first + i, Words), Words);
+                states[i].Claim = _writer.Claim(_unsolved.KeyAt(first + i, Words), Words);
         }
 
         for (var i = 0; i < count; i++)
         {
-            _memo.Settle(members[i].Claim, Words, members[i].Value, members[i].Error, members[i].Action);
-            HasLoss |= _unsolved.At(first + i, Words)->Sign > 0 && members[i].Value < 0;
+            _memo.Settle(states[i].Claim, Words, states[i].Value, states[i].Error, states[i].Action);
+            HasLoss |= _unsolved.At(first + i, Words)->Sign > 0 && states[i].Value < 0;
         }
 
         HasCycle = true;

@@ -7,7 +7,7 @@ namespace PbcPlus.Engine.DepthFirst;
 /// <summary>An outcome on the stack. Its successor's key follows it.</summary>
 internal struct RowOutcome
 {
-    /// <summary>It is negated once the successor is found among the <see cref="UnsolvedStates"/>, whose place then replaces the key.</summary>
+    /// <summary>It is negated if the successor is among the <see cref="UnsolvedStates"/>. Its place there then replaces the key.</summary>
     public double Probability;
     public double Reward;
 }

@@ -103,7 +103,7 @@ internal sealed class RowCode
     {
         var function = graph.ForEachAction(budget.CancellationToken);
         return graph.Extend(
-            builder => new RowCode(function, graph.Opponent, builder, budget) is var code && code._hasTests && code.TryAddBlocks() ? code : null,
+            builder => new RowCode(function, graph.Opponent, builder, budget) is var code && code.TryAddBlocks() ? code : null,
             budget.CancellationToken);
     }
 
@@ -136,7 +136,7 @@ internal sealed class RowCode
             exprs.Clear();
         }
 
-        return true;
+        return _hasTests;
     }
 
     private Plan PlanOf(ActionFunction action)

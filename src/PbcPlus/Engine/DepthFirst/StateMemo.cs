@@ -150,7 +150,7 @@ internal sealed unsafe partial class StateMemo
         ? new DenseMemo.Reader(dense).TryFind(key, words, out _, out _)
         : new Reader(this).TryFind(key, words, out _, out _);
 
-    /// <summary>Waits until the thread that has claimed a state has settled it. That thread has all that it needs, and never waits.</summary>
+    /// <summary>Waits until the thread that has claimed a state has settled it. That thread waits for nothing meanwhile.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public void WaitFor(ulong* key, int words)
     {

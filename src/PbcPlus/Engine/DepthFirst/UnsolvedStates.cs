@@ -16,12 +16,12 @@ internal struct UnsolvedState
     /// <summary>1 if we decide there, and -1 if the opponent does.</summary>
     public int Sign;
 
-    /// <summary>Where the <see cref="ComponentSolver"/> keeps its rows, once it has left the path.</summary>
+    /// <summary>Where its rows are among the <see cref="CycleRows"/>, once it has left the path.</summary>
     public int Rows;
     public int RowsEnd;
 }
 
-/// <summary>The stack of a search for strong components, in which a state can be found by its key. Places count from 1. For one thread.</summary>
+/// <summary>One thread's stack in a search for strong components, in which a state is found by its key. Places count from 1.</summary>
 internal unsafe struct UnsolvedStates(ScratchMemory memory)
 {
     private const int LeastBuckets = 1 << 11;

@@ -135,7 +135,8 @@ internal sealed class FactoredProcess
         Ordering = plan.WantsOrder && !_allowance.IsSpent && Levels(_ => true) is not null ? Ordering.ByOuter : Ordering.None;
 
         // No order of the inner states can help with a cycle of terms that leave those alone.
-        if (Ordering == Ordering.None && plan.NeedsOrder && (Split.Elimination is not null || Levels(term => term.Step.Listed is null) is null))
+        if (Ordering == Ordering.None && plan.NeedsOrder
+            && (Split.Elimination is not null || Levels(term => term.Step.Listed is null) is null))
             return false;
         if (Split.Elimination is { } order && !_allowance.IsSpent)
             Elimination = new(order, plan.Fluents, Inner);

@@ -51,7 +51,8 @@ internal sealed class Factoring
         var needsOrder = problem.WantsOrder && objective.Discount == 1;
         if (world.Layout.Words > 1 || objective.Discount < LeastDiscount || (needsOrder && problem.Walk.HasCycle))
             return null;
-        var (allowance, function) = (new Allowance(problem.Context.Limits, options.MaxOutcomes, new(world, problem.Budget)), problem.Function);
+        var function = problem.Function;
+        var allowance = new Allowance(problem.Context.Limits, options.MaxOutcomes, new(world, problem.Budget));
         if (ClausesOf(function, allowance) is not { } actions || ActionClauses.OfState(graph, function.One, allowance) is not { } ofState)
             return null;
         var fluents = new KeyedFluents(world.Layout, world.ValueCounts);

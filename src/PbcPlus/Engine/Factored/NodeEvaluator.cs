@@ -113,7 +113,7 @@ internal sealed unsafe class NodeEvaluator(Schedule schedule)
         BackUp(node, first, count, values, node.Sign);
     }
 
-    /// <summary>Works out the values of some cells of a state's node. As in negamax, a minimum is the maximum of the negated terms.</summary>
+    /// <summary>Works out some cells of a state's node. As in negamax, a minimum is found as the maximum of the negated terms.</summary>
     [MethodImpl(Hot.Path)]
     private void BackUp(VectorNode node, int first, int count, double* values, int sign)
     {
