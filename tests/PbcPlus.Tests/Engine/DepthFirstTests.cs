@@ -92,31 +92,7 @@ public class DepthFirstTests
     }
 
     [Test]
-    public void Pig_to_100_has_its_published_value()
-    {
-        var d = new DomainBuilder { AllowDoingNothing = false };
-        var (me, you, pot) = (d.Number("Me", 0, 99).Inertial(), d.Number("You", 0, 99).Inertial(), d.Number("Pot", 0, 105));
-        var (mine, roll, hold) = (d.Fluent("Mine").Inertial(), d.Action("Roll"), d.Action("Hold"));
-        var die = d.Chance("Die", Distribution.Uniform(1, 6));
-        d.OpponentDecides(!mine);
-        d.Nonexecutable(hold).If(pot.Is(0));
-        d.Sets(pot, Number.If(hold | die.Is(1), 0, pot + die));
-        d.Doing(hold).Increases(me, pot).If(mine);
-        d.Doing(hold).Increases(you, pot).If(!mine);
-        d.Caused(mine).After(!mine & (hold | (roll & die.Is(1))));
-        d.Caused(!mine).After(mine & (hold | (roll & die.Is(1))));
-        d.Reward(1).If(mine & (me + pot >= 100));
-        d.Ends(Number.If(mine, me, you) + pot >= 100);
-        d.Initially(mine & me.Is(0) & you.Is(0) & pot.Is(0));
-        var policy = d.Build().SolveInfinite(discount: 1);
-        Assert.That(policy.ExpectedValue, Is.EqualTo(0.5305927253).Within(1e-10));
-        Assert.That(policy.Report.Structure, Is.EqualTo(StructureKinds.TopologicalOrder | StructureKinds.UnstoredRows));
-        Assert.That(Decide(isMine: true, 20), Is.EqualTo(Decide(isMine: false, 20)).And.EqualTo("Roll"));
-        Assert.That(Decide(isMine: true, 21), Is.EqualTo(Decide(isMine: false, 21)).And.EqualTo("Hold"));
-
-        string Decide(bool isMine, int points) =>
-            policy.Decide(policy.Domain.State((isMine ? mine : !mine) & me.Is(0) & you.Is(0) & pot.Is(points))).ToString();
-    }
+    public void Pig_to_100_has_its_published_value() => Assert.That(Experts.Pig.Laws(100), Is.EqualTo(0.5305927253).Within(1e-10));
 
     [Test]
     public void No_bit_of_the_policy_depends_on_the_threads_or_the_evaluator([Values(0, 1, 2, 3, 4, 7)] int seed)

@@ -49,7 +49,7 @@ internal sealed class Factoring
     {
         var (world, graph, objective, options) = (problem.World, problem.Graph, problem.Objective, problem.Budget.Options);
         var needsOrder = problem.WantsOrder && objective.Discount == 1;
-        if (world.Layout.Words > 1 || objective.Discount < LeastDiscount || (needsOrder && problem.Walk.HasCycle))
+        if (world.Layout.Words > 1 || world.HasSecretMoves || objective.Discount < LeastDiscount || (needsOrder && problem.Walk.HasCycle))
             return null;
         var function = problem.Function;
         var allowance = new Allowance(problem.Context.Limits, options.MaxOutcomes, new(world, problem.Budget));

@@ -29,7 +29,7 @@ internal static class WorldSolver
     {
         try
         {
-            return (problem.World.HasSecretMoves ? null : FactoredSolver.TrySolve(problem)) ?? DepthFirstSolver.TrySolve(problem);
+            return FactoredSolver.TrySolve(problem) ?? DepthFirstSolver.TrySolve(problem);
         }
         catch (DomainException)
         {
