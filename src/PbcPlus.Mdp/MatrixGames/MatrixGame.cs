@@ -49,7 +49,7 @@ internal sealed class MatrixGame(int mostRows, int mostColumns)
         get => Upper - Lower <= 2 * _slack;
     }
 
-    /// <summary>Fills a mixture with the pairs that two strategies may play. The number of a pair is the sum of those of its moves.</summary>
+    /// <summary>Fills a mixture with the pairs that two strategies may play. A pair's number is the sum of its moves'.</summary>
     [MethodImpl(Hot.Path)]
     public static void Multiply(Span<int> moves, Span<double> ours, Span<int> replies, Span<double> theirs, Buffer<WeightedAction> mixture)
     {

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace PbcPlus.Mdp;
 
-/// <summary>Value iteration for a game with secret moves (Shapley 1953), each strongly connected component after those it leads to.</summary>
+/// <summary>Value iteration for a game with secret moves (Shapley 1953), in the topological order of its components.</summary>
 /// <remarks>A state on no cycle takes one matrix game, and any other component is swept by Gauss-Seidel.</remarks>
 internal sealed class ShapleyIteration
 {

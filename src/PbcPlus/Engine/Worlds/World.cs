@@ -16,7 +16,7 @@ internal abstract partial class World
     protected World()
     {
         _decisions = new(() => new(this));
-        
+
         // A class keeps only one of the actions that are alike, but a mixed strategy needs them all.
         _symmetry = new(token => HasSecretMoves
             ? new(null, ["No objects are treated as interchangeable in a game with secret moves."])
