@@ -18,7 +18,7 @@ Console.WriteLine($"If both play perfectly, you win {best.Goal!.Probability:P1} 
 
 // A casual player picks any move, but drinks only when he is hurt.
 var casual = DecisionRule.Weighted((state, move) => NameOf(move) == nameof(Move.Drink) && state[health[0]] > 6 ? 0 : 1);
-var asOpponent = new CalibrationOptions { Side = Side.Opponent };
+var asOpponent = new CalibrationOptions { Side = GameSide.Opponent };
 var settings = Array.ConvertAll(levels, each => model.Calibrate(best, each.Wins, against: casual, asOpponent));
 foreach (var (each, setting) in levels.Zip(settings))
     Console.WriteLine($"  {each.Name,-6}  temperature {setting.Temperature:F4}: a casual player wins {setting.Value:P1}");

@@ -128,7 +128,7 @@ public sealed class Agent
     /// </param>
     /// <exception cref="InvalidOperationException">They are not a state that the policy knows, or a step is needed.</exception>
     /// <exception cref="ArgumentException">The step is past the policy's horizon, or the domain has no secret moves for a side.</exception>
-    public Span<DecisionValue> ActionValues(int? step = null, Side? side = null)
+    public Span<DecisionValue> ActionValues(int? step = null, GameSide? side = null)
     {
         if (side is not null && !_world.HasSecretMoves)
             throw new ArgumentException("Only one side moves in each state of this domain, so leave the side out.", nameof(side));
@@ -152,12 +152,12 @@ public sealed class Agent
     }
 
     private int? DrawSoftly(int state, int table) => _world.HasSecretMoves
-        ? DrawMove(state, table, Side.Player) + DrawMove(state, table, Side.Opponent)
+        ? DrawMove(state, table, GameSide.Player) + DrawMove(state, table, GameSide.Opponent)
         : DrawMove(state, table, side: null);
 
-    private int? DrawMove(int state, int table, Side? side) => _softness.Draw(RowOf(state, table, side), Weights, Random);
+    private int? DrawMove(int state, int table, GameSide? side) => _softness.Draw(RowOf(state, table, side), Weights, Random);
 
-    private ReadOnlySpan<ValuedAction> RowOf(int state, int table, Side? side) =>
+    private ReadOnlySpan<ValuedAction> RowOf(int state, int table, GameSide? side) =>
         _tables.ActionValues.Remembered(_tracker.KeyOf(state), state, table, side, Row);
 
     // A policy with a horizon may put things off while there is time, so an agent that stayed at step 0 might wait for ever.

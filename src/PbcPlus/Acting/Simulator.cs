@@ -246,14 +246,15 @@ public sealed class Simulator
         _model.RequireListedActions();
         var reader = new RuleReader(World, _ => _simulator.AvailableActions)
         {
-            PlaysBothSides = policy.For(Side.Player) == policy.For(Side.Opponent),
+            PlaysBothSides = policy.For(GameSide.Player) == policy.For(GameSide.Opponent),
         };
         return (state, step) =>
         {
-            var mixture = RuleReader.Joint(Ask(Side.Player), Ask(Side.Opponent));
+            var mixture = RuleReader.Joint(Ask(GameSide.Player), Ask(GameSide.Opponent));
             return mixture is [] ? Decision.GivingUp : World.Decisions[mixture.Draw(_random)];
 
-            WeightedAction[] Ask(Side side) => World.Moves(state.Key, side) ? reader.Ask(policy.For(side), state, step, side) : reader.Idle;
+            WeightedAction[] Ask(GameSide side) =>
+                World.Moves(state.Key, side) ? reader.Ask(policy.For(side), state, step, side) : reader.Idle;
         };
     }
 

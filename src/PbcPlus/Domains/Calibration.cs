@@ -6,7 +6,7 @@ namespace PbcPlus;
 public sealed class CalibrationOptions : SolveOptions
 {
     /// <summary>The side that the policy plays in a game; by default the player's. A value is always the player's.</summary>
-    public Side Side { get; set => field = value.Checked(); }
+    public GameSide Side { get; set => field = value.Checked(); }
 
     /// <summary>If set, the target is for the probability that this holds when a run is over, whatever the rewards are.</summary>
     public FluentFormula? Wins { get; set; }

@@ -38,7 +38,7 @@ internal sealed class Calibrator
     {
         var (side, world, rule) = (options.Side, model.World, DecisionRule.Of(policy, temperature: double.PositiveInfinity));
         var other = against ?? policy;
-        var both = side == Side.Opponent ? other.Against(rule) : against is not null || world.HasOpponent ? rule.Against(other) : rule;
+        var both = side == GameSide.Opponent ? other.Against(rule) : against is not null || world.HasOpponent ? rule.Against(other) : rule;
         var context = SolveContext.Start(options, cancellationToken) with { FirstStepOnly = true };
         (_match, _options, _limits) = (Match.Of(model, both, both, policy.Tables.Objective, context), options, context.Limits);
         var wins = options.Wins?.AboutAState ?? (policy.Goal is null ? null : world.Description.Goal);

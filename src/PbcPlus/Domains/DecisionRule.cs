@@ -62,10 +62,10 @@ public sealed class DecisionRule
 
     /// <summary>Both sides of a game: this rule makes the player's decisions, and another the opponent's.</summary>
     public DecisionRule Against(DecisionRule opponent) =>
-        new() { _ours = For(Side.Player), _theirs = Guard.NotNull(opponent).For(Side.Opponent) };
+        new() { _ours = For(GameSide.Player), _theirs = Guard.NotNull(opponent).For(GameSide.Opponent) };
 
     /// <summary>The rule that makes one side's decisions.</summary>
-    internal DecisionRule For(Side side) => (side == Side.Player ? _ours : _theirs) ?? this;
+    internal DecisionRule For(GameSide side) => (side == GameSide.Player ? _ours : _theirs) ?? this;
 
     /// <exception cref="ArgumentException">It is for another world.</exception>
     internal DecisionRule RequireFor(World world)

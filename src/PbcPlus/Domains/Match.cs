@@ -29,7 +29,7 @@ internal sealed class Match
             IsAvailable = (state, action) => model.Mdp.IsAvailable(model.IndexOf(state), action),
             PlaysBothSides = rules[0] == rules[1],
         };
-        Strategies = [StrategyOf(Side.Player), StrategyOf(Side.Opponent)];
+        Strategies = [StrategyOf(GameSide.Player), StrategyOf(GameSide.Opponent)];
     }
 
     public CompiledWorld Model { get; }
@@ -46,7 +46,8 @@ internal sealed class Match
     /// <exception cref="ArgumentException">A start is such a state, or a rule does not suit the world or the objective.</exception>
     public static Match Of(CompiledWorld model, DecisionRule? ours, DecisionRule? theirs, MdpObjective objective, SolveContext context)
     {
-        DecisionRule?[] rules = [ours?.RequireFor(model.World).For(Side.Player), theirs?.RequireFor(model.World).For(Side.Opponent)];
+        DecisionRule?[] rules =
+            [ours?.RequireFor(model.World).For(GameSide.Player), theirs?.RequireFor(model.World).For(GameSide.Opponent)];
         if (objective.Horizon is null && Array.Exists(rules, rule => rule is { ReadsStep: true }))
             throw new ArgumentException("The rule reads the step, or is a policy with a horizon, so it needs a horizon here too.");
         var match = new Match(model.Unreduced(from: null, context.CancellationToken), rules, objective, context);
@@ -54,8 +55,8 @@ internal sealed class Match
     }
 
     /// <summary>Whether a side has a say in a state.</summary>
-    public bool Moves(int state, Side side) =>
-        Model.World.HasSecretMoves || Model.Mdp.IsOpponentsTurn(state) == (side == Side.Opponent);
+    public bool Moves(int state, GameSide side) =>
+        Model.World.HasSecretMoves || Model.Mdp.IsOpponentsTurn(state) == (side == GameSide.Opponent);
 
     /// <summary>The same function of state and step, but one that keeps its answers for so many steps, if there is room.</summary>
     public Func<int, int, T> Keeping<T>(Func<int, int, T> ask, int steps)
@@ -116,27 +117,27 @@ internal sealed class Match
 
     private (int State, double Weight)[] Starts() => [.. Model.Starts().Select(state => (state, Model.InitialProbability(state)))];
 
-    private Func<int, int, WeightedAction[]>? StrategyOf(Side side) =>
+    private Func<int, int, WeightedAction[]>? StrategyOf(GameSide side) =>
         _rules[(int)side] is { } rule ? (state, step) => Reader.Ask(rule, Model.StateAt(state), step, side) : null;
 
     private RestrictedMdp Restrict() => new(Model.Mdp, Steps < _objective.Horizon ? Keeping(Options, Steps) : Options, _context)
     {
-        Direction = Strategies[(int)Side.Opponent] is null ? Direction.Min : Direction.Max,
+        Direction = Strategies[(int)GameSide.Opponent] is null ? Direction.Min : Direction.Max,
     };
 
     /// <summary>One mixture of the world's actions if no side has a choice, and otherwise one for each move of the side that has.</summary>
     private WeightedAction[][] Options(int state, int step)
     {
-        var (ours, theirs) = (MixtureOf(Side.Player), MixtureOf(Side.Opponent));
+        var (ours, theirs) = (MixtureOf(GameSide.Player), MixtureOf(GameSide.Opponent));
         if (ours is null || theirs is null)
-            return Replies(state, ours is null ? Side.Player : Side.Opponent, ours ?? theirs!);
+            return Replies(state, ours is null ? GameSide.Player : GameSide.Opponent, ours ?? theirs!);
         var joint = RuleReader.Joint(ours, theirs);
         return joint is [var only] ? _onlyOptions[only.Action] ??= [joint] : [joint];
 
-        WeightedAction[]? MixtureOf(Side side) => Moves(state, side) ? Strategies[(int)side]?.Invoke(state, step) : Reader.Idle;
+        WeightedAction[]? MixtureOf(GameSide side) => Moves(state, side) ? Strategies[(int)side]?.Invoke(state, step) : Reader.Idle;
     }
 
-    private WeightedAction[][] Replies(int state, Side side, WeightedAction[] other) =>
+    private WeightedAction[][] Replies(int state, GameSide side, WeightedAction[] other) =>
         [.. Reader.MovesOf(Model.StateAt(state), side).Select(move => RuleReader.Joint(Reader.Pure(move), other))];
 
     /// <summary>The model without the states that can lead to one where a policy has no decision; null if there are none.</summary>
@@ -144,7 +145,7 @@ internal sealed class Match
     {
         var isUnknown = new bool[Model.States.Count];
         for (var state = 0; state < isUnknown.Length; state++)
-            isUnknown[state] = Lacks(state, Side.Player) || Lacks(state, Side.Opponent);
+            isUnknown[state] = Lacks(state, GameSide.Player) || Lacks(state, GameSide.Opponent);
         if (!isUnknown.Contains(true))
             return null;
 
@@ -157,7 +158,7 @@ internal sealed class Match
             "This play can lead from the start to a state that a policy does not know, or in which its value is not finite. A policy that "
             + "was solved on this model knows every state. For any other, give a function that asks Knows first.");
 
-        bool Lacks(int state, Side side) => _rules[(int)side]?.Policy is { } policy && Moves(state, side) && !Model.Mdp.IsDeadEnd(state)
+        bool Lacks(int state, GameSide side) => _rules[(int)side]?.Policy is { } policy && Moves(state, side) && !Model.Mdp.IsDeadEnd(state)
             && (policy.Find(Model.States[state]) is var number && (number == StateTable.Missing || policy.HasNoBestAction(number)));
     }
 

@@ -99,18 +99,18 @@ public sealed partial class Model
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="ArgumentException">There is no opponent, the game was not solved, or the rule cannot be followed.</exception>
     public BestReply BestReplyTo(
-        DecisionRule rule, Side side, Policy solved, SolveOptions? options = null, CancellationToken cancellationToken = default)
+        DecisionRule rule, GameSide side, Policy solved, SolveOptions? options = null, CancellationToken cancellationToken = default)
     {
         Guard.NotNull(rule).Against(Guard.NotNull(solved)).RequireFor(Inner.World);
         if (solved.Tables.IsEvaluated || solved.Status.IsUnfinished())
             throw new ArgumentException("This policy was not solved to the end, so its value is not that of the game.", nameof(solved));
         if (solved.Goal?.GiveUpCost is not null)
             throw new ArgumentException("A best reply cannot weigh a GiveUpCost. Solve without one, or make it a reward.", nameof(solved));
-        var (ours, theirs) = side.Checked() == Side.Player ? (rule, null) : ((DecisionRule?)null, rule);
+        var (ours, theirs) = side.Checked() == GameSide.Player ? (rule, null) : ((DecisionRule?)null, rule);
         var match = Match.Of(Inner, ours, theirs, solved.Tables.Objective, SolveContext.Start(options, cancellationToken));
         var reply = solved.Goal is null ? match.Evaluate() : match.EvaluateGoal(from: null);
         var gain = match.ValueOf(reply) - match.ValueOf(solved.Tables);
-        return new(new(Domain, reply), Math.Max(0, side == Side.Opponent ? gain : -gain));
+        return new(new(Domain, reply), Math.Max(0, side == GameSide.Opponent ? gain : -gain));
     }
 
     /// <summary>Finds a temperature, or a regret, at which a policy reaches a target against a given rule, by exact evaluation.</summary>

@@ -117,7 +117,7 @@ public sealed class Policy
 
     /// <summary>In a game with secret moves, each move that one side may make, with its probability: that side's mixed strategy.</summary>
     /// <exception cref="InvalidOperationException">The game has no secret moves, or the state has no finite value.</exception>
-    public IReadOnlyDictionary<Decision, double> DecisionProbabilities(State state, Side side, int step = 0) =>
+    public IReadOnlyDictionary<Decision, double> DecisionProbabilities(State state, GameSide side, int step = 0) =>
         DecisionProbabilities(state, step).GroupBy(pair => pair.Key.By(side), pair => pair.Value)
             .ToDictionary(move => move.Key, move => Math.Min(1, move.Sum()));
 

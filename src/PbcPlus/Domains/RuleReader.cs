@@ -34,11 +34,11 @@ internal sealed class RuleReader(World world, Func<State, IEnumerable<int>> avai
     public WeightedAction[] Pure(int move) => _pure[move] ??= [new(move, 1)];
 
     /// <summary>The moves of a side that has a say in the state.</summary>
-    public IEnumerable<int> MovesOf(State state, Side side) =>
+    public IEnumerable<int> MovesOf(State state, GameSide side) =>
         world.HasSecretMoves ? available(state).Select(action => world.MoveIn(action, side)).Distinct() : available(state);
 
     /// <exception cref="ArgumentException">A function's answer cannot be followed, or a policy does not know the state.</exception>
-    public WeightedAction[] Ask(DecisionRule rule, State state, int step, Side side)
+    public WeightedAction[] Ask(DecisionRule rule, State state, int step, GameSide side)
     {
         if (rule.Function is { } function)
             return Chosen(check is { } asker ? DecisionTable.Ask(asker, function, state, step) : function(state, step), state, side);
@@ -54,10 +54,10 @@ internal sealed class RuleReader(World world, Func<State, IEnumerable<int>> avai
     }
 
     /// <summary>The Q-values by which a rule's policy ranks a side's moves.</summary>
-    public ValuedAction[] RowOf(DecisionRule rule, State state, int step, Side side) =>
+    public ValuedAction[] RowOf(DecisionRule rule, State state, int step, GameSide side) =>
         rule.Policy!.ActionValues.In(state.Key, step, world.HasSecretMoves ? side : null);
 
-    private WeightedAction[] Chosen(Decision? decision, State state, Side side)
+    private WeightedAction[] Chosen(Decision? decision, State state, GameSide side)
     {
         if (decision is { IsGivingUp: true })
             return [];
@@ -66,14 +66,14 @@ internal sealed class RuleReader(World world, Func<State, IEnumerable<int>> avai
 
         // A rule for one side that names only the other's actions has mistaken its side, and does not mean to do nothing.
         var own = Guard.NotNull(decision).RequireDoable().Actions
-            .Where(action => world.Description.IsOpponents(action.Constant) == (side == Side.Opponent)).ToArray();
+            .Where(action => world.Description.IsOpponents(action.Constant) == (side == GameSide.Opponent)).ToArray();
         var (move, moves) = (own.Length > 0 || PlaysBothSides ? Decision.Of(own) : decision, MovesOf(state, side).ToList());
         return moves.FindIndex(each => world.DecisionOf(each, side).Equals(move)) is >= 0 and var at ? Pure(moves[at])
             : throw new ArgumentException($"The {NameOf(side)}'s move for {state} is {move}, which is not available to that side. "
                 + $"Available there: {string.Join(", ", moves.Select(each => world.DecisionOf(each, side)))}.");
     }
 
-    private WeightedAction[] Weighed(Func<State, int, Decision, double> weigh, State state, int step, Side side)
+    private WeightedAction[] Weighed(Func<State, int, Decision, double> weigh, State state, int step, GameSide side)
     {
         var weights = new List<WeightedAction>();
         foreach (var move in MovesOf(state, side))
@@ -94,5 +94,5 @@ internal sealed class RuleReader(World world, Func<State, IEnumerable<int>> avai
             : throw new ArgumentException($"In {state}, every decision that is available to the {NameOf(side)} has the weight 0.");
     }
 
-    private static string NameOf(Side side) => side == Side.Player ? "player" : "opponent";
+    private static string NameOf(GameSide side) => side == GameSide.Player ? "player" : "opponent";
 }

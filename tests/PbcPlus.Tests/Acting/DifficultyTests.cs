@@ -69,7 +69,7 @@ public class DifficultyTests
             {
                 agent.Decide(states[i], step: 0);
                 agent.ActionValues(step: 0);
-                policy.Tables.ActionValues.Compute(states[i].Key, numbers[i], table: 0, kind == "AtOnce" ? Side.Opponent : null, room);
+                policy.Tables.ActionValues.Compute(states[i].Key, numbers[i], table: 0, kind == "AtOnce" ? GameSide.Opponent : null, room);
             }
 
             return GC.GetAllocatedBytesForCurrentThread() - before;
@@ -89,7 +89,7 @@ public class DifficultyTests
             {
                 var (state, step) = (2 + (draw % (TabledGame.States - 2)), draw % 3);
                 var decision = policy.Knows(game[state]) ? agent.Decide(game[state], step) : null;
-                foreach (var side in Enum.GetValues<Side>().Where(side => decision is not null && game.HasSay(state, side)))
+                foreach (var side in Enum.GetValues<GameSide>().Where(side => decision is not null && game.HasSay(state, side)))
                 {
                     var moves = game.MovesOf(state, side);
                     var drawn = moves[random.Pick(Array.ConvertAll(moves, move => chance(state, step, side, move)))];

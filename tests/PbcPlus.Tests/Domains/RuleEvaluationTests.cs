@@ -29,7 +29,7 @@ public class RuleEvaluationTests
 
             Compared.Add("games with random rules", game);
 
-            void Check(DecisionRule rule, Func<int, int, Side, int, double> ours, Func<int, int, Side, int, double> theirs)
+            void Check(DecisionRule rule, Func<int, int, GameSide, int, double> ours, Func<int, int, GameSide, int, double> theirs)
             {
                 var found = horizon is null ? game.Model.EvaluateInfinite(rule, discount) : game.Model.Evaluate(rule, 4);
                 var plain = game.Induce(ours, theirs, horizon ?? ForEver, (_, reward, later) => reward + (discount * later));
@@ -83,7 +83,7 @@ public class RuleEvaluationTests
 
     [Test]
     public void A_best_reply_is_that_of_plain_induction_and_earns_its_value(
-        [Values(Players.InTurns, Players.AtOnce)] Players players, [Values] Side side)
+        [Values(Players.InTurns, Players.AtOnce)] Players players, [Values] GameSide side)
     {
         for (var seed = 0; seed < Seeds.AtLeast(8); seed++)
         {
@@ -93,12 +93,13 @@ public class RuleEvaluationTests
                 : hasGoal ? game.Model.SolveGoal(new() { ProbabilityOnly = players == Players.AtOnce })
                 : game.Model.SolveInfinite(discount);
             var (rule, chance) = game.RandomRule(seed, readsStep: hasHorizon);
-            var plain = game.Induce(side == Side.Player ? chance : null, side == Side.Player ? null : chance, hasHorizon ? 4 : ForEver,
+            var plain =
+                game.Induce(side == GameSide.Player ? chance : null, side == GameSide.Player ? null : chance, hasHorizon ? 4 : ForEver,
                 (_, reward, later) => hasGoal ? later : reward + (discount * later), state => hasGoal && state == 0 ? 1 : 0);
 
             var reply = game.Model.BestReplyTo(rule, side, solved);
             var loaded = Saved.Load(solved.Domain, Saved.Bytes(reply.Policy));
-            var both = side == Side.Player ? rule.Against(loaded) : DecisionRule.Of(loaded).Against(rule);
+            var both = side == GameSide.Player ? rule.Against(loaded) : DecisionRule.Of(loaded).Against(rule);
             var played = hasHorizon ? game.Model.Evaluate(both, 4)
                 : hasGoal ? game.Model.EvaluateGoal(both)
                 : game.Model.EvaluateInfinite(both, discount);
@@ -123,7 +124,7 @@ public class RuleEvaluationTests
             var game = new TabledGame(seed, players, hasGoal: hasGoal);
             var policy = hasGoal ? game.Model.SolveGoal(new() { ProbabilityOnly = players != Players.InTurns })
                 : seed % 4 == 0 ? game.Model.Solve(4) : game.Model.SolveInfinite(1);
-            var (side, other) = (players == Players.Alone || seed % 3 == 0 ? Side.Player : Side.Opponent, game.RandomRule(seed));
+            var (side, other) = (players == Players.Alone || seed % 3 == 0 ? GameSide.Player : GameSide.Opponent, game.RandomRule(seed));
             var target = Plain(byRegret ? 0 : 0.4, byRegret ? 0.4 : 0);
 
             var found = game.Model.Calibrate(policy, target, players == Players.Alone ? null : other.Rule,
@@ -135,7 +136,7 @@ public class RuleEvaluationTests
             double Plain(double temperature, double regret)
             {
                 var soft = game.Softened(policy, temperature, regret);
-                var (ours, theirs) = side == Side.Player ? (soft, other.Chance) : (other.Chance, soft);
+                var (ours, theirs) = side == GameSide.Player ? (soft, other.Chance) : (other.Chance, soft);
                 return game.Induce(ours, theirs, policy.Horizon ?? ForEver,
                     (_, reward, later) => hasGoal || byWins ? later : reward + later,
                     state => (hasGoal || byWins) && state == 0 ? 1 : 0)[Start];
@@ -215,13 +216,13 @@ public class RuleEvaluationTests
         var (uniform, turn) = (DecisionRule.Uniform, 0);
 
         Refused(() => alone.EvaluateInfinite(uniform.Against(uniform), 1), "no opponent");
-        Refused(() => alone.BestReplyTo(uniform, Side.Player, alone.Solve(2)), "no opponent");
+        Refused(() => alone.BestReplyTo(uniform, GameSide.Player, alone.Solve(2)), "no opponent");
         Refused(() => alone.EvaluateInfinite(alone.Solve(2), 1), "horizon");
         Refused(() => alone.Evaluate(game.Solve(2), 2), "another domain");
         Refused(() => alone.Evaluate(DecisionRule.Weighted((_, _) => 0), 2), "has the weight 0");
         Refused(() => alone.Evaluate(DecisionRule.Weighted((_, _) => -1), 2), "Ours(0) has the weight -1");
         Refused(() => alone.Evaluate(state => alone.Actions[turn++ % 2], 2), "DecisionRule.Weighted");
-        Refused(() => game.BestReplyTo(uniform, Side.Player, game.Evaluate(uniform, 2)), "not solved");
+        Refused(() => game.BestReplyTo(uniform, GameSide.Player, game.Evaluate(uniform, 2)), "not solved");
 
         static void Refused(Action call, string words) => Assert.That(call, Throws.ArgumentException.With.Message.Contains(words));
     }

@@ -24,7 +24,7 @@ public class SecretMoveTests
         foreach (var policy in policies.Concat(policies.Select(solved => Saved.Load(domain, Saved.Bytes(solved)))))
         {
             Assert.That((policy.Status, Math.Abs(policy.ExpectedValue) < 1e-14), Is.EqualTo((SolveStatus.Converged, true)));
-            foreach (var (side, moves) in new[] { (Side.Player, game.Ours), (Side.Opponent, game.Theirs) })
+            foreach (var (side, moves) in new[] { (GameSide.Player, game.Ours), (GameSide.Opponent, game.Theirs) })
             {
                 var strategy = policy.DecisionProbabilities(StartOf(policy), side);
                 Assert.That(moves.Select(move => strategy[move]), Is.EqualTo(new[] { 0.25, 0.5, 0.25 }).Within(1e-14));
@@ -38,7 +38,7 @@ public class SecretMoveTests
         var policy = D.Build().SolveInfinite(1);
 
         Assert.That(() => policy.Decide(StartOf(policy)), Throws.InvalidOperationException.With.Message.Contains("Agent with a seed"));
-        Assert.That(policy.Decide(policy.States.Single(state => state.IsEnd)).By(Side.Opponent).IsEnd);
+        Assert.That(policy.Decide(policy.States.Single(state => state.IsEnd)).By(GameSide.Opponent).IsEnd);
     }
 
     [Test]
@@ -48,10 +48,10 @@ public class SecretMoveTests
         var (simulator, pair) = (new Simulator(model), model.Actions[2]);
 
         Assert.That(model.Actions, Has.Count.EqualTo(9));
-        Assert.That(pair.By(Side.Player) == _game.Ours[Sign.Rock] && pair.By(Side.Opponent) == _game.Theirs[Sign.Scissors]);
+        Assert.That(pair.By(GameSide.Player) == _game.Ours[Sign.Rock] && pair.By(GameSide.Opponent) == _game.Theirs[Sign.Scissors]);
         Assert.That(model.Domain.WhyUnavailable(simulator.State, _game.Ours[Sign.Rock]).ToString(), Does.Contain("both sides must move"));
         Assert.That(() => simulator.Step(_game.Ours[Sign.Rock]), Throws.ArgumentException);
-        Assert.That(simulator.Step(Decision.Of(pair.By(Side.Player), _game.Theirs[Sign.Paper])), Is.EqualTo(-1));
+        Assert.That(simulator.Step(Decision.Of(pair.By(GameSide.Player), _game.Theirs[Sign.Paper])), Is.EqualTo(-1));
     }
 
     [Test]
@@ -91,7 +91,7 @@ public class SecretMoveTests
 
             var error = policy.ErrorBound + listed.ErrorBound;
             Assert.That(model.States.Select(state => policy.Value(state)), Is.EqualTo(listed.Values()).Within(error), $"seed {seed}");
-            foreach (var side in new[] { Side.Player, Side.Opponent })
+            foreach (var side in new[] { GameSide.Player, GameSide.Opponent })
                 Assert.That(model.BestReplyTo(policy, side, listed).Exploitability, Is.LessThan(error + 1e-8), $"seed {seed}");
             searched += policy.Report.Structure.HasFlag(StructureKinds.UnstoredRows) && policy.IsRandomized ? 1 : 0;
         }
@@ -232,7 +232,7 @@ public class SecretMoveTests
         }).ToList();
 
         Assert.That(games.Append(alone).Select(domain => domain.Fingerprint), Is.Unique);
-        Assert.That(games[0].Compile().Actions[^1].By(Side.Opponent) == first);
+        Assert.That(games[0].Compile().Actions[^1].By(GameSide.Opponent) == first);
     }
 
     [Test]

@@ -68,15 +68,15 @@ internal sealed class TabledGame
 
     public State this[int state] => Model.Domain.State(At.Is(state));
 
-    public bool HasSay(int state, Side side) => _players == Players.AtOnce || _isTheirs[state] == (side == Side.Opponent);
+    public bool HasSay(int state, GameSide side) => _players == Players.AtOnce || _isTheirs[state] == (side == GameSide.Opponent);
 
-    public int[] MovesOf(int state, Side side) =>
+    public int[] MovesOf(int state, GameSide side) =>
         HasSay(state, side) ? [.. Enumerable.Range(0, Moves).Where(move => !_isBanned[state, move])] : [0];
 
-    public int MoveIn(Decision decision, Side side) => decision.Is(_moves[(int)side], out var move) ? move : -1;
+    public int MoveIn(Decision decision, GameSide side) => decision.Is(_moves[(int)side], out var move) ? move : -1;
 
     /// <summary>A seeded random rule, with the same as the probability of a state's, step's and side's move.</summary>
-    public (DecisionRule Rule, Func<int, int, Side, int, double> Chance) RandomRule(int seed, bool readsStep = false)
+    public (DecisionRule Rule, Func<int, int, GameSide, int, double> Chance) RandomRule(int seed, bool readsStep = false)
     {
         var weights = new Random(seed).GetItems([0, 1, 2], 4 * States * Moves);
         var rule = readsStep
@@ -84,7 +84,7 @@ internal sealed class TabledGame
             : DecisionRule.Weighted((state, decision) => Weight(state[At], 0, MoveOf(decision)));
         return (rule, (state, step, side, move) => Weight(state, step, move) / MovesOf(state, side).Sum(each => Weight(state, step, each)));
 
-        int MoveOf(Decision decision) => Math.Max(MoveIn(decision, Side.Player), MoveIn(decision, Side.Opponent));
+        int MoveOf(Decision decision) => Math.Max(MoveIn(decision, GameSide.Player), MoveIn(decision, GameSide.Opponent));
 
         double Weight(int state, int step, int move) =>
             weights[((((readsStep ? step : 0) * States) + state) * Moves) + move] + (move == 0 ? 1 : 0);
@@ -104,7 +104,7 @@ internal sealed class TabledGame
     /// <param name="worth">What an outcome is worth, by its successor, its reward and its successor's value.</param>
     /// <param name="last">What a state is worth where the run stops; 0 by default.</param>
     public double[] Induce(
-        Func<int, int, Side, int, double> ours, Func<int, int, Side, int, double> theirs, int steps,
+        Func<int, int, GameSide, int, double> ours, Func<int, int, GameSide, int, double> theirs, int steps,
         Func<int, double, double, double> worth, Func<int, double> last = null)
     {
         double[] values = [.. Enumerable.Range(0, States).Select(last ?? (_ => 0))];
@@ -112,35 +112,36 @@ internal sealed class TabledGame
         {
             var later = values;
             values = [.. later.Select((value, state) => state < 2 ? value
-                : theirs is null ? Over(Side.Opponent, null, state, b => Over(Side.Player, ours, state, a => Pair(state, a, b)))
-                : Over(Side.Player, ours, state, a => Over(Side.Opponent, theirs, state, b => Pair(state, a, b))))];
+                : theirs is null ? Over(GameSide.Opponent, null, state, b => Over(GameSide.Player, ours, state, a => Pair(state, a, b)))
+                : Over(GameSide.Player, ours, state, a => Over(GameSide.Opponent, theirs, state, b => Pair(state, a, b))))];
 
             double Pair(int state, int a, int b) => Expect(state, a, b, (next, reward) => worth(next, reward, later[next]));
 
-            double Over(Side side, Func<int, int, Side, int, double> chance, int state, Func<int, double> value) =>
+            double Over(GameSide side, Func<int, int, GameSide, int, double> chance, int state, Func<int, double> value) =>
                 !HasSay(state, side) ? value(0)
                 : chance is not null ? MovesOf(state, side).Sum(move => chance(state, step, side, move) * value(move))
-                : side == Side.Player ? MovesOf(state, side).Max(value) : MovesOf(state, side).Min(value);
+                : side == GameSide.Player ? MovesOf(state, side).Max(value) : MovesOf(state, side).Min(value);
         }
 
         return values;
     }
 
     /// <summary>The probabilities of a policy at a temperature and within a regret, as the manual defines them.</summary>
-    public Func<int, int, Side, int, double> Softened(Policy policy, double temperature, double regret)
+    public Func<int, int, GameSide, int, double> Softened(Policy policy, double temperature, double regret)
     {
-        var known = new Dictionary<(int, int, Side), Dictionary<int, double>>();
+        var known = new Dictionary<(int, int, GameSide), Dictionary<int, double>>();
         return (state, step, side, move) =>
         {
             var key = (state, policy.Horizon is null ? 0 : step, side);
             return (known[key] = known.GetValueOrDefault(key) ?? Mixture(state, step, side))[move];
         };
 
-        Dictionary<int, double> Mixture(int state, int step, Side side)
+        Dictionary<int, double> Mixture(int state, int step, GameSide side)
         {
-            var (other, own) = (side == Side.Player ? Side.Opponent : Side.Player, policy.DecisionProbabilities(this[state], step));
+            var (other, own) =
+                (side == GameSide.Player ? GameSide.Opponent : GameSide.Player, policy.DecisionProbabilities(this[state], step));
             var values = MovesOf(state, side).ToDictionary(move => move, move => MovesOf(state, other).Sum(reply => Share(other, reply)
-                * (side == Side.Player ? Expect(state, move, reply, Worth) : -Expect(state, reply, move, Worth))));
+                * (side == GameSide.Player ? Expect(state, move, reply, Worth) : -Expect(state, reply, move, Worth))));
             var weights = values.ToDictionary(each => each.Key, each =>
             {
                 var (share, loss) = (Share(side, each.Key), values.Values.Max() - each.Value);
@@ -151,7 +152,7 @@ internal sealed class TabledGame
             });
             return weights.ToDictionary(each => each.Key, each => each.Value / weights.Values.Sum());
 
-            double Share(Side whose, int move) =>
+            double Share(GameSide whose, int move) =>
                 HasSay(state, whose) ? own.Where(each => MoveIn(each.Key, whose) == move).Sum(each => each.Value) : 1;
 
             double Worth(int next, double reward) => policy.Goal is not null

@@ -88,7 +88,7 @@ internal sealed class Validator(CompiledWorld model, bool isReachableOnly, Cance
         .Select(action => $"{model.Actions[action]} can be done in one step in {model.StateAt(firstAvailable[action])}.");
 
     private bool HasSeveralOfOneSide(Decision step) => model.World.HasSecretMoves
-        ? step.By(Side.Player).Actions.Count > 1 || step.By(Side.Opponent).Actions.Count > 1
+        ? step.By(GameSide.Player).Actions.Count > 1 || step.By(GameSide.Opponent).Actions.Count > 1
         : step.Actions.Count > 1;
 
     private IEnumerable<string> MissingInitialLaws()

@@ -16,9 +16,10 @@ internal static class SecretMoves
         Exception Lacks(int number, int action)
         {
             var (state, pair) = (world.StateOf(states[number].ToArray()), world.Decisions[action]);
-            return new DomainException($"In {state} we may choose {pair.By(Side.Player)} and the opponent may choose "
-                + $"{pair.By(Side.Opponent)}, but not both. Neither side sees the other's move, so what it may do can depend only on the "
-                + $"state. Allow the pair, and say what comes of it.\n{world.NewExplainer(cancellationToken).WhyUnavailable(state, pair)}");
+            return new DomainException($"In {state} we may choose {pair.By(GameSide.Player)} and the opponent may choose "
+                + $"{pair.By(GameSide.Opponent)}, but not both. Neither side sees the other's move, so what it may do can depend only "
+                + "on the state. Allow the pair, and say what comes of it.\n"
+                + world.NewExplainer(cancellationToken).WhyUnavailable(state, pair));
         }
     }
 

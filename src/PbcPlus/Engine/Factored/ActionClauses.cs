@@ -121,7 +121,7 @@ internal sealed class ActionClauses(ExprReader reader, Expr one, Allowance allow
             AddCondition(expr.A, verdict);
             AddCondition(expr.C, verdict);
         }
-        else if (!expr.IsFalse)
+        else if (!expr.IsFalse && !Conditions.Exists(known => known.Expr == expr && known.Verdict == verdict))
         {
             Conditions.Add(new([new(expr)], this, reader.Draws) { Verdict = verdict });
         }

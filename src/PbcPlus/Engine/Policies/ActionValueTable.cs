@@ -20,7 +20,7 @@ internal sealed class ActionValueTable(PolicyTables policy)
     private ActionValueMemo Memo => field ??= new((double)policy.States.Count * policy.Choices.Length, policy.World);
 
     /// <exception cref="ArgumentException">The policy does not know the state, or the step.</exception>
-    public ValuedAction[] In(ulong[] key, int step, Side? side = null)
+    public ValuedAction[] In(ulong[] key, int step, GameSide? side = null)
     {
         var row = new Buffer<ValuedAction>(capacity: 4);
         Compute(key, policy.NumberOf(key), policy.TableOf(step), side, row);
@@ -29,7 +29,7 @@ internal sealed class ActionValueTable(PolicyTables policy)
 
     /// <summary>The same for a caller who will ask again, given the state's number and the step's table. It may lend the room.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ReadOnlySpan<ValuedAction> Remembered(ulong[] key, int state, int table, Side? side, Buffer<ValuedAction> room)
+    public ReadOnlySpan<ValuedAction> Remembered(ulong[] key, int state, int table, GameSide? side, Buffer<ValuedAction> room)
     {
         var question = (3 * table) + ((int?)side ?? 2);
         if (Memo.TryFind(key, question, out var known))
@@ -40,7 +40,7 @@ internal sealed class ActionValueTable(PolicyTables policy)
     }
 
     /// <summary>Works a row out, in the place of what a buffer held.</summary>
-    public void Compute(ulong[] key, int state, int table, Side? side, Buffer<ValuedAction> row)
+    public void Compute(ulong[] key, int state, int table, GameSide? side, Buffer<ValuedAction> row)
     {
         var maker = _idle.TryDequeue(out var idle) ? idle : new(policy);
         maker.Make(key, state, table, side, row);
@@ -59,7 +59,7 @@ internal sealed class ActionValueTable(PolicyTables policy)
         private double[]? _replies;
         private (ValuedAction Entry, double Met)[]? _moves;
 
-        public void Make(ulong[] key, int state, int table, Side? side, Buffer<ValuedAction> row)
+        public void Make(ulong[] key, int state, int table, GameSide? side, Buffer<ValuedAction> row)
         {
             row.Clear();
             if (policy.ActionValue is not { } stored)
@@ -69,7 +69,7 @@ internal sealed class ActionValueTable(PolicyTables policy)
             var isWhole = MarkShares(key, state, policy.Choices[table], row.Span);
             if (side is { } own)
                 KeepMovesOf(own, row);
-            var minimises = side is null ? _world.IsOpponentsTurn(key) : side == Side.Opponent;
+            var minimises = side is null ? _world.IsOpponentsTurn(key) : side == GameSide.Opponent;
             if (isWhole)
                 SoftChoice.Rank(row.Span, minimises ? Direction.Min : Direction.Max);
         }
@@ -132,7 +132,7 @@ internal sealed class ActionValueTable(PolicyTables policy)
         }
 
         /// <summary>Turns a row of pairs into one of a side's moves, by taking the expectation over the other side's.</summary>
-        private void KeepMovesOf(Side side, Buffer<ValuedAction> row)
+        private void KeepMovesOf(GameSide side, Buffer<ValuedAction> row)
         {
             _replies ??= new double[_world.Actions.Length];
             _moves ??= new (ValuedAction, double)[_world.Actions.Length];

@@ -171,7 +171,7 @@ internal class PolicyTables
     {
         const int MostShown = 8;
         return !World.HasSecretMoves ? Text(decision => decision)
-            : $"{Text(pair => pair.By(Side.Player))}, against {Text(pair => pair.By(Side.Opponent))}";
+            : $"{Text(pair => pair.By(GameSide.Player))}, against {Text(pair => pair.By(GameSide.Opponent))}";
 
         string Text(Func<Decision, Decision> part)
         {

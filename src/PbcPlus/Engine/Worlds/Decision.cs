@@ -24,7 +24,7 @@ public sealed class Decision : IEquatable<Decision>
         : this(Array.ConvertAll(positions, position => new DomainAction(owner.Actions[position])), owner: owner)
     {
         if (owner.HasSecretMoves)
-            _moves = [MoveOf(owner, Side.Player), MoveOf(owner, Side.Opponent)];
+            _moves = [MoveOf(owner, GameSide.Player), MoveOf(owner, GameSide.Opponent)];
     }
 
     private Decision(DomainAction[] actions, Stop stop = Stop.None, Signature? owner = null) =>
@@ -79,8 +79,8 @@ public sealed class Decision : IEquatable<Decision>
 
     /// <summary>One side's move, in a game with secret moves. An end, a dead end and giving up are the same for both sides.</summary>
     /// <exception cref="InvalidOperationException">No policy, model or simulator of such a game gave this decision.</exception>
-    public Decision By(Side side) => _stop != Stop.None ? this
-        : _moves?[side is Side.Player or Side.Opponent ? (int)side : throw new ArgumentOutOfRangeException(nameof(side))]
+    public Decision By(GameSide side) => _stop != Stop.None ? this
+        : _moves?[side is GameSide.Player or GameSide.Opponent ? (int)side : throw new ArgumentOutOfRangeException(nameof(side))]
         ?? throw new InvalidOperationException($"{AsSubject} is not a pair of moves that a game with secret moves gave.");
 
     /// <summary>Whether this action is done.</summary>
@@ -175,8 +175,8 @@ public sealed class Decision : IEquatable<Decision>
         return false;
     }
 
-    private Decision MoveOf(Signature owner, Side side) =>
-        new(Array.FindAll(_actions, action => owner.IsOpponents(action.Constant) == (side == Side.Opponent)), owner: owner);
+    private Decision MoveOf(Signature owner, GameSide side) =>
+        new(Array.FindAll(_actions, action => owner.IsOpponents(action.Constant) == (side == GameSide.Opponent)), owner: owner);
 
     private Constant RequireOwn(Constant action) => _owner is null || action.IsAmong(_owner.Constants) ? action
         : throw new ArgumentException($"{action} is an action of another domain than the one that decided {this}. Each DomainBuilder "

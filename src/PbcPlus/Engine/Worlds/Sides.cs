@@ -8,21 +8,21 @@ namespace PbcPlus.Engine.Worlds;
 internal static class Sides
 {
     /// <exception cref="ArgumentOutOfRangeException">A caller's value is neither side.</exception>
-    public static Side Checked(this Side side) => side is Side.Player or Side.Opponent ? side
+    public static GameSide Checked(this GameSide side) => side is GameSide.Player or GameSide.Opponent ? side
         : throw new ArgumentOutOfRangeException(nameof(side), side, "There is no such side.");
 
     /// <summary>Whether a side has a say in a state.</summary>
-    public static bool Moves(this World world, Span<ulong> key, Side side) =>
-        world.HasSecretMoves || world.IsOpponentsTurn(key) == (side == Side.Opponent);
+    public static bool Moves(this World world, Span<ulong> key, GameSide side) =>
+        world.HasSecretMoves || world.IsOpponentsTurn(key) == (side == GameSide.Opponent);
 
     /// <summary>The part of an action that is a side's move, where that side has a say.</summary>
-    public static int MoveIn(this World world, int action, Side side)
+    public static int MoveIn(this World world, int action, GameSide side)
     {
         var theirs = action % world.OpponentMoveCount;
-        return side == Side.Opponent && world.HasSecretMoves ? theirs : action - theirs;
+        return side == GameSide.Opponent && world.HasSecretMoves ? theirs : action - theirs;
     }
 
     /// <summary>A side's move as users see it.</summary>
-    public static Decision DecisionOf(this World world, int move, Side side) =>
+    public static Decision DecisionOf(this World world, int move, GameSide side) =>
         world.HasSecretMoves ? world.Decisions[move].By(side) : world.Decisions[move];
 }

@@ -85,8 +85,8 @@ internal sealed class PageNames
     {
         var (decision, replies) = (_world.Decisions[action], _world.OpponentMoveCount);
         _pairs.Add(List(
-            List(Whole(action / replies), Text($"{decision.By(Side.Player)}")),
-            List(Whole(action % replies), Text($"{decision.By(Side.Opponent)}"))));
+            List(Whole(action / replies), Text($"{decision.By(GameSide.Player)}")),
+            List(Whole(action % replies), Text($"{decision.By(GameSide.Opponent)}"))));
         Length += _pairs[^1].Length + 1;
     }
 

@@ -1,7 +1,7 @@
 namespace PbcPlus;
 
 /// <summary>One of the two sides of a game.</summary>
-public enum Side
+public enum GameSide
 {
     /// <summary>The side whose rewards the laws state. It maximises their total.</summary>
     Player,
