@@ -77,23 +77,28 @@ internal sealed class Calibrator
             Try(setting).Value - target is var miss && Math.Abs(miss) <= margin ? 0 : Math.Clamp(miss, -1e100, 1e100);
     }
 
-    /// <summary>Looks for a place on the dial where a function is 0, or changes its sign.</summary>
+    /// <summary>Looks for a place on the dial where a function is 0. Failing that, it closes in on where that jumps over 0.</summary>
     private static void Search(Func<double, double> miss)
     {
         List<double> dials = [0, 1];
         for (var round = 0; round <= Refinements; round++)
         {
+            var jumps = false;
             for (var i = 1; i < dials.Count; i++)
             {
                 if (miss(dials[i - 1]) == 0 || miss(dials[i]) == 0)
                     return;
-                if (miss(dials[i - 1]) * miss(dials[i]) < 0)
-                {
-                    Brent.TryFindRoot(miss, dials[i - 1], dials[i], accuracy: 1e-14, MostSteps, out _);
+                if (!(miss(dials[i - 1]) * miss(dials[i]) < 0))
+                    continue;
+                Brent.TryFindRoot(miss, dials[i - 1], dials[i], accuracy: 1e-14, MostSteps, out var root);
+                if (miss(root) == 0)
                     return;
-                }
+                jumps = true;
             }
 
+            // A jump between the two ends may hide a true crossing, which the grid can still show.
+            if (jumps && round > 0)
+                return;
             var nearest = dials.OrderBy(dial => double.IsNaN(miss(dial))).ThenBy(dial => Math.Abs(miss(dial))).First();
             var added = round == 0
                 ? Enumerable.Range(1, GridSize - 1).Select(i => (double)i / GridSize)

@@ -72,9 +72,12 @@ public sealed class Histories
     public Histories Doing(IEnumerable<Decision> plan) => new(this, Prescribing([.. Guard.NotNull(plan)]));
 
     /// <summary>Those in which each decision is the policy's: the paper's C_π.</summary>
-    /// <exception cref="ArgumentException">The policy's horizon is shorter than the histories.</exception>
+    /// <exception cref="ArgumentException">The policy's horizon is shorter than the histories, or it decides at random.</exception>
     public Histories Following(Policy policy) => Guard.NotNull(policy).Horizon < Steps
         ? throw new ArgumentException($"The policy's horizon is {policy.Horizon}, and the histories have {Steps} steps.", nameof(policy))
+        : policy.IsRandomized ? throw new ArgumentException(
+            "The policy decides at random, and histories follow only fixed decisions. Ask the model's WinProbability or Evaluate, "
+            + "or run it in a Simulator.", nameof(policy))
         : Obeying(policy.Decide);
 
     /// <summary>Those in which each decision is the one that a function gives for the state and the step.</summary>

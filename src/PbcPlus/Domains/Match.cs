@@ -48,6 +48,8 @@ internal sealed class Match
     {
         DecisionRule?[] rules =
             [ours?.RequireFor(model.World).For(GameSide.Player), theirs?.RequireFor(model.World).For(GameSide.Opponent)];
+        if (Array.Find(rules, rule => rule?.Policy?.Horizon < objective.Horizon)?.Policy!.Horizon is { } steps)
+            throw new ArgumentException($"The policy is for {Plural.Of(steps, "step")}, so it cannot be followed for {objective.Horizon}.");
         if (objective.Horizon is null && Array.Exists(rules, rule => rule is { ReadsStep: true }))
             throw new ArgumentException("The rule reads the step, or is a policy with a horizon, so it needs a horizon here too.");
         var match = new Match(model.Unreduced(from: null, context.CancellationToken), rules, objective, context);

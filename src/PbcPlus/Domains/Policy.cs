@@ -118,7 +118,9 @@ public sealed class Policy
     /// <summary>In a game with secret moves, each move that one side may make, with its probability: that side's mixed strategy.</summary>
     /// <exception cref="InvalidOperationException">The game has no secret moves, or the state has no finite value.</exception>
     public IReadOnlyDictionary<Decision, double> DecisionProbabilities(State state, GameSide side, int step = 0) =>
-        DecisionProbabilities(state, step).GroupBy(pair => pair.Key.By(side), pair => pair.Value)
+        !Domain.World.HasSecretMoves
+        ? throw new InvalidOperationException("Only one side moves in each state of this domain, so leave the side out.")
+        : DecisionProbabilities(state, step).GroupBy(pair => pair.Key.By(side), pair => pair.Value)
             .ToDictionary(move => move.Key, move => Math.Min(1, move.Sum()));
 
     /// <summary>The expected total reward from this state and step on; or the gain, if it <see cref="IsAverage"/>.</summary>

@@ -62,6 +62,18 @@ public class ValidationTests
     }
 
     [Test]
+    public void A_ban_that_reads_the_next_state_is_not_said_never_to_fire()
+    {
+        var d = new DomainBuilder();
+        var (count, add) = (d.Number("Count", 0, 3).Inertial().Clamped(), d.Action("Add"));
+        d.Doing(add).Increases(count, 1);
+        d.Nonexecutable(add).If(count.Next > 2);
+        d.Initially(count.Is(0));
+
+        Assert.That(d.Build().Validate(new() { ReachableOnly = true }).ToString(), Does.Not.Contain("LawNeverFires"));
+    }
+
+    [Test]
     public void A_dead_end_comes_with_the_way_there_and_the_laws_that_close_it()
     {
         _d.AllowDoingNothing = false;

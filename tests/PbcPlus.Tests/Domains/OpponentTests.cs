@@ -27,10 +27,13 @@ public class OpponentTests
         Assert.That((model.States.Count, model.SolveInfinite(discount: 1).ExpectedValue), Is.EqualTo((5478, 0)));
     }
 
-    [TestCase(2, 0.518572907)]
-    [TestCase(3, 0.516201102, Explicit = true, Reason = "It has three million states.")]
-    public void The_first_player_has_the_known_chance_in_the_Royal_Game_of_Ur(int pieces, double chance) =>
-        Assert.That(BoardGames.Ur(pieces).SolveInfinite(discount: 1).ExpectedValue, Is.EqualTo(chance).Within(1e-9));
+    // With three pieces it has 2.6 million states, so only the long run has those.
+    [Test]
+    public void The_first_player_has_the_known_chance_in_the_Royal_Game_of_Ur()
+    {
+        foreach (var (pieces, chance) in new[] { (2, 0.518572907), (3, 0.516201102) }.Take(Seeds.AtLeast(1)))
+            Assert.That(BoardGames.Ur(pieces).SolveInfinite(discount: 1).ExpectedValue, Is.EqualTo(chance).Within(1e-9));
+    }
 
     [Test]
     public void A_saved_policy_plays_both_sides_and_needs_the_same_opponent([Values] bool isGoal)

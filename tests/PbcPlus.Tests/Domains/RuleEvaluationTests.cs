@@ -169,6 +169,26 @@ public class RuleEvaluationTests
     }
 
     [Test]
+    public void Calibrating_passes_a_jump_to_find_the_setting_that_meets_the_target([Values(0.45, 0.6, 0.75)] double target)
+    {
+        // Cold, it waits for ever. Once it gambles at all it wins 80%, which falls to 40% as it resigns more often.
+        var d = new DomainBuilder();
+        var (x, gamble, resign) = (d.Number("X", 0, 2).Inertial(), d.Action("Gamble"), d.Action("Resign"));
+        d.Doing(gamble).Sets(x, Number.If(d.Chance("Luck", 0.8), 1, 2));
+        d.Doing(resign).Sets(x, 2);
+        d.Reward(1).If(x.Is(1));
+        d.Reward(-5).If(x.Is(2));
+        d.Ends(x > 0);
+        d.Initially(x.Is(0));
+        var model = d.Build().Compile();
+        var found = model.Calibrate(model.SolveInfinite(1), target, options: new() { Wins = x.Is(1) });
+        Assert.That(0.8 / (1 + Math.Exp(-4.8 / found.Temperature)), Is.EqualTo(target).Within(1e-5));
+        Assert.That(() => model.Evaluate(model.Solve(3), 5), Throws.ArgumentException.With.Message.Contains("is for 3 steps"));
+        var soft = model.EvaluateInfinite(DecisionRule.Uniform, 1);
+        Assert.That(() => model.Histories(2).Following(soft), Throws.ArgumentException.With.Message.Contains("decides at random"));
+    }
+
+    [Test]
     public void A_run_that_goes_round_for_ever_does_not_win_and_a_fair_bet_on_the_way_adds_nothing()
     {
         // From 0 a run goes to 3, where it ends, or to 1 and 2, which it never leaves.

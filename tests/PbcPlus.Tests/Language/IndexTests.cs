@@ -35,7 +35,24 @@ public class IndexTests
     }
 
     [Test]
-    public void So_is_a_reading_out_of_range()
+    public void An_index_that_is_read_after_the_step_is_quoted_with_its_value_there()
+    {
+        _d.Doing(_hit).Sets(_x, (_x + 1) % 3);
+        _d.Caused(_d.Fluent("Seen", Sort.Between(0, 1)).Inertial()[_x]).After(_hit);
+
+        AssertRefused("it needs Seen[2], which is outside the family", "caused Seen[X] after Hit");
+    }
+
+    [Test]
+    public void An_argument_selects_no_member_where_its_action_is_not_done()
+    {
+        _d.Caused(_d.Fluent("Lit", Three).Inertial()[_d.Action("Light", Three).Argument()]);
+
+        AssertRefused("it reads an argument of Light, but not exactly one such action is done", "caused Lit[argument of Light]");
+    }
+
+    [Test]
+    public void A_reading_out_of_range_is_an_error()
     {
         _d.Reward(_hp[_x - _hp[0]].Next);
 

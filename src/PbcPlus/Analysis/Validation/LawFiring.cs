@@ -33,7 +33,9 @@ internal sealed class LawFiring
     }
 
     /// <summary>A constraint on states that rules nothing out is an assertion that holds, and not a finding.</summary>
-    public static bool CanBeJudged(Law law) => law.Form is not (LawForm.Clamped or LawForm.Fault) && !(law.IsStatic && law.Forbids);
+    /// <remarks>A ban that reads the next state applies only to a step that it rules out, which no model of the laws shows.</remarks>
+    public static bool CanBeJudged(Law law) =>
+        law.Form is not (LawForm.Clamped or LawForm.Fault) && !(law.Forbids && (law.IsStatic || law.Before.ReadsNext));
 
     /// <summary>Whether one of these laws fires.</summary>
     public bool AnyFires(Law[] laws) => Array.Exists(laws, law => Fires(_tests[law].Probe, _tests[law].Fires));

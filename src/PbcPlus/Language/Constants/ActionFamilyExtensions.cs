@@ -5,7 +5,7 @@ namespace PbcPlus;
 /// <summary>The arguments of the action that is done, so that one law can serve a whole family.</summary>
 /// <remarks>
 /// Where none of the family is done, a <see cref="Number"/> is 0 and a <see cref="Variable{T}"/> undefined. Where several are done at
-/// once, both are undefined.
+/// once, both are undefined. An argument that indexes a family by itself is undefined in both cases, lest it select the member 0.
 /// </remarks>
 public static class ActionFamilyExtensions
 {
@@ -43,7 +43,8 @@ public static class ActionFamilyExtensions
         NumberNode.Binary(Operator.Less, NumberNode.Literal(0), MemberOf(actions)).Shown(Precedence.Primary, actions.Name);
 
     private static Number NumberOf(Family<DomainAction> actions, Func<int, int> argument, string rank) =>
-        (Number)Guard.NotNull(actions).Arguments.GetOrAdd($"number{rank}", _ => new Number(Read(actions, argument, rank, needsOne: false)));
+        (Number)Guard.NotNull(actions).Arguments.GetOrAdd($"number{rank}", _ =>
+            new Number(Read(actions, argument, rank, needsOne: false)) { AsIndex = Read(actions, argument, rank, needsOne: true) });
 
     private static Variable<T> VariableOf<T>(Family<DomainAction> actions, Sort<T> sort, Func<int, int> position, string rank)
         where T : notnull => (Variable<T>)actions.Arguments.GetOrAdd($"variable{rank}", _ =>

@@ -209,7 +209,7 @@ internal class Node
     {
         { Constant.IsFluent: true } =>
             node is NumberNode ? NumberNode.ValueOf(node.Constant, isNext: true) : new Node(node.Constant, node.Number, true),
-        _ when (node.Mentions & ConstantKinds.Fluent) == 0 && node.Connective != Connective.Undefined => node,
+        _ when (node.Mentions & ConstantKinds.Fluent) == 0 && (!node.IsPartial || node.Constant is not null) => node,
         NumberNode number => number.Later(parts),
         _ => node.With(parts),
     });

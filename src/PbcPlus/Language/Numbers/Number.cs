@@ -16,6 +16,9 @@ public class Number : Amount, IChance<int>, ISelectable<Number>
     {
     }
 
+    /// <summary>What it reads as where it is a family's index by itself; null if that is its own value.</summary>
+    internal NumberNode? AsIndex { get; init; }
+
     Node IChance<int>.Node => Node;
 
     /// <inheritdoc cref="Of(int)"/>

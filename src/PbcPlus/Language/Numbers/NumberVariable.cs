@@ -16,8 +16,9 @@ internal sealed class NumberVariable(Number number) : Variable<int>(Counted(numb
         ? Counted(Node, sort[0]).Labelled(new IntegerNames(sort[0], sort[^1]))
         : base.PositionIn(sort, owner);
 
-    internal override FamilyIndex IndexIn(Sort<int> sort, object owner) =>
-        new(IsCounted(sort) ? Counted(Node, sort[0]) : PositionIn(sort, owner), sort.Count, Node);
+    internal override FamilyIndex IndexIn(Sort<int> sort, object owner) => number.AsIndex is { } index
+        ? new NumberVariable(new(index)).IndexIn(sort, owner)
+        : new(IsCounted(sort) ? Counted(Node, sort[0]) : PositionIn(sort, owner), sort.Count, Node);
 
     private static NumberNode Counted(NumberNode value, double first) =>
         first == 0 ? value : NumberNode.Binary(Operator.Subtract, value, NumberNode.Literal(first)).Shown(value.Precedence, value);
