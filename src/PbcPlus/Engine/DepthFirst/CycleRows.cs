@@ -1,9 +1,11 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using PbcPlus.Engine.Functions;
 
 namespace PbcPlus.Engine.DepthFirst;
 
 /// <summary>A row of a state that lies on a cycle. Its links follow it.</summary>
+[StructLayout(LayoutKind.Sequential, Size = Words * sizeof(ulong))]
 internal unsafe struct CycleRow
 {
     public const int Words = 4;

@@ -37,7 +37,7 @@ internal abstract class DepthFirstWorker(AfterStateCache cache)
 /// <summary>One thread's depth-first search, which backs a state up once all its successors are solved.</summary>
 /// <remarks>
 /// <para>
-/// The threads share only the memo, and keep apart by taking actions in different orders, as in Lazy SMP. A value is always summed in
+/// The threads share only the memo, and keep apart by taking successors in different orders, as in Lazy SMP. A value is always summed in
 /// the same order, so it does not matter who computes it.
 /// </para>
 /// <para>
@@ -174,7 +174,7 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
                     {
                         (frame->Sums.Value, frame->Sums.Gross, frame->Sums.Inherited) = (sum, gross, inherited);
                         frame->Sums.Done = (int)(at - _rows.Outcomes.Start) - row->First;
-                        return (int)(at - _rows.Outcomes.Start) + Head;
+                        return (int)((_rowStep > 0 ? at : LastNew(frame, at, end)) - _rows.Outcomes.Start) + Head;
                     }
                 }
 
@@ -190,10 +190,21 @@ internal sealed unsafe class DepthFirstWorker<TWidth> : DepthFirstWorker
             else
                 RowBackup.AddReward(row);
             (sum, gross, inherited) = (0, 0, 0);
-            (frame->Sums.Done, frame->Sums.HasUnsolved, frame->Sums.Stays) = (0, false, false);
+            (frame->Sums.Done, frame->Sums.MetAtEnd, frame->Sums.HasUnsolved, frame->Sums.Stays) = (0, 0, false, false);
         }
 
         return -1;
+    }
+
+    /// <summary>The last outcome of a row whose successor has not been met, given the first, for threads that go backwards.</summary>
+    [MethodImpl(Hot.Path | MethodImplOptions.NoInlining)]
+    private ulong* LastNew(PathFrame* frame, ulong* first, ulong* end)
+    {
+        var last = end - Stride - frame->Sums.MetAtEnd;
+        while (last > first && (_unsolved.Find(last + Head, Words) != 0 || _memo.IsSolved(last + Head, Words)))
+            last -= Stride;
+        frame->Sums.MetAtEnd = (int)(end - last);
+        return last > first ? last : first;
     }
 
     /// <summary>If an outcome's successor is among the unsolved states, it marks the outcome so.</summary>

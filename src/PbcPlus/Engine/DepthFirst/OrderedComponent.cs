@@ -1,8 +1,10 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace PbcPlus.Engine.DepthFirst;
 
 /// <summary>A state of an <see cref="OrderedComponent"/>.</summary>
+[StructLayout(LayoutKind.Sequential, Size = Words * sizeof(ulong))]
 internal unsafe struct ComponentState
 {
     public const int Words = 9;

@@ -6,7 +6,7 @@ namespace PbcPlus.Engine.DepthFirst;
 [StructLayout(LayoutKind.Sequential, Size = Words * sizeof(ulong))]
 internal struct PathFrame
 {
-    public const int Words = 8;
+    public const int Words = 9;
 
     /// <summary>Its place among the unsolved states.</summary>
     public int Place;

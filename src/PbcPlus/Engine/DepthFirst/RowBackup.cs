@@ -26,6 +26,9 @@ internal struct RowSums
     /// <summary>How many words of outcomes that was.</summary>
     public int Done;
 
+    /// <summary>How many words of outcomes at the row's end have been met since, by a thread that goes backwards.</summary>
+    public int MetAtEnd;
+
     /// <summary>Whether some successor is unsolved, and whether the state itself is one.</summary>
     public bool HasUnsolved;
     public bool Stays;

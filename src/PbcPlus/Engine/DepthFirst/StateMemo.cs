@@ -146,6 +146,7 @@ internal sealed unsafe partial class StateMemo
     /// <summary>Whether some thread has claimed a state, and perhaps settled it.</summary>
     public bool IsClaimed(ulong* key, int words) => _dense?.IsClaimed(*key) ?? Probe(key, words, Missing) != Missing;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsSolved(ulong* key, int words) => _dense is { } dense
         ? new DenseMemo.Reader(dense).TryFind(key, words, out _, out _)
         : new Reader(this).TryFind(key, words, out _, out _);

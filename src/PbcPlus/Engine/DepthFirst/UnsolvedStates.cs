@@ -1,8 +1,10 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace PbcPlus.Engine.DepthFirst;
 
 /// <summary>A state that a search has entered and not yet solved. Its key follows it.</summary>
+[StructLayout(LayoutKind.Sequential, Size = Words * sizeof(ulong))]
 internal struct UnsolvedState
 {
     public const int Words = 3;
