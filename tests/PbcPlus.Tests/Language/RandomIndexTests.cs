@@ -151,17 +151,12 @@ public class RandomIndexTests
         actual?.Length == expected?.Length && (actual ?? []).Zip(expected ?? [], (x, y) => Math.Abs(x - y) < 1e-12).All(same => same),
         context);
 
-    /// <summary>Each transition as its action, successor, probability and reward; null if an index is out of range.</summary>
+    /// <summary>The domain's <see cref="FlatTransitions"/>; null if an index is out of range.</summary>
     private static double[] TransitionsOrNull(Domain domain, EvaluatorKind evaluator)
     {
         try
         {
-            var mdp = domain.Compile(new() { Evaluator = evaluator }).Mdp;
-            return [.. from state in Enumerable.Range(0, mdp.StateCount)
-                       from action in Enumerable.Range(0, mdp.ActionCount)
-                       from next in mdp.Transitions(state, action).OrderBy(next => next.Successor)
-                       from number in new[] { action, next.Successor, next.Probability, next.Reward }
-                       select number];
+            return FlatTransitions.Of(domain, evaluator);
         }
         catch (DomainException error) when (error.Message.Contains("which is outside the"))
         {

@@ -24,17 +24,12 @@ public class PickedFluentTests
         Assert.That(refused, Is.InRange(1, count / 2));
     }
 
-    /// <summary>Each transition as its action, successor, probability and reward; null if the laws have a fault.</summary>
+    /// <summary>The domain's <see cref="FlatTransitions"/>; null if the laws have a fault.</summary>
     private static double[] Compiled(Domain domain, EvaluatorKind evaluator)
     {
         try
         {
-            var mdp = domain.Compile(new() { Evaluator = evaluator }).Mdp;
-            return [.. from state in Enumerable.Range(0, mdp.StateCount)
-                       from action in Enumerable.Range(0, mdp.ActionCount)
-                       from next in mdp.Transitions(state, action).OrderBy(next => next.Successor)
-                       from number in new[] { action, next.Successor, next.Probability, next.Reward }
-                       select number];
+            return FlatTransitions.Of(domain, evaluator);
         }
         catch (DomainException)
         {
